@@ -1,0 +1,54 @@
+//! An interpreter as a process: its command line, its loop over sources, and its prompt.
+
+mod options;
+mod panic;
+mod prompt;
+mod session;
+mod stop;
+
+pub use options::Options;
+pub use session::{Session, Work};
+pub(crate) use stop::pending_stop;
+
+use crate::interpreter::Language;
+use crate::output::{self, Stream};
+use crate::scan::{Cursor, Syntax};
+use crate::{Env, Error, Result};
+use std::process::ExitCode;
+
+/// The `main` of a generated interpreter. `places` maps its generated code back to the spec.
+pub fn main<P>(language: Language<P>, places: &'static str) -> ExitCode {
+    let action = &mut |cursor: &mut Cursor| language.parse_and_run(cursor);
+    interpret((language.syntax)(), language.top_env, action, places)
+}
+
+/// Not generic, so that it is compiled with the runtime and not with each language.
+fn interpret(
+    syntax: Syntax,
+    top_env: fn() -> Option<Env>,
+    action: &mut dyn FnMut(&mut Cursor) -> Result<()>,
+    places: &'static str,
+) -> ExitCode {
+    let options = match Options::from_arguments() {
+        Ok(options) => options,
+        Err(status) => return status,
+    };
+    panic::report_at_spec(places);
+    Session::new(options, syntax, Work::Run { top_env }).run(action)
+}
+
+fn report(error: &Error) {
+    crate::record::failed(error);
+    output::write(Stream::Err, format_args!("{}", error.report()));
+    output::flush();
+}
+
+/// Ends the process from a place that cannot return an error.
+fn die(error: &Error) -> ! {
+    use std::io::Write;
+    output::flush();
+    _ = std::io::stderr().write_all(error.report().as_bytes());
+    crate::record::failed(error);
+    _ = crate::record::finish();
+    std::process::exit(1)
+}

@@ -1,0 +1,46 @@
+//! Reports a panic at its line in the spec.
+
+use crate::Error;
+
+/// One stretch of the spec, as copied into a generated file.
+struct Place<'a> {
+    generated: (u32, u32),
+    spec_file: &'a str,
+    spec: (u32, u32),
+}
+
+/// Each line of `places` is: generated file, line, column, spec line, column and file, split by
+/// tabs, and in order.
+pub(super) fn report_at_spec(places: &'static str) {
+    std::panic::set_hook(Box::new(move |info| {
+        let payload = info.payload();
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let message = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        let error = Error::formatted(format_args!("the semantics panicked: {message}"));
+        let place = info.location().and_then(|at| in_spec(places, at.file(), (at.line(), at.column())));
+        super::die(&match place {
+            Some(place) => error.note(format!("at {place}")),
+            None => error,
+        })
+    }));
+    crate::heap::on_overflow(|| super::die(&crate::guard::too_deep()));
+}
+
+fn in_spec(places: &str, file: &str, (line, column): (u32, u32)) -> Option<String> {
+    let file = file.replace('\\', "/");
+    let place = places
+        .lines()
+        .filter_map(|entry| parse(entry, &file))
+        .take_while(|place| place.generated <= (line, column))
+        .last()?;
+    let column = if line == place.generated.0 { place.spec.1 + column - place.generated.1 } else { column };
+    Some(format!("{}:{}:{column}", place.spec_file, place.spec.0 + line - place.generated.0))
+}
+
+fn parse<'a>(entry: &'a str, file: &str) -> Option<Place<'a>> {
+    let mut parts = entry.splitn(6, '\t');
+    parts.next().filter(|&generated_file| file == generated_file)?;
+    let mut number = || parts.next()?.parse().ok();
+    let (generated, spec) = ((number()?, number()?), (number()?, number()?));
+    Some(Place { generated, spec, spec_file: parts.next()? })
+}

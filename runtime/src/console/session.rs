@@ -1,0 +1,200 @@
+//! The loop over sources and over the programs in each.
+
+use super::prompt::{self, Prompt};
+use super::{Options, report, stop};
+use crate::error::Cause;
+use crate::heap::{Alarm, Stack};
+use crate::scan::{Cursor, Input, ReaderInput, Syntax, TextInput, unreadable};
+use crate::source::KEPT_BYTES;
+use crate::{Env, Result, guard, output, record};
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::rc::Rc;
+
+/// What a session does with its input.
+#[derive(Clone, Copy)]
+pub enum Work {
+    /// Lists tokens.
+    Scan,
+    /// Parses programs.
+    Parse,
+    /// Runs programs.
+    Run {
+        /// The top-level environment, if the language has one.
+        top_env: fn() -> Option<Env>,
+    },
+}
+
+impl Work {
+    pub(super) fn top_env(self) -> Option<Env> {
+        match self {
+            Work::Run { top_env } => top_env(),
+            _ => None,
+        }
+    }
+}
+
+/// Handles the program, or the token, that the cursor is at.
+type Action<'a> = &'a mut dyn FnMut(&mut Cursor) -> Result<()>;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Manner {
+    Plain,
+    /// With a prompt before each program, as PLCC does for a pipe.
+    Prompted,
+    /// At a terminal, where an error ends nothing.
+    Interactive,
+}
+
+/// One run of `scan`, `parse`, `rep` or `run`.
+pub struct Session {
+    options: Options,
+    syntax: Rc<Syntax>,
+    work: Work,
+    /// The file that `:load` has just asked for.
+    to_load: Rc<std::cell::Cell<Option<PathBuf>>>,
+    failed: bool,
+}
+
+impl Session {
+    /// Prepares a run.
+    pub fn new(options: Options, syntax: Syntax, work: Work) -> Session {
+        Session { options, syntax: Rc::new(syntax), work, to_load: Rc::default(), failed: false }
+    }
+
+    /// Calls `action` until every source is used up, and gives the exit status.
+    pub fn run(mut self, action: Action) -> ExitCode {
+        if let Some(path) = &self.options.record {
+            record::start(path.clone(), self.options.record_limit);
+        }
+        let ran = guard::new_stack().map(|mut stack: Stack| {
+            Alarm::during(|alarm| _ = stack.run(|| self.read_sources(alarm, action)));
+        });
+        if let Err(error) = ran.and_then(|()| record::finish()) {
+            self.fail(&error);
+        }
+        output::flush();
+        ExitCode::from(u8::from(self.failed))
+    }
+
+    fn read_sources(&mut self, alarm: Alarm, action: Action) -> ControlFlow<()> {
+        let options = self.options.clone();
+        let reads_stdin = options.then_stdin || options.files.is_empty() && options.programs.is_empty();
+        let interactive = reads_stdin && io::stdin().is_terminal() && !matches!(self.work, Work::Scan);
+        if interactive || options.record.is_some() {
+            stop::catch_interrupts(alarm.clone());
+        }
+        if let Some(limit) = options.time_limit {
+            stop::limit_time(limit, alarm);
+        }
+        if let Some(limit) = options.memory_limit {
+            stop::limit_memory(limit);
+        }
+        for path in &options.files {
+            self.read_file(path, action)?;
+        }
+        for program in &options.programs {
+            self.read("<-e>", Box::new(TextInput::new(program)), Manner::Plain, action)?;
+        }
+        if !reads_stdin {
+            return ControlFlow::Continue(());
+        }
+        let pipe = || Box::new(ReaderInput::new("standard input", io::stdin()));
+        if !interactive {
+            let prompted = options.always_prompt && !options.no_prompt;
+            let manner = if prompted { Manner::Prompted } else { Manner::Plain };
+            return self.read("<stdin>", pipe(), manner, action);
+        }
+        let prompt = Prompt::new(self.syntax.clone(), self.work, !options.no_prompt, self.to_load.clone());
+        let input: Box<dyn Input> =
+            prompt.map_or_else(|_| pipe() as Box<dyn Input>, |prompt| Box::new(prompt));
+        self.read("<stdin>", input, Manner::Interactive, action)
+    }
+
+    fn read_file(&mut self, path: &Path, action: Action) -> ControlFlow<()> {
+        let name = path.display().to_string();
+        if name == "-" {
+            let input = Box::new(ReaderInput::new("standard input", io::stdin()));
+            return self.read("<stdin>", input, Manner::Plain, action);
+        }
+        match File::open(path) {
+            Ok(file) => self.read(&name, Box::new(ReaderInput::new(&name, file)), Manner::Plain, action),
+            Err(error) => {
+                self.fail(&unreadable(&name, error));
+                ControlFlow::Break(())
+            }
+        }
+    }
+
+    /// Breaks if no further source should be read.
+    fn read(&mut self, name: &str, input: Box<dyn Input>, manner: Manner, action: Action) -> ControlFlow<()> {
+        let mut cursor = Cursor::new(self.syntax.clone(), name, input);
+        let kept_bytes = match self.work {
+            Work::Run { .. } if self.options.record.is_some() => usize::MAX,
+            Work::Run { .. } => KEPT_BYTES,
+            _ => KEPT_BYTES / 64,
+        };
+        cursor.configure(self.options.trace, kept_bytes);
+        loop {
+            let error = match self.step(&mut cursor, name, manner, action) {
+                Ok(true) => continue,
+                Ok(false) => return ControlFlow::Continue(()),
+                Err(error) => error,
+            };
+            if error.cause() == Cause::Exit {
+                return ControlFlow::Break(());
+            }
+            if manner == Manner::Interactive && error.cause() != Cause::Input && !stop::time_is_up() {
+                self.recover_at_prompt(&error, action);
+                cursor.discard();
+                continue;
+            }
+            self.fail(&error);
+            match error.cause() {
+                _ if stop::time_is_up() => return ControlFlow::Break(()),
+                Cause::Program if self.options.keep_going => cursor.skip_failed_program(),
+                _ => return ControlFlow::Continue(()),
+            }
+        }
+    }
+
+    /// Handles one program, and says whether there was one.
+    #[inline]
+    fn step(&self, cursor: &mut Cursor, name: &str, manner: Manner, action: Action) -> Result<bool> {
+        if manner == Manner::Prompted {
+            output::print(format_args!("{}", prompt::FIRST));
+        }
+        if cursor.at_end()? {
+            return Ok(false);
+        }
+        if self.options.verbose {
+            let name = if name == "<stdin>" { "stdin" } else { name };
+            output::print(format_args!("[{name}]{}", if self.options.trace { "\n" } else { "" }));
+        }
+        action(cursor)?;
+        if let Work::Run { top_env } = self.work {
+            record::program_done(top_env);
+            output::flush();
+        }
+        Ok(true)
+    }
+
+    fn recover_at_prompt(&mut self, error: &crate::Error, action: Action) {
+        if let Some(path) = self.to_load.take() {
+            let failed_before = self.failed;
+            _ = self.read_file(&path, action);
+            self.failed = failed_before;
+        } else if error.cause() != Cause::Abandon {
+            output::finish_line();
+            report(error);
+        }
+    }
+
+    fn fail(&mut self, error: &crate::Error) {
+        self.failed = true;
+        report(error);
+    }
+}

@@ -1,0 +1,72 @@
+//! Stopping a running program from outside: Ctrl-C, the time limit and the memory limit.
+
+use crate::error::Cause;
+use crate::heap::{self, Alarm};
+use crate::{Error, Result};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::Duration;
+
+/// How long a program that is past its time gets to notice, before the process is ended.
+const GRACE: Duration = Duration::from_millis(500);
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static EXPIRED: OnceLock<Duration> = OnceLock::new();
+static MEMORY_LIMIT: OnceLock<usize> = OnceLock::new();
+
+/// Fails if the program has been told to stop.
+pub(crate) fn pending_stop() -> Result<()> {
+    if let Some(&limit) = EXPIRED.get() {
+        return Err(out_of_time(limit));
+    }
+    if INTERRUPTED.swap(false, SeqCst) { Err(interrupted()) } else { Ok(()) }
+}
+
+pub(super) fn interrupted() -> Error {
+    Error::new("Interrupted", "stopped by Ctrl-C").caused_by(Cause::Interrupt)
+}
+
+pub(super) fn time_is_up() -> bool {
+    EXPIRED.get().is_some()
+}
+
+fn out_of_time(limit: Duration) -> Error {
+    Error::formatted(format_args!("time limit of {} s exceeded", limit.as_secs_f64()))
+}
+
+/// Has Ctrl-C stop the program and not the process. A second one, if the first goes unnoticed,
+/// does end the process.
+pub(super) fn catch_interrupts(alarm: Alarm) {
+    // Without the handler, Ctrl-C keeps its usual meaning, which is no reason to refuse to run.
+    _ = ctrlc::set_handler(move || {
+        if INTERRUPTED.swap(true, SeqCst) {
+            std::process::exit(130);
+        }
+        alarm.raise();
+    });
+}
+
+/// Drops a Ctrl-C that came too late for the program that it was meant for.
+pub(super) fn forget_interrupt() {
+    INTERRUPTED.store(false, SeqCst);
+}
+
+pub(super) fn limit_time(limit: Duration, alarm: Alarm) {
+    std::thread::spawn(move || {
+        std::thread::sleep(limit);
+        EXPIRED.get_or_init(|| limit);
+        alarm.raise();
+        std::thread::sleep(GRACE);
+        if alarm.raise() {
+            super::die(&out_of_time(limit));
+        }
+    });
+}
+
+pub(super) fn limit_memory(mebibytes: usize) {
+    MEMORY_LIMIT.get_or_init(|| mebibytes);
+    heap::set_memory_limit(mebibytes.saturating_mul(1 << 20), || {
+        let limit = MEMORY_LIMIT.get().unwrap_or(&0);
+        super::die(&Error::formatted(format_args!("memory limit of {limit} MiB exceeded")))
+    });
+}

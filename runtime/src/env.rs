@@ -1,0 +1,163 @@
+//! Environments: linked frames of bindings.
+
+use crate::heap::Scope;
+use crate::{Binding, Bindings, Error, Name, Result, Span, Symbol, Val, fail};
+use std::fmt;
+
+/// The empty environment, or local bindings and an enclosing environment.
+///
+/// Cloning is cheap, and the clone is the same environment: it sees later changes.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// let global = Env::init_env();
+/// let local = global.extend_env(Bindings::from([Binding::new("y", 2)]));
+/// global.add(Binding::new("x", 1))?;
+/// local.update("x", Val::from(5))?;
+/// assert_eq!(local.apply_env("x")?, 5);
+/// assert_eq!(local.lookup("x"), None);
+/// assert_eq!(local.to_string(), "[y:2]\n----\n[x:5]\n----\n\n");
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Env(pub(crate) Option<Scope>);
+
+/// Gives [`Env`] its `init_env`. It is a trait so that a language can define its own instead.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// let top = Env::init_env();
+/// top.add(Binding::new("x", 1))?;
+/// assert_eq!(top.apply_env("x")?, 1);
+/// # Ok::<(), Error>(())
+/// ```
+pub trait InitEnv {
+    /// A top-level environment: one frame, with no bindings yet.
+    fn init_env() -> Self;
+}
+
+impl InitEnv for Env {
+    fn init_env() -> Env {
+        Env::empty().extend_env(Bindings::new())
+    }
+}
+
+impl Env {
+    /// The environment that binds nothing and encloses all others.
+    #[inline]
+    pub fn empty() -> Env {
+        Env(None)
+    }
+
+    /// A new environment with these local bindings, enclosed by this one.
+    #[inline(always)]
+    pub fn extend_env(&self, bindings: Bindings) -> Env {
+        Env(Some(bindings.0.into_scope(self.0.clone())))
+    }
+
+    /// Like [`extend_env`](Env::extend_env), with the very same local bindings that `other` has.
+    /// A change through either environment shows in both.
+    pub fn extend_sharing(&self, other: &Env) -> Env {
+        match &other.0 {
+            Some(scope) => Env(Some(scope.shared_with(self.0.clone()))),
+            None => self.clone(),
+        }
+    }
+
+    /// The value of the nearest binding of `id`, or the error "no binding for ...".
+    #[inline(always)]
+    pub fn apply_env(&self, id: impl Name) -> Result<Val> {
+        let symbol = id.symbol();
+        if let Some(scope) = &self.0
+            && let Some(val) = scope.get_first(symbol)
+        {
+            return Ok(val);
+        }
+        match self.search(symbol) {
+            Some(val) => Ok(val),
+            None => Err(unbound(symbol, id.span())),
+        }
+    }
+
+    /// Like [`apply_env`](Env::apply_env), with `None` for a name that is not bound.
+    #[inline]
+    pub fn try_apply_env(&self, id: impl Name) -> Option<Val> {
+        self.search(id.symbol())
+    }
+
+    #[inline(always)]
+    fn search(&self, symbol: Symbol) -> Option<Val> {
+        self.0.as_ref()?.get(symbol)
+    }
+
+    /// The local binding of `id`. Enclosing environments are not searched.
+    pub fn lookup(&self, id: impl Name) -> Option<Binding> {
+        let id = id.symbol();
+        self.0.as_ref()?.get_local(id).map(|val| Binding { id, val })
+    }
+
+    /// Adds a local binding, after any others. The empty environment cannot be added to.
+    pub fn add(&self, binding: Binding) -> Result<()> {
+        let Some(scope) = &self.0 else {
+            fail!("no bindings to add to");
+        };
+        scope.push(binding.id, binding.val);
+        Ok(())
+    }
+
+    /// Changes the value of the nearest binding of `id`, which must exist.
+    #[inline]
+    pub fn update(&self, id: impl Name, val: Val) -> Result<()> {
+        match &self.0 {
+            Some(scope) if scope.set(id.symbol(), val) => Ok(()),
+            _ => Err(unbound(id.symbol(), id.span())),
+        }
+    }
+
+    /// The enclosing environment, which only the empty one lacks.
+    pub fn enclosing(&self) -> Option<Env> {
+        self.0.as_ref().map(|scope| Env(scope.parent()))
+    }
+
+    /// The local bindings, in order.
+    pub fn bindings(&self) -> impl Iterator<Item = Binding> {
+        (0..).map_while(|place| self.0.as_ref()?.entry(place)).map(|(id, val)| Binding { id, val })
+    }
+
+    /// This environment and each that encloses it, without the empty one.
+    pub(crate) fn frames(&self) -> impl Iterator<Item = Env> + use<> {
+        std::iter::successors(Some(self.clone()), Env::enclosing).filter(|env| env.0.is_some())
+    }
+
+    /// Changes the local binding of a name, or adds one.
+    pub(crate) fn define(&self, binding: Binding) -> Result<()> {
+        match self.lookup(binding.id) {
+            Some(_) => self.update(binding.id, binding.val),
+            None => self.add(binding),
+        }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn unbound(id: Symbol, span: Option<Span>) -> Error {
+    Error::formatted(format_args!("no binding for {id}")).at_name(span)
+}
+
+/// PLCC's form: one binding a line, innermost frame first, and `----` after each frame.
+impl fmt::Display for Env {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for frame in self.frames() {
+            frame.bindings().try_for_each(|binding| writeln!(f, "{binding}"))?;
+            writeln!(f, "----")?;
+        }
+        writeln!(f)
+    }
+}
+
+impl fmt::Debug for Env {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let frames = self.frames().map(|frame| frame.bindings().collect::<Bindings>());
+        f.debug_list().entries(frames).finish()
+    }
+}

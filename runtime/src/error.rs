@@ -1,0 +1,174 @@
+//! Errors in a program, as values.
+
+use crate::{Location, Span};
+use std::fmt::{self, Display, Write};
+
+/// The result of anything that can fail in a program.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// An error in a program. It displays as PLCC's one line; [`Error::report`] adds the place.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// let error = Error::new("Type error", "int expected");
+/// assert_eq!(error.to_string(), "%%% Type error: int expected");
+/// assert_eq!((error.kind(), error.message()), ("Type error", "int expected"));
+/// ```
+#[derive(Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: &'static str,
+    message: String,
+    location: Option<Location>,
+    notes: Vec<String>,
+    cause: Cause,
+}
+
+/// What the loop that runs programs should make of an error.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Cause {
+    Program,
+    /// The source cannot be read any further.
+    Input,
+    Exit,
+    #[cfg(feature = "console")]
+    Interrupt,
+    /// The user gave up what was being typed, and needs no message.
+    #[cfg(feature = "console")]
+    Abandon,
+}
+
+/// Returns a runtime error from the enclosing function. The arguments are those of `format!`.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// fn halve(n: i64) -> Result<i64> {
+///     if n % 2 != 0 {
+///         fail!("{n} is odd");
+///     }
+///     Ok(n / 2)
+/// }
+/// assert_eq!(halve(3).unwrap_err().to_string(), "%%% Runtime error: 3 is odd");
+/// ```
+#[macro_export]
+macro_rules! fail {
+    ($($format:tt)*) => {
+        return ::std::result::Result::Err($crate::Error::formatted(::std::format_args!($($format)*)))
+    };
+}
+
+impl Error {
+    /// An error of any kind, such as `"Type error"`.
+    #[cold]
+    pub fn new(kind: &'static str, message: impl Display) -> Error {
+        Error::of_kind(kind, &message)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn of_kind(kind: &'static str, message: &dyn Display) -> Error {
+        let message = message.to_string();
+        Error(Box::new(Details { kind, message, location: None, notes: vec![], cause: Cause::Program }))
+    }
+
+    #[doc(hidden)]
+    #[cold]
+    #[inline(never)]
+    pub fn formatted(message: fmt::Arguments) -> Error {
+        Error::of_kind("Runtime error", &message)
+    }
+
+    /// Gives the error a place, unless it has one. Generated code does this for every node.
+    #[cold]
+    #[inline(never)]
+    pub fn at(mut self, span: Span) -> Error {
+        if self.0.location.is_none() {
+            self.0.location = span.location();
+        }
+        self
+    }
+
+    pub(crate) fn at_name(self, span: Option<Span>) -> Error {
+        match span {
+            Some(span) => self.at(span),
+            None => self,
+        }
+    }
+
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Error {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    pub(crate) fn caused_by(mut self, cause: Cause) -> Error {
+        self.0.cause = cause;
+        self
+    }
+
+    pub(crate) fn cause(&self) -> Cause {
+        self.0.cause
+    }
+
+    /// The kind, such as `"Runtime error"` or `"Parse error"`.
+    pub fn kind(&self) -> &str {
+        self.0.kind
+    }
+
+    /// What went wrong.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Where in the program it went wrong.
+    pub fn location(&self) -> Option<&Location> {
+        self.0.location.as_ref()
+    }
+
+    /// The whole message: the first line, the place, an excerpt and any notes.
+    pub fn report(&self) -> String {
+        let mut report = format!("{self}\n");
+        let margin = " ".repeat(self.location().map_or(1, |place| place.line.to_string().len()));
+        if let Some(place @ Location { line, excerpt, .. }) = self.location() {
+            let mark = " ".repeat(excerpt.indent) + &"^".repeat(excerpt.width);
+            let text = excerpt.text.trim_end();
+            _ = writeln!(report, "{margin}--> {place}\n{margin} |\n{line} | {text}\n{margin} | {mark}");
+        }
+        for note in &self.0.notes {
+            _ = writeln!(report, "{margin} = {note}");
+        }
+        report
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "%%% {}: {}", self.kind(), self.message())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.report().trim_end())
+    }
+}
+
+impl std::error::Error for Error {}
+
+macro_rules! runtime_errors_from {
+    ($($source:ty),*) => {$(
+        impl From<$source> for Error {
+            fn from(error: $source) -> Error {
+                Error::formatted(format_args!("{error}"))
+            }
+        }
+    )*};
+}
+
+runtime_errors_from!(
+    std::io::Error,
+    std::num::ParseFloatError,
+    std::num::ParseIntError,
+    std::num::TryFromIntError
+);

@@ -1,0 +1,48 @@
+//! Memory: counted objects, the cycle collector and the evaluation stack.
+//!
+//! This is the only module with `unsafe` code. Everything that it exports is safe to call.
+//!
+//! # Invariants
+//!
+//! 1. Every object starts with a [`Header`](object::Header), whose count equals the number of
+//!    handles (`Val`, `Node`, `Shared`, `Scope`) to it. Handles are neither `Send` nor `Sync`,
+//!    so an object stays on the thread that made it.
+//! 2. An object never moves, and is changed only through `Cell`s. No reference into a shared
+//!    frame or a `Var` is handed out: readers get clones.
+//! 3. A frame's first `len` values are initialised.
+//! 4. [`Trace`] reports a handle only if the object owns it outright, and at most once.
+//!    Reporting too few can leak a cycle but is otherwise harmless.
+//! 5. A type that reports handles has no `Drop` of its own, so no code can see a garbage cycle while it is
+//!    being taken apart.
+//! 6. A new object can only point at older ones, so every cycle runs through an object that was
+//!    changed after it was made. Such objects are listed as *suspects* until they die.
+#![allow(unsafe_code)]
+
+mod collect;
+mod frame;
+#[cfg(feature = "console")]
+mod meter;
+mod node;
+mod object;
+mod pool;
+mod slots;
+mod stack;
+mod trace;
+mod value;
+mod var;
+
+pub(crate) use collect::collect;
+pub(crate) use frame::{Pairs, Scope};
+#[cfg(feature = "console")]
+pub use meter::Metered;
+#[cfg(feature = "console")]
+pub(crate) use meter::set_memory_limit;
+pub use node::{Node, Shared};
+pub(crate) use pool::{HEAP_LIMIT, count_held, held_bytes};
+#[cfg(feature = "console")]
+pub(crate) use stack::{Alarm, on_overflow};
+pub(crate) use stack::{Stack, alarm_is_due, rearm, request_review, stack_is_low, stack_is_spent};
+pub use trace::{Field, Owner, Trace, TraceField, Tracer, Untraced};
+pub(crate) use value::Lent;
+pub use value::{Int, Kind, KindClass, Val};
+pub use var::Var;

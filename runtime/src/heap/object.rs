@@ -1,0 +1,200 @@
+//! What every counted object shares: its header, and how it is made and freed.
+
+use super::{Owner, Trace, Tracer, collect, pool};
+use crate::local;
+use std::alloc::Layout;
+use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::mem::ManuallyDrop;
+use std::ptr::NonNull;
+
+/// Counts stay below this, which leaves the collector a flag bit.
+const MAX_COUNT: u32 = 1 << 31;
+/// How many frees may nest before the rest wait in a queue.
+const MAX_NESTED_FREES: u32 = 200;
+
+pub(super) type Object = NonNull<Header>;
+
+#[repr(C)]
+pub(super) struct Header {
+    pub count: Cell<u32>,
+    /// One more than the object's place among the suspects, or zero. Scratch during a collection.
+    pub mark: Cell<u32>,
+    pub class: &'static Class,
+}
+
+/// The operations of one type of object.
+pub(super) struct Class {
+    pub layout: Layout,
+    /// Frees an object that has no handles.
+    pub free: unsafe fn(Object),
+    /// Drops the contents and leaves the memory.
+    pub clear: unsafe fn(Object),
+    pub trace: unsafe fn(Object, &mut Tracer),
+    pub display: unsafe fn(Object, &mut fmt::Formatter) -> fmt::Result,
+}
+
+#[repr(C)]
+pub(super) struct Boxed<T> {
+    header: Header,
+    contents: T,
+}
+
+impl Header {
+    #[inline(always)]
+    pub const fn new(class: &'static Class) -> Self {
+        Header { count: Cell::new(1), mark: Cell::new(0), class }
+    }
+}
+
+impl Class {
+    /// The class of a `Boxed<T>` that the collector does not look into.
+    pub const fn opaque<T>() -> Self {
+        Class {
+            layout: Layout::new::<Boxed<T>>(),
+            free: free_any,
+            clear: Boxed::<T>::clear,
+            trace: trace_nothing,
+            display: display_nothing,
+        }
+    }
+
+    /// The class of a `Boxed<T>` that it does look into.
+    pub const fn traced<T: Trace>() -> Self {
+        Class {
+            // SAFETY: this is only called on objects of this class.
+            trace: |object, tracer| unsafe { Boxed::<T>::contents(object) }.trace(tracer),
+            // Values come and go all the time, so each kind gets a copy of the code.
+            free: |object| unsafe { free_with(object, Boxed::<T>::clear, Layout::new::<Boxed<T>>()) },
+            ..Class::opaque::<T>()
+        }
+    }
+}
+
+fn trace_nothing(_: Object, _: &mut Tracer) {}
+
+pub(super) fn display_nothing(_: Object, _: &mut fmt::Formatter) -> fmt::Result {
+    Ok(())
+}
+
+impl<T> Boxed<T> {
+    /// # Safety
+    /// `class` describes a `Boxed<T>`.
+    #[inline(always)]
+    pub unsafe fn allocate(class: &'static Class, contents: T) -> Object {
+        let block = pool::allocate(Layout::new::<Self>()).cast::<Self>();
+        unsafe { block.write(Boxed { header: Header::new(class), contents }) };
+        block.cast()
+    }
+
+    /// Like `allocate`, for contents that the collector looks into.
+    #[inline(always)]
+    pub unsafe fn allocate_traced(class: &'static Class, contents: T) -> Object
+    where
+        T: Trace,
+    {
+        let object = unsafe { Self::allocate(class, contents) };
+        unsafe { Self::contents(object) }.adopt(Owner(object));
+        object
+    }
+
+    /// # Safety
+    /// `object` is a `Boxed<T>` that lives for `'a`.
+    #[inline(always)]
+    pub unsafe fn contents<'a>(object: Object) -> &'a T {
+        unsafe { &object.cast::<Self>().as_ref().contents }
+    }
+
+    /// # Safety
+    /// As for `contents`, and nothing else refers to them meanwhile.
+    pub unsafe fn contents_mut<'a>(object: Object) -> &'a mut T {
+        unsafe { &mut (*object.cast::<Self>().as_ptr()).contents }
+    }
+
+    #[inline]
+    unsafe fn clear(object: Object) {
+        unsafe { (&raw mut (*object.cast::<Self>().as_ptr()).contents).drop_in_place() }
+    }
+}
+
+/// # Safety
+/// `object` is alive.
+#[inline(always)]
+pub(super) unsafe fn retain(object: Object) {
+    let count = unsafe { &object.as_ref().count };
+    count.set(count.get().wrapping_add(1));
+    if count.get() >= MAX_COUNT {
+        std::process::abort();
+    }
+}
+
+/// Gives up one handle, and says whether it was the last.
+///
+/// # Safety
+/// The caller owns a handle to `object`.
+#[inline(always)]
+pub(super) unsafe fn was_last_handle(object: Object) -> bool {
+    let count = unsafe { &object.as_ref().count };
+    count.set(count.get().wrapping_sub(1));
+    count.get() == 0
+}
+
+thread_local! {
+    static NESTED_FREES: Cell<u32> = const { Cell::new(0) };
+    static HAS_POSTPONED: Cell<bool> = const { Cell::new(false) };
+    static POSTPONED: RefCell<ManuallyDrop<Vec<Object>>> =
+        const { RefCell::new(ManuallyDrop::new(Vec::new())) };
+}
+
+/// Frees an object. A chain of any length is freed in bounded stack.
+///
+/// # Safety
+/// No handle to `object` is left.
+#[inline(always)]
+pub(super) unsafe fn free(object: Object) {
+    unsafe { (object.as_ref().class.free)(object) }
+}
+
+unsafe fn free_any(object: Object) {
+    let class = unsafe { object.as_ref().class };
+    unsafe { free_with(object, class.clear, class.layout) }
+}
+
+/// # Safety
+/// As for [`free`], and `clear` and `layout` are those of the object's class.
+#[inline(always)]
+pub(super) unsafe fn free_with(object: Object, clear: unsafe fn(Object), layout: Layout) {
+    unsafe { collect::acquit(object) };
+    let set_depth = |depth: u32| local::with(&NESTED_FREES, |nested| nested.set(depth));
+    let depth = local::with(&NESTED_FREES, Cell::get);
+    if depth == MAX_NESTED_FREES {
+        return postpone(object);
+    }
+    set_depth(depth + 1);
+    unsafe {
+        clear(object);
+        pool::release(object.cast(), layout);
+    }
+    set_depth(depth);
+    if local::with(&HAS_POSTPONED, Cell::get) && depth == 0 {
+        free_postponed();
+    }
+}
+
+#[cold]
+fn postpone(object: Object) {
+    POSTPONED.with_borrow_mut(|queue| queue.push(object));
+    HAS_POSTPONED.set(true);
+}
+
+#[cold]
+fn free_postponed() {
+    NESTED_FREES.set(1);
+    while let Some(object) = POSTPONED.with_borrow_mut(|queue| queue.pop()) {
+        // SAFETY: only objects without handles are postponed.
+        unsafe { free(object) };
+    }
+    NESTED_FREES.set(0);
+    POSTPONED.with_borrow_mut(|queue| queue.shrink_to_fit());
+    HAS_POSTPONED.set(false);
+}

@@ -1,0 +1,154 @@
+//! Free lists of small blocks, one set per thread.
+
+use crate::local;
+use std::alloc::{self, Layout};
+use std::cell::Cell;
+use std::ptr::{self, NonNull};
+use std::sync::{Mutex, PoisonError};
+
+const GRAIN: usize = 16;
+const LARGEST: usize = 256;
+const CHUNK: usize = 16 * 1024;
+const LISTS: usize = LARGEST / GRAIN + 1;
+/// The pool asks for a collection when it has doubled, but not below this size.
+const FIRST_REVIEW: usize = 4 << 20;
+/// Past this, a program is taken to be growing without end.
+pub(crate) const HEAP_LIMIT: usize = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
+
+struct Pool {
+    free: [Cell<*mut u8>; LISTS],
+    /// The bytes of all chunks, and of what objects keep outside the pool.
+    held: Cell<usize>,
+    next_review: Cell<usize>,
+}
+
+/// Passes the free lists of a thread that ends to the next thread that needs memory.
+struct Bequest;
+
+struct Orphan {
+    list: usize,
+    head: *mut u8,
+}
+
+// SAFETY: a free list is memory that nothing else refers to.
+unsafe impl Send for Orphan {}
+
+static ORPHANS: Mutex<Vec<Orphan>> = Mutex::new(Vec::new());
+
+thread_local! {
+    static POOL: Pool = const {
+        Pool {
+            free: [const { Cell::new(ptr::null_mut()) }; LISTS],
+            held: Cell::new(0),
+            next_review: Cell::new(FIRST_REVIEW),
+        }
+    };
+    static BEQUEST: Bequest = const { Bequest };
+}
+
+impl Drop for Bequest {
+    fn drop(&mut self) {
+        let mut orphans = ORPHANS.lock().unwrap_or_else(PoisonError::into_inner);
+        for list in 0..LISTS {
+            let head = POOL.with(|pool| pool.free[list].replace(ptr::null_mut()));
+            if !head.is_null() {
+                orphans.push(Orphan { list, head });
+            }
+        }
+    }
+}
+
+#[inline(always)]
+const fn list_for(layout: Layout) -> Option<usize> {
+    if layout.size() <= LARGEST && layout.align() <= GRAIN {
+        Some(layout.size().div_ceil(GRAIN))
+    } else {
+        None
+    }
+}
+
+/// Uninitialised memory for `layout`, whose size is not zero.
+#[inline(always)]
+pub(super) fn allocate(layout: Layout) -> NonNull<u8> {
+    let Some(list) = list_for(layout) else {
+        return from_system(layout);
+    };
+    let block = NonNull::new(local::with(&POOL, |pool| pool.free[list].get()));
+    let block = block.unwrap_or_else(|| refill(list));
+    // SAFETY: a free block holds the address of the next one.
+    let next = unsafe { block.cast::<*mut u8>().read() };
+    local::with(&POOL, |pool| pool.free[list].set(next));
+    block
+}
+
+/// # Safety
+/// `block` came from `allocate(layout)` and is not used again.
+#[inline(always)]
+pub(super) unsafe fn release(block: NonNull<u8>, layout: Layout) {
+    match list_for(layout) {
+        Some(list) => {
+            let next = local::with(&POOL, |pool| pool.free[list].replace(block.as_ptr()));
+            unsafe { block.cast::<*mut u8>().write(next) }
+        }
+        None => unsafe { alloc::dealloc(block.as_ptr(), layout) },
+    }
+}
+
+fn from_system(layout: Layout) -> NonNull<u8> {
+    // SAFETY: no layout used here has size zero.
+    NonNull::new(unsafe { alloc::alloc(layout) }).unwrap_or_else(|| alloc::handle_alloc_error(layout))
+}
+
+/// Returns the head of a new free list.
+#[cold]
+#[inline(never)]
+fn refill(list: usize) -> NonNull<u8> {
+    // This fails only while the thread is ending, when there is nothing more to arrange.
+    let _ = BEQUEST.try_with(|_| ());
+    if let Some(head) = adopt_orphan(list) {
+        return head;
+    }
+    let chunk = from_system(const { Layout::new::<[Grain; CHUNK / GRAIN]>() });
+    let size = list * GRAIN;
+    let mut next = ptr::null_mut();
+    for index in (0..CHUNK / size).rev() {
+        // SAFETY: the block lies inside the chunk and is aligned for a pointer.
+        unsafe {
+            let block = chunk.add(index * size);
+            block.cast::<*mut u8>().write(next);
+            next = block.as_ptr();
+        }
+    }
+    count_held(CHUNK as isize);
+    chunk
+}
+
+#[repr(align(16))]
+struct Grain {
+    _bytes: [u8; GRAIN],
+}
+
+fn adopt_orphan(list: usize) -> Option<NonNull<u8>> {
+    let mut orphans = ORPHANS.lock().unwrap_or_else(PoisonError::into_inner);
+    let found = orphans.iter().position(|orphan| orphan.list == list)?;
+    NonNull::new(orphans.swap_remove(found).head)
+}
+
+/// Counts memory that is taken from the system, or given back.
+pub(crate) fn count_held(bytes: isize) {
+    POOL.with(|pool| {
+        let held = pool.held.get().saturating_add_signed(bytes);
+        pool.held.set(held);
+        if bytes > 0 && held >= pool.next_review.get() {
+            pool.next_review.set(held + held.min(512 << 20));
+            super::stack::request_review();
+        } else if held < HEAP_LIMIT {
+            pool.next_review.set(pool.next_review.get().min(HEAP_LIMIT));
+        }
+    });
+}
+
+/// How much memory this thread's objects have taken from the system.
+pub(crate) fn held_bytes() -> usize {
+    POOL.with(|pool| pool.held.get())
+}

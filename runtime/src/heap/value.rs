@@ -1,0 +1,193 @@
+//! The one-word representation of a value.
+
+use super::object::{self, Boxed, Class, Object};
+use super::{Trace, Tracer};
+use std::fmt::{self, Display};
+use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+use std::ptr::{self, NonNull};
+
+/// A value of the interpreted language: an exact integer, or a kind that the spec defines.
+///
+/// Cloning is cheap, and the clone is the same value, not a copy of it.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// let (a, b) = (Val::from(i64::MAX), Val::from(1));
+/// assert_eq!(Val::from(a.int()? + b.int()?).to_string(), "9223372036854775808");
+/// # Ok::<(), Error>(())
+/// ```
+// An odd word is an integer shifted left by one. An even word points at an object.
+#[repr(transparent)]
+pub struct Val(Object);
+
+/// An integer of any size. [`Val::int`] gives one, and arithmetic on it is exact.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// let seven = Int::from(7);
+/// assert_eq!(&seven * &seven - 9, 40);
+/// assert_eq!(seven.divide(-2)?, -3);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Default)]
+#[repr(transparent)]
+pub struct Int(pub(crate) Val);
+
+/// A kind of value that a language defines, with `#[value]` on a struct or an enum.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// // In a spec, this has `#[value]`, and its block has `display!("{x},{y}");`.
+/// struct Point { x: i32, y: i32 }
+/// # traced!(Point { _ => [] });
+/// # value_kind!(Point);
+/// # impl std::fmt::Display for Point {
+/// #     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result { write!(f, "{},{}", self.x, self.y) }
+/// # }
+/// let val = Val::new(Point { x: 1, y: 2 });
+/// assert_eq!((val.to_string(), val.get::<Point>().map(|point| point.y)), ("1,2".to_owned(), Some(2)));
+/// # Ok::<(), Error>(())
+/// ```
+pub trait Kind: Trace + Display + Sized + 'static {
+    /// The kind's operations. The address of this `static` identifies the kind.
+    #[doc(hidden)]
+    fn class() -> &'static KindClass<Self>;
+}
+
+/// The operations of the kind `T`.
+#[repr(transparent)]
+pub struct KindClass<T>(Class, PhantomData<fn() -> T>);
+
+impl<T: Kind> KindClass<T> {
+    /// What a kind keeps in its `static`.
+    pub const NEW: Self = KindClass(
+        Class {
+            // SAFETY: this is only called on objects of this class.
+            display: |object, f| unsafe { Boxed::<T>::contents(object) }.fmt(f),
+            ..Class::traced::<T>()
+        },
+        PhantomData,
+    );
+}
+
+/// Makes a type that is `Trace` and `Display` a kind of value.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! value_kind {
+    ($name:ident) => {
+        impl $crate::Kind for $name {
+            #[inline(always)]
+            fn class() -> &'static $crate::internal::KindClass<Self> {
+                static CLASS: $crate::internal::KindClass<$name> = $crate::internal::KindClass::NEW;
+                &CLASS
+            }
+        }
+    };
+}
+
+impl Val {
+    /// Makes a value of a kind that the language defines.
+    #[inline]
+    pub fn new<T: Kind>(contents: T) -> Val {
+        // SAFETY: a `KindClass<T>` describes a `Boxed<T>`.
+        Val(unsafe { Boxed::allocate_traced(&T::class().0, contents) })
+    }
+
+    /// The contents, if this value is of the kind `T`.
+    #[inline(always)]
+    pub fn get<T: Kind>(&self) -> Option<&T> {
+        let object = self.object()?;
+        // SAFETY: `self` keeps the object alive, and only a `Boxed<T>` has this class.
+        unsafe { ptr::eq(object.as_ref().class, &T::class().0).then(|| Boxed::contents(object)) }
+    }
+
+    /// The contents, if this is the only handle. The caller keeps invariant 6.
+    pub(crate) fn get_mut<T: Kind>(&mut self) -> Option<&mut T> {
+        let object = self.object().filter(|_| self.is::<T>())?;
+        // SAFETY: it is a `Boxed<T>`, and with one handle there is no other reference into it.
+        unsafe { (object.as_ref().count.get() == 1).then(|| Boxed::contents_mut(object)) }
+    }
+
+    /// `word` must be odd.
+    #[inline(always)]
+    pub(crate) const fn from_word(word: isize) -> Val {
+        // SAFETY: an odd number is not zero.
+        Val(unsafe { NonNull::new_unchecked(ptr::without_provenance_mut((word | 1) as usize)) })
+    }
+
+    /// The whole word: odd for a small integer, and else an address.
+    #[inline(always)]
+    pub(crate) fn word(&self) -> isize {
+        self.0.addr().get() as isize
+    }
+
+    #[inline(always)]
+    pub(super) fn object(&self) -> Option<Object> {
+        (self.word() & 1 == 0).then_some(self.0)
+    }
+
+    /// Views a value that the caller knows to be an integer as one.
+    #[inline(always)]
+    pub(crate) fn assume_int(&self) -> &Int {
+        // SAFETY: `Int` is a transparent wrapper.
+        unsafe { &*ptr::from_ref(self).cast::<Int>() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn lend(&self) -> Lent<'_> {
+        Lent(ManuallyDrop::new(Val(self.0)), PhantomData)
+    }
+
+    pub(crate) fn display_contents(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.object() {
+            // SAFETY: `self` keeps the object alive.
+            Some(object) => unsafe { (object.as_ref().class.display)(object, f) },
+            None => (self.word() >> 1).fmt(f),
+        }
+    }
+}
+
+/// A borrowed value that travels as its word. Passing `&Val` to a slow path would force the value
+/// into memory on the fast path too.
+pub(crate) struct Lent<'a>(ManuallyDrop<Val>, PhantomData<&'a Val>);
+
+impl std::ops::Deref for Lent<'_> {
+    type Target = Val;
+
+    #[inline(always)]
+    fn deref(&self) -> &Val {
+        &self.0
+    }
+}
+
+impl Clone for Val {
+    #[inline(always)]
+    fn clone(&self) -> Val {
+        if let Some(object) = self.object() {
+            // SAFETY: `self` keeps the object alive.
+            unsafe { object::retain(object) };
+        }
+        Val(self.0)
+    }
+}
+
+impl Drop for Val {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: `self` is a handle, and is not used again.
+        if self.word() & 1 == 0 && unsafe { object::was_last_handle(self.0) } {
+            unsafe { object::free(self.0) };
+        }
+    }
+}
+
+// SAFETY: a value is one handle.
+unsafe impl Trace for Val {
+    #[inline(always)]
+    fn trace(&self, tracer: &mut Tracer) {
+        if let Some(object) = self.object() {
+            unsafe { tracer.visit(object) };
+        }
+    }
+}

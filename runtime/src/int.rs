@@ -1,0 +1,303 @@
+//! Exact integers: one word while they fit, and a `BigInt` only when they do not.
+
+use crate::heap::{self, Lent};
+use crate::{BigInt, Error, Int, Result, Val, fail};
+use num_traits::ToPrimitive;
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, Mul, Neg, Sub};
+
+/// An integer that does not fit in a word. No other integer is stored this way.
+#[derive(PartialEq)]
+pub(crate) struct Big(BigInt);
+
+crate::value_kind!(Big);
+
+/// About ten million digits. Endless squaring would otherwise run for hours before memory ran out.
+const MAX_BITS: u64 = 1 << 25;
+
+thread_local! {
+    /// How many integers are over `MAX_BITS`.
+    static OVERSIZED: Cell<isize> = const { Cell::new(0) };
+}
+
+impl Big {
+    fn new(n: BigInt) -> Big {
+        let big = Big(n);
+        big.count(1);
+        big
+    }
+
+    fn count(&self, sign: isize) {
+        heap::count_held(sign * (self.0.bits() / 8) as isize);
+        if self.0.bits() > MAX_BITS {
+            OVERSIZED.set(OVERSIZED.get() + sign);
+            heap::request_review();
+        }
+    }
+}
+
+impl Drop for Big {
+    fn drop(&mut self) {
+        self.count(-1);
+    }
+}
+
+/// Arithmetic cannot fail, so the program's next step does.
+pub(crate) fn check_sizes() -> Result<()> {
+    if OVERSIZED.get() > 0 {
+        fail!("an integer has grown past ten million digits; is a recursion endless?");
+    }
+    Ok(())
+}
+
+impl fmt::Display for Big {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl Int {
+    #[inline(always)]
+    pub(crate) fn small_word(n: isize) -> Option<isize> {
+        n.checked_mul(2).map(|doubled| doubled | 1)
+    }
+
+    /// The words of two small integers.
+    #[inline(always)]
+    fn words(&self, other: &Int) -> Option<(isize, isize)> {
+        let (a, b) = (self.0.word(), other.0.word());
+        (a & b & 1 == 1).then_some((a, b))
+    }
+
+    fn big(&self) -> Cow<'_, BigInt> {
+        match self.0.get::<Big>() {
+            Some(big) => Cow::Borrowed(&big.0),
+            None => Cow::Owned(BigInt::from(self.0.word() >> 1)),
+        }
+    }
+
+    /// The quotient, rounded toward zero, or the error "attempt to divide by zero".
+    #[inline(always)]
+    pub fn divide(&self, divisor: impl Into<Int>) -> Result<Int> {
+        Int::division(self.0.lend(), divisor.into().0.lend(), |a, b| a / b, |a, b| a / b)
+    }
+
+    /// What [`divide`](Int::divide) leaves over. It has the sign of `self`.
+    #[inline(always)]
+    pub fn remainder(&self, divisor: impl Into<Int>) -> Result<Int> {
+        Int::division(self.0.lend(), divisor.into().0.lend(), |a, b| a % b, |a, b| a % b)
+    }
+
+    #[inline(never)]
+    fn division(
+        a: Lent,
+        b: Lent,
+        small: fn(isize, isize) -> isize,
+        big: fn(&BigInt, &BigInt) -> BigInt,
+    ) -> Result<Int> {
+        let (a, b) = (a.assume_int(), b.assume_int());
+        match a.words(b) {
+            _ if b == 0 => fail!("attempt to divide by zero"),
+            Some((a, b)) => Ok(Int::from(small(a >> 1, b >> 1))),
+            None => Ok(Int::from(big(&a.big(), &b.big()))),
+        }
+    }
+
+    /// The same number as a Rust integer such as `usize` or `i64`, or an error if it does not fit.
+    pub fn to<T: TryFrom<i128>>(&self) -> Result<T> {
+        let wide = match self.0.get::<Big>() {
+            Some(big) => big.0.to_i128(),
+            None => Some((self.0.word() >> 1) as i128),
+        };
+        wide.and_then(|n| T::try_from(n).ok())
+            .ok_or_else(|| Error::formatted(format_args!("{self}: out of range")))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn from_wide(n: i128) -> Int {
+        Int::from(BigInt::from(n))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn compare_big(a: Lent, b: Lent) -> Ordering {
+        a.assume_int().big().cmp(&b.assume_int().big())
+    }
+}
+
+impl From<BigInt> for Int {
+    fn from(n: BigInt) -> Int {
+        match n.to_isize().and_then(Int::small_word) {
+            Some(word) => Int(Val::from_word(word)),
+            None => Int(Val::new(Big::new(n))),
+        }
+    }
+}
+
+impl From<&Int> for Int {
+    #[inline(always)]
+    fn from(int: &Int) -> Int {
+        int.clone()
+    }
+}
+
+impl From<Int> for BigInt {
+    fn from(int: Int) -> BigInt {
+        BigInt::from(&int)
+    }
+}
+
+impl From<&Int> for BigInt {
+    fn from(int: &Int) -> BigInt {
+        int.big().into_owned()
+    }
+}
+
+macro_rules! from_primitives {
+    ($($primitive:ty),*) => {$(
+        impl From<$primitive> for Int {
+            #[inline(always)]
+            fn from(n: $primitive) -> Int {
+                match isize::try_from(n).ok().and_then(Int::small_word) {
+                    Some(word) => Int(Val::from_word(word)),
+                    None => Int::from_wide(n as i128),
+                }
+            }
+        }
+
+        impl From<$primitive> for Val {
+            #[inline(always)]
+            fn from(n: $primitive) -> Val {
+                Int::from(n).0
+            }
+        }
+    )*};
+}
+
+from_primitives!(i32, i64, isize, u8, u32, u64, usize);
+
+macro_rules! operators {
+    ($($trait:ident $method:ident $slow:ident |$a:ident, $b:ident| $on_words:expr;)*) => {$(
+        #[cold]
+        #[inline(never)]
+        fn $slow(a: Int, b: Int) -> Int {
+            Int::from((&*a.big()).$method(&*b.big()))
+        }
+
+        impl $trait for Int {
+            type Output = Int;
+
+            #[inline(always)]
+            fn $method(self, other: Int) -> Int {
+                if let Some(($a, $b)) = self.words(&other)
+                    && let Some(word) = $on_words
+                {
+                    return Int(Val::from_word(word));
+                }
+                $slow(self, other)
+            }
+        }
+
+        operators!(@through $trait $method: &Int, Int, |a, b| a.clone().$method(b));
+        operators!(@through $trait $method: Int, &Int, |a, b| a.$method(b.clone()));
+        operators!(@through $trait $method: &Int, &Int, |a, b| a.clone().$method(b.clone()));
+        operators!(@through $trait $method: &Int, i32, |a, b| a.clone().$method(Int::from(b)));
+        operators!(@through $trait $method: Int, i32, |a, b| a.$method(Int::from(b)));
+    )*};
+    (@through $trait:ident $method:ident: $left:ty, $right:ty, |$a:ident, $b:ident| $result:expr) => {
+        impl $trait<$right> for $left {
+            type Output = Int;
+
+            #[inline(always)]
+            fn $method(self, $b: $right) -> Int {
+                let $a = self;
+                $result
+            }
+        }
+    };
+}
+
+// A word is 2n + 1, so these work on the words themselves.
+operators! {
+    Add add add_big |a, b| a.checked_add(b - 1);
+    Sub sub sub_big |a, b| a.checked_sub(b - 1);
+    Mul mul mul_big |a, b| (a >> 1).checked_mul(b - 1);
+}
+
+impl Neg for &Int {
+    type Output = Int;
+
+    fn neg(self) -> Int {
+        Int::default() - self
+    }
+}
+
+impl Neg for Int {
+    type Output = Int;
+
+    fn neg(self) -> Int {
+        -&self
+    }
+}
+
+impl PartialEq for Int {
+    #[inline]
+    fn eq(&self, other: &Int) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl Eq for Int {}
+
+impl Ord for Int {
+    #[inline]
+    fn cmp(&self, other: &Int) -> Ordering {
+        match self.words(other) {
+            Some((a, b)) => a.cmp(&b),
+            None => Int::compare_big(self.0.lend(), other.0.lend()),
+        }
+    }
+}
+
+impl PartialOrd for Int {
+    #[inline]
+    fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+macro_rules! compare_with_literals {
+    ($($int:ty),*) => {$(
+        impl PartialEq<i32> for $int {
+            #[inline(always)]
+            fn eq(&self, other: &i32) -> bool {
+                self.0 == *other
+            }
+        }
+
+        impl PartialOrd<i32> for $int {
+            #[inline]
+            fn partial_cmp(&self, other: &i32) -> Option<Ordering> {
+                Some(Int::cmp(self, &Int::from(*other)))
+            }
+        }
+    )*};
+}
+
+compare_with_literals!(Int, &Int);
+
+impl fmt::Display for Int {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.display_contents(f)
+    }
+}
+
+impl fmt::Debug for Int {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.display_contents(f)
+    }
+}

@@ -1,0 +1,91 @@
+//! The library that interpreters made by plcc-rs link against.
+//!
+//! The semantics of a language use [`Env`], [`Bindings`], [`Binding`] and [`Val`]. A Rust program
+//! that embeds a language uses [`include_language!`] and [`Interpreter`].
+//!
+//! ```
+//! use plcc_runtime::*;
+//!
+//! let outer = Env::empty().extend_env(Bindings::from_lists(&["x", "y"], [1, 2])?);
+//! let inner = outer.extend_env(Bindings::from([Binding::new("x", 10)]));
+//! assert_eq!(inner.apply_env("x")?, 10);
+//! assert_eq!(inner.apply_env("y")?, 2);
+//! assert_eq!(inner.apply_env("z").unwrap_err().message(), "no binding for z");
+//! # Ok::<(), Error>(())
+//! ```
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+mod bindings;
+#[cfg(feature = "console")]
+mod console;
+mod env;
+mod error;
+mod guard;
+mod heap;
+mod int;
+mod interpreter;
+mod local;
+mod output;
+mod record;
+mod scan;
+mod source;
+mod state;
+mod symbol;
+mod text;
+mod token;
+mod val;
+mod vals;
+
+pub use bindings::{Binding, Bindings};
+pub use env::{Env, InitEnv};
+pub use error::{Error, Result};
+pub use heap::{Int, Kind, Node, Shared, Val, Var};
+pub use interpreter::Interpreter;
+pub use num_bigint::BigInt;
+pub use num_rational::BigRational;
+pub use output::{exit, read_byte};
+pub use source::{Location, Span};
+pub use symbol::{Name, Symbol};
+pub use text::join;
+pub use token::Token;
+pub use vals::Vals;
+
+/// For generated code and for the `plcc-rs` tool of the same version. It changes without notice.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::guard::{KeepFrame, guard, guard_or_panic};
+    pub use crate::heap::{Field, KindClass, Owner, Trace, TraceField, Tracer, Untraced};
+    pub use crate::interpreter::Language;
+    pub use crate::output::print;
+    pub use crate::scan::*;
+    pub use crate::state::state;
+    pub use crate::text::debug_node;
+
+    /// Hooks for a traced build.
+    pub mod record {
+        pub use crate::record::*;
+    }
+
+    /// The command line of an interpreter.
+    #[cfg(feature = "console")]
+    pub mod console {
+        pub use crate::console::*;
+        pub use crate::heap::Metered;
+    }
+}
+
+/// Declares the module that `plcc_rs::generate` wrote from a build script.
+///
+/// The module is named after the language's folder or file, in snake case. It holds the types of
+/// the language and a function `interpreter()`, which makes an [`Interpreter`]. The crate
+/// `examples/embed` in the repository shows it in use.
+#[macro_export]
+macro_rules! include_language {
+    ($visibility:vis $name:ident) => {
+        #[allow(dead_code, unused_imports, unused_macros, missing_docs, clippy::all, clippy::pedantic)]
+        $visibility mod $name {
+            include!(concat!(env!("OUT_DIR"), "/plcc/", stringify!($name), "/mod.rs"));
+        }
+    };
+}

@@ -1,0 +1,144 @@
+//! A program's input and output: buffered for the process, or captured for a host.
+
+use crate::error::Cause;
+use crate::{Error, Result};
+use std::cell::RefCell;
+use std::fmt::{self, Write as _};
+use std::io::{self, IsTerminal, Read, Write};
+
+const BUFFER_BYTES: usize = 32 << 10;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stream {
+    Out,
+    Err,
+}
+
+/// Holds text for one stream at a time, so that the two stay in order.
+struct Output {
+    pending: String,
+    stream: Stream,
+    /// Whether each stream is a terminal, once that has been asked.
+    terminals: Option<[bool; 2]>,
+    mid_line: bool,
+    captured: Option<String>,
+}
+
+thread_local! {
+    static OUTPUT: RefCell<Output> = const {
+        RefCell::new(Output {
+            pending: String::new(),
+            stream: Stream::Out,
+            terminals: None,
+            mid_line: false,
+            captured: None,
+        })
+    };
+}
+
+impl Output {
+    fn write(&mut self, stream: Stream, text: &str) {
+        if let Some(captured) = &mut self.captured
+            && stream == Stream::Out
+        {
+            return captured.push_str(text);
+        }
+        if stream != self.stream {
+            self.flush();
+            self.stream = stream;
+        }
+        self.pending.push_str(text);
+        if !text.is_empty() {
+            self.mid_line = !text.ends_with('\n');
+        }
+        let terminals =
+            self.terminals.get_or_insert_with(|| [io::stdout().is_terminal(), io::stderr().is_terminal()]);
+        if terminals[stream as usize] || self.pending.len() >= BUFFER_BYTES {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        if self.pending.is_empty() {
+            return;
+        }
+        let bytes = self.pending.as_bytes();
+        let written = match self.stream {
+            Stream::Out => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+            Stream::Err => io::stderr().write_all(bytes),
+        };
+        self.pending.clear();
+        match written {
+            Ok(()) => {}
+            // The reader has all that it wants, as in `plcc-rs scan | head`.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
+            Err(error) => {
+                _ = writeln!(io::stderr(), "%%% Output error: {error}");
+                std::process::exit(1);
+            }
+        }
+    }
+}
+
+pub(crate) fn write(stream: Stream, text: fmt::Arguments) {
+    // Formatting runs the language's code, which may print too, so it happens outside the borrow.
+    let mut formatted = String::new();
+    let text = text.as_str().unwrap_or_else(|| {
+        _ = formatted.write_fmt(text);
+        &formatted
+    });
+    OUTPUT.with_borrow_mut(|output| output.write(stream, text));
+}
+
+/// What `print!` and `println!` mean in the semantics of a language.
+pub fn print(text: fmt::Arguments) {
+    write(Stream::Out, text);
+}
+
+pub(crate) fn flush() {
+    // A fatal error can strike while the buffer is in use.
+    _ = OUTPUT.try_with(|output| output.try_borrow_mut().map(|mut output| output.flush()));
+}
+
+/// Ends a line that the program left open, so that a prompt does not overwrite it.
+#[cfg(feature = "console")]
+pub(crate) fn finish_line() {
+    if OUTPUT.with_borrow(|output| output.mid_line) {
+        print(format_args!("\n"));
+    }
+}
+
+/// Starts capturing into `captured`, or stops with `None`. Returns what was being captured.
+pub(crate) fn capture(captured: Option<String>) -> Option<String> {
+    OUTPUT.with_borrow_mut(|output| std::mem::replace(&mut output.captured, captured))
+}
+
+/// The next byte of standard input, or `None` at its end. An embedded language has no input.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doc_language.rs"));
+/// # fn main() -> Result<()> {
+/// assert_eq!(names::interpreter().eval(read_byte)?, None);
+/// # Ok(()) }
+/// ```
+pub fn read_byte() -> Result<Option<u8>> {
+    if OUTPUT.with_borrow(|output| output.captured.is_some()) {
+        return Ok(None);
+    }
+    flush();
+    Ok(io::stdin().lock().bytes().next().transpose()?)
+}
+
+/// Ends the run without an error: no later program is read.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// fn eval_exit() -> Result<Val> {
+///     exit()
+/// }
+/// assert_eq!(eval_exit().unwrap_err().kind(), "Exit");
+/// ```
+pub fn exit<T>() -> Result<T> {
+    Err(Error::new("Exit", "the program ended the run").caused_by(Cause::Exit))
+}

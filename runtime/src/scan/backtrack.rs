@@ -1,0 +1,73 @@
+//! Patterns that an automaton cannot run: look-around, back-references and their kin.
+
+use super::TokenId;
+use std::borrow::Cow;
+
+/// A pattern in the syntax of `fancy-regex`.
+#[derive(Clone, Debug)]
+pub struct PatternText {
+    /// The rule that it belongs to.
+    pub token: TokenId,
+    /// Always matches where the search starts, if only the empty text.
+    pub regex: Cow<'static, str>,
+    /// Whether it is tried only at the start of a line.
+    pub line_start_only: bool,
+    /// Whether look-behind sees the earlier part of the line: so in plcc-ng, but not in PLCC.
+    pub sees_line: bool,
+}
+
+/// A set of such patterns. It is a trait so that other languages need not link the engine.
+pub trait Backtracking {
+    /// Calls `found` with each rule that matches at `start`, and where its match ends.
+    /// Fails with a rule that took too many steps.
+    fn matches(&self, line: &str, start: usize, found: &mut dyn FnMut(TokenId, usize))
+    -> Result<(), TokenId>;
+}
+
+#[cfg(feature = "backtracking")]
+mod engine {
+    use super::{Backtracking, PatternText, TokenId};
+    use fancy_regex::{Regex, RegexBuilder};
+
+    const MAX_STEPS: usize = 1_000_000;
+    const MAX_BYTES: usize = 2 << 20;
+
+    impl PatternText {
+        /// Compiles the pattern, or says why it cannot be.
+        pub fn compile(&self) -> Result<Regex, String> {
+            RegexBuilder::new(&self.regex)
+                .backtrack_limit(MAX_STEPS)
+                .delegate_size_limit(MAX_BYTES)
+                .build()
+                .map_err(|error| error.to_string())
+        }
+
+        /// Compiles patterns that the generator has checked.
+        pub fn compile_all(patterns: &[PatternText]) -> Box<dyn Backtracking> {
+            let compile = |text: &PatternText| (text.clone(), text.compile().ok());
+            Box::new(patterns.iter().map(compile).collect::<Vec<_>>())
+        }
+    }
+
+    impl Backtracking for Vec<(PatternText, Option<Regex>)> {
+        fn matches(
+            &self,
+            line: &str,
+            start: usize,
+            found: &mut dyn FnMut(TokenId, usize),
+        ) -> Result<(), TokenId> {
+            for (text, regex) in self.iter().filter(|(text, _)| start == 0 || !text.line_start_only) {
+                let hidden = if text.sees_line { 0 } else { start };
+                let regex = regex.as_ref().ok_or(text.token)?;
+                let result = regex.find_from_pos(&line[hidden..], start - hidden);
+                match result.map_err(|_| text.token)? {
+                    Some(matched) if hidden + matched.end() > start => {
+                        found(text.token, hidden + matched.end());
+                    }
+                    _ => {}
+                }
+            }
+            Ok(())
+        }
+    }
+}

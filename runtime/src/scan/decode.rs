@@ -1,0 +1,112 @@
+//! Turns the bytes that editors save into text whose lines end with `\n`.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Decodes a whole file: UTF-8, UTF-16 or Windows-1252, with LF, CRLF or CR.
+/// Text that is not empty comes back with a last newline.
+pub fn decode(bytes: &[u8]) -> String {
+    let mut decoder = Decoder::default();
+    decoder.push(bytes, true);
+    decoder.take_lines(true).unwrap_or_default()
+}
+
+/// Decodes a stream. A line that is not valid UTF-8 is read as Windows-1252.
+#[derive(Default)]
+pub(super) struct Decoder {
+    form: Form,
+    /// Bytes with `\n` line ends, in UTF-8 or Windows-1252.
+    pending: Vec<u8>,
+    /// How many of `pending` are whole lines.
+    complete: usize,
+    after_cr: bool,
+}
+
+enum Form {
+    /// The first bytes, while they could still be a byte-order mark.
+    Unknown(Vec<u8>),
+    Bytes,
+    Utf16(encoding_rs::Decoder),
+}
+
+impl Default for Form {
+    fn default() -> Form {
+        Form::Unknown(Vec::new())
+    }
+}
+
+/// The encoding, and the length of its mark. Without a mark, UTF-16 shows by its zero bytes.
+fn sniff(start: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(start).unwrap_or(match start {
+        [1..=127, 0, 1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=127, 0, 1..=255, ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    })
+}
+
+impl Decoder {
+    pub fn push(&mut self, bytes: &[u8], last: bool) {
+        match &mut self.form {
+            Form::Unknown(start) => {
+                start.extend_from_slice(bytes);
+                if start.len() >= 4 || last || start.ends_with(b"\n") {
+                    let start = std::mem::take(start);
+                    let (encoding, mark) = sniff(&start);
+                    self.form = match encoding == UTF_8 {
+                        true => Form::Bytes,
+                        false => Form::Utf16(encoding.new_decoder_without_bom_handling()),
+                    };
+                    self.push(&start[mark..], last);
+                }
+            }
+            Form::Bytes => self.append(bytes),
+            Form::Utf16(decoder) => {
+                let room = decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0);
+                let mut text = String::with_capacity(room);
+                _ = decoder.decode_to_string(bytes, &mut text, last);
+                self.append(text.as_bytes());
+            }
+        }
+    }
+
+    fn append(&mut self, bytes: &[u8]) {
+        let old_len = self.pending.len();
+        if self.after_cr || bytes.contains(&b'\r') {
+            for &byte in bytes {
+                if byte != b'\n' || !self.after_cr {
+                    self.pending.push(if byte == b'\r' { b'\n' } else { byte });
+                }
+                self.after_cr = byte == b'\r';
+            }
+        } else {
+            self.pending.extend_from_slice(bytes);
+        }
+        if let Some(newline) = self.pending[old_len..].iter().rposition(|&byte| byte == b'\n') {
+            self.complete = old_len + newline + 1;
+        }
+    }
+
+    pub fn pending_bytes(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// The whole lines so far, if any. After the `last` bytes, an unfinished line counts as whole.
+    pub fn take_lines(&mut self, last: bool) -> Option<String> {
+        if last && self.complete < self.pending.len() {
+            self.pending.push(b'\n');
+            self.complete = self.pending.len();
+        }
+        if self.complete == 0 {
+            return None;
+        }
+        let rest = self.pending.split_off(std::mem::take(&mut self.complete));
+        let lines = std::mem::replace(&mut self.pending, rest);
+        Some(String::from_utf8(lines).unwrap_or_else(|invalid| {
+            let lines = invalid.as_bytes().split_inclusive(|&byte| byte == b'\n');
+            let decode_line = |line| match str::from_utf8(line) {
+                Ok(text) => text.into(),
+                Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
+            };
+            lines.map(decode_line).collect()
+        }))
+    }
+}

@@ -1,0 +1,162 @@
+//! The text of the programs that were read, and places in it.
+
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::fmt;
+use std::rc::Rc;
+
+/// How much earlier program text an interpreter keeps, to quote in error messages.
+pub(crate) const KEPT_BYTES: usize = 8 << 20;
+/// The most characters of a line that an excerpt shows on each side of the place.
+const CONTEXT: usize = 70;
+
+/// A stretch of program text. Every node has one, in its field `span`. It displays as that text.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doc_language.rs"));
+/// # fn main() -> Result<()> {
+/// let span: Span = names::interpreter().parse("one two")?[1].span();
+/// assert_eq!(span.to_string(), "two");
+/// # Ok(()) }
+/// ```
+// Offsets run on from one source to the next, so two numbers identify the source too.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub(crate) start: u64,
+    pub(crate) end: u64,
+}
+
+/// Whole lines of one source.
+pub(crate) struct Chunk {
+    pub name: Rc<str>,
+    pub start: u64,
+    pub first_line: usize,
+    pub text: String,
+}
+
+thread_local! {
+    static CHUNKS: RefCell<VecDeque<Rc<Chunk>>> = const { RefCell::new(VecDeque::new()) };
+    static NEXT_OFFSET: Cell<u64> = const { Cell::new(0) };
+}
+
+impl Chunk {
+    /// Registers new text, and forgets the oldest so that at most `kept` bytes stay before it.
+    pub fn register(name: Rc<str>, first_line: usize, text: String, kept: usize) -> Rc<Chunk> {
+        let start = NEXT_OFFSET.replace(NEXT_OFFSET.get() + text.len() as u64);
+        let chunk = Rc::new(Chunk { name, start, first_line, text });
+        CHUNKS.with_borrow_mut(|chunks| {
+            while chunks.front().is_some_and(|oldest| start - oldest.start > kept as u64) {
+                chunks.pop_front();
+            }
+            chunks.push_back(chunk.clone());
+        });
+        chunk
+    }
+
+    pub fn all() -> Vec<Rc<Chunk>> {
+        CHUNKS.with_borrow(|chunks| chunks.iter().cloned().collect())
+    }
+
+    fn holding(offset: u64) -> Option<Rc<Chunk>> {
+        CHUNKS.with_borrow(|chunks| {
+            let after = chunks.partition_point(|chunk| chunk.start <= offset);
+            chunks.get(after.checked_sub(1)?).filter(|chunk| offset < chunk.end()).cloned()
+        })
+    }
+
+    pub fn end(&self) -> u64 {
+        self.start + self.text.len() as u64
+    }
+}
+
+pub(crate) fn count_lines(text: &[u8]) -> usize {
+    text.iter().filter(|&&byte| byte == b'\n').count()
+}
+
+impl Span {
+    /// The file, line and column, unless the text is so far back that it has been forgotten.
+    pub fn location(self) -> Option<Location> {
+        let chunk = Chunk::holding(self.start)?;
+        let (before, after) = chunk.text.split_at_checked((self.start - chunk.start) as usize)?;
+        let lead = before.rsplit('\n').next().unwrap_or_default();
+        let rest = after.split('\n').next().unwrap_or_default();
+        let marked = rest.get(..(self.end - self.start) as usize).unwrap_or(rest);
+        Some(Location {
+            file: chunk.name.to_string(),
+            line: chunk.first_line + count_lines(before.as_bytes()),
+            column: lead.chars().count() + 1,
+            excerpt: Excerpt::new(lead, marked, rest),
+        })
+    }
+
+    pub(crate) fn is_empty(self) -> bool {
+        self.start == self.end
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut offset = self.start;
+        while offset < self.end {
+            let Some(chunk) = Chunk::holding(offset) else {
+                return f.write_str("...");
+            };
+            let end = self.end.min(chunk.end());
+            let range = (offset - chunk.start) as usize..(end - chunk.start) as usize;
+            f.write_str(chunk.text.get(range).unwrap_or("..."))?;
+            offset = end;
+        }
+        Ok(())
+    }
+}
+
+/// A place in a program. It displays as `file:line:column`.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doc_language.rs"));
+/// # fn main() -> Result<()> {
+/// let error = names::interpreter().run("\n  unbound").unwrap_err();
+/// assert_eq!(error.location().map(|place| (place.line, place.column)), Some((2, 3)));
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Location {
+    /// The name of the file, or `<stdin>`, `<-e>` or `<string>`.
+    pub file: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The character in the line, from 1.
+    pub column: usize,
+    pub(crate) excerpt: Excerpt,
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// The part of a line around a place, safe to show on a terminal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Excerpt {
+    pub text: String,
+    pub indent: usize,
+    pub width: usize,
+}
+
+impl Excerpt {
+    fn new(lead: &str, marked: &str, rest: &str) -> Self {
+        let from = lead.char_indices().nth_back(CONTEXT).map(|(at, _)| at);
+        let to = rest.char_indices().nth(CONTEXT).map(|(at, _)| at);
+        let lead = from.map_or_else(|| visible(lead), |at| format!("...{}", visible(&lead[at..])));
+        let marked = visible(&marked[..marked.len().min(to.unwrap_or(usize::MAX))]);
+        let rest = to.map_or_else(|| visible(rest), |at| format!("{}...", visible(&rest[..at])));
+        Excerpt { indent: lead.chars().count(), width: marked.chars().count().max(1), text: lead + &rest }
+    }
+}
+
+fn visible(text: &str) -> String {
+    text.replace('\t', "    ").replace(char::is_control, "\u{fffd}")
+}

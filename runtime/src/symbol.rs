@@ -1,0 +1,169 @@
+//! Interned names.
+
+use crate::{Span, local};
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+/// A name that is compared in one instruction. Each distinct text is stored once, for good.
+///
+/// ```
+/// # use plcc_runtime::Symbol;
+/// assert_eq!(Symbol::new("x"), Symbol::new(&"X".to_lowercase()));
+/// ```
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Symbol(&'static Interned);
+
+struct Interned {
+    bit: u64,
+    text: &'static str,
+}
+
+const RECENT_BITS: u32 = 10;
+
+static SYMBOLS: LazyLock<Mutex<HashMap<&'static str, Symbol>>> = LazyLock::new(Mutex::default);
+
+thread_local! {
+    /// Spares most calls the lock. For a literal, the compiler works out the slot.
+    static RECENT: [Cell<Option<Symbol>>; 1 << RECENT_BITS] =
+        const { [const { Cell::new(None) }; 1 << RECENT_BITS] };
+}
+
+#[inline(always)]
+fn recent_slot(text: &[u8]) -> usize {
+    let byte = |place: usize| u64::from(text.get(place).copied().unwrap_or(0));
+    let len = text.len();
+    let sample = byte(0)
+        | byte(len / 2) << 8
+        | byte(len.wrapping_sub(2)) << 16
+        | byte(len.wrapping_sub(1)) << 24
+        | (len as u64) << 32;
+    (sample.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_BITS)) as usize
+}
+
+impl Symbol {
+    /// The symbol for `text`.
+    #[inline]
+    pub fn new(text: &str) -> Symbol {
+        let slot = recent_slot(text.as_bytes());
+        match local::with(&RECENT, |recent| recent[slot].get()) {
+            Some(symbol) if symbol.0.text == text => symbol,
+            _ => Symbol::intern(text, slot),
+        }
+    }
+
+    #[inline(never)]
+    fn intern(text: &str, slot: usize) -> Symbol {
+        let mut symbols = SYMBOLS.lock().unwrap_or_else(PoisonError::into_inner);
+        let symbol = symbols.get(text).copied().unwrap_or_else(|| {
+            let text: &'static str = Box::leak(text.into());
+            let symbol = Symbol(Box::leak(Box::new(Interned { bit: 1 << (symbols.len() % 64), text })));
+            symbols.insert(text, symbol);
+            symbol
+        });
+        RECENT.with(|recent| recent[slot].set(Some(symbol)));
+        symbol
+    }
+
+    /// The name as text.
+    #[inline]
+    pub fn text(self) -> &'static str {
+        self.0.text
+    }
+
+    /// This symbol's bit in the filter of a frame.
+    #[inline(always)]
+    pub(crate) fn bit(self) -> u64 {
+        self.0.bit
+    }
+}
+
+impl PartialEq for Symbol {
+    #[inline(always)]
+    fn eq(&self, other: &Symbol) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Symbol {}
+
+impl Hash for Symbol {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.0, state);
+    }
+}
+
+impl Ord for Symbol {
+    fn cmp(&self, other: &Symbol) -> std::cmp::Ordering {
+        self.text().cmp(other.text())
+    }
+}
+
+impl PartialOrd for Symbol {
+    fn partial_cmp(&self, other: &Symbol) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.text().fmt(f)
+    }
+}
+
+impl fmt::Debug for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.text().fmt(f)
+    }
+}
+
+/// Anything that can name a variable: a [`Token`](crate::Token), a [`Symbol`] or a string.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// assert_eq!("x".symbol(), String::from("x").symbol());
+/// ```
+pub trait Name {
+    /// The name, interned.
+    fn symbol(&self) -> Symbol;
+
+    /// Where the name stands in the program, if it came from one.
+    fn span(&self) -> Option<Span> {
+        None
+    }
+}
+
+impl Name for Symbol {
+    #[inline(always)]
+    fn symbol(&self) -> Symbol {
+        *self
+    }
+}
+
+impl Name for str {
+    #[inline(always)]
+    fn symbol(&self) -> Symbol {
+        Symbol::new(self)
+    }
+}
+
+impl Name for String {
+    fn symbol(&self) -> Symbol {
+        Symbol::new(self)
+    }
+}
+
+impl<T: Name + ?Sized> Name for &T {
+    #[inline(always)]
+    fn symbol(&self) -> Symbol {
+        T::symbol(self)
+    }
+
+    fn span(&self) -> Option<Span> {
+        T::span(self)
+    }
+}
