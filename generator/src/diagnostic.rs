@@ -1,0 +1,187 @@
+//! Errors and warnings about a spec, and their rendering in rustc's style.
+
+use crate::files::{Files, Place};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+/// After this many, the rest are only counted.
+const MAX_SHOWN: usize = 50;
+/// A longer stretch of lines is named and not quoted.
+const MAX_QUOTED_BYTES: usize = 20_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    /// The compiler's code for the error, such as `E0308`.
+    pub code: Option<Box<str>>,
+    pub message: String,
+    /// The first is where the fault is.
+    pub labels: Vec<(Place, String)>,
+    pub notes: Vec<String>,
+    pub helps: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn error(message: impl Into<String>) -> Diagnostic {
+        let message = message.into();
+        Diagnostic {
+            severity: Severity::Error,
+            code: None,
+            message,
+            labels: vec![],
+            notes: vec![],
+            helps: vec![],
+        }
+    }
+
+    pub fn warning(message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message) }
+    }
+
+    pub fn at(self, place: Place) -> Diagnostic {
+        self.label(place, "")
+    }
+
+    pub fn label(mut self, place: Place, label: impl Into<String>) -> Diagnostic {
+        self.labels.push((place, label.into()));
+        self
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
+        self.helps.push(help.into());
+        self
+    }
+
+    /// Helps with the candidate nearest to `name`, or else with `otherwise`.
+    pub(crate) fn suggest<S: AsRef<str>>(
+        self,
+        name: &str,
+        candidates: impl IntoIterator<Item = S>,
+        otherwise: impl Into<String>,
+    ) -> Diagnostic {
+        match nearest(name, candidates) {
+            Some(candidate) => self.help(format!("did you mean `{}`?", candidate.as_ref())),
+            None => self.help(otherwise),
+        }
+    }
+
+    fn render(&self, files: &Files, renderer: &Renderer) -> String {
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let title = level.primary_title(shortened(&self.message));
+        let mut group = Group::with_title(match &self.code {
+            Some(code) => title.id(&**code),
+            None => title,
+        });
+        for (index, &(place, _)) in self.labels.iter().enumerate() {
+            if self.labels[..index].iter().all(|(earlier, _)| earlier.file != place.file) {
+                group = self.quote_file(group, place, files);
+            }
+        }
+        let notes = self.notes.iter().map(|note| Level::NOTE.message(shortened(note)));
+        let helps = self.helps.iter().map(|help| Level::HELP.message(shortened(help)));
+        renderer.render(&[group.elements(notes.chain(helps))])
+    }
+
+    fn quote_file<'a>(&'a self, group: Group<'a>, first: Place, files: &'a Files) -> Group<'a> {
+        let file = &files.all()[first.file];
+        let labels =
+            || self.labels.iter().enumerate().filter(move |(_, (place, _))| place.file == first.file);
+        if labels().any(|(_, &(place, _))| files.text(files.lines_of(place)).len() > MAX_QUOTED_BYTES) {
+            let (line, column) = files.position(first);
+            return group.element(Origin::path(file.origin.to_string()).line(line).char_column(column));
+        }
+        let annotations = labels().map(|(index, (place, label))| {
+            let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+            kind.span(place.start..place.end).label((!label.is_empty()).then(|| shortened(label)))
+        });
+        group.element(Snippet::source(&*file.text).path(file.origin.to_string()).annotations(annotations))
+    }
+}
+
+/// Keeps a message that quotes the user's text short, and free of control characters.
+fn shortened(text: &str) -> String {
+    let safe = text.chars().map(|c| if c.is_control() && c != '\n' { '\u{fffd}' } else { c });
+    safe.take(2000).collect()
+}
+
+/// The candidate that `name` is most likely a slip for.
+pub fn nearest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
+    let name = name.to_lowercase();
+    let tolerance = name.len().div_ceil(4).min(3);
+    let scored = candidates.into_iter().filter_map(|candidate| {
+        let other = candidate.as_ref().to_lowercase();
+        let comparable = name.len() <= 100 && other.len().abs_diff(name.len()) <= 3;
+        let distance = comparable.then(|| strsim::osa_distance(&name, &other))?;
+        let abbreviates =
+            name.len().min(other.len()) >= 3 && (name.starts_with(&other) || other.starts_with(&name));
+        (distance <= tolerance && distance < name.len() || abbreviates).then_some((distance, candidate))
+    });
+    scored.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
+}
+
+/// All that has been found so far.
+#[derive(Default)]
+pub struct Diagnostics {
+    found: Vec<Diagnostic>,
+    errors: usize,
+    unshown: usize,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        if self.found.contains(&diagnostic) {
+            return;
+        }
+        let is_error = diagnostic.severity == Severity::Error;
+        let of_its_severity = if is_error { self.errors } else { self.found.len() };
+        if of_its_severity < MAX_SHOWN {
+            self.found.push(diagnostic);
+        } else {
+            self.unshown += 1;
+        }
+        self.errors += usize::from(is_error);
+    }
+
+    /// Like `push`, for an error that is costly to word.
+    pub(crate) fn push_error_with(&mut self, make: impl FnOnce() -> Diagnostic) {
+        if self.errors < MAX_SHOWN {
+            self.push(make());
+        } else {
+            self.errors += 1;
+            self.unshown += 1;
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    pub fn error_count(&self) -> usize {
+        self.errors
+    }
+
+    /// Everything, in the order of the spec, with ANSI colours if `styled`.
+    pub fn render(&self, files: &Files, styled: bool) -> String {
+        let renderer = if styled { Renderer::styled() } else { Renderer::plain() };
+        let mut ordered: Vec<&Diagnostic> = self.found.iter().collect();
+        ordered.sort_by_key(|found| found.labels.first().map(|(place, _)| *place));
+        let mut text: String = ordered.iter().map(|found| found.render(files, &renderer) + "\n\n").collect();
+        if self.unshown > 0 {
+            text += &format!("... and {} more\n\n", self.unshown);
+        }
+        text
+    }
+}

@@ -1,0 +1,147 @@
+//! Rust names for everything that a spec names.
+
+use crate::grammar::{Grammar, Item, Nonterminal, Production, Shape, Symbol};
+use heck::{ToShoutySnakeCase, ToSnakeCase};
+use indexmap::IndexMap;
+use proc_macro2::{Ident, Span};
+use std::collections::HashSet;
+
+/// Semantics cannot do without these, so a class of one of these names gets a trailing `_`.
+pub const RESERVED_TYPES: [&str; 16] = [
+    "Self", "Env", "Val", "Vals", "Binding", "Bindings", "Token", "Result", "Ok", "Err", "Option", "Some",
+    "None", "Box", "Vec", "String",
+];
+/// Windows refuses files of these names.
+const RESERVED_FILES: [&str; 4] = ["con", "prn", "aux", "nul"];
+
+pub fn ident(name: &str) -> Ident {
+    match name.strip_prefix("r#") {
+        Some(raw) => Ident::new_raw(raw, Span::call_site()),
+        None => Ident::new(name, Span::call_site()),
+    }
+}
+
+fn is_keyword(name: &str) -> bool {
+    // The second is reserved since edition 2024.
+    syn::parse_str::<Ident>(name).is_err() || name == "gen"
+}
+
+/// Hands out names that are valid Rust and differ from each other.
+#[derive(Default)]
+pub struct Namer(HashSet<String>);
+
+impl Namer {
+    /// A name in `reserved` is treated like a keyword.
+    pub fn claim(&mut self, wanted: &str, reserved: &[&str]) -> String {
+        let mut name = wanted.replace('$', "_");
+        if name.is_empty() || name.starts_with(|c: char| c.is_numeric()) {
+            name.insert(0, '_');
+        }
+        if is_keyword(&name) || reserved.contains(&name.as_str()) {
+            name.push('_');
+        }
+        let numbered = (2..).map(|number: usize| format!("{}_{number}", name.trim_end_matches('_')));
+        let free = std::iter::once(name.clone())
+            .chain(numbered)
+            .find(|name| !self.0.contains(name))
+            .unwrap_or_default();
+        self.0.insert(free.clone());
+        free
+    }
+
+    /// A name for a module and its file.
+    pub fn claim_module(&mut self, name: &str) -> String {
+        let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_").to_snake_case();
+        let is_port = name.len() == 4 && (name.starts_with("com") || name.starts_with("lpt"));
+        let reserved: &[&str] = if is_port { &[&name] } else { &RESERVED_FILES };
+        self.claim(&name, reserved)
+    }
+}
+
+pub struct Names {
+    /// The type and the parser function, by the spec's name for the class.
+    types: IndexMap<String, (String, String)>,
+    /// By production, and then by item.
+    fields: Vec<Vec<Option<String>>>,
+    tokens: Vec<String>,
+    rules: Vec<String>,
+}
+
+impl Names {
+    pub fn new(grammar: &Grammar) -> Names {
+        let (mut types, mut type_namer, mut parser_namer) =
+            (IndexMap::new(), Namer::default(), Namer::default());
+        let bases = grammar.nonterminals.iter().map(|it| &it.class);
+        for class in bases.chain(grammar.productions.iter().map(|it| &it.class)) {
+            types.entry(class.clone()).or_insert_with(|| {
+                let parser = parser_namer.claim(&format!("parse_{}", class.to_snake_case()), &[]);
+                (type_namer.claim(class, &RESERVED_TYPES), parser)
+            });
+        }
+        let fields_of = |production: &Production| {
+            let mut namer = Namer::default();
+            let fields = production.items.iter().map(|item| item.field.as_ref());
+            fields.map(|field| Some(namer.claim(&field?.to_snake_case(), &["span"]))).collect()
+        };
+        let (mut token_namer, mut rule_namer) = (Namer::default(), Namer::default());
+        Names {
+            types,
+            fields: grammar.productions.iter().map(fields_of).collect(),
+            tokens: grammar.token_names.iter().map(|name| token_namer.claim(name, &[])).collect(),
+            rules: grammar
+                .nonterminals
+                .iter()
+                .map(|it| rule_namer.claim(&it.name.to_shouty_snake_case(), &[]))
+                .collect(),
+        }
+    }
+
+    /// The Rust name of a class of the grammar. Any other name is its own.
+    pub fn type_name<'a>(&'a self, class: &'a str) -> &'a str {
+        self.types.get(class).map_or(class, |(name, _)| name)
+    }
+
+    pub(super) fn ty(&self, class: &str) -> Ident {
+        ident(self.type_name(class))
+    }
+
+    pub(super) fn parser(&self, class: &str) -> Ident {
+        ident(&self.types[class].1)
+    }
+
+    /// The field for each item of a production that is captured.
+    pub fn fields(&self, production: usize) -> &[Option<String>] {
+        &self.fields[production]
+    }
+
+    /// The type of a field that holds a nonterminal.
+    pub(super) fn holder(&self, nonterminal: &Nonterminal) -> String {
+        let name = self.type_name(&nonterminal.class);
+        if nonterminal.shape == Shape::Choice { name.to_owned() } else { format!("rt::Node<{name}>") }
+    }
+
+    /// Each captured item of a production, with the name and the type of its field.
+    pub fn typed_fields<'a>(
+        &'a self,
+        grammar: &'a Grammar,
+        index: usize,
+    ) -> impl Iterator<Item = (&'a Item, &'a str, String)> {
+        let production = &grammar.productions[index];
+        let is_list = matches!(grammar.nonterminals[production.owner].shape, Shape::Repeat { .. });
+        production.items.iter().zip(self.fields(index)).filter_map(move |(item, field)| {
+            let one = match item.symbol {
+                Symbol::Token(_) => "Token".to_owned(),
+                Symbol::Nonterminal(held) => self.holder(&grammar.nonterminals[held]),
+            };
+            Some((item, field.as_deref()?, if is_list { format!("Vec<{one}>") } else { one }))
+        })
+    }
+
+    pub(super) fn token(&self, token: usize) -> Option<Ident> {
+        self.tokens.get(token).map(|name| ident(name))
+    }
+
+    pub(super) fn rule(&self, nonterminal: usize) -> Ident {
+        ident(&self.rules[nonterminal])
+    }
+}

@@ -1,0 +1,218 @@
+//! The files of a spec, on disk or bundled with the tool, and places in them.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::{Component, Path, PathBuf};
+
+/// The most text that a spec may have, counting every include.
+pub const MAX_SPEC_BYTES: usize = 8 << 20;
+/// The file that holds a folder's spec, in order of preference.
+pub const SPEC_NAMES: [&str; 3] = ["grammar", "spec", "spec.plcc"];
+
+/// The files under `languages/`, by their paths there, with `/` between the parts.
+pub type Bundle = &'static [(&'static str, &'static [u8])];
+
+/// Where a file is.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Disk(PathBuf),
+    Bundled(String),
+}
+
+/// Removes `.` and `..` by looking at the text alone.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidied = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if tidied.file_name().is_some() => _ = tidied.pop(),
+            part => tidied.push(part),
+        }
+    }
+    tidied
+}
+
+impl Origin {
+    /// The spec that a command line names: a file, a folder, or else a bundled language.
+    pub fn find(name: &Path, bundle: Bundle) -> Option<Origin> {
+        let bundled = || Origin::Bundled(String::new()).join(name.to_str()?).spec(bundle);
+        Origin::Disk(name.to_owned()).spec(bundle).or_else(bundled)
+    }
+
+    /// `relative`, taken from this folder.
+    pub fn join(&self, relative: &str) -> Origin {
+        match self {
+            Origin::Disk(path) => Origin::Disk(path.join(relative)),
+            Origin::Bundled(path) => {
+                Origin::Bundled(tidy(&Path::new(path).join(relative)).to_string_lossy().replace('\\', "/"))
+            }
+        }
+    }
+
+    /// The folder that holds this file.
+    pub fn folder(&self) -> Origin {
+        match self {
+            Origin::Disk(path) => Origin::Disk(path.parent().unwrap_or(path).to_owned()),
+            Origin::Bundled(_) => self.join(".."),
+        }
+    }
+
+    pub(crate) fn is_file(&self, bundle: Bundle) -> bool {
+        match self {
+            Origin::Disk(path) => path.exists() && !path.is_dir(),
+            Origin::Bundled(path) => bundle.iter().any(|(name, _)| name == path),
+        }
+    }
+
+    /// This file, or the spec in this folder.
+    pub(crate) fn spec(self, bundle: Bundle) -> Option<Origin> {
+        let inside = SPEC_NAMES.map(|name| self.join(name));
+        std::iter::once(self).chain(inside).find(|origin| origin.is_file(bundle))
+    }
+
+    /// The same for every way of naming one file.
+    pub fn canonical(&self) -> Origin {
+        match self {
+            Origin::Disk(path) => Origin::Disk(dunce::canonicalize(path).unwrap_or_else(|_| path.clone())),
+            Origin::Bundled(_) => self.clone(),
+        }
+    }
+
+    /// The name of the language whose spec this is: that of its folder, or else of the file.
+    pub fn language_name(&self) -> String {
+        let path = match self.canonical() {
+            Origin::Disk(path) => path,
+            Origin::Bundled(path) => path.into(),
+        };
+        let is_standard = SPEC_NAMES.iter().any(|name| path.ends_with(name));
+        let name = if is_standard { path.parent().and_then(Path::file_name) } else { path.file_stem() };
+        name.map_or("language".into(), |name| name.to_string_lossy().into_owned())
+    }
+}
+
+impl std::fmt::Display for Origin {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Origin::Disk(path) if tidy(path).as_os_str().is_empty() => f.write_str("."),
+            Origin::Disk(path) => tidy(path).display().fmt(f),
+            Origin::Bundled(path) => write!(f, "<bundled>/{path}"),
+        }
+    }
+}
+
+/// A range of bytes in one of the [`Files`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    pub file: usize,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Place {
+    /// A part of this place, by offsets from its start.
+    pub fn part(self, range: Range<usize>) -> Place {
+        Place { file: self.file, start: self.start + range.start, end: self.start + range.end }
+    }
+
+    /// From the start of this place to the end of `last`.
+    pub fn through(self, last: Place) -> Place {
+        Place { end: last.end, ..self }
+    }
+
+    pub fn at_start(self) -> Place {
+        self.part(0..0)
+    }
+
+    pub fn at_end(self) -> Place {
+        Place { start: self.end, ..self }
+    }
+}
+
+/// One decoded file.
+pub struct SourceFile {
+    pub origin: Origin,
+    pub text: std::rc::Rc<str>,
+    line_starts: Vec<usize>,
+}
+
+/// Every file that has been read.
+pub struct Files {
+    pub bundle: Bundle,
+    files: Vec<SourceFile>,
+    /// Files that were looked for and not found, which a watcher should wait for.
+    pub missing: Vec<PathBuf>,
+    total_bytes: usize,
+}
+
+impl Files {
+    pub fn new(bundle: Bundle) -> Files {
+        Files { bundle, files: Vec::new(), missing: Vec::new(), total_bytes: 0 }
+    }
+
+    pub fn all(&self) -> &[SourceFile] {
+        &self.files
+    }
+
+    /// The paths whose contents, or absence, the spec depends on.
+    pub fn watched_paths(&self) -> impl Iterator<Item = &Path> {
+        let on_disk = self.files.iter().filter_map(|file| match &file.origin {
+            Origin::Disk(path) => Some(path),
+            Origin::Bundled(_) => None,
+        });
+        on_disk.chain(&self.missing).map(PathBuf::as_path)
+    }
+
+    /// Reads and decodes a file, or says why not.
+    pub(crate) fn read(&mut self, origin: &Origin) -> Result<usize, String> {
+        let room = MAX_SPEC_BYTES.saturating_sub(self.total_bytes);
+        let mut bytes = Vec::new();
+        match origin {
+            Origin::Disk(path) => {
+                let file = File::open(path).map_err(|error| error.to_string())?;
+                file.take(room as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+            }
+            Origin::Bundled(path) => {
+                let found = self.bundle.iter().find(|(name, _)| name == path);
+                bytes.extend(found.ok_or("no such file")?.1);
+            }
+        }
+        // Even an empty file counts, so that includes cannot multiply without end.
+        self.total_bytes += bytes.len().max(1024);
+        let text = plcc_runtime::internal::decode(&bytes);
+        if text.contains('\0') {
+            return Err("it is a binary file, and a spec is plain text".to_owned());
+        }
+        if self.total_bytes > MAX_SPEC_BYTES {
+            return Err(format!("a spec with its includes may hold at most {} MiB", MAX_SPEC_BYTES >> 20));
+        }
+        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        self.files.push(SourceFile { origin: origin.clone(), text: text.into(), line_starts });
+        Ok(self.files.len() - 1)
+    }
+
+    pub fn text(&self, place: Place) -> &str {
+        &self.files[place.file].text[place.start..place.end]
+    }
+
+    /// The line and the column where `place` starts, from 1.
+    pub fn position(&self, place: Place) -> (usize, usize) {
+        let file = &self.files[place.file];
+        let line = file.line_starts.partition_point(|&start| start <= place.start);
+        (line, file.text[file.line_starts[line - 1]..place.start].chars().count() + 1)
+    }
+
+    /// The whole of the lines that `place` touches, without the last newline.
+    pub fn lines_of(&self, place: Place) -> Place {
+        let text = &self.files[place.file].text;
+        let start = text[..place.start].rfind('\n').map_or(0, |at| at + 1);
+        let end = text[place.end..].find('\n').map_or(text.len(), |at| place.end + at);
+        Place { file: place.file, start, end }
+    }
+
+    /// `file:line:column`.
+    pub fn describe(&self, place: Place) -> String {
+        let (line, column) = self.position(place);
+        format!("{}:{line}:{column}", self.files[place.file].origin)
+    }
+}

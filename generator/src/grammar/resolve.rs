@@ -1,0 +1,254 @@
+//! Gives each name in the rules its meaning.
+
+use super::sets::Sets;
+use super::{Grammar, Item, Nonterminal, Production, Shape, Symbol};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::files::Place;
+use crate::spec::{Dialect, RuleDef, Spec, SymbolDef, TokenDef, Word, class_name};
+use indexmap::IndexMap;
+use plcc_runtime::internal::{ERROR, LINE, TokenId};
+use std::collections::HashMap;
+
+const MAX_RULES: usize = 20_000;
+const MAX_SYMBOLS: usize = 200_000;
+
+struct Resolver<'a> {
+    spec: &'a Spec,
+    tokens: HashMap<&'a str, (TokenId, &'a TokenDef)>,
+    nonterminals: IndexMap<&'a str, Nonterminal>,
+    classes: HashMap<String, Place>,
+    diagnostics: &'a mut Diagnostics,
+}
+
+pub(crate) fn resolve(spec: &Spec, mut rules: &[RuleDef], diagnostics: &mut Diagnostics) -> Grammar {
+    if rules.len() > MAX_RULES || rules.iter().map(|rule| rule.right.len()).sum::<usize>() > MAX_SYMBOLS {
+        let message =
+            format!("a grammar may have at most {MAX_RULES} rules and {MAX_SYMBOLS} symbols in them");
+        diagnostics.push(Diagnostic::error(message).at(rules[rules.len() - 1].left.whole.place));
+        rules = &[];
+    }
+    let tokens =
+        (0..LINE).zip(&spec.tokens).map(|(id, token)| (token.name.text.as_str(), (id, token))).collect();
+    let mut resolver =
+        Resolver { spec, tokens, nonterminals: IndexMap::new(), classes: HashMap::new(), diagnostics };
+    let declared: Vec<(usize, &RuleDef)> =
+        rules.iter().filter_map(|rule| Some((resolver.declare(rule)?, rule))).collect();
+    let mut productions = Vec::new();
+    for (owner, rule) in declared {
+        resolver.nonterminals[owner].productions.push(productions.len());
+        productions.push(resolver.production(owner, rule));
+    }
+    let nonterminals: Vec<Nonterminal> = resolver.nonterminals.into_values().collect();
+    let token_names: Vec<String> =
+        spec.tokens.iter().take(LINE.into()).map(|token| token.name.text.clone()).collect();
+    let sets = Sets::new(token_names.len(), &nonterminals, &productions);
+    Grammar { token_names, nonterminals, productions, sets }
+}
+
+fn starts_upper(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+}
+
+fn uncapitalised(name: &str) -> String {
+    let mut characters = name.chars();
+    characters.next().map(|first| first.to_lowercase().chain(characters).collect()).unwrap_or_default()
+}
+
+impl<'a> Resolver<'a> {
+    /// Gives the rule's nonterminal, unless the rule cannot join it.
+    fn declare(&mut self, rule: &'a RuleDef) -> Option<usize> {
+        let SymbolDef { name, label, whole, .. } = &rule.left;
+        self.check_left_side(rule);
+        let shape = match label {
+            _ if rule.repeats => {
+                Shape::Repeat { separator: rule.separator.as_ref().map(|name| self.token(name)) }
+            }
+            Some(_) => Shape::Choice,
+            None => Shape::Single,
+        };
+        if let Some(first) = self.nonterminals.get(name.text.as_str()) {
+            if (first.shape, shape) != (Shape::Choice, Shape::Choice) {
+                let error = self.unnamed_alternatives(rule, first);
+                self.diagnostics.push(error);
+                return None;
+            }
+        } else {
+            let class = class_name(&name.text);
+            self.declare_class(&class, whole.place);
+            let nonterminal = Nonterminal {
+                name: name.text.clone(),
+                class,
+                shape,
+                productions: Vec::new(),
+                place: whole.place,
+            };
+            self.nonterminals.insert(&name.text, nonterminal);
+        }
+        if let Some(label) = label {
+            self.declare_class(&rule.class(), label.place);
+        }
+        self.nonterminals.get_index_of(name.text.as_str())
+    }
+
+    fn check_left_side(&mut self, rule: &RuleDef) {
+        let SymbolDef { name, label, whole, .. } = &rule.left;
+        let allowed = |first: char| {
+            first.is_lowercase() || first.is_uppercase() && self.spec.dialect == Dialect::PlccNg
+        };
+        if !name.text.starts_with(allowed) {
+            let error =
+                Diagnostic::error(format!("`<{}>` cannot name a nonterminal", name.text)).at(whole.place);
+            self.diagnostics.push(error.help("start its name with a small letter, as in `<exp>`"));
+        }
+        match label {
+            Some(label) if rule.repeats => {
+                let error = Diagnostic::error("a `**=` rule cannot name a class").at(label.place);
+                self.diagnostics.push(error.help(
+                    "a list has no alternatives; remove the name, or put the list in a rule of its own",
+                ));
+            }
+            Some(label) if !starts_upper(&label.text) => {
+                let error =
+                    Diagnostic::error(format!("`{}` cannot name a class", label.text)).at(label.place);
+                self.diagnostics.push(error.help("start its name with a capital letter, as in `LitExp`"));
+            }
+            _ => {}
+        }
+        if rule.repeats && rule.right.is_empty() && !rule.broken {
+            let error = Diagnostic::error("this `**=` rule has nothing to repeat").at(rule.written.line);
+            self.diagnostics.push(error.help("put the repeated symbols after `**=`"));
+        }
+    }
+
+    fn unnamed_alternatives(&self, rule: &RuleDef, first: &Nonterminal) -> Diagnostic {
+        let name = &first.name;
+        let error = Diagnostic::error(format!("<{name}> has more than one rule, so each needs a class name"));
+        let error = error.at(rule.left.whole.place).label(first.place, "its first rule");
+        match self.spec.dialect {
+            _ if rule.repeats || matches!(first.shape, Shape::Repeat { .. }) => error.help(
+                "a `**=` rule must be the only rule of its nonterminal; give the list a name of its own",
+            ),
+            Dialect::Plcc => {
+                error.help(format!("write `<{name}>:First ::= ...` and `<{name}>:Second ::= ...`"))
+            }
+            Dialect::PlccNg => {
+                error.help(format!("write `<{name}:First> ::= ...` and `<{name}:Second> ::= ...`"))
+            }
+        }
+    }
+
+    fn declare_class(&mut self, class: &str, place: Place) {
+        if let Some(first) = self.classes.insert(class.to_owned(), place) {
+            let error = Diagnostic::error(format!("the class `{class}` is defined twice"));
+            let error = error.label(place, "defined again here").label(first, "first defined here");
+            self.diagnostics.push(error.help("give each alternative and each nonterminal a name of its own"));
+        }
+    }
+
+    fn production(&mut self, owner: usize, rule: &RuleDef) -> Production {
+        let mut fields: HashMap<String, Place> = HashMap::new();
+        let mut items = Vec::new();
+        for written in &rule.right {
+            let symbol = self.symbol(written);
+            let field = written.bracketed.then(|| self.field(written, symbol, rule.repeats));
+            if let Some(field) = &field
+                && let Some(first) = fields.insert(field.clone(), written.whole.place)
+            {
+                self.diagnostics.push(self.duplicate_field(field, written, first));
+            }
+            items.push(Item { symbol, field, place: written.whole.place });
+        }
+        if rule.broken || rule.repeats && items.is_empty() {
+            items = vec![Item { symbol: Symbol::Token(ERROR), field: None, place: rule.written.line }];
+        }
+        let arrow = if rule.repeats { "**=" } else { "::=" };
+        let symbols = rule.right.iter().map(|symbol| format!(" {}", symbol.whole.text));
+        let right: String =
+            symbols.chain(rule.separator.iter().map(|name| format!(" +{}", name.text))).collect();
+        let label = rule.left.whole.text.clone();
+        let (text, place) = (format!("{label} {arrow}{right}"), rule.written.line);
+        Production { owner, class: rule.class(), label, items, place, text, layer: rule.written.layer }
+    }
+
+    fn duplicate_field(&self, field: &str, written: &SymbolDef, first: Place) -> Diagnostic {
+        let name = &written.name.text;
+        let example = match self.spec.dialect {
+            Dialect::Plcc => format!("`<{name}>left` and `<{name}>right`"),
+            Dialect::PlccNg => format!("`<{name}:left>` and `<{name}:right>`"),
+        };
+        let error =
+            Diagnostic::error(format!("this rule has two fields named `{field}`")).at(written.whole.place);
+        error.label(first, "the first").help(format!("name them, as in {example}"))
+    }
+
+    fn field(&mut self, written: &SymbolDef, symbol: Symbol, repeats: bool) -> String {
+        if let Some(label) =
+            written.label.as_ref().filter(|label| !label.text.starts_with(char::is_lowercase))
+        {
+            let error = Diagnostic::error(format!("`{}` cannot name a field", label.text)).at(label.place);
+            self.diagnostics
+                .push(error.help("start its name with a small letter; before a token, leave a space"));
+        }
+        let name = match (&written.label, symbol) {
+            (Some(label), _) => label.text.clone(),
+            (None, Symbol::Token(LINE)) => "$line".to_owned(),
+            (None, Symbol::Token(_)) => written.name.text.to_lowercase(),
+            (None, Symbol::Nonterminal(_)) => uncapitalised(&written.name.text),
+        };
+        if repeats { name + "List" } else { name }
+    }
+
+    fn symbol(&mut self, written: &SymbolDef) -> Symbol {
+        let name = written.name.text.as_str();
+        let nonterminal = self.nonterminals.get_index_of(name);
+        let is_token = self.tokens.contains_key(name) || name == "$LINE";
+        match nonterminal {
+            _ if name.is_empty() => Symbol::Token(LINE),
+            Some(index) if written.bracketed && !is_token => Symbol::Nonterminal(index),
+            None if written.bracketed && name.contains(char::is_lowercase) => {
+                let names = self
+                    .nonterminals
+                    .keys()
+                    .copied()
+                    .chain(self.spec.tokens.iter().map(|token| &*token.name.text));
+                self.diagnostics.push_error_with(|| {
+                    let error =
+                        Diagnostic::error(format!("there is no rule for <{name}>")).at(written.whole.place);
+                    match crate::diagnostic::nearest(name, names) {
+                        Some(meant) => error.help(format!("did you mean `<{meant}>`?")),
+                        None => error.help(format!("add a rule `<{name}> ::= ...`")),
+                    }
+                });
+                Symbol::Token(ERROR)
+            }
+            _ => Symbol::Token(self.token(&written.name)),
+        }
+    }
+
+    fn token(&mut self, name: &Word) -> TokenId {
+        let text = name.text.as_str();
+        match self.tokens.get(text) {
+            _ if text == "$LINE" => return LINE,
+            Some((id, token)) if !token.skip => return *id,
+            Some((_, skip)) => {
+                let error = Diagnostic::error(format!("`{text}` is skipped, so the parser never sees it"))
+                    .at(name.place);
+                let error = error.label(skip.name.place, "a skip rule");
+                self.diagnostics.push(error.help("take it out of this rule, or change `skip` to `token`"));
+            }
+            None => self.diagnostics.push_error_with(|| {
+                let error = Diagnostic::error(format!("there is no token named `{text}`")).at(name.place);
+                if self.spec.rules.iter().any(|rule| rule.left.name.text == text) {
+                    return error.help(format!("a nonterminal is written in angle brackets: `<{text}>`"));
+                }
+                let names = self.spec.tokens.iter().map(|token| &token.name.text);
+                error.suggest(
+                    text,
+                    names,
+                    format!("define it in the lexical section: `token {} '...'`", text.to_uppercase()),
+                )
+            }),
+        }
+        ERROR
+    }
+}

@@ -1,0 +1,232 @@
+//! FIRST, FOLLOW and shortest derivations, in time close to linear.
+
+use super::{Nonterminal, Production, Shape, Symbol};
+use fixedbitset::FixedBitSet;
+use petgraph::graph::{DiGraph, NodeIndex};
+use plcc_runtime::internal::{END, LINE, TokenId};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// A rule of plain BNF. A `**=` rule becomes two, and two more for a separator.
+pub(super) struct Plain {
+    pub left: usize,
+    pub right: Vec<Symbol>,
+    pub production: usize,
+    /// Whether this is the empty rule that ends a list.
+    pub ends_list: bool,
+}
+
+/// Indexed by nonterminal: the grammar's own, and then a helper for each list with a separator.
+pub(super) struct Sets {
+    token_count: usize,
+    pub rules: Vec<Plain>,
+    pub rules_of: Vec<Vec<usize>>,
+    pub nullable: Vec<bool>,
+    /// The fewest tokens that each derives and the rule that does so, unless it never finishes.
+    pub shortest: Vec<Option<(u64, usize)>>,
+    pub first: Vec<FixedBitSet>,
+    pub follow: Vec<FixedBitSet>,
+    /// By production.
+    pub predict: Vec<Vec<TokenId>>,
+}
+
+/// The strongly connected components, each after all that it has edges to.
+pub(super) fn components(count: usize, edges: &[(usize, usize)]) -> Vec<Vec<usize>> {
+    let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(count, edges.len());
+    (0..count).for_each(|_| _ = graph.add_node(()));
+    graph.extend_with_edges(edges.iter().map(|&(from, to)| (from as u32, to as u32)));
+    let components = petgraph::algo::kosaraju_scc(&graph);
+    components.into_iter().map(|component| component.into_iter().map(NodeIndex::index).collect()).collect()
+}
+
+pub(super) fn successors(count: usize, edges: &[(usize, usize)]) -> Vec<Vec<usize>> {
+    let mut lists = vec![Vec::new(); count];
+    edges.iter().for_each(|&(from, to)| lists[from].push(to));
+    lists
+}
+
+/// Makes each set include every set that it has an edge to.
+fn close(sets: &mut [FixedBitSet], edges: &[(usize, usize)]) {
+    let included = successors(sets.len(), edges);
+    for component in components(sets.len(), edges) {
+        let mut union = sets[component[0]].clone();
+        for &member in &component {
+            included[member].iter().chain([&member]).for_each(|&other| union.union_with(&sets[other]));
+        }
+        component.iter().for_each(|&member| sets[member].clone_from(&union));
+    }
+}
+
+fn desugar(nonterminals: &[Nonterminal], productions: &[Production]) -> (usize, Vec<Plain>) {
+    let (mut count, mut rules) = (nonterminals.len(), Vec::new());
+    for (production, Production { owner, items, .. }) in productions.iter().enumerate() {
+        let body: Vec<Symbol> = items.iter().map(|item| item.symbol).collect();
+        let Shape::Repeat { separator } = nonterminals[*owner].shape else {
+            rules.push(Plain { left: *owner, right: body, production, ends_list: false });
+            continue;
+        };
+        let more = if separator.is_some() { count } else { *owner };
+        count += usize::from(separator.is_some());
+        for (left, lead) in
+            [(*owner, None)].into_iter().chain(separator.map(|token| (more, Some(Symbol::Token(token)))))
+        {
+            let right =
+                lead.into_iter().chain(body.iter().copied()).chain([Symbol::Nonterminal(more)]).collect();
+            rules.push(Plain { left, right, production, ends_list: false });
+            rules.push(Plain { left, right: Vec::new(), production, ends_list: true });
+        }
+    }
+    (count, rules)
+}
+
+/// Knuth's extension of Dijkstra's algorithm to grammars.
+fn shortest_derivations(count: usize, rules: &[Plain]) -> Vec<Option<(u64, usize)>> {
+    let mut users = vec![Vec::new(); count];
+    // For each rule: its length so far, and how many of its nonterminals are still unknown.
+    let mut progress = vec![(0_u64, 0_usize); rules.len()];
+    for (index, rule) in rules.iter().enumerate() {
+        for &symbol in &rule.right {
+            match symbol {
+                Symbol::Token(_) => progress[index].0 += 1,
+                Symbol::Nonterminal(used) => {
+                    users[used].push(index);
+                    progress[index].1 += 1;
+                }
+            }
+        }
+    }
+    let complete = progress.iter().enumerate().filter(|(_, (_, unknown))| *unknown == 0);
+    let mut ready: BinaryHeap<_> = complete.map(|(index, &(length, _))| Reverse((length, index))).collect();
+    let mut shortest = vec![None; count];
+    while let Some(Reverse((length, index))) = ready.pop() {
+        let left = rules[index].left;
+        if shortest[left].is_some() {
+            continue;
+        }
+        shortest[left] = Some((length, index));
+        for &user in &users[left] {
+            progress[user] = (progress[user].0.saturating_add(length), progress[user].1 - 1);
+            if progress[user].1 == 0 {
+                ready.push(Reverse((progress[user].0, user)));
+            }
+        }
+    }
+    shortest
+}
+
+impl Sets {
+    pub fn new(token_count: usize, nonterminals: &[Nonterminal], productions: &[Production]) -> Sets {
+        let (count, rules) = desugar(nonterminals, productions);
+        let shortest = shortest_derivations(count, &rules);
+        let owners: Vec<(usize, usize)> =
+            rules.iter().enumerate().map(|(index, rule)| (rule.left, index)).collect();
+        let mut sets = Sets {
+            token_count,
+            rules_of: successors(count, &owners),
+            rules,
+            nullable: shortest.iter().map(|found| matches!(found, Some((0, _)))).collect(),
+            shortest,
+            first: Vec::new(),
+            follow: Vec::new(),
+            predict: vec![Vec::new(); productions.len()],
+        };
+        sets.first = sets.find_first();
+        sets.follow = sets.find_follow();
+        let chosen = sets.rules.iter().filter(|rule| !rule.ends_list && rule.left < nonterminals.len());
+        let mut ended = vec![false; count];
+        sets.predict = chosen
+            .map(|rule| {
+                // A list stops at the end of the input, and otherwise the first rule that can takes it.
+                let is_list = matches!(nonterminals[rule.left].shape, Shape::Repeat { .. });
+                let mut takes_end = || !is_list && !std::mem::replace(&mut ended[rule.left], true);
+                sets.tokens(&sets.lookahead(rule)).filter(|&token| token != END || takes_end()).collect()
+            })
+            .collect();
+        sets
+    }
+
+    fn empty_set(&self) -> FixedBitSet {
+        FixedBitSet::with_capacity(self.token_count + usize::from(END - LINE) + 1)
+    }
+
+    pub fn bit(&self, token: TokenId) -> usize {
+        token.checked_sub(LINE).map_or(token.into(), |special| self.token_count + usize::from(special))
+    }
+
+    pub fn tokens(&self, set: &FixedBitSet) -> impl Iterator<Item = TokenId> {
+        set.ones().map(|bit| {
+            bit.checked_sub(self.token_count).map_or(bit as TokenId, |special| LINE + special as TokenId)
+        })
+    }
+
+    pub fn is_nullable(&self, symbol: Symbol) -> bool {
+        matches!(symbol, Symbol::Nonterminal(index) if self.nullable[index])
+    }
+
+    /// The symbols that can come first: up to and with the first that cannot be empty.
+    pub fn leading<'a>(&self, symbols: &'a [Symbol]) -> &'a [Symbol] {
+        &symbols[..symbols
+            .iter()
+            .position(|&symbol| !self.is_nullable(symbol))
+            .map_or(symbols.len(), |last| last + 1)]
+    }
+
+    fn add_first(&self, set: &mut FixedBitSet, symbol: Symbol) {
+        match symbol {
+            Symbol::Token(token) => set.insert(self.bit(token)),
+            Symbol::Nonterminal(index) => set.union_with(&self.first[index]),
+        }
+    }
+
+    pub fn first_of(&self, symbols: &[Symbol]) -> FixedBitSet {
+        let mut set = self.empty_set();
+        self.leading(symbols).iter().for_each(|&symbol| self.add_first(&mut set, symbol));
+        set
+    }
+
+    /// The tokens on which a parser would choose `rule`.
+    pub fn lookahead(&self, rule: &Plain) -> FixedBitSet {
+        let mut set = self.first_of(&rule.right);
+        if rule.right.iter().all(|&symbol| self.is_nullable(symbol)) {
+            set.union_with(&self.follow[rule.left]);
+        }
+        set
+    }
+
+    fn find_first(&self) -> Vec<FixedBitSet> {
+        let (mut first, mut edges) = (vec![self.empty_set(); self.nullable.len()], Vec::new());
+        for rule in &self.rules {
+            for &symbol in self.leading(&rule.right) {
+                match symbol {
+                    Symbol::Token(token) => first[rule.left].insert(self.bit(token)),
+                    Symbol::Nonterminal(index) => edges.push((rule.left, index)),
+                }
+            }
+        }
+        close(&mut first, &edges);
+        first
+    }
+
+    fn find_follow(&self) -> Vec<FixedBitSet> {
+        let (mut follow, mut edges) = (vec![self.empty_set(); self.nullable.len()], Vec::new());
+        if let Some(start) = follow.first_mut() {
+            start.insert(self.bit(END));
+        }
+        for rule in &self.rules {
+            let (mut after, mut may_end_rule) = (self.empty_set(), true);
+            for &symbol in rule.right.iter().rev() {
+                if let Symbol::Nonterminal(index) = symbol {
+                    follow[index].union_with(&after);
+                    edges.extend(may_end_rule.then_some((index, rule.left)));
+                }
+                if !self.is_nullable(symbol) {
+                    after.clear();
+                    may_end_rule = false;
+                }
+                self.add_first(&mut after, symbol);
+            }
+        }
+        close(&mut follow, &edges);
+        follow
+    }
+}

@@ -1,0 +1,131 @@
+//! The library behind `plcc-rs`: spec files in, Rust modules out.
+//!
+//! It prints nothing and runs no compiler. It serves the `plcc-rs` of the same version and has no
+//! stable interface; a build script calls `plcc_rs::generate`.
+#![forbid(unsafe_code)]
+
+pub mod diagnostic;
+pub mod emit;
+pub mod files;
+pub mod flatten;
+pub mod grammar;
+mod layer;
+pub mod port;
+mod read;
+pub mod scanner;
+pub mod semantics;
+pub mod spec;
+pub mod table_parser;
+
+use diagnostic::{Diagnostic, Diagnostics};
+use files::{Files, Origin};
+use grammar::Grammar;
+use plcc_runtime::internal::Syntax;
+use scanner::Scanner;
+use semantics::Semantics;
+use spec::Spec;
+
+/// A spec that has passed every check.
+pub struct Language {
+    pub spec: Spec,
+    pub grammar: Grammar,
+    pub scanner: Scanner,
+    pub semantics: Semantics,
+}
+
+/// How much of a spec a command needs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    /// Only tokens. The grammar is left empty.
+    Tokens,
+    /// Tokens and rules. The semantics are left empty.
+    Syntax,
+    Everything,
+}
+
+/// Reads a spec with all that it includes and extends, and merges the layers.
+/// Afterwards every file is in `files`, and tokens and rules are those of the final language.
+/// Gives nothing if a file is missing, since then every name in it would be an error too.
+pub fn load(origin: &Origin, files: &mut Files, diagnostics: &mut Diagnostics) -> Option<Spec> {
+    let layers = layer::read_ancestry(origin, files, diagnostics)?;
+    Some(layer::merge(layers, diagnostics))
+}
+
+/// Runs the checks in order. Each runs even if an earlier one failed, so that all independent
+/// errors are reported at once.
+pub fn check(spec: Spec, depth: Depth, files: &Files, diagnostics: &mut Diagnostics) -> Option<Language> {
+    // Every pattern is translated, and the ordinary ones are one automaton.
+    let scanner = scanner::build(&spec, diagnostics);
+    // Every name stands for a token or a nonterminal, and FIRST and FOLLOW are known.
+    let rules = if depth == Depth::Tokens { &[] } else { &spec.rules[..] };
+    let grammar = grammar::resolve(&spec, rules, diagnostics);
+    // One token of look-ahead decides every choice, and every rule can finish.
+    grammar::check(&grammar, &scanner, spec.dialect, diagnostics);
+    // Every method belongs to a type, and every abstract method is defined.
+    let semantics = match depth {
+        Depth::Tokens | Depth::Syntax => Semantics::default(),
+        Depth::Everything => semantics::analyse(&spec, &grammar, files, diagnostics),
+    };
+    (!diagnostics.has_errors()).then_some(Language { spec, grammar, scanner, semantics })
+}
+
+impl Language {
+    /// The tables for scanning and parsing without a compiler.
+    pub fn syntax(&self) -> Syntax {
+        use plcc_runtime::internal::PatternText;
+        let patterns = &self.scanner.backtracking;
+        Syntax::new(
+            self.scanner.tokens.clone().into(),
+            self.grammar.rule_infos().into(),
+            &self.scanner.table,
+            (!patterns.is_empty()).then(|| PatternText::compile_all(patterns)),
+            self.scanner.skips_compete,
+        )
+    }
+
+    /// Why no interpreter can be generated, if that is so.
+    pub fn obstacle(&self) -> Option<Diagnostic> {
+        let (name, origin) = (self.spec.name(), &self.spec.own().origin);
+        if self.grammar.nonterminals.is_empty() {
+            let error =
+                Diagnostic::error(format!("{name} has no grammar rules, so it has no programs to run"));
+            return Some(
+                error.help(
+                    "`plcc-rs scan` shows its tokens; to add rules, write a `%` line and then the rules",
+                ),
+            );
+        }
+        let foreign = self.semantics.foreign.as_ref()?;
+        let error = Diagnostic::error(format!(
+            "the semantics of {name} are in {foreign}, and plcc-rs builds only Rust"
+        ));
+        let first_block = self.spec.layers.iter().flat_map(|layer| &layer.blocks).next();
+        let error = first_block.iter().fold(error, |error, block| error.at(block.name.place));
+        let error = error.note("`check`, `scan` and `parse` work on this spec as it is");
+        Some(error.help(format!("`plcc-rs port {origin} DIR` starts a Rust version with the same grammar")))
+    }
+}
+
+/// The FIRST and FOLLOW sets and the parse table, if every name in the rules means something.
+pub fn describe_sets(spec: &Spec) -> Option<String> {
+    let mut diagnostics = Diagnostics::default();
+    let grammar = grammar::resolve(spec, &spec.rules, &mut diagnostics);
+    (!diagnostics.has_errors() && !spec.rules.is_empty()).then(|| grammar.describe_sets())
+}
+
+/// Runs `work` on a thread whose stack is large enough for any spec within the limits.
+pub fn on_large_stack<R: Send>(work: impl Fn() -> R + Sync) -> R {
+    let finished = std::thread::scope(|scope| {
+        let spawn = |mebibytes: usize| {
+            std::thread::Builder::new().stack_size(mebibytes << 20).spawn_scoped(scope, &work).ok()
+        };
+        Some(
+            [1024, 128, 16]
+                .into_iter()
+                .find_map(spawn)?
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        )
+    });
+    finished.unwrap_or_else(work)
+}

@@ -1,0 +1,120 @@
+//! Splits a block of Java or Python into members, and reads the signature of each method.
+
+pub(super) struct Foreign {
+    pub name: String,
+    /// The type, which Python leaves empty, and the name.
+    pub parameters: Vec<(String, String)>,
+    pub returns: String,
+    pub is_static: bool,
+    pub is_abstract: bool,
+}
+
+/// The text of a member with the comments before it, and its signature if it is a method.
+pub(super) type Member<'a> = (&'a str, Option<Foreign>);
+
+fn is_name(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$')
+}
+
+/// The length of the comment or literal that `text` starts with.
+fn opaque_length(text: &str) -> Option<usize> {
+    let through = |end: &str| text[2..].find(end).map_or(text.len(), |at| 2 + at + end.len());
+    if text.starts_with("//") {
+        return Some(through("\n"));
+    }
+    if text.starts_with("/*") {
+        return Some(through("*/"));
+    }
+    let quote = text.chars().next().filter(|first| ['"', '\''].contains(first))?;
+    let mut escaped = false;
+    let closes = |c: char| {
+        !std::mem::replace(&mut escaped, false) && {
+            escaped = c == '\\';
+            c == quote || c == '\n'
+        }
+    };
+    Some(text[1..].find(closes).map_or(text.len(), |at| at + 2))
+}
+
+pub(super) fn java_members(code: &str) -> Vec<Member<'_>> {
+    let (mut members, mut head) = (Vec::new(), String::new());
+    let (mut start, mut offset, mut depth) = (0, 0, 0_usize);
+    while let Some(character) = code[offset..].chars().next() {
+        if let Some(length) = opaque_length(&code[offset..]) {
+            offset += length;
+            continue;
+        }
+        offset += character.len_utf8();
+        match character {
+            '{' => depth += 1,
+            '}' => depth = depth.saturating_sub(1),
+            _ if depth == 0 => head.push(character),
+            _ => {}
+        }
+        if depth == 0
+            && matches!(character, ';' | '}')
+            && !head.trim_matches([' ', '\t', '\n', ';']).is_empty()
+        {
+            members.push((&code[start..offset], java_method(&std::mem::take(&mut head))));
+            start = offset;
+        }
+    }
+    members.extend(Some((&code[start..], None)).filter(|_| !head.trim().is_empty()));
+    members
+}
+
+/// Splits `int[] xs` or `Map<A, B> m` into the type, without spaces, and the name.
+fn typed_name(declaration: &str) -> Option<(String, String)> {
+    const MODIFIERS: [&str; 7] =
+        ["public", "private", "protected", "static", "abstract", "final", "synchronized"];
+    let spaced = declaration.replace('>', "> ").replace(']', "] ").replace("...", "[] ");
+    let mut words: Vec<&str> = spaced
+        .split_whitespace()
+        .filter(|word| !MODIFIERS.contains(word) && !word.starts_with('@'))
+        .collect();
+    let name = words.remove(words.iter().rposition(|word| is_name(word))?);
+    Some((words.concat(), name.to_owned()))
+}
+
+fn java_method(head: &str) -> Option<Foreign> {
+    let (before, rest) = head.split_once('(').filter(|(before, _)| !before.contains('='))?;
+    let (returns, name) = typed_name(before)?;
+    let mut depth = 0;
+    let parameters = rest.split_once(')')?.0.split(|c: char| {
+        depth += i32::from(c == '<') - i32::from(c == '>');
+        c == ',' && depth == 0
+    });
+    let has = |modifier: &str| before.split_whitespace().any(|word| word == modifier);
+    let parameters = parameters.filter_map(typed_name).collect();
+    Some(Foreign { name, parameters, returns, is_static: has("static"), is_abstract: has("abstract") })
+}
+
+pub(super) fn python_members(code: &str) -> Vec<Member<'_>> {
+    let indent = |line: &str| line.len() - line.trim_start().len();
+    let outermost = code.lines().filter(|line| !line.trim().is_empty()).map(indent).min().unwrap_or(0);
+    let (mut members, mut start, mut offset, mut head) = (Vec::new(), 0, 0, None::<&str>);
+    for line in code.split_inclusive('\n') {
+        if !line.trim().is_empty() && indent(line) == outermost {
+            if let Some(head) = head.take() {
+                members.push((&code[start..offset], python_method(head)));
+                start = offset;
+            }
+            head = Some(&code[offset..]).filter(|_| !line.trim_start().starts_with(['#', '@']));
+        }
+        offset += line.len();
+    }
+    members.extend(head.map(|head| (&code[start..], python_method(head))));
+    members
+}
+
+fn python_method(text: &str) -> Option<Foreign> {
+    let (name, rest) = text.trim_start().strip_prefix("def ")?.split_once('(')?;
+    let names = rest.split_once(')')?.0.split(',').filter_map(|parameter| parameter.split([':', '=']).next());
+    let names: Vec<&str> =
+        names.map(|name| name.trim().trim_start_matches('*')).filter(|name| is_name(name)).collect();
+    let is_static = names.first() != Some(&"self");
+    let parameters =
+        names.iter().skip(usize::from(!is_static)).map(|name| (String::new(), (*name).to_owned())).collect();
+    let name = Some(name.trim().to_owned()).filter(|name| is_name(name))?;
+    Some(Foreign { name, parameters, returns: String::new(), is_static, is_abstract: false })
+}

@@ -1,0 +1,115 @@
+//! Blocks of the semantics section. Their code is only marked off here.
+
+use super::{Line, Lines, Reader, Rule};
+use crate::diagnostic::Diagnostic;
+use crate::files::Place;
+use crate::spec::{BlockDef, Dialect, Word, Written};
+
+pub(super) fn is_language(name: &str) -> bool {
+    ["rust", "java", "python", "javascript", "haskell"].contains(&name.to_lowercase().as_str())
+}
+
+fn is_opening(line: &Line) -> bool {
+    line.text.starts_with("%%%") || line.text.starts_with("%%{")
+}
+
+/// Takes the opening `%%%` that comes next, past any comments.
+fn take_opening<'t>(rest: &mut Lines<'t>) -> Option<Line<'t>> {
+    let mut ahead = rest.clone();
+    let opening =
+        ahead.find(|line| !line.text.is_empty() && !line.text.starts_with('#')).filter(is_opening)?;
+    *rest = ahead;
+    Some(opening)
+}
+
+/// The name, the hook and the opening, of which the last may be on a later line.
+fn head<'t>(line: Line<'t>, rest: &mut Lines<'t>) -> Option<(Word, Option<Word>, Option<Line<'t>>)> {
+    let mut pairs = line.parse(Rule::block_head)?;
+    let name = line.word(&pairs.next()?);
+    let part = |rule: Rule| pairs.clone().find(|pair| pair.as_rule() == rule);
+    let opening = part(Rule::opening).map(|pair| Line { text: pair.as_str(), place: line.word(&pair).place });
+    Some((name, part(Rule::hook).map(|pair| line.word(&pair)), opening.or_else(|| take_opening(rest))))
+}
+
+pub(super) fn starts_block<'t>(line: Line<'t>, rest: &Lines<'t>) -> bool {
+    !line.text.starts_with('<') && matches!(head(line, &mut rest.clone()), Some((_, _, Some(_))))
+}
+
+impl Reader<'_> {
+    pub(super) fn block<'t>(&mut self, line: Line<'t>, written: Written, rest: &mut Lines<'t>) {
+        let is_first = self.layer.blocks.is_empty() && self.layer.language.is_none();
+        match head(line, rest) {
+            Some((name, hook, Some(opening))) => {
+                let code = self.code(opening, rest);
+                let ignored =
+                    hook.as_ref().is_some_and(|hook| hook.text == "ignore" || hook.text.ends_with("ignore!"));
+                self.layer.blocks.extend(code.filter(|_| !ignored).map(|code| BlockDef {
+                    name,
+                    hook,
+                    code,
+                    written,
+                }));
+            }
+            Some((name, None, None)) if is_first && is_language(&name.text) => {
+                self.layer.dialect.get_or_insert(Dialect::PlccNg);
+                self.layer.language = Some(name);
+            }
+            _ if is_opening(&line) => {
+                let error = Diagnostic::error("this block has no name").at(line.place);
+                self.diagnostics.push(error.help("put the name of a class on the line before the `%%%`"));
+                self.code(line, rest);
+            }
+            _ if line.parse(Rule::rule_line).is_some() => {
+                let error = Diagnostic::error("a grammar rule in the semantics section").at(line.place);
+                self.diagnostics.push(error.help("rules go between the first `%` line and the second"));
+            }
+            _ => self.stray_text(line, rest),
+        }
+    }
+
+    fn code<'t>(&mut self, opening: Line<'t>, rest: &mut Lines<'t>) -> Option<Place> {
+        let closing = if opening.text.starts_with("%%{") { "%%}" } else { "%%%" };
+        let after = &opening.text[3..];
+        if let Some(inline) = after.strip_suffix(closing).filter(|inline| !inline.starts_with('%')) {
+            return Some(opening.place.part(3..3 + inline.len()));
+        }
+        let is_remark = after.starts_with('%') || after.trim_start().starts_with("# ") || after.is_empty();
+        let start = if is_remark { opening.place.end } else { opening.place.start + 3 };
+        let Some(last) = rest.find(|line| line.text.starts_with(closing)) else {
+            let error = Diagnostic::error(format!("this block has no closing `{closing}`")).at(opening.place);
+            self.give_up(error.help(format!("end the code with a line that holds only `{closing}`")));
+            return None;
+        };
+        Some(Place { file: last.place.file, start, end: self.files.lines_of(last.place).start })
+    }
+
+    /// Reports text outside any block, and passes over the rest of it.
+    fn stray_text<'t>(&mut self, line: Line<'t>, rest: &mut Lines<'t>) {
+        // If the last block ended with a name, the `%%%` that closed it was meant to open another.
+        let swallowed_name = self.layer.blocks.last().and_then(|block| {
+            let code = self.files.text(block.code).trim_end();
+            let name = code.rsplit('\n').next()?.trim_start();
+            let is_name =
+                name.starts_with(char::is_uppercase) && name.chars().all(|c| c.is_alphanumeric() || c == ':');
+            is_name.then(|| block.code.part(code.len() - name.len()..code.len()))
+        });
+        self.give_up(match swallowed_name {
+            Some(name) => Diagnostic::error("the block before this name has no closing `%%%`")
+                .at(name)
+                .help("add a line with `%%%` above the name"),
+            None => Diagnostic::error("expected the name of a class, and then code between `%%%` lines")
+                .at(line.place)
+                .help("write the name, a line with `%%%`, the code, and another `%%%`; a comment starts with `#`"),
+        });
+        let mut ahead = rest.clone();
+        while let Some(next) = ahead.next() {
+            if swallowed_name.is_none() && starts_block(next, &ahead) {
+                break;
+            }
+            *rest = ahead.clone();
+            if is_opening(&next) {
+                break;
+            }
+        }
+    }
+}

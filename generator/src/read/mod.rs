@@ -1,0 +1,288 @@
+//! Reads one spec file and its includes into a [`Layer`].
+
+mod blocks;
+mod rules;
+mod tokens;
+
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::files::{Files, Origin, Place};
+use crate::spec::{CrateDef, Layer, Word, Written};
+use pest::Parser;
+use pest::iterators::{Pair, Pairs};
+use std::rc::Rc;
+
+const MAX_INCLUDE_DEPTH: usize = 64;
+/// Outside a block. It keeps the reader linear on any input.
+const MAX_LINE_BYTES: usize = 64 << 10;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "read/spec.pest"]
+struct LineParser;
+
+/// A line without its indentation and trailing space.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    text: &'a str,
+    place: Place,
+}
+
+impl<'a> Line<'a> {
+    fn parse(self, rule: Rule) -> Option<Pairs<'a, Rule>> {
+        LineParser::parse(rule, self.text).ok()
+    }
+
+    fn word(self, pair: &Pair<Rule>) -> Word {
+        let span = pair.as_span();
+        Word { text: span.as_str().to_owned(), place: self.place.part(span.start()..span.end()) }
+    }
+
+    /// The error for a line with quotes that a word processor has changed.
+    fn curly_quote(self) -> Option<Diagnostic> {
+        let (at, quote) = self.text.match_indices(['‘', '’', '“', '”', '´', '′']).next()?;
+        let error = Diagnostic::error(format!("`{quote}` is a curly quote, which a spec cannot use"));
+        let place = self.place.part(at..at + quote.len());
+        Some(
+            error.at(place).help("slides and word processors change quotes; type a straight ' or \" instead"),
+        )
+    }
+}
+
+/// The lines of one file.
+#[derive(Clone)]
+struct Lines<'a> {
+    text: &'a str,
+    file: usize,
+    offset: usize,
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = Line<'a>;
+
+    fn next(&mut self) -> Option<Line<'a>> {
+        let whole = self.text[self.offset..].split_inclusive('\n').next()?;
+        let start = self.offset + whole.len() - whole.trim_start().len();
+        self.offset += whole.len();
+        let text = whole.trim();
+        Some(Line { text, place: Place { file: self.file, start, end: start + text.len() } })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    Lexical,
+    Grammar,
+    Semantics,
+    /// PLCC reads no further than the third section.
+    Ignored,
+}
+
+struct Reader<'a> {
+    files: &'a mut Files,
+    diagnostics: &'a mut Diagnostics,
+    layer: Layer,
+    section: Section,
+    open_files: Vec<Origin>,
+    comments: Vec<Place>,
+    complete: bool,
+}
+
+/// Gives nothing if a file could not be read. `named_at` is the `%extends` that asks for it.
+pub(crate) fn layer(
+    origin: &Origin,
+    named_at: Option<Place>,
+    files: &mut Files,
+    diagnostics: &mut Diagnostics,
+) -> Option<Layer> {
+    let layer = Layer {
+        origin: origin.clone(),
+        header: Vec::new(),
+        extends: Vec::new(),
+        parents: Vec::new(),
+        removals: Vec::new(),
+        start: None,
+        crates: Vec::new(),
+        language: None,
+        dialect: None,
+        tokens: Vec::new(),
+        rules: Vec::new(),
+        blocks: Vec::new(),
+    };
+    let (open_files, comments) = (Vec::new(), Vec::new());
+    let mut reader =
+        Reader { files, diagnostics, layer, section: Section::Lexical, open_files, comments, complete: true };
+    reader.file(origin, named_at);
+    reader.complete.then_some(reader.layer)
+}
+
+/// Finds what a spec names: beside the file that names it, or else among the bundled files.
+pub(crate) fn locate(
+    name: &Word,
+    folders: &[Origin],
+    files: &mut Files,
+    accept: impl Fn(Origin, &Files) -> Option<Origin>,
+) -> Result<Origin, Diagnostic> {
+    let unquoted = ['"', '\''].iter().find_map(|&quote| name.text.strip_prefix(quote)?.strip_suffix(quote));
+    let path = unquoted.unwrap_or(&name.text).replace('\\', "/");
+    let bundled = |path: &str| Origin::Bundled(String::new()).join(path);
+    for candidate in folders.iter().map(|folder| folder.join(&path)).chain([bundled(&path)]) {
+        if let Some(found) = accept(candidate, files) {
+            return Ok(found);
+        }
+    }
+    let expected = folders[0].join(&path);
+    let error = Diagnostic::error(format!("cannot find `{path}`"));
+    let error = error.label(name.place, format!("there is nothing to read at {expected}"));
+    let mut neighbours = Vec::new();
+    if let Origin::Disk(missing) = expected {
+        let folder = missing.parent().map(|folder| std::path::Path::new(".").join(folder));
+        let entries = folder.and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
+        let prefix = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
+        neighbours.extend(entries.map(|entry| format!("{prefix}{}", entry.file_name().to_string_lossy())));
+        neighbours.sort();
+        files.missing.push(missing);
+    }
+    let short = path.trim_start_matches("../");
+    Err(match accept(bundled(short), files) {
+        Some(_) => error.help(format!("write `{short}` to use the one that comes with plcc-rs")),
+        None if path.contains(['‘', '’', '“', '”']) => {
+            error.help("the name has curly quotes; remove them")
+        }
+        None => {
+            error.suggest(&path, neighbours, "the path is taken from the folder of the file that names it")
+        }
+    })
+}
+
+impl Reader<'_> {
+    fn file(&mut self, origin: &Origin, named_at: Option<Place>) {
+        let file = match self.files.read(origin) {
+            Ok(file) => file,
+            Err(why) => {
+                let error = Diagnostic::error(format!("cannot read {origin}: {why}"));
+                return self.give_up(named_at.into_iter().fold(error, Diagnostic::at));
+            }
+        };
+        let text: Rc<str> = self.files.all()[file].text.clone();
+        let mut lines = Lines { text: &text, file, offset: 0 };
+        if self.open_files.is_empty() {
+            let is_comment =
+                |line: &Line| line.text.starts_with('#') && line.parse(Rule::directive).is_none();
+            self.layer.header = lines.clone().take_while(is_comment).map(|line| line.place).collect();
+            lines.by_ref().take(self.layer.header.len()).for_each(drop);
+        }
+        self.open_files.push(origin.canonical());
+        while let Some(line) = lines.next() {
+            self.line(line, &mut lines, origin);
+        }
+        self.open_files.pop();
+    }
+
+    fn give_up(&mut self, error: Diagnostic) {
+        self.diagnostics.push(error);
+        self.complete = false;
+    }
+
+    fn line<'t>(&mut self, line: Line<'t>, rest: &mut Lines<'t>, origin: &Origin) {
+        if line.text.is_empty() || self.section == Section::Ignored {
+            return;
+        }
+        if line.text.len() > MAX_LINE_BYTES {
+            let message = format!("this line is longer than the limit of {} KiB", MAX_LINE_BYTES >> 10);
+            return self.give_up(Diagnostic::error(message).at(line.place.at_start()));
+        }
+        let may_be_directive = line.text.starts_with(['#', '%', 'i']);
+        if may_be_directive
+            && let Some(directive) = line.parse(Rule::directive).and_then(|mut pairs| pairs.next())
+        {
+            return self.directive(line, directive, origin);
+        }
+        if line.text.starts_with('#') {
+            return self.comments.push(line.place);
+        }
+        if line.text.starts_with('%') && !line.text.starts_with("%%") {
+            return self.diagnostics.push(unknown_directive(line));
+        }
+        let written = Written { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
+        match self.section {
+            Section::Lexical => self.token(line, written),
+            Section::Grammar => self.rule(line, written, rest),
+            Section::Semantics | Section::Ignored => self.block(line, written, rest),
+        }
+    }
+
+    fn directive(&mut self, line: Line, directive: Pair<Rule>, origin: &Origin) {
+        let kind = directive.as_rule();
+        let mut words =
+            directive.into_inner().filter(|pair| pair.as_rule() != Rule::EOI).map(|pair| line.word(&pair));
+        match kind {
+            Rule::include => words.for_each(|name| self.include(&name, origin)),
+            Rule::extends => self.layer.extends.extend(words),
+            Rule::remove => self.layer.removals.extend(words),
+            Rule::start => self.layer.start = words.next(),
+            Rule::use_crate => {
+                let named = words.next().zip(words.next());
+                self.layer.crates.extend(named.map(|(name, requirement)| CrateDef { name, requirement }));
+            }
+            _ => {
+                self.section = match self.section {
+                    Section::Lexical => Section::Grammar,
+                    Section::Grammar => Section::Semantics,
+                    Section::Semantics | Section::Ignored => Section::Ignored,
+                };
+                let language = words.next().filter(|word| blocks::is_language(&word.text));
+                if self.section == Section::Semantics {
+                    self.layer.language = language;
+                }
+                if self.section == Section::Ignored && self.layer.blocks.is_empty() {
+                    let warning = Diagnostic::warning("a spec has three sections, and this starts a fourth");
+                    self.diagnostics.push(
+                        warning.label(line.place, "nothing after this is read").help("remove one `%` line"),
+                    );
+                }
+            }
+        }
+        if kind != Rule::include {
+            self.comments.clear();
+        }
+    }
+
+    fn include(&mut self, name: &Word, includer: &Origin) {
+        // PLCC takes a nested include from the folder of the spec, so that is tried too.
+        let folders = [includer.folder(), self.layer.origin.folder()];
+        let accept = |origin: Origin, files: &Files| origin.is_file(files.bundle).then_some(origin);
+        match locate(name, &folders, self.files, accept) {
+            Err(error) => self.give_up(error),
+            Ok(origin) if self.open_files.contains(&origin.canonical()) => {
+                let error =
+                    Diagnostic::error(format!("include cycle: `{}` is already being read", name.text));
+                self.give_up(
+                    error.at(name.place).help("remove this line, or move what the files share into another"),
+                );
+            }
+            Ok(_) if self.open_files.len() > MAX_INCLUDE_DEPTH => {
+                let message = format!("includes nest more than {MAX_INCLUDE_DEPTH} deep");
+                self.give_up(Diagnostic::error(message).at(name.place));
+            }
+            Ok(origin) if self.complete => self.file(&origin, Some(name.place)),
+            Ok(_) => {}
+        }
+    }
+}
+
+fn unknown_directive(line: Line) -> Diagnostic {
+    const FORMS: [&str; 5] = [
+        "%include FILE",
+        "%extends LANGUAGE",
+        "%remove NAME...",
+        "%start <name>",
+        "%crate NAME = \"VERSION\"",
+    ];
+    let typed = line.text.split_whitespace().next().unwrap_or_default();
+    let keywords = FORMS.map(|form| form.split(' ').next().unwrap_or_default());
+    let meant = crate::diagnostic::nearest(typed, keywords).filter(|_| typed != "%");
+    let help = match FORMS.iter().find(|form| meant.is_some_and(|keyword| form.starts_with(keyword))) {
+        Some(form) => format!("write `{form}`"),
+        None => "a comment starts with `#`, and a `%` between sections stands alone on its line".to_owned(),
+    };
+    Diagnostic::error("this line starts with `%` but is no directive").at(line.place).help(help)
+}

@@ -1,0 +1,103 @@
+//! Lines of the lexical section.
+
+use super::{Line, Reader, Rule, Section};
+use crate::diagnostic::Diagnostic;
+use crate::spec::{Dialect, TokenDef, Word, Written};
+
+const FORM: &str = "write `token NAME 'pattern'` or `skip NAME 'pattern'`";
+
+pub(super) fn is_token_name(name: &str) -> bool {
+    let is_part = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_' || c == '$';
+    name.starts_with(|c: char| c.is_ascii_uppercase() || c == '_') && name.chars().all(is_part)
+}
+
+impl Reader<'_> {
+    pub(super) fn token(&mut self, line: Line, written: Written) {
+        // Flags steer PLCC's Java output, so none has a meaning here.
+        if line.text.starts_with('!') {
+            return;
+        }
+        if line.parse(Rule::rule_line).is_some() {
+            let error = Diagnostic::error("a grammar rule in the lexical section").at(line.place);
+            self.diagnostics.push(error.help("put a line with only `%` between the tokens and the rules"));
+            self.section = Section::Grammar;
+            return self.rule_alone(line, written);
+        }
+        let (mut words, mut pattern, mut rest) = (Vec::new(), None, Word::default());
+        for pair in line.parse(Rule::token_line).into_iter().flatten() {
+            match pair.as_rule() {
+                Rule::word => words.push(line.word(&pair)),
+                Rule::pattern => {
+                    let quote = pair.as_str().chars().next();
+                    pattern = quote.zip(pair.into_inner().next().map(|regex| line.word(&regex)));
+                }
+                _ => rest = line.word(&pair),
+            }
+        }
+        let is_keyword = |word: &Word| word.text == "token" || word.text == "skip";
+        let (keyword, name) = match &words[..] {
+            [name] if !is_keyword(name) => (None, name),
+            [keyword, name, ..] if is_keyword(keyword) || pattern.is_some() => (Some(keyword), name),
+            [name, _, ..] => (None, name),
+            _ => {
+                let error = Diagnostic::error("expected a token or a skip rule").at(line.place).help(FORM);
+                return self.diagnostics.push(line.curly_quote().unwrap_or(error));
+            }
+        };
+        if let Some(keyword) = keyword.filter(|keyword| !is_keyword(keyword)) {
+            let error = Diagnostic::error(format!("expected `token` or `skip`, found `{}`", keyword.text));
+            self.diagnostics.push(error.at(keyword.place).suggest(&keyword.text, ["token", "skip"], FORM));
+        }
+        let capitals =
+            name.text.to_uppercase().replace(|c: char| !c.is_ascii_alphanumeric() && c != '$', "_");
+        if !is_token_name(&name.text) {
+            let error = Diagnostic::error(format!("`{}` cannot name a token", name.text)).at(name.place);
+            let error = error.note("a token's name is a capital letter, then capitals, digits and `_`");
+            self.diagnostics.push(match is_token_name(&capitals) {
+                true => error.help(format!("call it `{capitals}`")),
+                false => error,
+            });
+        }
+        let fault = match &pattern {
+            Some(_) if words.len() > 2 => {
+                Some(Diagnostic::error("a token has one name").at(words[2].place).help(FORM))
+            }
+            Some((_, regex)) if regex.text.is_empty() => Some(
+                Diagnostic::error("this pattern is empty")
+                    .at(line.place)
+                    .help("put a pattern between the quotes"),
+            ),
+            Some(('\'' | '"', _)) => None,
+            // Only plcc-ng takes other delimiters, and it always has the keyword.
+            Some((quote, _)) if quote.is_ascii_punctuation() && keyword.is_some() && *quote != '`' => {
+                self.layer.dialect.get_or_insert(Dialect::PlccNg);
+                None
+            }
+            _ => Some(line.curly_quote().unwrap_or_else(|| bad_quotes(name, &rest, line))),
+        };
+        let double_quoted = matches!(pattern, Some(('"', _)));
+        let pattern = pattern.map(|(_, regex)| regex).filter(|_| fault.is_none());
+        fault.into_iter().for_each(|fault| self.diagnostics.push(fault));
+        let skip = keyword.is_some_and(|keyword| keyword.text == "skip");
+        let name = Word { text: capitals, place: name.place };
+        self.layer.tokens.push(TokenDef { name, skip, pattern, double_quoted, written });
+    }
+}
+
+fn bad_quotes(name: &Word, rest: &Word, line: Line) -> Diagnostic {
+    let typed = rest.text.trim_start();
+    let place = rest.place.part(rest.text.len() - typed.len()..rest.text.len());
+    match typed.chars().next().filter(|first| ['\'', '"'].contains(first)) {
+        Some(quote) => match typed.rfind(quote).filter(|&closing| closing > 0) {
+            Some(closing) => Diagnostic::error("unexpected text after the pattern")
+                .at(place.part(closing + 1..typed.len()))
+                .help("a comment here starts with a space and `#`"),
+            None => Diagnostic::error("this pattern has no closing quote")
+                .at(place)
+                .help(format!("end it with {quote}")),
+        },
+        None => {
+            Diagnostic::error(format!("`{}` needs a pattern in quotes", name.text)).at(line.place).help(FORM)
+        }
+    }
+}

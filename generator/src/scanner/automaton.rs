@@ -1,0 +1,215 @@
+//! One automaton for each pattern, and their product.
+//!
+//! Within a pattern the first alternative wins, but between patterns the longest match does. No
+//! single regex has both rules, so each pattern is made deterministic alone and all run in step.
+
+use super::pattern::Pattern;
+use indexmap::IndexSet;
+use plcc_runtime::internal::{NONE, SKIP_BIT, Table, TokenId, TokenRole};
+use regex_automata::Anchored;
+use regex_automata::dfa::{Automaton as _, StartKind, dense};
+use regex_automata::nfa::thompson::{self, WhichCaptures};
+use regex_automata::util::{primitives::StateID, start};
+
+pub(super) const MAX_STATES: usize = 30_000;
+const MAX_PATTERN_BYTES: usize = 1 << 20;
+/// How many steps of single patterns the product may take to build.
+const MAX_WORK: usize = 100_000_000;
+pub(super) const START_STATES: [usize; 2] = [1, 2];
+
+/// What is left for the automata of all patterns together, in bytes.
+pub(super) struct Budget(usize);
+
+impl Budget {
+    pub fn new() -> Budget {
+        Budget(32 << 20)
+    }
+}
+
+enum Machine {
+    /// The state is the number of bytes matched.
+    Literal(Vec<u8>),
+    Dfa(Box<dense::DFA<Vec<u32>>>),
+}
+
+pub(super) struct Single {
+    pub id: TokenId,
+    skips: bool,
+    line_start_only: bool,
+    machine: Machine,
+    start: u32,
+}
+
+impl Single {
+    /// Gives nothing for a pattern that needs backtracking, or whose automaton would be too large.
+    pub fn new(id: TokenId, role: TokenRole, pattern: &Pattern, budget: &mut Budget) -> Option<Single> {
+        let (machine, start) = match &pattern.literal {
+            _ if pattern.needs_backtracking => return None,
+            Some(text) => (Machine::Literal(text.clone().into_bytes()), 0),
+            None => {
+                let limit = Some(MAX_PATTERN_BYTES.min(budget.0));
+                let config = dense::Config::new().start_kind(StartKind::Anchored).accelerate(false);
+                let dfa = dense::Builder::new()
+                    .configure(config.dfa_size_limit(limit).determinize_size_limit(limit))
+                    .thompson(
+                        thompson::Config::new().which_captures(WhichCaptures::None).nfa_size_limit(limit),
+                    )
+                    .build(&pattern.regex)
+                    .ok()?;
+                budget.0 = budget.0.saturating_sub(dfa.memory_usage());
+                let start = dfa.start_state(&start::Config::new().anchored(Anchored::Yes)).ok()?;
+                (Machine::Dfa(Box::new(dfa)), start.as_u32())
+            }
+        };
+        Some(Single {
+            id,
+            skips: role == TokenRole::Skip,
+            line_start_only: pattern.line_start_only,
+            machine,
+            start,
+        })
+    }
+
+    pub fn size(&self) -> usize {
+        match &self.machine {
+            Machine::Literal(bytes) => bytes.len(),
+            Machine::Dfa(dfa) => dfa.memory_usage() / (4 * dfa.stride()),
+        }
+    }
+
+    fn step(&self, state: u32, byte: u8) -> Option<u32> {
+        match &self.machine {
+            Machine::Literal(bytes) => (bytes.get(state as usize) == Some(&byte)).then_some(state + 1),
+            Machine::Dfa(dfa) => {
+                let next = dfa.next_state(StateID::must(state as usize), byte);
+                // The crate reports a match one byte late, from a state that then leads nowhere.
+                let only_reports =
+                    || dfa.is_match_state(next) && !self.accepts(next.as_u32()) && leads_nowhere(dfa, next);
+                (!dfa.is_dead_state(next) && !only_reports()).then_some(next.as_u32())
+            }
+        }
+    }
+
+    fn accepts(&self, state: u32) -> bool {
+        match &self.machine {
+            Machine::Literal(bytes) => bytes.len() == state as usize,
+            Machine::Dfa(dfa) => dfa.is_match_state(dfa.next_eoi_state(StateID::must(state as usize))),
+        }
+    }
+
+    /// Marks each byte that this pattern treats differently from the byte before.
+    fn mark_boundaries(&self, boundaries: &mut [bool; 257]) {
+        match &self.machine {
+            Machine::Literal(bytes) => {
+                bytes.iter().for_each(|&byte| boundaries[usize::from(byte)..][..2].fill(true))
+            }
+            Machine::Dfa(dfa) => {
+                let classes = dfa.byte_classes();
+                (1..=255).for_each(|byte| {
+                    boundaries[usize::from(byte)] |= classes.get(byte) != classes.get(byte - 1)
+                });
+            }
+        }
+    }
+}
+
+fn leads_nowhere(dfa: &dense::DFA<Vec<u32>>, state: StateID) -> bool {
+    let mut bytes = dfa.byte_classes().representatives(..).filter_map(|unit| unit.as_u8());
+    bytes.all(|byte| dfa.is_dead_state(dfa.next_state(state, byte)))
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    /// By column.
+    pub next: Vec<u16>,
+    /// The rules that match on arriving here, in order.
+    pub accepted: Vec<TokenId>,
+    pub first_token: Option<TokenId>,
+    pub first_skip: Option<TokenId>,
+}
+
+#[derive(Default)]
+pub(super) struct Automaton {
+    /// The lowest byte of each column.
+    pub columns: Vec<u8>,
+    /// State 0 is dead.
+    pub states: Vec<State>,
+}
+
+/// How the scanner came to a state of the product.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Arrival {
+    Start(usize),
+    MidLine,
+    AfterNewline,
+}
+
+impl Automaton {
+    /// Gives nothing if the product is too large.
+    pub fn combine(singles: &[Single]) -> Option<Automaton> {
+        let mut boundaries = [false; 257];
+        for byte in [0, b'\n', b'\n' + 1] {
+            boundaries[usize::from(byte)] = true;
+        }
+        singles.iter().for_each(|single| single.mark_boundaries(&mut boundaries));
+        let columns: Vec<u8> = (0..=255).filter(|&byte| boundaries[usize::from(byte)]).collect();
+
+        // Each key lists the patterns that are still alive, with the state of each.
+        let mut keys: IndexSet<(Arrival, Vec<(usize, u32)>)> =
+            IndexSet::from([(Arrival::MidLine, Vec::new())]);
+        for number in START_STATES {
+            let allowed = singles
+                .iter()
+                .enumerate()
+                .filter(|(_, single)| number == START_STATES[0] || !single.line_start_only);
+            keys.insert((
+                Arrival::Start(number),
+                allowed.map(|(index, single)| (index, single.start)).collect(),
+            ));
+        }
+        let (mut states, mut work) = (Vec::new(), 0);
+        while let Some((arrival, alive)) = keys.get_index(states.len()).cloned() {
+            work += alive.len() * columns.len();
+            if keys.len() > MAX_STATES || work > MAX_WORK {
+                return None;
+            }
+            let successor = |&byte: &u8| {
+                let step = |&(index, state): &(usize, u32)| Some((index, singles[index].step(state, byte)?));
+                let next: Vec<(usize, u32)> = alive.iter().filter_map(step).collect();
+                if next.is_empty() || arrival == Arrival::AfterNewline {
+                    return 0;
+                }
+                keys.insert_full((if byte == b'\n' { Arrival::AfterNewline } else { Arrival::MidLine }, next))
+                    .0 as u16
+            };
+            let next = columns.iter().map(successor).collect();
+            // An empty match never counts.
+            let accepting = alive.iter().filter(|&&(index, state)| {
+                !matches!(arrival, Arrival::Start(_)) && singles[index].accepts(state)
+            });
+            let accepting: Vec<&Single> = accepting.map(|&(index, _)| &singles[index]).collect();
+            let first =
+                |skips: bool| accepting.iter().find(|single| single.skips == skips).map(|single| single.id);
+            let accepted = accepting.iter().map(|single| single.id).collect();
+            states.push(State { next, accepted, first_token: first(false), first_skip: first(true) });
+        }
+        Some(Automaton { columns, states })
+    }
+
+    /// `outcome` gives the rule that is sure to win if the match ends in a state.
+    pub fn table(&self, outcome: impl Fn(usize) -> Option<TokenId>) -> Table {
+        let column_of =
+            |byte: u8| self.columns.partition_point(|&lowest| lowest <= byte).saturating_sub(1) as u8;
+        let cells = self.states.iter().enumerate().flat_map(|(number, state)| {
+            let marked = outcome(number)
+                .map(|rule| if Some(rule) == state.first_skip { rule | SKIP_BIT } else { rule });
+            let extras = [state.first_token, state.first_skip, marked].map(|rule| rule.unwrap_or(NONE));
+            state.next.iter().copied().chain(extras)
+        });
+        Table {
+            columns: (0..=255).map(column_of).collect(),
+            width: self.columns.len(),
+            cells: cells.flat_map(u16::to_le_bytes).collect(),
+        }
+    }
+}

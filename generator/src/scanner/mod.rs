@@ -1,0 +1,136 @@
+//! The lexical section, as tables for the runtime's scanner.
+
+mod automaton;
+mod class;
+mod escape;
+mod outcome;
+mod pattern;
+
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::spec::{Dialect, Spec, TokenDef};
+use automaton::{Automaton, Single};
+use pattern::Pattern;
+use plcc_runtime::internal::{PatternText, Table, TokenId, TokenInfo, TokenRole};
+use std::collections::HashMap;
+
+const MAX_TOKENS: usize = 10_000;
+const MAX_BACKTRACKING_PATTERNS: usize = 100;
+
+pub struct Scanner {
+    /// One for each line of the lexical section, in order.
+    pub tokens: Vec<TokenInfo>,
+    /// For each, a shortest text that scans as it, if one is known.
+    pub samples: Vec<Option<String>>,
+    pub table: Table,
+    pub backtracking: Vec<PatternText>,
+    pub skips_compete: bool,
+}
+
+/// The only text that a token matches, if there is just one.
+pub(crate) fn literal_of(token: &TokenDef, dialect: Dialect) -> Option<String> {
+    pattern::translate(token, dialect)?.ok()?.literal
+}
+
+pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
+    let definitions = check_names(spec, diagnostics);
+    let (mut tokens, mut singles, mut backtracking) = (Vec::new(), Vec::new(), Vec::new());
+    let mut budget = automaton::Budget::new();
+    let mut is_plain = true;
+    for (id, definition) in (0..).zip(definitions) {
+        let translated = pattern::translate(definition, spec.dialect);
+        let pattern = translated.and_then(|result| result.map_err(|error| diagnostics.push(error)).ok());
+        let role = match &pattern {
+            _ if definition.skip => TokenRole::Skip,
+            Some(pattern) if pattern.toggles_line_mode => TokenRole::LineToggle,
+            _ => TokenRole::Token,
+        };
+        let literal = pattern.as_ref().and_then(|pattern| pattern.literal.clone()).unwrap_or_default();
+        tokens.push(TokenInfo { name: definition.name.text.clone().into(), literal: literal.into(), role });
+        let Some(pattern) = pattern.filter(|_| backtracking.len() <= MAX_BACKTRACKING_PATTERNS) else {
+            continue;
+        };
+        is_plain &= !pattern.line_start_only;
+        match Single::new(id, role, &pattern, &mut budget) {
+            Some(single) => singles.push(single),
+            None => backtracking.push(backtracker(id, &pattern, spec, backtracking.len(), diagnostics)),
+        }
+    }
+    let skips_compete = spec.dialect == Dialect::PlccNg;
+    let built = Automaton::combine(&singles).and_then(|automaton| {
+        let outcomes = outcome::analyse(&automaton, &tokens, skips_compete)?;
+        Some((automaton, outcomes))
+    });
+    let (automaton, outcomes) = built.unwrap_or_else(|| {
+        diagnostics.push(too_large(&singles, spec));
+        singles.clear();
+        Default::default()
+    });
+    for single in &singles {
+        outcomes.warn_if_it_never_wins(single.id, spec, diagnostics);
+    }
+    let table =
+        automaton.table(|state| outcomes.of_state(state).filter(|_| is_plain && backtracking.is_empty()));
+    let samples = (0..tokens.len() as TokenId).map(|token| outcomes.sample(token)).collect();
+    Scanner { tokens, samples, table, backtracking, skips_compete }
+}
+
+/// Gives the definitions that are within the limit.
+fn check_names<'a>(spec: &'a Spec, diagnostics: &mut Diagnostics) -> &'a [TokenDef] {
+    if spec.tokens.is_empty() && !diagnostics.has_errors() {
+        let error = Diagnostic::error(format!("{} defines no tokens", spec.own().origin));
+        diagnostics.push(error.help("start with a line such as `token NUM '\\d+'`"));
+    }
+    if let Some(extra) = spec.tokens.get(MAX_TOKENS) {
+        diagnostics.push(
+            Diagnostic::error(format!("a spec may have at most {MAX_TOKENS} tokens")).at(extra.name.place),
+        );
+        return &[];
+    }
+    let mut seen = HashMap::new();
+    for token in &spec.tokens {
+        if let Some(first) = seen.insert(&token.name.text, token.name.place) {
+            let error = Diagnostic::error(format!("the token `{}` is defined twice", token.name.text));
+            let error =
+                error.label(token.name.place, "defined again here").label(first, "first defined here");
+            diagnostics.push(error.help("rename one, or join the two patterns with `|`"));
+        }
+    }
+    &spec.tokens
+}
+
+fn backtracker(
+    id: TokenId,
+    pattern: &Pattern,
+    spec: &Spec,
+    earlier: usize,
+    diagnostics: &mut Diagnostics,
+) -> PatternText {
+    let sees_line = spec.dialect == Dialect::PlccNg;
+    let anchor = if sees_line { r"\G" } else { r"\A" };
+    let regex = format!("{anchor}(?:{}|)", pattern.regex).into();
+    let text = PatternText { token: id, regex, line_start_only: pattern.line_start_only, sees_line };
+    let fault = match earlier < MAX_BACKTRACKING_PATTERNS {
+        true => text.compile().err(),
+        false => Some(format!(
+            "at most {MAX_BACKTRACKING_PATTERNS} patterns may be too large or too complex for the tables"
+        )),
+    };
+    if let Some(why) = fault {
+        let error = Diagnostic::error("this pattern is not supported").at(pattern.place).note(why);
+        diagnostics.push(error.help("make it simpler: counted repeats and look-behind cost the most"));
+    }
+    text
+}
+
+fn too_large(singles: &[Single], spec: &Spec) -> Diagnostic {
+    let error = Diagnostic::error(format!(
+        "together the patterns need more than {} scanner states",
+        automaton::MAX_STATES
+    ));
+    let largest =
+        singles.iter().max_by_key(|single| single.size()).map(|single| &spec.tokens[usize::from(single.id)]);
+    let error = largest
+        .into_iter()
+        .fold(error, |error, token| error.label(token.written.line, "this is the largest"));
+    error.help("make it simpler: counted repeats such as `{30}` cost the most")
+}

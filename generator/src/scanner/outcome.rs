@@ -1,0 +1,118 @@
+//! Which rule wins in each state of the automaton, and which rules never win.
+
+use super::automaton::{Automaton, START_STATES, State};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::spec::Spec;
+use indexmap::IndexMap;
+use plcc_runtime::internal::{TokenId, TokenInfo, TokenRole};
+use std::collections::HashMap;
+
+const MAX_SITUATIONS: usize = 300_000;
+
+#[derive(Default)]
+pub(super) struct Outcomes {
+    /// By state: the rule that wins there, if it is the same however the state was reached.
+    certain: HashMap<usize, Option<TokenId>>,
+    /// For each rule that can win, a shortest text on which it does.
+    samples: HashMap<TokenId, Vec<u8>>,
+    /// For each rule that can lose, the first rule found to beat it.
+    beaten_by: HashMap<TokenId, TokenId>,
+}
+
+/// A state, and the earliest rule that has matched on the way there.
+type Situation = (usize, Option<TokenId>);
+
+/// The rule that wins if the text ends here, unless the winner matched less than all of it.
+fn winner(
+    state: &State,
+    earliest: Option<TokenId>,
+    tokens: &[TokenInfo],
+    skips_compete: bool,
+) -> Option<TokenId> {
+    match earliest? {
+        _ if skips_compete => state.accepted.first().copied(),
+        skip if tokens[usize::from(skip)].role == TokenRole::Skip => {
+            state.first_skip.filter(|&here| here == skip)
+        }
+        _ => state.first_token,
+    }
+}
+
+/// Visits every situation, nearest first. Gives nothing if there are too many.
+pub(super) fn analyse(automaton: &Automaton, tokens: &[TokenInfo], skips_compete: bool) -> Option<Outcomes> {
+    let mut outcomes = Outcomes::default();
+    // Each situation, with the one before it and the byte between them.
+    let mut reached: IndexMap<Situation, Option<(usize, u8)>> =
+        START_STATES.map(|state| ((state, None), None)).into();
+    let mut columns: Vec<(usize, u8)> = automaton.columns.iter().copied().enumerate().collect();
+    columns.sort_by_key(|(_, byte)| (!byte.is_ascii_lowercase(), !byte.is_ascii_graphic()));
+    let mut index = 0;
+    while let Some((&(number, earliest), _)) = reached.get_index(index) {
+        let state = &automaton.states[number];
+        let won = winner(state, earliest, tokens, skips_compete);
+        outcomes
+            .certain
+            .entry(number)
+            .and_modify(|known| *known = known.filter(|_| *known == won))
+            .or_insert(won);
+        if let Some(rule) = won {
+            outcomes.samples.entry(rule).or_insert_with(|| {
+                let steps = std::iter::successors(reached[index], |&(before, _)| reached[before]);
+                steps.map(|(_, byte)| byte).collect::<Vec<u8>>().into_iter().rev().collect()
+            });
+        }
+        for &loser in &state.accepted {
+            if let Some(rival) = won.or(earliest).filter(|&rival| rival != loser) {
+                outcomes.beaten_by.entry(loser).or_insert(rival);
+            }
+        }
+        for &(column, byte) in &columns {
+            let next = usize::from(state.next[column]);
+            let earliest = earliest.into_iter().chain(automaton.states[next].accepted.first().copied()).min();
+            if next != 0 {
+                reached.entry((next, earliest)).or_insert(Some((index, byte)));
+            }
+        }
+        index += 1;
+        if reached.len() > MAX_SITUATIONS {
+            return None;
+        }
+    }
+    Some(outcomes)
+}
+
+impl Outcomes {
+    pub fn of_state(&self, state: usize) -> Option<TokenId> {
+        *self.certain.get(&state)?
+    }
+
+    pub fn sample(&self, rule: TokenId) -> Option<String> {
+        let text = String::from_utf8(self.samples.get(&rule)?.clone()).ok();
+        text.filter(|text| !text.contains(char::is_control))
+    }
+
+    pub fn warn_if_it_never_wins(&self, rule: TokenId, spec: &Spec, diagnostics: &mut Diagnostics) {
+        let token = &spec.tokens[usize::from(rule)];
+        let rival = self.beaten_by.get(&rule).map(|&rival| &spec.tokens[usize::from(rival)]);
+        if self.samples.contains_key(&rule) || rival.is_some_and(|rival| rival.name.text == token.name.text) {
+            return;
+        }
+        let name = &token.name.text;
+        let warning = Diagnostic::warning(format!("`{name}` can never match")).at(token.written.line);
+        diagnostics.push(match rival {
+            Some(rival) => {
+                let rival_name = &rival.name.text;
+                let warning = warning.label(
+                    rival.written.line,
+                    format!("`{rival_name}` comes first, and takes the same text"),
+                );
+                match rival.written.layer == token.written.layer {
+                    true => warning.help(format!("move `{name}` above `{rival_name}`")),
+                    false => warning.help(format!("change the pattern of `{name}` or of `{rival_name}`")),
+                }
+            }
+            None => warning
+                .help("a match must have at least one character, and cannot go on past the end of a line"),
+        });
+    }
+}

@@ -1,0 +1,157 @@
+//! Gathers the blocks of each name, and lets each layer replace and remove what it inherits.
+
+use super::block::Block;
+use super::{Class, EXTENSIBLE, Hook, Member, MemberKind, Role};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::files::Files;
+use crate::grammar::{Grammar, Shape};
+use crate::spec::{BlockDef, Spec, Word};
+use indexmap::IndexMap;
+use std::collections::HashMap;
+
+const HOOKS: [(&str, Hook); 5] = [
+    ("init", Hook::Init),
+    ("import", Hook::Import),
+    ("top", Hook::Top),
+    ("class", Hook::Class),
+    ("replace", Hook::Body),
+];
+
+type Classes = IndexMap<String, Class>;
+
+pub(super) fn classes(
+    spec: &Spec,
+    grammar: &Grammar,
+    files: &Files,
+    diagnostics: &mut Diagnostics,
+) -> Classes {
+    let mut classes = Classes::new();
+    for (number, layer) in spec.layers.iter().enumerate() {
+        for (_, dropped) in spec.dropped_classes.iter().filter(|(layer, _)| *layer == number) {
+            classes.shift_remove(dropped);
+        }
+        for (_, target) in spec.code_removals.iter().filter(|(layer, _)| *layer == number) {
+            if remove(&mut classes, &target.text).is_none() {
+                diagnostics.push(nothing_to_remove(target, spec, &classes));
+            }
+        }
+        for block in &layer.blocks {
+            add_block(&mut classes, block, files, diagnostics);
+        }
+    }
+    let nodes = grammar.productions.iter().enumerate().map(|(index, it)| (&it.class, Role::Node(index)));
+    let choices = grammar.nonterminals.iter().enumerate().filter(|(_, it)| it.shape == Shape::Choice);
+    let roles: HashMap<&String, Role> =
+        nodes.chain(choices.map(|(index, it)| (&it.class, Role::Choice(index)))).collect();
+    for (name, class) in &mut classes {
+        class.role = match roles.get(name) {
+            Some(&role) => role,
+            None if class.own_type().is_some() => Role::Type,
+            None if EXTENSIBLE.contains(&name.as_str()) => Role::Extension,
+            None => Role::Module,
+        };
+    }
+    classes
+}
+
+/// `target` is `Class`, `Class.member` or `Class:hook`.
+fn remove(classes: &mut Classes, target: &str) -> Option<()> {
+    let Some((class, part)) = target.split_once(['.', ':']) else {
+        return classes.shift_remove(target).map(drop);
+    };
+    let members = &mut classes.get_mut(class)?.members;
+    let hook = HOOKS.iter().find(|(name, _)| *name == part && target.contains(':')).map(|&(_, hook)| hook);
+    let before = members.len();
+    members.retain(|member| match hook {
+        Some(hook) => member.hook != hook,
+        None => member.key().is_none_or(|key| key.trim_start_matches("let ") != part),
+    });
+    (members.len() < before).then_some(())
+}
+
+fn nothing_to_remove(target: &Word, spec: &Spec, classes: &Classes) -> Diagnostic {
+    let members = classes.iter().flat_map(|(name, class)| {
+        class.members.iter().filter_map(move |it| Some(format!("{name}.{}", it.key()?)))
+    });
+    let known = spec
+        .tokens
+        .iter()
+        .map(|token| token.name.text.clone())
+        .chain(spec.rules.iter().map(|rule| rule.class()));
+    let error =
+        Diagnostic::error(format!("there is no inherited `{}` to remove", target.text)).at(target.place);
+    let otherwise = "name a `TOKEN`, a `<nonterminal>`, a `Class`, a `Class.method` or a `Class:hook`";
+    error.suggest(&target.text, known.chain(classes.keys().cloned()).chain(members), otherwise)
+}
+
+fn add_block(classes: &mut Classes, block: &BlockDef, files: &Files, diagnostics: &mut Diagnostics) {
+    let hook = match &block.hook {
+        None => Hook::Body,
+        Some(written) => match HOOKS.iter().find(|(name, _)| *name == written.text) {
+            Some(&(_, hook)) => hook,
+            None => {
+                let error =
+                    Diagnostic::error(format!("there is no hook named `{}`", written.text)).at(written.place);
+                let names = HOOKS.map(|(name, _)| name);
+                return diagnostics.push(error.suggest(
+                    &written.text,
+                    names,
+                    format!("the hooks are {}", names.join(", ")),
+                ));
+            }
+        },
+    };
+    let fresh = || Class {
+        name: block.name.clone(),
+        role: Role::Module,
+        comments: vec![],
+        members: vec![],
+        damaged: false,
+    };
+    let class = classes.entry(block.name.text.clone()).or_insert_with(fresh);
+    if block.hook.as_ref().is_some_and(|written| written.text == "replace") {
+        *class = fresh();
+    }
+    class.name = block.name.clone();
+    class.comments.extend(&block.written.comments);
+    match (Block { text: files.text(block.code), place: block.code, hook, layer: block.written.layer })
+        .members()
+    {
+        Ok(members) => members.into_iter().for_each(|member| add_member(class, member, files, diagnostics)),
+        Err(error) => {
+            class.damaged = true;
+            diagnostics.push(error);
+        }
+    }
+}
+
+fn add_member(class: &mut Class, mut member: Member, files: &Files, diagnostics: &mut Diagnostics) {
+    // The two ways of saying how something prints replace each other.
+    let key =
+        |member: &Member| member.key().map(|key| if key == "to_string" { "display".to_owned() } else { key });
+    let Some(wanted) = key(&member) else {
+        let repeats_import = |old: &Member| {
+            files.text(old.text).trim().starts_with("use ")
+                && files.text(old.text).trim() == files.text(member.text).trim()
+        };
+        if !class.members.iter().any(repeats_import) {
+            class.members.push(member);
+        }
+        return;
+    };
+    let Some(old) = class.members.iter_mut().find(|old| key(old).as_ref() == Some(&wanted)) else {
+        return class.members.push(member);
+    };
+    if old.layer == member.layer {
+        let error = Diagnostic::error(format!("`{}` has `{wanted}` twice", class.name.text));
+        let error =
+            error.label(member.place(), "defined again here").label(old.place(), "first defined here");
+        return diagnostics.push(error.help("Rust has no overloading: rename one of them, or remove it"));
+    }
+    if let MemberKind::Method(method) = &mut member.kind
+        && !method.super_calls.is_empty()
+    {
+        method.inherited = Some(old.clone()).filter(|old| old.method().is_some_and(|it| it.has_body));
+    }
+    *old = member;
+}
