@@ -1,0 +1,3 @@
+fn main() -> Result<(), plcc_rs::Error> {
+    plcc_rs::generate("rules")
+}

@@ -1,0 +1,57 @@
+//! The Cargo project around generated code: its manifest, and a copy of the runtime.
+
+use crate::output::MARK;
+use plcc_generator::Language;
+
+const RUNTIME: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
+/// Pins the runtime's dependencies to the versions that it was tested with.
+const LOCK_FILE: &[u8] = include_bytes!("../../Cargo.lock");
+
+/// The `[dependencies]` that a language needs, a line each.
+pub fn dependencies(language: &Language) -> String {
+    let backtracking = if language.scanner.backtracking.is_empty() { "" } else { r#", "backtracking""# };
+    let runtime = format!(
+        "plcc-runtime = {{ path = \"plcc-runtime\", default-features = false, features = [\"console\"{backtracking}] }}\n"
+    );
+    let others =
+        language.spec.crates.iter().map(|it| format!("{} = {}\n", it.name.text, it.requirement.text));
+    runtime + &others.collect::<String>()
+}
+
+/// Every file of the project but its own `src`.
+pub fn project_files(package: &str, dependencies: &str) -> Vec<(String, Vec<u8>)> {
+    let (version, rust_version) = (env!("CARGO_PKG_VERSION"), env!("CARGO_PKG_RUST_VERSION"));
+    let manifest = format!(
+        r#"# {MARK}.
+
+[package]
+name = "{package}"
+edition.workspace = true
+
+[dependencies]
+{dependencies}
+[workspace.package]
+version = "{version}"
+edition = "2024"
+rust-version = "{rust_version}"
+
+[profile.release]
+panic = "abort"
+
+# No program waits on these, and optimising them less shortens the first build.
+[profile.release.package]
+ctrlc.opt-level = 0
+encoding_rs.opt-level = 1
+libc.opt-level = 0
+nix.opt-level = 0
+rustyline.opt-level = 1
+"#
+    );
+    let runtime = RUNTIME.iter().map(|(path, bytes)| (format!("plcc-runtime/{path}"), bytes.to_vec()));
+    runtime
+        .chain([
+            ("Cargo.toml".to_owned(), manifest.into_bytes()),
+            ("Cargo.lock".to_owned(), LOCK_FILE.to_vec()),
+        ])
+        .collect()
+}

@@ -1,0 +1,89 @@
+//! `build`: a stand-alone interpreter, and on request the project that makes it.
+
+use super::run::Optimisation;
+use crate::cache::{self, manifest};
+use crate::output::{self, has_mark, write_file};
+use crate::project::{LanguageArg, Project};
+use anyhow::{Context, Result, bail};
+use plcc_generator::emit::{self, LANGUAGE_FOLDER, Profile, names::Namer};
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    language: LanguageArg,
+    #[command(flatten)]
+    optimisation: Optimisation,
+    /// Copy the interpreter to this file or folder
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// Also write the generated Cargo project to this folder
+    #[arg(long, value_name = "DIR")]
+    emit: Option<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let profile = args.optimisation.profile();
+    if let Some(folder) = &args.emit {
+        emit_project(&mut args.language.open()?, folder, profile)?;
+    }
+    let mut path = cache::interpreter(&mut args.language.open()?, profile)?;
+    if let Some(target) = args.output {
+        path = copy_interpreter(&path, target)?;
+    }
+    Ok(writeln!(output::stdout(), "{}", path.display())?)
+}
+
+fn copy_interpreter(built: &Path, mut target: PathBuf) -> Result<PathBuf> {
+    if target.is_dir() || target.to_string_lossy().ends_with(std::path::is_separator) {
+        target.push(built.file_name().unwrap_or_default());
+    } else if target.extension().is_none() {
+        target.set_extension(std::env::consts::EXE_EXTENSION);
+    }
+    let target = std::path::absolute(target)?;
+    let (start, own) =
+        (target.is_file().then(|| output::first_bytes(&target)).transpose()?, output::first_bytes(built)?);
+    // Executables for one system all start with the same bytes.
+    if start.map_or(target.exists(), |start| !start.is_empty() && start.get(..2) != own.get(..2)) {
+        bail!(
+            "{} exists and is not an executable, so it is left alone; choose another name",
+            target.display()
+        );
+    }
+    let folder = target.parent().unwrap_or(&target);
+    let copy = || -> std::io::Result<()> {
+        fs::create_dir_all(folder)?;
+        let temporary = tempfile::NamedTempFile::new_in(folder)?.into_temp_path();
+        fs::copy(built, &temporary)?;
+        Ok(temporary.persist(&target)?)
+    };
+    copy().with_context(|| format!("cannot write {}", target.display()))?;
+    Ok(target)
+}
+
+fn emit_project(project: &mut Project, folder: &Path, profile: Profile) -> Result<()> {
+    let language = project.check_runnable()?;
+    let package = Namer::default().claim_module(&project.name()).trim_matches('_').to_owned();
+    let package = if package.starts_with(char::is_alphabetic) {
+        format!("{package}-interpreter")
+    } else {
+        "interpreter".to_owned()
+    };
+    let mut files = manifest::project_files(&package, &manifest::dependencies(&language));
+    let modules = emit::executable(&language, &project.files, profile);
+    if !has_mark(&folder.join("Cargo.toml")) {
+        files.extend(modules.into_iter().map(|module| (module.path, module.text.into_bytes())));
+        return output::create_files(folder, &files);
+    }
+    if let Some(own) =
+        modules.iter().map(|module| folder.join(&module.path)).find(|path| path.exists() && !has_mark(path))
+    {
+        bail!("{} was not generated, so nothing was written; choose another folder", own.display());
+    }
+    let earlier = walkdir::WalkDir::new(folder.join(LANGUAGE_FOLDER)).into_iter().flatten();
+    earlier.filter(|file| has_mark(file.path())).try_for_each(|file| fs::remove_file(file.path()))?;
+    modules.iter().try_for_each(|module| write_file(&folder.join(&module.path), &module.text))?;
+    files.iter().try_for_each(|(path, contents)| write_file(&folder.join(path), contents))
+}

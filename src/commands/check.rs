@@ -1,0 +1,34 @@
+//! `check`: everything that can be said about a spec without a compiler.
+
+use crate::output;
+use crate::project::LanguageArg;
+use anyhow::Result;
+use plcc_generator::Depth;
+use std::io::Write;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    language: LanguageArg,
+    /// Print the FIRST and FOLLOW sets and the parse table, even of a grammar with conflicts
+    #[arg(long)]
+    sets: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let mut project = args.language.open()?;
+    if let Some(sets) = project.spec().filter(|_| args.sets).and_then(plcc_generator::describe_sets) {
+        writeln!(output::stdout(), "{sets}")?;
+    }
+    let language = project.check(Depth::Everything)?;
+    project.report();
+    let count = |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
+    let (tokens, rules) =
+        (count(language.scanner.tokens.len(), "token"), count(language.grammar.productions.len(), "rule"));
+    let foreign = language
+        .semantics
+        .foreign
+        .map(|name| format!("; its {name} semantics are not checked"))
+        .unwrap_or_default();
+    Ok(writeln!(output::stdout(), "{}: OK ({tokens}, {rules}{foreign})", project.name())?)
+}

@@ -1,0 +1,33 @@
+//! `doc`: one page about a language.
+
+use crate::output;
+use crate::pictures::grammar_page::{self, Subject};
+use crate::project::{LanguageArg, Project};
+use anyhow::Result;
+use plcc_generator::Depth;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    language: LanguageArg,
+    /// The page to write [default: NAME.html]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let mut project = args.language.open()?;
+    let language = project.check(Depth::Everything)?;
+    // A parent that is only a part of a language does not check alone, and has nothing to compare.
+    let parent = language.spec.own().parents.iter().find_map(|&layer| {
+        let mut parent = Project::at(language.spec.layers[layer].origin.clone());
+        Some((parent.check_quietly(Depth::Everything)?, parent.files))
+    });
+    let parent = parent.as_ref().map(|(language, files)| Subject { language, files });
+    let page = grammar_page::page(Subject { language: &language, files: &project.files }, parent);
+    let path = args.output.unwrap_or_else(|| format!("{}.html", project.name()).into());
+    output::write_result(&path, "html", &page)?;
+    output::note(format_args!("Wrote {}", path.display()));
+    Ok(())
+}

@@ -1,0 +1,125 @@
+//! `new`: a small language, a variant of another, or a flattened copy.
+
+use crate::output;
+use crate::project::Project;
+use anyhow::{Result, bail};
+use plcc_generator::files::{Origin, SPEC_NAMES};
+use plcc_generator::grammar::Shape;
+use plcc_generator::semantics::Method;
+use plcc_generator::{Depth, Language, flatten};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folder to make
+    dir: PathBuf,
+    /// Make a variant of this bundled or local language
+    #[arg(long, value_name = "LANG")]
+    from: Option<PathBuf>,
+    /// Make a copy that stands alone, with all that it inherits written out
+    #[arg(long, requires = "from")]
+    copy: bool,
+}
+
+type NewFiles = Vec<(PathBuf, Vec<u8>)>;
+
+pub fn run(args: Args) -> Result<()> {
+    if let Some(spec) = SPEC_NAMES.iter().map(|name| args.dir.join(name)).find(|path| path.exists()) {
+        bail!("{} exists already, so nothing was written; choose another folder", spec.display());
+    }
+    let folder = resolved(&args.dir)?;
+    let name = folder.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
+    let files = match &args.from {
+        Some(parent) => derived(Project::open(parent)?, &name, &folder, args.copy)?,
+        None => vec![
+            ("grammar".into(), include_str!("../templates/grammar").replace("{name}", &name).into()),
+            ("code".into(), include_str!("../templates/code").into()),
+            ("tests/sums.input".into(), include_str!("../templates/sums.input").into()),
+            ("tests/sums.expected".into(), include_str!("../templates/sums.expected").into()),
+        ],
+    };
+    output::create_files(&args.dir, &files)?;
+    let grammar = args.dir.join("grammar");
+    Ok(writeln!(
+        output::stdout(),
+        "Wrote {}. In its folder, try `plcc-rs test` and `plcc-rs rep`.",
+        grammar.display()
+    )?)
+}
+
+/// The real path of a folder that may not exist yet.
+fn resolved(folder: &Path) -> Result<PathBuf> {
+    let folder = std::path::absolute(folder)?;
+    let existing = folder.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(&folder);
+    Ok(dunce::canonicalize(existing)?.join(folder.strip_prefix(existing)?))
+}
+
+fn derived(mut parent: Project, name: &str, folder: &Path, copy: bool) -> Result<NewFiles> {
+    let language = parent.check(Depth::Everything)?;
+    if let Some(foreign) = &language.semantics.foreign {
+        bail!("the semantics of {} are in {foreign}; `plcc-rs port` starts a Rust version", parent.name());
+    }
+    let mut files: NewFiles = match copy {
+        true => flatten::files(&language, &parent.files)
+            .into_iter()
+            .map(|(name, text)| (name.into(), text.into()))
+            .collect(),
+        false => vec![("grammar".into(), variant(&language, &parent, name, folder).into())],
+    };
+    // The parent's tests pass at once, and then show what a change breaks.
+    files.extend(
+        parent.files_under("tests")?.into_iter().map(|(path, bytes)| (Path::new("tests").join(path), bytes)),
+    );
+    Ok(files)
+}
+
+/// What `%extends` must say in `folder` to mean `parent`.
+fn reference(parent: &Origin, folder: &Path) -> String {
+    let Origin::Disk(file) = parent.canonical() else {
+        return parent.language_name();
+    };
+    let is_default =
+        file.parent().and_then(|it| Origin::find(it, &[])).is_some_and(|it| it == Origin::Disk(file.clone()));
+    let path = file.parent().filter(|_| is_default).unwrap_or(&file);
+    // Neighbours are likely to be moved together, and others are not.
+    let near =
+        pathdiff::diff_paths(path, folder).filter(|it| it.iter().filter(|part| *part == "..").count() <= 2);
+    near.as_deref().unwrap_or(path).to_string_lossy().replace('\\', "/")
+}
+
+fn variant(language: &Language, parent: &Project, name: &str, folder: &Path) -> String {
+    let choices = language.grammar.nonterminals.iter().filter(|it| it.shape == Shape::Choice);
+    let is_recursive = |index: &usize| language.grammar.productions[*index].items.len() > 1;
+    let host = choices.max_by_key(|it| it.productions.iter().filter(|index| is_recursive(index)).count());
+    let named = |template: &str| {
+        template
+            .replace("{parent}", &parent.name())
+            .replace("{reference}", &reference(&parent.origin, folder))
+            .replace("{name}", name)
+    };
+    // The worked example adds an alternative, which needs a nonterminal that has some.
+    let Some((nonterminal, base)) = host.map(|it| (&it.name, &it.class)) else {
+        return named(include_str!("../templates/plain-variant"));
+    };
+    let required = language
+        .semantics
+        .classes
+        .get(base)
+        .into_iter()
+        .flat_map(|class| class.methods())
+        .filter(|it| !it.has_body);
+    let stub = |method: &Method| {
+        let (signature, arguments) = (
+            parent.files.text(method.signature_place).replace('\n', " "),
+            method.parameter_names().join(", "),
+        );
+        format!("# {signature} {{\n#     self.inner.{}({arguments})\n# }}\n", method.name.text)
+    };
+    named(
+        &include_str!("../templates/variant")
+            .replace("{nonterminal}", nonterminal)
+            .replace("{class}", base)
+            .replace("{methods}", &required.map(stub).collect::<String>()),
+    )
+}

@@ -1,0 +1,68 @@
+//! `parse`: says whether programs fit the grammar, and shows their trees.
+
+use super::run::{Manner, Sources};
+use crate::pictures::parse_tree;
+use crate::project::LanguageArg;
+use crate::{json_ast, output};
+use anyhow::{Result, bail};
+use plcc_generator::Depth;
+use plcc_generator::table_parser::{TableParser, Tree};
+use plcc_runtime::internal::console::{Session, Work};
+use plcc_runtime::internal::{Cursor, print};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    language: LanguageArg,
+    #[command(flatten)]
+    sources: Sources,
+    #[command(flatten)]
+    manner: Manner,
+    /// Print each tree as JSON, with PLCC's keys
+    #[arg(long = "json_ast", alias = "json-ast")]
+    json_ast: bool,
+    /// Draw the parse trees in this file
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let mut project = args.language.open()?;
+    let language = project.check(Depth::Syntax)?;
+    if language.grammar.nonterminals.is_empty() {
+        bail!(
+            "{} has no grammar rules, so there is nothing to parse; `plcc-rs scan` shows its tokens",
+            project.name()
+        );
+    }
+    let (mut parser, mut drawn) = (TableParser::new(&language.grammar), parse_tree::Forest::default());
+    let needs_tree = args.json_ast || args.svg.is_some();
+    let mut action = |cursor: &mut Cursor| {
+        if !needs_tree {
+            cursor.program(|cursor| parser.parse(cursor, &mut ()))?;
+            print(format_args!("OK\n"));
+            return Ok(());
+        }
+        let mut tree = Tree::default();
+        cursor.program(|cursor| parser.parse(cursor, &mut tree))?;
+        if args.svg.as_ref().is_none_or(|path| path.as_os_str() != "-") {
+            print(format_args!("OK\n"));
+        }
+        if args.json_ast {
+            json_ast::print_tree(&tree, &language.grammar);
+        }
+        if args.svg.is_some() {
+            drawn.add(tree);
+        }
+        Ok(())
+    };
+    // Drawing a file's tree should not go on to wait for standard input.
+    let options = args.manner.options(args.sources, args.svg.is_none());
+    let status = Session::new(options, language.syntax(), Work::Parse).run(&mut action);
+    if let Some(path) = args.svg.filter(|_| status == ExitCode::SUCCESS) {
+        output::write_result(&path, "svg", &drawn.svg(&language.grammar)?)?;
+    }
+    Ok(status)
+}

@@ -1,0 +1,122 @@
+//! `shims`: scripts with the names of PLCC's commands, and what they do when called.
+
+use super::Cli;
+use crate::cache;
+use crate::output::{self, MARK, has_mark, note};
+use crate::project::Project;
+use anyhow::{Context, Result, bail};
+use clap::{Parser, ValueEnum};
+use plcc_generator::Depth;
+use plcc_generator::emit::Profile;
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A folder on your PATH
+    dir: PathBuf,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Shim {
+    Plccmk,
+    Scan,
+    Parse,
+    Rep,
+}
+
+#[derive(clap::Args)]
+pub struct Call {
+    shim: Shim,
+    #[arg(last = true)]
+    arguments: Vec<OsString>,
+}
+
+impl Shim {
+    fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+}
+
+pub fn install(args: Args) -> Result<()> {
+    let tool = std::env::current_exe()?;
+    let tool = tool.to_str().context("the path of plcc-rs is not valid Unicode")?;
+    let mut scripts = Vec::new();
+    for name in Shim::value_variants().iter().map(|shim| shim.name()) {
+        // Windows gets both kinds: course scripts run there under Git Bash.
+        if cfg!(windows) {
+            let text = format!("@rem {MARK}.\r\n@\"{}\" shim {name} -- %*\r\n", tool.replace('%', "%%"));
+            scripts.push((args.dir.join(format!("{name}.cmd")), text));
+        }
+        let text =
+            format!("#!/bin/sh\n# {MARK}.\nexec '{}' shim {name} -- \"$@\"\n", tool.replace('\'', r"'\''"));
+        scripts.push((args.dir.join(name), text));
+    }
+    if let Some((path, _)) =
+        scripts.iter().find(|(path, _)| path.symlink_metadata().is_ok() && !has_mark(path))
+    {
+        bail!("{} exists and is not a shim, so nothing was written; choose another folder", path.display());
+    }
+    for (path, text) in &scripts {
+        output::write_file(path, text)?;
+        #[cfg(unix)]
+        std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
+    }
+    Ok(writeln!(
+        output::stdout(),
+        "Installed plccmk, scan, parse and rep in {}. Put that folder first on your PATH.",
+        args.dir.display()
+    )?)
+}
+
+/// Where `plccmk` notes the spec that it was given in this folder. PLCC keeps its `Java` folder instead.
+fn choice_file() -> Result<PathBuf> {
+    cache::entry("folder", dunce::canonicalize(".")?)
+}
+
+/// PLCC prefers `spec` to `grammar`.
+fn default_spec() -> PathBuf {
+    if Path::new("spec").is_file() { "spec".into() } else { ".".into() }
+}
+
+pub fn call(Call { shim, arguments }: Call) -> Result<ExitCode> {
+    let flag = match shim {
+        Shim::Plccmk => return make(&arguments).map(|()| ExitCode::SUCCESS),
+        Shim::Scan => None,
+        Shim::Parse | Shim::Rep => Some("--prompt"),
+    };
+    let chosen = std::fs::read_to_string(choice_file()?).map(PathBuf::from).ok().filter(|spec| spec.exists());
+    let spec = Path::new(".").join(chosen.unwrap_or_else(default_spec));
+    let command = ["plcc-rs".into(), shim.name().into(), spec.into_os_string()]
+        .into_iter()
+        .chain(flag.map(OsString::from));
+    Cli::parse_from(command.chain(arguments)).command.run()
+}
+
+fn make(arguments: &[OsString]) -> Result<()> {
+    // `-c` cleans, which a build that is never stale has no need of, and `--flags` steer PLCC's Java.
+    let is_flag = |argument: &&OsString| *argument == "-c" || argument.as_encoded_bytes().starts_with(b"--");
+    let spec = match arguments.iter().filter(|argument| !is_flag(argument)).collect::<Vec<_>>()[..] {
+        [] => default_spec(),
+        [spec] if Path::new(spec).exists() => spec.into(),
+        [spec] => {
+            bail!("there is no file named {}\n  usage: plccmk [-c] [--json_ast] [FILE]", spec.display())
+        }
+        _ => bail!("plccmk takes one spec; join several with `#include` lines"),
+    };
+    cache::write_whole(&choice_file()?, spec.to_string_lossy().as_bytes())?;
+    let mut project = Project::open(&spec)?;
+    let language = project.check(Depth::Everything)?;
+    if language.obstacle().is_none() {
+        return cache::interpreter(&mut Project::open(&spec)?, Profile::Default).map(drop);
+    }
+    project.report();
+    if let Some(foreign) = language.semantics.foreign {
+        note(format_args!(
+            "note: the semantics are in {foreign}, so `scan` and `parse` will work but `rep` will not; see `plcc-rs port`"
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,97 @@
+//! `trace`: records a run, and shows it as a tree, a page, a diagram or JSON.
+
+use super::run::{Limits, Sources, wait_for};
+use crate::project::LanguageArg;
+use crate::trace::{Trace, diagram, page, tree};
+use crate::{cache, output};
+use anyhow::{Context, Result, bail};
+use plcc_generator::emit::Profile;
+use plcc_runtime::internal::console::Options;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, ExitCode};
+use std::time::Duration;
+
+/// So that a program that never ends still gives its first steps.
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    language: LanguageArg,
+    #[command(flatten)]
+    sources: Sources,
+    /// Write a page that steps through the run
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Write the diagram of one step
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    /// The step to draw, from 1 [default: the one with the most to show]
+    #[arg(long, value_name = "N", requires = "svg")]
+    step: Option<usize>,
+    /// Print the steps as JSON
+    #[arg(long)]
+    json: bool,
+    /// Show steps that --json saved, and run nothing
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["program", "language", "max_steps"])]
+    load: Option<PathBuf>,
+    /// Stop recording after this many steps
+    #[arg(long, value_name = "N", default_value_t = 2000, value_parser = clap::value_parser!(u32).range(1..))]
+    max_steps: u32,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let (trace, status) = match &args.load {
+        Some(path) => {
+            let read = std::fs::read(path).map_err(anyhow::Error::from).and_then(|bytes| Trace::read(&bytes));
+            (read.with_context(|| format!("cannot read the trace {}", path.display()))?, ExitCode::SUCCESS)
+        }
+        None => record(&args.language, args.sources.options(), args.max_steps, &args.limits)?,
+    };
+    if args.json {
+        writeln!(std::io::stdout(), "{}", serde_json::to_string(&trace)?)?;
+    } else if args.html.is_none() && args.svg.is_none() {
+        tree::write(&trace, &mut std::io::BufWriter::new(std::io::stdout()))?;
+    }
+    if let Some(path) = &args.html {
+        output::write_result(path, "html", &page::page(&trace)?)?;
+        output::note(format_args!("Wrote {} steps to {}", trace.steps.len(), path.display()));
+    }
+    if let Some(path) = &args.svg {
+        let (count, step) = (trace.steps.len(), args.step.unwrap_or_else(|| trace.fullest_step() + 1));
+        if !(1..=count).contains(&step) {
+            bail!("there is no step {step} to draw: the run has {count}");
+        }
+        output::write_result(path, "svg", &diagram::svg(&trace, step - 1))?;
+        output::note(format_args!("Wrote step {step} of {count} to {}", path.display()));
+    }
+    if let Some(notice) = trace.truncation_notice() {
+        output::note(format_args!("note: {notice}"));
+    }
+    Ok(status)
+}
+
+fn record(
+    language: &LanguageArg,
+    sources: Options,
+    max_steps: u32,
+    limits: &Limits,
+) -> Result<(Trace, ExitCode)> {
+    let mut project = language.open()?;
+    let interpreter = cache::interpreter(&mut project, Profile::Traced)?;
+    let file = tempfile::NamedTempFile::new()?.into_temp_path();
+    let options = Options {
+        record: Some(file.to_path_buf()),
+        record_limit: max_steps as usize,
+        time_limit: limits.time_limit.or(Some(DEFAULT_TIME_LIMIT)),
+        memory_limit: limits.memory_limit,
+        ..sources
+    };
+    let status = wait_for(Command::new(interpreter).args(options.to_arguments()))
+        .context("cannot start the interpreter")?;
+    let trace = Trace::read(&std::fs::read(&file)?).context("the run ended before its steps were saved")?;
+    Ok((Trace { language: project.name(), ..trace }, status))
+}

@@ -1,0 +1,75 @@
+//! `parse --json_ast`: a tree with the keys and the layout that PLCC prints.
+
+use plcc_generator::grammar::{Grammar, Shape};
+use plcc_generator::table_parser::{Tree, TreeNode};
+use plcc_runtime::internal::print;
+use serde_json::Value;
+
+/// These keep the output linear in the size of the program. PLCC fails well before the first.
+const MAX_INDENT: usize = 200;
+const MAX_LINE_CHARACTERS: usize = 1000;
+
+pub fn print_tree(tree: &Tree, grammar: &Grammar) {
+    print(format_args!("{{\n  {} : ", class(tree, 0, grammar)));
+    print_node(tree, 0, grammar, 1);
+    print(format_args!("\n}}\n"));
+}
+
+fn class(tree: &Tree, node: usize, grammar: &Grammar) -> Value {
+    match &tree.nodes[node] {
+        TreeNode::Rule { production, .. } => grammar.productions[*production].class.as_str().into(),
+        TreeNode::Token { .. } => "Token".into(),
+    }
+}
+
+fn print_node(tree: &Tree, node: usize, grammar: &Grammar, depth: usize) {
+    let new_line = |depth: usize| print(format_args!("\n{:1$}", "", 2 * depth.min(MAX_INDENT)));
+    let key = |name: &str| {
+        print(format_args!(","));
+        new_line(depth + 1);
+        print(format_args!("{} : ", Value::from(name)));
+    };
+    print(format_args!("{{"));
+    new_line(depth + 1);
+    print(format_args!("\"$type\" : {}", class(tree, node, grammar)));
+    match &tree.nodes[node] {
+        TreeNode::Token { token, text, line_number, line } => {
+            let line: String = line.chars().take(MAX_LINE_CHARACTERS).collect();
+            let values: [Value; 5] = [
+                grammar.token_name(*token).into(),
+                text.as_str().into(),
+                (*line_number).into(),
+                line.into(),
+                false.into(),
+            ];
+            for (name, value) in ["match", "str", "lno", "line", "eof"].into_iter().zip(values) {
+                key(name);
+                print(format_args!("{value}"));
+            }
+        }
+        TreeNode::Rule { production, children } => {
+            let production = &grammar.productions[*production];
+            for (place, field) in production
+                .items
+                .iter()
+                .enumerate()
+                .filter_map(|(place, item)| Some((place, item.field.as_ref()?)))
+            {
+                key(field);
+                let Shape::Repeat { separator } = grammar.nonterminals[production.owner].shape else {
+                    print_node(tree, children[place], grammar, depth + 1);
+                    continue;
+                };
+                print(format_args!("[ \"java.util.ArrayList\", ["));
+                let round = production.items.len() + usize::from(separator.is_some());
+                for (index, &child) in children.iter().skip(place).step_by(round).enumerate() {
+                    print(format_args!("{}", if index == 0 { " " } else { ", " }));
+                    print_node(tree, child, grammar, depth + 1);
+                }
+                print(format_args!(" ] ]"));
+            }
+        }
+    }
+    new_line(depth);
+    print(format_args!("}}"));
+}

@@ -1,0 +1,33 @@
+//! The `plcc-rs` command.
+#![forbid(unsafe_code)]
+
+mod cache;
+mod commands;
+mod json_ast;
+mod output;
+mod pictures;
+mod project;
+mod trace;
+mod watch;
+
+use clap::Parser;
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    match plcc_generator::on_large_stack(|| commands::Cli::parse().command.run()) {
+        Ok(status) => status,
+        Err(error)
+            if error
+                .downcast_ref::<std::io::Error>()
+                .is_some_and(|it| it.kind() == ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            let style = clap::builder::styling::AnsiColor::BrightRed.on_default().bold();
+            _ = writeln!(output::stderr(), "{style}error{style:#}: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

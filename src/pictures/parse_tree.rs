@@ -1,0 +1,115 @@
+//! Draws parse trees: each rule above its parts, and the tokens as leaves.
+
+use super::{escaped, one_line, svg_file, text_width};
+use anyhow::{Result, ensure};
+use plcc_generator::grammar::Grammar;
+use plcc_generator::table_parser::{Tree, TreeNode};
+use std::fmt::Write;
+
+const MAX_NODES: usize = 5000;
+const LEVEL: usize = 66;
+const GAP: usize = 12;
+const MARGIN: usize = 16;
+const STYLE: &str = "\
+text { text-anchor: middle; fill: #1b2430; }
+.small { fill: #5a6675; }
+.rule { fill: #e8f0fe; stroke: #3b6bb5; }
+.token { fill: #fff6dc; stroke: #b08a1e; }
+line { stroke: #7d8896; }
+";
+
+/// The trees of all the programs that were read.
+#[derive(Default)]
+pub struct Forest {
+    trees: Vec<Tree>,
+    nodes: usize,
+}
+
+/// The two lines of a node's box.
+fn labels(node: &TreeNode, grammar: &Grammar) -> [String; 2] {
+    match node {
+        TreeNode::Rule { production, .. } => {
+            let production = &grammar.productions[*production];
+            [format!("<{}>", grammar.nonterminals[production.owner].name), production.class.clone()]
+        }
+        TreeNode::Token { token, text, .. } => {
+            [grammar.token_name(*token).to_owned(), one_line(&text.replace('\n', "\\n"), 30)]
+        }
+    }
+}
+
+fn children(node: &TreeNode) -> &[usize] {
+    match node {
+        TreeNode::Rule { children, .. } => children,
+        TreeNode::Token { .. } => &[],
+    }
+}
+
+impl Forest {
+    pub fn add(&mut self, tree: Tree) {
+        self.nodes += tree.nodes.len();
+        if self.nodes <= MAX_NODES {
+            self.trees.push(tree);
+        }
+    }
+
+    pub fn svg(&self, grammar: &Grammar) -> Result<String> {
+        ensure!(self.nodes > 0, "there is no program to draw");
+        ensure!(
+            self.nodes <= MAX_NODES,
+            "the trees have {} nodes, and a picture holds at most {MAX_NODES}; draw a smaller program",
+            self.nodes
+        );
+        let (mut body, mut width, mut top) = (String::new(), 0, MARGIN);
+        for tree in &self.trees {
+            let (tree_width, bottom) = draw(tree, grammar, top, &mut body);
+            (width, top) = (width.max(tree_width), bottom + 2 * MARGIN);
+        }
+        Ok(svg_file(width + 2 * MARGIN, top - MARGIN, STYLE, &body))
+    }
+}
+
+/// Each subtree gets a strip of its own, so nothing can overlap. Gives the width and the bottom.
+fn draw(tree: &Tree, grammar: &Grammar, top: usize, body: &mut String) -> (usize, usize) {
+    let labels: Vec<[String; 2]> = tree.nodes.iter().map(|node| labels(node, grammar)).collect();
+    let widths: Vec<usize> =
+        labels.iter().map(|[upper, lower]| text_width(upper).max(text_width(lower)) + 16).collect();
+    // A parent comes before its children, so going backward sizes the children first.
+    let mut strips = vec![0; widths.len()];
+    let needed =
+        |strips: &[usize], node: &TreeNode| children(node).iter().map(|&child| strips[child]).sum::<usize>();
+    for (index, node) in tree.nodes.iter().enumerate().rev() {
+        strips[index] = needed(&strips, node).max(widths[index] + GAP);
+    }
+    let mut corners = vec![(MARGIN, top); widths.len()];
+    for (index, node) in tree.nodes.iter().enumerate() {
+        let ((left, y), width) = (corners[index], widths[index]);
+        let (middle, mut next) =
+            (left + strips[index] / 2, left + (strips[index] - needed(&strips, node)) / 2);
+        for &child in children(node) {
+            corners[child] = (next, y + LEVEL);
+            _ = writeln!(
+                body,
+                r#"<line x1="{middle}" y1="{}" x2="{}" y2="{}"/>"#,
+                y + 40,
+                next + strips[child] / 2,
+                y + LEVEL
+            );
+            next += strips[child];
+        }
+        let (class, radius) = if matches!(node, TreeNode::Rule { .. }) { ("rule", 3) } else { ("token", 12) };
+        let [upper, lower] = labels[index].each_ref().map(|label| escaped(label));
+        _ = writeln!(
+            body,
+            r#"<rect class="{class}" x="{}" y="{y}" width="{width}" height="40" rx="{radius}"/>"#,
+            middle - width / 2
+        );
+        _ = writeln!(
+            body,
+            r#"<text class="small" x="{middle}" y="{}">{upper}</text><text x="{middle}" y="{}">{lower}</text>"#,
+            y + 16,
+            y + 33
+        );
+    }
+    (strips[0], corners.iter().map(|&(_, y)| y + 40).max().unwrap_or(top))
+}

@@ -1,0 +1,147 @@
+//! The language that a command works on: finding it, reading it, and reporting its faults.
+
+use crate::output;
+use anyhow::{Result, anyhow, bail};
+use plcc_generator::diagnostic::{Diagnostics, nearest};
+use plcc_generator::files::{Files, Origin, SPEC_NAMES};
+use plcc_generator::spec::Spec;
+use plcc_generator::{Depth, Language};
+use plcc_rs::BUNDLE;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args, Clone)]
+pub struct LanguageArg {
+    /// A folder that holds `grammar`, `spec` or `spec.plcc`; a spec file; or a bundled name such as V6
+    #[arg(value_name = "LANG", default_value = ".")]
+    pub language: PathBuf,
+}
+
+impl LanguageArg {
+    pub fn open(&self) -> Result<Project> {
+        Project::open(&self.language)
+    }
+}
+
+/// The names of the bundled languages.
+pub fn bundled_names() -> impl Iterator<Item = &'static str> {
+    BUNDLE
+        .iter()
+        .filter_map(|(path, _)| path.split_once('/'))
+        .filter(|(_, file)| SPEC_NAMES.contains(file))
+        .map(|(name, _)| name)
+}
+
+/// A spec that has been read but not yet checked.
+pub struct Project {
+    pub origin: Origin,
+    pub files: Files,
+    pub diagnostics: Diagnostics,
+    spec: Option<Spec>,
+}
+
+impl Project {
+    pub fn open(name: &Path) -> Result<Project> {
+        Ok(Project::at(Origin::find(name, BUNDLE).ok_or_else(|| not_found(name))?))
+    }
+
+    pub fn at(origin: Origin) -> Project {
+        let (mut files, mut diagnostics) = (Files::new(BUNDLE), Diagnostics::default());
+        let spec = plcc_generator::load(&origin, &mut files, &mut diagnostics);
+        Project { origin, files, diagnostics, spec }
+    }
+
+    pub fn name(&self) -> String {
+        self.origin.language_name()
+    }
+
+    pub fn spec(&self) -> Option<&Spec> {
+        self.spec.as_ref()
+    }
+
+    /// Fails, having shown the errors, if there are any. Warnings wait for [`Project::report`].
+    pub fn check(&mut self, depth: Depth) -> Result<Language> {
+        self.check_quietly(depth).ok_or_else(|| self.failure())
+    }
+
+    pub fn check_quietly(&mut self, depth: Depth) -> Option<Language> {
+        plcc_generator::check(self.spec.take()?, depth, &self.files, &mut self.diagnostics)
+    }
+
+    /// Like `check`, for a language that must be able to run.
+    pub fn check_runnable(&mut self) -> Result<Language> {
+        let language = self.check(Depth::Everything)?;
+        let Some(obstacle) = language.obstacle() else {
+            return Ok(language);
+        };
+        self.diagnostics.push(obstacle);
+        Err(self.failure())
+    }
+
+    /// Shows what has been found, once.
+    pub fn report(&mut self) {
+        let text = std::mem::take(&mut self.diagnostics).render(&self.files, true);
+        _ = output::stderr().write_all(text.as_bytes());
+    }
+
+    pub fn failure(&mut self) -> anyhow::Error {
+        let count = self.diagnostics.error_count();
+        self.report();
+        let is_other_file = |here: Origin| here.canonical() != self.origin.canonical();
+        let looks_like_program =
+            self.files.all().first().is_some_and(|file| !file.text.contains(['\'', '"']));
+        let hint = match Origin::find(Path::new("."), BUNDLE).is_some_and(is_other_file) && looks_like_program
+        {
+            true => format!(
+                "\n  help: if this is a program, name its language first: `plcc-rs run . {}`",
+                self.origin
+            ),
+            false => String::new(),
+        };
+        anyhow!("{} has {count} error{}{hint}", self.origin, if count == 1 { "" } else { "s" })
+    }
+
+    /// The files under one folder of the language, such as `tests`, by their paths from there.
+    pub fn files_under(&self, folder: &str) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+        read_tree(&self.origin.folder().join(folder))
+    }
+}
+
+/// Every file under `root`, in order, by its path from there.
+pub fn read_tree(root: &Origin) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+    let root = match root {
+        Origin::Disk(root) => root,
+        Origin::Bundled(root) => {
+            let inside = |(path, bytes): &(&str, &[u8])| {
+                Some((Path::new(path).strip_prefix(root).ok()?.to_owned(), bytes.to_vec()))
+            };
+            return Ok(BUNDLE.iter().filter_map(inside).collect());
+        }
+    };
+    let mut found = Vec::new();
+    for entry in walkdir::WalkDir::new(root).sort_by_file_name().into_iter().filter(|_| root.is_dir()) {
+        let path = entry?.into_path();
+        match path.is_file().then(|| std::fs::read(&path)) {
+            Some(Ok(bytes)) => found.push((path.strip_prefix(root)?.to_owned(), bytes)),
+            Some(Err(error)) => bail!("cannot read {}: {error}", path.display()),
+            None => {}
+        }
+    }
+    Ok(found)
+}
+
+fn not_found(name: &Path) -> anyhow::Error {
+    if name.is_dir() {
+        let folder =
+            if name == Path::new(".") { "this folder".to_owned() } else { name.display().to_string() };
+        return anyhow!(
+            "{folder} has no `grammar`, `spec` or `spec.plcc`\n  help: name a language, as in `plcc-rs run V6`, or start one with `plcc-rs new DIR`"
+        );
+    }
+    let last = name.file_name().unwrap_or_default().to_string_lossy();
+    let help = match nearest(&last, bundled_names()) {
+        Some(meant) => format!("did you mean the bundled `{meant}`? `plcc-rs list` shows them all"),
+        None => "`plcc-rs list` shows the bundled languages".to_owned(),
+    };
+    anyhow!("there is no file, folder or bundled language named {}\n  help: {help}", name.display())
+}

@@ -1,0 +1,66 @@
+//! `--watch`: runs the same command again whenever one of its files changes.
+
+use crate::output::note;
+use anyhow::{Context, Result};
+use notify::{EventKind, RecursiveMode, Watcher};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode, Stdio};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::Duration;
+
+/// An editor saves in several steps, and this is how long they are given.
+const SETTLE: Duration = Duration::from_millis(100);
+
+/// Both the name and, for a link, what it points at. The file need not exist.
+fn resolved(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let absolute = std::path::absolute(path).ok();
+    let named =
+        absolute.and_then(|path| Some(dunce::canonicalize(path.parent()?).ok()?.join(path.file_name()?)));
+    named.into_iter().chain(dunce::canonicalize(path))
+}
+
+/// `paths` gives the files and folders that matter. It is asked before each run.
+pub fn rerun(paths: impl Fn() -> Result<Vec<PathBuf>>) -> Result<ExitCode> {
+    let mut watched: BTreeSet<PathBuf> = paths()?.iter().flat_map(|path| resolved(path)).collect();
+    loop {
+        let (sender, events) = channel();
+        let mut watcher = notify::recommended_watcher(sender).context("cannot watch files")?;
+        for path in &watched {
+            // Editors replace a file, so it is the folder that is watched. One that is gone is no matter.
+            _ = match path.is_dir() {
+                true => watcher.watch(path, RecursiveMode::Recursive),
+                false => watcher.watch(path.parent().unwrap_or(path), RecursiveMode::NonRecursive),
+            };
+        }
+        let arguments = std::env::args_os().skip(1).filter(|argument| argument != "--watch");
+        let mut child =
+            Command::new(std::env::current_exe()?).args(arguments).stdin(Stdio::null()).spawn()?;
+        let mut running = true;
+        while !changed(&events, &watched) {
+            if running && child.try_wait()?.is_some() {
+                running = false;
+                note("[waiting for a change; Ctrl-C stops]");
+            }
+        }
+        _ = child.kill();
+        child.wait()?;
+        std::thread::sleep(SETTLE);
+        note("\n[running again]");
+        // While a spec is broken it names fewer files, so the earlier ones stay watched.
+        watched.extend(paths().unwrap_or_default().iter().flat_map(|path| resolved(path)));
+    }
+}
+
+fn changed(events: &Receiver<notify::Result<notify::Event>>, watched: &BTreeSet<PathBuf>) -> bool {
+    match events.recv_timeout(SETTLE) {
+        Ok(Ok(event)) if !matches!(event.kind, EventKind::Access(_)) => {
+            event.paths.iter().any(|path| path.ancestors().any(|it| watched.contains(it)))
+        }
+        Err(RecvTimeoutError::Disconnected) => {
+            std::thread::sleep(SETTLE);
+            false
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,71 @@
+//! The docs' examples work. Each page runs, top to bottom, in a folder of its own.
+//!
+//! A block marked `file=PATH` is written there, and one marked `from=PATH` must be part of that
+//! file of the repository. In a `console` block each `$` line runs, and must print what follows it.
+
+use crate::support::{Folder, ROOT, assert_has};
+use std::path::{Path, PathBuf};
+
+fn read(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(Path::new(ROOT).join(path)).unwrap()
+}
+
+fn pages() -> Vec<PathBuf> {
+    let docs = Path::new(ROOT).join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    docs.filter(|path| path.extension().is_some_and(|it| it == "md"))
+        .chain([Path::new(ROOT).join("README.md")])
+        .collect()
+}
+
+#[cfg(unix)]
+#[test]
+fn the_examples_print_what_they_say() {
+    let mut commands = 0;
+    for page in pages() {
+        let folder = Folder::new();
+        // So that no example sees the runtime being compiled.
+        folder.run(&["build", "V1"]).ok();
+        for block in read(&page).split("```").skip(1).step_by(2) {
+            let (info, text) = block.split_once('\n').unwrap();
+            if let Some((_, path)) = info.split_once("file=") {
+                folder.write(path, text);
+            } else if let Some((_, path)) = info.split_once("from=") {
+                assert_has(&read(path), text);
+            } else if info == "console" {
+                for example in format!("\n{text}").split("\n$ ").skip(1) {
+                    let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
+                    let printed = folder.shell(&format!("exec 2>&1; {command}")).out;
+                    assert_eq!(printed.trim_end(), expected.trim_end(), "{}: {command}", page.display());
+                    commands += 1;
+                }
+            }
+        }
+    }
+    assert!(commands > 20);
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    for page in pages() {
+        for target in read(&page).split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
+            assert!(
+                target.starts_with("https:") || page.with_file_name(target).exists(),
+                "{target} in {page:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_table_of_languages_is_current() {
+    assert_has(&read("docs/languages.md"), &Folder::new().run(&["list", "--markdown"]).ok());
+}
+
+#[test]
+fn the_picture_of_static_scope_is_current() {
+    let program = format!("{ROOT}/languages/V4/examples/static-scope.input");
+    assert_eq!(
+        Folder::new().run(&["trace", "V4", &program, "--svg", "-"]).ok(),
+        read("docs/static-scope.svg")
+    );
+}

@@ -1,0 +1,85 @@
+//! `new`, `port`, `test` and `list`.
+
+use crate::support::{Folder, assert_has};
+
+#[test]
+fn a_new_language_passes_its_test() {
+    let folder = Folder::new();
+    folder.run(&["new", "calc"]).ok();
+    assert_has(&folder.run(&["test", "calc"]).ok(), "1 passed, 0 failed");
+}
+
+#[test]
+fn the_hints_in_a_new_variant_work() {
+    let folder = Folder::new();
+    folder.run(&["new", "mine", "--from", "V6"]).ok();
+    let mut is_hint = false;
+    let uncomment = |line: &str| {
+        let text = line.strip_prefix("# ").filter(|_| is_hint).unwrap_or(line);
+        is_hint = line.ends_with("uncomment this:") || is_hint && !line.is_empty();
+        format!("{text}\n")
+    };
+    folder.write("mine/grammar", folder.read("mine/grammar").lines().map(uncomment).collect::<String>());
+    folder.run(&["new", "more/deep", "--from", "mine"]).ok();
+    assert_eq!(folder.eval("more/deep", "same add1(1)").ok(), "2\n");
+    folder.run(&["test", "more/deep"]).ok();
+}
+
+#[test]
+fn a_copy_stands_alone_and_keeps_its_comments() {
+    let folder = Folder::new();
+    folder.run(&["new", "handout", "--from", "NEED", "--copy"]).ok();
+    let files = folder.0.join("handout").read_dir().unwrap();
+    let text: String = files.filter_map(|file| std::fs::read_to_string(file.unwrap().path()).ok()).collect();
+    assert!(!text.contains("%extends") && !text.contains("../Env/linked\n"));
+    assert_has(&text, "// The environment of a call");
+    folder.run(&["test", "handout"]).ok();
+}
+
+#[test]
+fn new_overwrites_nothing() {
+    let folder = Folder::with("calc/code", "mine");
+    folder.run(&["new", "calc"]).fails_with("exists already");
+    assert_eq!(folder.read("calc/code"), "mine");
+    assert!(!folder.0.join("calc/grammar").exists());
+}
+
+#[test]
+fn a_java_spec_parses_and_its_port_builds() {
+    let spec = "token A 'a'\nskip NL '\\n'\n%\n<s> ::= <A>\n%\nS\n%%%\n\
+                public void $run() {\n    System.out.println(a); /* \"} */\n}\n%%%\n";
+    let folder = Folder::with("java/grammar", spec);
+    assert_eq!(folder.feed(&["parse", "java"], "a").ok(), "OK\n");
+    folder.run(&["build", "java"]).fails_with("the semantics of java are in Java");
+    folder.run(&["port", "java", "rust"]).ok();
+    assert_has(&folder.read("rust/code"), "//     System.out.println(a);");
+    folder.eval("rust", "a").fails_with("is not ported yet");
+}
+
+#[test]
+fn test_shows_a_diff_and_blesses() {
+    let folder = Folder::with("grammar", "%extends V1\n");
+    folder.write("tests/deep/sum.input", "+(1, 2) oops");
+    folder.write("tests/deep/sum.expected", "4\n");
+    let failed = folder.run(&["test"]);
+    assert_eq!(failed.status, Some(1));
+    ["FAILED", "-4", "+3"].iter().for_each(|part| assert_has(&failed.out, part));
+    folder.run(&["test", "--bless"]).ok();
+    assert_eq!(folder.read("tests/deep/sum.expected"), "3\n%%% Runtime error: no binding for oops\n");
+    folder.run(&["test"]).ok();
+}
+
+#[test]
+fn a_case_that_never_ends_fails_and_is_not_blessed() {
+    let folder = Folder::with("cases/spin.input", "+[] [END]");
+    let tested = folder.run(&["test", "BF", "--cases", "cases", "--time-limit", "0.2", "--bless"]);
+    assert_has(&tested.out, "time limit of 0.2 s exceeded");
+    assert!(tested.status == Some(1) && !folder.0.join("cases/spin.expected").exists());
+}
+
+#[test]
+fn list_shows_the_family_tree() {
+    let list = Folder::new().run(&["list"]).ok();
+    assert_has(&list, "\n└ V2 ");
+    assert_has(&list, "\n  └ V3 ");
+}
