@@ -71,7 +71,10 @@ fn write_modules(origin: &Origin, folder: &Path) -> Result<(), Error> {
         return Err(Error(report));
     };
     report.lines().for_each(|line| println!("cargo::warning={line}"));
-    for module in emit::modules(&language, &files, Profile::Release) {
+    // A release build's copies of methods are worth their time only to an optimising compiler.
+    let is_optimised = std::env::var("OPT_LEVEL").is_ok_and(|level| level == "2" || level == "3");
+    let profile = if is_optimised { Profile::Release } else { Profile::Default };
+    for module in emit::modules(&language, &files, profile) {
         let path = folder.join(&module.path);
         let written =
             fs::create_dir_all(path.parent().unwrap_or(folder)).and_then(|()| fs::write(&path, module.text));

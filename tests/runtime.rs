@@ -51,6 +51,31 @@ fn a_long_chain_is_dropped_without_recursion() {
 }
 
 #[test]
+fn a_long_chain_of_frames_is_dropped_without_recursion() {
+    let (alive, mut env) = (Rc::new(()), Env::empty());
+    let val = knot(&env, Vals::new(), &alive);
+    for _ in 0..300_000 {
+        env = env.extend_env(Bindings::from([Binding::new("x", val.clone())]));
+    }
+    drop((val, env));
+    assert_eq!(Rc::strong_count(&alive), 1);
+}
+
+#[test]
+fn a_large_cycle_lives_while_it_is_held_and_no_longer() {
+    let alive = Rc::new(());
+    let first = knot(&Env::empty(), Vals::new(), &alive);
+    let last = (0..50_000).fold(first.clone(), |earlier, _| knot(&Env::empty(), [earlier].into(), &alive));
+    tie(&first, &last);
+    drop(last);
+    provoke_collection();
+    assert_eq!(Rc::strong_count(&alive), 50_002);
+    drop(first);
+    (0..20).for_each(|_| provoke_collection());
+    assert_eq!(Rc::strong_count(&alive), 1);
+}
+
+#[test]
 fn a_value_that_contains_itself_prints() {
     let val = knot(&Env::empty(), Vals::new(), &Rc::new(()));
     tie(&val, &val);
@@ -103,6 +128,23 @@ proptest! {
         prop_assert_eq!(&bindings.iter().map(|binding| binding.val).collect::<Vec<_>>(), &expected);
         mapped.push(Val::from(7));
         prop_assert_eq!(&mapped[..], &[expected, vec![Val::from(7)]].concat()[..]);
+    }
+
+    #[test]
+    fn a_search_finds_the_nearest_of_any_frames(frames in vec((vec(0..90_u32, 0..30), any::<bool>()), 0..6)) {
+        let (mut env, mut model) = (Env::empty(), Vec::new());
+        for (depth, (names, is_shared)) in (0_i64..).zip(frames) {
+            let bindings: Bindings = names.iter().map(|name| Binding::new(format!("n{name}"), depth)).collect();
+            env = match is_shared {
+                true => env.extend_sharing(&Env::empty().extend_env(bindings)),
+                false => env.extend_env(bindings),
+            };
+            model.push(names);
+        }
+        for name in 0..90 {
+            let depth = model.iter().rposition(|names| names.contains(&name));
+            prop_assert_eq!(env.apply_env(format!("n{name}")).ok(), depth.map(|depth| Val::from(depth as i64)));
+        }
     }
 
     #[test]

@@ -62,17 +62,19 @@ impl Bindings {
         if ids.len() != vals.len() {
             return Err(size_mismatch(ids.len(), vals.len()));
         }
-        let mut bindings = Bindings::new();
-        // Each value that matters is moved out below, and the others are zeros.
-        let mut few = match vals.into_parts() {
-            Ok(few) => ManuallyDrop::new(few),
-            Err(many) => return Ok(bindings.with_many(&mut ids.iter().map(Name::symbol), many)),
+        let [a, b, c] = match vals.into_parts() {
+            Ok(few) => few,
+            Err(many) => return Ok(Bindings::new().with_many(&mut ids.iter().map(Name::symbol), many)),
         };
-        for (place, val) in few.iter_mut().enumerate() {
-            let Some(id) = ids.get(place) else { break };
-            bindings.0.push(id.symbol(), std::mem::take(val));
-        }
-        Ok(bindings)
+        // The values that are left over are zeros, which need no dropping.
+        let [a, b, c] = [ManuallyDrop::new(a), ManuallyDrop::new(b), ManuallyDrop::new(c)];
+        let take = ManuallyDrop::into_inner;
+        Ok(Bindings(match ids {
+            [] => Pairs::new(),
+            [x] => Pairs::of([x.symbol()], [take(a)]),
+            [x, y] => Pairs::of([x.symbol(), y.symbol()], [take(a), take(b)]),
+            [x, y, z, ..] => Pairs::of([x.symbol(), y.symbol(), z.symbol()], [take(a), take(b), take(c)]),
+        }))
     }
 
     #[inline(never)]

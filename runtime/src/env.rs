@@ -1,6 +1,7 @@
 //! Environments: linked frames of bindings.
 
-use crate::heap::Scope;
+use crate::detour::{go_round, rejoin};
+use crate::heap::{Scope, Search};
 use crate::{Binding, Bindings, Error, Name, Result, Span, Symbol, Val, fail};
 use std::fmt;
 
@@ -19,8 +20,14 @@ use std::fmt;
 /// assert_eq!(local.to_string(), "[y:2]\n----\n[x:5]\n----\n\n");
 /// # Ok::<(), Error>(())
 /// ```
-#[derive(Clone, Default)]
-pub struct Env(pub(crate) Option<Scope>);
+#[derive(Clone)]
+pub struct Env(pub(crate) Scope);
+
+impl Default for Env {
+    fn default() -> Env {
+        Env::empty()
+    }
+}
 
 /// Gives [`Env`] its `init_env`. It is a trait so that a language can define its own instead.
 ///
@@ -46,87 +53,78 @@ impl Env {
     /// The environment that binds nothing and encloses all others.
     #[inline]
     pub fn empty() -> Env {
-        Env(None)
+        Env(Scope::empty())
     }
 
     /// A new environment with these local bindings, enclosed by this one.
     #[inline(always)]
     pub fn extend_env(&self, bindings: Bindings) -> Env {
-        Env(Some(bindings.0.into_scope(self.0.clone())))
+        Env(bindings.0.into_scope(self.0.clone()))
     }
 
     /// Like [`extend_env`](Env::extend_env), with the very same local bindings that `other` has.
     /// A change through either environment shows in both.
+    #[inline]
     pub fn extend_sharing(&self, other: &Env) -> Env {
-        match &other.0 {
-            Some(scope) => Env(Some(scope.shared_with(self.0.clone()))),
-            None => self.clone(),
-        }
+        if other.0.is_empty() { self.clone() } else { Env(other.0.shared_with(self.0.clone())) }
     }
 
     /// The value of the nearest binding of `id`, or the error "no binding for ...".
     #[inline(always)]
     pub fn apply_env(&self, id: impl Name) -> Result<Val> {
-        let symbol = id.symbol();
-        if let Some(scope) = &self.0
-            && let Some(val) = scope.get_first(symbol)
-        {
-            return Ok(val);
+        #[cold]
+        #[inline(never)]
+        fn further(search: Search, id: impl Name) -> Option<Val> {
+            search.go_on(id.symbol(), |search| finish(search, id))
         }
-        match self.search(symbol) {
-            Some(val) => Ok(val),
-            None => Err(unbound(symbol, id.span())),
+        #[inline(never)]
+        fn finish(search: Search, id: impl Name) -> Option<Val> {
+            go_round(search.finish(id.symbol()).ok_or_else(|| unbound(id.symbol(), id.span())))
         }
+        rejoin(self.0.get(id.symbol(), |search| further(search, id)))
     }
 
     /// Like [`apply_env`](Env::apply_env), with `None` for a name that is not bound.
     #[inline]
     pub fn try_apply_env(&self, id: impl Name) -> Option<Val> {
-        self.search(id.symbol())
-    }
-
-    #[inline(always)]
-    fn search(&self, symbol: Symbol) -> Option<Val> {
-        self.0.as_ref()?.get(symbol)
+        let symbol = id.symbol();
+        self.0.get(symbol, |search| search.finish(symbol))
     }
 
     /// The local binding of `id`. Enclosing environments are not searched.
     pub fn lookup(&self, id: impl Name) -> Option<Binding> {
         let id = id.symbol();
-        self.0.as_ref()?.get_local(id).map(|val| Binding { id, val })
+        self.0.get_local(id).map(|val| Binding { id, val })
     }
 
     /// Adds a local binding, after any others. The empty environment cannot be added to.
+    #[inline]
     pub fn add(&self, binding: Binding) -> Result<()> {
-        let Some(scope) = &self.0 else {
+        if !self.0.push(binding.id, binding.val) {
             fail!("no bindings to add to");
-        };
-        scope.push(binding.id, binding.val);
+        }
         Ok(())
     }
 
     /// Changes the value of the nearest binding of `id`, which must exist.
     #[inline]
     pub fn update(&self, id: impl Name, val: Val) -> Result<()> {
-        match &self.0 {
-            Some(scope) if scope.set(id.symbol(), val) => Ok(()),
-            _ => Err(unbound(id.symbol(), id.span())),
-        }
+        if self.0.set(id.symbol(), val) { Ok(()) } else { Err(unbound(id.symbol(), id.span())) }
     }
 
     /// The enclosing environment, which only the empty one lacks.
     pub fn enclosing(&self) -> Option<Env> {
-        self.0.as_ref().map(|scope| Env(scope.parent()))
+        self.0.parent().map(Env)
     }
 
     /// The local bindings, in order.
     pub fn bindings(&self) -> impl Iterator<Item = Binding> {
-        (0..).map_while(|place| self.0.as_ref()?.entry(place)).map(|(id, val)| Binding { id, val })
+        (0..).map_while(|place| self.0.entry(place)).map(|(id, val)| Binding { id, val })
     }
 
     /// This environment and each that encloses it, without the empty one.
     pub(crate) fn frames(&self) -> impl Iterator<Item = Env> + use<> {
-        std::iter::successors(Some(self.clone()), Env::enclosing).filter(|env| env.0.is_some())
+        std::iter::successors(Some(self.clone()), Env::enclosing).filter(|env| !env.0.is_empty())
     }
 
     /// Changes the local binding of a name, or adds one.

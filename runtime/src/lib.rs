@@ -19,6 +19,7 @@
 mod bindings;
 #[cfg(feature = "console")]
 mod console;
+mod detour;
 mod env;
 mod error;
 mod guard;
@@ -54,13 +55,16 @@ pub use vals::Vals;
 /// For generated code and for the `plcc-rs` tool of the same version. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::detour::{go_round, rejoin};
     pub use crate::guard::{KeepFrame, guard, guard_or_panic};
+    pub use crate::heap::{Entry, Shape, ShapeTable, alarm_is_due, longest};
     pub use crate::heap::{Field, KindClass, Owner, Trace, TraceField, Tracer, Untraced};
     pub use crate::interpreter::Language;
     pub use crate::output::print;
     pub use crate::scan::*;
     pub use crate::state::state;
     pub use crate::text::debug_node;
+    pub use crate::vals::SmallOperands;
 
     /// Hooks for a traced build.
     pub mod record {

@@ -164,6 +164,31 @@ impl Vals {
     }
 }
 
+/// One or two operands that are small integers, in a form that lets the compiler see it.
+pub struct SmallOperands(ManuallyDrop<[Val; 2]>, usize);
+
+impl SmallOperands {
+    /// `vals`, if they are such.
+    #[inline(always)]
+    pub fn of(vals: &[Val]) -> Option<Self> {
+        let (a, b) = match vals {
+            [a] => (a.word(), 1),
+            [a, b] => (a.word(), b.word()),
+            _ => return None,
+        };
+        if a & b & 1 == 0 {
+            return None;
+        }
+        Some(SmallOperands(ManuallyDrop::new([Val::from_word(a), Val::from_word(b)]), vals.len()))
+    }
+
+    /// The same values again.
+    #[inline(always)]
+    pub fn as_slice(&self) -> &[Val] {
+        &self.0[..self.1]
+    }
+}
+
 impl Drop for Vals {
     // Short enough to be inlined even on the way out with an error.
     #[inline(always)]

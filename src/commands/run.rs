@@ -52,7 +52,7 @@ pub struct Limits {
 
 #[derive(clap::Args)]
 pub struct Optimisation {
-    /// Compile the language as one unit, which takes longer after an edit
+    /// Make a faster interpreter, which takes longer to build
     #[arg(long)]
     release: bool,
 }

@@ -11,6 +11,7 @@ mod pictures;
 #[cfg(unix)]
 mod prompt;
 mod reading;
+mod release;
 mod running;
 mod scaffolding;
 mod semantics;

@@ -2,11 +2,11 @@
 //!
 //! They also guard the stack and give each error its place, so the author does neither.
 
+use super::Emitter;
 use super::method::{default_name, guard_text};
 use super::names::{Namer, ident};
-use super::{Emitter, Profile};
 use crate::files::Place;
-use crate::grammar::{Shape, Symbol};
+use crate::grammar::Symbol;
 use crate::semantics::{Class, Method, Role};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -47,8 +47,24 @@ pub(super) fn guarded_name(method: &Method) -> Ident {
 
 /// A function of its own for one case of a dispatch, which keeps each stack frame small.
 pub(super) fn guarded(method: &Method, body: TokenStream) -> TokenStream {
-    let ((signature, _), guard) = (forwarded(method, &guarded_name(method).to_string()), guard(method));
-    quote!(#[inline(never)] pub(crate) #signature { #guard #body })
+    let (mut signature, _) = forwarded(method, &guarded_name(method).to_string());
+    if !method.evaluates() {
+        let guard = guard(method);
+        return quote!(#[inline(never)] pub(crate) #signature { #guard #body });
+    }
+    signature.output = syn::parse_quote!(-> ::std::option::Option<Val>);
+    quote! {
+        #[inline(never)]
+        pub(crate) #signature {
+            rt::internal::go_round(rt::internal::guard())?;
+            rt::internal::go_round(#body)
+        }
+    }
+}
+
+/// The method's result, from `call` of a function that [`guarded`] made.
+pub(super) fn rejoined(method: &Method, call: TokenStream) -> TokenStream {
+    if method.evaluates() { quote!(rt::internal::rejoin(#call)) } else { call }
 }
 
 /// If so, the signature would mean something else in the `impl` of one case.
@@ -56,42 +72,26 @@ pub(super) fn mentions_self_type(method: &Method) -> bool {
     method.types().iter().any(|ty| ty.split(|c: char| !c.is_alphanumeric()).any(|word| word == "Self"))
 }
 
+pub(super) fn placed(method: &Method, call: TokenStream, span: TokenStream) -> TokenStream {
+    match method.can_fail() {
+        true => quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(error.at(#span)) }),
+        false => call,
+    }
+}
+
 impl Emitter<'_> {
     /// Whether the dispatch runs an alternative itself. It does so for literals and variables, and
     /// for all alternatives if, like primitives, none has parts: those are cheaper to run than to call.
     fn is_inlined(&self, production: usize, alternatives: &[usize]) -> bool {
-        let is_one_capture =
-            matches!(&self.grammar.productions[production].items[..], [only] if only.field.is_some());
-        is_one_capture && self.has_no_parts(production)
-            || alternatives.iter().all(|&it| self.has_no_parts(it))
+        self.is_one_token(production) || alternatives.iter().all(|&it| self.has_no_parts(it))
     }
 
-    /// For an operator with a list of operands, a copy of `call` for each common length of the list.
-    /// In each, `Vals::try_map` has no loop left, and the operands stay in registers.
-    fn by_list_length(&self, production: usize, call: TokenStream) -> TokenStream {
-        match self.operand_list(production).filter(|_| self.profile != Profile::Traced) {
-            Some(list) => quote!(match self.#list.len() { 1 => #call, 2 => #call, _ => #call }),
-            None => call,
-        }
+    pub(super) fn is_one_token(&self, production: usize) -> bool {
+        matches!(&self.grammar.productions[production].items[..], [only] if only.field.is_some())
+            && self.has_no_parts(production)
     }
 
-    /// The path to the list, in a production whose only real part is a list with separators.
-    fn operand_list(&self, production: usize) -> Option<TokenStream> {
-        let items = self.grammar.productions[production].items.iter().zip(self.names.fields(production));
-        let mut parts = items
-            .filter_map(|(item, field)| match item.symbol {
-                Symbol::Nonterminal(index) => Some((&self.grammar.nonterminals[index], field.as_ref()?)),
-                Symbol::Token(_) => None,
-            })
-            .filter(|(part, _)| !part.productions.iter().all(|&it| self.has_no_parts(it)));
-        let (list, field) =
-            parts.next().filter(|(list, _)| matches!(list.shape, Shape::Repeat { separator: Some(_) }))?;
-        let (field, column) =
-            (ident(field), ident(self.names.fields(list.productions[0]).iter().flatten().next()?));
-        parts.next().is_none().then(|| quote!(#field.#column))
-    }
-
-    fn has_no_parts(&self, production: usize) -> bool {
+    pub(super) fn has_no_parts(&self, production: usize) -> bool {
         self.grammar.productions[production].items.iter().all(|item| matches!(item.symbol, Symbol::Token(_)))
     }
 
@@ -111,40 +111,64 @@ impl Emitter<'_> {
         }
         let (signature, arguments) = forwarded(method, name);
         let default = ident(&default_name(method));
-        let placed = |call: TokenStream, span: TokenStream| match method.can_fail() {
-            true => quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(error.at(#span)) }),
-            false => call,
-        };
         let guard = guard(method);
         let callee_name = guarded_name(method);
+        let is_shaped = self.shaped_method(nonterminal).is_some_and(|it| std::ptr::eq(it, method));
         let (mut arms, mut callees) = (Vec::new(), Vec::new());
         for &production in &defining {
-            let (ty, own_name) = (self.names.ty(&self.grammar.productions[production].class), ident(name));
-            let call = |node: TokenStream| {
-                placed(quote!(#ty::#own_name(#node, #(#arguments),*)), quote!(#node.span))
+            let ty = self.names.ty(&self.grammar.productions[production].class);
+            let is_inlined = match is_shaped {
+                true => self.inlined_leaves(nonterminal).contains(&production),
+                false => self.is_inlined(production, &defining) || mentions_self_type(method),
             };
-            if self.is_inlined(production, &defining) || mentions_self_type(method) {
-                let (call, guard) = (call(quote!(node)), mentions_self_type(method).then_some(&guard));
+            let own_name = &signature.ident;
+            let call = |node: TokenStream| quote!(#ty::#own_name(#node, #(#arguments),*));
+            if is_inlined {
+                let call = placed(method, call(quote!(node)), quote!(self.span()));
+                let guard = mentions_self_type(method).then_some(&guard);
                 arms.push(quote!(Self::#ty(node) => { #guard #call }));
-                continue;
+            } else if !is_shaped {
+                let call = rejoined(method, quote!(#ty::#callee_name(node, #(#arguments),*)));
+                arms.push(quote!(Self::#ty(node) => #call,));
             }
-            // In the alternative's own `impl`, it is compiled again only when that changes.
-            let callee = guarded(method, self.by_list_length(production, call(quote!(self))));
-            callees.push(quote!(impl #ty { #callee }));
-            arms.push(quote!(Self::#ty(node) => #ty::#callee_name(node, #(#arguments),*),));
+            if is_shaped || !is_inlined {
+                // In the alternative's own `impl`, it is compiled again only when that changes.
+                let callee = guarded(method, placed(method, call(quote!(self)), quote!(self.span)));
+                callees.push(quote!(impl #ty { #callee }));
+            }
+        }
+        if is_shaped {
+            arms.push(quote!(_ => rt::internal::rejoin(self.by_shape_(#(#arguments),*)),));
+            callees.push(self.shape_table(nonterminal, method));
         }
         let mut for_others = None;
-        if method.has_body {
-            for_others =
-                Some(guarded(method, placed(quote!(self.#default(#(#arguments),*)), quote!(self.span()))));
-            arms.push(quote!(_ => self.#callee_name(#(#arguments),*),));
+        if method.has_body && self.is_inlined_default(class, method) {
+            let call = placed(method, quote!(self.#default(#(#arguments),*)), quote!(self.span()));
+            arms.push(quote!(_ => #call,));
+        } else if method.has_body {
+            for_others = Some(guarded(
+                method,
+                placed(method, quote!(self.#default(#(#arguments),*)), quote!(self.span())),
+            ));
+            let call = rejoined(method, quote!(self.#callee_name(#(#arguments),*)));
+            arms.push(quote!(_ => #call,));
+        }
+        let mut body = quote!(match self { #(#arms)* });
+        if let Some(operands) = self.operands_of_primitive(nonterminal, method) {
+            body = quote! {
+                if let Some(small_) = rt::internal::SmallOperands::of(#operands) {
+                    let #operands = small_.as_slice();
+                    return #body;
+                }
+                #body
+            };
         }
         let (base, inline) = (self.names.ty(&class.name.text), self.always_inline());
         let methods = quote! {
             impl #base {
                 #inline
                 #[allow(unreachable_patterns)]
-                pub #signature { match self { #(#arms)* } }
+                pub #signature { #body }
 
                 #for_others
             }

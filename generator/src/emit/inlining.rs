@@ -20,6 +20,27 @@ impl Emitter<'_> {
         !method.calls.iter().any(|name| self.method_names.contains(name.as_str()))
     }
 
+    fn longest_accessor(&self) -> usize {
+        if self.profile == Profile::Release { SHORT } else { TINY }
+    }
+
+    /// Whether a nonterminal's own method runs inside the dispatch, with no guard: it is short, and
+    /// calls only leaves and the method that is called by shape, which has a guard of its own.
+    pub(super) fn is_inlined_default(&self, class: &Class, method: &Method) -> bool {
+        let Role::Choice(nonterminal) = class.role else { return false };
+        let Some(shaped) = self.shaped_method(nonterminal) else { return false };
+        let is_short = |member: &Member| {
+            member.method().is_some_and(|it| std::ptr::eq(it, method))
+                && member.text.end - member.text.start <= SHORT
+        };
+        let methods =
+            || self.semantics.classes.values().flat_map(|it| &it.members).filter_map(Member::method);
+        let is_safe = |name: &String| {
+            *name == shaped.name.text || methods().all(|it| it.name.text != *name || self.is_leaf(it))
+        };
+        class.members.iter().any(is_short) && method.calls.iter().all(is_safe)
+    }
+
     /// The attribute for a method.
     pub(super) fn inlining(&self, class: &Class, member: &Member, method: &Method) -> &'static str {
         if self.profile == Profile::Traced || self.files.text(member.text).contains("#[inline") {
@@ -30,7 +51,8 @@ impl Emitter<'_> {
         let is_alternative = self.declaration(class, method).is_some();
         // Operands stay in registers only while what passes them along is inlined.
         let holds_operands = size <= SHORT && method.passes_operands();
-        let is_accessor = size <= TINY && class.role == Role::Extension;
+        let is_accessor = size <= self.longest_accessor()
+            && (class.role == Role::Extension || self.is_inlined_default(class, method));
         if is_alternative || holds_operands || is_accessor { "#[inline(always)]\n" } else { "#[inline]\n" }
     }
 }

@@ -3,6 +3,7 @@
 use super::class::make_public;
 use super::dispatch::forwarded;
 use super::names::ident;
+use super::shapes::{SHAPE_HOLDS, SHAPED, shapeless};
 use super::writer::Edit;
 use super::{Emitter, Module, Profile};
 use crate::semantics::{Class, Member, Method, Role, is_named, returned_value};
@@ -20,7 +21,8 @@ pub(super) fn guard_text(method: &Method) -> &'static str {
 /// A line of a copied method, without what was put into it.
 pub fn as_typed(line: &str) -> String {
     let guards = [GUARD, GUARD_OR_PANIC, KEEP_FRAME].map(|inserted| format!(" {inserted}"));
-    guards.iter().fold(line.replace("#[inline(always)] ", ""), |line, inserted| line.replace(inserted, ""))
+    let insertions = guards.iter().map(String::as_str).chain(["#[inline(always)] ", SHAPED, SHAPE_HOLDS]);
+    insertions.fold(line.to_owned(), |line, inserted| line.replace(inserted, ""))
 }
 
 #[derive(Clone, Copy)]
@@ -62,9 +64,16 @@ impl Emitter<'_> {
     ) -> Option<TokenStream> {
         let method = member.method().filter(|method| method.has_body)?;
         let name = if placement.is_default { default_name(method) } else { method.name.text.clone() };
-        let wrapper = self.trace_wrapper(placement.class, method, &name);
-        let name = if wrapper.is_some() { format!("{name}_untraced") } else { name };
-        for (member, method, _, mut edits) in lineage(member, name) {
+        let is_shaped = self.is_copied_by_shape(placement.class, method);
+        let (wrapper, name) = match self.trace_wrapper(placement.class, method, &name) {
+            Some(wrapper) => (Some(wrapper), format!("{name}_untraced")),
+            None if is_shaped => (Some(shapeless(method)), format!("{name}{SHAPED}")),
+            None => (None, name),
+        };
+        for (depth, (member, method, _, mut edits)) in lineage(member, name).into_iter().enumerate() {
+            if is_shaped && depth == 0 {
+                edits.extend(method.statements.iter().map(|&place| (place, SHAPE_HOLDS.to_owned())));
+            }
             let inlining = self.inlining(placement.class, member, method);
             edits.push(match make_public(member) {
                 _ if placement.in_trait => (member.visibility, inlining.to_owned()),

@@ -11,6 +11,7 @@ pub mod names;
 mod node;
 mod parser;
 mod root;
+mod shapes;
 mod tables;
 mod value;
 pub(crate) mod writer;
@@ -34,7 +35,7 @@ pub const MAIN_FILE: &str = "src/main.rs";
 pub enum Profile {
     /// Compiled incrementally.
     Default,
-    /// The same code, compiled as one unit.
+    /// Compiled as one unit, with a copy of the evaluating method for each usual shape of a node.
     Release,
     /// Records each step for `plcc-rs trace`.
     Traced,

@@ -37,10 +37,11 @@ impl Emitter<'_> {
             self.names.parser(&nonterminal.class),
             self.names.rule(index),
         );
+        let shaped = self.shaped_method(index).map(|_| quote!(.shaped_()));
         let arms = nonterminal.productions.iter().filter_map(|&production| {
             let (class, tokens) = (&self.grammar.productions[production].class, self.chosen_by(production)?);
             let (variant, parse) = (self.names.ty(class), self.names.parser(class));
-            let node = quote!(Ok(#ty::#variant(#parse(input)?)));
+            let node = quote!(Ok(#ty::#variant(#parse(input)?) #shaped));
             Some(match self.grammar.may_be_empty(production) {
                 true => quote!(#tokens => { input.pass_rule(rule::#rule); #node }),
                 false => quote!(#tokens => #node,),

@@ -1,7 +1,7 @@
 //! The types that a spec declares, and the methods that it adds to the runtime's types.
 
 use super::class::display_impl;
-use super::dispatch::{blame, forwarded, guard, guarded, guarded_name, mentions_self_type};
+use super::dispatch::{blame, forwarded, guard, guarded, guarded_name, mentions_self_type, rejoined};
 use super::method::{Placement, default_name, lineage};
 use super::names::ident;
 use super::{Emitter, Module};
@@ -86,16 +86,18 @@ impl Emitter<'_> {
         let (name, default, guard) = (&signature.ident, ident(&default_name(method)), guard(method));
         let (mut tests, mut callees) = (Vec::new(), Vec::new());
         for kind in kinds {
-            let (ty, mut callee) = (ident(&kind.name.text), name.clone());
+            let ty = ident(&kind.name.text);
+            let mut call = quote!(#ty::#name(kind, #(#arguments),*));
             if !kind.method(&method.name.text).is_some_and(|it| self.is_leaf(it))
                 && !mentions_self_type(method)
             {
-                let guarded = guarded(method, quote!(#ty::#name(self, #(#arguments),*)));
+                let (guarded, callee) =
+                    (guarded(method, quote!(#ty::#name(self, #(#arguments),*))), guarded_name(method));
                 callees.push(quote!(impl #ty { #guarded }));
-                callee = guarded_name(method);
+                call = rejoined(method, quote!(#ty::#callee(kind, #(#arguments),*)));
             }
             let guard = mentions_self_type(method).then_some(&guard);
-            tests.push(quote!(if let Some(kind) = self.get::<#ty>() { #guard return #ty::#callee(kind, #(#arguments),*); }));
+            tests.push(quote!(if let Some(kind) = self.get::<#ty>() { #guard return #call; }));
         }
         let inline = self.always_inline();
         (quote!(#inline #signature { #(#tests)* self.#default(#(#arguments),*) }), quote!(#(#callees)*))

@@ -7,6 +7,9 @@ use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
+/// The `new` of one of these is not the spec's own.
+const LIBRARY_TYPES: [&str; 6] = ["Val", "Var", "Shared", "Binding", "Bindings", "Vec"];
+
 pub(super) fn read(block: Block, function: syn::TraitItemFn) -> Method {
     let mut method = Method {
         name: block.word(&function.sig.ident),
@@ -16,6 +19,7 @@ pub(super) fn read(block: Block, function: syn::TraitItemFn) -> Method {
         calls: Vec::new(),
         recursion: None,
         loops: Vec::new(),
+        statements: Vec::new(),
         mappers: Vec::new(),
         lookups: Vec::new(),
         super_calls: Vec::new(),
@@ -23,6 +27,7 @@ pub(super) fn read(block: Block, function: syn::TraitItemFn) -> Method {
     };
     if let Some(body) = &function.default {
         note_calls(&mut method, block, body.to_token_stream());
+        method.statements = body.stmts.iter().map(|it| block.at(it.span()).at_start()).collect();
         let mut self_calls = SelfCalls { name: &method.signature.ident, found: false };
         self_calls.visit_block(body);
         let recurses = self_calls.found && method.signature.constness.is_none();
@@ -37,8 +42,11 @@ pub(super) fn read(block: Block, function: syn::TraitItemFn) -> Method {
 /// Works on tokens, so that it sees into macro calls too.
 fn note_calls(method: &mut Method, block: Block, tokens: TokenStream) {
     let (mut after_dot, mut tokens) = (false, tokens.into_iter().peekable());
+    let mut after_library_type = false;
     while let Some(token) = tokens.next() {
-        if let (TokenTree::Ident(name), Some(TokenTree::Group(_))) = (&token, tokens.peek()) {
+        if let (TokenTree::Ident(name), Some(TokenTree::Group(_))) = (&token, tokens.peek())
+            && !(after_library_type && name == "new")
+        {
             method.calls.push(name.to_string().trim_start_matches("super_").to_owned());
         }
         match &token {
@@ -51,6 +59,11 @@ fn note_calls(method: &mut Method, block: Block, tokens: TokenStream) {
             }
             _ => {}
         }
+        after_library_type = match &token {
+            TokenTree::Ident(name) => LIBRARY_TYPES.iter().any(|ty| name == ty),
+            TokenTree::Punct(mark) => after_library_type && mark.as_char() == ':',
+            _ => false,
+        };
         after_dot = matches!(token, TokenTree::Punct(mark) if mark.as_char() == '.');
     }
 }
@@ -139,6 +152,11 @@ impl Method {
     /// Whether it returns the runtime's `Result`.
     pub fn can_fail(&self) -> bool {
         returned_value(&self.signature).is_some_and(|(_, wrapped)| wrapped)
+    }
+
+    /// Whether it returns `Result<Val>`.
+    pub fn evaluates(&self) -> bool {
+        returned_value(&self.signature).is_some_and(|(ty, wrapped)| wrapped && is_named(ty, "Val"))
     }
 
     /// Whether it takes or gives a list of values.

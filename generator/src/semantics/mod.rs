@@ -106,6 +106,8 @@ pub struct Method {
     pub recursion: Option<Place>,
     /// Just inside the `{` of each loop that could run for ever.
     pub loops: Vec<Place>,
+    /// The start of each statement of its body, without those of inner blocks.
+    pub statements: Vec<Place>,
     /// The start of each closure that is given to `Vals::try_map`.
     pub mappers: Vec<Place>,
     /// Each `.apply_env` and `.try_apply_env`.

@@ -16,6 +16,7 @@
 //!    being taken apart.
 //! 6. A new object can only point at older ones, so every cycle runs through an object that was
 //!    changed after it was made. Such objects are listed as *suspects* until they die.
+//! 7. The collector never visits a syntax node, so a node's mark is free to hold its shape.
 #![allow(unsafe_code)]
 
 mod collect;
@@ -25,6 +26,7 @@ mod meter;
 mod node;
 mod object;
 mod pool;
+mod shape;
 mod slots;
 mod stack;
 mod trace;
@@ -32,16 +34,18 @@ mod value;
 mod var;
 
 pub(crate) use collect::collect;
-pub(crate) use frame::{Pairs, Scope};
+pub(crate) use frame::{Pairs, Scope, Search};
 #[cfg(feature = "console")]
 pub use meter::Metered;
 #[cfg(feature = "console")]
 pub(crate) use meter::set_memory_limit;
 pub use node::{Node, Shared};
 pub(crate) use pool::{HEAP_LIMIT, count_held, held_bytes};
+pub use shape::{Entry, Shape, ShapeTable, longest};
+pub use stack::alarm_is_due;
 #[cfg(feature = "console")]
 pub(crate) use stack::{Alarm, on_overflow};
-pub(crate) use stack::{Stack, alarm_is_due, rearm, request_review, stack_is_low, stack_is_spent};
+pub(crate) use stack::{Stack, rearm, request_review, stack_is_low, stack_is_spent};
 pub use trace::{Field, Owner, Trace, TraceField, Tracer, Untraced};
 pub(crate) use value::Lent;
 pub use value::{Int, Kind, KindClass, Val};

@@ -30,9 +30,23 @@ impl<T> Node<T> {
     /// The same handle, with its type forgotten.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn erased(&self) -> &Node<Erased> {
+    pub fn erased(node: &Self) -> &Node<Erased> {
         // SAFETY: a `Node` is one pointer whatever its type, and `Erased` takes no room.
-        unsafe { &*std::ptr::from_ref(self).cast() }
+        unsafe { &*std::ptr::from_ref(node).cast() }
+    }
+
+    /// Where the contents are.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn address(node: &Self) -> *const () {
+        std::ptr::from_ref::<T>(node).cast()
+    }
+
+    /// The collector never visits a node, so this is free to hold its shape.
+    #[inline(always)]
+    pub(super) fn mark(&self) -> &std::cell::Cell<u32> {
+        // SAFETY: `self` keeps the object alive.
+        unsafe { &self.0.as_ref().mark }
     }
 }
 

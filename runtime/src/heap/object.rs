@@ -1,7 +1,6 @@
 //! What every counted object shares: its header, and how it is made and freed.
 
-use super::{Owner, Trace, Tracer, collect, pool};
-use crate::local;
+use super::{Owner, Trace, Tracer, collect, pool, stack};
 use std::alloc::Layout;
 use std::cell::{Cell, RefCell};
 use std::fmt;
@@ -19,13 +18,14 @@ pub(super) type Object = NonNull<Header>;
 pub(super) struct Header {
     pub count: Cell<u32>,
     /// One more than the object's place among the suspects, or zero. Scratch during a collection.
+    /// In a syntax node, its shape.
     pub mark: Cell<u32>,
     pub class: &'static Class,
 }
 
 /// The operations of one type of object.
 pub(super) struct Class {
-    pub layout: Layout,
+    pub size: pool::Size,
     /// Frees an object that has no handles.
     pub free: unsafe fn(Object),
     /// Drops the contents and leaves the memory.
@@ -51,7 +51,7 @@ impl Class {
     /// The class of a `Boxed<T>` that the collector does not look into.
     pub const fn opaque<T>() -> Self {
         Class {
-            layout: Layout::new::<Boxed<T>>(),
+            size: pool::Size::new(Layout::new::<Boxed<T>>()),
             free: free_any,
             clear: Boxed::<T>::clear,
             trace: trace_nothing,
@@ -65,7 +65,7 @@ impl Class {
             // SAFETY: this is only called on objects of this class.
             trace: |object, tracer| unsafe { Boxed::<T>::contents(object) }.trace(tracer),
             // Values come and go all the time, so each kind gets a copy of the code.
-            free: |object| unsafe { free_with(object, Boxed::<T>::clear, Layout::new::<Boxed<T>>()) },
+            free: Boxed::<T>::free,
             ..Class::opaque::<T>()
         }
     }
@@ -109,6 +109,17 @@ impl<T> Boxed<T> {
     /// As for `contents`, and nothing else refers to them meanwhile.
     pub unsafe fn contents_mut<'a>(object: Object) -> &'a mut T {
         unsafe { &mut (*object.cast::<Self>().as_ptr()).contents }
+    }
+
+    /// The contents go last, so that a chain is freed by jumps rather than by nested calls.
+    unsafe fn free(object: Object) {
+        unsafe {
+            free_with(object, || {
+                let contents = (&raw const (*object.cast::<Self>().as_ptr()).contents).read();
+                pool::release(object.cast(), Layout::new::<Self>());
+                drop(contents);
+            });
+        }
     }
 
     #[inline]
@@ -156,27 +167,45 @@ pub(super) unsafe fn free(object: Object) {
 }
 
 unsafe fn free_any(object: Object) {
-    let class = unsafe { object.as_ref().class };
-    unsafe { free_with(object, class.clear, class.layout) }
+    unsafe {
+        // It is no suspect, though its mark may hold a shape.
+        object.as_ref().mark.set(0);
+        free_with(object, || clear_and_release(object));
+    }
+}
+
+#[inline(always)]
+unsafe fn clear_and_release(object: Object) {
+    unsafe {
+        let class = object.as_ref().class;
+        (class.clear)(object);
+        class.size.release(object.cast());
+    }
 }
 
 /// # Safety
-/// As for [`free`], and `clear` and `layout` are those of the object's class.
+/// As for [`free`], and `dispose` does what [`clear_and_release`] would.
 #[inline(always)]
-pub(super) unsafe fn free_with(object: Object, clear: unsafe fn(Object), layout: Layout) {
+pub(super) unsafe fn free_with(object: Object, dispose: impl FnOnce()) {
+    if stack::is_past_high_water() {
+        return unsafe { free_counting_depth(object) };
+    }
     unsafe { collect::acquit(object) };
-    let set_depth = |depth: u32| local::with(&NESTED_FREES, |nested| nested.set(depth));
-    let depth = local::with(&NESTED_FREES, Cell::get);
+    dispose();
+}
+
+/// For where the stack may be short.
+#[inline(never)]
+unsafe fn free_counting_depth(object: Object) {
+    unsafe { collect::acquit(object) };
+    let depth = NESTED_FREES.get();
     if depth == MAX_NESTED_FREES {
         return postpone(object);
     }
-    set_depth(depth + 1);
-    unsafe {
-        clear(object);
-        pool::release(object.cast(), layout);
-    }
-    set_depth(depth);
-    if local::with(&HAS_POSTPONED, Cell::get) && depth == 0 {
+    NESTED_FREES.set(depth + 1);
+    unsafe { clear_and_release(object) };
+    NESTED_FREES.set(depth);
+    if depth == 0 && HAS_POSTPONED.get() {
         free_postponed();
     }
 }

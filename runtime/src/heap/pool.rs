@@ -85,12 +85,30 @@ pub(super) fn allocate(layout: Layout) -> NonNull<u8> {
 /// `block` came from `allocate(layout)` and is not used again.
 #[inline(always)]
 pub(super) unsafe fn release(block: NonNull<u8>, layout: Layout) {
-    match list_for(layout) {
-        Some(list) => {
-            let next = local::with(&POOL, |pool| pool.free[list].replace(block.as_ptr()));
-            unsafe { block.cast::<*mut u8>().write(next) }
+    unsafe { Size::new(layout).release(block) }
+}
+
+/// A layout with its free list worked out, for where the layout is not a constant.
+pub(super) struct Size {
+    layout: Layout,
+    list: usize,
+}
+
+impl Size {
+    #[inline(always)]
+    pub const fn new(layout: Layout) -> Size {
+        Size { layout, list: if let Some(list) = list_for(layout) { list } else { LISTS } }
+    }
+
+    /// # Safety
+    /// `block` came from [`allocate`] with this layout and is not used again.
+    #[inline(always)]
+    pub unsafe fn release(&self, block: NonNull<u8>) {
+        if self.list >= LISTS {
+            return unsafe { alloc::dealloc(block.as_ptr(), self.layout) };
         }
-        None => unsafe { alloc::dealloc(block.as_ptr(), layout) },
+        let next = local::with(&POOL, |pool| pool.free[self.list].replace(block.as_ptr()));
+        unsafe { block.cast::<*mut u8>().write(next) }
     }
 }
 
@@ -108,7 +126,7 @@ fn refill(list: usize) -> NonNull<u8> {
     if let Some(head) = adopt_orphan(list) {
         return head;
     }
-    let chunk = from_system(const { Layout::new::<[Grain; CHUNK / GRAIN]>() });
+    let chunk = from_system(const { Layout::new::<Chunk>() });
     let size = list * GRAIN;
     let mut next = ptr::null_mut();
     for index in (0..CHUNK / size).rev() {
@@ -123,9 +141,10 @@ fn refill(list: usize) -> NonNull<u8> {
     chunk
 }
 
-#[repr(align(16))]
-struct Grain {
-    _bytes: [u8; GRAIN],
+/// Aligned so that a frame touches no more cache lines than it must.
+#[repr(align(64))]
+struct Chunk {
+    _bytes: [u8; CHUNK],
 }
 
 fn adopt_orphan(list: usize) -> Option<NonNull<u8>> {

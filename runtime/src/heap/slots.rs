@@ -3,7 +3,8 @@
 //! The first four stand in place. The rest are kept in a block of their own, whose size follows
 //! from their number.
 
-use super::{Trace, Tracer, Val, pool};
+use super::object::Object;
+use super::{Val, pool};
 use crate::Symbol;
 use rustc_hash::FxHashMap;
 use std::alloc::Layout;
@@ -46,10 +47,13 @@ impl Slots {
     /// # Safety
     /// `slots` is valid for writes.
     #[inline(always)]
-    pub unsafe fn initialise(slots: *mut Slots) {
+    pub unsafe fn initialise<const N: usize>(slots: *mut Slots, names: [Symbol; N], vals: [Val; N]) {
+        const { assert!(N <= INLINE) };
+        let name = |place: usize| Cell::new(names.get(place).copied());
         unsafe {
-            (&raw mut (*slots).len).write(Cell::new(0));
-            (&raw mut (*slots).names).write([const { Cell::new(None) }; INLINE]);
+            (&raw mut (*slots).len).write(Cell::new(N));
+            (&raw mut (*slots).names).write([name(0), name(1), name(2), name(3)]);
+            (&raw mut (*slots).vals).cast::<[Val; N]>().write(vals);
         }
     }
 
@@ -130,6 +134,12 @@ impl Slots {
         None
     }
 
+    /// A clone of that value.
+    #[inline(always)]
+    pub fn get_in_place(&self, name: Symbol, count: usize) -> Option<Val> {
+        self.find_in_place(name, count).map(|val| unsafe { val.as_ref() }.clone())
+    }
+
     #[inline(always)]
     pub fn is_indexed(&self) -> bool {
         self.len() > INLINE + UNINDEXED
@@ -173,11 +183,13 @@ impl Slots {
         }
     }
 
-    /// Whether there is nothing to drop, as in most calls: one or two small integers.
+    /// Moves out the values of a list of one or two. A zero stands for a missing second.
+    ///
+    /// # Safety
+    /// The list has that length, and is not used again.
     #[inline(always)]
-    pub fn is_plain(&self) -> bool {
-        let word = |place: usize| unsafe { self.val(place).as_ref() }.word();
-        (1..=2).contains(&self.len()) && word(0) & word(self.len() - 1) & 1 == 1
+    pub unsafe fn take_two(&self) -> (Val, Val) {
+        unsafe { (self.val(0).read(), if self.len() == 2 { self.val(1).read() } else { Val::default() }) }
     }
 
     /// Calls `work` on each value in place, and says whether there may be a rest.
@@ -213,9 +225,9 @@ impl Slots {
     }
 
     #[inline(always)]
-    pub fn trace(&self, tracer: &mut Tracer) {
-        if self.each_in_place(|val| unsafe { val.as_ref() }.trace(tracer)) {
-            unsafe { self.rest().as_ref() }.iter().for_each(|pair| pair.1.trace(tracer));
+    pub fn each_handle(&self, mut work: impl FnMut(Object)) {
+        if self.each_in_place(|val| unsafe { val.as_ref() }.object().into_iter().for_each(&mut work)) {
+            unsafe { self.rest().as_ref() }.iter().filter_map(|pair| pair.1.object()).for_each(work);
         }
     }
 }

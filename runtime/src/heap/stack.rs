@@ -18,11 +18,24 @@ thread_local! {
     static TRIPWIRE: AtomicUsize = const { AtomicUsize::new(0) };
     /// The lowest address that may be used, or zero when not on the large stack.
     static FLOOR: Cell<usize> = const { Cell::new(0) };
-    /// The lowest address that has been counted as used.
-    static HIGH_WATER: Cell<usize> = const { Cell::new(0) };
+    /// The lowest address that has been counted as used, or the highest of all when not on it.
+    static HIGH_WATER: Cell<usize> = const { Cell::new(usize::MAX) };
     static REVIEW_DUE: Cell<bool> = const { Cell::new(false) };
 }
 
+/// Unlike the address of a local, this needs no room on the stack.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn stack_pointer() -> usize {
+    let pointer;
+    // SAFETY: it only reads a register.
+    unsafe {
+        std::arch::asm!("mov {}, rsp", out(reg) pointer, options(pure, nomem, nostack, preserves_flags))
+    };
+    pointer
+}
+
+#[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
 fn stack_pointer() -> usize {
     let marker = std::mem::MaybeUninit::<u8>::uninit();
@@ -31,8 +44,14 @@ fn stack_pointer() -> usize {
 
 /// Whether the caller must look up from its work and call [`rearm`].
 #[inline(always)]
-pub(crate) fn alarm_is_due() -> bool {
+pub fn alarm_is_due() -> bool {
     stack_pointer() < crate::local::with(&TRIPWIRE, |wire| wire.load(Ordering::Relaxed))
+}
+
+/// Whether the caller is outside the part of the large stack that is known to be there.
+#[inline(always)]
+pub(super) fn is_past_high_water() -> bool {
+    stack_pointer() < crate::local::with(&HIGH_WATER, Cell::get)
 }
 
 pub(crate) fn stack_is_low() -> bool {
@@ -52,12 +71,13 @@ pub(crate) fn request_review() {
 /// Moves the tripwire below the stack pointer, and says whether the heap asked for a review.
 pub(crate) fn rearm() -> bool {
     let reached = stack_pointer().saturating_sub(STEP).max(FLOOR.get());
-    if reached < HIGH_WATER.get() {
+    let is_on_large_stack = FLOOR.get() != 0;
+    if is_on_large_stack && reached < HIGH_WATER.get() {
         #[cfg(feature = "console")]
         super::meter::charge((HIGH_WATER.get() - reached) as isize);
         HIGH_WATER.set(reached);
     }
-    TRIPWIRE.with(|wire| wire.store(HIGH_WATER.get(), Ordering::SeqCst));
+    TRIPWIRE.with(|wire| wire.store(if is_on_large_stack { HIGH_WATER.get() } else { 0 }, Ordering::SeqCst));
     REVIEW_DUE.replace(false)
 }
 

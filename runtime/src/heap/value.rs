@@ -127,6 +127,21 @@ impl Val {
         (self.word() & 1 == 0).then_some(self.0)
     }
 
+    /// Drops this handle, unless it is the last.
+    #[inline(always)]
+    pub(super) fn give_up_if_shared(self) -> Result<(), Val> {
+        if let Some(object) = self.object() {
+            // SAFETY: `self` keeps the object alive.
+            let count = unsafe { &object.as_ref().count };
+            if count.get() == 1 {
+                return Err(self);
+            }
+            count.set(count.get().wrapping_sub(1));
+        }
+        std::mem::forget(self);
+        Ok(())
+    }
+
     /// Views a value that the caller knows to be an integer as one.
     #[inline(always)]
     pub(crate) fn assume_int(&self) -> &Int {

@@ -71,7 +71,7 @@ impl Album {
 
     /// Numbers enclosing frames first, so that ids follow the order in which frames were made.
     pub fn frame_id(&mut self, env: &Env) -> Option<usize> {
-        let identity = |env: &Env| env.0.as_ref().map(|scope| Identity::Address(scope.address()));
+        let identity = |env: &Env| (!env.0.is_empty()).then(|| Identity::Address(env.0.address()));
         let is_new = |frame: &Env| identity(frame).is_some_and(|it| !self.ids.contains_key(&it));
         let unnumbered: Vec<Env> = env.frames().take_while(is_new).collect();
         for frame in unnumbered.into_iter().rev() {

@@ -1,7 +1,13 @@
 //! One block serves first as bindings ([`Pairs`]) and then as a frame of an environment
 //! ([`Scope`]), so extending an environment copies nothing.
+//!
+//! Every chain ends in the thread's one empty frame, so no step has to test for a null link.
 
-use super::object::{self, Class, Header, display_nothing};
+mod search;
+
+pub(crate) use search::Search;
+
+use super::object::{self, Class, Header, Object, display_nothing};
 use super::slots::Slots;
 use super::{Trace, Tracer, Val, collect, pool};
 use crate::Symbol;
@@ -13,6 +19,7 @@ use std::ptr::NonNull;
 #[repr(C)]
 struct Frame {
     header: Header,
+    /// Only the empty frame has none.
     parent: Option<NonNull<Frame>>,
     /// The frame whose bindings this one shows in place of its own.
     shared: Option<NonNull<Frame>>,
@@ -24,22 +31,51 @@ struct Frame {
 const LAYOUT: Layout = Layout::new::<Frame>();
 
 static FRAME: Class = Class {
-    layout: LAYOUT,
-    free: |object| unsafe { object::free_with(object, FRAME.clear, LAYOUT) },
+    size: pool::Size::new(LAYOUT),
     // SAFETY: these are only called on a complete frame.
+    free: |object| unsafe {
+        object::free_with(object, || {
+            let frame = object.cast::<Frame>().as_ref();
+            let links = (frame.shared.map(Scope), frame.parent.map(Scope));
+            frame.slots.clear();
+            pool::release(object.cast(), LAYOUT);
+            drop(links);
+        });
+    },
     clear: |object| unsafe {
         let frame = object.cast::<Frame>().as_ref();
         frame.slots.clear();
         drop((frame.shared.map(Scope), frame.parent.map(Scope)));
     },
-    trace: |object, tracer| unsafe {
-        let frame = object.cast::<Frame>().as_ref();
-        frame.slots.trace(tracer);
-        frame.parent.inspect(|parent| tracer.visit(parent.cast()));
-        frame.shared.inspect(|shared| tracer.visit(shared.cast()));
-    },
+    trace: |object, tracer| unsafe { each_handle(object, |handle| tracer.visit(handle)) },
     display: display_nothing,
 };
+
+/// # Safety
+/// `object` is alive.
+#[inline(always)]
+pub(super) unsafe fn is_frame(object: Object) -> bool {
+    std::ptr::eq(unsafe { object.as_ref().class }, &FRAME)
+}
+
+/// # Safety
+/// `frame` is a complete frame.
+#[inline(always)]
+pub(super) unsafe fn each_handle(frame: Object, mut work: impl FnMut(Object)) {
+    let frame = unsafe { frame.cast::<Frame>().as_ref() };
+    frame.slots.each_handle(&mut work);
+    if let Some(parent) = frame.parent {
+        work(parent.cast());
+    }
+    if let Some(shared) = frame.shared {
+        work(shared.cast());
+    }
+}
+
+thread_local! {
+    /// Holds a handle that it never gives up.
+    static EMPTY: Cell<Option<NonNull<Frame>>> = const { Cell::new(None) };
+}
 
 /// # Safety
 /// The frame is alive.
@@ -59,10 +95,20 @@ pub(crate) struct Pairs(NonNull<Frame>);
 impl Pairs {
     #[inline(always)]
     pub fn new() -> Self {
+        Pairs::of([], [])
+    }
+
+    /// Writes each word once, which pushing one pair at a time would not.
+    #[inline(always)]
+    pub fn of<const N: usize>(names: [Symbol; N], vals: [Val; N]) -> Self {
         let frame = pool::allocate(LAYOUT).cast::<Frame>();
+        let mut filter = 0;
+        for name in &names {
+            filter |= name.bit();
+        }
         unsafe {
-            Slots::initialise(&raw mut (*frame.as_ptr()).slots);
-            (&raw mut (*frame.as_ptr()).filter).write(Cell::new(0));
+            Slots::initialise(&raw mut (*frame.as_ptr()).slots, names, vals);
+            (&raw mut (*frame.as_ptr()).filter).write(Cell::new(filter));
         }
         Pairs(frame)
     }
@@ -90,14 +136,19 @@ impl Pairs {
     }
 
     #[inline(always)]
-    pub fn into_scope(self, parent: Option<Scope>) -> Scope {
+    pub fn into_scope(self, parent: Scope) -> Scope {
+        Scope(self.link(Some(ManuallyDrop::new(parent).0)))
+    }
+
+    #[inline(always)]
+    fn link(self, parent: Option<NonNull<Frame>>) -> NonNull<Frame> {
         let frame = ManuallyDrop::new(self).0;
         unsafe {
             (&raw mut (*frame.as_ptr()).header).write(Header::new(&FRAME));
-            (&raw mut (*frame.as_ptr()).parent).write(parent.map(|parent| ManuallyDrop::new(parent).0));
+            (&raw mut (*frame.as_ptr()).parent).write(parent);
             (&raw mut (*frame.as_ptr()).shared).write(None);
         }
-        Scope(frame)
+        frame
     }
 }
 
@@ -116,9 +167,23 @@ pub(crate) struct Scope(NonNull<Frame>);
 
 // SAFETY, throughout: `self` keeps its frame alive, and with it every frame that it links to.
 impl Scope {
+    /// The frame that has no parent, and never any bindings.
+    pub fn empty() -> Scope {
+        let frame = EMPTY.get().unwrap_or_else(|| Pairs::new().link(None));
+        EMPTY.set(Some(frame));
+        // Every search that gets this far stops to look.
+        unsafe { frame.as_ref() }.filter.set(u64::MAX);
+        Scope::clone(&ManuallyDrop::new(Scope(frame)))
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.frame().parent.is_none()
+    }
+
     /// A frame that shows the bindings of `self`, now and later, in front of another parent.
     #[inline]
-    pub fn shared_with(&self, parent: Option<Scope>) -> Scope {
+    pub fn shared_with(&self, parent: Scope) -> Scope {
         let (scope, holder) = (Pairs::new().into_scope(parent), self.holder());
         unsafe {
             object::retain(holder.cast());
@@ -155,39 +220,6 @@ impl Scope {
         unsafe { self.holder().as_ref().slots.find(name).map(|val| val.as_ref().clone()) }
     }
 
-    /// The value of the first binding here, if that binds `name`: most lookups end there.
-    #[inline(always)]
-    pub fn get_first(&self, name: Symbol) -> Option<Val> {
-        self.frame().slots.find_in_place(name, 1).map(|val| unsafe { val.as_ref() }.clone())
-    }
-
-    /// The nearest binding of `name`: the frame that holds it, and its value there.
-    #[inline(always)]
-    fn locate(&self, name: Symbol) -> Option<(NonNull<Frame>, NonNull<Val>)> {
-        let (bit, mut link) = (name.bit(), self.0);
-        loop {
-            let frame = unsafe { link.as_ref() };
-            if frame.filter.get() & bit != 0 {
-                if let Some(val) = frame.slots.find(name) {
-                    return Some((link, val));
-                }
-                if let Some(holder) = frame.shared
-                    && unsafe { holder.as_ref() }.filter.get() & bit != 0
-                    && let Some(val) = unsafe { holder.as_ref().slots.find(name) }
-                {
-                    return Some((holder, val));
-                }
-            }
-            link = frame.parent?;
-        }
-    }
-
-    /// The value of the nearest binding of `name`.
-    #[inline(always)]
-    pub fn get(&self, name: Symbol) -> Option<Val> {
-        unsafe { search(self.0, name) }
-    }
-
     /// Changes the nearest binding of `name`, and says whether there was one.
     pub fn set(&self, name: Symbol, val: Val) -> bool {
         let Some((holder, slot)) = self.locate(name) else {
@@ -201,47 +233,18 @@ impl Scope {
         true
     }
 
-    #[inline]
-    pub fn push(&self, name: Symbol, val: Val) {
+    /// Adds a binding, and says whether it could: the empty frame takes none.
+    #[inline(always)]
+    pub fn push(&self, name: Symbol, val: Val) -> bool {
+        if self.is_empty() {
+            return false;
+        }
         let (holder, may_tie_cycle) = (self.holder(), val.object().is_some());
         unsafe { push_pair(holder, name, val) };
         if may_tie_cycle {
             unsafe { collect::suspect(holder.cast()) };
         }
-    }
-}
-
-/// The usual search calls nothing, and so saves no registers; any other is handed on.
-///
-/// # Safety
-/// The frame is alive.
-#[inline(never)]
-unsafe fn search(mut link: NonNull<Frame>, name: Symbol) -> Option<Val> {
-    #[inline(never)]
-    fn search_with_indexes(scope: ManuallyDrop<Scope>, name: Symbol) -> Option<Val> {
-        scope.locate(name).map(|(_, val)| unsafe { val.as_ref() }.clone())
-    }
-    let (bit, found) = (name.bit(), |val: NonNull<Val>| Some(unsafe { val.as_ref() }.clone()));
-    loop {
-        let frame = unsafe { link.as_ref() };
-        let mut holder = frame;
-        while holder.filter.get() & bit != 0 {
-            if let Some(val) = holder.slots.find_in_place(name, usize::MAX) {
-                return found(val);
-            }
-            if let Some(shared) = holder.shared {
-                holder = unsafe { shared.as_ref() };
-                continue;
-            }
-            if holder.slots.is_indexed() {
-                return search_with_indexes(ManuallyDrop::new(Scope(link)), name);
-            }
-            match holder.slots.scan_rest(name) {
-                Some(val) => return found(val),
-                None => break,
-            }
-        }
-        link = frame.parent?;
+        true
     }
 }
 
@@ -264,41 +267,34 @@ impl Drop for Scope {
     }
 }
 
-/// Frees a frame that has no handles. The usual one, of a call on small integers, needs no stack.
+/// Frees a frame that has no handles. The usual one, with a value or two, needs no stack.
 #[inline(never)]
 unsafe fn free_frame(link: NonNull<Frame>) {
+    #[inline(never)]
+    fn drop_both(first: Val, second: Val) {
+        drop(first);
+        drop(second);
+    }
+    #[inline(never)]
+    unsafe fn free_parent(parent: NonNull<Frame>, vals: (Val, Val)) {
+        drop(vals);
+        unsafe { object::free(parent.cast()) };
+    }
     unsafe {
         let frame = link.as_ref();
-        if frame.slots.is_plain()
-            && let Some(parent) = frame.parent
-            && parent.as_ref().header.count.get() > 1
-            && frame.header.mark.get() == 0
-        {
-            object::was_last_handle(parent.cast());
-            return pool::release(link.cast(), LAYOUT);
+        // A frame that shows another's bindings has none in its own slots.
+        if frame.header.mark.get() != 0 || !(1..=2).contains(&frame.slots.len()) {
+            return object::free(link.cast());
         }
-        free_chain(link);
-    }
-}
-
-/// Frees a frame that has no handles, and then each parent that only it was holding.
-#[inline(never)]
-unsafe fn free_chain(mut link: NonNull<Frame>) {
-    loop {
-        unsafe {
-            let frame = link.as_ref();
-            if frame.shared.is_some() {
-                // Two links can branch, so this takes the path that bounds recursion.
-                return object::free(link.cast());
-            }
-            collect::acquit(link.cast());
-            let parent = frame.parent;
-            frame.slots.clear();
-            pool::release(link.cast(), LAYOUT);
-            match parent {
-                Some(parent) if object::was_last_handle(parent.cast()) => link = parent,
-                _ => return,
-            }
+        // The empty frame is never freed.
+        let (parent, (first, second)) = (frame.parent.unwrap_unchecked(), frame.slots.take_two());
+        pool::release(link.cast(), LAYOUT);
+        if object::was_last_handle(parent.cast()) {
+            return free_parent(parent, (first, second));
+        }
+        match second.give_up_if_shared() {
+            Ok(()) => drop(first),
+            Err(second) => drop_both(first, second),
         }
     }
 }
@@ -314,6 +310,6 @@ unsafe impl Trace for Scope {
 // SAFETY: the frame has no other handle, so its values are owned outright.
 unsafe impl Trace for Pairs {
     fn trace(&self, tracer: &mut Tracer) {
-        self.slots().trace(tracer);
+        self.slots().each_handle(|handle| unsafe { tracer.visit(handle) });
     }
 }

@@ -1,0 +1,43 @@
+//! Passes a `Result` out of a call as an `Option`, with the error going round by a thread-local.
+//!
+//! An `Option<Val>` is one register. With a `Result`, the compiler also tests for an error after
+//! the inlined cases that cannot fail.
+
+use crate::{Error, Result};
+use std::cell::RefCell;
+
+thread_local! {
+    /// A list, since a `Drop` on the way out could run code that fails too.
+    static ERRORS: RefCell<Vec<Error>> = const { RefCell::new(Vec::new()) };
+}
+
+/// The caller's caller must [`rejoin`] the result at once.
+#[inline(always)]
+pub fn go_round<T>(result: Result<T>) -> Option<T> {
+    #[cold]
+    #[inline(never)]
+    fn put_aside(error: Error) {
+        ERRORS.with_borrow_mut(|errors| errors.push(error));
+    }
+    match result {
+        Ok(value) => Some(value),
+        Err(error) => {
+            put_aside(error);
+            None
+        }
+    }
+}
+
+/// The result that was given to [`go_round`].
+#[inline(always)]
+pub fn rejoin<T>(value: Option<T>) -> Result<T> {
+    #[cold]
+    #[inline(never)]
+    fn take_back() -> Error {
+        ERRORS.with_borrow_mut(Vec::pop).expect("an error was put aside")
+    }
+    match value {
+        Some(value) => Ok(value),
+        None => Err(take_back()),
+    }
+}
