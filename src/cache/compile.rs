@@ -102,9 +102,10 @@ fn rustc(toolchain: &Toolchain, libraries: &Libraries, language: &Language, prof
     });
     // Cargo does not check overflow in an optimised build, but a learner is better off with it.
     rustc.arg("-Coverflow-checks=on");
-    // At a fixed address, a kind of value is a constant to compare with. Other systems do not allow it.
-    if toolchain.host().is_some_and(|host| host.ends_with("-linux-gnu")) {
-        rustc.arg("-Crelocation-model=static");
+    rustc.args(toolchain.fixed_address_flag());
+    // Saves registers on the slow paths that need them, not on entry. Its scale differs between versions.
+    if toolchain.llvm() == Some(22) {
+        rustc.arg("-Cllvm-args=-regalloc-csr-first-time-cost=5000");
     }
     // Processors predict a few comparisons better than one jump through a table.
     let has_few_alternatives =

@@ -87,6 +87,10 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         "--target-dir=target",
         "--message-format=json-render-diagnostics",
     ]);
+    // Naming the target keeps the flag from build scripts and macros.
+    let host = toolchain.host().context("rustc did not name its host")?;
+    cargo.args(["--target", host]);
+    cargo.env("CARGO_ENCODED_RUSTFLAGS", toolchain.fixed_address_flag().unwrap_or_default());
     let mut child = cargo
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
@@ -94,7 +98,7 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         .spawn()
         .context("cannot run cargo")?;
     let (bar, mut reported) = (progress::spinner("Compiling".to_owned()), Instant::now());
-    let (mut libraries, mut count) = (Libraries::default(), 0);
+    let (mut libraries, mut count, built) = (Libraries::default(), 0, format!("{host}/release"));
     for message in Message::parse_stream(BufReader::new(child.stdout.take().context("cargo has no output")?))
     {
         match message? {
@@ -109,13 +113,12 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
                         .iter()
                         .filter_map(|file| Some(format!("dependency={}", file.parent()?))),
                 );
-                // A crate that build scripts use too is compiled a second time, without optimising.
-                let is_for_us = artifact.profile.opt_level != "0"
-                    || !libraries.externs.iter().any(|(name, _)| *name == artifact.target.name);
+                // A crate that build scripts use too is compiled a second time, for them.
+                let is_for_us =
+                    artifact.target.is_proc_macro() || library.ancestors().any(|it| it.ends_with(&built));
                 if let Some(dependency) =
                     direct.iter().find(|it| it.pkg == artifact.package_id).filter(|_| is_for_us)
                 {
-                    libraries.externs.retain(|(name, _)| *name != dependency.name);
                     libraries.externs.push((dependency.name.clone(), library.into()));
                 }
                 count += 1;

@@ -102,6 +102,17 @@ impl Toolchain {
         self.version.lines().find_map(|line| line.strip_prefix("host: "))
     }
 
+    /// The flag for code at a fixed address, if the system allows that. A kind of value is then a
+    /// constant to compare with, and a thread-local is one instruction away.
+    pub fn fixed_address_flag(&self) -> Option<&'static str> {
+        self.host()?.ends_with("-linux-gnu").then_some("-Crelocation-model=static")
+    }
+
+    /// The major version of the compiler's LLVM.
+    pub fn llvm(&self) -> Option<u32> {
+        numbers(self.version.lines().find_map(|line| line.strip_prefix("LLVM version: "))?).first().copied()
+    }
+
     /// Cargo, set to use this compiler and none of the flags of whatever started the tool.
     pub fn cargo(&self, project: &Path) -> Result<Command> {
         let mut cargo = Command::new(find_program("cargo", "CARGO")?);
