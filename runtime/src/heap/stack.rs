@@ -42,7 +42,7 @@ fn stack_pointer() -> usize {
     marker.as_ptr().addr()
 }
 
-/// Whether the caller must look up from its work and call [`rearm`].
+/// Whether the caller must look up from its work and call `rearm`.
 #[inline(always)]
 pub fn alarm_is_due() -> bool {
     stack_pointer() < crate::local::with(&TRIPWIRE, |wire| wire.load(Ordering::Relaxed))
