@@ -19,6 +19,20 @@ const FEW_ALTERNATIVES: usize = 16;
 
 /// The path of a current interpreter for the project.
 pub fn interpreter(project: &mut Project, profile: Profile) -> Result<PathBuf> {
+    find_or_build(project, profile, Project::check_runnable)
+}
+
+/// The same, for a project that has been checked already and can run.
+pub fn interpreter_of(project: &mut Project, language: Language, profile: Profile) -> Result<PathBuf> {
+    find_or_build(project, profile, |_| Ok(language))
+}
+
+/// `check` is called only if there is something to build.
+fn find_or_build(
+    project: &mut Project,
+    profile: Profile,
+    check: impl FnOnce(&mut Project) -> Result<Language>,
+) -> Result<PathBuf> {
     let folder = super::entry("language", (project.origin.canonical(), profile as u8))?;
     let name = project.name().replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_");
     let executable = folder.join("bin").join(name + EXE_SUFFIX);
@@ -31,7 +45,7 @@ pub fn interpreter(project: &mut Project, profile: Profile) -> Result<PathBuf> {
         return Ok(executable);
     }
     // A fault in the spec is worth hearing of even with no toolchain.
-    let language = project.check_runnable()?;
+    let language = check(project)?;
     let (toolchain, _open) = (toolchain?, super::hold_open()?);
     let libraries = runtime::libraries(&toolchain, &manifest::dependencies(&language))?;
     let spinner = progress::spinner(format!("Building {}", project.name()));

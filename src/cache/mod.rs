@@ -10,7 +10,7 @@ mod progress;
 mod runtime;
 mod toolchain;
 
-pub use compile::interpreter;
+pub use compile::{interpreter, interpreter_of};
 
 use anyhow::{Context, Result};
 use std::fs::{self, File};

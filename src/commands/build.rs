@@ -5,6 +5,7 @@ use crate::cache::{self, manifest};
 use crate::output::{self, has_mark, write_file};
 use crate::project::{LanguageArg, Project};
 use anyhow::{Context, Result, bail};
+use plcc_generator::Language;
 use plcc_generator::emit::{self, LANGUAGE_FOLDER, Profile, names::Namer};
 use std::fs;
 use std::io::Write;
@@ -25,11 +26,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let profile = args.optimisation.profile();
-    if let Some(folder) = &args.emit {
-        emit_project(&mut args.language.open()?, folder, profile)?;
-    }
-    let mut path = cache::interpreter(&mut args.language.open()?, profile)?;
+    let (mut project, profile) = (args.language.open()?, args.optimisation.profile());
+    let mut path = match &args.emit {
+        Some(folder) => {
+            let language = project.check_runnable()?;
+            emit_project(&project, &language, folder, profile)?;
+            cache::interpreter_of(&mut project, language, profile)?
+        }
+        None => cache::interpreter(&mut project, profile)?,
+    };
     if let Some(target) = args.output {
         path = copy_interpreter(&path, target)?;
     }
@@ -63,16 +68,15 @@ fn copy_interpreter(built: &Path, mut target: PathBuf) -> Result<PathBuf> {
     Ok(target)
 }
 
-fn emit_project(project: &mut Project, folder: &Path, profile: Profile) -> Result<()> {
-    let language = project.check_runnable()?;
+fn emit_project(project: &Project, language: &Language, folder: &Path, profile: Profile) -> Result<()> {
     let package = Namer::default().claim_module(&project.name()).trim_matches('_').to_owned();
     let package = if package.starts_with(char::is_alphabetic) {
         format!("{package}-interpreter")
     } else {
         "interpreter".to_owned()
     };
-    let mut files = manifest::project_files(&package, &manifest::dependencies(&language));
-    let modules = emit::executable(&language, &project.files, profile);
+    let mut files = manifest::project_files(&package, &manifest::dependencies(language));
+    let modules = emit::executable(language, &project.files, profile);
     if !has_mark(&folder.join("Cargo.toml")) {
         files.extend(modules.into_iter().map(|module| (module.path, module.text.into_bytes())));
         return output::create_files(folder, &files);

@@ -110,7 +110,7 @@ fn make(arguments: &[OsString]) -> Result<()> {
     let mut project = Project::open(&spec)?;
     let language = project.check(Depth::Everything)?;
     if language.obstacle().is_none() {
-        return cache::interpreter(&mut Project::open(&spec)?, Profile::Default).map(drop);
+        return cache::interpreter_of(&mut project, language, Profile::Default).map(drop);
     }
     project.report();
     if let Some(foreign) = language.semantics.foreign {
