@@ -52,6 +52,11 @@ impl Diagnostic {
         self
     }
 
+    /// Points at both definitions of one name.
+    pub(crate) fn defined_twice(self, again: Place, first: Place) -> Diagnostic {
+        self.label(again, "defined again here").label(first, "first defined here")
+    }
+
     pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
         self.notes.push(note.into());
         self

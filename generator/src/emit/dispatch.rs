@@ -83,7 +83,11 @@ impl Emitter<'_> {
     /// Whether the dispatch runs an alternative itself. It does so for literals and variables, and
     /// for all alternatives if, like primitives, none has parts: those are cheaper to run than to call.
     fn is_inlined(&self, production: usize, alternatives: &[usize]) -> bool {
-        self.is_one_token(production) || alternatives.iter().all(|&it| self.has_no_parts(it))
+        self.is_one_token(production) || self.are_primitives(alternatives)
+    }
+
+    pub(super) fn are_primitives(&self, alternatives: &[usize]) -> bool {
+        alternatives.iter().all(|&it| self.has_no_parts(it))
     }
 
     pub(super) fn is_one_token(&self, production: usize) -> bool {
@@ -91,7 +95,7 @@ impl Emitter<'_> {
             && self.has_no_parts(production)
     }
 
-    pub(super) fn has_no_parts(&self, production: usize) -> bool {
+    fn has_no_parts(&self, production: usize) -> bool {
         self.grammar.productions[production].items.iter().all(|item| matches!(item.symbol, Symbol::Token(_)))
     }
 
@@ -142,15 +146,12 @@ impl Emitter<'_> {
             callees.push(self.shape_table(nonterminal, method));
         }
         let mut for_others = None;
-        if method.has_body && self.is_inlined_default(class, method) {
-            let call = placed(method, quote!(self.#default(#(#arguments),*)), quote!(self.span()));
-            arms.push(quote!(_ => #call,));
-        } else if method.has_body {
-            for_others = Some(guarded(
-                method,
-                placed(method, quote!(self.#default(#(#arguments),*)), quote!(self.span())),
-            ));
-            let call = rejoined(method, quote!(self.#callee_name(#(#arguments),*)));
+        if method.has_body {
+            let mut call = placed(method, quote!(self.#default(#(#arguments),*)), quote!(self.span()));
+            if !self.is_inlined_default(class, method) {
+                for_others = Some(guarded(method, call));
+                call = rejoined(method, quote!(self.#callee_name(#(#arguments),*)));
+            }
             arms.push(quote!(_ => #call,));
         }
         let mut body = quote!(match self { #(#arms)* });

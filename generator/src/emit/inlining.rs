@@ -33,8 +33,7 @@ impl Emitter<'_> {
             member.method().is_some_and(|it| std::ptr::eq(it, method))
                 && member.text.end - member.text.start <= SHORT
         };
-        let methods =
-            || self.semantics.classes.values().flat_map(|it| &it.members).filter_map(Member::method);
+        let methods = || self.semantics.members().filter_map(Member::method);
         let is_safe = |name: &String| {
             *name == shaped.name.text || methods().all(|it| it.name.text != *name || self.is_leaf(it))
         };

@@ -61,7 +61,6 @@ struct Emitter<'a> {
 /// The modules of a language that has rules and Rust semantics. The root is `mod.rs`.
 pub fn modules(language: &Language, files: &Files, profile: Profile) -> Vec<Module> {
     let Language { grammar, semantics, .. } = language;
-    let members = || semantics.classes.values().flat_map(|class| &class.members);
     let emitter = Emitter {
         language,
         grammar,
@@ -69,18 +68,20 @@ pub fn modules(language: &Language, files: &Files, profile: Profile) -> Vec<Modu
         files,
         names: Names::new(grammar),
         profile,
-        statics: members()
+        statics: semantics
+            .members()
             .filter(|it| matches!(it.kind, crate::semantics::MemberKind::State(_)))
             .map(|it| it.place())
             .collect(),
-        trait_impls: members()
+        trait_impls: semantics
+            .members()
             .filter_map(|it| it.item()?.implements.as_ref())
             .map(|(name, ty)| (&**name, &**ty))
             .collect(),
-        method_names: members().filter_map(|it| Some(&*it.method()?.name.text)).collect(),
-        uses_runtime_lookups: !members().any(|it| {
-            ["fn apply_env(", "fn try_apply_env("].iter().any(|own| files.text(it.text).contains(own))
-        }),
+        method_names: semantics.members().filter_map(|it| Some(&*it.method()?.name.text)).collect(),
+        uses_runtime_lookups: !["apply_env", "try_apply_env"]
+            .iter()
+            .any(|name| semantics.has_function(files, name)),
     };
     let mut namer = Namer::default();
     let classes: Vec<_> = semantics.classes.values().filter(|class| class.name.text != EVERY_CLASS).collect();

@@ -53,14 +53,7 @@ impl Emitter<'_> {
         }
         let modules = module_names.iter().map(|name| ident(name));
         let exported: Vec<Vec<String>> = classes.iter().map(|class| self.exported_names(class)).collect();
-        let bases = self.grammar.nonterminals.iter().map(|it| &it.class);
-        let types = self
-            .grammar
-            .productions
-            .iter()
-            .map(|it| &it.class)
-            .chain(bases)
-            .map(|class| self.names.type_name(class));
+        let types = self.grammar.class_names().map(|class| self.names.type_name(class));
         let taken: HashSet<&str> = exported.iter().flatten().map(String::as_str).chain(types).collect();
         let prelude = PRELUDE.iter().filter(|name| !taken.contains(*name)).map(|name| ident(name));
         let (init_env, tracing) = (self.init_env(taken.contains("Env")), self.tracing_imports());
@@ -105,10 +98,7 @@ impl Emitter<'_> {
             .classes
             .get("Env")
             .filter(|class| matches!(class.role, Role::Extension | Role::Type));
-        let defines = |name: &str| {
-            let mut members = self.semantics.classes.values().flat_map(|class| &class.members);
-            members.any(|member| self.files.text(member.text).contains(&format!("fn {name}(")))
-        };
+        let defines = |name: &str| self.semantics.has_function(self.files, name);
         if block.is_some_and(|class| class.method("init_env").is_some()) || has_own_env && defines("init_env")
         {
             return quote!();

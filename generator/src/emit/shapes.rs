@@ -40,7 +40,7 @@ impl Emitter<'_> {
         let alternatives = &nonterminal.productions;
         if self.profile != Profile::Release
             || alternatives.len() > MOST_ALTERNATIVES
-            || alternatives.iter().all(|&it| self.has_no_parts(it))
+            || self.are_primitives(alternatives)
         {
             return None;
         }
@@ -58,7 +58,7 @@ impl Emitter<'_> {
     /// The `&[Val]` parameter of a method whose alternatives have no parts.
     pub(super) fn operands_of_primitive(&self, nonterminal: usize, method: &Method) -> Option<Ident> {
         let alternatives = &self.grammar.nonterminals[nonterminal].productions;
-        let is_primitive = method.evaluates() && alternatives.iter().all(|&it| self.has_no_parts(it));
+        let is_primitive = method.evaluates() && self.are_primitives(alternatives);
         if self.profile != Profile::Release || !is_primitive {
             return None;
         }
@@ -120,7 +120,7 @@ impl Emitter<'_> {
                 let other = quote!(true #(&& !#leaves)*);
                 leaves.into_iter().chain([other]).collect()
             }
-            Shape::Choice if nonterminal.productions.iter().all(|&it| self.has_no_parts(it)) => {
+            Shape::Choice if self.are_primitives(&nonterminal.productions) => {
                 nonterminal.productions.iter().map(is).collect()
             }
             Shape::Repeat { .. } => self.cases_of_list(nonterminal.productions[0], place, expression),

@@ -140,12 +140,7 @@ impl Emitter<'_> {
 
     /// The function by which a trace looks into a value.
     pub(super) fn inspector(&self) -> TokenStream {
-        let exported = self
-            .semantics
-            .classes
-            .values()
-            .flat_map(|class| &class.members)
-            .filter(|it| it.hook == crate::semantics::Hook::Body);
+        let exported = self.semantics.members().filter(|it| it.hook == crate::semantics::Hook::Body);
         let kinds = exported.filter_map(|member| member.item()).filter(|item| item.value_mark.is_some());
         let tests = kinds.filter_map(|Item { name, variants, .. }| {
             let (name, variants) = (&name.as_ref()?.text, variants.as_ref()?);

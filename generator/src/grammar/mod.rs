@@ -100,6 +100,12 @@ impl Grammar {
         }
     }
 
+    /// The class of each production, and then of each nonterminal.
+    pub fn class_names(&self) -> impl Iterator<Item = &str> {
+        let bases = self.nonterminals.iter().map(|it| it.class.as_str());
+        self.productions.iter().map(|it| it.class.as_str()).chain(bases)
+    }
+
     /// The tokens that choose a production, or that start another round of a `**=` rule.
     pub fn predict(&self, production: usize) -> &[TokenId] {
         &self.sets.predict[production]

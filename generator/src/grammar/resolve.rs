@@ -140,7 +140,7 @@ impl<'a> Resolver<'a> {
     fn declare_class(&mut self, class: &str, place: Place) {
         if let Some(first) = self.classes.insert(class.to_owned(), place) {
             let error = Diagnostic::error(format!("the class `{class}` is defined twice"));
-            let error = error.label(place, "defined again here").label(first, "first defined here");
+            let error = error.defined_twice(place, first);
             self.diagnostics.push(error.help("give each alternative and each nonterminal a name of its own"));
         }
     }

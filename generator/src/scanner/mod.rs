@@ -90,8 +90,7 @@ fn check_names<'a>(spec: &'a Spec, diagnostics: &mut Diagnostics) -> &'a [TokenD
     for token in &spec.tokens {
         if let Some(first) = seen.insert(&token.name.text, token.name.place) {
             let error = Diagnostic::error(format!("the token `{}` is defined twice", token.name.text));
-            let error =
-                error.label(token.name.place, "defined again here").label(first, "first defined here");
+            let error = error.defined_twice(token.name.place, first);
             diagnostics.push(error.help("rename one, or join the two patterns with `|`"));
         }
     }

@@ -55,11 +55,6 @@ pub(super) fn all(semantics: &Semantics, grammar: &Grammar, files: &Files, diagn
 }
 
 impl Checker<'_> {
-    fn class_names(&self) -> impl Iterator<Item = &str> {
-        let bases = self.grammar.nonterminals.iter().map(|it| it.class.as_str());
-        self.grammar.productions.iter().map(|it| it.class.as_str()).chain(bases)
-    }
-
     /// Reports a block that was meant for a class, but has a name of its own.
     fn is_misnamed(&mut self, class: &Class) -> bool {
         let name = class.name.text.as_str();
@@ -77,7 +72,8 @@ impl Checker<'_> {
             .values()
             .filter(|it| it.role == Role::Type)
             .map(|it| it.name.text.as_str());
-        let meant = nearest(name, self.class_names().chain(types).chain(["Val", "Env"])).map(str::to_owned);
+        let meant =
+            nearest(name, self.grammar.class_names().chain(types).chain(["Val", "Env"])).map(str::to_owned);
         let needy = class.members.iter().find(needs_class);
         let is_slip = |meant: &String| {
             class.members.iter().all(|it| it.hook != Hook::Body) || strsim::osa_distance(meant, name) == 1
@@ -264,13 +260,9 @@ impl Checker<'_> {
                     Diagnostic::error(format!("the name `{text}` is taken by Rust or by the runtime"));
                 self.diagnostics.push(error.at(name.place).help("choose another"));
             } else if let Some(first) = taken.insert(text, name.place) {
-                let error = Diagnostic::error(format!("`{text}` is defined twice"))
-                    .label(name.place, "defined again here");
-                self.diagnostics.push(
-                    error
-                        .label(first, "first defined here")
-                        .help("every block sees these names, so rename one"),
-                );
+                let error =
+                    Diagnostic::error(format!("`{text}` is defined twice")).defined_twice(name.place, first);
+                self.diagnostics.push(error.help("every block sees these names, so rename one"));
             }
         }
     }

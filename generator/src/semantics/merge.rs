@@ -144,8 +144,7 @@ fn add_member(class: &mut Class, mut member: Member, files: &Files, diagnostics:
     };
     if old.layer == member.layer {
         let error = Diagnostic::error(format!("`{}` has `{wanted}` twice", class.name.text));
-        let error =
-            error.label(member.place(), "defined again here").label(old.place(), "first defined here");
+        let error = error.defined_twice(member.place(), old.place());
         return diagnostics.push(error.help("Rust has no overloading: rename one of them, or remove it"));
     }
     if let MemberKind::Method(method) = &mut member.kind

@@ -234,6 +234,17 @@ impl Semantics {
         self.classes.get(class)?.method(name)
     }
 
+    /// Those of every block.
+    pub fn members(&self) -> impl Iterator<Item = &Member> {
+        self.classes.values().flat_map(|class| &class.members)
+    }
+
+    /// Whether any block has a function of this name, even inside an `impl` of the author's own.
+    pub fn has_function(&self, files: &Files, name: &str) -> bool {
+        let opening = format!("fn {name}(");
+        self.members().any(|member| files.text(member.text).contains(&opening))
+    }
+
     /// The blocks that declare a kind of value under their own name.
     pub fn kinds(&self) -> impl Iterator<Item = &Class> {
         self.classes.values().filter(|class| class.own_type().is_some_and(|item| item.value_mark.is_some()))

@@ -57,7 +57,7 @@ impl<const ROWS: usize, const COLUMNS: usize> ShapeTable<ROWS, COLUMNS> {
         node.mark().set((row * size_of::<[Entry; COLUMNS]>()) as u32);
     }
 
-    /// The function for `node`, and the address of its contents.
+    /// The function for `node`.
     ///
     /// # Safety
     /// `column` is the node's, and no other table has assigned it a row.
