@@ -1,7 +1,7 @@
 //! Environments: linked frames of bindings.
 
-use crate::detour::{go_round, rejoin};
 use crate::heap::{Scope, Search};
+use crate::support::detour::{go_round, rejoin};
 use crate::{Binding, Bindings, Error, Name, Result, Span, Symbol, Val, fail};
 use std::fmt;
 

@@ -19,22 +19,16 @@
 mod bindings;
 #[cfg(feature = "console")]
 mod console;
-mod detour;
 mod env;
 mod error;
-mod guard;
 mod heap;
+mod host;
 mod int;
-mod interpreter;
-mod local;
 mod output;
 mod record;
 mod scan;
-mod source;
-mod state;
-mod symbol;
+mod support;
 mod text;
-mod token;
 mod val;
 mod vals;
 
@@ -42,28 +36,28 @@ pub use bindings::{Binding, Bindings};
 pub use env::{Env, InitEnv};
 pub use error::{Error, Result};
 pub use heap::{Int, Kind, Node, Shared, Val, Var};
-pub use interpreter::Interpreter;
+pub use host::interpreter::Interpreter;
 pub use num_bigint::BigInt;
 pub use num_rational::BigRational;
 pub use output::{exit, read_byte};
-pub use source::{Location, Span};
-pub use symbol::{Name, Symbol};
-pub use text::join;
-pub use token::Token;
+pub use text::format::join;
+pub use text::source::{Location, Span};
+pub use text::symbol::{Name, Symbol};
+pub use text::token::Token;
 pub use vals::Vals;
 
 /// For generated code and for the `plcc-rs` tool of the same version. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::detour::{go_round, rejoin};
-    pub use crate::guard::{KeepFrame, guard, guard_or_panic};
     pub use crate::heap::{Entry, Shape, ShapeTable, alarm_is_due, longest};
     pub use crate::heap::{Field, KindClass, Owner, Trace, TraceField, Tracer, Untraced};
-    pub use crate::interpreter::Language;
+    pub use crate::host::interpreter::Language;
     pub use crate::output::print;
     pub use crate::scan::*;
-    pub use crate::state::state;
-    pub use crate::text::debug_node;
+    pub use crate::support::detour::{go_round, rejoin};
+    pub use crate::support::guard::{KeepFrame, guard, guard_or_panic};
+    pub use crate::support::state::state;
+    pub use crate::text::format::debug_node;
     pub use crate::vals::SmallOperands;
 
     /// Hooks for a traced build.

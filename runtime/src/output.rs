@@ -117,7 +117,7 @@ pub(crate) fn capture(captured: Option<String>) -> Option<String> {
 ///
 /// ```
 /// # use plcc_runtime::*;
-/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doc_language.rs"));
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/host/doc_language.rs"));
 /// # fn main() -> Result<()> {
 /// assert_eq!(names::interpreter().eval(read_byte)?, None);
 /// # Ok(()) }

@@ -10,7 +10,7 @@ pub use options::Options;
 pub use session::{Session, Work};
 pub(crate) use stop::pending_stop;
 
-use crate::interpreter::Language;
+use crate::host::interpreter::Language;
 use crate::output::{self, Stream};
 use crate::scan::{Cursor, Syntax};
 use crate::{Env, Error, Result};

@@ -23,7 +23,7 @@ pub(super) fn report_at_spec(places: &'static str) {
             None => error,
         })
     }));
-    crate::heap::on_overflow(|| super::die(&crate::guard::too_deep()));
+    crate::heap::on_overflow(|| super::die(&crate::support::guard::too_deep()));
 }
 
 fn in_spec(places: &str, file: &str, (line, column): (u32, u32)) -> Option<String> {

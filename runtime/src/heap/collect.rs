@@ -5,7 +5,7 @@
 
 use super::object::Object;
 use super::{Tracer, frame};
-use crate::local;
+use crate::heap::local;
 use std::cell::{Cell, UnsafeCell};
 use std::mem::{self, ManuallyDrop};
 

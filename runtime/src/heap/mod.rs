@@ -21,6 +21,7 @@
 
 mod collect;
 mod frame;
+pub(crate) mod local;
 #[cfg(feature = "console")]
 mod meter;
 mod node;

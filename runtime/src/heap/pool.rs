@@ -1,6 +1,6 @@
 //! Free lists of small blocks, one set per thread.
 
-use crate::local;
+use crate::heap::local;
 use std::alloc::{self, Layout};
 use std::cell::Cell;
 use std::ptr::{self, NonNull};

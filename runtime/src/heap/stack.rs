@@ -45,13 +45,13 @@ fn stack_pointer() -> usize {
 /// Whether the caller must look up from its work and call `rearm`.
 #[inline(always)]
 pub fn alarm_is_due() -> bool {
-    stack_pointer() < crate::local::with(&TRIPWIRE, |wire| wire.load(Ordering::Relaxed))
+    stack_pointer() < crate::heap::local::with(&TRIPWIRE, |wire| wire.load(Ordering::Relaxed))
 }
 
 /// Whether the caller is outside the part of the large stack that is known to be there.
 #[inline(always)]
 pub(super) fn is_past_high_water() -> bool {
-    stack_pointer() < crate::local::with(&HIGH_WATER, Cell::get)
+    stack_pointer() < crate::heap::local::with(&HIGH_WATER, Cell::get)
 }
 
 pub(crate) fn stack_is_low() -> bool {

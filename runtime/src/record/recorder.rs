@@ -4,7 +4,7 @@
 
 use super::picture::Album;
 use super::{Call, Part, json};
-use crate::source::Chunk;
+use crate::text::source::Chunk;
 use crate::{Env, Error, Result, Span, Symbol, fail, output};
 use std::path::PathBuf;
 

@@ -4,7 +4,7 @@ use super::matcher::{Contest, quick_match};
 use super::{END, ERROR, Input, LINE, NONE, SKIP_BIT, Syntax, TokenId, TokenRole};
 use crate::error::Cause;
 use crate::output::{self, Stream};
-use crate::source::{Chunk, KEPT_BYTES, count_lines};
+use crate::text::source::{Chunk, KEPT_BYTES, count_lines};
 use crate::{Error, Result, Span, Symbol, Token};
 use std::fmt;
 use std::ops::Range;
@@ -160,7 +160,7 @@ impl Cursor {
         if self.depth > MAX_NESTING {
             return Err(self.nested_too_deep());
         }
-        crate::guard::guard()
+        crate::support::guard::guard()
     }
 
     /// Where the next token starts.

@@ -9,7 +9,7 @@ use std::ops::Deref;
 ///
 /// ```
 /// # use plcc_runtime::*;
-/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doc_language.rs"));
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/host/doc_language.rs"));
 /// # fn main() -> Result<()> {
 /// let tokens: Vec<Token> = names::interpreter().parse("to be to")?;
 /// assert!(tokens[0] == tokens[2] && tokens[1] == "be" && tokens[1].starts_with('b'));

@@ -1,6 +1,7 @@
 //! Interned names.
 
-use crate::{Span, local};
+use crate::Span;
+use crate::heap::local;
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt;

@@ -14,7 +14,7 @@ const CONTEXT: usize = 70;
 ///
 /// ```
 /// # use plcc_runtime::*;
-/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doc_language.rs"));
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/host/doc_language.rs"));
 /// # fn main() -> Result<()> {
 /// let span: Span = names::interpreter().parse("one two")?[1].span();
 /// assert_eq!(span.to_string(), "two");
@@ -115,7 +115,7 @@ impl fmt::Display for Span {
 ///
 /// ```
 /// # use plcc_runtime::*;
-/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doc_language.rs"));
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/host/doc_language.rs"));
 /// # fn main() -> Result<()> {
 /// let error = names::interpreter().run("\n  unbound").unwrap_err();
 /// assert_eq!(error.location().map(|place| (place.line, place.column)), Some((2, 3)));

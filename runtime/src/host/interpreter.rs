@@ -3,8 +3,9 @@
 use crate::error::Cause;
 use crate::heap::{self, Stack};
 use crate::scan::{Cursor, Syntax, TextInput};
-use crate::state::{self, Statics};
-use crate::{Binding, Env, Result, Val, fail, guard, output};
+use crate::support::guard;
+use crate::support::state::{self, Statics};
+use crate::{Binding, Env, Result, Val, fail, output};
 use std::rc::Rc;
 
 /// What the generator tells the runtime about a language whose programs are `P`.
@@ -33,7 +34,7 @@ impl<P> Language<P> {
 ///
 /// ```
 /// # use plcc_runtime::*;
-/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/doc_language.rs"));
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/host/doc_language.rs"));
 /// # fn main() -> Result<()> {
 /// // In `names`, a program is one name, and running it prints that name's value.
 /// let mut interpreter = names::interpreter();

@@ -1,0 +1,3 @@
+//! A language inside a Rust program, which is its host.
+
+pub(crate) mod interpreter;

@@ -1,0 +1,5 @@
+//! What generated code calls, and a spec's author never does.
+
+pub(crate) mod detour;
+pub(crate) mod guard;
+pub(crate) mod state;
