@@ -1,6 +1,6 @@
 //! `parse --json_ast`: a tree with the keys and the layout that PLCC prints.
 
-use plcc_generator::grammar::{Grammar, Shape};
+use plcc_generator::grammar::{Form, Grammar};
 use plcc_generator::table_parser::{Tree, TreeNode};
 use plcc_runtime::internal::print;
 use serde_json::Value;
@@ -56,7 +56,7 @@ fn print_node(tree: &Tree, node: usize, grammar: &Grammar, depth: usize) {
                 .filter_map(|(place, item)| Some((place, item.field.as_ref()?)))
             {
                 key(field);
-                let Shape::Repeat { separator } = grammar.nonterminals[production.owner].shape else {
+                let Form::Repeat { separator } = grammar.nonterminals[production.owner].form else {
                     print_node(tree, children[place], grammar, depth + 1);
                     continue;
                 };

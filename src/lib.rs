@@ -5,10 +5,10 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-use plcc_generator::diagnostic::Diagnostics;
-use plcc_generator::emit::{self, Profile, names::Namer};
+use plcc_generator::Project;
+use plcc_generator::emit::{self, Profile};
 use plcc_generator::files::{Bundle, Files, Origin};
-use plcc_generator::{Depth, check, load};
+use plcc_generator::names::Namer;
 use std::path::Path;
 use std::{fmt, fs};
 
@@ -60,14 +60,13 @@ pub fn generate(language: impl AsRef<Path>) -> Result<(), Error> {
 }
 
 fn write_modules(origin: &Origin, folder: &Path) -> Result<(), Error> {
-    let (mut files, mut diagnostics) = (Files::new(BUNDLE), Diagnostics::default());
-    let spec = load(origin, &mut files, &mut diagnostics);
+    let mut project = Project::load(origin.clone(), Files::new(BUNDLE));
+    let language = project.runnable();
+    let Project { files, diagnostics, .. } = project;
     println!("cargo::rerun-if-changed=build.rs");
     files.watched_paths().for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
-    let language = spec.and_then(|spec| check(spec, Depth::Everything, &files, &mut diagnostics));
-    language.iter().filter_map(|language| language.obstacle()).for_each(|error| diagnostics.push(error));
     let report = diagnostics.render(&files, false);
-    let Some(language) = language.filter(|_| !diagnostics.has_errors()) else {
+    let Some(language) = language else {
         return Err(Error(report));
     };
     report.lines().for_each(|line| println!("cargo::warning={line}"));

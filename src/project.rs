@@ -2,9 +2,9 @@
 
 use crate::output;
 use anyhow::{Result, anyhow, bail};
-use plcc_generator::diagnostic::{Diagnostics, nearest};
+pub use plcc_generator::Project;
+use plcc_generator::diagnostic::nearest;
 use plcc_generator::files::{Files, Origin, SPEC_NAMES};
-use plcc_generator::spec::Spec;
 use plcc_generator::{Depth, Language};
 use plcc_rs::BUNDLE;
 use std::io::Write;
@@ -19,7 +19,7 @@ pub struct LanguageArg {
 
 impl LanguageArg {
     pub fn open(&self) -> Result<Project> {
-        Project::open(&self.language)
+        open(&self.language)
     }
 }
 
@@ -32,59 +32,42 @@ pub fn bundled_names() -> impl Iterator<Item = &'static str> {
         .map(|(name, _)| name)
 }
 
-/// A spec that has been read but not yet checked.
-pub struct Project {
-    pub origin: Origin,
-    pub files: Files,
-    pub diagnostics: Diagnostics,
-    spec: Option<Spec>,
+/// The language that a command line names.
+pub fn open(name: &Path) -> Result<Project> {
+    Ok(at(Origin::find(name, BUNDLE).ok_or_else(|| not_found(name))?))
 }
 
-impl Project {
-    pub fn open(name: &Path) -> Result<Project> {
-        Ok(Project::at(Origin::find(name, BUNDLE).ok_or_else(|| not_found(name))?))
-    }
+pub fn at(origin: Origin) -> Project {
+    Project::load(origin, Files::new(BUNDLE))
+}
 
-    pub fn at(origin: Origin) -> Project {
-        let (mut files, mut diagnostics) = (Files::new(BUNDLE), Diagnostics::default());
-        let spec = plcc_generator::load(&origin, &mut files, &mut diagnostics);
-        Project { origin, files, diagnostics, spec }
-    }
-
-    pub fn name(&self) -> String {
-        self.origin.language_name()
-    }
-
-    pub fn spec(&self) -> Option<&Spec> {
-        self.spec.as_ref()
-    }
-
-    /// Fails, having shown the errors, if there are any. Warnings wait for [`Project::report`].
-    pub fn check(&mut self, depth: Depth) -> Result<Language> {
-        self.check_quietly(depth).ok_or_else(|| self.failure())
-    }
-
-    pub fn check_quietly(&mut self, depth: Depth) -> Option<Language> {
-        plcc_generator::check(self.spec.take()?, depth, &self.files, &mut self.diagnostics)
-    }
-
+/// Checking a project on the command line, where its faults go to standard error.
+pub trait Report {
+    /// Fails, having shown the errors, if there are any. Warnings wait for [`Report::report`].
+    fn check(&mut self, depth: Depth) -> Result<Language>;
     /// Like `check`, for a language that must be able to run.
-    pub fn check_runnable(&mut self) -> Result<Language> {
-        let language = self.check(Depth::Everything)?;
-        let Some(obstacle) = language.obstacle() else {
-            return Ok(language);
-        };
-        self.diagnostics.push(obstacle);
-        Err(self.failure())
+    fn check_runnable(&mut self) -> Result<Language>;
+    /// Shows what has been found, once.
+    fn report(&mut self);
+    /// Shows the errors, and gives the line that sums them up.
+    fn failure(&mut self) -> anyhow::Error;
+}
+
+impl Report for Project {
+    fn check(&mut self, depth: Depth) -> Result<Language> {
+        self.checked(depth).ok_or_else(|| self.failure())
     }
 
-    /// Shows what has been found, once.
-    pub fn report(&mut self) {
+    fn check_runnable(&mut self) -> Result<Language> {
+        self.runnable().ok_or_else(|| self.failure())
+    }
+
+    fn report(&mut self) {
         let text = std::mem::take(&mut self.diagnostics).render(&self.files, true);
         _ = output::stderr().write_all(text.as_bytes());
     }
 
-    pub fn failure(&mut self) -> anyhow::Error {
+    fn failure(&mut self) -> anyhow::Error {
         let count = self.diagnostics.error_count();
         self.report();
         let is_other_file = |here: Origin| here.canonical() != self.origin.canonical();
@@ -100,11 +83,11 @@ impl Project {
         };
         anyhow!("{} has {count} error{}{hint}", self.origin, if count == 1 { "" } else { "s" })
     }
+}
 
-    /// The files under one folder of the language, such as `tests`, by their paths from there.
-    pub fn files_under(&self, folder: &str) -> Result<Vec<(PathBuf, Vec<u8>)>> {
-        read_tree(&self.origin.folder().join(folder))
-    }
+/// The files under one folder of a language, such as `tests`, by their paths from there.
+pub fn files_under(project: &Project, folder: &str) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+    read_tree(&project.origin.folder().join(folder))
 }
 
 /// Every file under `root`, in order, by its path from there.

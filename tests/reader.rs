@@ -1,9 +1,8 @@
 //! No text makes the generator panic: it gives modules or diagnostics.
 
-use plcc_generator::diagnostic::Diagnostics;
 use plcc_generator::emit::{self, Profile};
 use plcc_generator::files::{Files, Origin};
-use plcc_generator::{Depth, check, describe_sets, flatten, load, port};
+use plcc_generator::{Depth, Project, describe_sets, flatten, port};
 use plcc_rs::BUNDLE;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -77,10 +76,10 @@ const PIECES: &[&str] = &[
 fn generate(spec: &[u8]) -> bool {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, spec).unwrap();
-    let (mut files, mut diagnostics) = (Files::new(BUNDLE), Diagnostics::default());
-    let spec = load(&Origin::Disk(file.path().to_owned()), &mut files, &mut diagnostics);
-    spec.as_ref().map(describe_sets);
-    let language = spec.and_then(|spec| check(spec, Depth::Everything, &files, &mut diagnostics));
+    let mut project = Project::load(Origin::Disk(file.path().to_owned()), Files::new(BUNDLE));
+    project.spec().map(describe_sets);
+    let language = project.checked(Depth::Everything);
+    let Project { files, diagnostics, .. } = project;
     let report = diagnostics.render(&files, false);
     let Some(language) = language else {
         assert!(report.contains("error"), "a refusal must say why");

@@ -1,6 +1,6 @@
 //! Errors and warnings about a spec, and their rendering in rustc's style.
 
-use crate::files::{Files, Place};
+use crate::files::{Edit, Files, Place};
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 /// After this many, the rest are only counted.
@@ -24,6 +24,8 @@ pub struct Diagnostic {
     pub labels: Vec<(Place, String)>,
     pub notes: Vec<String>,
     pub helps: Vec<String>,
+    /// Replacements that together are certain to cure it. An editor offers them as a quick fix.
+    pub fix: Vec<Edit>,
 }
 
 impl Diagnostic {
@@ -36,6 +38,7 @@ impl Diagnostic {
             labels: vec![],
             notes: vec![],
             helps: vec![],
+            fix: vec![],
         }
     }
 
@@ -64,6 +67,11 @@ impl Diagnostic {
 
     pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
         self.helps.push(help.into());
+        self
+    }
+
+    pub fn replace(mut self, place: Place, text: impl Into<String>) -> Diagnostic {
+        self.fix.push((place, text.into()));
         self
     }
 
@@ -140,13 +148,30 @@ pub fn nearest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S
 /// All that has been found so far.
 #[derive(Default)]
 pub struct Diagnostics {
+    /// Whether a warning counts as an error.
+    denies_warnings: bool,
     found: Vec<Diagnostic>,
     errors: usize,
     unshown: usize,
 }
 
 impl Diagnostics {
-    pub fn push(&mut self, diagnostic: Diagnostic) {
+    /// Makes each warning an error, both those found so far and later ones.
+    pub fn deny_warnings(&mut self) {
+        let earlier =
+            std::mem::replace(self, Diagnostics { denies_warnings: true, ..Diagnostics::default() });
+        earlier.found.into_iter().for_each(|diagnostic| self.push(diagnostic));
+    }
+
+    pub fn denies_warnings(&self) -> bool {
+        self.denies_warnings
+    }
+
+    pub fn push(&mut self, mut diagnostic: Diagnostic) {
+        if self.denies_warnings && diagnostic.severity == Severity::Warning {
+            diagnostic.severity = Severity::Error;
+            diagnostic.notes.push("`--deny-warnings` makes this warning an error".to_owned());
+        }
         if self.found.contains(&diagnostic) {
             return;
         }
@@ -168,6 +193,10 @@ impl Diagnostics {
             self.errors += 1;
             self.unshown += 1;
         }
+    }
+
+    pub fn all(&self) -> &[Diagnostic] {
+        &self.found
     }
 
     pub fn has_errors(&self) -> bool {

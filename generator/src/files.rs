@@ -1,5 +1,7 @@
 //! The files of a spec, on disk or bundled with the tool, and places in them.
 
+use index_vec::IndexVec;
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
@@ -101,10 +103,16 @@ impl std::fmt::Display for Origin {
     }
 }
 
+index_vec::define_index_type! {
+    /// One of the [`Files`].
+    pub struct FileId = u32;
+    DEFAULT = FileId::new(0);
+}
+
 /// A range of bytes in one of the [`Files`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
-    pub file: usize,
+    pub file: FileId,
     pub start: usize,
     pub end: usize,
 }
@@ -129,6 +137,9 @@ impl Place {
     }
 }
 
+/// Text to put in the place of other text.
+pub type Edit = (Place, String);
+
 /// One decoded file.
 pub struct SourceFile {
     pub origin: Origin,
@@ -139,7 +150,9 @@ pub struct SourceFile {
 /// Every file that has been read.
 pub struct Files {
     pub bundle: Bundle,
-    files: Vec<SourceFile>,
+    files: IndexVec<FileId, SourceFile>,
+    /// What an editor holds and has not saved, by canonical origin. It is read in place of the file.
+    pub unsaved: HashMap<Origin, String>,
     /// Files that were looked for and not found, which a watcher should wait for.
     pub missing: Vec<PathBuf>,
     total_bytes: usize,
@@ -147,10 +160,10 @@ pub struct Files {
 
 impl Files {
     pub fn new(bundle: Bundle) -> Files {
-        Files { bundle, files: Vec::new(), missing: Vec::new(), total_bytes: 0 }
+        Files { bundle, files: IndexVec::new(), unsaved: HashMap::new(), missing: Vec::new(), total_bytes: 0 }
     }
 
-    pub fn all(&self) -> &[SourceFile] {
+    pub fn all(&self) -> &IndexVec<FileId, SourceFile> {
         &self.files
     }
 
@@ -164,15 +177,16 @@ impl Files {
     }
 
     /// Reads and decodes a file, or says why not.
-    pub(crate) fn read(&mut self, origin: &Origin) -> Result<usize, String> {
+    pub(crate) fn read(&mut self, origin: &Origin) -> Result<FileId, String> {
         let room = MAX_SPEC_BYTES.saturating_sub(self.total_bytes);
         let mut bytes = Vec::new();
-        match origin {
-            Origin::Disk(path) => {
+        match (origin, self.unsaved.get(&origin.canonical())) {
+            (_, Some(text)) => bytes.extend(text.as_bytes()),
+            (Origin::Disk(path), None) => {
                 let file = File::open(path).map_err(|error| error.to_string())?;
                 file.take(room as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
             }
-            Origin::Bundled(path) => {
+            (Origin::Bundled(path), None) => {
                 let found = self.bundle.iter().find(|(name, _)| name == path);
                 bytes.extend(found.ok_or("no such file")?.1);
             }
@@ -187,12 +201,22 @@ impl Files {
             return Err(format!("a spec with its includes may hold at most {} MiB", MAX_SPEC_BYTES >> 20));
         }
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        self.files.push(SourceFile { origin: origin.clone(), text: text.into(), line_starts });
-        Ok(self.files.len() - 1)
+        Ok(self.files.push(SourceFile { origin: origin.clone(), text: text.into(), line_starts }))
     }
 
     pub fn text(&self, place: Place) -> &str {
         &self.files[place.file].text[place.start..place.end]
+    }
+
+    /// The text at `place` after `edits`, which must lie inside it and must not overlap.
+    pub fn edited(&self, place: Place, mut edits: Vec<Edit>) -> String {
+        edits.sort_by_key(|(place, _)| *place);
+        let (mut text, mut rest) = (String::new(), place);
+        for (edited, replacement) in edits {
+            text.extend([self.text(rest.through(edited.at_start())), &replacement]);
+            rest.start = edited.end;
+        }
+        text + self.text(rest)
     }
 
     /// The line and the column where `place` starts, from 1.

@@ -1,10 +1,8 @@
 //! Writes a layered language as one that stands alone, with its comments.
 
 use crate::Language;
-use crate::emit::Module;
-use crate::emit::method::lineage;
 use crate::files::{Files, Place};
-use crate::semantics::{Class, Hook, Member, MemberKind, Role};
+use crate::semantics::{Class, Hook, Member, MemberKind, Role, lineage};
 use crate::spec::{Spec, Written};
 
 fn lines(files: &Files, places: &[Place]) -> String {
@@ -73,10 +71,8 @@ fn member_text(member: &Member, files: &Files) -> String {
     let MemberKind::Method(method) = &member.kind else {
         return files.text(member.text).to_owned();
     };
-    let versions = lineage(member, method.name.text.clone()).into_iter().map(|(member, _, _, edits)| {
-        let mut copy = Module::new("", "");
-        copy.copy(files, member.text, edits);
-        copy.text
-    });
+    let versions = lineage(member, method.name.text.clone())
+        .into_iter()
+        .map(|(member, _, _, edits)| files.edited(member.text, edits));
     versions.collect::<Vec<_>>().join("\n\n")
 }

@@ -4,69 +4,37 @@
 //! stable interface; a build script calls `plcc_rs::generate`.
 #![forbid(unsafe_code)]
 
+pub mod advice;
 pub mod diagnostic;
 pub mod emit;
 pub mod files;
 pub mod flatten;
 pub mod grammar;
 mod layer;
+pub mod names;
 pub mod port;
+mod project;
 mod read;
 pub mod scanner;
 pub mod semantics;
 pub mod spec;
 pub mod table_parser;
 
+pub use project::{Depth, Project};
+
 use diagnostic::{Diagnostic, Diagnostics};
-use files::{Files, Origin};
 use grammar::Grammar;
 use plcc_runtime::internal::Syntax;
 use scanner::Scanner;
 use semantics::Semantics;
 use spec::Spec;
 
-/// A spec that has passed every check.
+/// A spec, with all that has been worked out from it.
 pub struct Language {
     pub spec: Spec,
     pub grammar: Grammar,
     pub scanner: Scanner,
     pub semantics: Semantics,
-}
-
-/// How much of a spec a command needs.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Depth {
-    /// Only tokens. The grammar is left empty.
-    Tokens,
-    /// Tokens and rules. The semantics are left empty.
-    Syntax,
-    Everything,
-}
-
-/// Reads a spec with all that it includes and extends, and merges the layers.
-/// Afterwards every file is in `files`, and tokens and rules are those of the final language.
-/// Gives nothing if a file is missing, since then every name in it would be an error too.
-pub fn load(origin: &Origin, files: &mut Files, diagnostics: &mut Diagnostics) -> Option<Spec> {
-    let layers = layer::read_ancestry(origin, files, diagnostics)?;
-    Some(layer::merge(layers, diagnostics))
-}
-
-/// Runs the checks in order. Each runs even if an earlier one failed, so that all independent
-/// errors are reported at once.
-pub fn check(spec: Spec, depth: Depth, files: &Files, diagnostics: &mut Diagnostics) -> Option<Language> {
-    // Every pattern is translated, and the ordinary ones are one automaton.
-    let scanner = scanner::build(&spec, diagnostics);
-    // Every name stands for a token or a nonterminal, and FIRST and FOLLOW are known.
-    let rules = if depth == Depth::Tokens { &[] } else { &spec.rules[..] };
-    let grammar = grammar::resolve(&spec, rules, diagnostics);
-    // One token of look-ahead decides every choice, and every rule can finish.
-    grammar::check(&grammar, &scanner, spec.dialect, diagnostics);
-    // Every method belongs to a type, and every abstract method is defined.
-    let semantics = match depth {
-        Depth::Tokens | Depth::Syntax => Semantics::default(),
-        Depth::Everything => semantics::analyse(&spec, &grammar, files, diagnostics),
-    };
-    (!diagnostics.has_errors()).then_some(Language { spec, grammar, scanner, semantics })
 }
 
 impl Language {

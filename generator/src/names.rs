@@ -1,7 +1,8 @@
 //! Rust names for everything that a spec names.
 
-use crate::grammar::{Grammar, Item, Nonterminal, Production, Shape, Symbol};
+use crate::grammar::{Form, Grammar, Item, Nonterminal, NonterminalId, Production, ProductionId, Symbol};
 use heck::{ToShoutySnakeCase, ToSnakeCase};
+use index_vec::IndexVec;
 use indexmap::IndexMap;
 use proc_macro2::{Ident, Span};
 use std::collections::HashSet;
@@ -61,10 +62,10 @@ impl Namer {
 pub struct Names {
     /// The type and the parser function, by the spec's name for the class.
     types: IndexMap<String, (String, String)>,
-    /// By production, and then by item.
-    fields: Vec<Vec<Option<String>>>,
+    /// For each item of a production.
+    fields: IndexVec<ProductionId, Vec<Option<String>>>,
     tokens: Vec<String>,
-    rules: Vec<String>,
+    rules: IndexVec<NonterminalId, String>,
 }
 
 impl Names {
@@ -101,33 +102,33 @@ impl Names {
         self.types.get(class).map_or(class, |(name, _)| name)
     }
 
-    pub(super) fn ty(&self, class: &str) -> Ident {
+    pub(crate) fn ty(&self, class: &str) -> Ident {
         ident(self.type_name(class))
     }
 
-    pub(super) fn parser(&self, class: &str) -> Ident {
+    pub(crate) fn parser(&self, class: &str) -> Ident {
         ident(&self.types[class].1)
     }
 
     /// The field for each item of a production that is captured.
-    pub fn fields(&self, production: usize) -> &[Option<String>] {
+    pub fn fields(&self, production: ProductionId) -> &[Option<String>] {
         &self.fields[production]
     }
 
     /// The type of a field that holds a nonterminal.
-    pub(super) fn holder(&self, nonterminal: &Nonterminal) -> String {
+    pub(crate) fn holder(&self, nonterminal: &Nonterminal) -> String {
         let name = self.type_name(&nonterminal.class);
-        if nonterminal.shape == Shape::Choice { name.to_owned() } else { format!("rt::Node<{name}>") }
+        if nonterminal.form == Form::Choice { name.to_owned() } else { format!("rt::Node<{name}>") }
     }
 
     /// Each captured item of a production, with the name and the type of its field.
     pub fn typed_fields<'a>(
         &'a self,
         grammar: &'a Grammar,
-        index: usize,
+        index: ProductionId,
     ) -> impl Iterator<Item = (&'a Item, &'a str, String)> {
         let production = &grammar.productions[index];
-        let is_list = matches!(grammar.nonterminals[production.owner].shape, Shape::Repeat { .. });
+        let is_list = matches!(grammar.nonterminals[production.owner].form, Form::Repeat { .. });
         production.items.iter().zip(self.fields(index)).filter_map(move |(item, field)| {
             let one = match item.symbol {
                 Symbol::Token(_) => "Token".to_owned(),
@@ -137,11 +138,11 @@ impl Names {
         })
     }
 
-    pub(super) fn token(&self, token: usize) -> Option<Ident> {
+    pub(crate) fn token(&self, token: usize) -> Option<Ident> {
         self.tokens.get(token).map(|name| ident(name))
     }
 
-    pub(super) fn rule(&self, nonterminal: usize) -> Ident {
+    pub(crate) fn rule(&self, nonterminal: NonterminalId) -> Ident {
         ident(&self.rules[nonterminal])
     }
 }

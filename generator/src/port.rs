@@ -6,10 +6,10 @@
 mod signature;
 
 use crate::Language;
-use crate::emit::names::{Namer, Names};
 use crate::files::Files;
 use crate::flatten::syntax_sections;
-use crate::grammar::Shape;
+use crate::grammar::{Form, NonterminalId, START};
+use crate::names::{Namer, Names};
 use crate::spec::BlockDef;
 use heck::ToSnakeCase;
 use signature::Foreign;
@@ -58,10 +58,10 @@ struct Porter<'a> {
 }
 
 impl Porter<'_> {
-    fn family(&self, class: &str) -> Option<usize> {
+    fn family(&self, class: &str) -> Option<NonterminalId> {
         let grammar = &self.language.grammar;
         let production = grammar.productions.iter().find(|it| it.class == class).map(|it| it.owner);
-        production.or_else(|| grammar.nonterminals.iter().position(|it| it.class == class))
+        production.or_else(|| grammar.nonterminals.position(|it| it.class == class))
     }
 
     fn block(&mut self, block: &BlockDef, code: &str) -> String {
@@ -88,7 +88,7 @@ impl Porter<'_> {
         format!("\n{name}\n%%%\n{}%%%\n", members.join("\n"))
     }
 
-    fn stub(&mut self, class: &str, family: usize, method: Option<&Foreign>) -> String {
+    fn stub(&mut self, class: &str, family: NonterminalId, method: Option<&Foreign>) -> String {
         let Some(method) = method.filter(|method| method.name != class) else {
             return format!(
                 "// {MARK}: write a field as `let name: Type = value;`, and shared state as `static name: Type = value;`\n"
@@ -113,7 +113,7 @@ impl Porter<'_> {
         };
         classes.push(class.to_owned());
         // An abstract method gets a body too, so that the spec builds even if an alternative lacked it.
-        let advice = if method.is_abstract && base.shape == Shape::Choice {
+        let advice = if method.is_abstract && base.form == Form::Choice {
             ": once every alternative has this, end it with `;`"
         } else {
             ""
@@ -122,13 +122,14 @@ impl Porter<'_> {
         format!("{signature} {{\n    // {MARK}{advice}\n    fail!({message:?})\n}}\n")
     }
 
-    fn rust_signature(&mut self, method: &Foreign, family: usize) -> String {
-        let is_entry =
-            family == 0 && ["$run", "_run"].contains(&method.name.as_str()) && method.parameters.is_empty();
+    fn rust_signature(&mut self, method: &Foreign, family: NonterminalId) -> String {
+        let is_entry = family == START
+            && ["$run", "_run"].contains(&method.name.as_str())
+            && method.parameters.is_empty();
         if is_entry {
             return "fn run(&self) -> Result<()>".to_owned();
         }
-        let reserved: &[&str] = if family == 0 {
+        let reserved: &[&str] = if family == START {
             &["run", "span", "to_string", "clone"]
         } else {
             &["span", "to_string", "clone"]
@@ -155,7 +156,7 @@ impl Porter<'_> {
             return format!("Vec<{}>", self.rust_type(item));
         }
         match (java, self.family(java).map(|family| &self.language.grammar.nonterminals[family])) {
-            (_, Some(base)) if base.shape == Shape::Choice && base.class == java => {
+            (_, Some(base)) if base.form == Form::Choice && base.class == java => {
                 self.names.type_name(java).to_owned()
             }
             (_, Some(_)) => format!("rt::Node<{}>", self.names.type_name(java)),

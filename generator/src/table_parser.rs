@@ -2,14 +2,15 @@
 //!
 //! It makes the same calls on the cursor as a generated parser, so traces and errors agree.
 
-use crate::grammar::{Grammar, Shape, Symbol};
+use crate::grammar::{Form, Grammar, NonterminalId, ProductionId, START, Symbol};
+use index_vec::{IndexVec, index_vec};
 use plcc_runtime::Result;
 use plcc_runtime::internal::{Cursor, TokenId};
 use std::rc::Rc;
 
 /// Receives the parse as it happens.
 pub trait Listener {
-    fn enter(&mut self, _production: usize) {}
+    fn enter(&mut self, _production: ProductionId) {}
     /// The cursor has just passed `token`, and still has its text.
     fn token(&mut self, _token: TokenId, _cursor: &mut Cursor) {}
     fn leave(&mut self) {}
@@ -27,7 +28,7 @@ pub struct Tree {
 }
 
 pub enum TreeNode {
-    Rule { production: usize, children: Vec<usize> },
+    Rule { production: ProductionId, children: Vec<usize> },
     Token { token: TokenId, text: String, line_number: usize, line: Rc<str> },
 }
 
@@ -43,7 +44,7 @@ impl Tree {
 }
 
 impl Listener for Tree {
-    fn enter(&mut self, production: usize) {
+    fn enter(&mut self, production: ProductionId) {
         self.add(TreeNode::Rule { production, children: Vec::new() });
         self.open.push(self.nodes.len() - 1);
     }
@@ -70,12 +71,12 @@ impl Listener for Tree {
 enum Step {
     Expect(TokenId),
     /// Chooses one alternative of a nonterminal.
-    Choose(u32),
+    Choose(NonterminalId),
     /// Opens the only production of a nonterminal.
-    Open(u32),
+    Open(ProductionId),
     /// Goes on with the list, or else leaves it.
     Round {
-        production: u32,
+        production: ProductionId,
     },
     /// Goes back to the given step, if the separator is there or none is needed.
     Again {
@@ -89,38 +90,37 @@ pub struct TableParser<'a> {
     grammar: &'a Grammar,
     steps: Vec<Step>,
     /// Where each production's steps begin, and where its `Leave` is.
-    bounds: Vec<(usize, usize)>,
+    bounds: IndexVec<ProductionId, (usize, usize)>,
     /// For each nonterminal, the production that each token beyond the dense ones chooses, in order.
-    choices: Vec<Vec<(TokenId, u32)>>,
+    choices: IndexVec<NonterminalId, Vec<(TokenId, ProductionId)>>,
     /// For each nonterminal, the production that each of the first tokens chooses.
-    dense: Vec<[u32; DENSE_TOKENS]>,
-    may_be_empty: Vec<bool>,
+    dense: IndexVec<NonterminalId, [Option<ProductionId>; DENSE_TOKENS]>,
+    may_be_empty: IndexVec<ProductionId, bool>,
     returns: Vec<usize>,
 }
 
 const DENSE_TOKENS: usize = 128;
-const NO_CHOICE: u32 = u32::MAX;
 
 impl<'a> TableParser<'a> {
     pub fn new(grammar: &'a Grammar) -> Self {
         let count = grammar.nonterminals.len();
-        let (mut choices, mut dense) = (vec![Vec::new(); count], vec![[NO_CHOICE; DENSE_TOKENS]; count]);
-        let (mut steps, mut bounds) = (vec![Self::step_for(grammar, Symbol::Nonterminal(0))], Vec::new());
-        for (index, production) in grammar.productions.iter().enumerate() {
+        let (mut choices, mut dense) =
+            (index_vec![Vec::new(); count], index_vec![[None; DENSE_TOKENS]; count]);
+        let (mut steps, mut bounds) =
+            (vec![Self::step_for(grammar, Symbol::Nonterminal(START))], IndexVec::new());
+        for (index, production) in grammar.productions.iter_enumerated() {
             for &token in grammar.predict(index) {
                 match dense[production.owner].get_mut(usize::from(token)) {
-                    Some(cell) => *cell = index as u32,
-                    None => choices[production.owner].push((token, index as u32)),
+                    Some(cell) => *cell = Some(index),
+                    None => choices[production.owner].push((token, index)),
                 }
             }
             let first = steps.len();
             let body = production.items.iter().map(|item| Self::step_for(grammar, item.symbol));
-            if let Shape::Repeat { separator } = grammar.nonterminals[production.owner].shape {
+            if let Form::Repeat { separator } = grammar.nonterminals[production.owner].form {
                 let again =
                     Step::Again { separator, step: (first + usize::from(separator.is_some())) as u32 };
-                steps.extend(
-                    [Step::Round { production: index as u32 }].into_iter().chain(body).chain([again]),
-                );
+                steps.extend([Step::Round { production: index }].into_iter().chain(body).chain([again]));
             } else {
                 steps.extend(body);
             }
@@ -128,27 +128,26 @@ impl<'a> TableParser<'a> {
             steps.push(Step::Leave);
         }
         choices.iter_mut().for_each(|list| list.sort_unstable());
-        let may_be_empty = (0..grammar.productions.len()).map(|index| grammar.may_be_empty(index)).collect();
+        let may_be_empty = grammar.productions.indices().map(|index| grammar.may_be_empty(index)).collect();
         TableParser { grammar, steps, bounds, choices, dense, may_be_empty, returns: Vec::new() }
     }
 
     fn step_for(grammar: &Grammar, symbol: Symbol) -> Step {
         match symbol {
             Symbol::Token(token) => Step::Expect(token),
-            Symbol::Nonterminal(index) if grammar.nonterminals[index].shape == Shape::Choice => {
-                Step::Choose(index as u32)
+            Symbol::Nonterminal(index) if grammar.nonterminals[index].form == Form::Choice => {
+                Step::Choose(index)
             }
-            Symbol::Nonterminal(index) => Step::Open(grammar.nonterminals[index].productions[0] as u32),
+            Symbol::Nonterminal(index) => Step::Open(grammar.nonterminals[index].productions[0]),
         }
     }
 
     #[inline]
-    fn choose(&self, nonterminal: usize, token: TokenId) -> Option<usize> {
-        let production = self.dense[nonterminal].get(usize::from(token)).copied().or_else(|| {
+    fn choose(&self, nonterminal: NonterminalId, token: TokenId) -> Option<ProductionId> {
+        self.dense[nonterminal].get(usize::from(token)).copied().unwrap_or_else(|| {
             let choices = &self.choices[nonterminal];
             choices.binary_search_by_key(&token, |choice| choice.0).ok().map(|found| choices[found].1)
-        });
-        production.filter(|&production| production != NO_CHOICE).map(|production| production as usize)
+        })
     }
 
     /// Parses one program.
@@ -164,20 +163,20 @@ impl<'a> TableParser<'a> {
                     listener.token(token, cursor);
                     continue;
                 }
-                Step::Open(production) => production as usize,
+                Step::Open(production) => production,
                 Step::Choose(nonterminal) => {
-                    let chosen = self.choose(nonterminal as usize, cursor.peek()?);
-                    let production = chosen.ok_or_else(|| cursor.cannot_begin(nonterminal))?;
+                    let chosen = self.choose(nonterminal, cursor.peek()?);
+                    let production = chosen.ok_or_else(|| cursor.cannot_begin(nonterminal.raw()))?;
                     if self.may_be_empty[production] {
-                        cursor.pass_rule(nonterminal);
+                        cursor.pass_rule(nonterminal.raw());
                     }
                     production
                 }
                 Step::Round { production } => {
-                    let owner = self.grammar.productions[production as usize].owner;
+                    let owner = self.grammar.productions[production].owner;
                     if self.choose(owner, cursor.peek()?).is_none() {
-                        cursor.pass_rule(owner as u32);
-                        next = self.bounds[production as usize].1;
+                        cursor.pass_rule(owner.raw());
+                        next = self.bounds[production].1;
                     }
                     continue;
                 }

@@ -6,7 +6,7 @@ use super::runtime::{self, Libraries};
 use super::toolchain::{Toolchain, identity};
 use super::{manifest, messages, progress};
 use crate::output::write_file;
-use crate::project::Project;
+use crate::project::{Project, Report};
 use anyhow::{Context, Result, bail};
 use plcc_generator::Language;
 use plcc_generator::emit::{self, MAIN_FILE, Module, Profile};

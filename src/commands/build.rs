@@ -3,10 +3,11 @@
 use super::run::Optimisation;
 use crate::cache::{self, manifest};
 use crate::output::{self, has_mark, write_file};
-use crate::project::{LanguageArg, Project};
+use crate::project::{LanguageArg, Project, Report};
 use anyhow::{Context, Result, bail};
 use plcc_generator::Language;
-use plcc_generator::emit::{self, LANGUAGE_FOLDER, Profile, names::Namer};
+use plcc_generator::emit::{self, LANGUAGE_FOLDER, Profile};
+use plcc_generator::names::Namer;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};

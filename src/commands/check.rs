@@ -1,7 +1,7 @@
 //! `check`: everything that can be said about a spec without a compiler.
 
 use crate::output;
-use crate::project::LanguageArg;
+use crate::project::{LanguageArg, Report};
 use anyhow::Result;
 use plcc_generator::Depth;
 use std::io::Write;

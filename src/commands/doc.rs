@@ -2,7 +2,7 @@
 
 use crate::output;
 use crate::pictures::grammar_page::{self, Subject};
-use crate::project::{LanguageArg, Project};
+use crate::project::{self, LanguageArg, Report};
 use anyhow::Result;
 use plcc_generator::Depth;
 use std::path::PathBuf;
@@ -21,8 +21,8 @@ pub fn run(args: Args) -> Result<()> {
     let language = project.check(Depth::Everything)?;
     // A parent that is only a part of a language does not check alone, and has nothing to compare.
     let parent = language.spec.own().parents.iter().find_map(|&layer| {
-        let mut parent = Project::at(language.spec.layers[layer].origin.clone());
-        Some((parent.check_quietly(Depth::Everything)?, parent.files))
+        let mut parent = project::at(language.spec.layers[layer].origin.clone());
+        Some((parent.checked(Depth::Everything)?, parent.files))
     });
     let parent = parent.as_ref().map(|(language, files)| Subject { language, files });
     let page = grammar_page::page(Subject { language: &language, files: &project.files }, parent);

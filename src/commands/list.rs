@@ -1,7 +1,7 @@
 //! `list`: the bundled languages, each under its parent.
 
 use crate::output;
-use crate::project::{Project, bundled_names};
+use crate::project::{self, bundled_names};
 use anyhow::{Context, Result};
 use plcc_generator::files::{Origin, SPEC_NAMES};
 use plcc_rs::BUNDLE;
@@ -26,7 +26,7 @@ fn entry(name: &'static str) -> Result<Entry> {
     let specs = SPEC_NAMES.map(|file| format!("{name}/{file}"));
     let path =
         specs.into_iter().find(|path| BUNDLE.iter().any(|(known, _)| known == path)).unwrap_or_default();
-    let project = Project::at(Origin::Bundled(path));
+    let project = project::at(Origin::Bundled(path));
     let spec = project.spec().with_context(|| format!("the bundled {name} cannot be read"))?;
     let parents = spec.own().parents.iter().map(|&layer| spec.layers[layer].origin.language_name());
     let first_line = spec.own().header.first().map_or("", |&place| project.files.text(place));

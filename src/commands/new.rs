@@ -1,10 +1,10 @@
 //! `new`: a small language, a variant of another, or a flattened copy.
 
 use crate::output;
-use crate::project::Project;
+use crate::project::{self, Project, Report};
 use anyhow::{Result, bail};
 use plcc_generator::files::{Origin, SPEC_NAMES};
-use plcc_generator::grammar::Shape;
+use plcc_generator::grammar::{Form, ProductionId};
 use plcc_generator::semantics::Method;
 use plcc_generator::{Depth, Language, flatten};
 use std::io::Write;
@@ -31,7 +31,7 @@ pub fn run(args: Args) -> Result<()> {
     let folder = resolved(&args.dir)?;
     let name = folder.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
     let files = match &args.from {
-        Some(parent) => derived(Project::open(parent)?, &name, &folder, args.copy)?,
+        Some(parent) => derived(project::open(parent)?, &name, &folder, args.copy)?,
         None => vec![
             ("grammar".into(), include_str!("../templates/grammar").replace("{name}", &name).into()),
             ("code".into(), include_str!("../templates/code").into()),
@@ -69,7 +69,9 @@ fn derived(mut parent: Project, name: &str, folder: &Path, copy: bool) -> Result
     };
     // The parent's tests pass at once, and then show what a change breaks.
     files.extend(
-        parent.files_under("tests")?.into_iter().map(|(path, bytes)| (Path::new("tests").join(path), bytes)),
+        project::files_under(&parent, "tests")?
+            .into_iter()
+            .map(|(path, bytes)| (Path::new("tests").join(path), bytes)),
     );
     Ok(files)
 }
@@ -89,8 +91,8 @@ fn reference(parent: &Origin, folder: &Path) -> String {
 }
 
 fn variant(language: &Language, parent: &Project, name: &str, folder: &Path) -> String {
-    let choices = language.grammar.nonterminals.iter().filter(|it| it.shape == Shape::Choice);
-    let is_recursive = |index: &usize| language.grammar.productions[*index].items.len() > 1;
+    let choices = language.grammar.nonterminals.iter().filter(|it| it.form == Form::Choice);
+    let is_recursive = |index: &ProductionId| language.grammar.productions[*index].items.len() > 1;
     let host = choices.max_by_key(|it| it.productions.iter().filter(|index| is_recursive(index)).count());
     let named = |template: &str| {
         template

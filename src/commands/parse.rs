@@ -2,7 +2,7 @@
 
 use super::run::{Manner, Sources};
 use crate::pictures::parse_tree;
-use crate::project::LanguageArg;
+use crate::project::{LanguageArg, Report};
 use crate::{json_ast, output};
 use anyhow::{Result, bail};
 use plcc_generator::Depth;

@@ -1,7 +1,7 @@
 //! `port`: the start of a Rust spec, from one in Java or Python.
 
 use crate::output;
-use crate::project::Project;
+use crate::project::{self, Report};
 use anyhow::{Result, bail};
 use plcc_generator::{Depth, port};
 use std::io::Write;
@@ -16,7 +16,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let mut project = Project::open(&args.spec)?;
+    let mut project = project::open(&args.spec)?;
     let language = project.check(Depth::Everything)?;
     if language.semantics.foreign.is_none() && !language.semantics.classes.is_empty() {
         bail!(

@@ -1,7 +1,7 @@
 //! `scan`: the tokens of a program, as PLCC prints them.
 
 use super::run::Sources;
-use crate::project::LanguageArg;
+use crate::project::{LanguageArg, Report};
 use anyhow::Result;
 use plcc_generator::Depth;
 use plcc_runtime::internal::console::{Session, Work};

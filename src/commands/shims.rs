@@ -3,7 +3,7 @@
 use super::Cli;
 use crate::cache;
 use crate::output::{self, MARK, has_mark, note};
-use crate::project::Project;
+use crate::project::{self, Report};
 use anyhow::{Context, Result, bail};
 use clap::{Parser, ValueEnum};
 use plcc_generator::Depth;
@@ -107,7 +107,7 @@ fn make(arguments: &[OsString]) -> Result<()> {
         _ => bail!("plccmk takes one spec; join several with `#include` lines"),
     };
     cache::write_whole(&choice_file()?, spec.to_string_lossy().as_bytes())?;
-    let mut project = Project::open(&spec)?;
+    let mut project = project::open(&spec)?;
     let language = project.check(Depth::Everything)?;
     if language.obstacle().is_none() {
         return cache::interpreter_of(&mut project, language, Profile::Default).map(drop);

@@ -1,7 +1,7 @@
 //! `test`: runs each `.input` and compares what it prints with the `.expected` beside it.
 
 use super::run::Optimisation;
-use crate::project::{LanguageArg, Project, read_tree};
+use crate::project::{LanguageArg, Project, Report, read_tree};
 use crate::{cache, output, watch};
 use anyhow::{Result, bail};
 use clap::builder::styling::{AnsiColor, Style};

@@ -4,9 +4,9 @@ use super::{FONT, escaped, one_line};
 use crate::output::MARK;
 use indexmap::IndexMap;
 use plcc_generator::Language;
-use plcc_generator::emit::names::Names;
 use plcc_generator::files::{Files, Place};
-use plcc_generator::grammar::{Item, Production, Shape, Symbol};
+use plcc_generator::grammar::{Form, Item, Production, Symbol};
+use plcc_generator::names::Names;
 use plcc_generator::semantics::{Class, Hook, MemberKind, Role};
 use railroad::{
     Choice, Comment, Diagram, Empty, Link, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd,
@@ -149,10 +149,10 @@ impl Subject<'_> {
                 track.push(Box::new(Comment::new(production.class.clone())));
                 track
             };
-            let middle: Box<dyn Node> = match nonterminal.shape {
-                Shape::Single => Box::new(self.track(productions[0])),
-                Shape::Choice => Box::new(Choice::new(productions.iter().map(named).collect())),
-                Shape::Repeat { separator } => {
+            let middle: Box<dyn Node> = match nonterminal.form {
+                Form::Single => Box::new(self.track(productions[0])),
+                Form::Choice => Box::new(Choice::new(productions.iter().map(named).collect())),
+                Form::Repeat { separator } => {
                     let between = separator.map_or(Box::new(Empty) as Box<dyn Node>, |token| self.terminal(token));
                     Box::new(Optional::new(Repeat::new(self.track(productions[0]), between)))
                 }
@@ -184,7 +184,7 @@ impl Subject<'_> {
         let Language { grammar, semantics, .. } = self.language;
         let (names, mut cards) = (Names::new(grammar), Vec::new());
         for nonterminal in &grammar.nonterminals {
-            if nonterminal.shape == Shape::Choice {
+            if nonterminal.form == Form::Choice {
                 let variants: Vec<&str> = nonterminal
                     .productions
                     .iter()

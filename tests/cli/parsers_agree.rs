@@ -82,11 +82,10 @@ fn derive(grammar: &[Rule], symbols: &[Symbol], dice: &mut Vec<usize>, text: &mu
 
 /// Whether the grammar is LL(1) and uses all of its rules.
 fn is_sound(folder: &Folder, grammar: &[Rule]) -> bool {
-    use plcc_generator::{Depth, check, diagnostic::Diagnostics, files, load};
+    use plcc_generator::{Depth, Project, files};
     folder.write("grammar", spec(grammar));
-    let (mut read, mut found) = (files::Files::new(&[]), Diagnostics::default());
-    let spec = load(&files::Origin::Disk(folder.0.join("grammar")), &mut read, &mut found).unwrap();
-    check(spec, Depth::Syntax, &read, &mut found).is_some() && found.render(&read, false).is_empty()
+    let mut project = Project::load(files::Origin::Disk(folder.0.join("grammar")), files::Files::new(&[]));
+    project.checked(Depth::Syntax).is_some() && project.diagnostics.all().is_empty()
 }
 
 #[test]

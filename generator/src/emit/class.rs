@@ -1,8 +1,8 @@
 //! The module for the blocks of one name.
 
 use super::method::Placement;
-use super::writer::Edit;
 use super::{Emitter, HEADER, Module};
+use crate::files::Edit;
 use crate::semantics::{Class, Hook, Member, MemberKind, Role, Variable};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;

@@ -4,9 +4,9 @@
 
 use super::Emitter;
 use super::method::{default_name, guard_text};
-use super::names::{Namer, ident};
 use crate::files::Place;
-use crate::grammar::Symbol;
+use crate::grammar::{ProductionId, Symbol};
+use crate::names::{Namer, ident};
 use crate::semantics::{Class, Method, Role};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -82,20 +82,20 @@ pub(super) fn placed(method: &Method, call: TokenStream, span: TokenStream) -> T
 impl Emitter<'_> {
     /// Whether the dispatch runs an alternative itself. It does so for literals and variables, and
     /// for all alternatives if, like primitives, none has parts: those are cheaper to run than to call.
-    fn is_inlined(&self, production: usize, alternatives: &[usize]) -> bool {
+    fn is_inlined(&self, production: ProductionId, alternatives: &[ProductionId]) -> bool {
         self.is_one_token(production) || self.are_primitives(alternatives)
     }
 
-    pub(super) fn are_primitives(&self, alternatives: &[usize]) -> bool {
+    pub(super) fn are_primitives(&self, alternatives: &[ProductionId]) -> bool {
         alternatives.iter().all(|&it| self.has_no_parts(it))
     }
 
-    pub(super) fn is_one_token(&self, production: usize) -> bool {
+    pub(super) fn is_one_token(&self, production: ProductionId) -> bool {
         matches!(&self.grammar.productions[production].items[..], [only] if only.field.is_some())
             && self.has_no_parts(production)
     }
 
-    fn has_no_parts(&self, production: usize) -> bool {
+    fn has_no_parts(&self, production: ProductionId) -> bool {
         self.grammar.productions[production].items.iter().all(|item| matches!(item.symbol, Symbol::Token(_)))
     }
 
@@ -103,12 +103,13 @@ impl Emitter<'_> {
     pub(super) fn node_dispatch(&self, class: &Class, method: &Method) -> Option<(TokenStream, Place)> {
         let Role::Choice(nonterminal) = class.role else { return None };
         let (name, productions) = (&method.name.text, &self.grammar.nonterminals[nonterminal].productions);
-        let own =
-            |production: usize| self.semantics.method(&self.grammar.productions[production].class, name);
-        let prints = |production: usize| {
+        let own = |production: ProductionId| {
+            self.semantics.method(&self.grammar.productions[production].class, name)
+        };
+        let prints = |production: ProductionId| {
             name == "to_string" && self.prints_itself(&self.grammar.productions[production].class)
         };
-        let defining: Vec<usize> =
+        let defining: Vec<ProductionId> =
             productions.iter().copied().filter(|&it| own(it).is_some() || prints(it)).collect();
         if defining.is_empty() || !method.takes_self() {
             return None;

@@ -2,11 +2,10 @@
 
 use super::class::make_public;
 use super::dispatch::forwarded;
-use super::names::ident;
 use super::shapes::{SHAPE_HOLDS, SHAPED, shapeless};
-use super::writer::Edit;
 use super::{Emitter, Module, Profile};
-use crate::semantics::{Class, Member, Method, Role, is_named, returned_value};
+use crate::names::ident;
+use crate::semantics::{Class, Member, Method, Role, is_named, lineage, returned_value};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -31,23 +30,6 @@ pub(super) struct Placement<'a> {
     pub in_trait: bool,
     /// Whether a generated dispatch takes its name, and calls it when nothing overrides it.
     pub is_default: bool,
-}
-
-/// A method and the inherited ones that it calls, each with the edits that name it and its parent.
-pub(crate) fn lineage(member: &Member, own_name: String) -> Vec<(&Member, &Method, String, Vec<Edit>)> {
-    let members = std::iter::successors(Some(member), |member| member.method()?.inherited.as_ref());
-    let named = members.enumerate().filter_map(|(depth, member)| {
-        let method = member.method()?;
-        let ancestor = |depth: usize| format!("{}{}", "super_".repeat(depth), method.name.text);
-        let name = if depth == 0 { own_name.clone() } else { ancestor(depth) };
-        let calls = method
-            .super_calls
-            .iter()
-            .filter(|_| method.inherited.is_some())
-            .map(|&call| (call, ancestor(depth + 1)));
-        Some((member, method, name.clone(), calls.chain([(method.name.place, name)]).collect()))
-    });
-    named.collect()
 }
 
 pub(super) fn default_name(method: &Method) -> String {

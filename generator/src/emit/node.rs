@@ -1,8 +1,8 @@
 //! The types of the syntax tree.
 
-use super::names::ident;
 use super::{Emitter, HEADER, Module, Profile};
-use crate::grammar::Shape;
+use crate::grammar::{Form, NonterminalId, ProductionId};
+use crate::names::ident;
 use crate::semantics::{EVERY_CLASS, Hook, Member, MemberKind};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -11,9 +11,9 @@ impl Emitter<'_> {
     /// The types of the classes that have no block.
     pub(super) fn plain_nodes(&self) -> Module {
         let mut module = Module::new("ast.rs", &format!("{HEADER}\nuse super::*;\n"));
-        for (index, nonterminal) in self.grammar.nonterminals.iter().enumerate() {
+        for (index, nonterminal) in self.grammar.nonterminals.iter_enumerated() {
             let has_block = |class: &String| self.semantics.classes.contains_key(class);
-            if nonterminal.shape == Shape::Choice && !has_block(&nonterminal.class) {
+            if nonterminal.form == Form::Choice && !has_block(&nonterminal.class) {
                 self.choice(&mut module, index);
             }
             for &production in
@@ -48,7 +48,7 @@ impl Emitter<'_> {
         hooks.iter().map(|member| self.files.text(member.text)).collect()
     }
 
-    pub(super) fn node(&self, module: &mut Module, index: usize) {
+    pub(super) fn node(&self, module: &mut Module, index: ProductionId) {
         let production = &self.grammar.productions[index];
         let (class, ty) = (&production.class, self.names.ty(&production.class));
         let attributes = self.attributes(module, class);
@@ -95,7 +95,7 @@ impl Emitter<'_> {
         module.frame("#[allow(unreachable_code)]\nOk(())\n}\n}\n", first.place());
     }
 
-    pub(super) fn choice(&self, module: &mut Module, index: usize) {
+    pub(super) fn choice(&self, module: &mut Module, index: NonterminalId) {
         let nonterminal = &self.grammar.nonterminals[index];
         let (class, ty) = (&nonterminal.class, self.names.ty(&nonterminal.class));
         let classes: Vec<&String> =

@@ -1,8 +1,8 @@
 //! The recursive-descent parser: a function for each class.
 
-use super::names::{Namer, ident};
 use super::{Emitter, HEADER, Module};
-use crate::grammar::{Item, Shape, Symbol};
+use crate::grammar::{Form, Item, NonterminalId, ProductionId, Symbol};
+use crate::names::{Namer, ident};
 use crate::semantics::MemberKind;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -11,8 +11,8 @@ impl Emitter<'_> {
     pub(super) fn parser(&self) -> Module {
         let imports = "\nuse super::tables::{rule, token};\nuse super::*;\n";
         let mut module = Module::new("parser.rs", &format!("{HEADER}{imports}"));
-        for (index, nonterminal) in self.grammar.nonterminals.iter().enumerate() {
-            if nonterminal.shape == Shape::Choice {
+        for (index, nonterminal) in self.grammar.nonterminals.iter_enumerated() {
+            if nonterminal.form == Form::Choice {
                 module.scaffold(self.parse_choice(index), nonterminal.place);
             }
             for &production in &nonterminal.productions {
@@ -24,13 +24,13 @@ impl Emitter<'_> {
     }
 
     /// The tokens that choose a production, as a pattern. It has none if nothing can choose it.
-    fn chosen_by(&self, production: usize) -> Option<TokenStream> {
+    fn chosen_by(&self, production: ProductionId) -> Option<TokenStream> {
         let tokens: Vec<TokenStream> =
             self.grammar.predict(production).iter().map(|&token| self.token(token)).collect();
         (!tokens.is_empty()).then(|| quote!(#(#tokens)|*))
     }
 
-    fn parse_choice(&self, index: usize) -> TokenStream {
+    fn parse_choice(&self, index: NonterminalId) -> TokenStream {
         let nonterminal = &self.grammar.nonterminals[index];
         let (ty, function, rule) = (
             self.names.ty(&nonterminal.class),
@@ -71,7 +71,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn parse_production(&self, index: usize) -> TokenStream {
+    fn parse_production(&self, index: ProductionId) -> TokenStream {
         let production = &self.grammar.productions[index];
         let (ty, function) = (self.names.ty(&production.class), self.names.parser(&production.class));
         // A local must not hide the function's own variables, or another parser.
@@ -82,8 +82,8 @@ impl Emitter<'_> {
         };
         let locals: Vec<Option<Ident>> =
             self.names.fields(index).iter().map(|field| field.as_ref().map(&mut local)).collect();
-        let body = match self.grammar.nonterminals[production.owner].shape {
-            Shape::Repeat { separator } => self.parse_list(index, separator, &locals),
+        let body = match self.grammar.nonterminals[production.owner].form {
+            Form::Repeat { separator } => self.parse_list(index, separator, &locals),
             _ => self.parse_sequence(&production.items, &locals),
         };
         let fields =
@@ -127,7 +127,7 @@ impl Emitter<'_> {
             Some(first) => match (items[first].symbol, &locals[first]) {
                 // Looking ahead before that rule is entered would change the line in its trace.
                 (Symbol::Nonterminal(part), Some(local))
-                    if self.grammar.nonterminals[part].shape != Shape::Choice =>
+                    if self.grammar.nonterminals[part].form != Form::Choice =>
                 {
                     steps.insert(first + 1, quote!(let start = input.start_of(#local.span);))
                 }
@@ -138,7 +138,12 @@ impl Emitter<'_> {
         quote!(#(#steps)*)
     }
 
-    fn parse_list(&self, index: usize, separator: Option<u16>, locals: &[Option<Ident>]) -> TokenStream {
+    fn parse_list(
+        &self,
+        index: ProductionId,
+        separator: Option<u16>,
+        locals: &[Option<Ident>],
+    ) -> TokenStream {
         let production = &self.grammar.productions[index];
         let steps = production.items.iter().zip(locals).map(|(item, local)| {
             let parse = self.parse_item(item);

@@ -1,8 +1,8 @@
 //! The root module: what every block can see, and how the runtime gets at the language.
 
-use super::names::ident;
 use super::{Emitter, HEADER, Module, Profile};
-use crate::grammar::Shape;
+use crate::grammar::{Form, START};
+use crate::names::ident;
 use crate::semantics::{Class, EVERY_CLASS, Hook, MemberKind, Role};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -122,7 +122,7 @@ impl Emitter<'_> {
     }
 
     fn definition(&self, root: &mut Module, uses_runtime_env: bool) {
-        let start = &self.grammar.nonterminals[0];
+        let start = &self.grammar.nonterminals[START];
         let ty: TokenStream = self.names.holder(start).parse().unwrap_or_default();
         let parse = self.names.parser(&start.class);
         let run = self.run();
@@ -149,7 +149,7 @@ impl Emitter<'_> {
 
     /// Calls `run` where the start symbol or its alternative has one, and else prints the tree.
     fn run(&self) -> TokenStream {
-        let start = &self.grammar.nonterminals[0];
+        let start = &self.grammar.nonterminals[START];
         let call = |class: &str, receiver: TokenStream| {
             let (ty, method) = (self.names.ty(class), self.semantics.method(class, "run")?);
             Some(if method.can_fail() {
@@ -166,7 +166,7 @@ impl Emitter<'_> {
             Ok(())
         });
         call(&start.class, quote!(program)).unwrap_or_else(|| {
-            if start.shape != Shape::Choice {
+            if start.form != Form::Choice {
                 return print_tree;
             }
             let base = self.names.ty(&start.class);
@@ -181,7 +181,7 @@ impl Emitter<'_> {
 
     /// The first `static` of type `Env`, looking in the start symbol first.
     fn top_env(&self) -> Option<TokenStream> {
-        let start = self.semantics.classes.get(&self.grammar.nonterminals[0].class);
+        let start = self.semantics.classes.get(&self.grammar.nonterminals[START].class);
         start.into_iter().chain(self.semantics.classes.values()).find_map(|class| {
             let name = class.members.iter().find_map(|member| match &member.kind {
                 MemberKind::State(state) if self.files.text(state.ty) == "Env" => {

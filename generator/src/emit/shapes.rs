@@ -4,9 +4,9 @@
 //! of those facts, and the loop over the operands.
 
 use super::dispatch::{forwarded, guarded_name, mentions_self_type, placed};
-use super::names::ident;
 use super::{Emitter, Profile};
-use crate::grammar::{Shape, Symbol};
+use crate::grammar::{Form, NonterminalId, ProductionId, Symbol};
+use crate::names::ident;
 use crate::semantics::{Class, Method, Role};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -35,7 +35,7 @@ type Cases = Vec<TokenStream>;
 
 impl Emitter<'_> {
     /// The method of a nonterminal that is called by shape: the first abstract one that gives a value.
-    pub(super) fn shaped_method(&self, nonterminal: usize) -> Option<&Method> {
+    pub(super) fn shaped_method(&self, nonterminal: NonterminalId) -> Option<&Method> {
         let nonterminal = &self.grammar.nonterminals[nonterminal];
         let alternatives = &nonterminal.productions;
         if self.profile != Profile::Release
@@ -56,7 +56,7 @@ impl Emitter<'_> {
     }
 
     /// The `&[Val]` parameter of a method whose alternatives have no parts.
-    pub(super) fn operands_of_primitive(&self, nonterminal: usize, method: &Method) -> Option<Ident> {
+    pub(super) fn operands_of_primitive(&self, nonterminal: NonterminalId, method: &Method) -> Option<Ident> {
         let alternatives = &self.grammar.nonterminals[nonterminal].productions;
         let is_primitive = method.evaluates() && self.are_primitives(alternatives);
         if self.profile != Profile::Release || !is_primitive {
@@ -66,7 +66,7 @@ impl Emitter<'_> {
         forwarded(method, &method.name.text).1.into_iter().nth(place)
     }
 
-    pub(super) fn shape_table(&self, nonterminal: usize, method: &Method) -> TokenStream {
+    pub(super) fn shape_table(&self, nonterminal: NonterminalId, method: &Method) -> TokenStream {
         let nonterminal = &self.grammar.nonterminals[nonterminal];
         let (signature, arguments) = forwarded(method, &method.name.text);
         let (general, shaped) = (guarded_name(method), shaped_name(method));
@@ -82,7 +82,7 @@ impl Emitter<'_> {
     }
 
     /// A test for each combination of the cases of the parts, in as much detail as there is room for.
-    fn shapes(&self, production: usize) -> Vec<TokenStream> {
+    fn shapes(&self, production: ProductionId) -> Vec<TokenStream> {
         let owner = self.grammar.productions[production].owner;
         let mut shapes = vec![quote!(true)];
         for (part, field) in self.parts(production) {
@@ -98,7 +98,7 @@ impl Emitter<'_> {
     }
 
     /// The nonterminal and the field of each part.
-    fn parts(&self, production: usize) -> impl Iterator<Item = (usize, Ident)> {
+    fn parts(&self, production: ProductionId) -> impl Iterator<Item = (NonterminalId, Ident)> {
         let items = self.grammar.productions[production].items.iter().zip(self.names.fields(production));
         items.filter_map(|(item, field)| match item.symbol {
             Symbol::Nonterminal(part) => Some((part, ident(field.as_ref()?))),
@@ -107,29 +107,34 @@ impl Emitter<'_> {
     }
 
     /// The cases of the part at `place`. If it is an `expression`, they tell which leaf it is, if any.
-    fn cases(&self, part: usize, place: &TokenStream, expression: Option<usize>) -> Cases {
+    fn cases(&self, part: NonterminalId, place: &TokenStream, expression: Option<NonterminalId>) -> Cases {
         let nonterminal = &self.grammar.nonterminals[part];
         let ty = self.names.ty(&nonterminal.class);
-        let is = |&production: &usize| {
+        let is = |&production: &ProductionId| {
             let variant = self.names.ty(&self.grammar.productions[production].class);
             quote!(matches!(#place, #ty::#variant(_)))
         };
-        match nonterminal.shape {
-            Shape::Choice if expression == Some(part) => {
+        match nonterminal.form {
+            Form::Choice if expression == Some(part) => {
                 let leaves: Cases = self.inlined_leaves(part).iter().map(is).collect();
                 let other = quote!(true #(&& !#leaves)*);
                 leaves.into_iter().chain([other]).collect()
             }
-            Shape::Choice if self.are_primitives(&nonterminal.productions) => {
+            Form::Choice if self.are_primitives(&nonterminal.productions) => {
                 nonterminal.productions.iter().map(is).collect()
             }
-            Shape::Repeat { .. } => self.cases_of_list(nonterminal.productions[0], place, expression),
+            Form::Repeat { .. } => self.cases_of_list(nonterminal.productions[0], place, expression),
             _ => Vec::new(),
         }
     }
 
     /// By length and by the first item. What is known of a later item would be forgotten in time.
-    fn cases_of_list(&self, production: usize, place: &TokenStream, expression: Option<usize>) -> Cases {
+    fn cases_of_list(
+        &self,
+        production: ProductionId,
+        place: &TokenStream,
+        expression: Option<NonterminalId>,
+    ) -> Cases {
         let columns: Vec<_> = self.names.fields(production).iter().flatten().map(|it| ident(it)).collect();
         let has_length = |length: usize| quote!(true #(&& #place.#columns.len() == #length)*);
         let firsts = match self.parts(production).find(|(part, _)| expression == Some(*part)) {
@@ -143,7 +148,7 @@ impl Emitter<'_> {
     }
 
     /// The alternatives that a call by shape runs in place, such as literals and variables.
-    pub(super) fn inlined_leaves(&self, nonterminal: usize) -> Vec<usize> {
+    pub(super) fn inlined_leaves(&self, nonterminal: NonterminalId) -> Vec<ProductionId> {
         let alternatives = self.grammar.nonterminals[nonterminal].productions.iter().copied();
         alternatives.filter(|&it| self.is_one_token(it)).take(MOST_LEAVES).collect()
     }

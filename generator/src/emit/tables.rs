@@ -23,7 +23,7 @@ impl Emitter<'_> {
     pub(super) fn tables(&self) -> Module {
         let scanner = &self.language.scanner;
         let token_names = (0..).map_while(|token| self.names.token(token));
-        let rule_names = (0..self.grammar.nonterminals.len()).map(|index| self.names.rule(index));
+        let rule_names = self.grammar.nonterminals.indices().map(|index| self.names.rule(index));
         let (token_numbers, rule_numbers) =
             ((0..).map(Literal::usize_unsuffixed), (0..).map(Literal::usize_unsuffixed));
         let tokens = scanner.tokens.iter().map(|TokenInfo { name, literal, role }| {

@@ -2,10 +2,10 @@
 
 use super::class::display_impl;
 use super::dispatch::{blame, forwarded, guard, guarded, guarded_name, mentions_self_type, rejoined};
-use super::method::{Placement, default_name, lineage};
-use super::names::ident;
+use super::method::{Placement, default_name};
 use super::{Emitter, Module};
-use crate::semantics::{Class, Item, MemberKind, Method, Variant};
+use crate::names::ident;
+use crate::semantics::{Class, Item, MemberKind, Method, Variant, lineage};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 

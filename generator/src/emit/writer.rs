@@ -1,11 +1,8 @@
 //! A generated file, with a map from its text back to the spec.
 
-use crate::files::{Files, Place};
+use crate::files::{Edit, Files, Place};
 use proc_macro2::TokenStream;
 use std::ops::Range;
-
-/// A change to the author's text as it is copied.
-pub(crate) type Edit = (Place, String);
 
 struct Stretch {
     generated: Range<usize>,

@@ -1,7 +1,7 @@
 //! The LL(1) check: no token may choose two rules.
 
 use super::sets::Plain;
-use super::{Grammar, example};
+use super::{Grammar, NonterminalId, example};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::scanner::Scanner;
 use crate::spec::Dialect;
@@ -15,7 +15,7 @@ pub(super) fn check(
     grammar: &Grammar,
     scanner: &Scanner,
     dialect: Dialect,
-    excused: &HashSet<usize>,
+    excused: &HashSet<NonterminalId>,
     diagnostics: &mut Diagnostics,
 ) {
     let sets = &grammar.sets;

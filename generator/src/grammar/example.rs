@@ -1,7 +1,7 @@
 //! A shortest input that brings the parser to a given choice.
 
 use super::sets::Sets;
-use super::{Grammar, Symbol};
+use super::{Grammar, NonterminalId, START, Symbol};
 use crate::scanner::Scanner;
 use plcc_runtime::internal::{END, TokenId};
 use std::cmp::Reverse;
@@ -10,17 +10,17 @@ use std::collections::{BinaryHeap, HashMap};
 const MAX_TOKENS_SHOWN: usize = 60;
 
 /// A nonterminal that the parser is about to read, and whether the token of interest can follow it.
-type Situation = (usize, bool);
+type Situation = (NonterminalId, bool);
 
 /// The symbols that are read before reaching `goal`, by the cheapest way there.
-fn prefix(sets: &Sets, goal: usize, token: TokenId, must_follow: bool) -> Option<Vec<Symbol>> {
+fn prefix(sets: &Sets, goal: NonterminalId, token: TokenId, must_follow: bool) -> Option<Vec<Symbol>> {
     let length = |symbol: Symbol| match symbol {
         Symbol::Token(_) => Some(1),
         Symbol::Nonterminal(index) => sets.shortest[index].map(|(length, _)| length),
     };
     // How each situation was first reached: from which one, by which rule, at which symbol.
     let mut settled: HashMap<Situation, Option<(Situation, usize, usize)>> = HashMap::new();
-    let mut queue = BinaryHeap::from([Reverse((0_u64, (0, token == END), None))]);
+    let mut queue = BinaryHeap::from([Reverse((0_u64, (START, token == END), None))]);
     while let Some(Reverse((cost, situation @ (nonterminal, follows), way))) = queue.pop() {
         if settled.contains_key(&situation) {
             continue;
@@ -61,7 +61,7 @@ fn prefix(sets: &Sets, goal: usize, token: TokenId, must_follow: bool) -> Option
 pub(super) fn reaching(
     grammar: &Grammar,
     scanner: &Scanner,
-    goal: usize,
+    goal: NonterminalId,
     token: TokenId,
     must_follow: bool,
 ) -> Option<String> {

@@ -12,14 +12,29 @@ pub(crate) use resolve::resolve;
 use crate::diagnostic::Diagnostics;
 use crate::files::Place;
 use crate::scanner::Scanner;
+use index_vec::IndexVec;
 use plcc_runtime::internal::{END, ERROR, LINE, RuleInfo, TokenId};
 use sets::Sets;
+
+index_vec::define_index_type! {
+    /// A position in [`Grammar::productions`].
+    pub struct ProductionId = u32;
+}
+
+index_vec::define_index_type! {
+    /// A position in [`Grammar::nonterminals`].
+    pub struct NonterminalId = u32;
+    DISPLAY_FORMAT = "{}";
+}
+
+/// The start symbol.
+pub const START: NonterminalId = NonterminalId::from_raw_unchecked(0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symbol {
     /// `ERROR` stands for a name that could not be resolved.
     Token(TokenId),
-    Nonterminal(usize),
+    Nonterminal(NonterminalId),
 }
 
 /// A symbol on the right side of a rule.
@@ -34,7 +49,7 @@ pub struct Item {
 /// One line of the grammar section.
 #[derive(Clone, Debug)]
 pub struct Production {
-    pub owner: usize,
+    pub owner: NonterminalId,
     pub class: String,
     /// The left side as written.
     pub label: String,
@@ -45,8 +60,9 @@ pub struct Production {
     pub layer: usize,
 }
 
+/// How a nonterminal's rules are written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shape {
+pub enum Form {
     /// One rule, with no class name of its own.
     Single,
     /// Named alternatives.
@@ -59,16 +75,15 @@ pub enum Shape {
 pub struct Nonterminal {
     pub name: String,
     pub class: String,
-    pub shape: Shape,
-    pub productions: Vec<usize>,
+    pub form: Form,
+    pub productions: Vec<ProductionId>,
     pub place: Place,
 }
 
 pub struct Grammar {
     pub token_names: Vec<String>,
-    /// The start symbol is the first.
-    pub nonterminals: Vec<Nonterminal>,
-    pub productions: Vec<Production>,
+    pub nonterminals: IndexVec<NonterminalId, Nonterminal>,
+    pub productions: IndexVec<ProductionId, Production>,
     sets: Sets,
 }
 
@@ -107,12 +122,12 @@ impl Grammar {
     }
 
     /// The tokens that choose a production, or that start another round of a `**=` rule.
-    pub fn predict(&self, production: usize) -> &[TokenId] {
+    pub fn predict(&self, production: ProductionId) -> &[TokenId] {
         &self.sets.predict[production]
     }
 
     /// Whether a production can match no tokens at all.
-    pub fn may_be_empty(&self, production: usize) -> bool {
+    pub fn may_be_empty(&self, production: ProductionId) -> bool {
         self.productions[production].items.iter().all(|item| self.sets.is_nullable(item.symbol))
     }
 
@@ -125,7 +140,7 @@ impl Grammar {
     }
 
     pub fn rule_infos(&self) -> Vec<RuleInfo> {
-        let info = |(index, nonterminal): (usize, &Nonterminal)| RuleInfo {
+        let info = |(index, nonterminal): (NonterminalId, &Nonterminal)| RuleInfo {
             name: nonterminal.class.clone().into(),
             first: self.sets.tokens(&self.sets.first[index]).collect(),
             follow: self
@@ -134,6 +149,6 @@ impl Grammar {
                 .filter(|_| self.sets.nullable[index])
                 .collect(),
         };
-        self.nonterminals.iter().enumerate().map(info).collect()
+        self.nonterminals.iter_enumerated().map(info).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Faults in how rules refer to each other: left recursion, no way to finish, no way in.
 
-use super::sets::{components, successors};
-use super::{Grammar, Item, Shape, Symbol};
+use super::sets::{Edge, components, successors};
+use super::{Form, Grammar, Item, NonterminalId, START, Symbol};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use std::collections::{HashMap, HashSet, VecDeque};
 
@@ -10,8 +10,8 @@ const MAX_STEPS_SHOWN: usize = 8;
 /// A nonterminal on the right side of a production.
 #[derive(Clone, Copy)]
 struct Use<'a> {
-    from: usize,
-    to: usize,
+    from: NonterminalId,
+    to: NonterminalId,
     item: &'a Item,
     /// The symbols before it in its rule.
     before: &'a [Item],
@@ -32,20 +32,21 @@ fn uses(grammar: &Grammar, only_leading: bool) -> Vec<Use<'_>> {
     found
 }
 
-fn edges(uses: &[Use]) -> Vec<(usize, usize)> {
+fn edges(uses: &[Use]) -> Vec<Edge> {
     uses.iter().map(|used| (used.from, used.to)).collect()
 }
 
 /// One shortest cycle in each group of nonterminals that lead to each other, with the group.
-fn cycles<'a>(grammar: &Grammar, uses: &[Use<'a>]) -> Vec<(Vec<usize>, Vec<Use<'a>>)> {
+fn cycles<'a>(grammar: &Grammar, uses: &[Use<'a>]) -> Vec<(Vec<NonterminalId>, Vec<Use<'a>>)> {
     let count = grammar.nonterminals.len();
     let outgoing = successors(
         count,
         &uses.iter().enumerate().map(|(index, used)| (used.from, index)).collect::<Vec<_>>(),
     );
-    let cycle_in = |members: Vec<usize>| {
-        let (home, inside) = (*members.iter().min()?, members.iter().copied().collect::<HashSet<usize>>());
-        let (mut arrivals, mut queue) = (HashMap::<usize, Use>::new(), VecDeque::from([home]));
+    let cycle_in = |members: Vec<NonterminalId>| {
+        let (home, inside) =
+            (*members.iter().min()?, members.iter().copied().collect::<HashSet<NonterminalId>>());
+        let (mut arrivals, mut queue) = (HashMap::<NonterminalId, Use>::new(), VecDeque::from([home]));
         while let Some(from) = queue.pop_front() {
             for used in
                 outgoing[from].iter().map(|&index| uses[index]).filter(|used| inside.contains(&used.to))
@@ -71,8 +72,11 @@ fn describe_cycle(grammar: &Grammar, cycle: &[Use]) -> String {
 }
 
 /// Gives the nonterminals that were reported.
-pub(super) fn check_left_recursion(grammar: &Grammar, diagnostics: &mut Diagnostics) -> HashSet<usize> {
-    let name = |index: usize| &grammar.nonterminals[index].name;
+pub(super) fn check_left_recursion(
+    grammar: &Grammar,
+    diagnostics: &mut Diagnostics,
+) -> HashSet<NonterminalId> {
+    let name = |index: NonterminalId| &grammar.nonterminals[index].name;
     let mut reported = HashSet::new();
     for (members, cycle) in cycles(grammar, &uses(grammar, true)) {
         let mut error = Diagnostic::error(format!(
@@ -97,8 +101,8 @@ pub(super) fn check_left_recursion(grammar: &Grammar, diagnostics: &mut Diagnost
         );
         reported.extend(members);
     }
-    for (index, production) in grammar.productions.iter().enumerate() {
-        let is_bare_list = grammar.nonterminals[production.owner].shape == Shape::Repeat { separator: None };
+    for (index, production) in grammar.productions.iter_enumerated() {
+        let is_bare_list = grammar.nonterminals[production.owner].form == Form::Repeat { separator: None };
         if is_bare_list && grammar.may_be_empty(index) && reported.insert(production.owner) {
             let error = Diagnostic::error(format!(
                 "<{}> repeats something that can be empty, so the grammar is not LL(1)",
@@ -116,10 +120,10 @@ pub(super) fn check_left_recursion(grammar: &Grammar, diagnostics: &mut Diagnost
 
 pub(super) fn check_termination(
     grammar: &Grammar,
-    reported: &mut HashSet<usize>,
+    reported: &mut HashSet<NonterminalId>,
     diagnostics: &mut Diagnostics,
 ) {
-    let is_endless = |index: usize| grammar.sets.shortest[index].is_none();
+    let is_endless = |index: NonterminalId| grammar.sets.shortest[index].is_none();
     let mut endless_uses = uses(grammar, false);
     endless_uses.retain(|used| is_endless(used.from) && is_endless(used.to));
     for (members, cycle) in cycles(grammar, &endless_uses) {
@@ -142,13 +146,13 @@ pub(super) fn check_termination(
 
 pub(super) fn check_reachability(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     let used = successors(grammar.nonterminals.len(), &edges(&uses(grammar, false)));
-    let (mut reached, mut waiting) = (HashSet::from([0]), vec![0]);
+    let (mut reached, mut waiting) = (HashSet::from([START]), vec![START]);
     while let Some(from) = waiting.pop() {
         waiting.extend(used[from].iter().filter(|&&to| reached.insert(to)));
     }
-    let start = &grammar.nonterminals[0].name;
+    let start = &grammar.nonterminals[START].name;
     for (_, nonterminal) in
-        grammar.nonterminals.iter().enumerate().filter(|(index, _)| !reached.contains(index))
+        grammar.nonterminals.iter_enumerated().filter(|(index, _)| !reached.contains(index))
     {
         let warning = Diagnostic::warning(format!("<{}> is unreachable", nonterminal.name));
         let warning =

@@ -1,6 +1,6 @@
 //! What `check --sets` prints.
 
-use super::{Grammar, Shape};
+use super::{Form, Grammar};
 use plcc_runtime::internal::TokenId;
 
 impl Grammar {
@@ -16,7 +16,7 @@ impl Grammar {
         let mut lines = Vec::new();
         for (title, sets) in [("FIRST", &self.sets.first), ("FOLLOW", &self.sets.follow)] {
             lines.push(format!("{title} sets"));
-            for (index, nonterminal) in self.nonterminals.iter().enumerate() {
+            for (index, nonterminal) in self.nonterminals.iter_enumerated() {
                 let set = self
                     .spell_set(self.sets.tokens(&sets[index]), title == "FIRST" && self.sets.nullable[index]);
                 lines.push(format!("  {:width$}  {set}", format!("<{}>", nonterminal.name)));
@@ -24,13 +24,13 @@ impl Grammar {
             lines.push(String::new());
         }
         lines.push("Parse table".to_owned());
-        for (index, nonterminal) in self.nonterminals.iter().enumerate() {
+        for (index, nonterminal) in self.nonterminals.iter_enumerated() {
             lines.push(format!("  <{}>", nonterminal.name));
             for &production in &nonterminal.productions {
                 let chosen_by = self.spell_set(self.predict(production).iter().copied(), false);
                 lines.push(format!("    on {chosen_by}: {}", self.productions[production].text));
             }
-            if let Shape::Repeat { separator } = nonterminal.shape {
+            if let Form::Repeat { separator } = nonterminal.form {
                 lines.extend(separator.map(|token| {
                     format!("    on {{{}}} after a round: go round again", self.token_name(token))
                 }));

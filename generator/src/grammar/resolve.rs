@@ -1,10 +1,11 @@
 //! Gives each name in the rules its meaning.
 
 use super::sets::Sets;
-use super::{Grammar, Item, Nonterminal, Production, Shape, Symbol};
+use super::{Form, Grammar, Item, Nonterminal, NonterminalId, Production, Symbol};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Place;
 use crate::spec::{Dialect, RuleDef, Spec, SymbolDef, TokenDef, Word, class_name};
+use index_vec::IndexVec;
 use indexmap::IndexMap;
 use plcc_runtime::internal::{ERROR, LINE, TokenId};
 use std::collections::HashMap;
@@ -31,14 +32,14 @@ pub(crate) fn resolve(spec: &Spec, mut rules: &[RuleDef], diagnostics: &mut Diag
         (0..LINE).zip(&spec.tokens).map(|(id, token)| (token.name.text.as_str(), (id, token))).collect();
     let mut resolver =
         Resolver { spec, tokens, nonterminals: IndexMap::new(), classes: HashMap::new(), diagnostics };
-    let declared: Vec<(usize, &RuleDef)> =
+    let declared: Vec<(NonterminalId, &RuleDef)> =
         rules.iter().filter_map(|rule| Some((resolver.declare(rule)?, rule))).collect();
-    let mut productions = Vec::new();
+    let mut productions = IndexVec::new();
     for (owner, rule) in declared {
-        resolver.nonterminals[owner].productions.push(productions.len());
-        productions.push(resolver.production(owner, rule));
+        let production = productions.push(resolver.production(owner, rule));
+        resolver.nonterminals[owner.index()].productions.push(production);
     }
-    let nonterminals: Vec<Nonterminal> = resolver.nonterminals.into_values().collect();
+    let nonterminals: IndexVec<NonterminalId, _> = resolver.nonterminals.into_values().collect();
     let token_names: Vec<String> =
         spec.tokens.iter().take(LINE.into()).map(|token| token.name.text.clone()).collect();
     let sets = Sets::new(token_names.len(), &nonterminals, &productions);
@@ -56,18 +57,18 @@ fn uncapitalised(name: &str) -> String {
 
 impl<'a> Resolver<'a> {
     /// Gives the rule's nonterminal, unless the rule cannot join it.
-    fn declare(&mut self, rule: &'a RuleDef) -> Option<usize> {
+    fn declare(&mut self, rule: &'a RuleDef) -> Option<NonterminalId> {
         let SymbolDef { name, label, whole, .. } = &rule.left;
         self.check_left_side(rule);
-        let shape = match label {
+        let form = match label {
             _ if rule.repeats => {
-                Shape::Repeat { separator: rule.separator.as_ref().map(|name| self.token(name)) }
+                Form::Repeat { separator: rule.separator.as_ref().map(|name| self.token(name)) }
             }
-            Some(_) => Shape::Choice,
-            None => Shape::Single,
+            Some(_) => Form::Choice,
+            None => Form::Single,
         };
         if let Some(first) = self.nonterminals.get(name.text.as_str()) {
-            if (first.shape, shape) != (Shape::Choice, Shape::Choice) {
+            if (first.form, form) != (Form::Choice, Form::Choice) {
                 let error = self.unnamed_alternatives(rule, first);
                 self.diagnostics.push(error);
                 return None;
@@ -78,7 +79,7 @@ impl<'a> Resolver<'a> {
             let nonterminal = Nonterminal {
                 name: name.text.clone(),
                 class,
-                shape,
+                form,
                 productions: Vec::new(),
                 place: whole.place,
             };
@@ -87,7 +88,7 @@ impl<'a> Resolver<'a> {
         if let Some(label) = label {
             self.declare_class(&rule.class(), label.place);
         }
-        self.nonterminals.get_index_of(name.text.as_str())
+        self.nonterminals.get_index_of(name.text.as_str()).map(NonterminalId::new)
     }
 
     fn check_left_side(&mut self, rule: &RuleDef) {
@@ -125,7 +126,7 @@ impl<'a> Resolver<'a> {
         let error = Diagnostic::error(format!("<{name}> has more than one rule, so each needs a class name"));
         let error = error.at(rule.left.whole.place).label(first.place, "its first rule");
         match self.spec.dialect {
-            _ if rule.repeats || matches!(first.shape, Shape::Repeat { .. }) => error.help(
+            _ if rule.repeats || matches!(first.form, Form::Repeat { .. }) => error.help(
                 "a `**=` rule must be the only rule of its nonterminal; give the list a name of its own",
             ),
             Dialect::Plcc => {
@@ -145,7 +146,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn production(&mut self, owner: usize, rule: &RuleDef) -> Production {
+    fn production(&mut self, owner: NonterminalId, rule: &RuleDef) -> Production {
         let mut fields: HashMap<String, Place> = HashMap::new();
         let mut items = Vec::new();
         for written in &rule.right {
@@ -200,7 +201,7 @@ impl<'a> Resolver<'a> {
 
     fn symbol(&mut self, written: &SymbolDef) -> Symbol {
         let name = written.name.text.as_str();
-        let nonterminal = self.nonterminals.get_index_of(name);
+        let nonterminal = self.nonterminals.get_index_of(name).map(NonterminalId::new);
         let is_token = self.tokens.contains_key(name) || name == "$LINE";
         match nonterminal {
             _ if name.is_empty() => Symbol::Token(LINE),

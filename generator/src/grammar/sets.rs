@@ -1,17 +1,22 @@
 //! FIRST, FOLLOW and shortest derivations, in time close to linear.
 
-use super::{Nonterminal, Production, Shape, Symbol};
+use super::{Form, Nonterminal, NonterminalId, Production, ProductionId, Symbol};
 use fixedbitset::FixedBitSet;
+use index_vec::{IndexVec, index_vec};
 use petgraph::graph::{DiGraph, NodeIndex};
 use plcc_runtime::internal::{END, LINE, TokenId};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+type ByNonterminal<T> = IndexVec<NonterminalId, T>;
+type Productions = IndexVec<ProductionId, Production>;
+pub(super) type Edge = (NonterminalId, NonterminalId);
+
 /// A rule of plain BNF. A `**=` rule becomes two, and two more for a separator.
 pub(super) struct Plain {
-    pub left: usize,
+    pub left: NonterminalId,
     pub right: Vec<Symbol>,
-    pub production: usize,
+    pub production: ProductionId,
     /// Whether this is the empty rule that ends a list.
     pub ends_list: bool,
 }
@@ -20,33 +25,33 @@ pub(super) struct Plain {
 pub(super) struct Sets {
     token_count: usize,
     pub rules: Vec<Plain>,
-    pub rules_of: Vec<Vec<usize>>,
-    pub nullable: Vec<bool>,
+    pub rules_of: ByNonterminal<Vec<usize>>,
+    pub nullable: ByNonterminal<bool>,
     /// The fewest tokens that each derives and the rule that does so, unless it never finishes.
-    pub shortest: Vec<Option<(u64, usize)>>,
-    pub first: Vec<FixedBitSet>,
-    pub follow: Vec<FixedBitSet>,
-    /// By production.
-    pub predict: Vec<Vec<TokenId>>,
+    pub shortest: ByNonterminal<Option<(u64, usize)>>,
+    pub first: ByNonterminal<FixedBitSet>,
+    pub follow: ByNonterminal<FixedBitSet>,
+    pub predict: IndexVec<ProductionId, Vec<TokenId>>,
 }
 
 /// The strongly connected components, each after all that it has edges to.
-pub(super) fn components(count: usize, edges: &[(usize, usize)]) -> Vec<Vec<usize>> {
+pub(super) fn components(count: usize, edges: &[Edge]) -> Vec<Vec<NonterminalId>> {
     let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(count, edges.len());
     (0..count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.iter().map(|&(from, to)| (from as u32, to as u32)));
+    graph.extend_with_edges(edges.iter().map(|&(from, to)| (from.raw(), to.raw())));
     let components = petgraph::algo::kosaraju_scc(&graph);
-    components.into_iter().map(|component| component.into_iter().map(NodeIndex::index).collect()).collect()
+    let nonterminal = |node: NodeIndex| NonterminalId::new(node.index());
+    components.into_iter().map(|component| component.into_iter().map(nonterminal).collect()).collect()
 }
 
-pub(super) fn successors(count: usize, edges: &[(usize, usize)]) -> Vec<Vec<usize>> {
-    let mut lists = vec![Vec::new(); count];
+pub(super) fn successors<T: Copy>(count: usize, edges: &[(NonterminalId, T)]) -> ByNonterminal<Vec<T>> {
+    let mut lists = index_vec![Vec::new(); count];
     edges.iter().for_each(|&(from, to)| lists[from].push(to));
     lists
 }
 
 /// Makes each set include every set that it has an edge to.
-fn close(sets: &mut [FixedBitSet], edges: &[(usize, usize)]) {
+fn close(sets: &mut ByNonterminal<FixedBitSet>, edges: &[Edge]) {
     let included = successors(sets.len(), edges);
     for component in components(sets.len(), edges) {
         let mut union = sets[component[0]].clone();
@@ -57,15 +62,15 @@ fn close(sets: &mut [FixedBitSet], edges: &[(usize, usize)]) {
     }
 }
 
-fn desugar(nonterminals: &[Nonterminal], productions: &[Production]) -> (usize, Vec<Plain>) {
+fn desugar(nonterminals: &ByNonterminal<Nonterminal>, productions: &Productions) -> (usize, Vec<Plain>) {
     let (mut count, mut rules) = (nonterminals.len(), Vec::new());
-    for (production, Production { owner, items, .. }) in productions.iter().enumerate() {
+    for (production, Production { owner, items, .. }) in productions.iter_enumerated() {
         let body: Vec<Symbol> = items.iter().map(|item| item.symbol).collect();
-        let Shape::Repeat { separator } = nonterminals[*owner].shape else {
+        let Form::Repeat { separator } = nonterminals[*owner].form else {
             rules.push(Plain { left: *owner, right: body, production, ends_list: false });
             continue;
         };
-        let more = if separator.is_some() { count } else { *owner };
+        let more = if separator.is_some() { NonterminalId::new(count) } else { *owner };
         count += usize::from(separator.is_some());
         for (left, lead) in
             [(*owner, None)].into_iter().chain(separator.map(|token| (more, Some(Symbol::Token(token)))))
@@ -80,8 +85,8 @@ fn desugar(nonterminals: &[Nonterminal], productions: &[Production]) -> (usize, 
 }
 
 /// Knuth's extension of Dijkstra's algorithm to grammars.
-fn shortest_derivations(count: usize, rules: &[Plain]) -> Vec<Option<(u64, usize)>> {
-    let mut users = vec![Vec::new(); count];
+fn shortest_derivations(count: usize, rules: &[Plain]) -> ByNonterminal<Option<(u64, usize)>> {
+    let mut users: ByNonterminal<_> = index_vec![Vec::new(); count];
     // For each rule: its length so far, and how many of its nonterminals are still unknown.
     let mut progress = vec![(0_u64, 0_usize); rules.len()];
     for (index, rule) in rules.iter().enumerate() {
@@ -97,7 +102,7 @@ fn shortest_derivations(count: usize, rules: &[Plain]) -> Vec<Option<(u64, usize
     }
     let complete = progress.iter().enumerate().filter(|(_, (_, unknown))| *unknown == 0);
     let mut ready: BinaryHeap<_> = complete.map(|(index, &(length, _))| Reverse((length, index))).collect();
-    let mut shortest = vec![None; count];
+    let mut shortest = index_vec![None; count];
     while let Some(Reverse((length, index))) = ready.pop() {
         let left = rules[index].left;
         if shortest[left].is_some() {
@@ -115,10 +120,14 @@ fn shortest_derivations(count: usize, rules: &[Plain]) -> Vec<Option<(u64, usize
 }
 
 impl Sets {
-    pub fn new(token_count: usize, nonterminals: &[Nonterminal], productions: &[Production]) -> Sets {
+    pub fn new(
+        token_count: usize,
+        nonterminals: &ByNonterminal<Nonterminal>,
+        productions: &Productions,
+    ) -> Sets {
         let (count, rules) = desugar(nonterminals, productions);
         let shortest = shortest_derivations(count, &rules);
-        let owners: Vec<(usize, usize)> =
+        let owners: Vec<(NonterminalId, usize)> =
             rules.iter().enumerate().map(|(index, rule)| (rule.left, index)).collect();
         let mut sets = Sets {
             token_count,
@@ -126,18 +135,18 @@ impl Sets {
             rules,
             nullable: shortest.iter().map(|found| matches!(found, Some((0, _)))).collect(),
             shortest,
-            first: Vec::new(),
-            follow: Vec::new(),
-            predict: vec![Vec::new(); productions.len()],
+            first: IndexVec::new(),
+            follow: IndexVec::new(),
+            predict: IndexVec::new(),
         };
         sets.first = sets.find_first();
         sets.follow = sets.find_follow();
         let chosen = sets.rules.iter().filter(|rule| !rule.ends_list && rule.left < nonterminals.len());
-        let mut ended = vec![false; count];
+        let mut ended: ByNonterminal<bool> = index_vec![false; count];
         sets.predict = chosen
             .map(|rule| {
                 // A list stops at the end of the input, and otherwise the first rule that can takes it.
-                let is_list = matches!(nonterminals[rule.left].shape, Shape::Repeat { .. });
+                let is_list = matches!(nonterminals[rule.left].form, Form::Repeat { .. });
                 let mut takes_end = || !is_list && !std::mem::replace(&mut ended[rule.left], true);
                 sets.tokens(&sets.lookahead(rule)).filter(|&token| token != END || takes_end()).collect()
             })
@@ -193,8 +202,8 @@ impl Sets {
         set
     }
 
-    fn find_first(&self) -> Vec<FixedBitSet> {
-        let (mut first, mut edges) = (vec![self.empty_set(); self.nullable.len()], Vec::new());
+    fn find_first(&self) -> ByNonterminal<FixedBitSet> {
+        let (mut first, mut edges) = (index_vec![self.empty_set(); self.nullable.len()], Vec::new());
         for rule in &self.rules {
             for &symbol in self.leading(&rule.right) {
                 match symbol {
@@ -207,8 +216,8 @@ impl Sets {
         first
     }
 
-    fn find_follow(&self) -> Vec<FixedBitSet> {
-        let (mut follow, mut edges) = (vec![self.empty_set(); self.nullable.len()], Vec::new());
+    fn find_follow(&self) -> ByNonterminal<FixedBitSet> {
+        let (mut follow, mut edges) = (index_vec![self.empty_set(); self.nullable.len()], Vec::new());
         if let Some(start) = follow.first_mut() {
             start.insert(self.bit(END));
         }

@@ -5,7 +5,7 @@ mod rules;
 mod tokens;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::files::{Files, Origin, Place};
+use crate::files::{FileId, Files, Origin, Place};
 use crate::spec::{CrateDef, Layer, Word, Written};
 use pest::Parser;
 use pest::iterators::{Pair, Pairs};
@@ -51,7 +51,7 @@ impl<'a> Line<'a> {
 #[derive(Clone)]
 struct Lines<'a> {
     text: &'a str,
-    file: usize,
+    file: FileId,
     offset: usize,
 }
 

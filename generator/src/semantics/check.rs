@@ -2,9 +2,9 @@
 
 use super::{Class, EVERY_CLASS, Hook, Member, MemberKind, Method, Role, Semantics};
 use crate::diagnostic::{Diagnostic, Diagnostics, nearest};
-use crate::emit::names::RESERVED_TYPES;
 use crate::files::{Files, Place};
 use crate::grammar::Grammar;
+use crate::names::RESERVED_TYPES;
 use std::collections::HashMap;
 
 /// Rust would pick these over a block's methods of the same names, without a word.

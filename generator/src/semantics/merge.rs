@@ -4,7 +4,7 @@ use super::block::Block;
 use super::{Class, EXTENSIBLE, Hook, Member, MemberKind, Role};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Files;
-use crate::grammar::{Grammar, Shape};
+use crate::grammar::{Form, Grammar};
 use crate::spec::{BlockDef, Spec, Word};
 use indexmap::IndexMap;
 use std::collections::HashMap;
@@ -39,8 +39,8 @@ pub(super) fn classes(
             add_block(&mut classes, block, files, diagnostics);
         }
     }
-    let nodes = grammar.productions.iter().enumerate().map(|(index, it)| (&it.class, Role::Node(index)));
-    let choices = grammar.nonterminals.iter().enumerate().filter(|(_, it)| it.shape == Shape::Choice);
+    let nodes = grammar.productions.iter_enumerated().map(|(index, it)| (&it.class, Role::Node(index)));
+    let choices = grammar.nonterminals.iter_enumerated().filter(|(_, it)| it.form == Form::Choice);
     let roles: HashMap<&String, Role> =
         nodes.chain(choices.map(|(index, it)| (&it.class, Role::Choice(index)))).collect();
     for (name, class) in &mut classes {

@@ -3,14 +3,17 @@
 mod block;
 mod check;
 mod foreign;
+mod lineage;
 mod merge;
 mod method;
+mod syntax_error;
 
+pub(crate) use lineage::lineage;
 pub(crate) use method::{is_named, returned_value};
 
 use crate::diagnostic::Diagnostics;
 use crate::files::{Files, Place};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, NonterminalId, ProductionId};
 use crate::spec::{Spec, Word};
 use indexmap::IndexMap;
 
@@ -41,9 +44,9 @@ pub struct Class {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     /// The struct of this production.
-    Node(usize),
+    Node(ProductionId),
     /// The enum of this nonterminal.
-    Choice(usize),
+    Choice(NonterminalId),
     /// A struct or enum that the block itself declares.
     Type,
     /// One of the runtime's types.

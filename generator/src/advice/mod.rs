@@ -1,0 +1,1 @@
+//! Advice on mistakes in Rust, for someone who knows Java.

@@ -1,0 +1,58 @@
+//! Words the fault in a block that is not Rust.
+
+use super::block::Block;
+use super::foreign;
+use crate::diagnostic::Diagnostic;
+use proc_macro2::Span;
+
+impl Block<'_> {
+    pub fn lex_error(self, span: Span) -> Diagnostic {
+        let start = span.byte_range().start;
+        let found = self.text[start..].chars().next().unwrap_or(' ');
+        let (message, help) = match found {
+            '(' | '[' | '{' => {
+                (format!("this `{found}` is never closed"), "close it before the block's `%%%`")
+            }
+            ')' | ']' | '}' => {
+                (format!("this `{found}` does not match an opening bracket"), "check the brackets above it")
+            }
+            '‘' | '’' | '“' | '”' => (
+                format!("`{found}` is a curly quote, which Rust cannot use"),
+                "type a straight ' or \" instead",
+            ),
+            '"' => (
+                "this string is never closed, or has a bad escape".to_owned(),
+                "end it with \", and write \\\\ for a backslash",
+            ),
+            '\'' => ("this is not a character literal".to_owned(), "write a string in double quotes"),
+            _ => (format!("`{found}` cannot stand here in Rust"), "remove it"),
+        };
+        let place = self.place.part(start..(start + found.len_utf8()).min(self.text.len()));
+        self.with_language_hint(Diagnostic::error(message).at(place).help(help))
+    }
+
+    pub fn syntax_error(self, span: Span, message: &str) -> Diagnostic {
+        let last = self.text.trim_end().len();
+        let place = if span.byte_range().is_empty() { self.place.part(last..last) } else { self.at(span) };
+        let error = match message.starts_with("expected one of: `fn`") || message == "expected `!`" {
+            true => Diagnostic::error("expected a method or another item")
+                .help("statements go inside a `fn`, or in an `init` hook"),
+            false => Diagnostic::error(message),
+        };
+        let line_start =
+            self.text[..place.start - self.place.start].rfind('\n').map_or(0, |newline| newline + 1);
+        let error = match self.text[line_start..].trim_start().starts_with("# ") {
+            true => Diagnostic::error("inside a block, `#` does not start a comment").help("write `//`"),
+            false => error,
+        };
+        self.with_language_hint(error.at(place))
+    }
+
+    fn with_language_hint(self, error: Diagnostic) -> Diagnostic {
+        match foreign::guess(self.text) {
+            Some(language) => error
+                .note(format!("this looks like {language}; docs/semantics.md gives the Rust for each idiom")),
+            None => error,
+        }
+    }
+}
