@@ -2,11 +2,16 @@
 #![forbid(unsafe_code)]
 
 mod cache;
+mod cases;
 mod commands;
+mod compare;
+mod grade;
 mod json_ast;
+mod lsp;
 mod output;
 mod pictures;
 mod project;
+mod reference;
 mod trace;
 mod watch;
 

@@ -15,11 +15,18 @@ pub struct LanguageArg {
     /// A folder that holds `grammar`, `spec` or `spec.plcc`; a spec file; or a bundled name such as V6
     #[arg(value_name = "LANG", default_value = ".")]
     pub language: PathBuf,
+    /// Treat each warning as an error
+    #[arg(long)]
+    pub deny_warnings: bool,
 }
 
 impl LanguageArg {
     pub fn open(&self) -> Result<Project> {
-        open(&self.language)
+        let mut project = open(&self.language)?;
+        if self.deny_warnings {
+            project.diagnostics.deny_warnings();
+        }
+        Ok(project)
     }
 }
 

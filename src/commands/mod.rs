@@ -3,15 +3,20 @@
 mod build;
 mod check;
 mod clean;
+mod compare;
 mod completions;
 mod doc;
+mod grade;
+mod help;
 mod list;
+mod lsp;
 mod new;
 mod parse;
 mod port;
 mod run;
 mod scan;
 mod shims;
+mod show;
 mod test;
 mod trace;
 
@@ -32,7 +37,7 @@ Exit status:
 
 /// Turns a PLCC grammar with Rust semantics into an interpreter
 #[derive(clap::Parser)]
-#[command(name = "plcc-rs", version, after_help = AFTER_HELP)]
+#[command(name = "plcc-rs", version, disable_help_subcommand = true, after_help = AFTER_HELP)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -72,6 +77,10 @@ pub enum Command {
     /// Run each tests/**/*.input, and compare with the .expected beside it
     #[command(after_help = "Examples:\n  plcc-rs test mine\n  plcc-rs test mine --bless")]
     Test(test::Args),
+    /// Search for a program on which two languages differ
+    Compare(compare::Args),
+    /// Build and test each submission, and print a table of scores
+    Grade(grade::Args),
     /// Start a language, or a variant of one
     #[command(
         after_help = "Examples:\n  plcc-rs new calc\n  plcc-rs new mine --from V6\n  plcc-rs new homework --from V6 --copy"
@@ -80,6 +89,8 @@ pub enum Command {
     /// Show the bundled languages as a family tree
     #[command(after_help = "Example:\n  plcc-rs list")]
     List(list::Args),
+    /// Print a class, a kind of value or one of the runtime's types, as a language has it
+    Show(show::Args),
     /// Write a page with a language's tokens, railroad diagrams and types
     #[command(after_help = "Example:\n  plcc-rs doc V4 -o v4.html")]
     Doc(doc::Args),
@@ -92,12 +103,16 @@ pub enum Command {
     /// What those four call
     #[command(hide = true)]
     Shim(shims::Call),
+    /// Serve an editor, as a language server on standard input and output
+    Lsp(lsp::Args),
     /// Empty the cache of builds
     #[command(after_help = "Example:\n  plcc-rs clean")]
     Clean,
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(plcc-rs completions bash)")]
     Completions(completions::Args),
+    /// Print a page of the manual, or the flags of a command
+    Help(help::Args),
 }
 
 impl Command {
@@ -109,6 +124,11 @@ impl Command {
             Command::Parse(args) => return parse::run(args),
             Command::Trace(args) => return trace::run(args),
             Command::Test(args) => return test::run(args),
+            Command::Compare(args) => return compare::run(args),
+            Command::Grade(args) => return grade::run(args),
+            Command::Show(args) => return show::run(args),
+            Command::Help(args) => return help::run(args),
+            Command::Lsp(args) => return lsp::run(args),
             Command::Shim(call) => return shims::call(call),
             Command::Build(args) => build::run(args),
             Command::Check(args) => check::run(args),

@@ -1,20 +1,31 @@
 //! The tool, used as its users use it. One binary, so that it is linked once.
 
+mod advice;
 mod building;
+mod cache;
+mod compare;
 mod diagnostics;
 mod docs;
 mod environments;
+mod grade;
+mod handouts;
 mod languages;
 mod limits;
+mod lox;
+mod lsp;
+mod notation;
 mod parsers_agree;
 mod pictures;
 #[cfg(unix)]
 mod prompt;
 mod reading;
+mod reference;
 mod release;
 mod running;
 mod scaffolding;
 mod semantics;
+mod sound;
+mod specs;
 mod support;
 mod trace;
 mod variants;

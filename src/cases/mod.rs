@@ -1,0 +1,1 @@
+//! Test cases: finding them, running them and judging the results.

@@ -1,0 +1,1 @@
+//! The search for a program on which two languages differ.

@@ -1,0 +1,1 @@
+//! Grading a class: its submissions, their scores and the reports.

@@ -1,0 +1,1 @@
+//! What a language and the runtime offer, for looking things up.

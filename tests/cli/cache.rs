@@ -1,0 +1,1 @@
+//! The cache, and the set-ups that it must work in.

@@ -1,0 +1,1 @@
+//! LOX and ABC beyond their own cases.

@@ -1,0 +1,1 @@
+//! Operators, optional parts, tokens that span lines, whole files and recovery.

@@ -1,0 +1,1 @@
+//! `show`, `help` and the `doc` page.

@@ -1,0 +1,1 @@
+//! Valid Rust that the generator must leave valid, and mistakes that must not pass in silence.
