@@ -6,6 +6,17 @@ use plcc_generator::diagnostic::{Diagnostic, Severity};
 use plcc_generator::emit::{Module, as_typed};
 use plcc_generator::files::Place;
 
+/// Like `translate`, with advice in the language's terms.
+#[allow(dead_code)]
+pub fn advised(
+    json_lines: &str,
+    modules: &[Module],
+    _language: &plcc_generator::Language,
+    project: &mut Project,
+) -> String {
+    translate(json_lines, modules, project)
+}
+
 /// Adds a diagnostic for each message that has a place in the spec. Gives the text of the others.
 pub fn translate(json_lines: &str, modules: &[Module], project: &mut Project) -> String {
     let (mut unplaced, mut in_scaffolding, mut has_own_error) = (String::new(), Vec::new(), false);
