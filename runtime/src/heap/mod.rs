@@ -46,7 +46,7 @@ pub use shape::{Entry, Shape, ShapeTable, longest};
 pub use stack::alarm_is_due;
 #[cfg(feature = "console")]
 pub(crate) use stack::{Alarm, on_overflow};
-pub(crate) use stack::{Stack, rearm, request_review, stack_is_low, stack_is_spent};
+pub(crate) use stack::{Stack, pull_tripwire, rearm, request_review, stack_is_low, stack_is_spent};
 pub use trace::{Field, Owner, Trace, TraceField, Tracer, Untraced};
 pub(crate) use value::Lent;
 pub use value::{Int, Kind, KindClass, Val};

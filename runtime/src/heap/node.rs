@@ -62,8 +62,8 @@ macro_rules! clone_choice {
         impl ::std::clone::Clone for $name {
             #[inline(always)]
             fn clone(&self) -> Self {
-                let node = match self { $(Self::$variant(node) => $crate::Node::erased(node)),* };
-                ::std::mem::forget($crate::Node::clone(node));
+                let node_ = match self { $(Self::$variant(node_) => $crate::Node::erased(node_)),* };
+                ::std::mem::forget($crate::Node::clone(node_));
                 // SAFETY: each variant is one node, whose count has just been raised for the copy.
                 unsafe { ::std::ptr::read(self) }
             }

@@ -108,10 +108,10 @@ macro_rules! shapes {
                 pub fn shaped_(self) -> Self {
                     match &self {
                         $(Self::$variant($node) => {
-                            let tests: &[bool] = &[$($fits),*];
-                            if let ::std::option::Option::Some(place) = tests.iter().position(|fits| *fits) {
+                            let tests_: &[bool] = &[$($fits),*];
+                            if let ::std::option::Option::Some(place_) = tests_.iter().position(|fits_| *fits_) {
                                 // SAFETY: a node's type belongs to one enum, which has one table.
-                                unsafe { TABLE_.assign($crate::Node::erased($node), place + 1) };
+                                unsafe { TABLE_.assign($crate::Node::erased($node), place_ + 1) };
                             }
                         })*
                     }
@@ -122,23 +122,23 @@ macro_rules! shapes {
         };
     };
     (@function $node:ident: $variant:ident, ($($argument:ident: $type:ty),*) -> $result:ty, $body:expr) => {{
-        fn copy($node: &$variant, $($argument: $type),*) -> $result {
+        fn copy_($node: &$variant, $($argument: $type),*) -> $result {
             $body
         }
-        copy as $crate::internal::Entry
+        copy_ as $crate::internal::Entry
     }};
     (@call $name:ident { $($variant:ident)* } ($($argument:ident: $type:ty),*) -> $result:ty) => {
         impl $name {
             #[inline(always)]
             pub fn by_shape_(&self, $($argument: $type),*) -> $result {
-                let column = match self { $(Self::$variant(_) => Column_::$variant),* };
-                let node = match self { $(Self::$variant(node) => $crate::Node::erased(node)),* };
-                let contents = match self { $(Self::$variant(node) => $crate::Node::address(node)),* };
+                let column_ = match self { $(Self::$variant(_) => Column_::$variant),* };
+                let node_ = match self { $(Self::$variant(node_) => $crate::Node::erased(node_)),* };
+                let contents_ = match self { $(Self::$variant(node_) => $crate::Node::address(node_)),* };
                 // SAFETY: each function of this column takes a reference to this variant's contents.
                 unsafe {
-                    let copy: unsafe fn(*const (), $($type),*) -> $result =
-                        ::std::mem::transmute(TABLE_.entry(node, column as usize));
-                    copy(contents, $($argument),*)
+                    let copy_: unsafe fn(*const (), $($type),*) -> $result =
+                        ::std::mem::transmute(TABLE_.entry(node_, column_ as usize));
+                    copy_(contents_, $($argument),*)
                 }
             }
         }

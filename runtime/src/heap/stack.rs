@@ -65,6 +65,10 @@ pub(crate) fn stack_is_spent() -> bool {
 
 pub(crate) fn request_review() {
     REVIEW_DUE.set(true);
+    pull_tripwire();
+}
+
+pub(crate) fn pull_tripwire() {
     TRIPWIRE.with(|wire| wire.store(usize::MAX, Ordering::SeqCst));
 }
 

@@ -64,6 +64,7 @@ pub trait Untraced {
 impl<T> Untraced for &Field<'_, T> {}
 
 /// Implements [`Trace`] for a struct or enum, given one pattern per variant and what it binds.
+/// Like the other macros for generated code, it imports no name, and its own names end in `_`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! traced {
@@ -73,28 +74,28 @@ macro_rules! traced {
             #[inline(always)]
             fn adopt(&self, _owner: $crate::internal::Owner) {
                 #[allow(unused_imports)]
-                use $crate::internal::{Field, TraceField, Untraced};
+                use $crate::internal::{TraceField as _, Untraced as _};
                 match *self {
-                    $($pattern => { $((&Field($field)).adopt_field(_owner);)* })*
+                    $($pattern => { $((&$crate::internal::Field($field)).adopt_field(_owner);)* })*
                 }
             }
 
             #[inline(always)]
             fn trace(&self, _tracer: &mut $crate::internal::Tracer) {
                 #[allow(unused_imports)]
-                use $crate::internal::{Field, TraceField, Untraced};
+                use $crate::internal::{TraceField as _, Untraced as _};
                 match *self {
-                    $($pattern => { $((&Field($field)).trace_field(_tracer);)* })*
+                    $($pattern => { $((&$crate::internal::Field($field)).trace_field(_tracer);)* })*
                 }
             }
         }
 
         const _: () = {
             #[allow(dead_code)]
-            trait MustNotImplementDrop {}
+            trait MustNotImplementDrop_ {}
             #[allow(drop_bounds)]
-            impl<T: ::std::ops::Drop> MustNotImplementDrop for T {}
-            impl MustNotImplementDrop for $name {}
+            impl<T_: ::std::ops::Drop> MustNotImplementDrop_ for T_ {}
+            impl MustNotImplementDrop_ for $name {}
         };
     };
 }

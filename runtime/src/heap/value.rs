@@ -79,8 +79,8 @@ macro_rules! value_kind {
         impl $crate::Kind for $name {
             #[inline(always)]
             fn class() -> &'static $crate::internal::KindClass<Self> {
-                static CLASS: $crate::internal::KindClass<$name> = $crate::internal::KindClass::NEW;
-                &CLASS
+                static CLASS_: $crate::internal::KindClass<$name> = $crate::internal::KindClass::NEW;
+                &CLASS_
             }
         }
     };
