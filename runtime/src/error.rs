@@ -33,11 +33,26 @@ pub(crate) enum Cause {
     /// The source cannot be read any further.
     Input,
     Exit,
+    Limit(Limit),
     #[cfg(feature = "console")]
     Interrupt,
     /// The user gave up what was being typed, and needs no message.
     #[cfg(feature = "console")]
     Abandon,
+}
+
+/// What a program ran out of. See [`Error::limit`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The steps that `plcc-rs compare` allows a program.
+    Steps,
+    /// Room for recursion.
+    Stack,
+    /// Room for values, or for one integer.
+    Memory,
+    /// Time.
+    Time,
 }
 
 /// Returns a runtime error from the enclosing function. The arguments are those of `format!`.
@@ -107,8 +122,18 @@ impl Error {
         self
     }
 
+    pub(crate) fn at_limit(limit: Limit, message: impl Display) -> Error {
+        Error::new("Runtime error", message).caused_by(Cause::Limit(limit))
+    }
+
+    /// The loop treats a program that reached a limit as it does any that failed.
     pub(crate) fn cause(&self) -> Cause {
-        self.0.cause
+        if self.limit().is_some() { Cause::Program } else { self.0.cause }
+    }
+
+    /// The limit that stopped the program, if one did.
+    pub fn limit(&self) -> Option<Limit> {
+        if let Cause::Limit(limit) = self.0.cause { Some(limit) } else { None }
     }
 
     /// The kind, such as `"Runtime error"` or `"Parse error"`.

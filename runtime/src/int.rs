@@ -1,7 +1,7 @@
 //! Exact integers: one word while they fit, and a `BigInt` only when they do not.
 
 use crate::heap::{self, Lent};
-use crate::{BigInt, Error, Int, Result, Val, fail};
+use crate::{BigInt, Error, Int, Limit, Result, Val, fail};
 use num_traits::ToPrimitive;
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -27,6 +27,7 @@ impl Big {
     fn new(n: BigInt) -> Big {
         let big = Big(n);
         big.count(1);
+        crate::support::steps::spend(big.0.bits() / 8);
         big
     }
 
@@ -48,7 +49,8 @@ impl Drop for Big {
 /// Arithmetic cannot fail, so the program's next step does.
 pub(crate) fn check_sizes() -> Result<()> {
     if OVERSIZED.get() > 0 {
-        fail!("an integer has grown past ten million digits; is a recursion endless?");
+        let message = "an integer has grown past ten million digits; is a recursion endless?";
+        return Err(Error::at_limit(Limit::Memory, message));
     }
     Ok(())
 }

@@ -34,7 +34,7 @@ mod vals;
 
 pub use bindings::{Binding, Bindings};
 pub use env::{Env, InitEnv};
-pub use error::{Error, Result};
+pub use error::{Error, Limit, Result};
 pub use heap::{Int, Kind, Node, Shared, Val, Var};
 pub use host::interpreter::Interpreter;
 pub use num_bigint::BigInt;
@@ -56,7 +56,8 @@ pub mod internal {
     pub use crate::scan::*;
     pub use crate::support::detour::{go_round, rejoin};
     pub use crate::support::guard::{KeepFrame, guard, guard_or_panic};
-    pub use crate::support::state::state;
+    pub use crate::support::state::{start_afresh, state};
+    pub use crate::support::steps::{steps_left, with_step_limit};
     pub use crate::text::format::debug_node;
     pub use crate::vals::SmallOperands;
 

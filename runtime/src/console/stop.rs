@@ -2,7 +2,7 @@
 
 use crate::error::Cause;
 use crate::heap::{self, Alarm};
-use crate::{Error, Result};
+use crate::{Error, Limit, Result};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
@@ -31,7 +31,7 @@ pub(super) fn time_is_up() -> bool {
 }
 
 fn out_of_time(limit: Duration) -> Error {
-    Error::formatted(format_args!("time limit of {} s exceeded", limit.as_secs_f64()))
+    Error::at_limit(Limit::Time, format_args!("time limit of {} s exceeded", limit.as_secs_f64()))
 }
 
 /// Has Ctrl-C stop the program and not the process. A second one, if the first goes unnoticed,

@@ -1,7 +1,7 @@
 //! The check that generated code makes on each step: stack depth, heap size, and interruption.
 
 use crate::heap::{self, HEAP_LIMIT, Stack};
-use crate::{Error, Result, fail};
+use crate::{Error, Limit, Result, fail};
 
 /// Fails if the program has recursed too deep, has filled the heap or was told to stop.
 #[inline(always)]
@@ -13,6 +13,7 @@ pub fn guard() -> Result<()> {
 #[inline(never)]
 fn answer_alarm() -> Result<()> {
     let review_due = heap::rearm();
+    let stepped = super::steps::take_one();
     #[cfg(feature = "console")]
     crate::console::pending_stop()?;
     if heap::stack_is_low() {
@@ -22,14 +23,17 @@ fn answer_alarm() -> Result<()> {
         heap::collect();
         crate::int::check_sizes()?;
         if heap::held_bytes() >= HEAP_LIMIT {
-            fail!("out of memory: the program holds over {} GiB; is a recursion endless?", HEAP_LIMIT >> 30);
+            let held = HEAP_LIMIT >> 30;
+            let message =
+                format!("out of memory: the program holds over {held} GiB; is a recursion endless?");
+            return Err(Error::at_limit(Limit::Memory, message));
         }
     }
-    Ok(())
+    stepped
 }
 
 pub(crate) fn too_deep() -> Error {
-    Error::formatted(format_args!("recursion too deep; is it endless?"))
+    Error::at_limit(Limit::Stack, "recursion too deep; is it endless?")
 }
 
 /// The stack check for a method that has no way to return an error.
@@ -37,6 +41,7 @@ pub(crate) fn too_deep() -> Error {
 pub fn guard_or_panic() {
     #[cold]
     fn check() {
+        super::steps::spend(1);
         if heap::stack_is_spent() {
             panic!("{}", too_deep().message());
         }

@@ -32,3 +32,12 @@ fn store(index: usize, value: Box<dyn Any>) {
 pub(crate) fn swap(statics: &mut Statics) {
     CURRENT.with_borrow_mut(|current| std::mem::swap(current, statics));
 }
+
+/// Drops the statics and all garbage, so that the next program runs as if it were the first.
+pub fn start_afresh() {
+    // A `Drop` may use a static, and so make it again.
+    for _ in 0..2 {
+        drop(CURRENT.take());
+        crate::heap::collect();
+    }
+}

@@ -1,0 +1,68 @@
+//! A limit on a program's steps. Unlike one on its time, it is the same on every machine.
+//!
+//! A step is one call of a guard. While steps are counted the tripwire stays pulled, so a run
+//! without this limit pays nothing for it.
+
+use crate::{Error, Limit, Result, heap};
+use std::cell::Cell;
+
+thread_local! {
+    /// Below zero once a step has been refused.
+    static LEFT: Cell<Option<i64>> = const { Cell::new(None) };
+}
+
+/// Calls `work`, and fails if it takes more than `steps`, even if the language catches the error.
+pub fn with_step_limit<R>(steps: u64, work: impl FnOnce() -> Result<R>) -> Result<R> {
+    let outer = LEFT.replace(Some(steps.try_into().unwrap_or(i64::MAX)));
+    let _restore = scopeguard::guard((), |()| LEFT.set(outer));
+    heap::pull_tripwire();
+    let result = work();
+    check().and(result)
+}
+
+/// How many more steps the work of [`with_step_limit`] may take.
+pub fn steps_left() -> Option<u64> {
+    LEFT.get().map(|left| left.try_into().unwrap_or(0))
+}
+
+/// Counts work that passes no guard, such as arithmetic on huge integers.
+pub(crate) fn spend(steps: u64) {
+    if let Some(left) = LEFT.get() {
+        LEFT.set(Some(left.saturating_sub_unsigned(steps)));
+        heap::pull_tripwire();
+    }
+}
+
+pub(super) fn take_one() -> Result<()> {
+    spend(1);
+    check()
+}
+
+fn check() -> Result<()> {
+    match LEFT.get() {
+        Some(..0) => Err(Error::at_limit(Limit::Steps, "step limit exceeded")),
+        _ => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Int;
+    use crate::support::guard::guard;
+
+    #[test]
+    fn the_limit_is_exact_and_cannot_be_caught() {
+        let take = |steps| with_step_limit(3, || Ok((0..steps).filter(|_| guard().is_ok()).count()));
+        assert_eq!(take(3).unwrap(), 3);
+        assert_eq!(take(4).unwrap_err().limit(), Some(Limit::Steps));
+        assert!(guard().is_ok());
+    }
+
+    #[test]
+    fn huge_integers_cost_steps() {
+        let squared =
+            with_step_limit(1000, || (0..20).try_fold(Int::from(3), |n, _| guard().map(|()| &n * &n)));
+        assert_eq!(squared.unwrap_err().limit(), Some(Limit::Steps));
+    }
+}
