@@ -1,91 +1,163 @@
 //! Builds a language's interpreter, unless the one in the cache is current.
-//!
-//! It calls `rustc` itself, since starting Cargo would add a good part to every edit's wait.
 
-use super::runtime::{self, Libraries};
+use super::rustc::{self, Output};
 use super::toolchain::{Toolchain, identity};
-use super::{manifest, messages, progress};
+use super::{manifest, messages, progress, runtime};
 use crate::output::write_file;
 use crate::project::{Project, Report};
 use anyhow::{Context, Result, bail};
 use plcc_generator::Language;
-use plcc_generator::emit::{self, MAIN_FILE, Module, Profile};
+use plcc_generator::emit::{self, Module, Profile};
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-const FEW_ALTERNATIVES: usize = 16;
-
-/// The path of a current interpreter for the project.
+/// The path of a current interpreter for the project. Its errors and warnings go to standard error.
 pub fn interpreter(project: &mut Project, profile: Profile) -> Result<PathBuf> {
-    find_or_build(project, profile, Project::check_runnable)
+    let built = Build { shows_progress: true, ..Build::new(profile) }.run(project, Project::runnable);
+    reported(built, project)
 }
 
 /// The same, for a project that has been checked already and can run.
 pub fn interpreter_of(project: &mut Project, language: Language, profile: Profile) -> Result<PathBuf> {
-    find_or_build(project, profile, |_| Ok(language))
+    let built = Build { shows_progress: true, ..Build::new(profile) }.run(project, |_| Some(language));
+    reported(built, project)
 }
 
-/// `check` is called only if there is something to build.
-fn find_or_build(
-    project: &mut Project,
-    profile: Profile,
-    check: impl FnOnce(&mut Project) -> Result<Language>,
-) -> Result<PathBuf> {
-    let folder = super::entry("language", (project.origin.canonical(), profile as u8))?;
-    let name = project.name().replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_");
-    let executable = folder.join("bin").join(name + EXE_SUFFIX);
-    let toolchain = Toolchain::find();
-    let stamp = toolchain.as_ref().ok().map(|toolchain| stamp(project, toolchain));
-    let is_current = || {
-        executable.exists() && fs::read_to_string(folder.join("stamp")).is_ok_and(|old| Some(old) == stamp)
-    };
-    if !project.diagnostics.has_errors() && is_current() {
-        return Ok(executable);
+/// Like [`interpreter`], but errors and warnings stay in `project.diagnostics`. `None` means that
+/// there are errors, and `Err` that the fault is not the spec's.
+pub fn build(project: &mut Project, profile: Profile) -> Result<Option<PathBuf>> {
+    Build::new(profile).run(project, Project::runnable)
+}
+
+/// Like [`build`], for one of many similar languages. Those built on one `bench` take turns, and the
+/// compiler redoes only what differs from the last.
+pub fn build_on_bench(project: &mut Project, profile: Profile, bench: usize) -> Result<Option<PathBuf>> {
+    Build { bench: Some(bench), ..Build::new(profile) }.run(project, Project::runnable)
+}
+
+/// Adds the compiler's errors and warnings to `project.diagnostics`, and makes no interpreter.
+/// The language must come from `Project::runnable`.
+pub fn check(project: &mut Project, language: &Language) -> Result<()> {
+    let (toolchain, _open) = (Toolchain::find()?, super::hold_open()?);
+    let libraries = runtime::libraries(&toolchain, &manifest::dependencies(language))?;
+    let folder = super::entry("language", (project.origin.canonical(), "check"))?;
+    let modules = emit::executable(language, &project.files, Profile::Default);
+    let output =
+        rustc::run(rustc::checking(&toolchain, &libraries), &folder, &super::lock(&folder)?, &modules)?;
+    explain(&output, &modules, language, project)
+}
+
+/// Writes the language as a Cargo project in the cache, for rust-analyzer. Gives its folder and its
+/// modules. A file that is as it should be is not touched.
+pub fn cargo_project(project: &Project, language: &Language) -> Result<(PathBuf, Vec<Module>)> {
+    let folder = super::entry("language", (project.origin.canonical(), "cargo"))?;
+    let _locks = (super::hold_open()?, super::lock(&folder)?);
+    let modules = emit::executable(language, &project.files, Profile::Default);
+    let sources = modules.iter().map(|module| (module.path.clone(), module.text.clone().into_bytes()));
+    for (name, contents) in
+        manifest::project_files("interpreter", &manifest::dependencies(language)).into_iter().chain(sources)
+    {
+        let path = folder.join(&name);
+        // Cargo trims the lock file to what it needs.
+        if !fs::read(&path).is_ok_and(|old| old == contents || name == "Cargo.lock") {
+            write_file(&path, contents)?;
+        }
     }
-    // A fault in the spec is worth hearing of even with no toolchain.
-    let language = check(project)?;
-    let (toolchain, _open) = (toolchain?, super::hold_open()?);
-    let libraries = runtime::libraries(&toolchain, &manifest::dependencies(&language))?;
-    let spinner = progress::spinner(format!("Building {}", project.name()));
-    let lock = super::lock(&folder)?;
-    if is_current() {
-        return Ok(executable);
-    }
-    let modules = emit::executable(&language, &project.files, profile);
-    prepare(&folder, &modules)?;
-    // Always the same path, or else the compiler reuses none of its earlier work.
-    let built = folder.join(format!("interpreter{EXE_SUFFIX}"));
-    let output = rustc(&toolchain, &libraries, &language, profile)
-        .arg("-o")
-        .arg(&built)
-        // A compiler that outlives an interrupted build then keeps the next one waiting.
-        .stdin(lock.try_clone()?)
-        .current_dir(&folder)
-        .output()
-        .context("cannot run rustc")?;
-    drop(spinner);
-    let unplaced = messages::translate(&String::from_utf8_lossy(&output.stderr), &modules, project);
-    if project.diagnostics.has_errors() {
-        return Err(project.failure());
-    }
-    if !output.status.success() {
-        bail!(
-            "rustc failed ({})\n{}{}",
-            output.status,
-            unplaced.trim_end(),
-            messages::linker_advice(&unplaced)
-        );
-    }
+    Ok((folder, modules))
+}
+
+fn reported(built: Result<Option<PathBuf>>, project: &mut Project) -> Result<PathBuf> {
+    let executable = built?.ok_or_else(|| project.failure())?;
     project.report();
-    install(&built, &executable)?;
-    super::write_whole(&folder.join("stamp"), stamp.unwrap_or_default().as_bytes())?;
     Ok(executable)
 }
 
+struct Build {
+    profile: Profile,
+    shows_progress: bool,
+    bench: Option<usize>,
+}
+
+/// What a finished build leaves beside its interpreter.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Stamp {
+    /// See [`hash_of_inputs`].
+    inputs: String,
+    /// What the compiler printed, if the spec or its Rust had any warnings.
+    messages: Option<String>,
+}
+
+impl Build {
+    fn new(profile: Profile) -> Build {
+        Build { profile, shows_progress: false, bench: None }
+    }
+
+    /// `check` is called only if there is something to build, or to warn of.
+    fn run(
+        self,
+        project: &mut Project,
+        check: impl FnOnce(&mut Project) -> Option<Language>,
+    ) -> Result<Option<PathBuf>> {
+        let folder = super::entry("language", (project.origin.canonical(), self.profile as u8))?;
+        let name = project.name().replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_");
+        let executable = folder.join("bin").join(name + EXE_SUFFIX);
+        let toolchain = Toolchain::find();
+        let inputs =
+            toolchain.as_ref().map(|toolchain| hash_of_inputs(project, toolchain)).unwrap_or_default();
+        let current = || {
+            let stamp: Stamp = serde_json::from_slice(&fs::read(folder.join("stamp")).ok()?).ok()?;
+            (stamp.inputs == inputs && executable.exists()).then_some(stamp)
+        };
+        if project.diagnostics.all().is_empty() && current().is_some_and(|stamp| stamp.messages.is_none()) {
+            return Ok(Some(executable));
+        }
+        // A fault in the spec is worth hearing of even with no toolchain.
+        let Some(language) = check(project) else { return Ok(None) };
+        let (toolchain, _open) = (toolchain?, super::hold_open()?);
+        let libraries = runtime::libraries(&toolchain, &manifest::dependencies(&language))?;
+        let _spinner = self.shows_progress.then(|| progress::spinner(format!("Building {}", project.name())));
+        let lock = super::lock(&folder)?;
+        if let Some(stamp) = current() {
+            if let Some(messages) = stamp.messages.filter(|it| !it.is_empty()) {
+                let modules = emit::executable(&language, &project.files, self.profile);
+                explain(&Output { messages, failure: None }, &modules, &language, project)?;
+            }
+            return Ok((!project.diagnostics.has_errors()).then_some(executable));
+        }
+        // What is not there needs no removing, and any other failure shows in the writes below.
+        _ = fs::remove_file(folder.join("stamp"));
+        let bench = self.bench.map(|it| super::entry("language", (it, self.profile as u8))).transpose()?;
+        let lock = (bench.as_deref().map(super::lock).transpose()?, lock);
+        // Always the same path, or else the compiler reuses none of its earlier work.
+        let (workplace, lock) = (bench.as_ref().unwrap_or(&folder), lock.0.as_ref().unwrap_or(&lock.1));
+        let built = workplace.join(format!("interpreter{EXE_SUFFIX}"));
+        let modules = emit::executable(&language, &project.files, self.profile);
+        let compiler = rustc::building(&toolchain, &libraries, &language, self.profile, &built);
+        let output = rustc::run(compiler, workplace, lock, &modules)?;
+        explain(&output, &modules, &language, project)?;
+        if output.failure.is_none() {
+            install(&built, &executable)?;
+            let messages = (!project.diagnostics.all().is_empty()).then_some(output.messages);
+            super::write_whole(&folder.join("stamp"), &serde_json::to_vec(&Stamp { inputs, messages })?)?;
+        }
+        Ok((!project.diagnostics.has_errors()).then_some(executable))
+    }
+}
+
+/// Puts the compiler's messages in the project. Fails if the compiler did, and none says why.
+fn explain(output: &Output, modules: &[Module], _language: &Language, project: &mut Project) -> Result<()> {
+    let unplaced = messages::translate(&output.messages, modules, project);
+    match output.failure {
+        Some(status) if !project.diagnostics.has_errors() => {
+            bail!("rustc failed ({status})\n{}{}", unplaced.trim_end(), messages::linker_advice(&unplaced))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Changes whenever the spec, the tool or the toolchain does.
-fn stamp(project: &Project, toolchain: &Toolchain) -> String {
+fn hash_of_inputs(project: &Project, toolchain: &Toolchain) -> String {
     let tool = (
         env!("CARGO_PKG_VERSION"),
         env!("PLCC_RUNTIME_HASH"),
@@ -94,48 +166,6 @@ fn stamp(project: &Project, toolchain: &Toolchain) -> String {
     let files: Vec<_> =
         project.files.all().iter().map(|file| (file.origin.canonical(), &file.text)).collect();
     super::hash((tool, &toolchain.version, files))
-}
-
-/// Writes the sources.
-fn prepare(folder: &Path, modules: &[Module]) -> Result<()> {
-    // What is not there needs no removing, and any other failure shows in the writes below.
-    _ = fs::remove_file(folder.join("stamp"));
-    _ = fs::remove_dir_all(folder.join("src"));
-    modules.iter().try_for_each(|module| write_file(&folder.join(&module.path), &module.text))
-}
-
-fn rustc(toolchain: &Toolchain, libraries: &Libraries, language: &Language, profile: Profile) -> Command {
-    let mut rustc = Command::new(&toolchain.rustc);
-    rustc.args([MAIN_FILE, "--crate-name=interpreter", "--edition=2024", "--error-format=json"]);
-    rustc.args(["-Cpanic=abort", "-Cstrip=debuginfo", "-Cembed-bitcode=no"]);
-    rustc.args(match profile {
-        Profile::Release => &["-Copt-level=3", "-Ccodegen-units=1"][..],
-        Profile::Default => &["-Copt-level=3", "-Cincremental=incremental"],
-        // The ordinary build gives the warnings.
-        Profile::Traced => &["-Copt-level=1", "-Cincremental=incremental", "-Awarnings"],
-    });
-    // Cargo does not check overflow in an optimised build, but a learner is better off with it.
-    rustc.arg("-Coverflow-checks=on");
-    rustc.args(toolchain.fixed_address_flag());
-    // Saves registers on the slow paths that need them, not on entry. Its scale differs between versions.
-    if toolchain.llvm() == Some(22) {
-        rustc.arg("-Cllvm-args=-regalloc-csr-first-time-cost=5000");
-    }
-    // Processors predict a few comparisons better than one jump through a table.
-    let has_few_alternatives =
-        language.grammar.nonterminals.iter().all(|it| it.productions.len() <= FEW_ALTERNATIVES);
-    if has_few_alternatives && toolchain.is_at_least("1.93") {
-        rustc.arg("-Cjump-tables=no");
-    }
-    for (name, path) in &libraries.externs {
-        let mut argument = std::ffi::OsString::from(format!("{name}="));
-        argument.push(path);
-        rustc.arg("--extern").arg(argument);
-    }
-    for path in &libraries.search_paths {
-        rustc.arg("-L").arg(path);
-    }
-    rustc
 }
 
 fn install(built: &Path, executable: &Path) -> Result<()> {

@@ -8,9 +8,11 @@ pub mod manifest;
 mod messages;
 mod progress;
 mod runtime;
+mod rustc;
 mod toolchain;
 
-pub use compile::{interpreter, interpreter_of};
+#[allow(unused_imports)]
+pub use compile::{build, build_on_bench, cargo_project, check, interpreter, interpreter_of};
 
 use anyhow::{Context, Result};
 use std::fs::{self, File};

@@ -1,0 +1,89 @@
+//! Calls `rustc` on a language's modules. Starting Cargo would add a good part to every edit's wait.
+
+use super::runtime::Libraries;
+use super::toolchain::Toolchain;
+use crate::output::write_file;
+use anyhow::{Context, Result};
+use plcc_generator::Language;
+use plcc_generator::emit::{MAIN_FILE, Module, Profile};
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::{Command, ExitStatus};
+
+const FEW_ALTERNATIVES: usize = 16;
+
+pub struct Output {
+    /// Lines of JSON.
+    pub messages: String,
+    pub failure: Option<ExitStatus>,
+}
+
+/// Writes the modules in `folder`, whose lock is held, and compiles them there.
+pub fn run(mut rustc: Command, folder: &Path, lock: &File, modules: &[Module]) -> Result<Output> {
+    _ = fs::remove_dir_all(folder.join("src"));
+    modules.iter().try_for_each(|module| write_file(&folder.join(&module.path), &module.text))?;
+    // A compiler that outlives an interrupted build keeps the next one waiting, since it holds the lock.
+    let output = rustc.stdin(lock.try_clone()?).current_dir(folder).output().context("cannot run rustc")?;
+    Ok(Output {
+        messages: String::from_utf8_lossy(&output.stderr).into_owned(),
+        failure: (!output.status.success()).then_some(output.status),
+    })
+}
+
+/// The command that finds errors and generates no code.
+pub fn checking(toolchain: &Toolchain, libraries: &Libraries) -> Command {
+    let mut rustc = command(toolchain, libraries);
+    rustc.args(["--emit=metadata", "-Cincremental=incremental"]);
+    rustc
+}
+
+/// The command that makes the interpreter `built`.
+pub fn building(
+    toolchain: &Toolchain,
+    libraries: &Libraries,
+    language: &Language,
+    profile: Profile,
+    built: &Path,
+) -> Command {
+    let mut rustc = command(toolchain, libraries);
+    rustc.args(["-Cstrip=debuginfo", "-Cembed-bitcode=no", "-o"]).arg(built);
+    rustc.args(match profile {
+        Profile::Release => ["-Copt-level=3", "-Ccodegen-units=1"],
+        Profile::Traced => ["-Copt-level=1", "-Cincremental=incremental"],
+        _ => ["-Copt-level=3", "-Cincremental=incremental"],
+    });
+    // Cargo does not check overflow in an optimised build, but a learner is better off with it.
+    rustc.arg("-Coverflow-checks=on");
+    rustc.args(toolchain.fixed_address_flag());
+    // Saves registers on the slow paths that need them, not on entry. Its scale differs between versions.
+    if toolchain.llvm() == Some(22) {
+        rustc.arg("-Cllvm-args=-regalloc-csr-first-time-cost=5000");
+    }
+    // Processors predict a few comparisons better than one jump through a table.
+    let has_few_alternatives =
+        language.grammar.nonterminals.iter().all(|it| it.productions.len() <= FEW_ALTERNATIVES);
+    if has_few_alternatives && toolchain.is_at_least("1.93") {
+        rustc.arg("-Cjump-tables=no");
+    }
+    rustc
+}
+
+fn command(toolchain: &Toolchain, libraries: &Libraries) -> Command {
+    let mut rustc = Command::new(&toolchain.rustc);
+    rustc.args([
+        MAIN_FILE,
+        "--crate-name=interpreter",
+        "--edition=2024",
+        "--error-format=json",
+        "-Cpanic=abort",
+    ]);
+    for (name, path) in &libraries.externs {
+        let mut argument = std::ffi::OsString::from(format!("{name}="));
+        argument.push(path);
+        rustc.arg("--extern").arg(argument);
+    }
+    for path in &libraries.search_paths {
+        rustc.arg("-L").arg(path);
+    }
+    rustc
+}
