@@ -146,8 +146,8 @@ impl Build {
 }
 
 /// Puts the compiler's messages in the project. Fails if the compiler did, and none says why.
-fn explain(output: &Output, modules: &[Module], _language: &Language, project: &mut Project) -> Result<()> {
-    let unplaced = messages::translate(&output.messages, modules, project);
+fn explain(output: &Output, modules: &[Module], language: &Language, project: &mut Project) -> Result<()> {
+    let unplaced = messages::advised(&output.messages, modules, language, project);
     match output.failure {
         Some(status) if !project.diagnostics.has_errors() => {
             bail!("rustc failed ({status})\n{}{}", unplaced.trim_end(), messages::linker_advice(&unplaced))
