@@ -1,11 +1,13 @@
 //! An interpreter as a process: its command line, its loop over sources, and its prompt.
 
+pub mod batch;
 mod options;
 mod panic;
 mod prompt;
 mod session;
 mod stop;
 
+pub use batch::{reached, reached_at};
 pub use options::Options;
 pub use session::{Session, Work};
 pub(crate) use stop::pending_stop;
@@ -34,6 +36,9 @@ fn interpret(
         Err(status) => return status,
     };
     panic::report_at_spec(places);
+    if std::env::var_os(batch::VARIABLE).is_some() {
+        return batch::serve(&options, syntax, action);
+    }
     Session::new(options, syntax, Work::Run { top_env }).run(action)
 }
 
@@ -46,6 +51,9 @@ fn report(error: &Error) {
 /// Ends the process from a place that cannot return an error.
 fn die(error: &Error) -> ! {
     use std::io::Write;
+    if batch::is_running() {
+        batch::sum_up(Some(error), batch::Ending::Crashed);
+    }
     output::flush();
     _ = std::io::stderr().write_all(error.report().as_bytes());
     crate::record::failed(error);

@@ -1,0 +1,201 @@
+//! Batch mode: one process runs many candidates for `plcc-rs compare`, each as if it were the first.
+//!
+//! Both ends of the protocol are here. A request is a line with the step limit and a length, and then
+//! that many bytes of candidates, each followed by `MARK`. For each candidate, the reply has what it
+//! printed, `MARK`, a summary of the run, and `MARK` again. [`DONE`] ends the reply. The summary
+//! writes each number as the character with that code, which is quick at both ends.
+
+use super::{Options, stop};
+use crate::error::Cause;
+use crate::scan::{Cursor, Syntax, TextInput};
+use crate::support::{guard, state, steps};
+use crate::{Error, Result, Span, output};
+use std::cell::{Cell, RefCell};
+use std::io::{self, BufRead, Read};
+use std::ops::Range;
+use std::process::ExitCode;
+use std::rc::Rc;
+
+/// An interpreter runs in batch mode if this is in its environment.
+pub const VARIABLE: &str = "PLCC_RS_BATCH";
+/// Ends a reply. Unicode keeps these characters out of real text.
+pub const DONE: &str = "\u{10FFFF}\u{FFFF}";
+const MARK: &str = "\u{10FFFF}\u{FFFE}";
+/// The numbers of a summary stop here, since not every larger one is a character.
+const LARGEST: char = '\u{D7FF}';
+/// Only the start of a longer run is reported.
+const MAX_TRAIL_BYTES: usize = 4096;
+
+thread_local! {
+    /// The visits of the running candidate, as the summary has them.
+    static TRAIL: RefCell<String> = const { RefCell::new(String::new()) };
+    /// Where the running candidate's first token starts. It is `None` unless one is running.
+    static ORIGIN: Cell<Option<u64>> = const { Cell::new(None) };
+}
+
+/// How a candidate's run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// Every program ran, or one asked to exit.
+    Finished,
+    /// With an error of the language.
+    Failed,
+    /// It ran out of steps, stack or memory.
+    Limited,
+    /// The semantics panicked, or the process was ended.
+    Crashed,
+}
+
+/// What became of one candidate.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    /// What it printed.
+    pub output: String,
+    /// How it ended.
+    pub ending: Ending,
+    /// The first line of its error.
+    pub message: String,
+    /// The line and column of its error, or zeros.
+    pub error_at: (usize, usize),
+    /// See [`Answer::visits`].
+    trail: String,
+}
+
+/// One passing of a probe.
+pub struct Visit {
+    /// The probe's number.
+    pub probe: usize,
+    /// The text of the node whose method began, in bytes from the first token. It may be empty.
+    pub node: Range<usize>,
+}
+
+/// A probed build calls this at the start of each branch and of each method.
+#[inline(never)]
+pub fn reached(probe: u32) {
+    reached_at(probe, Span::default());
+}
+
+/// Takes the place of [`reached`] at the start of a method of a node.
+#[inline(never)]
+pub fn reached_at(probe: u32, node: Span) {
+    let Some(origin) = ORIGIN.get() else { return };
+    TRAIL.with_borrow_mut(|trail| {
+        if trail.len() < MAX_TRAIL_BYTES {
+            let numbers = [probe.into(), node.start.saturating_sub(origin), node.end.saturating_sub(origin)];
+            trail.extend(numbers.map(as_char));
+        }
+    });
+}
+
+fn as_char(number: u64) -> char {
+    char::from_u32(number.min(LARGEST.into()) as u32).unwrap_or(LARGEST)
+}
+
+/// The request to run each candidate for at most `steps`.
+pub fn request<'a>(candidates: impl Iterator<Item = &'a str>, steps: u64) -> String {
+    let body: String = candidates.flat_map(|candidate| [candidate, MARK]).collect();
+    format!("{steps} {}\n{body}", body.len())
+}
+
+impl Answer {
+    /// For a run that ended before its summary.
+    pub fn cut_short(output: &str, ending: Ending, message: String) -> Answer {
+        Answer { output: output.to_owned(), ending, message, error_at: (0, 0), trail: String::new() }
+    }
+
+    /// Takes the next answer from the front of a reply, if it is all there.
+    pub fn take(reply: &mut &str) -> Option<Answer> {
+        let (output, rest) = reply.split_once(MARK)?;
+        let (summary, rest) = rest.split_once(MARK)?;
+        let mut characters = summary.chars();
+        let mut number = || characters.next().map(|it| it as usize);
+        let ending = *[Ending::Finished, Ending::Failed, Ending::Limited, Ending::Crashed].get(number()?)?;
+        let (error_at, trail_bytes) = ((number()?, number()?), number()?);
+        let (trail, message) = characters.as_str().split_at_checked(trail_bytes)?;
+        *reply = rest;
+        Some(Answer {
+            error_at,
+            trail: trail.to_owned(),
+            ..Answer::cut_short(output, ending, message.into())
+        })
+    }
+
+    /// The probes that the run passed, in order. Only a probed build has any.
+    pub fn visits(&self) -> impl Iterator<Item = Visit> {
+        let mut trail = self.trail.chars();
+        std::iter::from_fn(move || {
+            Some(Visit {
+                probe: trail.next()? as usize,
+                node: trail.next()? as usize..trail.next()? as usize,
+            })
+        })
+    }
+}
+
+/// Answers requests until standard input ends.
+pub(super) fn serve(
+    options: &Options,
+    syntax: Syntax,
+    action: &mut dyn FnMut(&mut Cursor) -> Result<()>,
+) -> ExitCode {
+    let syntax = Rc::new(syntax);
+    let mut stack = guard::new_stack().unwrap_or_else(|error| super::die(&error));
+    stack.run(|| {
+        if let Some(limit) = options.memory_limit {
+            stop::limit_memory(limit);
+        }
+        while let Some((limit, candidates)) = read_request() {
+            for candidate in candidates.split_terminator(MARK) {
+                let cursor = Cursor::new(syntax.clone(), "<candidate>", Box::new(TextInput::new(candidate)));
+                let error = steps::with_step_limit(limit, || run(cursor, action)).err();
+                let error = error.filter(|error| error.cause() != Cause::Exit);
+                // What a destructor prints here, a run of its own would never print.
+                let outer = output::capture(Some(String::new()));
+                state::start_afresh();
+                output::capture(outer);
+                sum_up(error.as_ref(), Ending::Failed);
+            }
+            output::print(format_args!("{DONE}"));
+            output::flush();
+        }
+    });
+    ExitCode::SUCCESS
+}
+
+fn read_request() -> Option<(u64, String)> {
+    let (mut input, mut head, mut candidates) = (io::stdin().lock(), String::new(), String::new());
+    input.read_line(&mut head).ok()?;
+    let (steps, bytes) = head.trim_end().split_once(' ')?;
+    input.take(bytes.parse().ok()?).read_to_string(&mut candidates).ok()?;
+    Some((steps.parse().ok()?, candidates))
+}
+
+fn run(mut cursor: Cursor, action: &mut dyn FnMut(&mut Cursor) -> Result<()>) -> Result<()> {
+    cursor.configure(false, 0);
+    ORIGIN.set(Some(0));
+    ORIGIN.set(Some(cursor.start()?));
+    while !cursor.at_end()? {
+        action(&mut cursor)?;
+    }
+    Ok(())
+}
+
+/// Whether a candidate is running. Standard input is not for it to read.
+pub(crate) fn is_running() -> bool {
+    ORIGIN.get().is_some()
+}
+
+/// Ends the running candidate's answer. `failure` is what an error means, unless it is a limit.
+pub(super) fn sum_up(error: Option<&Error>, failure: Ending) {
+    ORIGIN.set(None);
+    let ending =
+        error.map_or(Ending::Finished, |it| if it.limit().is_some() { Ending::Limited } else { failure });
+    let (line, column) = error.and_then(Error::location).map_or((0, 0), |it| (it.line, it.column));
+    // The memory limit can strike while the trail grows.
+    let trail = TRAIL.with(|trail| trail.try_borrow_mut().map(|mut it| std::mem::take(&mut *it)));
+    let trail = trail.unwrap_or_default();
+    let numbers =
+        String::from_iter([ending as usize, line, column, trail.len()].map(|it| as_char(it as u64)));
+    let message = error.map(Error::to_string).unwrap_or_default();
+    output::print(format_args!("{MARK}{numbers}{trail}{message}{MARK}"));
+}
