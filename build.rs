@@ -1,4 +1,4 @@
-//! Embeds the bundled languages and the runtime's sources, and writes a test for each language.
+//! Embeds the bundled languages, the manual and the runtime's sources, and writes a test for each language.
 
 use std::fmt::Write as _;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -48,6 +48,10 @@ fn main() -> io::Result<()> {
     let languages = files(&package.join("languages"), &[""])?;
     fs::write(out.join("languages.rs"), table(&languages))?;
     fs::write(out.join("language_tests.rs"), language_tests(&languages))?;
+
+    let mut pages = files(&package.join("docs"), &[""])?;
+    pages.retain(|(name, _)| name.ends_with(".md"));
+    fs::write(out.join("docs.rs"), table(&pages))?;
 
     let runtime = files(&variable("DEP_PLCC_RUNTIME_ROOT")?, &["Cargo.toml", "build.rs", "src"])?;
     fs::write(out.join("runtime.rs"), table(&runtime))?;

@@ -1,11 +1,51 @@
-//! `help`.
+//! `help`: a page of the manual, or the flags of a command.
 
-use anyhow::{Result, bail};
+use super::Cli;
+use crate::output;
+use crate::reference::manual;
+use anyhow::Result;
+use clap::CommandFactory;
+use clap::error::ErrorKind;
+use plcc_generator::diagnostic::nearest;
+use std::io::Write;
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:\n  plcc-rs help semantics\n  plcc-rs help recipes\n  plcc-rs help run")]
+pub struct Args {
+    /// A page of the manual, or a command [default: list them all]
+    topic: Option<String>,
+}
 
-pub fn run(_args: Args) -> Result<ExitCode> {
-    bail!("`help` is not written yet")
+pub fn run(args: Args) -> Result<ExitCode> {
+    let (mut tool, mut out) = (Cli::command(), output::stdout());
+    tool.build();
+    let Some(topic) = args.topic else {
+        writeln!(out, "{}\nThe manual, by `plcc-rs help TOPIC`:", tool.render_help().ansi())?;
+        manual::pages().try_for_each(|page| writeln!(out, "  {:18} {}", page.topic, page.title()))?;
+        return Ok(ExitCode::SUCCESS);
+    };
+    let name = topic.trim_start_matches("docs/").trim_end_matches(".md");
+    let page = manual::pages().find(|page| page.topic.eq_ignore_ascii_case(name));
+    match (tool.find_subcommand_mut(&topic), page) {
+        (Some(command), page) => {
+            write!(out, "{}", command.render_long_help().ansi())?;
+            // A page that has a command's name follows its flags.
+            page.iter().try_for_each(|page| write!(out, "\n{}", page.text()))?;
+        }
+        (None, Some(page)) => write!(out, "{}", page.text())?,
+        (None, None) => {
+            let topics: Vec<&str> = manual::pages().map(|page| page.topic).collect();
+            let commands = tool.get_subcommands().map(clap::Command::get_name);
+            let help = match nearest(name, topics.iter().copied().chain(commands)) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => {
+                    format!("the topics are {}; `plcc-rs show` prints a class or a type", topics.join(", "))
+                }
+            };
+            let message = format!("there is no topic or command named `{topic}`\n  help: {help}\n");
+            clap::Error::raw(ErrorKind::InvalidValue, message).with_cmd(&tool).exit();
+        }
+    }
+    Ok(ExitCode::SUCCESS)
 }

@@ -1,0 +1,205 @@
+//! Each class, kind of value and runtime type, as one language has it. `show` and `doc` print these.
+
+use super::Definition;
+use plcc_generator::Language;
+use plcc_generator::files::Files;
+use plcc_generator::grammar::{Form, Nonterminal, ProductionId};
+use plcc_generator::names::Names;
+use plcc_generator::semantics::{Class, Hook, Member, MemberKind, Role};
+
+const RUNTIME: &str = "the runtime";
+
+/// A language, and the files that it was read from.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub language: &'a Language,
+    pub files: &'a Files,
+}
+
+/// All that one name stands for.
+pub struct Entry {
+    pub name: String,
+    /// What sort of thing it is, such as "an alternative of Exp".
+    pub summary: String,
+    pub parts: Vec<Part>,
+    /// Whether it is the runtime's, though the language may have added to it.
+    pub is_runtime: bool,
+}
+
+/// A rule, a type's definition, or one member.
+pub struct Part {
+    /// That of the member, or else empty.
+    pub name: String,
+    /// Where it came from, such as "from V4".
+    pub source: String,
+    pub code: String,
+    /// Whether it is a default that the entry takes from its nonterminal, or from `Val`.
+    pub is_inherited: bool,
+}
+
+impl Part {
+    fn unnamed(source: String, code: String) -> Part {
+        Part { name: String::new(), source, code, is_inherited: false }
+    }
+
+    fn of_runtime(definition: &Definition) -> Part {
+        let docs = definition.docs.lines().map(|line| format!("/// {}", without_links(line)));
+        let lines: Vec<String> = docs.map(|line| line.trim_end().to_owned()).collect();
+        let code = format!("{}\n{}", lines.join("\n"), definition.signature).trim_start().to_owned();
+        Part { name: definition.name.clone(), source: format!("from {RUNTIME}"), code, is_inherited: false }
+    }
+}
+
+/// Turns rustdoc's ``[`name`]`` and ``[`name`](path)`` into `` `name` ``.
+fn without_links(line: &str) -> String {
+    let mut pieces = line.split("`]");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    let line = pieces.fold(first, |line, piece| {
+        let after_target = piece.strip_prefix('(').and_then(|it| it.split_once(')')).map(|(_, rest)| rest);
+        line + "`" + after_target.unwrap_or(piece)
+    });
+    line.replace("[`", "`")
+}
+
+impl Subject<'_> {
+    /// The grammar's classes in its order, then the other blocks, then the runtime's types.
+    pub fn entries(self) -> Vec<Entry> {
+        let Language { grammar, semantics, .. } = self.language;
+        let (names, mut entries) = (Names::new(grammar), Vec::new());
+        for nonterminal in &grammar.nonterminals {
+            entries.extend((nonterminal.form == Form::Choice).then(|| self.choice(nonterminal, &names)));
+            entries.extend(nonterminal.productions.iter().map(|&index| self.node(index, &names)));
+        }
+        let blocks = semantics.classes.values().filter(|it| matches!(it.role, Role::Type | Role::Module));
+        entries.extend(blocks.map(|class| self.block(class)));
+        for definition in super::runtime() {
+            if entries.iter().all(|entry| entry.name != definition.name) {
+                entries.push(self.runtime_type(definition));
+            }
+        }
+        entries
+    }
+
+    fn source(self, layer: usize) -> String {
+        format!("from {}", self.language.spec.layers[layer].origin.language_name())
+    }
+
+    fn rule(self, index: ProductionId) -> Part {
+        let production = &self.language.grammar.productions[index];
+        Part::unnamed(self.source(production.layer), production.text.clone())
+    }
+
+    fn choice(self, nonterminal: &Nonterminal, names: &Names) -> Entry {
+        let productions = nonterminal.productions.iter().map(|&it| &self.language.grammar.productions[it]);
+        let variants = productions.map(|it| format!("    {0}(Node<{0}>),\n", names.type_name(&it.class)));
+        let definition =
+            format!("enum {} {{\n{}}}", names.type_name(&nonterminal.class), variants.collect::<String>());
+        let mut parts: Vec<Part> = nonterminal.productions.iter().map(|&it| self.rule(it)).collect();
+        parts.push(Part::unnamed("made from the rules".to_owned(), definition));
+        parts.extend(self.members(&nonterminal.class));
+        let summary = format!("the nonterminal <{}>", nonterminal.name);
+        Entry { name: nonterminal.class.clone(), summary, parts, is_runtime: false }
+    }
+
+    fn node(self, index: ProductionId, names: &Names) -> Entry {
+        let grammar = &self.language.grammar;
+        let production = &grammar.productions[index];
+        let (name, owner) = (&production.class, &grammar.nonterminals[production.owner]);
+        let fields = names.typed_fields(grammar, index);
+        let fields = fields.map(|(_, field, ty)| format!("    {field}: {},\n", ty.replace("rt::", "")));
+        let fields: String = fields.collect();
+        let definition = format!("struct {} {{\n{fields}    span: Span,\n}}", names.type_name(name));
+        let mut parts = vec![self.rule(index), Part::unnamed("made from the rule".to_owned(), definition)];
+        parts.extend(self.members(name));
+        let summary = match owner.form {
+            Form::Choice => {
+                parts.extend(self.defaults(&owner.class, name));
+                format!("an alternative of {}", owner.class)
+            }
+            _ => format!("the nonterminal <{}>", owner.name),
+        };
+        Entry { name: name.clone(), summary, parts, is_runtime: false }
+    }
+
+    fn block(self, class: &Class) -> Entry {
+        let name = class.name.text.clone();
+        let mut parts = self.members(&name);
+        let summary = if self.language.semantics.kinds().any(|kind| kind.name.text == name) {
+            parts.extend(self.defaults("Val", &name));
+            "a kind of value"
+        } else if class.role == Role::Type {
+            "a type"
+        } else {
+            "functions and other items that every block can use"
+        };
+        Entry { name, summary: summary.to_owned(), parts, is_runtime: false }
+    }
+
+    fn runtime_type(self, definition: &Definition) -> Entry {
+        let mut own = Part { name: String::new(), ..Part::of_runtime(definition) };
+        if !definition.traits.is_empty() {
+            own.code += &format!("\n// Among its traits: {}", definition.traits.join(", "));
+        }
+        let added = self.members(&definition.name);
+        let kept = definition.members.iter().filter(|it| added.iter().all(|part| part.name != it.name));
+        let mut parts: Vec<Part> = std::iter::once(own).chain(kept.map(Part::of_runtime)).collect();
+        parts.extend(added);
+        Entry {
+            name: definition.name.clone(),
+            summary: format!("part of {RUNTIME}"),
+            parts,
+            is_runtime: true,
+        }
+    }
+
+    /// What the blocks of this name hold. After a method come those that it calls as `super_NAME`.
+    fn members(self, class: &str) -> Vec<Part> {
+        let members = self.language.semantics.classes.get(class).into_iter().flat_map(|it| &it.members);
+        let with_replaced = |member| {
+            let lineage = std::iter::successors(Some(member), |it: &&Member| it.method()?.inherited.as_ref());
+            lineage.enumerate().map(|(depth, member)| {
+                let mut part = self.member(member);
+                if depth > 0 {
+                    part.source += &format!(", which the one above calls as super_{}", part.name);
+                }
+                part
+            })
+        };
+        members.flat_map(with_replaced).collect()
+    }
+
+    /// The methods of `base` that `class` does not define for itself.
+    fn defaults(self, base: &str, class: &str) -> Vec<Part> {
+        let semantics = &self.language.semantics;
+        let is_inherited = |member: &&Member| {
+            member
+                .method()
+                .is_some_and(|it| it.takes_self() && semantics.method(class, &it.name.text).is_none())
+        };
+        let members = semantics.classes.get(base).into_iter().flat_map(|it| &it.members);
+        let parts = members.filter(is_inherited).map(|member| self.member(member));
+        parts
+            .map(|part| Part {
+                source: format!("{}, inherited from {base}", part.source),
+                is_inherited: true,
+                ..part
+            })
+            .collect()
+    }
+
+    fn member(self, member: &Member) -> Part {
+        let hook = match member.hook {
+            Hook::Body => "",
+            Hook::Init => ", in the hook :init",
+            Hook::Import => ", in the hook :import",
+            Hook::Top => ", in the hook :top",
+            Hook::Class => ", in the hook :class",
+        };
+        let name = match &member.kind {
+            MemberKind::Field(field) => field.name.text.clone(),
+            _ => member.key().unwrap_or_default(),
+        };
+        let code = self.files.text(member.text).to_owned();
+        Part { name, source: self.source(member.layer) + hook, code, is_inherited: false }
+    }
+}
