@@ -33,7 +33,7 @@ mod val;
 mod vals;
 
 pub use bindings::{Binding, Bindings};
-pub use env::{Env, InitEnv};
+pub use env::*;
 pub use error::{Error, Limit, Result};
 pub use heap::{Int, Kind, Node, Shared, Val, Var};
 pub use host::interpreter::Interpreter;

@@ -15,8 +15,12 @@
 //! 5. A type that reports handles has no `Drop` of its own, so no code can see a garbage cycle while it is
 //!    being taken apart.
 //! 6. A new object can only point at older ones, so every cycle runs through an object that was
-//!    changed after it was made. Such objects are listed as *suspects* until they die.
+//!    changed after it was made. Such objects are listed as *suspects* until they die. So is one
+//!    that has a `Var` inside a `Var`, which can change unseen.
 //! 7. The collector never visits a syntax node, so a node's mark is free to hold its shape.
+//! 8. The author's code (a `Drop`, `Display` or `Clone`, or a closure) can do anything, and that
+//!    includes collecting and panicking. So before it runs, a dying object is off the list of
+//!    suspects, no pointer into a frame is waiting to be used, and unwinding can at worst leak.
 #![allow(unsafe_code)]
 
 mod collect;

@@ -94,7 +94,7 @@ impl<T> Boxed<T> {
         T: Trace,
     {
         let object = unsafe { Self::allocate(class, contents) };
-        unsafe { Self::contents(object) }.adopt(Owner(object));
+        unsafe { Self::contents(object) }.adopt(Owner { object, is_through_var: false });
         object
     }
 

@@ -6,6 +6,8 @@ use std::cell::Cell;
 use std::ptr::{self, NonNull};
 use std::sync::{Mutex, PoisonError};
 
+/// A pool hides a use after free from a memory checker, so `.ci/memory` builds without them.
+const HAS_POOLS: bool = option_env!("PLCC_RS_NO_POOLS").is_none();
 const GRAIN: usize = 16;
 const LARGEST: usize = 256;
 const CHUNK: usize = 16 * 1024;
@@ -60,7 +62,7 @@ impl Drop for Bequest {
 
 #[inline(always)]
 const fn list_for(layout: Layout) -> Option<usize> {
-    if layout.size() <= LARGEST && layout.align() <= GRAIN {
+    if HAS_POOLS && layout.size() <= LARGEST && layout.align() <= GRAIN {
         Some(layout.size().div_ceil(GRAIN))
     } else {
         None

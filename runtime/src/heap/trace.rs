@@ -12,7 +12,11 @@ pub struct Tracer {
 
 /// An object that has just been made.
 #[derive(Clone, Copy)]
-pub struct Owner(pub(super) Object);
+pub struct Owner {
+    pub(super) object: Object,
+    /// Whether the part that is being adopted lies inside one of the object's `Var`s.
+    pub(super) is_through_var: bool,
+}
 
 /// A type whose handles the collector can find. The generator implements it for a spec's types.
 ///

@@ -72,9 +72,9 @@ impl<T> Var<T> {
     #[inline]
     #[track_caller]
     pub fn update<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
-        let result = change(&mut self.contents.borrow_mut());
+        // First, in case `change` ties a cycle and then panics.
         self.changed();
-        result
+        change(&mut self.contents.borrow_mut())
     }
 
     #[inline]
@@ -100,10 +100,17 @@ impl<T: fmt::Debug> fmt::Debug for Var<T> {
 
 // SAFETY: a variable owns its contents.
 unsafe impl<T: Trace> Trace for Var<T> {
-    /// Variables inside the contents could be moved out again, so they get no owner.
+    /// A variable inside another could be moved out again, so it gets no owner to tell of a change.
+    /// The owner is a suspect from the start instead.
     #[inline(always)]
     fn adopt(&self, owner: Owner) {
-        self.owner.set(Some(owner.0));
+        if owner.is_through_var {
+            // SAFETY: the new object is complete, and its maker holds it.
+            return unsafe { collect::suspect(owner.object) };
+        }
+        self.owner.set(Some(owner.object));
+        // SAFETY: the variable has just been moved, so nothing is changing its contents.
+        unsafe { &*self.contents.as_ptr() }.adopt(Owner { is_through_var: true, ..owner });
     }
 
     #[inline]

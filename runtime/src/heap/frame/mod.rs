@@ -208,6 +208,11 @@ impl Scope {
         self.0.addr().get()
     }
 
+    /// Identifies the bindings, which frames that share them have in common.
+    pub fn bindings_address(&self) -> usize {
+        self.holder().addr().get()
+    }
+
     pub fn parent(&self) -> Option<Scope> {
         self.frame().parent.map(|parent| Scope::clone(&ManuallyDrop::new(Scope(parent))))
     }
@@ -277,6 +282,8 @@ unsafe fn free_frame(link: NonNull<Frame>) {
     }
     #[inline(never)]
     unsafe fn free_parent(parent: NonNull<Frame>, vals: (Val, Val)) {
+        // A destructor among the values may start a collection, which must not find a dead suspect.
+        unsafe { collect::acquit(parent.cast()) };
         drop(vals);
         unsafe { object::free(parent.cast()) };
     }
