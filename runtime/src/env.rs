@@ -1,5 +1,7 @@
 //! Environments: linked frames of bindings.
 
+pub mod references;
+
 use crate::heap::{Scope, Search};
 use crate::support::detour::{go_round, rejoin};
 use crate::{Binding, Bindings, Error, Name, Result, Span, Symbol, Val, fail};
@@ -46,6 +48,29 @@ pub trait InitEnv {
 impl InitEnv for Env {
     fn init_env() -> Env {
         Env::empty().extend_env(Bindings::new())
+    }
+}
+
+/// Gives [`Env`] its `set_local`. A spec that wants it says `use plcc_runtime::SetLocal;`, so the
+/// name stays free for the others.
+///
+/// ```
+/// # use plcc_runtime::*;
+/// let top = Env::init_env();
+/// top.set_local(Binding::new("x", 1))?;
+/// top.set_local(Binding::new("x", 2))?;
+/// assert_eq!(top.to_string(), "[x:2]\n----\n\n");
+/// # Ok::<(), Error>(())
+/// ```
+pub trait SetLocal {
+    /// Changes the local binding of a name, or adds one.
+    fn set_local(&self, binding: Binding) -> Result<()>;
+}
+
+impl SetLocal for Env {
+    #[inline]
+    fn set_local(&self, binding: Binding) -> Result<()> {
+        self.define(binding)
     }
 }
 
@@ -128,6 +153,7 @@ impl Env {
     }
 
     /// Changes the local binding of a name, or adds one.
+    #[inline]
     pub(crate) fn define(&self, binding: Binding) -> Result<()> {
         match self.lookup(binding.id) {
             Some(_) => self.update(binding.id, binding.val),
