@@ -1,15 +1,14 @@
 //! `trace`: records a run, and shows it as a tree, a page, a diagram or JSON.
 
 use super::run::{Limits, Sources, wait_for};
+use crate::output;
 use crate::project::LanguageArg;
-use crate::trace::{Trace, diagram, page, tree};
-use crate::{cache, output};
+use crate::trace::{Trace, diagram, page, record, tree};
 use anyhow::{Context, Result, bail};
-use plcc_generator::emit::Profile;
 use plcc_runtime::internal::console::Options;
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 use std::time::Duration;
 
 /// So that a program that never ends still gives its first steps.
@@ -37,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["program", "language", "max_steps"])]
     load: Option<PathBuf>,
     /// Stop recording after this many steps
-    #[arg(long, value_name = "N", default_value_t = 2000, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = record::DEFAULT_STEPS, value_parser = clap::value_parser!(u32).range(1..))]
     max_steps: u32,
     #[command(flatten)]
     limits: Limits,
@@ -80,18 +79,11 @@ fn record(
     max_steps: u32,
     limits: &Limits,
 ) -> Result<(Trace, ExitCode)> {
-    let mut project = language.open()?;
-    let interpreter = cache::interpreter(&mut project, Profile::Traced)?;
-    let file = tempfile::NamedTempFile::new()?.into_temp_path();
     let options = Options {
-        record: Some(file.to_path_buf()),
         record_limit: max_steps as usize,
         time_limit: limits.time_limit.or(Some(DEFAULT_TIME_LIMIT)),
         memory_limit: limits.memory_limit,
         ..sources
     };
-    let status = wait_for(Command::new(interpreter).args(options.to_arguments()))
-        .context("cannot start the interpreter")?;
-    let trace = Trace::read(&std::fs::read(&file)?).context("the run ended before its steps were saved")?;
-    Ok((Trace { language: project.name(), ..trace }, status))
+    record::record(&mut language.open()?, options, wait_for)
 }

@@ -3,6 +3,7 @@
 pub mod diagram;
 mod layout;
 pub mod page;
+pub mod record;
 pub mod tree;
 
 use anyhow::{Result, bail, ensure};

@@ -5,7 +5,7 @@
  * @typedef {{caption: string, event: string, place: ?number[], printed: string, pieces: number[], size: number[]}} Step
  * @typedef {{entered: number, left: ?number, depth: number, text: string, env: string, result: string}} Call
  * @typedef {{sources: {name: string, text: string}[], steps: Step[], calls: Call[], pieces: string[],
- *            printed: string, error: ?string, notice: ?string}} Run
+ *            printed: string, error: ?string, notice: ?string, firstShown: number}} Run
  */
 
 const MAX_INDENT = 40;
@@ -105,4 +105,4 @@ byId("notice").hidden = !run.notice;
 byId("notice").textContent = run.notice;
 
 // `page.html#12` opens at step 12.
-show((parseInt(location.hash.slice(1), 10) || 1) - 1);
+show((parseInt(location.hash.slice(1), 10) || run.firstShown + 1) - 1);

@@ -18,6 +18,11 @@ fn utf16_offsets(text: &str) -> Vec<usize> {
 }
 
 pub fn page(trace: &Trace) -> Result<String> {
+    page_at(trace, 0)
+}
+
+/// The page opens at the step of this index.
+pub fn page_at(trace: &Trace, first_shown: usize) -> Result<String> {
     let (names, mut pieces) = (FrameNames::new(trace), IndexSet::new());
     let offsets: Vec<Vec<usize>> = trace.sources.iter().map(|source| utf16_offsets(&source.text)).collect();
     let steps = trace.steps.iter().map(|step| {
@@ -29,6 +34,7 @@ pub fn page(trace: &Trace) -> Result<String> {
     });
     let steps: Vec<Value> = steps.collect();
     let data = json!({
+        "firstShown": first_shown,
         "sources": trace.sources,
         "steps": steps,
         "calls": tree::calls(trace),
