@@ -52,12 +52,17 @@ pub fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     write(path, || fs::write(path, contents))
 }
 
-/// Writes a page or a picture. It replaces only one of its own kind, so that a slip such as
-/// `--html program.v4` costs nothing.
+/// Writes a page, a picture or a report, or prints it if the path is `-`.
 pub fn write_result(path: &Path, extension: &str, contents: &str) -> Result<()> {
     if path == Path::new("-") {
         return Ok(io::stdout().write_all(contents.as_bytes())?);
     }
+    check_replaceable(path, extension)?;
+    write_file(path, contents)
+}
+
+/// A result replaces only one of its own kind, so that a slip such as `--html program.v4` costs nothing.
+pub fn check_replaceable(path: &Path, extension: &str) -> Result<()> {
     let holds_something = fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0);
     if holds_something
         && !has_mark(path)
@@ -68,7 +73,14 @@ pub fn write_result(path: &Path, extension: &str, contents: &str) -> Result<()> 
             path.display()
         );
     }
-    write_file(path, contents)
+    Ok(())
+}
+
+/// Lets a script be run by its name, where the system keeps such a permission.
+pub fn make_executable(_script: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    fs::set_permissions(_script, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
+    Ok(())
 }
 
 /// Writes all of the files, or none if any of them exists.

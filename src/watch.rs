@@ -1,6 +1,8 @@
 //! `--watch`: runs the same command again whenever one of its files changes.
 
+pub use crate::cases::process::ProcessTree;
 use crate::output::note;
+use crate::project::Project;
 use anyhow::{Context, Result};
 use notify::{EventKind, RecursiveMode, Watcher};
 use std::collections::BTreeSet;
@@ -20,6 +22,13 @@ fn resolved(path: &Path) -> impl Iterator<Item = PathBuf> {
     named.into_iter().chain(dunce::canonicalize(path))
 }
 
+/// The paths on which a language depends: those of its spec, and of the crates that it names by path.
+pub fn language_paths(project: &Project) -> Vec<PathBuf> {
+    let crates = project.spec().into_iter().flat_map(crate::cache::local_crate_paths);
+    let sources = crates.flat_map(|folder| [folder.join("Cargo.toml"), folder.join("src")]);
+    project.files.watched_paths().map(Path::to_owned).chain(sources).collect()
+}
+
 /// `paths` gives the files and folders that matter. It is asked before each run.
 pub fn rerun(paths: impl Fn() -> Result<Vec<PathBuf>>) -> Result<ExitCode> {
     let mut watched: BTreeSet<PathBuf> = paths()?.iter().flat_map(|path| resolved(path)).collect();
@@ -34,17 +43,16 @@ pub fn rerun(paths: impl Fn() -> Result<Vec<PathBuf>>) -> Result<ExitCode> {
             };
         }
         let arguments = std::env::args_os().skip(1).filter(|argument| argument != "--watch");
-        let mut child =
-            Command::new(std::env::current_exe()?).args(arguments).stdin(Stdio::null()).spawn()?;
+        let mut run =
+            ProcessTree::spawn(Command::new(std::env::current_exe()?).args(arguments).stdin(Stdio::null()))?;
         let mut running = true;
         while !changed(&events, &watched) {
-            if running && child.try_wait()?.is_some() {
+            if running && run.child.try_wait()?.is_some() {
                 running = false;
                 note("[waiting for a change; Ctrl-C stops]");
             }
         }
-        _ = child.kill();
-        child.wait()?;
+        drop(run);
         std::thread::sleep(SETTLE);
         note("\n[running again]");
         // While a spec is broken it names fewer files, so the earlier ones stay watched.

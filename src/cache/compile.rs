@@ -1,8 +1,9 @@
 //! Builds a language's interpreter, unless the one in the cache is current.
 
+use super::local_crates::LocalCrates;
 use super::rustc::{self, Output};
 use super::toolchain::{Toolchain, identity};
-use super::{manifest, messages, progress, runtime};
+use super::{manifest, messages, progress, runtime, space};
 use crate::output::write_file;
 use crate::project::{Project, Report};
 use anyhow::{Context, Result, bail};
@@ -12,40 +13,51 @@ use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+/// The variable that names a folder of the cache in which to compile, in place of the language's own.
+/// Similar languages that take turns there cost the compiler only what differs from the last.
+pub const WORKBENCH: &str = "PLCC_RS_WORKBENCH";
+
 /// The path of a current interpreter for the project. Its errors and warnings go to standard error.
 pub fn interpreter(project: &mut Project, profile: Profile) -> Result<PathBuf> {
-    let built = Build { shows_progress: true, ..Build::new(profile) }.run(project, Project::runnable);
-    reported(built, project)
+    reported(find_or_build(project, profile, true, Project::runnable), project)
 }
 
 /// The same, for a project that has been checked already and can run.
 pub fn interpreter_of(project: &mut Project, language: Language, profile: Profile) -> Result<PathBuf> {
-    let built = Build { shows_progress: true, ..Build::new(profile) }.run(project, |_| Some(language));
-    reported(built, project)
+    reported(find_or_build(project, profile, true, |_| Some(language)), project)
 }
 
 /// Like [`interpreter`], but errors and warnings stay in `project.diagnostics`. `None` means that
 /// there are errors, and `Err` that the fault is not the spec's.
 pub fn build(project: &mut Project, profile: Profile) -> Result<Option<PathBuf>> {
-    Build::new(profile).run(project, Project::runnable)
-}
-
-/// Like [`build`], for one of many similar languages. Those built on one `bench` take turns, and the
-/// compiler redoes only what differs from the last.
-pub fn build_on_bench(project: &mut Project, profile: Profile, bench: usize) -> Result<Option<PathBuf>> {
-    Build { bench: Some(bench), ..Build::new(profile) }.run(project, Project::runnable)
+    find_or_build(project, profile, false, Project::runnable).map_err(space::name_full_disk)
 }
 
 /// Adds the compiler's errors and warnings to `project.diagnostics`, and makes no interpreter.
 /// The language must come from `Project::runnable`.
 pub fn check(project: &mut Project, language: &Language) -> Result<()> {
-    let (toolchain, _open) = (Toolchain::find()?, super::hold_open()?);
-    let libraries = runtime::libraries(&toolchain, &manifest::dependencies(language))?;
-    let folder = super::entry("language", (project.origin.canonical(), "check"))?;
-    let modules = emit::executable(language, &project.files, Profile::Default);
-    let output =
-        rustc::run(rustc::checking(&toolchain, &libraries), &folder, &super::lock(&folder)?, &modules)?;
-    explain(&output, &modules, language, project)
+    let mut check = || {
+        let (toolchain, _open) = (Toolchain::find()?, super::hold_open()?);
+        let libraries = runtime::libraries(&toolchain, &manifest::dependencies(language))?;
+        let folder = super::entry("language", (project.origin.canonical(), "check"))?;
+        let modules = emit::executable(language, &project.files, Profile::Default);
+        let (is_new, lock) = (!folder.exists(), super::lock(&folder)?);
+        let output = rustc::run(rustc::checking(&toolchain, &libraries), &folder, &lock, &modules)?;
+        if is_new {
+            space::prune();
+        }
+        explain(&output, &modules, language, project)
+    };
+    check().map_err(space::name_full_disk)
+}
+
+/// Does what every build needs first, so that a fault of this machine is not blamed on a spec.
+pub fn prepare() -> Result<()> {
+    let prepare = || {
+        let (toolchain, _open) = (Toolchain::find()?, super::hold_open()?);
+        runtime::libraries(&toolchain, &manifest::runtime_dependency(false)).map(drop)
+    };
+    prepare().map_err(space::name_full_disk)
 }
 
 /// Writes the language as a Cargo project in the cache, for rust-analyzer. Gives its folder and its
@@ -68,15 +80,9 @@ pub fn cargo_project(project: &Project, language: &Language) -> Result<(PathBuf,
 }
 
 fn reported(built: Result<Option<PathBuf>>, project: &mut Project) -> Result<PathBuf> {
-    let executable = built?.ok_or_else(|| project.failure())?;
+    let executable = built.map_err(space::name_full_disk)?.ok_or_else(|| project.failure())?;
     project.report();
     Ok(executable)
-}
-
-struct Build {
-    profile: Profile,
-    shows_progress: bool,
-    bench: Option<usize>,
 }
 
 /// What a finished build leaves beside its interpreter.
@@ -84,65 +90,72 @@ struct Build {
 struct Stamp {
     /// See [`hash_of_inputs`].
     inputs: String,
+    local_crates: LocalCrates,
     /// What the compiler printed, if the spec or its Rust had any warnings.
     messages: Option<String>,
 }
 
-impl Build {
-    fn new(profile: Profile) -> Build {
-        Build { profile, shows_progress: false, bench: None }
+/// `check` is called only if there is something to build, or to warn of.
+fn find_or_build(
+    project: &mut Project,
+    profile: Profile,
+    shows_progress: bool,
+    check: impl FnOnce(&mut Project) -> Option<Language>,
+) -> Result<Option<PathBuf>> {
+    let folder = super::entry("language", (project.origin.canonical(), profile as u8))?;
+    let name = project.name().replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_");
+    let executable = folder.join("bin").join(name + EXE_SUFFIX);
+    let toolchain = Toolchain::find();
+    let inputs = toolchain.as_ref().map(|toolchain| hash_of_inputs(project, toolchain)).unwrap_or_default();
+    let current = || {
+        let stamp: Stamp = serde_json::from_slice(&fs::read(folder.join("stamp")).ok()?).ok()?;
+        (stamp.inputs == inputs && stamp.local_crates.are_unchanged() && executable.exists()).then_some(stamp)
+    };
+    if project.diagnostics.all().is_empty() && current().is_some_and(|stamp| stamp.messages.is_none()) {
+        return Ok(Some(executable));
     }
+    // A fault in the spec is worth hearing of even with no toolchain.
+    let Some(language) = check(project) else { return Ok(None) };
+    let (toolchain, _open) = (toolchain?, super::hold_open()?);
+    let (is_new, lock) = (!folder.exists(), super::lock(&folder)?);
+    if let Some(stamp) = current() {
+        if let Some(messages) = stamp.messages.filter(|it| !it.is_empty()) {
+            let modules = emit::executable(&language, &project.files, profile);
+            explain(&Output { messages, failure: None }, &modules, &language, project)?;
+        }
+        return Ok((!project.diagnostics.has_errors()).then_some(executable));
+    }
+    let libraries = runtime::libraries(&toolchain, &manifest::dependencies(&language))?;
+    let _spinner = shows_progress.then(|| progress::spinner(format!("Building {}", project.name())));
+    // What is not there needs no removing, and any other failure shows in the writes below.
+    _ = fs::remove_file(folder.join("stamp"));
+    let workbench = workbench(profile)?;
+    let (workplace, lock) = workbench.as_ref().map_or((&folder, &lock), |(folder, lock)| (folder, lock));
+    // Always the same path, or else the compiler reuses none of its earlier work.
+    let built = workplace.join(format!("interpreter{EXE_SUFFIX}"));
+    let modules = emit::executable(&language, &project.files, profile);
+    let compiler = rustc::building(&toolchain, &libraries, &language, profile, &built);
+    let output = rustc::run(compiler, workplace, lock, &modules)?;
+    // An edit hardly grows the cache, and should not wait for it to be measured.
+    if is_new {
+        space::prune();
+    }
+    explain(&output, &modules, &language, project)?;
+    if output.failure.is_none() {
+        install(&built, &executable)?;
+        let messages = (!project.diagnostics.all().is_empty()).then_some(output.messages);
+        let stamp = Stamp { inputs, local_crates: libraries.local_crates, messages };
+        super::write_whole(&folder.join("stamp"), &serde_json::to_vec(&stamp)?)?;
+    }
+    Ok((!project.diagnostics.has_errors()).then_some(executable))
+}
 
-    /// `check` is called only if there is something to build, or to warn of.
-    fn run(
-        self,
-        project: &mut Project,
-        check: impl FnOnce(&mut Project) -> Option<Language>,
-    ) -> Result<Option<PathBuf>> {
-        let folder = super::entry("language", (project.origin.canonical(), self.profile as u8))?;
-        let name = project.name().replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_");
-        let executable = folder.join("bin").join(name + EXE_SUFFIX);
-        let toolchain = Toolchain::find();
-        let inputs =
-            toolchain.as_ref().map(|toolchain| hash_of_inputs(project, toolchain)).unwrap_or_default();
-        let current = || {
-            let stamp: Stamp = serde_json::from_slice(&fs::read(folder.join("stamp")).ok()?).ok()?;
-            (stamp.inputs == inputs && executable.exists()).then_some(stamp)
-        };
-        if project.diagnostics.all().is_empty() && current().is_some_and(|stamp| stamp.messages.is_none()) {
-            return Ok(Some(executable));
-        }
-        // A fault in the spec is worth hearing of even with no toolchain.
-        let Some(language) = check(project) else { return Ok(None) };
-        let (toolchain, _open) = (toolchain?, super::hold_open()?);
-        let libraries = runtime::libraries(&toolchain, &manifest::dependencies(&language))?;
-        let _spinner = self.shows_progress.then(|| progress::spinner(format!("Building {}", project.name())));
-        let lock = super::lock(&folder)?;
-        if let Some(stamp) = current() {
-            if let Some(messages) = stamp.messages.filter(|it| !it.is_empty()) {
-                let modules = emit::executable(&language, &project.files, self.profile);
-                explain(&Output { messages, failure: None }, &modules, &language, project)?;
-            }
-            return Ok((!project.diagnostics.has_errors()).then_some(executable));
-        }
-        // What is not there needs no removing, and any other failure shows in the writes below.
-        _ = fs::remove_file(folder.join("stamp"));
-        let bench = self.bench.map(|it| super::entry("language", (it, self.profile as u8))).transpose()?;
-        let lock = (bench.as_deref().map(super::lock).transpose()?, lock);
-        // Always the same path, or else the compiler reuses none of its earlier work.
-        let (workplace, lock) = (bench.as_ref().unwrap_or(&folder), lock.0.as_ref().unwrap_or(&lock.1));
-        let built = workplace.join(format!("interpreter{EXE_SUFFIX}"));
-        let modules = emit::executable(&language, &project.files, self.profile);
-        let compiler = rustc::building(&toolchain, &libraries, &language, self.profile, &built);
-        let output = rustc::run(compiler, workplace, lock, &modules)?;
-        explain(&output, &modules, &language, project)?;
-        if output.failure.is_none() {
-            install(&built, &executable)?;
-            let messages = (!project.diagnostics.all().is_empty()).then_some(output.messages);
-            super::write_whole(&folder.join("stamp"), &serde_json::to_vec(&Stamp { inputs, messages })?)?;
-        }
-        Ok((!project.diagnostics.has_errors()).then_some(executable))
-    }
+/// The folder that [`WORKBENCH`] names, with its lock.
+fn workbench(profile: Profile) -> Result<Option<(PathBuf, fs::File)>> {
+    let Some(name) = std::env::var_os(WORKBENCH) else { return Ok(None) };
+    let folder = super::entry("language", (name, profile as u8))?;
+    let lock = super::lock(&folder)?;
+    Ok(Some((folder, lock)))
 }
 
 /// Puts the compiler's messages in the project. Fails if the compiler did, and none says why.

@@ -1,5 +1,6 @@
 //! The Cargo project around generated code: its manifest, and a copy of the runtime.
 
+use super::local_crates;
 use crate::output::MARK;
 use plcc_generator::Language;
 
@@ -9,13 +10,18 @@ const LOCK_FILE: &[u8] = include_bytes!("../../Cargo.lock");
 
 /// The `[dependencies]` that a language needs, a line each.
 pub fn dependencies(language: &Language) -> String {
-    let backtracking = if language.scanner.backtracking.is_empty() { "" } else { r#", "backtracking""# };
-    let runtime = format!(
+    let others = language.spec.crates.iter().map(|it| {
+        let requirement = local_crates::requirement(&language.spec, it);
+        format!("{} = {requirement}\n", it.name.text)
+    });
+    runtime_dependency(!language.scanner.backtracking.is_empty()) + &others.collect::<String>()
+}
+
+pub(super) fn runtime_dependency(backtracks: bool) -> String {
+    let backtracking = if backtracks { r#", "backtracking""# } else { "" };
+    format!(
         "plcc-runtime = {{ path = \"plcc-runtime\", default-features = false, features = [\"console\"{backtracking}] }}\n"
-    );
-    let others =
-        language.spec.crates.iter().map(|it| format!("{} = {}\n", it.name.text, it.requirement.text));
-    runtime + &others.collect::<String>()
+    )
 }
 
 /// Every file of the project but its own `src`.

@@ -4,15 +4,18 @@
 //! last, so one that is interrupted is simply done again.
 
 mod compile;
+mod local_crates;
 pub mod manifest;
 mod messages;
-mod progress;
+pub mod progress;
 mod runtime;
 mod rustc;
+mod space;
 mod toolchain;
 
-#[allow(unused_imports)]
-pub use compile::{build, build_on_bench, cargo_project, check, interpreter, interpreter_of};
+pub use compile::{WORKBENCH, build, cargo_project, check, interpreter, interpreter_of, prepare};
+pub use local_crates::paths as local_crate_paths;
+pub use space::{FULL_DISK, clean, keep};
 
 use anyhow::{Context, Result};
 use std::fs::{self, File};
@@ -20,9 +23,13 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-const KINDS: [&str; 5] = ["language", "runtime", "toolchain", "history", "folder"];
+/// The entries that hold builds. They are folders, and are dropped when the cache is too large.
+const BUILD_KINDS: [&str; 4] = ["language", "runtime", "editor", "submission"];
+/// The entries that are single small files.
+const NOTE_KINDS: [&str; 3] = ["toolchain", "history", "folder"];
+const LOCK_FILE: &str = "plcc-rs.lock";
 
-fn root() -> Result<PathBuf> {
+pub fn root() -> Result<PathBuf> {
     let chosen = std::env::var_os("PLCC_RS_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
     let root = chosen.or_else(|| Some(dirs::cache_dir()?.join("plcc-rs")));
     let root = std::path::absolute(root.context("there is no cache folder; set PLCC_RS_CACHE to one")?)?;
@@ -38,21 +45,23 @@ fn hash(key: impl Hash) -> String {
     format!("{:016x}", hasher.finish())
 }
 
-/// The path of the entry for `key`. `kind` is one of `KINDS`.
+/// The path of the entry for `key`. If it exists, it is kept for as long as this process runs.
 pub fn entry(kind: &str, key: impl Hash) -> Result<PathBuf> {
-    Ok(root()?.join(format!("{kind}-{}", hash(key))))
+    let path = root()?.join(format!("{kind}-{}", hash(key)));
+    space::keep_until_exit(&path);
+    Ok(path)
 }
 
 fn lock_file(folder: &Path) -> Result<File> {
-    let open = fs::create_dir_all(folder).and_then(|()| {
-        File::options().create(true).append(true).read(true).open(folder.join("plcc-rs.lock"))
-    });
+    let open = fs::create_dir_all(folder)
+        .and_then(|()| File::options().create(true).append(true).read(true).open(folder.join(LOCK_FILE)));
     open.with_context(|| format!("cannot write in {}; set PLCC_RS_CACHE to another folder", folder.display()))
 }
 
 /// Waits until no other process works in `folder`. The lock ends when the file is dropped.
-fn lock(folder: &Path) -> Result<File> {
+pub fn lock(folder: &Path) -> Result<File> {
     let file = lock_file(folder)?;
+    space::keep_until_exit(folder);
     file.lock().with_context(|| format!("cannot lock {}", folder.display()))?;
     Ok(file)
 }
@@ -70,25 +79,4 @@ pub fn write_whole(path: &Path, contents: &[u8]) -> Result<()> {
     file.write_all(contents)?;
     file.persist(path).with_context(|| format!("cannot write {}", path.display()))?;
     Ok(())
-}
-
-/// Removes every entry and nothing else, since the user may have chosen the folder.
-/// Gives the folder and the number of bytes that were freed.
-pub fn clean() -> Result<(PathBuf, u64)> {
-    let root = root()?;
-    let _lock = lock(&root)?;
-    let mut bytes = 0;
-    for entry in fs::read_dir(&root)? {
-        let path = entry?.path();
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let is_hash = |hash: &str| hash.len() == 16 && hash.bytes().all(|digit| digit.is_ascii_hexdigit());
-        if name.split_once('-').is_some_and(|(kind, hash)| KINDS.contains(&kind) && is_hash(hash)) {
-            let files =
-                walkdir::WalkDir::new(&path).into_iter().filter_map(|file| file.ok()?.metadata().ok());
-            bytes += files.map(|file| file.len()).sum::<u64>();
-            let removed = if path.is_dir() { fs::remove_dir_all(&path) } else { fs::remove_file(&path) };
-            removed.with_context(|| format!("cannot remove {}", path.display()))?;
-        }
-    }
-    Ok((root, bytes))
 }

@@ -1,5 +1,8 @@
 //! Compiles the runtime, and any crates that a spec names, once for each toolchain.
+//!
+//! Every set of dependencies is built in the same Cargo project, so one more crate costs only itself.
 
+use super::local_crates::LocalCrates;
 use super::toolchain::Toolchain;
 use super::{manifest, progress};
 use crate::output::{note, write_file};
@@ -15,36 +18,58 @@ use std::time::{Duration, Instant};
 
 /// How often a log that is not a terminal hears of progress.
 const REPORT_EVERY: Duration = Duration::from_secs(5);
+/// Cargo tells a build script which linker it is set to use, and this one passes it on.
+const BUILD_SCRIPT: &str = r#"fn main() {
+    if let Ok(linker) = std::env::var("RUSTC_LINKER") {
+        println!("cargo::rustc-env=PLCC_LINKER={linker}");
+    }
+}
+"#;
 
 /// What `rustc` must be told in order to link against the compiled crates.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Libraries {
     pub externs: Vec<(String, PathBuf)>,
     pub search_paths: BTreeSet<String>,
+    pub linker: Option<String>,
+    pub local_crates: LocalCrates,
 }
 
 pub fn libraries(toolchain: &Toolchain, dependencies: &str) -> Result<Libraries> {
-    let folder = super::entry("runtime", (env!("PLCC_RUNTIME_HASH"), &toolchain.version, dependencies))?;
-    let stamp = folder.join("libraries.json");
+    let folder = super::entry("runtime", (env!("PLCC_RUNTIME_HASH"), &toolchain.version))?;
+    let key = super::hash((dependencies, toolchain.cargo_settings(&folder)));
+    let stamp = folder.join(format!("libraries-{key}.json"));
     let finished = || {
         let libraries: Libraries = serde_json::from_slice(&fs::read(&stamp).ok()?).ok()?;
-        libraries.externs.iter().all(|(_, path)| path.exists()).then_some(libraries)
+        let is_whole = libraries.externs.iter().all(|(_, path)| path.exists());
+        (is_whole && libraries.local_crates.are_unchanged()).then_some(libraries)
     };
     if let Some(libraries) = finished() {
         return Ok(libraries);
     }
-    note("Compiling the plcc-rs runtime. This is done once, and later builds are quick.");
+    note(match fs::read_dir(&folder).into_iter().flatten().flatten().any(|it| is_stamp(&it.path())) {
+        true => "Compiling the crates that this language needs.",
+        false => "Compiling the plcc-rs runtime. This is done once, and later builds are quick.",
+    });
     let _lock = super::lock(&folder)?;
     if let Some(libraries) = finished() {
         return Ok(libraries);
     }
     for (path, contents) in manifest::project_files("support", dependencies) {
-        write_file(&folder.join(path), contents)?;
+        // Cargo compiles a file again if it was touched.
+        if !fs::read(folder.join(&path)).is_ok_and(|old| old == contents) {
+            write_file(&folder.join(path), contents)?;
+        }
     }
+    write_file(&folder.join("build.rs"), BUILD_SCRIPT)?;
     write_file(&folder.join("src/lib.rs"), "")?;
     let libraries = build(toolchain, &folder)?;
     super::write_whole(&stamp, &serde_json::to_vec(&libraries)?)?;
     Ok(libraries)
+}
+
+fn is_stamp(path: &Path) -> bool {
+    path.extension().is_some_and(|it| it == "json")
 }
 
 /// Resolves and downloads every dependency, the optional ones too, so that no later build needs
@@ -78,6 +103,9 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         .and_then(|graph| graph.nodes.iter().find(|node| Some(&node.id) == graph.root.as_ref()));
     let direct = &root.context("cargo did not list the dependencies")?.deps;
 
+    // Noted before they are compiled, so that an edit in the meantime is seen next time.
+    let mut libraries = Libraries { local_crates: LocalCrates::of(&metadata), ..Libraries::default() };
+
     let log = folder.join("build.log");
     let mut cargo: Command = toolchain.cargo(folder)?;
     cargo.args([
@@ -98,7 +126,7 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         .spawn()
         .context("cannot run cargo")?;
     let (bar, mut reported) = (progress::spinner("Compiling".to_owned()), Instant::now());
-    let (mut libraries, mut count, built) = (Libraries::default(), 0, format!("{host}/release"));
+    let (mut count, built) = (0, format!("{host}/release"));
     for message in Message::parse_stream(BufReader::new(child.stdout.take().context("cargo has no output")?))
     {
         match message? {
@@ -132,7 +160,10 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
                 }
             }
             Message::BuildScriptExecuted(script) => {
-                libraries.search_paths.extend(script.linked_paths.iter().map(ToString::to_string))
+                libraries.search_paths.extend(script.linked_paths.iter().map(ToString::to_string));
+                if let Some((_, linker)) = script.env.into_iter().find(|(name, _)| name == "PLCC_LINKER") {
+                    libraries.linker = Some(linker);
+                }
             }
             _ => {}
         }
@@ -141,7 +172,11 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         let log = fs::read_to_string(&log).unwrap_or_default();
         let complaint: Vec<&str> =
             log.lines().filter(|line| !line.trim_start().starts_with("Compiling")).collect();
-        bail!("cannot compile the runtime\n{}{}", complaint.join("\n"), super::messages::linker_advice(&log));
+        bail!(
+            "cannot compile the crates that this language needs\n{}{}",
+            complaint.join("\n"),
+            super::messages::linker_advice(&log)
+        );
     }
     Ok(libraries)
 }

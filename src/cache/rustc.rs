@@ -69,7 +69,7 @@ pub fn building(
 }
 
 fn command(toolchain: &Toolchain, libraries: &Libraries) -> Command {
-    let mut rustc = Command::new(&toolchain.rustc);
+    let mut rustc = toolchain.rustc();
     rustc.args([
         MAIN_FILE,
         "--crate-name=interpreter",
@@ -82,6 +82,7 @@ fn command(toolchain: &Toolchain, libraries: &Libraries) -> Command {
         argument.push(path);
         rustc.arg("--extern").arg(argument);
     }
+    rustc.args(libraries.linker.iter().map(|linker| format!("-Clinker={linker}")));
     for path in &libraries.search_paths {
         rustc.arg("-L").arg(path);
     }

@@ -8,6 +8,16 @@ use std::process::Command;
 use std::time::SystemTime;
 
 const OLDEST: &str = env!("CARGO_PKG_RUST_VERSION");
+/// Given on Cargo's command line, since a user's `config.toml` overrides a manifest.
+const RELEASE_PROFILE: [&str; 7] = [
+    "codegen-units=16",
+    "debug=false",
+    "debug-assertions=false",
+    "lto=false",
+    "opt-level=3",
+    "overflow-checks=false",
+    "panic='abort'",
+];
 
 pub type FileIdentity = Option<(u64, SystemTime)>;
 
@@ -18,7 +28,7 @@ pub fn identity(path: &Path) -> FileIdentity {
 
 #[derive(Serialize, Deserialize)]
 pub struct Toolchain {
-    pub rustc: PathBuf,
+    rustc: PathBuf,
     /// All that `rustc -vV` prints.
     pub version: String,
     /// The compiler itself. `rustc` may be only a proxy for it.
@@ -51,7 +61,14 @@ impl Toolchain {
         let rustup_home =
             var_os("RUSTUP_HOME").map(PathBuf::from).or_else(|| Some(dirs::home_dir()?.join(".rustup")));
         let rustup_settings = rustup_home.map(|home| identity(&home.join("settings.toml")));
-        let selection = (&rustc, identity(&rustc), var_os("RUSTUP_TOOLCHAIN"), rustup_settings, OLDEST);
+        let selection = (
+            &rustc,
+            identity(&rustc),
+            var_os("RUSTUP_TOOLCHAIN"),
+            rustup_settings,
+            OLDEST,
+            env!("PLCC_RUNTIME_HASH"),
+        );
         let note = super::entry("toolchain", selection)?;
         let known =
             std::fs::read(&note).ok().and_then(|bytes| serde_json::from_slice::<Toolchain>(&bytes).ok());
@@ -69,8 +86,9 @@ impl Toolchain {
 
     fn ask(rustc: PathBuf) -> Result<Toolchain> {
         let ask = |arguments: &[&str]| -> Result<String> {
-            // Builds run in the cache, where no project's `rust-toolchain.toml` applies.
-            let output = Command::new(&rustc).args(arguments).current_dir(super::root()?).output();
+            // At the top of the disk, no project's `rust-toolchain.toml` applies.
+            let top = super::root()?.ancestors().last().map(Path::to_owned).unwrap_or_default();
+            let output = Command::new(&rustc).args(arguments).current_dir(top).output();
             let output = output.with_context(|| format!("cannot run {}", rustc.display()))?;
             if !output.status.success() {
                 let said = String::from_utf8_lossy(&output.stderr);
@@ -113,13 +131,43 @@ impl Toolchain {
         numbers(self.version.lines().find_map(|line| line.strip_prefix("LLVM version: "))?).first().copied()
     }
 
-    /// Cargo, set to use this compiler and none of the flags of whatever started the tool.
+    pub fn rustc(&self) -> Command {
+        self.pinned(&self.rustc)
+    }
+
+    /// Cargo, set to use this compiler and none of the user's flags or profiles.
     pub fn cargo(&self, project: &Path) -> Result<Command> {
-        let mut cargo = Command::new(find_program("cargo", "CARGO")?);
+        let mut cargo = self.pinned(&find_program("cargo", "CARGO")?);
         cargo.current_dir(project).env("RUSTC", &self.rustc).env("CARGO_ENCODED_RUSTFLAGS", "");
+        cargo.env("CARGO_INCREMENTAL", "0").env("CARGO_BUILD_BUILD_DIR", "target");
         for variable in ["CARGO_BUILD_TARGET", "CARGO_MAKEFLAGS", "RUSTC_WORKSPACE_WRAPPER"] {
             cargo.env_remove(variable);
         }
+        for (name, _) in std::env::vars_os() {
+            if name.to_string_lossy().starts_with("CARGO_PROFILE_") {
+                cargo.env_remove(name);
+            }
+        }
+        cargo.args(RELEASE_PROFILE.map(|setting| format!("--config=profile.release.{setting}")));
         Ok(cargo)
+    }
+
+    /// Keeps rustup to this toolchain, whatever a `rust-toolchain.toml` above the cache says.
+    fn pinned(&self, program: &Path) -> Command {
+        let mut command = Command::new(program);
+        let sysroot = self.compiler.ancestors().nth(2);
+        let of_rustup = sysroot.filter(|it| it.parent().is_some_and(|parent| parent.ends_with("toolchains")));
+        command.envs(of_rustup.and_then(Path::file_name).map(|name| ("RUSTUP_TOOLCHAIN", name)));
+        command
+    }
+
+    /// The user's settings from which Cargo chooses a linker, when it runs in `project`.
+    pub fn cargo_settings(&self, project: &Path) -> impl std::hash::Hash + use<> {
+        let home = var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(dirs::home_dir()?.join(".cargo")));
+        let folders = project.ancestors().map(|folder| folder.join(".cargo")).chain(home);
+        let files = folders.flat_map(|folder| ["config.toml", "config"].map(|name| folder.join(name)));
+        let host = self.host().unwrap_or_default().to_uppercase().replace(['-', '.'], "_");
+        let texts: Vec<Vec<u8>> = files.filter_map(|path| std::fs::read(path).ok()).collect();
+        (texts, var_os(format!("CARGO_TARGET_{host}_LINKER")))
     }
 }

@@ -47,8 +47,7 @@ pub fn install(args: Args) -> Result<()> {
     for name in Shim::value_variants().iter().map(|shim| shim.name()) {
         // Windows gets both kinds: course scripts run there under Git Bash.
         if cfg!(windows) {
-            let text = format!("@rem {MARK}.\r\n@\"{}\" shim {name} -- %*\r\n", tool.replace('%', "%%"));
-            scripts.push((args.dir.join(format!("{name}.cmd")), text));
+            scripts.push((args.dir.join(format!("{name}.cmd")), batch_file(tool, &name)));
         }
         let text =
             format!("#!/bin/sh\n# {MARK}.\nexec '{}' shim {name} -- \"$@\"\n", tool.replace('\'', r"'\''"));
@@ -61,14 +60,31 @@ pub fn install(args: Args) -> Result<()> {
     }
     for (path, text) in &scripts {
         output::write_file(path, text)?;
-        #[cfg(unix)]
-        std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
+        output::make_executable(path)?;
     }
     Ok(writeln!(
         output::stdout(),
         "Installed plccmk, scan, parse and rep in {}. Put that folder first on your PATH.",
         args.dir.display()
     )?)
+}
+
+/// A shim for cmd.exe, which decodes each line by the console's code page. So for a path that is not
+/// ASCII, the page is UTF-8 during one line. `chcp` would swallow the program if it shared its input.
+fn batch_file(tool: &str, name: &str) -> String {
+    let tool = tool.replace('%', "%%");
+    let lines = match tool.is_ascii() {
+        true => format!(r#"@"{tool}" shim {name} -- %*"#),
+        false => format!(
+            r#"@setlocal DisableDelayedExpansion
+@for /f "tokens=2 delims=:." %%p in ('chcp.com ^<nul') do @set "PLCC_RS_PAGE=%%p"
+@chcp.com 65001 <nul >nul
+@set "PLCC_RS_TOOL={tool}"
+@chcp.com %PLCC_RS_PAGE% <nul >nul
+@"%PLCC_RS_TOOL%" shim {name} -- %*"#
+        ),
+    };
+    format!("@rem {MARK}.\n{lines}\n").replace('\n', "\r\n")
 }
 
 /// Where `plccmk` notes the spec that it was given in this folder. PLCC keeps its `Java` folder instead.
@@ -119,4 +135,16 @@ fn make(arguments: &[OsString]) -> Result<()> {
         ));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_path_with_accents_is_read_as_utf_8() {
+        let text = super::batch_file(r"C:\Users\José 100%\plcc-rs.exe", "rep");
+        let lines: Vec<&str> = text.split("\r\n").collect();
+        let at = lines.iter().position(|line| !line.is_ascii()).unwrap();
+        assert!(lines[at - 1].contains("65001") && lines[at].contains("José 100%%"));
+        assert!(lines[at + 1].contains("%PLCC_RS_PAGE%") && lines[at + 1..].concat().is_ascii());
+    }
 }

@@ -1,0 +1,58 @@
+//! Crates that a spec names by path, as in `%crate words = { path = "../words" }`.
+
+use super::toolchain::identity;
+use cargo_metadata::Metadata;
+use plcc_generator::files::Origin;
+use plcc_generator::spec::{CrateDef, Spec};
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+use walkdir::{DirEntry, WalkDir};
+
+/// The requirement of a crate that has a `path`, and that path from the folder of the spec that names it.
+fn located(spec: &Spec, wanted: &CrateDef) -> Option<(toml::Table, PathBuf)> {
+    let toml::Value::Table(table) = wanted.requirement.text.parse().ok()? else { return None };
+    let layer =
+        spec.layers.iter().find(|it| it.crates.iter().any(|it| it.name.place == wanted.name.place))?;
+    let Origin::Disk(path) = layer.origin.folder().join(table.get("path")?.as_str()?) else { return None };
+    Some((table, dunce::canonicalize(&path).or_else(|_| std::path::absolute(&path)).ok()?))
+}
+
+/// The crate's requirement, for a `Cargo.toml` in any folder.
+pub fn requirement(spec: &Spec, wanted: &CrateDef) -> String {
+    let Some((mut table, path)) = located(spec, wanted) else { return wanted.requirement.text.clone() };
+    table.insert("path".to_owned(), path.to_string_lossy().into_owned().into());
+    toml::Value::Table(table).to_string()
+}
+
+/// The folders that the spec's `%crate` lines name.
+pub fn paths(spec: &Spec) -> Vec<PathBuf> {
+    spec.crates.iter().filter_map(|it| Some(located(spec, it)?.1)).collect()
+}
+
+/// The crates on the user's disk that a build used, directly or not, and the state of their files.
+#[derive(Default, Serialize, Deserialize)]
+pub struct LocalCrates(Vec<(PathBuf, String)>);
+
+impl LocalCrates {
+    pub fn of(metadata: &Metadata) -> LocalCrates {
+        let is_local = |it: &&cargo_metadata::Package| {
+            it.source.is_none() && !metadata.workspace_members.contains(&it.id)
+        };
+        let folders = metadata.packages.iter().filter(is_local).filter_map(|it| it.manifest_path.parent());
+        LocalCrates(folders.map(|folder| (folder.into(), state(folder.as_ref()))).collect())
+    }
+
+    pub fn are_unchanged(&self) -> bool {
+        self.0.iter().all(|(folder, then)| state(folder) == *then)
+    }
+}
+
+fn state(folder: &std::path::Path) -> String {
+    let is_source = |entry: &DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        entry.depth() == 0 || !(name.starts_with('.') || entry.depth() == 1 && name == "target")
+    };
+    let entries = WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_source).flatten();
+    let files = entries.filter(|entry| !entry.file_type().is_dir());
+    super::hash(files.map(|file| (identity(file.path()), file.into_path())).collect::<Vec<_>>())
+}

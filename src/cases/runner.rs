@@ -1,0 +1,82 @@
+//! Runs one case in a process of its own.
+
+use super::process::{self, End, Finished, MAX_OUTPUT_BYTES};
+use super::{Case, excerpt, one_line};
+use anyhow::{Context, Result};
+use plcc_runtime::internal::console::Options;
+use std::io::{Seek, Write};
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+/// An interpreter keeps to the time limit by itself. One that does not is killed this much later.
+const GRACE: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub time: Duration,
+    pub mebibytes: Option<usize>,
+}
+
+pub struct Runner {
+    /// As a command line names it.
+    pub language: PathBuf,
+    /// With none, the language is tested by what `scan` prints.
+    pub interpreter: Option<PathBuf>,
+    pub limits: Limits,
+    /// Where to run, if not in the current folder.
+    pub folder: Option<PathBuf>,
+}
+
+/// What counts of a run.
+pub struct Printed {
+    pub output: String,
+    /// The first line of each error.
+    pub errors: String,
+}
+
+impl Runner {
+    fn command(&self) -> Result<Command> {
+        let Some(interpreter) = &self.interpreter else {
+            let mut scan = Command::new(std::env::current_exe()?);
+            scan.args(["scan", "--"]).arg(&self.language);
+            return Ok(scan);
+        };
+        let Limits { time, mebibytes } = self.limits;
+        let mut command = Command::new(interpreter);
+        command.args(
+            Options { time_limit: Some(time), memory_limit: mebibytes, ..Options::default() }.to_arguments(),
+        );
+        Ok(command)
+    }
+
+    /// Gives what the case printed, or else why it did not finish.
+    pub fn run(&self, case: &Case) -> Result<Result<Printed, String>> {
+        let mut command = self.command()?;
+        if let Some(folder) = &self.folder {
+            command.current_dir(folder);
+        }
+        // The program comes on standard input, unless the case needs that for something else.
+        let (mut stdin, mut program) = (tempfile::tempfile()?, tempfile::NamedTempFile::new()?);
+        stdin.write_all(case.stdin.as_ref().unwrap_or(&case.program))?;
+        stdin.rewind()?;
+        if case.stdin.is_some() {
+            program.write_all(&case.program)?;
+            command.arg(program.path());
+        }
+        let time = self.limits.time;
+        let Finished { end, stdout, stderr } = process::run(&mut command, stdin, time.saturating_add(GRACE))
+            .context("cannot run the interpreter")?;
+        let errors = || stderr.lines().filter(|line| line.starts_with("%%% "));
+        let limit = errors().find(|line| line.contains(" limit of ") && line.ends_with(" exceeded"));
+        Ok(match (end, limit) {
+            (End::TooMuchOutput, _) => Err(format!("it printed more than {} MiB", MAX_OUTPUT_BYTES >> 20)),
+            (_, Some(limit)) => Err(one_line(limit)),
+            (End::OutOfTime, _) => Err(format!("time limit of {} s exceeded", time.as_secs_f64())),
+            (End::Exited(status), _) if !matches!(status.code(), Some(0 | 1)) => {
+                Err(format!("the interpreter ended with {status}\n{}", excerpt(&stderr)))
+            }
+            _ => Ok(Printed { output: stdout, errors: errors().map(|line| format!("{line}\n")).collect() }),
+        })
+    }
+}
