@@ -1,6 +1,17 @@
-//! Tells the build script of `plcc-rs` where this crate's sources are.
+//! Tells the build script of `plcc-rs` where this crate's sources are, and chooses a kind of stack.
+
+use std::env;
 
 fn main() {
     println!("cargo::metadata=root={}", env!("CARGO_MANIFEST_DIR"));
     println!("cargo::rerun-if-changed=build.rs");
+
+    // The same targets as for corosensei in Cargo.toml. The variable lets the other path be tested.
+    let is_x86 = env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch.starts_with("x86"));
+    let has_corosensei = is_x86 || env::var_os("CARGO_CFG_WINDOWS").is_none();
+    println!("cargo::rerun-if-env-changed=PLCC_RS_NO_STACK_SWITCH");
+    println!("cargo::rustc-check-cfg=cfg(switches_stacks)");
+    if has_corosensei && env::var_os("PLCC_RS_NO_STACK_SWITCH").is_none() {
+        println!("cargo::rustc-cfg=switches_stacks");
+    }
 }

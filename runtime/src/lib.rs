@@ -35,7 +35,7 @@ mod vals;
 pub use bindings::{Binding, Bindings};
 pub use env::*;
 pub use error::{Error, Limit, Result};
-pub use heap::{Int, Kind, Node, Shared, Val, Var};
+pub use heap::{Int, Kind, Metered, Node, Shared, Val, Var, on_large_stack};
 pub use host::interpreter::Interpreter;
 pub use num_bigint::BigInt;
 pub use num_rational::BigRational;

@@ -1,7 +1,7 @@
-//! A program's input and output: buffered for the process, or captured for a host.
+//! A program's input and output: those of the process, or captured for a host.
 
 use crate::error::Cause;
-use crate::{Error, Result};
+use crate::{Error, Result, heap};
 use std::cell::RefCell;
 use std::fmt::{self, Write as _};
 use std::io::{self, IsTerminal, Read, Write};
@@ -20,8 +20,11 @@ struct Output {
     stream: Stream,
     /// Whether each stream is a terminal, once that has been asked.
     terminals: Option<[bool; 2]>,
+    /// See [`write_through`].
+    writes_through: bool,
     mid_line: bool,
     captured: Option<String>,
+    has_input: bool,
 }
 
 thread_local! {
@@ -30,8 +33,10 @@ thread_local! {
             pending: String::new(),
             stream: Stream::Out,
             terminals: None,
+            writes_through: false,
             mid_line: false,
             captured: None,
+            has_input: true,
         })
     };
 }
@@ -41,6 +46,7 @@ impl Output {
         if let Some(captured) = &mut self.captured
             && stream == Stream::Out
         {
+            heap::count_allocated(text.len() as isize);
             return captured.push_str(text);
         }
         if stream != self.stream {
@@ -55,29 +61,54 @@ impl Output {
             self.terminals.get_or_insert_with(|| [io::stdout().is_terminal(), io::stderr().is_terminal()]);
         if terminals[stream as usize] || self.pending.len() >= BUFFER_BYTES {
             self.flush();
+        } else if self.writes_through {
+            self.pass_on();
         }
     }
 
-    fn flush(&mut self) {
-        if self.pending.is_empty() {
-            return;
-        }
-        let bytes = self.pending.as_bytes();
+    /// Hands the text to the standard library, whose `stdout` holds back an unfinished line.
+    fn pass_on(&mut self) {
         let written = match self.stream {
-            Stream::Out => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
-            Stream::Err => io::stderr().write_all(bytes),
+            Stream::Out => io::stdout().write_all(self.pending.as_bytes()),
+            Stream::Err => {
+                io::stdout().flush().and_then(|()| io::stderr().write_all(self.pending.as_bytes()))
+            }
         };
         self.pending.clear();
-        match written {
-            Ok(()) => {}
-            // The reader has all that it wants, as in `plcc-rs scan | head`.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
-            Err(error) => {
-                _ = writeln!(io::stderr(), "%%% Output error: {error}");
-                std::process::exit(1);
-            }
+        exit_on_error(written);
+    }
+
+    fn flush(&mut self) {
+        // Otherwise this may be the time limit's thread, which must not wait for `stdout`.
+        if self.writes_through || !self.pending.is_empty() {
+            self.pass_on();
+            exit_on_error(io::stdout().flush());
         }
     }
+}
+
+fn exit_on_error(written: io::Result<()>) {
+    match written {
+        Ok(()) => {}
+        // The reader has all that it wants, as in `plcc-rs scan | head`.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
+        Err(error) => {
+            _ = writeln!(io::stderr(), "%%% Output error: {error}");
+            std::process::exit(1);
+        }
+    }
+}
+
+/// Keeps no text back from now on. Semantics may write to `io::stdout()` themselves, or call
+/// `process::exit`, and neither knows of a buffer here.
+pub(crate) fn write_through() {
+    OUTPUT.with_borrow_mut(|output| output.writes_through = true);
+}
+
+/// Has [`read_byte`] find nothing from now on, for when standard input is not the program's.
+#[cfg(feature = "console")]
+pub(crate) fn close_input() {
+    OUTPUT.with_borrow_mut(|output| output.has_input = false);
 }
 
 pub(crate) fn write(stream: Stream, text: fmt::Arguments) {
@@ -123,7 +154,7 @@ pub(crate) fn capture(captured: Option<String>) -> Option<String> {
 /// # Ok(()) }
 /// ```
 pub fn read_byte() -> Result<Option<u8>> {
-    if OUTPUT.with_borrow(|output| output.captured.is_some()) {
+    if OUTPUT.with_borrow(|output| output.captured.is_some() || !output.has_input) {
         return Ok(None);
     }
     flush();

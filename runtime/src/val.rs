@@ -2,7 +2,8 @@
 
 use crate::heap::Lent;
 use crate::int::Big;
-use crate::{Int, Kind, Result, Val, fail, heap};
+use crate::text::format::show_part;
+use crate::{Int, Kind, Result, Val, fail};
 use rustc_hash::FxHashSet;
 use std::cell::RefCell;
 use std::fmt;
@@ -89,16 +90,6 @@ impl PartialEq for Val {
     }
 }
 
-impl PartialEq<i32> for Val {
-    #[inline(always)]
-    fn eq(&self, other: &i32) -> bool {
-        match Int::small_word(*other as isize) {
-            Some(word) => self.word() == word,
-            None => self.eq(&Val::from(*other)),
-        }
-    }
-}
-
 thread_local! {
     static BEING_SHOWN: RefCell<FxHashSet<isize>> = RefCell::default();
 }
@@ -109,13 +100,13 @@ impl fmt::Display for Val {
         if self.is_int() {
             return self.display_contents(f);
         }
-        if heap::stack_is_low() || !BEING_SHOWN.with_borrow_mut(|shown| shown.insert(self.word())) {
+        if !BEING_SHOWN.with_borrow_mut(|shown| shown.insert(self.word())) {
             return f.write_str("...");
         }
         let _done = scopeguard::guard((), |()| {
             BEING_SHOWN.with_borrow_mut(|shown| shown.remove(&self.word()));
         });
-        self.display_contents(f)
+        show_part(f, &|f| self.display_contents(f))
     }
 }
 

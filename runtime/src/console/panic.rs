@@ -1,6 +1,7 @@
-//! Reports a panic at its line in the spec.
+//! Reports the failures that end the process. A panic is reported at its line in the spec.
 
-use crate::Error;
+use crate::support::{guard, stop};
+use crate::{Error, Limit, heap};
 
 /// One stretch of the spec, as copied into a generated file.
 struct Place<'a> {
@@ -13,17 +14,19 @@ struct Place<'a> {
 /// tabs, and in order.
 pub(super) fn report_at_spec(places: &'static str) {
     std::panic::set_hook(Box::new(move |info| {
-        let payload = info.payload();
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        let message = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        let error = Error::formatted(format_args!("the semantics panicked: {message}"));
+        let error = stop::panicked(info.payload());
         let place = info.location().and_then(|at| in_spec(places, at.file(), (at.line(), at.column())));
         super::die(&match place {
             Some(place) => error.note(format!("at {place}")),
             None => error,
         })
     }));
-    crate::heap::on_overflow(|| super::die(&crate::support::guard::too_deep()));
+    stop::DIE.set(Some(super::die));
+    heap::on_overflow(|| super::die(&guard::too_deep()));
+    heap::on_memory_exhausted(|| {
+        super::die(&Error::at_limit(Limit::Memory, "out of memory: the system has no more for the program"))
+    });
+    crate::output::write_through();
 }
 
 fn in_spec(places: &str, file: &str, (line, column): (u32, u32)) -> Option<String> {

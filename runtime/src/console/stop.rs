@@ -2,7 +2,8 @@
 
 use crate::error::Cause;
 use crate::heap::{self, Alarm};
-use crate::{Error, Limit, Result};
+use crate::support::stop::{self, out_of_memory, out_of_time};
+use crate::{Error, Result};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
@@ -30,13 +31,15 @@ pub(super) fn time_is_up() -> bool {
     EXPIRED.get().is_some()
 }
 
-fn out_of_time(limit: Duration) -> Error {
-    Error::at_limit(Limit::Time, format_args!("time limit of {} s exceeded", limit.as_secs_f64()))
+/// For the rest of the run.
+fn heed_calls_to_stop() {
+    std::mem::forget(stop::unless(pending_stop));
 }
 
 /// Has Ctrl-C stop the program and not the process. A second one, if the first goes unnoticed,
 /// does end the process.
 pub(super) fn catch_interrupts(alarm: Alarm) {
+    heed_calls_to_stop();
     // Without the handler, Ctrl-C keeps its usual meaning, which is no reason to refuse to run.
     _ = ctrlc::set_handler(move || {
         if INTERRUPTED.swap(true, SeqCst) {
@@ -52,6 +55,7 @@ pub(super) fn forget_interrupt() {
 }
 
 pub(super) fn limit_time(limit: Duration, alarm: Alarm) {
+    heed_calls_to_stop();
     std::thread::spawn(move || {
         std::thread::sleep(limit);
         EXPIRED.get_or_init(|| limit);
@@ -65,8 +69,6 @@ pub(super) fn limit_time(limit: Duration, alarm: Alarm) {
 
 pub(super) fn limit_memory(mebibytes: usize) {
     MEMORY_LIMIT.get_or_init(|| mebibytes);
-    heap::set_memory_limit(mebibytes.saturating_mul(1 << 20), || {
-        let limit = MEMORY_LIMIT.get().unwrap_or(&0);
-        super::die(&Error::formatted(format_args!("memory limit of {limit} MiB exceeded")))
-    });
+    let report = || super::die(&out_of_memory(*MEMORY_LIMIT.get().unwrap_or(&0)));
+    heap::set_memory_limit(mebibytes.saturating_mul(1 << 20), report);
 }

@@ -1,54 +1,120 @@
-//! Counts the memory that a process uses, to enforce `--memory-limit`.
+//! Counts the memory that a thread uses, for the limits that a user or a host sets.
 
+use super::stack::tripwire;
+use super::{collect, pool};
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-static ACTIVE: AtomicBool = AtomicBool::new(false);
-static REMAINING: AtomicIsize = AtomicIsize::new(0);
-static REPORT: OnceLock<fn() -> !> = OnceLock::new();
+/// About what the system allocator adds to each block.
+const BLOCK_OVERHEAD: isize = 16;
 
-/// Has `report` end the process once the heap and the stack have grown by `bytes`.
-pub(crate) fn set_memory_limit(bytes: usize, report: fn() -> !) {
-    REPORT.get_or_init(|| report);
-    REMAINING.store(bytes.try_into().unwrap_or(isize::MAX / 2), Relaxed);
-    ACTIVE.store(true, Relaxed);
+static IS_INSTALLED: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    pub(super) static USED: Cell<isize> = const { Cell::new(0) };
+    /// Using more than this pulls the tripwire.
+    static ALARM_AT: Cell<isize> = const { Cell::new(isize::MAX) };
 }
 
 #[inline]
-pub(super) fn charge(bytes: isize) {
-    if ACTIVE.load(Relaxed)
-        && REMAINING.fetch_sub(bytes, Relaxed) < bytes
-        && let Some(report) = REPORT.get()
-    {
-        // The report itself allocates.
-        ACTIVE.store(false, Relaxed);
-        report();
+pub(super) fn count(bytes: isize) {
+    let used = USED.get().wrapping_add(bytes);
+    USED.set(used);
+    if bytes > 0 {
+        if used > ALARM_AT.get() {
+            tripwire::pull_tripwire();
+        }
+        #[cfg(feature = "console")]
+        super::last_resort::check(used);
     }
 }
 
-/// The system allocator, with a meter.
+/// Counts memory from the global allocator, unless that is [`Metered`] and so has counted it.
+pub(crate) fn count_allocated(bytes: isize) {
+    if !IS_INSTALLED.load(Relaxed) {
+        count(bytes);
+    }
+}
+
+/// Leave to use so many more bytes, for as long as this lives.
+pub(crate) struct Allowance {
+    ceiling: isize,
+    /// A program that a collection leaves above this would do little but collect.
+    nearly_all: isize,
+    outer_alarm: isize,
+}
+
+impl Allowance {
+    pub fn new(bytes: usize) -> Allowance {
+        pool::set_aside_free_blocks();
+        let ceiling = USED.get().saturating_add_unsigned(bytes);
+        let outer_alarm = ALARM_AT.replace(ceiling.min(ALARM_AT.get()));
+        Allowance { ceiling, nearly_all: ceiling.saturating_sub_unsigned(bytes / 16), outer_alarm }
+    }
+
+    /// Garbage does not count.
+    pub fn is_spent(&self) -> bool {
+        if USED.get() <= self.ceiling {
+            return false;
+        }
+        collect::collect();
+        pool::set_aside_free_blocks();
+        USED.get() > self.nearly_all
+    }
+}
+
+impl Drop for Allowance {
+    fn drop(&mut self) {
+        ALARM_AT.set(self.outer_alarm);
+    }
+}
+
+/// The system allocator, with a meter. In a host that uses it, a memory limit also covers the
+/// `String`s, `Vec`s and other collections of the semantics.
+///
+/// ```
+/// #[global_allocator]
+/// static ALLOCATOR: plcc_runtime::Metered = plcc_runtime::Metered;
+/// # fn main() {}
+/// ```
 pub struct Metered;
+
+#[inline]
+fn metered(growth: isize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+    if !IS_INSTALLED.load(Relaxed) {
+        IS_INSTALLED.store(true, Relaxed);
+    }
+    count(growth);
+    let block = allocate();
+    if block.is_null() {
+        count(-growth);
+        #[cfg(feature = "console")]
+        super::last_resort::allocation_failed();
+    }
+    block
+}
+
+fn cost(layout: Layout) -> isize {
+    BLOCK_OVERHEAD.saturating_add_unsigned(layout.size())
+}
 
 // SAFETY: every call is passed to the system allocator unchanged.
 unsafe impl GlobalAlloc for Metered {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        charge(layout.size() as isize);
-        unsafe { System.alloc(layout) }
+        metered(cost(layout), || unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        charge(layout.size() as isize);
-        unsafe { System.alloc_zeroed(layout) }
+        metered(cost(layout), || unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        charge(size as isize - layout.size() as isize);
-        unsafe { System.realloc(block, layout, size) }
+        metered(size as isize - layout.size() as isize, || unsafe { System.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        charge(-(layout.size() as isize));
+        count(-cost(layout));
         unsafe { System.dealloc(block, layout) }
     }
 }

@@ -23,10 +23,12 @@
 //!    suspects, no pointer into a frame is waiting to be used, and unwinding can at worst leak.
 #![allow(unsafe_code)]
 
+mod caps;
 mod collect;
 mod frame;
-pub(crate) mod local;
 #[cfg(feature = "console")]
+mod last_resort;
+pub(crate) mod local;
 mod meter;
 mod node;
 mod object;
@@ -38,20 +40,26 @@ mod trace;
 mod value;
 mod var;
 
+pub(crate) use caps::heap_limit;
 pub(crate) use collect::collect;
 pub(crate) use frame::{Pairs, Scope, Search};
-#[cfg(feature = "console")]
 pub use meter::Metered;
-#[cfg(feature = "console")]
-pub(crate) use meter::set_memory_limit;
+pub(crate) use meter::{Allowance, count_allocated};
 pub use node::{Node, Shared};
-pub(crate) use pool::{HEAP_LIMIT, count_held, held_bytes};
+pub(crate) use object::drop_safely;
+pub(crate) use pool::{count_held, held_bytes};
 pub use shape::{Entry, Shape, ShapeTable, longest};
-pub use stack::alarm_is_due;
-#[cfg(feature = "console")]
-pub(crate) use stack::{Alarm, on_overflow};
-pub(crate) use stack::{Stack, pull_tripwire, rearm, request_review, stack_is_low, stack_is_spent};
+pub(crate) use stack::Stack;
+pub use stack::on_large_stack;
+pub use stack::tripwire::alarm_is_due;
+pub(crate) use stack::tripwire::{Alarm, is_on_program_stack, stack_is_low, stack_is_spent};
+pub(crate) use stack::tripwire::{pull_tripwire, rearm, request_review, take_review_request};
 pub use trace::{Field, Owner, Trace, TraceField, Tracer, Untraced};
 pub(crate) use value::Lent;
 pub use value::{Int, Kind, KindClass, Val};
 pub use var::Var;
+#[cfg(feature = "console")]
+pub(crate) use {
+    last_resort::{on_memory_exhausted, set_memory_limit},
+    stack::overflow::on_overflow,
+};

@@ -2,7 +2,6 @@
 
 use super::object::{self, Boxed, Class, Object};
 use super::{Trace, Tracer};
-use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
 
@@ -100,24 +99,6 @@ impl<T> Drop for Node<T> {
     }
 }
 
-impl<T: fmt::Display> fmt::Display for Node<T> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        T::fmt(self, f)
-    }
-}
-
-impl<T: fmt::Debug> fmt::Debug for Node<T> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        T::fmt(self, f)
-    }
-}
-
-impl<T: PartialEq> PartialEq for Node<T> {
-    fn eq(&self, other: &Self) -> bool {
-        T::eq(self, other)
-    }
-}
-
 /// Like an `Rc`, for a struct or an enum of the spec's own, except that cycles are collected.
 ///
 /// ```
@@ -151,12 +132,6 @@ impl<T> Clone for Shared<T> {
     #[inline(always)]
     fn clone(&self) -> Self {
         Shared(self.0.clone())
-    }
-}
-
-impl<T: fmt::Debug> fmt::Debug for Shared<T> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        T::fmt(self, f)
     }
 }
 

@@ -1,10 +1,12 @@
 //! What every counted object shares: its header, and how it is made and freed.
 
-use super::{Owner, Trace, Tracer, collect, pool, stack};
+use super::stack::{Stack, tripwire};
+use super::{Owner, Trace, Tracer, collect, pool};
 use std::alloc::Layout;
 use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::mem::ManuallyDrop;
+use std::panic::{self, AssertUnwindSafe};
 use std::ptr::NonNull;
 
 /// Counts stay below this, which leaves the collector a flag bit.
@@ -152,7 +154,6 @@ pub(super) unsafe fn was_last_handle(object: Object) -> bool {
 
 thread_local! {
     static NESTED_FREES: Cell<u32> = const { Cell::new(0) };
-    static HAS_POSTPONED: Cell<bool> = const { Cell::new(false) };
     static POSTPONED: RefCell<ManuallyDrop<Vec<Object>>> =
         const { RefCell::new(ManuallyDrop::new(Vec::new())) };
 }
@@ -187,7 +188,7 @@ unsafe fn clear_and_release(object: Object) {
 /// As for [`free`], and `dispose` does what [`clear_and_release`] would.
 #[inline(always)]
 pub(super) unsafe fn free_with(object: Object, dispose: impl FnOnce()) {
-    if stack::is_past_high_water() {
+    if tripwire::is_past_high_water() {
         return unsafe { free_counting_depth(object) };
     }
     unsafe { collect::acquit(object) };
@@ -198,32 +199,33 @@ pub(super) unsafe fn free_with(object: Object, dispose: impl FnOnce()) {
 #[inline(never)]
 unsafe fn free_counting_depth(object: Object) {
     unsafe { collect::acquit(object) };
-    let depth = NESTED_FREES.get();
-    if depth == MAX_NESTED_FREES {
-        return postpone(object);
+    match NESTED_FREES.get() {
+        MAX_NESTED_FREES => POSTPONED.with_borrow_mut(|queue| queue.push(object)),
+        0 if !tripwire::is_on_program_stack() => drop_safely(|| unsafe { free_nested(object) }),
+        _ => unsafe { free_nested(object) },
     }
-    NESTED_FREES.set(depth + 1);
+}
+
+/// The outermost of these also frees all that had to wait.
+unsafe fn free_nested(object: Object) {
+    let depth = NESTED_FREES.replace(NESTED_FREES.get() + 1);
+    let _restore = scopeguard::guard((), |()| NESTED_FREES.set(depth));
     unsafe { clear_and_release(object) };
-    NESTED_FREES.set(depth);
-    if depth == 0 && HAS_POSTPONED.get() {
-        free_postponed();
+    if depth == 0 {
+        while let Some(waiting) = POSTPONED.with_borrow_mut(|queue| queue.pop()) {
+            // SAFETY: only objects without handles are postponed.
+            unsafe { clear_and_release(waiting) };
+        }
+        POSTPONED.with_borrow_mut(|queue| queue.shrink_to_fit());
     }
 }
 
-#[cold]
-fn postpone(object: Object) {
-    POSTPONED.with_borrow_mut(|queue| queue.push(object));
-    HAS_POSTPONED.set(true);
-}
-
-#[cold]
-fn free_postponed() {
-    NESTED_FREES.set(1);
-    while let Some(object) = POSTPONED.with_borrow_mut(|queue| queue.pop()) {
-        // SAFETY: only objects without handles are postponed.
-        unsafe { free(object) };
+/// For what a host drops outside `eval`: the author's destructors may recurse deeply, or panic.
+/// The panic hook has shown the message, and there is nobody to return an error to.
+pub(crate) fn drop_safely(drop: impl FnOnce()) {
+    let drop = || _ = panic::catch_unwind(AssertUnwindSafe(drop));
+    match Stack::spare() {
+        Some(mut stack) => stack.run(drop),
+        None => drop(),
     }
-    NESTED_FREES.set(0);
-    POSTPONED.with_borrow_mut(|queue| queue.shrink_to_fit());
-    HAS_POSTPONED.set(false);
 }

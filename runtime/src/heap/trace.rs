@@ -114,8 +114,9 @@ macro_rules! trace_leaves {
     )*};
 }
 
-trace_leaves!(bool, char, u8, u16, u32, u64, usize, i8, i16, i32, i64, isize, f32, f64);
-trace_leaves!((), String, &'static str, crate::Symbol, crate::Token, crate::Int, crate::int::Big);
+trace_leaves!(bool, char, u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize, f32, f64);
+trace_leaves!((), String, &'static str, crate::Symbol, crate::Token, crate::Span);
+trace_leaves!(crate::Int, crate::int::Big, crate::BigInt, crate::BigRational);
 
 // SAFETY: reports nothing.
 unsafe impl<T> Trace for super::Node<T> {
@@ -169,18 +170,22 @@ unsafe impl<T: Trace> Trace for Box<T> {
     }
 }
 
-// SAFETY: a pair owns both halves.
-unsafe impl<A: Trace, B: Trace> Trace for (A, B) {
-    fn adopt(&self, owner: Owner) {
-        self.0.adopt(owner);
-        self.1.adopt(owner);
-    }
+macro_rules! trace_tuples {
+    ($(($($part:ident $place:tt),*)),*) => {$(
+        // SAFETY: a tuple owns its parts.
+        unsafe impl<$($part: Trace),*> Trace for ($($part,)*) {
+            fn adopt(&self, owner: Owner) {
+                $(self.$place.adopt(owner);)*
+            }
 
-    fn trace(&self, tracer: &mut Tracer) {
-        self.0.trace(tracer);
-        self.1.trace(tracer);
-    }
+            fn trace(&self, tracer: &mut Tracer) {
+                $(self.$place.trace(tracer);)*
+            }
+        }
+    )*};
 }
+
+trace_tuples!((A 0, B 1), (A 0, B 1, C 2), (A 0, B 1, C 2, D 3));
 
 macro_rules! trace_wrappers {
     ($($wrapper:ty => $field:tt),*) => {$(

@@ -1,12 +1,14 @@
 //! A language embedded in a Rust program.
 
+use super::limits::Limits;
 use crate::error::Cause;
-use crate::heap::{self, Stack};
 use crate::scan::{Cursor, Syntax, TextInput};
 use crate::support::guard;
 use crate::support::state::{self, Statics};
-use crate::{Binding, Env, Result, Val, fail, output};
+use crate::text::source::Kept;
+use crate::{Binding, Env, Result, Val, fail, heap, output};
 use std::rc::Rc;
+use std::time::Duration;
 
 /// What the generator tells the runtime about a language whose programs are `P`.
 pub struct Language<P> {
@@ -52,14 +54,28 @@ pub struct Interpreter<P> {
     syntax: Rc<Syntax>,
     statics: Statics,
     output: String,
-    stack: Option<Stack>,
+    text: Kept,
+    limits: Limits,
 }
 
 impl<P> Interpreter<P> {
     #[doc(hidden)]
     pub fn new(language: Language<P>) -> Self {
         let syntax = Rc::new((language.syntax)());
-        Interpreter { language, syntax, statics: Vec::new(), output: String::new(), stack: None }
+        let (statics, output, text, limits) = Default::default();
+        output::write_through();
+        Interpreter { language, syntax, statics, output, text, limits }
+    }
+
+    /// Stops each later call of `run`, `parse` or `eval` that takes longer than this.
+    pub fn set_time_limit(&mut self, limit: Option<Duration>) {
+        self.limits.time = limit;
+    }
+
+    /// Stops each later call that adds more than so many MiB to the memory in use. It counts the
+    /// stack, values, frames, nodes and output, and with [`Metered`](crate::Metered) everything.
+    pub fn set_memory_limit(&mut self, mebibytes: Option<usize>) {
+        self.limits.mebibytes = mebibytes;
     }
 
     /// Defines `name` in the top-level environment, or changes its value there.
@@ -95,25 +111,25 @@ impl<P> Interpreter<P> {
         result.or_else(|error| if error.cause() == Cause::Exit { Ok(()) } else { Err(error) })
     }
 
-    /// Calls `work` as part of this interpreter: with its statics, its captured output and a
-    /// stack that is guarded. Call the methods of parsed nodes in here.
+    /// Calls `work` as part of this interpreter: with its statics, its captured output, its limits
+    /// and a large stack. A panic becomes an error. Call the methods of parsed nodes in here.
     pub fn eval<R>(&mut self, work: impl FnOnce() -> Result<R>) -> Result<R> {
-        let stack = match &mut self.stack {
-            Some(stack) => stack,
-            empty => empty.insert(guard::new_stack()?),
-        };
-        let (statics, captured) = (&mut self.statics, &mut self.output);
+        let mut stack = guard::new_stack()?;
+        let Interpreter { statics, output: captured, text, limits, .. } = self;
         state::swap(statics);
+        text.swap();
         let outer = output::capture(Some(std::mem::take(captured)));
         let _restore = scopeguard::guard((), |()| {
             state::swap(statics);
+            text.swap();
             *captured = output::capture(outer).unwrap_or_default();
         });
-        stack.run(work)
+        stack.run(|| limits.enforce(work))
     }
 
     /// What the programs have printed since this was last called.
     pub fn take_output(&mut self) -> String {
+        heap::count_allocated(-(self.output.len() as isize));
         std::mem::take(&mut self.output)
     }
 
@@ -124,7 +140,11 @@ impl<P> Interpreter<P> {
 
 impl<P> Drop for Interpreter<P> {
     fn drop(&mut self) {
-        self.statics.clear();
-        heap::collect();
+        self.take_output();
+        self.text.hand_over();
+        heap::drop_safely(|| {
+            self.statics.clear();
+            heap::collect();
+        });
     }
 }

@@ -1,3 +1,4 @@
 //! A language inside a Rust program, which is its host.
 
 pub(crate) mod interpreter;
+mod limits;

@@ -1,7 +1,8 @@
-//! The check that generated code makes on each step: stack depth, heap size, and interruption.
+//! The check that generated code makes on each step: stack depth, heap size, and any call to stop.
 
-use crate::heap::{self, HEAP_LIMIT, Stack};
-use crate::{Error, Limit, Result, fail};
+use super::{steps, stop};
+use crate::heap::{self, Stack};
+use crate::{Error, Limit, Node, Result};
 
 /// Fails if the program has recursed too deep, has filled the heap or was told to stop.
 #[inline(always)]
@@ -12,43 +13,54 @@ pub fn guard() -> Result<()> {
 #[cold]
 #[inline(never)]
 fn answer_alarm() -> Result<()> {
-    let review_due = heap::rearm();
-    let stepped = super::steps::take_one();
-    #[cfg(feature = "console")]
-    crate::console::pending_stop()?;
-    if heap::stack_is_low() {
-        return Err(too_deep());
+    heap::rearm();
+    let depth = if heap::stack_is_low() { Err(too_deep()) } else { Ok(()) };
+    stop::check().and(depth).and(review_heap()).and(steps::take_one())
+}
+
+/// The guard of a method that has no way to return an error. See [`stop::give_up`].
+#[inline(always)]
+pub fn guard_or_panic() {
+    if heap::alarm_is_due() {
+        answer_alarm_or_give_up();
     }
-    if review_due {
-        heap::collect();
-        crate::int::check_sizes()?;
-        if heap::held_bytes() >= HEAP_LIMIT {
-            let held = HEAP_LIMIT >> 30;
-            let message =
-                format!("out of memory: the program holds over {held} GiB; is a recursion endless?");
-            return Err(Error::at_limit(Limit::Memory, message));
-        }
+}
+
+#[cold]
+#[inline(never)]
+fn answer_alarm_or_give_up() {
+    let was_pulled = heap::rearm();
+    let stopped = if stop::is_catching() {
+        stop::check()
+    } else {
+        // Giving up would end the process, so a call to stop waits for a guard that can fail.
+        was_pulled.then(heap::pull_tripwire);
+        Ok(())
+    };
+    let depth = if heap::stack_is_spent() { Err(too_deep()) } else { Ok(()) };
+    if let Err(error) = stopped.and(depth).and(review_heap()).and(steps::take_one_on_credit()) {
+        stop::give_up(error);
     }
-    stepped
+}
+
+pub(crate) fn review_heap() -> Result<()> {
+    if !heap::take_review_request() {
+        return Ok(());
+    }
+    heap::collect();
+    crate::int::check_sizes()?;
+    let limit = heap::heap_limit();
+    if heap::held_bytes() < limit {
+        return Ok(());
+    }
+    let (amount, unit) =
+        if limit.is_multiple_of(1 << 30) { (limit >> 30, "GiB") } else { (limit >> 20, "MiB") };
+    let message = format!("out of memory: the program holds over {amount} {unit}; is a recursion endless?");
+    Err(Error::at_limit(Limit::Memory, message))
 }
 
 pub(crate) fn too_deep() -> Error {
     Error::at_limit(Limit::Stack, "recursion too deep; is it endless?")
-}
-
-/// The stack check for a method that has no way to return an error.
-#[inline(always)]
-pub fn guard_or_panic() {
-    #[cold]
-    fn check() {
-        super::steps::spend(1);
-        if heap::stack_is_spent() {
-            panic!("{}", too_deep().message());
-        }
-    }
-    if heap::alarm_is_due() {
-        check();
-    }
 }
 
 /// Keeps a method's call of itself from becoming a loop, which would never run out of stack.
@@ -62,5 +74,20 @@ impl Drop for KeepFrame {
 }
 
 pub(crate) fn new_stack() -> Result<Stack> {
-    Stack::new().or_else(|error| fail!("no memory for the stack: {error}"))
+    Stack::new()
+        .map_err(|error| Error::at_limit(Limit::Memory, format_args!("no memory for the stack: {error}")))
+}
+
+/// Two trees may be too deep to compare on a host's stack.
+impl<T: PartialEq> PartialEq for Node<T> {
+    fn eq(&self, other: &Self) -> bool {
+        let compare = || {
+            guard_or_panic();
+            T::eq(self, other)
+        };
+        if heap::is_on_program_stack() {
+            return compare();
+        }
+        new_stack().map_or_else(|_| compare(), |mut stack| stack.run(compare))
+    }
 }

@@ -4,3 +4,4 @@ pub(crate) mod detour;
 pub(crate) mod guard;
 pub(crate) mod state;
 pub(crate) mod steps;
+pub(crate) mod stop;

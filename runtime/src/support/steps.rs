@@ -6,6 +6,9 @@
 use crate::{Error, Limit, Result, heap};
 use std::cell::Cell;
 
+/// How far past the limit a method that cannot fail may go, in the hope of a guard that can.
+const CREDIT: i64 = 100_000;
+
 thread_local! {
     /// Below zero once a step has been refused.
     static LEFT: Cell<Option<i64>> = const { Cell::new(None) };
@@ -36,6 +39,10 @@ pub(crate) fn spend(steps: u64) {
 pub(super) fn take_one() -> Result<()> {
     spend(1);
     check()
+}
+
+pub(super) fn take_one_on_credit() -> Result<()> {
+    take_one().or_else(|error| if LEFT.get() < Some(-CREDIT) { Err(error) } else { Ok(()) })
 }
 
 fn check() -> Result<()> {

@@ -1,5 +1,7 @@
 //! Helpers for printing nodes and values.
 
+use crate::support::{guard, stop};
+use crate::{Node, Shared, heap};
 use std::fmt::{self, Debug, Display};
 
 /// Displays `items` with `separator` between them.
@@ -31,12 +33,46 @@ impl<T: Display> Display for Joined<'_, T> {
 
 /// What `#[derive(Debug)]` would write, at a fraction of the time to compile.
 pub fn debug_node(f: &mut fmt::Formatter, name: &str, fields: &[(&str, &dyn Debug)]) -> fmt::Result {
-    if crate::heap::stack_is_low() {
+    show_part(f, &|f| {
+        let mut node = f.debug_struct(name);
+        for (name, value) in fields {
+            node.field(name, value);
+        }
+        node.finish()
+    })
+}
+
+/// Shows one level of something that may nest to any depth. A host can print outside `eval`, so
+/// this finds a large stack if need be, and there shows a failure in place of the text.
+pub(crate) fn show_part(
+    f: &mut fmt::Formatter,
+    show: &dyn Fn(&mut fmt::Formatter) -> fmt::Result,
+) -> fmt::Result {
+    if !heap::is_on_program_stack() {
+        let shown = guard::new_stack().and_then(|mut stack| stack.run(|| stop::catching(|| Ok(show(f)))));
+        return shown.unwrap_or_else(|error| write!(f, "{error}"));
+    }
+    if heap::stack_is_low() {
         return f.write_str("...");
     }
-    let mut node = f.debug_struct(name);
-    for (name, value) in fields {
-        node.field(name, value);
+    guard::guard_or_panic();
+    show(f)
+}
+
+impl<T: Display> Display for Node<T> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        show_part(f, &|f| T::fmt(self, f))
     }
-    node.finish()
+}
+
+impl<T: Debug> Debug for Node<T> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        show_part(f, &|f| T::fmt(self, f))
+    }
+}
+
+impl<T: Debug> Debug for Shared<T> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        show_part(f, &|f| T::fmt(self, f))
+    }
 }

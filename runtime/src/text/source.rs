@@ -1,9 +1,10 @@
 //! The text of the programs that were read, and places in it.
 
 use std::cell::{Cell, RefCell};
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 use std::rc::Rc;
+use unicode_width::UnicodeWidthStr;
 
 /// How much earlier program text an interpreter keeps, to quote in error messages.
 pub(crate) const KEPT_BYTES: usize = 8 << 20;
@@ -35,9 +36,47 @@ pub(crate) struct Chunk {
     pub text: String,
 }
 
+/// The chunks that one interpreter has read and not yet forgotten. Each has its own, so that none
+/// can crowd out another's text.
+#[derive(Default)]
+pub(crate) struct Kept {
+    oldest_first: VecDeque<Rc<Chunk>>,
+    bytes: usize,
+}
+
 thread_local! {
-    static CHUNKS: RefCell<VecDeque<Rc<Chunk>>> = const { RefCell::new(VecDeque::new()) };
+    /// The chunks of every interpreter, by their start.
+    static CHUNKS: RefCell<BTreeMap<u64, Rc<Chunk>>> = const { RefCell::new(BTreeMap::new()) };
+    /// Those of the interpreter that is running, or else of those that have been dropped.
+    static KEPT: RefCell<Kept> = const { RefCell::new(Kept { oldest_first: VecDeque::new(), bytes: 0 }) };
     static NEXT_OFFSET: Cell<u64> = const { Cell::new(0) };
+}
+
+impl Kept {
+    /// Adds a chunk, and forgets the oldest so that at most `most` bytes stay before it.
+    fn add(&mut self, chunk: Rc<Chunk>, most: usize) {
+        while self.bytes > most
+            && let Some(oldest) = self.oldest_first.pop_front()
+        {
+            self.bytes -= oldest.text.len();
+            _ = CHUNKS.try_with(|chunks| chunks.borrow_mut().remove(&oldest.start));
+        }
+        self.bytes += chunk.text.len();
+        self.oldest_first.push_back(chunk);
+    }
+
+    /// Exchanges these for the ones in use.
+    pub fn swap(&mut self) {
+        KEPT.with_borrow_mut(|current| std::mem::swap(current, self));
+    }
+
+    /// For an interpreter that is dropped, since its nodes may outlive it.
+    pub fn hand_over(&mut self) {
+        for chunk in std::mem::take(self).oldest_first {
+            // This fails only while the thread is ending.
+            _ = KEPT.try_with(|kept| kept.borrow_mut().add(chunk, KEPT_BYTES));
+        }
+    }
 }
 
 impl Chunk {
@@ -45,24 +84,20 @@ impl Chunk {
     pub fn register(name: Rc<str>, first_line: usize, text: String, kept: usize) -> Rc<Chunk> {
         let start = NEXT_OFFSET.replace(NEXT_OFFSET.get() + text.len() as u64);
         let chunk = Rc::new(Chunk { name, start, first_line, text });
-        CHUNKS.with_borrow_mut(|chunks| {
-            while chunks.front().is_some_and(|oldest| start - oldest.start > kept as u64) {
-                chunks.pop_front();
-            }
-            chunks.push_back(chunk.clone());
-        });
+        if !chunk.text.is_empty() {
+            KEPT.with_borrow_mut(|current| current.add(chunk.clone(), kept));
+            CHUNKS.with_borrow_mut(|chunks| chunks.insert(start, chunk.clone()));
+        }
         chunk
     }
 
     pub fn all() -> Vec<Rc<Chunk>> {
-        CHUNKS.with_borrow(|chunks| chunks.iter().cloned().collect())
+        CHUNKS.with_borrow(|chunks| chunks.values().cloned().collect())
     }
 
     fn holding(offset: u64) -> Option<Rc<Chunk>> {
-        CHUNKS.with_borrow(|chunks| {
-            let after = chunks.partition_point(|chunk| chunk.start <= offset);
-            chunks.get(after.checked_sub(1)?).filter(|chunk| offset < chunk.end()).cloned()
-        })
+        let nearest = CHUNKS.with_borrow(|chunks| chunks.range(..=offset).next_back().map(|it| it.1.clone()));
+        nearest.filter(|chunk| offset < chunk.end())
     }
 
     pub fn end(&self) -> u64 {
@@ -138,7 +173,7 @@ impl fmt::Display for Location {
     }
 }
 
-/// The part of a line around a place, safe to show on a terminal.
+/// The part of a line around a place, safe to show on a terminal. The numbers are columns there.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Excerpt {
     pub text: String,
@@ -153,10 +188,26 @@ impl Excerpt {
         let lead = from.map_or_else(|| visible(lead), |at| format!("...{}", visible(&lead[at..])));
         let marked = visible(&marked[..marked.len().min(to.unwrap_or(usize::MAX))]);
         let rest = to.map_or_else(|| visible(rest), |at| format!("{}...", visible(&rest[..at])));
-        Excerpt { indent: lead.chars().count(), width: marked.chars().count().max(1), text: lead + &rest }
+        Excerpt { indent: lead.width(), width: marked.width().max(1), text: lead + &rest }
     }
 }
 
 fn visible(text: &str) -> String {
     text.replace('\t', "    ").replace(char::is_control, "\u{fffd}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Excerpt;
+
+    #[test]
+    fn carets_count_columns_and_not_characters() {
+        let marks = |lead, marked| {
+            let excerpt = Excerpt::new(lead, marked, marked);
+            (excerpt.indent, excerpt.width)
+        };
+        assert_eq!(marks("日本 ", "語x"), (5, 3));
+        assert_eq!(marks("e\u{301}\t", "🙂"), (5, 2));
+        assert_eq!(marks("", "\u{200b}"), (0, 1));
+    }
 }

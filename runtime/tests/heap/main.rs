@@ -11,7 +11,7 @@ use plcc_runtime::*;
 use std::collections::BTreeSet;
 use values::{Knot, LastAct, Note, collect, dropped};
 
-const SEEDS: u64 = 60;
+const SEEDS: u64 = 40;
 const MOVES: usize = 150;
 const ROOTS: usize = 4;
 const NAMES: [&str; 3] = ["a", "b", "c"];
@@ -159,4 +159,10 @@ fn play(seed: u64) {
 #[test]
 fn the_heap_agrees_with_its_model() {
     (0..SEEDS).for_each(play);
+}
+
+/// There, frees nest without counting their depth.
+#[test]
+fn it_agrees_on_a_programs_stack_too() {
+    on_large_stack(|| (SEEDS..2 * SEEDS).for_each(play));
 }

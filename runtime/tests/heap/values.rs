@@ -34,7 +34,11 @@ pub struct Note {
 
 impl Drop for Note {
     fn drop(&mut self) {
-        assert!(DROPPED.with_borrow_mut(|dropped| dropped.insert(self.id)), "a value was dropped twice");
+        if !DROPPED.with_borrow_mut(|dropped| dropped.insert(self.id)) {
+            // The runtime would catch a panic.
+            eprintln!("a value was dropped twice");
+            std::process::abort();
+        }
         match self.last_act {
             LastAct::Nothing => {}
             LastAct::Collect => collect(),

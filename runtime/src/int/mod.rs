@@ -1,13 +1,13 @@
 //! Exact integers: one word while they fit, and a `BigInt` only when they do not.
 
+mod operators;
+
 use crate::heap::{self, Lent};
 use crate::{BigInt, Error, Int, Limit, Result, Val, fail};
 use num_traits::ToPrimitive;
 use std::borrow::Cow;
 use std::cell::Cell;
-use std::cmp::Ordering;
 use std::fmt;
-use std::ops::{Add, Mul, Neg, Sub};
 
 /// An integer that does not fit in a word. No other integer is stored this way.
 #[derive(PartialEq)]
@@ -19,7 +19,7 @@ crate::value_kind!(Big);
 const MAX_BITS: u64 = 1 << 25;
 
 thread_local! {
-    /// How many integers are over `MAX_BITS`.
+    /// How many integers over `MAX_BITS` have been made since the last check, and are still held.
     static OVERSIZED: Cell<isize> = const { Cell::new(0) };
 }
 
@@ -34,7 +34,7 @@ impl Big {
     fn count(&self, sign: isize) {
         heap::count_held(sign * (self.0.bits() / 8) as isize);
         if self.0.bits() > MAX_BITS {
-            OVERSIZED.set(OVERSIZED.get() + sign);
+            OVERSIZED.set((OVERSIZED.get() + sign).max(0));
             heap::request_review();
         }
     }
@@ -48,7 +48,7 @@ impl Drop for Big {
 
 /// Arithmetic cannot fail, so the program's next step does.
 pub(crate) fn check_sizes() -> Result<()> {
-    if OVERSIZED.get() > 0 {
+    if OVERSIZED.take() > 0 {
         let message = "an integer has grown past ten million digits; is a recursion endless?";
         return Err(Error::at_limit(Limit::Memory, message));
     }
@@ -117,18 +117,6 @@ impl Int {
         wide.and_then(|n| T::try_from(n).ok())
             .ok_or_else(|| Error::formatted(format_args!("{self}: out of range")))
     }
-
-    #[cold]
-    #[inline(never)]
-    fn from_wide(n: i128) -> Int {
-        Int::from(BigInt::from(n))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn compare_big(a: Lent, b: Lent) -> Ordering {
-        a.assume_int().big().cmp(&b.assume_int().big())
-    }
 }
 
 impl From<BigInt> for Int {
@@ -158,139 +146,6 @@ impl From<&Int> for BigInt {
         int.big().into_owned()
     }
 }
-
-macro_rules! from_primitives {
-    ($($primitive:ty),*) => {$(
-        impl From<$primitive> for Int {
-            #[inline(always)]
-            fn from(n: $primitive) -> Int {
-                match isize::try_from(n).ok().and_then(Int::small_word) {
-                    Some(word) => Int(Val::from_word(word)),
-                    None => Int::from_wide(n as i128),
-                }
-            }
-        }
-
-        impl From<$primitive> for Val {
-            #[inline(always)]
-            fn from(n: $primitive) -> Val {
-                Int::from(n).0
-            }
-        }
-    )*};
-}
-
-from_primitives!(i32, i64, isize, u8, u32, u64, usize);
-
-macro_rules! operators {
-    ($($trait:ident $method:ident $slow:ident |$a:ident, $b:ident| $on_words:expr;)*) => {$(
-        #[cold]
-        #[inline(never)]
-        fn $slow(a: Int, b: Int) -> Int {
-            Int::from((&*a.big()).$method(&*b.big()))
-        }
-
-        impl $trait for Int {
-            type Output = Int;
-
-            #[inline(always)]
-            fn $method(self, other: Int) -> Int {
-                if let Some(($a, $b)) = self.words(&other)
-                    && let Some(word) = $on_words
-                {
-                    return Int(Val::from_word(word));
-                }
-                $slow(self, other)
-            }
-        }
-
-        operators!(@through $trait $method: &Int, Int, |a, b| a.clone().$method(b));
-        operators!(@through $trait $method: Int, &Int, |a, b| a.$method(b.clone()));
-        operators!(@through $trait $method: &Int, &Int, |a, b| a.clone().$method(b.clone()));
-        operators!(@through $trait $method: &Int, i32, |a, b| a.clone().$method(Int::from(b)));
-        operators!(@through $trait $method: Int, i32, |a, b| a.$method(Int::from(b)));
-    )*};
-    (@through $trait:ident $method:ident: $left:ty, $right:ty, |$a:ident, $b:ident| $result:expr) => {
-        impl $trait<$right> for $left {
-            type Output = Int;
-
-            #[inline(always)]
-            fn $method(self, $b: $right) -> Int {
-                let $a = self;
-                $result
-            }
-        }
-    };
-}
-
-// A word is 2n + 1, so these work on the words themselves.
-operators! {
-    Add add add_big |a, b| a.checked_add(b - 1);
-    Sub sub sub_big |a, b| a.checked_sub(b - 1);
-    Mul mul mul_big |a, b| (a >> 1).checked_mul(b - 1);
-}
-
-impl Neg for &Int {
-    type Output = Int;
-
-    fn neg(self) -> Int {
-        Int::default() - self
-    }
-}
-
-impl Neg for Int {
-    type Output = Int;
-
-    fn neg(self) -> Int {
-        -&self
-    }
-}
-
-impl PartialEq for Int {
-    #[inline]
-    fn eq(&self, other: &Int) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl Eq for Int {}
-
-impl Ord for Int {
-    #[inline]
-    fn cmp(&self, other: &Int) -> Ordering {
-        match self.words(other) {
-            Some((a, b)) => a.cmp(&b),
-            None => Int::compare_big(self.0.lend(), other.0.lend()),
-        }
-    }
-}
-
-impl PartialOrd for Int {
-    #[inline]
-    fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-macro_rules! compare_with_literals {
-    ($($int:ty),*) => {$(
-        impl PartialEq<i32> for $int {
-            #[inline(always)]
-            fn eq(&self, other: &i32) -> bool {
-                self.0 == *other
-            }
-        }
-
-        impl PartialOrd<i32> for $int {
-            #[inline]
-            fn partial_cmp(&self, other: &i32) -> Option<Ordering> {
-                Some(Int::cmp(self, &Int::from(*other)))
-            }
-        }
-    )*};
-}
-
-compare_with_literals!(Int, &Int);
 
 impl fmt::Display for Int {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

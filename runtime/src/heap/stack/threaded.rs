@@ -1,0 +1,37 @@
+//! Where stacks cannot be switched, a program runs on its thread's own.
+//!
+//! Values cannot move between threads, so a large thread must be started before any is made.
+
+use super::as_large_as_possible;
+use super::extent::Extent;
+use super::tripwire::{is_on_program_stack, watching};
+use std::sync::Mutex;
+use std::{io, panic, thread};
+
+pub(crate) struct Stack;
+
+impl Stack {
+    pub fn new() -> io::Result<Stack> {
+        Ok(Stack)
+    }
+
+    pub fn spare() -> Option<Stack> {
+        None
+    }
+
+    pub fn run<R>(&mut self, work: impl FnOnce() -> R) -> R {
+        if is_on_program_stack() { work() } else { watching(Extent::of_thread(), work).0 }
+    }
+}
+
+pub(super) fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
+    // A thread that fails to start does not give its closure back.
+    let work = Mutex::new(Some(work));
+    let run = || Stack.run(work.lock().ok().and_then(|mut work| work.take()).expect("the work runs once"));
+    thread::scope(|scope| {
+        match as_large_as_possible(|size| thread::Builder::new().stack_size(size).spawn_scoped(scope, run)) {
+            Ok(thread) => thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)),
+            Err(_) => run(),
+        }
+    })
+}
