@@ -1,0 +1,85 @@
+//! Names a mistake, by finding a known wrong variant that behaves as the other language does.
+
+use super::{Effort, Finding, Model, outline};
+use crate::cases::one_line;
+use crate::output::note;
+use crate::project::{self, Project};
+use anyhow::{Context, Result, bail};
+use plcc_generator::files::Origin;
+use plcc_rs::BUNDLE;
+use std::path::Path;
+
+/// How many candidates a variant must agree on.
+const TRIES: usize = 10_000;
+
+/// The specs in `folder`: its folders that hold one, and its `.plcc` files.
+pub fn variants(folder: &Path) -> Result<Vec<Origin>> {
+    let entries = std::fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))?;
+    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.sort();
+    paths.retain(|path| path.is_dir() || path.extension().is_some_and(|it| it == "plcc"));
+    let variants: Vec<Origin> = paths.iter().filter_map(|path| Origin::find(path, BUNDLE)).collect();
+    if variants.is_empty() {
+        bail!(
+            "there is no variant in {}\n  help: give each its own folder there, with a comment at the top of its `grammar`",
+            folder.display()
+        );
+    }
+    Ok(variants)
+}
+
+/// The name and the opening comment of each variant that cannot be told apart from `other`.
+pub fn matches(
+    model: &Model,
+    variants: &[Origin],
+    (other, executable): (&Project, &Path),
+    finding: &Finding,
+    effort: &Effort,
+) -> Result<Vec<(String, String)>> {
+    let (effort, mut matches) = (Effort { tries: Some(TRIES), ..*effort }, Vec::new());
+    for origin in variants {
+        // A folder may serve a whole course, and a variant of another language is not worth building.
+        let (outline, mut variant) = (outline(origin)?, project::at(origin.clone()));
+        if !outline.grammar_not_in(&model.outline).is_empty()
+            || !model.outline.grammar_not_in(&outline).is_empty()
+        {
+            continue;
+        }
+        let Some(sentence) = opening_comment(&variant) else {
+            note(format_args!(
+                "warning: {origin} is left out, since no comment at its top names its mistake"
+            ));
+            continue;
+        };
+        let known = Model::knowing(&mut variant, Some(&finding.program))?;
+        if known.behaves_as(other, executable, finding, &effort)? {
+            matches.push((variant.name(), sentence));
+        }
+    }
+    Ok(matches)
+}
+
+impl Model {
+    fn behaves_as(
+        &self,
+        other: &Project,
+        executable: &Path,
+        finding: &Finding,
+        effort: &Effort,
+    ) -> Result<bool> {
+        // A search ignores a program that its model does not finish, and the finding may be one.
+        let run = super::runner::Runner::new(&self.executable)
+            .run(&[&finding.program], super::judge::FINAL)?
+            .remove(0);
+        Ok((&run.output, run.ending) == (&finding.other.output, finding.other.ending)
+            && self.compare(other, executable, effort, &|_| ())?.finding.is_none())
+    }
+}
+
+/// Its first paragraph.
+fn opening_comment(project: &Project) -> Option<String> {
+    let lines = project.spec()?.own().header.iter().map(|&line| project.files.text(line));
+    let lines =
+        lines.map(|line| line.trim().trim_start_matches('#').trim()).take_while(|line| !line.is_empty());
+    Some(lines.map(one_line).collect::<Vec<_>>().join(" ")).filter(|sentence| !sentence.is_empty())
+}

@@ -1,0 +1,79 @@
+//! A page with the two traces of a finding side by side, each open at the step where they part.
+
+use super::finding::{Finding, result};
+use crate::output::MARK;
+use crate::pictures::escaped;
+use crate::project::{self, Project};
+use crate::trace::record::{DEFAULT_STEPS, record};
+use crate::trace::{Event, Step, Trace, page};
+use anyhow::Result;
+use plcc_runtime::internal::console::Options;
+use std::process::Stdio;
+use std::time::Duration;
+
+pub fn page(finding: &Finding, languages: [(&Project, &str); 2]) -> Result<String> {
+    let [model, other] = languages.map(|(project, name)| trace(project, name, &finding.program));
+    let traces = [model, other];
+    let steps = match &traces {
+        [Ok(model), Ok(other)] => parting(model, other),
+        _ => [0, 0],
+    };
+    let mut sides = String::new();
+    for (side, run) in [&finding.model, &finding.other].into_iter().enumerate() {
+        let (name, result) = (escaped(languages[side].1), escaped(&result(run)));
+        let view = match &traces[side] {
+            Ok(trace) => {
+                let page = page::page_at(trace, steps[side])?;
+                format!("<iframe title=\"The run in {name}\" srcdoc=\"{}\"></iframe>", escaped(&page))
+            }
+            // A crash can lose the steps.
+            Err(error) => format!("<p>There is no trace: {}</p>", escaped(&error.to_string())),
+        };
+        sides += &format!("<section>\n<h2>In {name}</h2>\n<pre>{result}</pre>\n{view}\n</section>\n");
+    }
+    let [model, other] = languages.map(|(_, name)| escaped(name));
+    let program = escaped(&finding.program);
+    Ok(format!(
+        include_str!("page.html"),
+        mark = MARK,
+        model = model,
+        other = other,
+        program = program,
+        sides = sides
+    ))
+}
+
+fn trace(project: &Project, name: &str, program: &str) -> Result<Trace> {
+    let options = Options {
+        programs: vec![program.to_owned()],
+        record_limit: DEFAULT_STEPS as usize,
+        time_limit: Some(Duration::from_secs(3)),
+        memory_limit: Some(256),
+        ..Options::default()
+    };
+    let (trace, _) = record(&mut project::at(project.origin.clone()), options, |command| {
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).status()
+    })?;
+    Ok(Trace { language: name.to_owned(), ..trace })
+}
+
+/// The index in each trace of the first step that the other does not match.
+fn parting(model: &Trace, other: &Trace) -> [usize; 2] {
+    // The two may divide their work differently, so only the methods that both call are compared.
+    let is_shared = |step: &Step, trace: &Trace| {
+        step.event == Event::Done
+            || trace.steps.iter().any(|it| (&it.node, &it.method) == (&step.node, &step.method))
+    };
+    let sights = |trace: &Trace, against: &Trace| {
+        let shared = trace.steps.iter().enumerate().filter(|(_, step)| is_shared(step, against));
+        let sight = |step: &Step| {
+            let value = step.value.as_ref().map(|it| it.text.clone());
+            (step.event, step.place.map(|it| (it.start, it.end)), value, step.printed.clone())
+        };
+        shared.map(|(index, step)| (index, sight(step))).collect::<Vec<_>>()
+    };
+    let (ours, theirs) = (sights(model, other), sights(other, model));
+    let agreed = ours.iter().zip(&theirs).take_while(|(one, another)| one.1 == another.1).count();
+    [(&ours, model), (&theirs, other)]
+        .map(|(sights, trace)| sights.get(agreed).map_or(trace.steps.len().saturating_sub(1), |it| it.0))
+}

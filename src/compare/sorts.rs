@@ -1,0 +1,271 @@
+//! The model's grammar, as the search sees it. A *sort* is a set of subtrees that can stand for each
+//! other: a nonterminal, a list, one round of a list, or a token whose text varies.
+
+use super::tree::{Node, Tree};
+use super::words::{self, Words};
+use plcc_generator::Language;
+use plcc_generator::files::Files;
+use plcc_generator::grammar::{Form, Item, ProductionId, START, Symbol};
+use plcc_runtime::internal::TokenId;
+use std::rc::Rc;
+
+pub type SortId = usize;
+
+#[derive(Clone)]
+pub enum Sort {
+    /// Indices in [`Sorts::rules`].
+    Choice(Vec<usize>),
+    List(List),
+    Token(Words),
+}
+
+/// An optional part is a list of at most one.
+#[derive(Clone)]
+pub struct List {
+    pub element: SortId,
+    pub separator: Option<String>,
+    pub least: usize,
+    pub most: usize,
+}
+
+#[derive(Clone)]
+pub struct Rule {
+    pub sort: SortId,
+    pub parts: Vec<Part>,
+    /// A round of a list has none.
+    pub production: Option<ProductionId>,
+    /// How many more tokens it needs than the shortest rule of its sort.
+    pub cost: usize,
+}
+
+#[derive(Clone)]
+pub enum Part {
+    Text(TokenId, String),
+    Child(SortId),
+}
+
+#[derive(Clone)]
+pub struct Sorts {
+    /// The nonterminals in the grammar's order, then the tokens in theirs, then the rest.
+    pub all: Vec<Sort>,
+    pub rules: Vec<Rule>,
+    /// The sort of a whole candidate: a list of programs.
+    pub root: SortId,
+    pub first_token: SortId,
+    /// What goes between two tokens, and between two programs.
+    pub gaps: [&'static str; 2],
+    /// For each sort, a tree with the fewest tokens. There is none if it needs a token with no known word.
+    pub smallest: Vec<Option<Tree>>,
+    /// For each sort, a tree that is a lone name, if there is one. Such a sort is called an expression.
+    variables: Vec<Option<Tree>>,
+}
+
+impl Rule {
+    pub fn children(&self) -> impl Iterator<Item = SortId> {
+        self.parts.iter().filter_map(|part| if let Part::Child(sort) = part { Some(*sort) } else { None })
+    }
+}
+
+impl Sorts {
+    pub fn new(language: &Language, files: &Files) -> Sorts {
+        let (grammar, syntax) = (&language.grammar, Rc::new(language.syntax()));
+        let mut all = vec![Sort::Choice(Vec::new()); grammar.nonterminals.len()];
+        all.extend(words::vocabulary(language, files).into_iter().map(Sort::Token));
+        // A text is scanned with a newline after it, which may be a token.
+        let is_skipped = |text: &&str| {
+            words::scan(&syntax, text).is_some_and(|it| it.iter().all(|it| !it.1.contains(*text)))
+        };
+        let gaps = [[" ", "\n"], ["\n", " "]].map(|texts| texts.into_iter().find(is_skipped).unwrap_or(""));
+        let first_token = grammar.nonterminals.len();
+        let mut sorts = Sorts {
+            all,
+            rules: Vec::new(),
+            root: 0,
+            first_token,
+            gaps,
+            smallest: Vec::new(),
+            variables: Vec::new(),
+        };
+        for (id, production) in grammar.productions.iter_enumerated() {
+            let (sort, parts) = (production.owner.index(), sorts.parts(language, id));
+            if let Form::Repeat { separator } = grammar.nonterminals[production.owner].form {
+                let separator =
+                    separator.and_then(|token| sorts.words(first_token + usize::from(token))?.texts.first());
+                let (separator, element) = (separator.cloned(), sorts.element(parts));
+                let least = 0; // NOTATION
+                sorts.all[sort] = Sort::List(List { element, separator, least, most: usize::MAX });
+            } else {
+                sorts.add_rule(Rule { sort, parts, production: Some(id), cost: 0 });
+            }
+        }
+        let most = usize::MAX; // NOTATION
+        sorts.root = sorts.add(Sort::List(List { element: START.index(), separator: None, least: 1, most }));
+        sorts.find_smallest();
+        sorts.find_costs();
+        sorts.find_variables();
+        sorts
+    }
+
+    fn parts(&mut self, language: &Language, id: ProductionId) -> Vec<Part> {
+        language.grammar.productions[id].items.iter().map(|item| self.part(item)).collect() // NOTATION
+    }
+
+    fn part(&mut self, item: &Item) -> Part {
+        let token = match item.symbol {
+            Symbol::Nonterminal(id) => return Part::Child(id.index()),
+            Symbol::Token(token) => token,
+        };
+        let sort = self.first_token + usize::from(token);
+        match self.words(sort).map(|words| &words.texts[..]) {
+            Some([text, ..]) if item.field.is_none() => Part::Text(token, text.clone()),
+            Some(_) => Part::Child(sort),
+            // A token such as $LINE has no pattern, and so no words.
+            None => Part::Child(self.add(Sort::Choice(Vec::new()))),
+        }
+    }
+
+    /// The sort of one round of a list.
+    fn element(&mut self, parts: Vec<Part>) -> SortId {
+        if let [Part::Child(only)] = parts[..] {
+            return only;
+        }
+        let sort = self.add(Sort::Choice(Vec::new()));
+        self.add_rule(Rule { sort, parts, production: None, cost: 0 });
+        sort
+    }
+
+    fn add(&mut self, sort: Sort) -> SortId {
+        self.all.push(sort);
+        self.all.len() - 1
+    }
+
+    fn add_rule(&mut self, rule: Rule) {
+        if let Sort::Choice(rules) = &mut self.all[rule.sort] {
+            rules.push(self.rules.len());
+        }
+        self.rules.push(rule);
+    }
+
+    /// Also drops the rules that no tree can use.
+    fn find_smallest(&mut self) {
+        self.smallest = vec![None; self.all.len()];
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for sort in 0..self.all.len() {
+                let best = self.plain_trees(sort).into_iter().min_by_key(|tree| self.tokens(&tree.nodes));
+                let tokens =
+                    |tree: &Option<Tree>| tree.as_ref().map_or(usize::MAX, |it| self.tokens(&it.nodes));
+                if tokens(&best) < tokens(&self.smallest[sort]) {
+                    (self.smallest[sort], has_changed) = (best, true);
+                }
+            }
+        }
+        for sort in &mut self.all {
+            match sort {
+                Sort::Choice(rules) => {
+                    rules.retain(|&rule| self.rules[rule].children().all(|it| self.smallest[it].is_some()));
+                }
+                Sort::List(list) if self.smallest[list.element].is_none() => list.most = 0,
+                _ => {}
+            }
+        }
+    }
+
+    fn find_costs(&mut self) {
+        for sort in 0..self.all.len() {
+            let (Sort::Choice(_), Some(smallest)) = (&self.all[sort], &self.smallest[sort]) else { continue };
+            let least = self.tokens(&smallest.nodes);
+            for tree in self.plain_trees(sort) {
+                self.rules[tree.nodes[0].choice].cost = self.tokens(&tree.nodes) - least;
+            }
+        }
+    }
+
+    fn find_variables(&mut self) {
+        self.variables = vec![None; self.all.len()];
+        while let Some(tree) = (0..self.first_token).find_map(|sort| self.new_variable(sort)) {
+            let sort = tree.nodes[0].sort;
+            self.variables[sort] = Some(tree);
+        }
+    }
+
+    fn new_variable(&self, sort: SortId) -> Option<Tree> {
+        let is_wanted = !self.is_expression(sort) && self.list(sort).is_none();
+        let trees = if is_wanted { self.plain_trees(sort) } else { Vec::new() };
+        trees.into_iter().filter(|tree| self.tokens(&tree.nodes) == 1).find_map(|mut tree| {
+            let at =
+                tree.nodes.iter().position(|node| self.is_name(node) || self.is_expression(node.sort))?;
+            if let Some(variable) = &self.variables[tree.nodes[at].sort] {
+                tree.replace(at, &variable.nodes);
+            }
+            Some(tree)
+        })
+    }
+
+    /// The search guesses that a name which is bound inside an expression means nothing after it.
+    pub fn is_expression(&self, sort: SortId) -> bool {
+        self.variables[sort].is_some()
+    }
+
+    /// An expression that is only `name`.
+    pub fn variable(&self, sort: SortId, name: Node) -> Option<Tree> {
+        let mut tree = self.variables[sort].clone()?;
+        *tree.nodes.iter_mut().find(|node| node.sort == name.sort)? = name;
+        Some(tree)
+    }
+
+    /// For each way to begin a tree of this sort, the smallest such tree.
+    pub fn plain_trees(&self, sort: SortId) -> Vec<Tree> {
+        let build = |choice: usize, children: Vec<SortId>| {
+            let mut tree = Tree::default();
+            tree.open(sort, choice);
+            for child in children {
+                tree.nodes.extend_from_slice(&self.smallest[child].as_ref()?.nodes);
+            }
+            tree.close(0);
+            Some(tree)
+        };
+        match &self.all[sort] {
+            Sort::Choice(rules) => {
+                rules.iter().filter_map(|&rule| build(rule, self.rules[rule].children().collect())).collect()
+            }
+            Sort::List(list) => build(0, vec![list.element; list.least]).into_iter().collect(),
+            Sort::Token(words) => (0..words.common).filter_map(|word| build(word, Vec::new())).collect(),
+        }
+    }
+
+    pub fn words(&self, sort: SortId) -> Option<&Words> {
+        if let Some(Sort::Token(words)) = self.all.get(sort) { Some(words) } else { None }
+    }
+
+    pub fn list(&self, sort: SortId) -> Option<&List> {
+        if let Sort::List(list) = &self.all[sort] { Some(list) } else { None }
+    }
+
+    pub fn is_name(&self, node: &Node) -> bool {
+        matches!(&self.all[node.sort], Sort::Token(words) if words.are_names)
+    }
+
+    /// Whether the node at `at` is the name of a variable, and so binds nothing.
+    pub fn is_variable(&self, nodes: &[Node], at: usize) -> bool {
+        at > 0
+            && self.is_name(&nodes[at])
+            && self.is_expression(nodes[at - 1].sort)
+            && self.rules[nodes[at - 1].choice].cost == 0
+    }
+
+    pub fn tokens(&self, subtree: &[Node]) -> usize {
+        let mut count = 0;
+        for (at, node) in subtree.iter().enumerate() {
+            count += match &self.all[node.sort] {
+                Sort::Choice(_) => {
+                    self.rules[node.choice].parts.iter().filter(|it| matches!(it, Part::Text(..))).count()
+                }
+                Sort::List(List { separator: None, .. }) => 0,
+                Sort::List(_) => Tree::of(&subtree[at..at + node.size]).children(0).len().saturating_sub(1),
+                Sort::Token(_) => 1,
+            };
+        }
+        count
+    }
+}

@@ -1,0 +1,192 @@
+//! From a tree to its text, and back.
+
+use super::sorts::{List, Part, Sort, SortId, Sorts};
+use super::tree::Tree;
+use super::words;
+use plcc_generator::Language;
+use plcc_generator::table_parser::{self, TableParser, TreeNode};
+use plcc_runtime::internal::{Cursor, Syntax, TextInput};
+use std::rc::Rc;
+
+/// A tree, with its text.
+pub struct Candidate {
+    pub tree: Tree,
+    pub text: String,
+    /// Where each node's text starts, in bytes.
+    pub starts: Vec<usize>,
+}
+
+impl Candidate {
+    pub fn new(tree: Tree, sorts: &Sorts) -> Candidate {
+        let (mut text, mut starts) = (String::with_capacity(256), Vec::with_capacity(tree.nodes.len()));
+        write(&tree, sorts, &mut text, &mut starts);
+        Candidate { tree, text, starts }
+    }
+
+    /// The nodes that start at a line and column.
+    pub fn nodes_at(&self, (line, column): (usize, usize)) -> Vec<usize> {
+        let before: usize = self.text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+        (1..self.starts.len()).filter(|&at| self.starts[at] + 1 == before + column).collect()
+    }
+}
+
+/// Writes the next node that has no start yet.
+fn write(tree: &Tree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usize>) {
+    let (at, gap) = (starts.len(), sorts.gaps[0]);
+    let node = tree.nodes[at];
+    starts.push(text.len());
+    let token = |text: &mut String, word: &str| {
+        text.push_str(word);
+        text.push_str(gap);
+    };
+    match &sorts.all[node.sort] {
+        Sort::Token(words) => token(text, &words.texts[node.choice]),
+        Sort::Choice(_) => {
+            for part in &sorts.rules[node.choice].parts {
+                match part {
+                    Part::Text(_, word) => token(text, word),
+                    Part::Child(_) => write(tree, sorts, text, starts),
+                }
+            }
+        }
+        Sort::List(list) => {
+            while starts.len() < at + node.size {
+                if let Some(separator) = list.separator.as_ref().filter(|_| starts.len() > at + 1) {
+                    token(text, separator);
+                }
+                write(tree, sorts, text, starts);
+                if node.sort == sorts.root {
+                    text.push_str(sorts.gaps[1]);
+                }
+            }
+        }
+    }
+}
+
+/// The text as a person would space it, so far as that leaves its tokens alone.
+pub fn tidy(text: &str, syntax: &Rc<Syntax>) -> String {
+    let tokens = words::scan(syntax, text);
+    let mut tidied = text.to_owned();
+    for (at, _) in text.rmatch_indices(' ') {
+        let (before, after) = (&text[..at], &tidied[at + 1..]);
+        let last_word = before.rsplit([' ', '\n']).next().unwrap_or_default();
+        let is_tight = before.ends_with(['(', '[', '{', '.'])
+            || after.starts_with([')', ']', '}', ',', ';', '\n'])
+            || after.starts_with('(') && !["=", ",", ";", "in", "if", "then", "else"].contains(&last_word);
+        let shorter = format!("{before}{after}");
+        if is_tight && words::scan(syntax, &shorter) == tokens {
+            tidied = shorter;
+        }
+    }
+    if !tidied.ends_with('\n') {
+        tidied.push('\n');
+    }
+    tidied
+}
+
+/// Reads programs into trees, and adds their words to the sorts.
+pub struct Reader<'a> {
+    syntax: Rc<Syntax>,
+    parser: TableParser<'a>,
+    language: &'a Language,
+}
+
+/// The children of a node of the parser's tree that have not been taken yet.
+struct Children<'a> {
+    nodes: &'a [TreeNode],
+    rest: &'a [usize],
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(language: &'a Language) -> Reader<'a> {
+        Reader { syntax: Rc::new(language.syntax()), parser: TableParser::new(&language.grammar), language }
+    }
+
+    /// The programs of a text, up to any that does not parse. There must be one.
+    pub fn read(&mut self, text: &str, sorts: &mut Sorts) -> Option<Tree> {
+        let mut cursor = Cursor::new(self.syntax.clone(), "<seed>", Box::new(TextInput::new(text)));
+        let (mut tree, start) = (Tree::default(), sorts.list(sorts.root)?.element);
+        tree.open(sorts.root, 0);
+        while cursor.at_end().is_ok_and(|at_end| !at_end) {
+            let mut parsed = table_parser::Tree::default();
+            if cursor.program(|cursor| self.parser.parse(cursor, &mut parsed)).is_err() {
+                break;
+            }
+            self.take(start, &mut Children { nodes: &parsed.nodes, rest: &[0] }, sorts, &mut tree)?;
+        }
+        tree.close(0);
+        (tree.nodes.len() > 1).then_some(tree)
+    }
+
+    /// Adds a subtree of `sort`. A nonterminal or a token is one child, and any other sort is a run of them.
+    fn take<'t>(
+        &self,
+        sort: SortId,
+        from: &mut Children<'t>,
+        sorts: &mut Sorts,
+        tree: &mut Tree,
+    ) -> Option<()> {
+        let (at, mut production, mut inner) = (tree.open(sort, 0), None, None);
+        if sort < sorts.first_token || sorts.words(sort).is_some() {
+            match (from.next()?, &mut sorts.all[sort]) {
+                (TreeNode::Token { text, .. }, Sort::Token(words)) => {
+                    tree.nodes[at].choice = words.index(text)
+                }
+                (TreeNode::Rule { production: id, children }, _) => {
+                    (production, inner) = (Some(*id), Some(Children { nodes: from.nodes, rest: children }));
+                }
+                _ => return None,
+            }
+        }
+        match sorts.all[sort].clone() {
+            Sort::Token(_) => {}
+            Sort::Choice(rules) => {
+                let rule = rules.into_iter().find(|&rule| sorts.rules[rule].production == production)?;
+                tree.nodes[at].choice = rule;
+                let from = inner.as_mut().unwrap_or(from);
+                for part in sorts.rules[rule].parts.clone() {
+                    match part {
+                        Part::Text(..) => _ = from.next()?,
+                        Part::Child(child) => self.take(child, from, sorts, tree)?,
+                    }
+                }
+            }
+            Sort::List(List { element, separator, most: 1.., .. }) => match &mut inner {
+                Some(inner) => {
+                    while !inner.rest.is_empty() {
+                        self.take(element, inner, sorts, tree)?;
+                        separator.as_ref().map(|_| inner.next());
+                    }
+                }
+                None if self.begins(element, from, sorts) => self.take(element, from, sorts, tree)?,
+                None => {}
+            },
+            Sort::List(_) => {}
+        }
+        tree.close(at);
+        Some(())
+    }
+
+    /// Whether an optional part of this sort is there.
+    fn begins(&self, sort: SortId, from: &Children, sorts: &Sorts) -> bool {
+        let next = match from.rest.first().map(|&index| &from.nodes[index]) {
+            Some(TreeNode::Token { token, .. }) => sorts.first_token + usize::from(*token),
+            Some(TreeNode::Rule { production, .. }) => {
+                self.language.grammar.productions[*production].owner.index()
+            }
+            None => return false,
+        };
+        let round = sorts.rules.iter().find(|rule| rule.sort == sort && rule.production.is_none());
+        next == match round.and_then(|rule| rule.parts.first()) {
+            Some(Part::Text(token, _)) => sorts.first_token + usize::from(*token),
+            Some(Part::Child(first)) => *first,
+            None => sort,
+        }
+    }
+}
+
+impl<'a> Children<'a> {
+    fn next(&mut self) -> Option<&'a TreeNode> {
+        self.rest.split_off_first().map(|&index| &self.nodes[index])
+    }
+}
