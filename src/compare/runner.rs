@@ -128,7 +128,12 @@ impl Process {
             let mut buffer = vec![0; 64 << 10];
             while let Ok(count @ 1..) = stdout.read(&mut buffer)
                 && sender.send(buffer[..count].to_vec()).is_ok()
-            {}
+            {
+                // Waking for each line that is printed would cost more than the candidates do.
+                if count < 4096 && !buffer[..count].ends_with(batch::DONE.as_bytes()) {
+                    std::thread::sleep(Duration::from_micros(300));
+                }
+            }
         });
         Ok(Process { child, reply })
     }

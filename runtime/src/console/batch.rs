@@ -3,7 +3,7 @@
 //! Both ends of the protocol are here. A request is a line with the step limit and a length, and then
 //! that many bytes of candidates, each followed by `MARK`. For each candidate, the reply has what it
 //! printed, `MARK`, a summary of the run, and `MARK` again. [`DONE`] ends the reply. The summary
-//! writes each number as the character with that code, which is quick at both ends.
+//! writes each number as one character, which is quick at both ends.
 
 use super::{Options, stop};
 use crate::error::Cause;
@@ -12,17 +12,18 @@ use crate::support::{guard, state, steps};
 use crate::{Error, Result, Span, output};
 use std::cell::{Cell, RefCell};
 use std::io::{self, BufRead, Read};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::process::ExitCode;
 use std::rc::Rc;
+use std::str::Chars;
 
 /// An interpreter runs in batch mode if this is in its environment.
 pub const VARIABLE: &str = "PLCC_RS_BATCH";
 /// Ends a reply. Unicode keeps these characters out of real text.
 pub const DONE: &str = "\u{10FFFF}\u{FFFF}";
 const MARK: &str = "\u{10FFFF}\u{FFFE}";
-/// The numbers of a summary stop here, since not every larger one is a character.
-const LARGEST: char = '\u{D7FF}';
+/// The characters for numbers, from zero up. A newline among them would cost a flush.
+const NUMBERS: RangeInclusive<char> = ' '..='\u{D7FF}';
 /// Only the start of a longer run is reported.
 const MAX_TRAIL_BYTES: usize = 4096;
 
@@ -88,7 +89,12 @@ pub fn reached_at(probe: u32, node: Span) {
 }
 
 fn as_char(number: u64) -> char {
-    char::from_u32(number.min(LARGEST.into()) as u32).unwrap_or(LARGEST)
+    let mut characters = NUMBERS;
+    characters.nth(number as usize).unwrap_or(*NUMBERS.end())
+}
+
+fn next_number(summary: &mut Chars) -> Option<usize> {
+    (summary.next()? as usize).checked_sub(*NUMBERS.start() as usize)
 }
 
 /// The request to run each candidate for at most `steps`.
@@ -108,7 +114,7 @@ impl Answer {
         let (output, rest) = reply.split_once(MARK)?;
         let (summary, rest) = rest.split_once(MARK)?;
         let mut characters = summary.chars();
-        let mut number = || characters.next().map(|it| it as usize);
+        let mut number = || next_number(&mut characters);
         let ending = *[Ending::Finished, Ending::Failed, Ending::Limited, Ending::Crashed].get(number()?)?;
         let (error_at, trail_bytes) = ((number()?, number()?), number()?);
         let (trail, message) = characters.as_str().split_at_checked(trail_bytes)?;
@@ -125,8 +131,8 @@ impl Answer {
         let mut trail = self.trail.chars();
         std::iter::from_fn(move || {
             Some(Visit {
-                probe: trail.next()? as usize,
-                node: trail.next()? as usize..trail.next()? as usize,
+                probe: next_number(&mut trail)?,
+                node: next_number(&mut trail)?..next_number(&mut trail)?,
             })
         })
     }
@@ -138,6 +144,7 @@ pub(super) fn serve(
     syntax: Syntax,
     action: &mut dyn FnMut(&mut Cursor) -> Result<()>,
 ) -> ExitCode {
+    output::close_input();
     let syntax = Rc::new(syntax);
     let mut stack = guard::new_stack().unwrap_or_else(|error| super::die(&error));
     stack.run(|| {
@@ -180,8 +187,8 @@ fn run(mut cursor: Cursor, action: &mut dyn FnMut(&mut Cursor) -> Result<()>) ->
     Ok(())
 }
 
-/// Whether a candidate is running. Standard input is not for it to read.
-pub(crate) fn is_running() -> bool {
+/// Whether a candidate is running.
+pub(super) fn is_running() -> bool {
     ORIGIN.get().is_some()
 }
 

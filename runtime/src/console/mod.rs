@@ -10,7 +10,6 @@ mod stop;
 pub use batch::{reached, reached_at};
 pub use options::Options;
 pub use session::{Session, Work};
-pub(crate) use stop::pending_stop;
 
 use crate::host::interpreter::Language;
 use crate::output::{self, Stream};
@@ -20,8 +19,10 @@ use std::process::ExitCode;
 
 /// The `main` of a generated interpreter. `places` maps its generated code back to the spec.
 pub fn main<P>(language: Language<P>, places: &'static str) -> ExitCode {
-    let action = &mut |cursor: &mut Cursor| language.parse_and_run(cursor);
-    interpret((language.syntax)(), language.top_env, action, places)
+    crate::on_large_stack(|| {
+        let action = &mut |cursor: &mut Cursor| language.parse_and_run(cursor);
+        interpret((language.syntax)(), language.top_env, action, places)
+    })
 }
 
 /// Not generic, so that it is compiled with the runtime and not with each language.
