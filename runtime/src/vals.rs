@@ -16,6 +16,7 @@ const FEW: usize = 3;
 /// assert_eq!((args.len(), &args[0]), (1, &Val::from(3)));
 /// ```
 // No function that stays out of line takes its address, so the compiler can keep it in registers.
+// A debug build shares no stack between inlined calls, so there they would limit a recursion's depth.
 pub struct Vals {
     count: Count,
     /// The values while there are few, with zero in unused places. Else the first is a [`Many`].
@@ -46,7 +47,7 @@ impl fmt::Display for Many {
 
 impl Vals {
     /// An empty list.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new() -> Vals {
         Vals { count: Count::Zero, few: ManuallyDrop::new([const { Val::from_word(1) }; FEW]) }
     }
@@ -113,7 +114,7 @@ impl Vals {
     }
 
     /// Adds a value at the end.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, val: Val) {
         #[cold]
         #[inline(never)]
@@ -191,7 +192,7 @@ impl SmallOperands {
 
 impl Drop for Vals {
     // Short enough to be inlined even on the way out with an error.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         #[inline(never)]
         fn drop_all(_: Val, _: Val, _: Val) {}
@@ -213,7 +214,7 @@ impl Default for Vals {
 impl Deref for Vals {
     type Target = [Val];
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref(&self) -> &[Val] {
         match self.few.get(..self.count as usize) {
             Some(few) => few,
