@@ -21,6 +21,49 @@ fn a_method_that_calls_only_itself_is_an_error() {
     Folder::with("grammar", spec).eval(".", "1").fails_with("%%% Runtime error: recursion too deep");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cap_on_memory_changes_no_error() {
+    let folder = Folder::new();
+    folder.eval("V6", "1").ok();
+    folder.write("deep", "define f = proc(n) if n then add1(.f(sub1(n))) else 0 .f(-(0, 1)) .f(100000)");
+    folder.write(
+        "wide",
+        "define g = proc(d) if d then let a = .g(sub1(d)) b = .g(sub1(d)) in proc() a else 0 .g(99)",
+    );
+    let capped = |file: &str| folder.shell(&format!("ulimit -v 307200; plcc-rs run V6 --keep-going {file}"));
+    assert_eq!(capped("deep").fails_with("recursion too deep").out, "f\n100000\n");
+    capped("wide").fails_with("out of memory: the program holds over");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_semantics_can_use_the_process_directly() {
+    let spec = r#"token WORD '\w+'
+%
+<program> ::= <WORD>
+%
+Program
+%%%
+fn run(&self) {
+    use std::io::Write;
+    print!("one ");
+    writeln!(std::io::stdout(), "two").unwrap();
+    print!("three");
+    let mut text = self.word.to_string();
+    while self.word == "grow" {
+        text = text.repeat(2);
+    }
+    std::process::exit(0)
+}
+%%%
+"#;
+    let folder = Folder::with("grammar", spec);
+    assert_eq!(folder.eval(".", "leave").ok(), "one two\nthree");
+    let ran = folder.shell("ulimit -v 307200; plcc-rs run . -e grow");
+    assert_eq!(ran.fails_with("%%% Runtime error: out of memory").out, "one two\nthree");
+}
+
 #[test]
 fn endless_squaring_is_an_error() {
     Folder::new().eval("V6", "define f = proc(n) .f(*(n, n)) .f(2)").fails_with("ten million digits");

@@ -4,6 +4,7 @@
 plcc_runtime::include_language!(pub rules);
 
 use plcc_runtime::{Result, fail};
+use std::time::Duration;
 
 /// Evaluates one expression, and gives its value as a Rust number.
 pub fn price(rule: &str, quantity: i64) -> Result<i64> {
@@ -16,9 +17,35 @@ pub fn price(rule: &str, quantity: i64) -> Result<i64> {
     interpreter.eval(|| program.exp.eval(&rules::Program::env()))?.int()?.to()
 }
 
+/// Runs a customer's script, which may never end, and gives what it printed.
+pub fn run_untrusted(script: &str) -> Result<String> {
+    let mut interpreter = rules::interpreter();
+    interpreter.set_time_limit(Some(Duration::from_secs(2)));
+    interpreter.set_memory_limit(Some(16));
+    interpreter.run(script)?;
+    Ok(interpreter.take_output())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use plcc_runtime::Limit;
+
+    #[test]
+    fn an_endless_script_is_stopped() {
+        assert!(run_untrusted("define f = proc(n) add1(.f(n)) .f(1)").unwrap_err().limit().is_some());
+        let mut interpreter = rules::interpreter();
+        interpreter.run("define f = proc(d) if d then +(.f(sub1(d)), .f(sub1(d))) else 1").unwrap();
+        interpreter.set_time_limit(Some(Duration::from_millis(20)));
+        assert_eq!(interpreter.run(".f(99)").unwrap_err().limit(), Some(Limit::Time));
+    }
+
+    #[test]
+    fn a_deep_tree_can_be_printed_and_dropped_outside_eval() {
+        let source = format!("{}0{}", "add1(".repeat(30_000), ")".repeat(30_000));
+        let programs = rules::interpreter().parse(&source).unwrap();
+        assert_eq!(format!("{programs:?}").matches("Add1Prim").count(), 30_000);
+    }
 
     #[test]
     fn the_host_supplies_bindings_and_gets_a_value() {
@@ -54,6 +81,6 @@ mod tests {
     #[test]
     fn deep_recursion_does_not_use_the_hosts_stack() {
         let rule = "letrec count = proc(n) if n then add1(.count(sub1(n))) else 0 in .count(quantity)";
-        assert_eq!(price(rule, 100_000).unwrap(), 100_000);
+        assert_eq!(price(rule, 200_000).unwrap(), 200_000);
     }
 }
