@@ -1,77 +1,10 @@
-// The pages and pictures that the tool writes, in headless Chromium.
+// The controls of the trace page, and the pictures that stand alone.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
-import { after, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { test } from "node:test";
+import { open, texts, trace } from "./support.js";
 
 const STATIC_SCOPE = "let x = 3 in let f = proc(y) +(x, y) in let x = 5 in .f(x)";
-const tool = process.env.PLCC_RS ?? fileURLToPath(new URL("../../target/debug/plcc-rs", import.meta.url));
-const folder = mkdtempSync(join(tmpdir(), "plcc-rs-browser-"));
-const onPath = process.env.PATH.split(delimiter).map((it) => join(it, "chromium"));
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM ?? onPath.find(existsSync),
-  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
-});
-
-after(async () => {
-  await browser.close();
-  rmSync(folder, { recursive: true });
-});
-
-/** Opens what the tool writes. The test fails on a script error, or a request for any other file. */
-async function open(t, args, { status = 0, name = "page.html" } = {}) {
-  const path = join(folder, name);
-  rmSync(path, { force: true });
-  try {
-    execFileSync(tool, [...args, path], { stdio: "pipe" });
-  } catch (error) {
-    assert.equal(error.status, status, String(error.stderr));
-  }
-  const [page, faults, url] = [await browser.newPage(), [], pathToFileURL(path).href];
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url() === url || faults.push(request.url()));
-  t.after(() => assert.deepEqual(faults, []));
-  await page.goto(url);
-  return page;
-}
-
-const trace = (t, language, program, options) => open(t, ["trace", language, "-e", program, "--html"], options);
-const texts = (page, selector) => page.locator(selector).allTextContents();
-
-/** Runs in the page. Visits every step, and lists what overlaps in any diagram. */
-function overlapsAtEveryStep() {
-  const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
-  const [slider, diagram, faults] = [document.getElementById("slider"), document.getElementById("diagram"), []];
-  let mostFrames = 0;
-  for (let step = 1; step <= slider.max; step++) {
-    slider.value = step;
-    slider.dispatchEvent(new Event("input"));
-    mostFrames = Math.max(mostFrames, diagram.querySelectorAll(".frame").length);
-    const [boxes, whole] = [[...diagram.querySelectorAll(".box")], diagram.getBoundingClientRect()];
-    const outlines = boxes.map((box) => box.firstChild.getBoundingClientRect());
-    outlines.forEach((outline, index) => {
-      if (outlines.slice(0, index).some((other) => meet(outline, other))) faults.push(`${step}: two boxes`);
-      if (outline.right > whole.right || outline.bottom > whole.bottom) faults.push(`${step}: a box is cut off`);
-      const lines = [...boxes[index].querySelectorAll("text")].map((text) => text.getBoundingClientRect());
-      if (lines.some((line) => line.right > outline.right || line.bottom > outline.bottom)) faults.push(`${step}: text spills`);
-      if (lines.slice(1).some((line, before) => meet(line, lines[before]))) faults.push(`${step}: two lines`);
-    });
-    for (const arrow of diagram.querySelectorAll(".arrow")) {
-      const points = [...arrow.points].map((point) => point.matrixTransform(arrow.getScreenCTM()));
-      points.slice(1).forEach((to, index) => {
-        const from = points[index];
-        const stretch = new DOMRect(from.x, from.y, to.x - from.x, to.y - from.y);
-        if (outlines.some((outline) => meet(stretch, outline))) faults.push(`${step}: an arrow crosses a box`);
-      });
-    }
-  }
-  return { faults, mostFrames };
-}
 
 test("keys, buttons, the slider and the tree all move the step", async (t) => {
   const page = await trace(t, "V4", STATIC_SCOPE);
@@ -127,20 +60,6 @@ test("an error and the step limit are shown", async (t) => {
   const cut = await open(t, ["trace", "V4", "--max-steps", "3", "-e", STATIC_SCOPE, "--html"]);
   assert.match(await cut.textContent("#notice"), /limit of 3 steps/);
 });
-
-const crowded = {
-  V6: "letrec even = proc(n) if n then .odd(sub1(n)) else 1 odd = proc(n) if n then .even(sub1(n)) else 0 in .even(10)",
-  V4: [..."abcdefghij"].map((it) => `let ${it}_has_a_very_long_name_indeed = proc(${it}) *(${it}, 1234567890123) in`).join(" ") + " 1",
-  NEED: "letrec f = proc(n, sum) if n then .f(sub1(n), +(sum, n)) else sum in .f(9, 0)",
-  OBJ: "let it = new class extends class field a method m = proc() a end static s = 1 method n = proc() .m() end in .<it>n()",
-};
-for (const [language, program] of Object.entries(crowded)) {
-  test(`nothing overlaps with ten frames in ${language}`, async (t) => {
-    const { faults, mostFrames } = await (await trace(t, language, program)).evaluate(overlapsAtEveryStep);
-    assert.deepEqual(faults, []);
-    assert.ok(mostFrames >= 10, `only ${mostFrames} frames`);
-  });
-}
 
 test("the pictures are well-formed, and the grammar's page stands alone", async (t) => {
   for (const args of [["trace", "OBJ"], ["parse", "OBJ"]]) {
