@@ -2,17 +2,19 @@
 
 use plcc_generator::grammar::{Form, Grammar};
 use plcc_generator::table_parser::{Tree, TreeNode};
-use plcc_runtime::internal::print;
+use plcc_runtime::Result;
+use plcc_runtime::internal::{guard, print};
 use serde_json::Value;
 
 /// These keep the output linear in the size of the program. PLCC fails well before the first.
 const MAX_INDENT: usize = 200;
 const MAX_LINE_CHARACTERS: usize = 1000;
 
-pub fn print_tree(tree: &Tree, grammar: &Grammar) {
+pub fn print_tree(tree: &Tree, grammar: &Grammar) -> Result<()> {
     print(format_args!("{{\n  {} : ", class(tree, 0, grammar)));
-    print_node(tree, 0, grammar, 1);
+    print_node(tree, Some(0), grammar, 1)?;
     print(format_args!("\n}}\n"));
+    Ok(())
 }
 
 fn class(tree: &Tree, node: usize, grammar: &Grammar) -> Value {
@@ -22,7 +24,14 @@ fn class(tree: &Tree, node: usize, grammar: &Grammar) -> Value {
     }
 }
 
-fn print_node(tree: &Tree, node: usize, grammar: &Grammar, depth: usize) {
+/// A field of an optional part that is absent has no `node`.
+fn print_node(tree: &Tree, node: Option<usize>, grammar: &Grammar, depth: usize) -> Result<()> {
+    // A chain of operators makes a tree deeper than the parser ever goes.
+    guard()?;
+    let Some(node) = node else {
+        print(format_args!("null"));
+        return Ok(());
+    };
     let new_line = |depth: usize| print(format_args!("\n{:1$}", "", 2 * depth.min(MAX_INDENT)));
     let key = |name: &str| {
         print(format_args!(","));
@@ -47,8 +56,8 @@ fn print_node(tree: &Tree, node: usize, grammar: &Grammar, depth: usize) {
                 print(format_args!("{value}"));
             }
         }
-        TreeNode::Rule { production, children } => {
-            let production = &grammar.productions[*production];
+        TreeNode::Rule { production, .. } => {
+            let (production, rounds) = (&grammar.productions[*production], tree.rounds(node, grammar));
             for (place, field) in production
                 .items
                 .iter()
@@ -56,15 +65,14 @@ fn print_node(tree: &Tree, node: usize, grammar: &Grammar, depth: usize) {
                 .filter_map(|(place, item)| Some((place, item.field.as_ref()?)))
             {
                 key(field);
-                let Form::Repeat { separator } = grammar.nonterminals[production.owner].form else {
-                    print_node(tree, children[place], grammar, depth + 1);
+                if !matches!(grammar.nonterminals[production.owner].form, Form::Repeat { .. }) {
+                    print_node(tree, rounds[0][place], grammar, depth + 1)?;
                     continue;
-                };
+                }
                 print(format_args!("[ \"java.util.ArrayList\", ["));
-                let round = production.items.len() + usize::from(separator.is_some());
-                for (index, &child) in children.iter().skip(place).step_by(round).enumerate() {
+                for (index, round) in rounds.iter().enumerate() {
                     print(format_args!("{}", if index == 0 { " " } else { ", " }));
-                    print_node(tree, child, grammar, depth + 1);
+                    print_node(tree, round[place], grammar, depth + 1)?;
                 }
                 print(format_args!(" ] ]"));
             }
@@ -72,4 +80,5 @@ fn print_node(tree: &Tree, node: usize, grammar: &Grammar, depth: usize) {
     }
     new_line(depth);
     print(format_args!("}}"));
+    Ok(())
 }

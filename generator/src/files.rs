@@ -38,8 +38,9 @@ fn tidy(path: &Path) -> PathBuf {
 impl Origin {
     /// The spec that a command line names: a file, a folder, or else a bundled language.
     pub fn find(name: &Path, bundle: Bundle) -> Option<Origin> {
-        let bundled = || Origin::Bundled(String::new()).join(name.to_str()?).spec(bundle);
-        Origin::Disk(name.to_owned()).spec(bundle).or_else(bundled)
+        let files = Files::new(bundle);
+        let bundled = || Origin::Bundled(String::new()).join(name.to_str()?).spec(&files);
+        Origin::Disk(name.to_owned()).spec(&files).or_else(bundled)
     }
 
     /// `relative`, taken from this folder.
@@ -60,7 +61,7 @@ impl Origin {
         }
     }
 
-    pub(crate) fn is_file(&self, bundle: Bundle) -> bool {
+    fn is_file(&self, bundle: Bundle) -> bool {
         match self {
             Origin::Disk(path) => path.exists() && !path.is_dir(),
             Origin::Bundled(path) => bundle.iter().any(|(name, _)| name == path),
@@ -68,15 +69,18 @@ impl Origin {
     }
 
     /// This file, or the spec in this folder.
-    pub(crate) fn spec(self, bundle: Bundle) -> Option<Origin> {
+    pub(crate) fn spec(self, files: &Files) -> Option<Origin> {
         let inside = SPEC_NAMES.map(|name| self.join(name));
-        std::iter::once(self).chain(inside).find(|origin| origin.is_file(bundle))
+        std::iter::once(self).chain(inside).find(|origin| files.has(origin))
     }
 
     /// The same for every way of naming one file.
     pub fn canonical(&self) -> Origin {
         match self {
-            Origin::Disk(path) => Origin::Disk(dunce::canonicalize(path).unwrap_or_else(|_| path.clone())),
+            Origin::Disk(path) => {
+                let unsaved = || Some(dunce::canonicalize(path.parent()?).ok()?.join(path.file_name()?));
+                Origin::Disk(dunce::canonicalize(path).ok().or_else(unsaved).unwrap_or_else(|| path.clone()))
+            }
             Origin::Bundled(_) => self.clone(),
         }
     }
@@ -165,6 +169,12 @@ impl Files {
 
     pub fn all(&self) -> &IndexVec<FileId, SourceFile> {
         &self.files
+    }
+
+    /// Whether there is such a file, if only in an editor.
+    pub(crate) fn has(&self, origin: &Origin) -> bool {
+        origin.is_file(self.bundle)
+            || !self.unsaved.is_empty() && self.unsaved.contains_key(&origin.canonical())
     }
 
     /// The paths whose contents, or absence, the spec depends on.

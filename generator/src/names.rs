@@ -134,6 +134,7 @@ impl Names {
                 Symbol::Token(_) => "Token".to_owned(),
                 Symbol::Nonterminal(held) => self.holder(&grammar.nonterminals[held]),
             };
+            let one = if item.optional.is_some() { format!("Option<{one}>") } else { one };
             Some((item, field.as_deref()?, if is_list { format!("Vec<{one}>") } else { one }))
         })
     }

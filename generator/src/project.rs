@@ -3,7 +3,7 @@
 use crate::diagnostic::Diagnostics;
 use crate::files::{Files, Origin};
 use crate::semantics::Semantics;
-use crate::spec::Spec;
+use crate::spec::{Dialect, Spec};
 use crate::{Language, grammar, layer, scanner, semantics};
 
 /// How much of a spec a command needs.
@@ -21,17 +21,23 @@ pub struct Project {
     pub origin: Origin,
     pub files: Files,
     pub diagnostics: Diagnostics,
-    /// Absent if a file is missing, since then every name in it would be an error too.
     spec: Option<Spec>,
+    /// If some text could not be read, every name in it would be an error too.
+    complete: bool,
 }
 
 impl Project {
     /// Reads a spec into `files`, with all that it includes and extends, and merges the layers.
-    pub fn load(origin: Origin, mut files: Files) -> Project {
-        let mut diagnostics = Diagnostics::default();
-        let layers = layer::read_ancestry(&origin, &mut files, &mut diagnostics);
-        let spec = layers.map(|layers| layer::merge(layers, &mut diagnostics));
-        Project { origin, files, diagnostics, spec }
+    pub fn load(origin: Origin, files: Files) -> Project {
+        Project::load_as(origin, files, None)
+    }
+
+    /// Like `load`. A `notation` overrides what the spec says or shows.
+    pub fn load_as(origin: Origin, mut files: Files, notation: Option<Dialect>) -> Project {
+        let (mut diagnostics, mut unwanted) = (Diagnostics::default(), Diagnostics::default());
+        let (layers, complete) = layer::read_ancestry(&origin, &mut files, &mut diagnostics);
+        let spec = layer::merge(layers, notation, if complete { &mut diagnostics } else { &mut unwanted });
+        Project { origin, spec: Some(spec).filter(|_| !files.all().is_empty()), files, diagnostics, complete }
     }
 
     pub fn name(&self) -> String {
@@ -40,13 +46,23 @@ impl Project {
 
     /// The spec as it was written, until it is analysed.
     pub fn spec(&self) -> Option<&Spec> {
-        self.spec.as_ref()
+        self.spec.as_ref().filter(|_| self.complete)
     }
 
     /// Runs the checks in order, once, and gives what they made of the spec, even if it has errors.
     /// Each runs even if an earlier one failed, so that all independent errors are reported at once.
     pub fn analyse(&mut self, depth: Depth) -> Option<Language> {
-        let (spec, diagnostics) = (self.spec.take()?, &mut self.diagnostics);
+        self.complete.then(|| self.run_checks(depth))?
+    }
+
+    /// Like `analyse`, and if some text could not be read, gives the language of the rest.
+    pub fn analyse_readable(&mut self) -> Option<Language> {
+        self.run_checks(Depth::Everything)
+    }
+
+    fn run_checks(&mut self, depth: Depth) -> Option<Language> {
+        let (spec, mut unwanted) = (self.spec.take()?, Diagnostics::default());
+        let diagnostics = if self.complete { &mut self.diagnostics } else { &mut unwanted };
         // Every pattern is translated, and the ordinary ones are one automaton.
         let scanner = scanner::build(&spec, diagnostics);
         // Every name stands for a token or a nonterminal, and FIRST and FOLLOW are known.

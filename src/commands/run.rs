@@ -38,6 +38,9 @@ pub struct Manner {
     /// Go on after an error
     #[arg(long)]
     keep_going: bool,
+    /// After a syntax error, report the source's others too
+    #[arg(long)]
+    all_errors: bool,
 }
 
 #[derive(clap::Args)]
@@ -91,6 +94,7 @@ impl Manner {
             trace: self.trace % 2 == 1,
             verbose: self.verbose % 2 == 1,
             keep_going: self.keep_going,
+            all_errors: self.all_errors,
             ..sources.options()
         }
     }

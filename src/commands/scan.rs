@@ -18,7 +18,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let language = args.language.open()?.check(Depth::Tokens)?;
-    Ok(Session::new(args.sources.options(), language.syntax(), Work::Scan).run(&mut print_token))
+    Ok(Session::new(args.sources.options(), language.scanner.syntax(&language.grammar), Work::Scan)
+        .run(&mut print_token))
 }
 
 fn print_token(cursor: &mut Cursor) -> plcc_runtime::Result<()> {

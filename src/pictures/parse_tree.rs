@@ -74,15 +74,20 @@ fn draw(tree: &Tree, grammar: &Grammar, top: usize, body: &mut String) -> (usize
     let labels: Vec<[String; 2]> = tree.nodes.iter().map(|node| labels(node, grammar)).collect();
     let widths: Vec<usize> =
         labels.iter().map(|[upper, lower]| text_width(upper).max(text_width(lower)) + 16).collect();
-    // A parent comes before its children, so going backward sizes the children first.
+    // Each parent before its children, so that going backward sizes the children first.
+    let (mut order, mut waiting) = (Vec::new(), vec![0]);
+    while let Some(index) = waiting.pop() {
+        order.push((index, &tree.nodes[index]));
+        waiting.extend(children(&tree.nodes[index]).iter().rev());
+    }
     let mut strips = vec![0; widths.len()];
     let needed =
         |strips: &[usize], node: &TreeNode| children(node).iter().map(|&child| strips[child]).sum::<usize>();
-    for (index, node) in tree.nodes.iter().enumerate().rev() {
+    for &(index, node) in order.iter().rev() {
         strips[index] = needed(&strips, node).max(widths[index] + GAP);
     }
     let mut corners = vec![(MARGIN, top); widths.len()];
-    for (index, node) in tree.nodes.iter().enumerate() {
+    for (index, node) in order {
         let ((left, y), width) = (corners[index], widths[index]);
         let (middle, mut next) =
             (left + strips[index] / 2, left + (strips[index] - needed(&strips, node)) / 2);

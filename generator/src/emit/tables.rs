@@ -1,13 +1,28 @@
 //! The scanner's tables, and the names of tokens and rules.
 
 use super::{Emitter, HEADER, Module};
-use plcc_runtime::internal::{END, PatternText, RuleInfo, Table, TokenId, TokenInfo};
+use plcc_runtime::internal::{END, Goal, PatternText, RuleInfo, Table, TokenId, TokenInfo, Way};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
 fn numbers(tokens: &[TokenId]) -> TokenStream {
     let numbers = tokens.iter().map(|&token| Literal::u16_unsuffixed(token));
     quote!(Borrowed(&[#(#numbers),*]))
+}
+
+fn table(Table { columns, width, cells }: &Table) -> TokenStream {
+    let (columns, cells) = (Literal::byte_string(columns), Literal::byte_string(cells));
+    quote!(Table { columns: Borrowed(#columns), width: #width, cells: Borrowed(#cells) })
+}
+
+fn way(Way { rule, chosen_by, power, goals }: &Way) -> TokenStream {
+    let goals = goals.iter().map(|goal| match goal {
+        Goal::Token(token) => quote!(Goal::Token(#token)),
+        Goal::Rule(rule) => quote!(Goal::Rule(#rule)),
+        Goal::Floor(floor) => quote!(Goal::Floor(#floor)),
+    });
+    let chosen_by = numbers(chosen_by);
+    quote!(Way { rule: #rule, chosen_by: #chosen_by, power: #power, goals: Borrowed(&[#(#goals),*]) })
 }
 
 impl Emitter<'_> {
@@ -41,10 +56,15 @@ impl Emitter<'_> {
             true => quote!(None),
             false => quote!(Some(PatternText::compile_all(&[#(#patterns),*]))),
         };
-        let (Table { columns, width, cells }, skips_compete) = (&scanner.table, scanner.skips_compete);
-        let (columns, cells) = (Literal::byte_string(columns), Literal::byte_string(cells));
+        let (main_table, skips_compete, whole_file) =
+            (table(&scanner.table), scanner.skips_compete, self.grammar.whole_file);
+        let ways: Vec<TokenStream> = self.grammar.ways().iter().map(way).collect();
+        let spanning = scanner.spanning.iter().map(|(token, inside)| {
+            let (token, inside) = (self.token(*token), table(inside));
+            quote!(.with_spanning(#token, &#inside))
+        });
         let items = quote! {
-            use ::plcc_runtime::internal::{PatternText, RuleInfo, Syntax, Table, TokenInfo, TokenRole};
+            use ::plcc_runtime::internal::{Goal, PatternText, RuleInfo, Syntax, Table, TokenInfo, TokenRole, Way};
             use ::std::borrow::Cow::Borrowed;
 
             pub mod token { #(pub const #token_names: u16 = #token_numbers;)* }
@@ -52,10 +72,13 @@ impl Emitter<'_> {
 
             static TOKENS: &[TokenInfo] = &[#(#tokens),*];
             static RULES: &[RuleInfo] = &[#(#rules),*];
-            static TABLE: Table = Table { columns: Borrowed(#columns), width: #width, cells: Borrowed(#cells) };
+            static WAYS: &[Way] = &[#(#ways),*];
+            static TABLE: Table = #main_table;
 
             pub fn syntax() -> Syntax {
                 Syntax::new(Borrowed(TOKENS), Borrowed(RULES), &TABLE, #backtracking, #skips_compete)
+                    .with_ways(Borrowed(WAYS), #whole_file)
+                    #(#spanning)*
             }
         };
         let mut module = Module::new("tables.rs", HEADER);

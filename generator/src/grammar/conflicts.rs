@@ -1,6 +1,6 @@
 //! The LL(1) check: no token may choose two rules.
 
-use super::sets::Plain;
+use super::plain::{Decision, Plain};
 use super::{Grammar, NonterminalId, example};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::scanner::Scanner;
@@ -24,9 +24,9 @@ pub(super) fn check(
         let mut clashes: IndexMap<(usize, usize), Vec<TokenId>> = IndexMap::new();
         for &rule in rules
             .iter()
-            .filter(|&&rule| !excused.contains(&grammar.productions[sets.rules[rule].production].owner))
+            .filter(|&&rule| !excused.contains(&grammar.productions[sets.bnf.rules[rule].production].owner))
         {
-            for token in sets.tokens(&sets.lookahead(&sets.rules[rule])).filter(|&token| token != ERROR) {
+            for token in sets.tokens(&sets.lookahead(&sets.bnf.rules[rule])).filter(|&token| token != ERROR) {
                 let earlier = *chooser.entry(token).or_insert(rule);
                 if earlier != rule {
                     clashes.entry((earlier, rule)).or_default().push(token);
@@ -34,12 +34,15 @@ pub(super) fn check(
             }
         }
         for ((earlier, later), tokens) in clashes {
-            let clash = Clash { grammar, rules: [&sets.rules[earlier], &sets.rules[later]], tokens };
+            let clash = Clash { grammar, rules: [&sets.bnf.rules[earlier], &sets.bnf.rules[later]], tokens };
+            let (production, decision) =
+                (&grammar.productions[clash.rules[0].production], clash.rules[0].decision);
             match clash.tokens[..] {
+                _ if matches!(decision, Decision::Optional(part) if production.optionals[part].nearest) => {}
                 // PLCC does not consider the end of the input, so it accepts such a grammar.
                 [END] => diagnostics.push(clash.at_end_of_input()),
                 // plcc-ng does not check its lists.
-                _ if dialect == Dialect::PlccNg && clash.rules[1].ends_list => {
+                _ if dialect == Dialect::PlccNg && decision == Decision::Round => {
                     diagnostics.push(clash.greedy_list())
                 }
                 _ => diagnostics.push_error_with(|| clash.explain(scanner)),
@@ -91,15 +94,32 @@ impl Clash<'_> {
         let message =
             format!("the grammar is not LL(1): <{name}> has a {kind} conflict on {}", names.join(", "));
         let (mut error, token_name) = (Diagnostic::error(message), grammar.token_name(token));
-        let is_list = self.rules[1].ends_list;
-        for side in if is_list { &[0][..] } else { &[1, 0] } {
-            let label = match begins[*side] {
-                _ if is_list => format!("{token_name} can go on with the list, and can also follow it"),
-                true => format!("this can begin with {token_name}"),
-                false => format!("this can be empty, and {token_name} can follow <{name}>"),
-            };
-            error = error.label(grammar.productions[self.rules[*side].production].place, label);
-        }
+        let production = &grammar.productions[self.rules[0].production];
+        let exit = self.rules[1].is_exit.then_some(self.rules[1].decision);
+        error = match exit {
+            Some(Decision::Optional(part)) => error.label(
+                production.optionals[part].place,
+                format!("{token_name} can begin this part, and can also follow it"),
+            ),
+            Some(Decision::Operator) => error.label(
+                production.place,
+                format!("{token_name} can begin this operator, and can also follow a whole <{name}>"),
+            ),
+            Some(_) => error.label(
+                production.place,
+                format!("{token_name} can go on with the list, and can also follow it"),
+            ),
+            None => [1, 0].into_iter().fold(error, |error, side| {
+                let label = match begins[side] {
+                    true if self.rules[side].decision == Decision::Operator => {
+                        format!("this can go on with {token_name}")
+                    }
+                    true => format!("this can begin with {token_name}"),
+                    false => format!("this can be empty, and {token_name} can follow <{name}>"),
+                };
+                error.label(grammar.productions[self.rules[side].production].place, label)
+            }),
+        };
         if let Some(input) =
             example::reaching(grammar, scanner, self.rules[0].left, token, begins != [true; 2])
         {
@@ -108,7 +128,9 @@ impl Clash<'_> {
         error.help(match begins {
             [true, true] => "left-factor: keep the common beginning in one rule, and move what differs into a new nonterminal".to_owned(),
             [false, false] => "let only one of the rules be empty".to_owned(),
-            _ if is_list => format!("end the list with a token of its own, so that {token_name} cannot follow it"),
+            _ if matches!(exit, Some(Decision::Optional(_))) => format!("to let the nearest such part take {token_name}, as for a dangling `else`, write `]!` for its `]`"),
+            _ if exit == Some(Decision::Operator) => format!("where {token_name} follows a whole <{name}>, put another token between them"),
+            _ if exit.is_some() => format!("end the list with a token of its own, so that {token_name} cannot follow it"),
             _ => format!("close the construct with a token (as `endif` cures a dangling `else`), so that {token_name} cannot follow <{name}>"),
         })
     }

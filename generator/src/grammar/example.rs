@@ -32,13 +32,13 @@ fn prefix(sets: &Sets, goal: NonterminalId, token: TokenId, must_follow: bool) -
                 steps
                     .iter()
                     .rev()
-                    .flat_map(|&(_, rule, at)| &sets.rules[rule].right[..at])
+                    .flat_map(|&(_, rule, at)| &sets.bnf.rules[rule].right[..at])
                     .copied()
                     .collect(),
             );
         }
         for &rule in &sets.rules_of[nonterminal] {
-            let right = &sets.rules[rule].right;
+            let right = &sets.bnf.rules[rule].right;
             let mut follows_each = vec![follows; right.len()];
             for at in (1..right.len()).rev() {
                 let begins = sets.first_of(&right[at..=at]).contains(sets.bit(token));
@@ -81,7 +81,7 @@ pub(super) fn reaching(
             }
             Symbol::Token(token) => words.push(spell(token)),
             Symbol::Nonterminal(index) if sets.nullable[index] => {}
-            Symbol::Nonterminal(index) => waiting.extend(&sets.rules[sets.shortest[index]?.1].right),
+            Symbol::Nonterminal(index) => waiting.extend(&sets.bnf.rules[sets.shortest[index]?.1].right),
         }
     }
     words.reverse();

@@ -2,19 +2,25 @@
 
 mod conflicts;
 mod example;
+mod operators;
+mod plain;
 mod recursion;
 mod report;
 mod resolve;
 mod sets;
+mod table;
 
+pub use crate::spec::Optional;
+pub use operators::{Grip, Operator};
 pub(crate) use resolve::resolve;
 
 use crate::diagnostic::Diagnostics;
 use crate::files::Place;
 use crate::scanner::Scanner;
 use index_vec::IndexVec;
-use plcc_runtime::internal::{END, ERROR, LINE, RuleInfo, TokenId};
+use plcc_runtime::internal::{END, ERROR, LINE, TokenId};
 use sets::Sets;
+use std::ops::Range;
 
 index_vec::define_index_type! {
     /// A position in [`Grammar::productions`].
@@ -43,6 +49,8 @@ pub struct Item {
     pub symbol: Symbol,
     /// PLCC's name for the field that holds it, if it is captured.
     pub field: Option<String>,
+    /// Which of the production's optional parts holds it, if any does.
+    pub optional: Option<usize>,
     pub place: Place,
 }
 
@@ -54,10 +62,36 @@ pub struct Production {
     /// The left side as written.
     pub label: String,
     pub items: Vec<Item>,
+    pub optionals: Vec<Optional>,
+    /// Whether it is a list that cannot be empty.
+    pub one_or_more: bool,
+    pub operator: Option<Operator>,
     pub place: Place,
     /// The whole rule, with single spaces.
     pub text: String,
     pub layer: usize,
+}
+
+impl Production {
+    /// Each optional part with its items, and each other item alone, in order.
+    pub fn parts(&self) -> impl Iterator<Item = (Option<usize>, Range<usize>)> {
+        self.items.iter().enumerate().filter_map(|(index, item)| match item.optional {
+            None => Some((None, index..index + 1)),
+            Some(part) => {
+                Some((Some(part), self.optionals[part].items.clone())).filter(|(_, it)| it.start == index)
+            }
+        })
+    }
+
+    /// Whether it is an infix or postfix operator, whose first item is read before it is chosen.
+    pub fn takes_left(&self) -> bool {
+        self.operator.as_ref().is_some_and(|operator| operator.takes_left)
+    }
+
+    /// Whether it is an infix or prefix operator, whose last item stops at any looser operator.
+    pub fn takes_right(&self) -> bool {
+        self.operator.as_ref().is_some_and(|operator| operator.takes_right)
+    }
 }
 
 /// How a nonterminal's rules are written.
@@ -67,7 +101,7 @@ pub enum Form {
     Single,
     /// Named alternatives.
     Choice,
-    /// A `**=` rule.
+    /// A `**=` or `++=` rule.
     Repeat { separator: Option<TokenId> },
 }
 
@@ -84,6 +118,8 @@ pub struct Grammar {
     pub token_names: Vec<String>,
     pub nonterminals: IndexVec<NonterminalId, Nonterminal>,
     pub productions: IndexVec<ProductionId, Production>,
+    /// Whether a source is one program.
+    pub whole_file: bool,
     sets: Sets,
 }
 
@@ -121,14 +157,39 @@ impl Grammar {
         self.productions.iter().map(|it| it.class.as_str()).chain(bases)
     }
 
-    /// The tokens that choose a production, or that start another round of a `**=` rule.
+    /// The tokens that choose a production, or that start another round of a list.
+    /// Those of an infix or postfix operator come after its left operand.
     pub fn predict(&self, production: ProductionId) -> &[TokenId] {
         &self.sets.predict[production]
     }
 
     /// Whether a production can match no tokens at all.
     pub fn may_be_empty(&self, production: ProductionId) -> bool {
-        self.productions[production].items.iter().all(|item| self.sets.is_nullable(item.symbol))
+        self.productions[production].items.iter().all(|item| self.may_skip(item))
+    }
+
+    fn may_skip(&self, item: &Item) -> bool {
+        item.optional.is_some() || self.sets.is_nullable(item.symbol)
+    }
+
+    /// How many nonterminals and helpers there are. A helper stands for a part of a rule that may be absent.
+    pub fn rule_count(&self) -> usize {
+        self.sets.bnf.count
+    }
+
+    /// The tokens that a nonterminal or a helper can begin with, in order.
+    pub fn first(&self, rule: NonterminalId) -> Vec<TokenId> {
+        self.sets.tokens(&self.sets.first[rule]).collect()
+    }
+
+    /// The helper that stands for an optional part, in [`Grammar::first`] and in the runtime's tables.
+    pub fn optional_helper(&self, production: ProductionId, part: usize) -> NonterminalId {
+        self.sets.bnf.optionals[production][part]
+    }
+
+    /// The helper that stands for a nonterminal's infix and postfix operators, if it has any.
+    pub fn operator_helper(&self, nonterminal: NonterminalId) -> Option<NonterminalId> {
+        self.sets.bnf.tails[nonterminal]
     }
 
     /// Whether a symbol can match any token. Before one that cannot, the parser must not look ahead.
@@ -137,18 +198,5 @@ impl Grammar {
             Symbol::Token(_) => true,
             Symbol::Nonterminal(index) => !self.sets.first[index].is_clear(),
         }
-    }
-
-    pub fn rule_infos(&self) -> Vec<RuleInfo> {
-        let info = |(index, nonterminal): (NonterminalId, &Nonterminal)| RuleInfo {
-            name: nonterminal.class.clone().into(),
-            first: self.sets.tokens(&self.sets.first[index]).collect(),
-            follow: self
-                .sets
-                .tokens(&self.sets.follow[index])
-                .filter(|_| self.sets.nullable[index])
-                .collect(),
-        };
-        self.nonterminals.iter_enumerated().map(info).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Faults in how rules refer to each other: left recursion, no way to finish, no way in.
 
 use super::sets::{Edge, components, successors};
-use super::{Form, Grammar, Item, NonterminalId, START, Symbol};
+use super::{Form, Grammar, Item, NonterminalId, Production, START, Symbol};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use std::collections::{HashMap, HashSet, VecDeque};
 
@@ -20,11 +20,20 @@ struct Use<'a> {
 fn uses(grammar: &Grammar, only_leading: bool) -> Vec<Use<'_>> {
     let mut found = Vec::new();
     for production in &grammar.productions {
-        for (index, item) in production.items.iter().enumerate() {
-            if let Symbol::Nonterminal(to) = item.symbol {
-                found.push(Use { from: production.owner, to, item, before: &production.items[..index] });
+        // An operator's left operand is read by a loop, and not by a call.
+        let looped = usize::from(only_leading && production.takes_left());
+        if looped == 1 && !grammar.sets.nullable[production.owner] {
+            continue;
+        }
+        for (optional, items) in production.parts().skip(looped) {
+            let mut is_passed = true;
+            for (index, item) in items.clone().zip(&production.items[items]) {
+                if let (Symbol::Nonterminal(to), true) = (item.symbol, is_passed) {
+                    found.push(Use { from: production.owner, to, item, before: &production.items[..index] });
+                }
+                is_passed &= !only_leading || grammar.sets.is_nullable(item.symbol);
             }
-            if only_leading && !grammar.sets.is_nullable(item.symbol) {
+            if !is_passed && optional.is_none() {
                 break;
             }
         }
@@ -71,6 +80,26 @@ fn describe_cycle(grammar: &Grammar, cycle: &[Use]) -> String {
     names.map(|index| format!("<{}>", grammar.nonterminals[index].name)).collect::<Vec<_>>().join(" -> ")
 }
 
+/// The other cure for left recursion.
+fn as_operators(grammar: &Grammar, index: NonterminalId) -> String {
+    let nonterminal = &grammar.nonterminals[index];
+    let alternatives = nonterminal.productions.iter().map(|&it| &grammar.productions[it]);
+    let is_operator = |it: &&Production| {
+        nonterminal.form == Form::Choice
+            && it.items.len() > 1
+            && it.items[0].symbol == Symbol::Nonterminal(index)
+    };
+    match alternatives.filter(is_operator).map(|it| it.class.as_str()).next() {
+        Some(class) => format!(
+            "or declare it an operator, which PLCC itself cannot do: add `%left {class}`, with such a line \
+             for each level of precedence, loosest first"
+        ),
+        None => "or write operators, which PLCC itself cannot do: `<exp>:Add ::= <exp>left PLUS <exp>right` \
+                 and `%left Add`"
+            .to_owned(),
+    }
+}
+
 /// Gives the nonterminals that were reported.
 pub(super) fn check_left_recursion(
     grammar: &Grammar,
@@ -94,14 +123,16 @@ pub(super) fn check_left_recursion(
             "the parser would go round {} without reading a token",
             describe_cycle(grammar, &cycle)
         ));
-        diagnostics.push(
-            error.help(
-                "turn the recursion into a list: `<sum> ::= <term> <more>` and `<more> **= PLUS <term>`",
-            ),
-        );
+        let error = error
+            .help("turn the recursion into a list: `<sum> ::= <term> <more>` and `<more> **= PLUS <term>`");
+        diagnostics.push(error.help(as_operators(grammar, cycle[0].from)));
         reported.extend(members);
     }
     for (index, production) in grammar.productions.iter_enumerated() {
+        if let Some(error) = empty_part(grammar, production) {
+            diagnostics.push(error);
+            reported.extend(nonterminals_in(production).chain([production.owner]));
+        }
         let is_bare_list = grammar.nonterminals[production.owner].form == Form::Repeat { separator: None };
         if is_bare_list && grammar.may_be_empty(index) && reported.insert(production.owner) {
             let error = Diagnostic::error(format!(
@@ -109,13 +140,32 @@ pub(super) fn check_left_recursion(
                 name(production.owner)
             ));
             diagnostics.push(error.at(production.place).help("make each round take at least one token"));
-            reported.extend(production.items.iter().filter_map(|item| match item.symbol {
-                Symbol::Nonterminal(part) => Some(part),
-                Symbol::Token(_) => None,
-            }));
+            reported.extend(nonterminals_in(production));
         }
     }
     reported
+}
+
+fn nonterminals_in(production: &Production) -> impl Iterator<Item = NonterminalId> {
+    production.items.iter().filter_map(|item| match item.symbol {
+        Symbol::Nonterminal(part) => Some(part),
+        Symbol::Token(_) => None,
+    })
+}
+
+/// An optional part or an operator that can match nothing, so that no token shows whether it is there.
+fn empty_part(grammar: &Grammar, production: &Production) -> Option<Diagnostic> {
+    if production.takes_left() && production.items[1..].iter().all(|item| grammar.may_skip(item)) {
+        let error =
+            Diagnostic::error("this operator can be empty, so the grammar is not LL(1)").at(production.place);
+        return Some(error.help("make it take at least one token after its left operand"));
+    }
+    let is_nullable = |item: &Item| grammar.sets.is_nullable(item.symbol);
+    let optional =
+        production.optionals.iter().find(|it| production.items[it.items.clone()].iter().all(is_nullable))?;
+    let error =
+        Diagnostic::error("this optional part can be empty, so the grammar is not LL(1)").at(optional.place);
+    Some(error.help("remove the brackets, or make it take a token: a `++=` list is never empty"))
 }
 
 pub(super) fn check_termination(
@@ -124,15 +174,17 @@ pub(super) fn check_termination(
     diagnostics: &mut Diagnostics,
 ) {
     let is_endless = |index: NonterminalId| grammar.sets.shortest[index].is_none();
-    let mut endless_uses = uses(grammar, false);
-    endless_uses.retain(|used| is_endless(used.from) && is_endless(used.to));
+    let (mut endless_uses, reached) = (uses(grammar, false), reachable(grammar));
+    endless_uses.retain(|used| is_endless(used.from) && is_endless(used.to) && used.item.optional.is_none());
     for (members, cycle) in cycles(grammar, &endless_uses) {
         if members.iter().any(|member| reported.contains(member)) {
             continue;
         }
         let name = &grammar.nonterminals[cycle[0].from].name;
-        let error = Diagnostic::error(format!("<{name}> can never finish"))
-            .label(cycle[0].item.place, "this always needs more");
+        // PLCC parses with a grammar that has such a rule and never uses it.
+        let report = if reached.contains(&cycle[0].from) { Diagnostic::error } else { Diagnostic::warning };
+        let error =
+            report(format!("<{name}> can never finish")).label(cycle[0].item.place, "this always needs more");
         let error = error.note(format!(
             "no rule on the way round {} stops the recursion",
             describe_cycle(grammar, &cycle)
@@ -144,12 +196,17 @@ pub(super) fn check_termination(
     }
 }
 
-pub(super) fn check_reachability(grammar: &Grammar, diagnostics: &mut Diagnostics) {
+fn reachable(grammar: &Grammar) -> HashSet<NonterminalId> {
     let used = successors(grammar.nonterminals.len(), &edges(&uses(grammar, false)));
     let (mut reached, mut waiting) = (HashSet::from([START]), vec![START]);
     while let Some(from) = waiting.pop() {
         waiting.extend(used[from].iter().filter(|&&to| reached.insert(to)));
     }
+    reached
+}
+
+pub(super) fn check_reachability(grammar: &Grammar, diagnostics: &mut Diagnostics) {
+    let reached = reachable(grammar);
     let start = &grammar.nonterminals[START].name;
     for (_, nonterminal) in
         grammar.nonterminals.iter_enumerated().filter(|(index, _)| !reached.contains(index))

@@ -1,6 +1,6 @@
 //! What `check --sets` prints.
 
-use super::{Form, Grammar};
+use super::{Form, Grammar, Grip, NonterminalId, ProductionId};
 use plcc_runtime::internal::TokenId;
 
 impl Grammar {
@@ -10,15 +10,52 @@ impl Grammar {
         format!("{{{}}}", names.join(", "))
     }
 
+    /// A nonterminal's FIRST set, as in `{A, B, ε}`.
+    pub fn describe_first(&self, index: NonterminalId) -> String {
+        self.spell_set(self.sets.tokens(&self.sets.first[index]), self.sets.nullable[index])
+    }
+
+    /// A nonterminal's FOLLOW set. The operators that can extend it count too.
+    pub fn describe_follow(&self, index: NonterminalId) -> String {
+        let mut follow = self.sets.follow[index].clone();
+        if let Some(operators) = self.nonterminals.get(index).and_then(|_| self.operator_helper(index)) {
+            follow.union_with(&self.sets.first[operators]);
+        }
+        self.spell_set(self.sets.tokens(&follow), false)
+    }
+
+    /// The lines of the parse table for one production.
+    fn describe_choices(&self, index: ProductionId) -> Vec<String> {
+        let production = &self.productions[index];
+        let on = |tokens: &[TokenId]| self.spell_set(tokens.iter().copied(), false);
+        let after = if production.takes_left() { " after an operand" } else { "" };
+        let at_level = |grip: &Grip| {
+            format!("    on {}{after}, at level {}: {}", on(&grip.tokens), grip.level(), production.text)
+        };
+        let mut lines = match &production.operator {
+            Some(operator) => operator.grips.iter().map(at_level).collect(),
+            None => vec![format!("    on {}: {}", on(self.predict(index)), production.text)],
+        };
+        lines.extend((0..production.optionals.len()).map(|part| {
+            format!(
+                "      on {}: take optional part {}",
+                on(&self.first(self.optional_helper(index, part))),
+                part + 1
+            )
+        }));
+        lines
+    }
+
     /// The FIRST and FOLLOW sets, and the parse table.
     pub fn describe_sets(&self) -> String {
         let width = self.nonterminals.iter().map(|it| it.name.chars().count() + 2).max().unwrap_or(0).min(40);
         let mut lines = Vec::new();
-        for (title, sets) in [("FIRST", &self.sets.first), ("FOLLOW", &self.sets.follow)] {
+        for (title, describe) in
+            [("FIRST", Self::describe_first as fn(_, _) -> _), ("FOLLOW", Self::describe_follow)]
+        {
             lines.push(format!("{title} sets"));
             for (index, nonterminal) in self.nonterminals.iter_enumerated() {
-                let set = self
-                    .spell_set(self.sets.tokens(&sets[index]), title == "FIRST" && self.sets.nullable[index]);
+                let set = describe(self, index);
                 lines.push(format!("  {:width$}  {set}", format!("<{}>", nonterminal.name)));
             }
             lines.push(String::new());
@@ -26,18 +63,12 @@ impl Grammar {
         lines.push("Parse table".to_owned());
         for (index, nonterminal) in self.nonterminals.iter_enumerated() {
             lines.push(format!("  <{}>", nonterminal.name));
-            for &production in &nonterminal.productions {
-                let chosen_by = self.spell_set(self.predict(production).iter().copied(), false);
-                lines.push(format!("    on {chosen_by}: {}", self.productions[production].text));
-            }
+            lines.extend(nonterminal.productions.iter().flat_map(|&it| self.describe_choices(it)));
             if let Form::Repeat { separator } = nonterminal.form {
                 lines.extend(separator.map(|token| {
                     format!("    on {{{}}} after a round: go round again", self.token_name(token))
                 }));
-                lines.push(format!(
-                    "    on {}: end the list",
-                    self.spell_set(self.sets.tokens(&self.sets.follow[index]), false)
-                ));
+                lines.push(format!("    on {}: end the list", self.describe_follow(index)));
             }
         }
         lines.join("\n") + "\n"

@@ -1,5 +1,6 @@
 //! Gives each name in the rules its meaning.
 
+use super::operators::{Operator, Precedence};
 use super::sets::Sets;
 use super::{Form, Grammar, Item, Nonterminal, NonterminalId, Production, Symbol};
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -35,15 +36,22 @@ pub(crate) fn resolve(spec: &Spec, mut rules: &[RuleDef], diagnostics: &mut Diag
     let declared: Vec<(NonterminalId, &RuleDef)> =
         rules.iter().filter_map(|rule| Some((resolver.declare(rule)?, rule))).collect();
     let mut productions = IndexVec::new();
+    let precedence = Precedence::new(spec);
+    let expressions = precedence.expressions();
     for (owner, rule) in declared {
-        let production = productions.push(resolver.production(owner, rule));
+        let (takes_left, takes_right) = (rule.takes_left(), rule.takes_right());
+        let is_operator = (takes_left || takes_right) && expressions.contains(rule.left.name.text.as_str());
+        let operator = is_operator.then(|| Operator { takes_left, takes_right, grips: Vec::new() });
+        let production = productions.push(Production { operator, ..resolver.production(owner, rule) });
         resolver.nonterminals[owner.index()].productions.push(production);
     }
     let nonterminals: IndexVec<NonterminalId, _> = resolver.nonterminals.into_values().collect();
     let token_names: Vec<String> =
         spec.tokens.iter().take(LINE.into()).map(|token| token.name.text.clone()).collect();
     let sets = Sets::new(token_names.len(), &nonterminals, &productions);
-    Grammar { token_names, nonterminals, productions, sets }
+    let mut grammar = Grammar { token_names, nonterminals, productions, whole_file: spec.whole_file, sets };
+    precedence.apply(&mut grammar, diagnostics);
+    grammar
 }
 
 fn starts_upper(name: &str) -> bool {
@@ -149,7 +157,7 @@ impl<'a> Resolver<'a> {
     fn production(&mut self, owner: NonterminalId, rule: &RuleDef) -> Production {
         let mut fields: HashMap<String, Place> = HashMap::new();
         let mut items = Vec::new();
-        for written in &rule.right {
+        for (index, written) in rule.right.iter().enumerate() {
             let symbol = self.symbol(written);
             let field = written.bracketed.then(|| self.field(written, symbol, rule.repeats));
             if let Some(field) = &field
@@ -157,18 +165,30 @@ impl<'a> Resolver<'a> {
             {
                 self.diagnostics.push(self.duplicate_field(field, written, first));
             }
-            items.push(Item { symbol, field, place: written.whole.place });
+            items.push(Item { symbol, field, optional: rule.optional_at(index), place: written.whole.place });
         }
+        let mut optionals = rule.optionals.clone();
         if rule.broken || rule.repeats && items.is_empty() {
-            items = vec![Item { symbol: Symbol::Token(ERROR), field: None, place: rule.written.line }];
+            items = vec![Item {
+                symbol: Symbol::Token(ERROR),
+                field: None,
+                optional: None,
+                place: rule.written.line,
+            }];
+            optionals.clear();
         }
-        let arrow = if rule.repeats { "**=" } else { "::=" };
-        let symbols = rule.right.iter().map(|symbol| format!(" {}", symbol.whole.text));
-        let right: String =
-            symbols.chain(rule.separator.iter().map(|name| format!(" +{}", name.text))).collect();
-        let label = rule.left.whole.text.clone();
-        let (text, place) = (format!("{label} {arrow}{right}"), rule.written.line);
-        Production { owner, class: rule.class(), label, items, place, text, layer: rule.written.layer }
+        Production {
+            owner,
+            class: rule.class(),
+            label: rule.left.whole.text.clone(),
+            items,
+            optionals,
+            one_or_more: rule.one_or_more,
+            operator: None,
+            place: rule.written.line,
+            text: rule.text(),
+            layer: rule.written.layer,
+        }
     }
 
     fn duplicate_field(&self, field: &str, written: &SymbolDef, first: Place) -> Diagnostic {

@@ -1,6 +1,7 @@
 //! FIRST, FOLLOW and shortest derivations, in time close to linear.
 
-use super::{Form, Nonterminal, NonterminalId, Production, ProductionId, Symbol};
+use super::plain::{Bnf, Decision, Plain};
+use super::{Nonterminal, NonterminalId, Production, ProductionId, Symbol};
 use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -8,23 +9,14 @@ use plcc_runtime::internal::{END, LINE, TokenId};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-type ByNonterminal<T> = IndexVec<NonterminalId, T>;
-type Productions = IndexVec<ProductionId, Production>;
+pub(super) type ByNonterminal<T> = IndexVec<NonterminalId, T>;
+pub(super) type Productions = IndexVec<ProductionId, Production>;
 pub(super) type Edge = (NonterminalId, NonterminalId);
 
-/// A rule of plain BNF. A `**=` rule becomes two, and two more for a separator.
-pub(super) struct Plain {
-    pub left: NonterminalId,
-    pub right: Vec<Symbol>,
-    pub production: ProductionId,
-    /// Whether this is the empty rule that ends a list.
-    pub ends_list: bool,
-}
-
-/// Indexed by nonterminal: the grammar's own, and then a helper for each list with a separator.
+/// Indexed by nonterminal: the grammar's own, and then the helpers.
 pub(super) struct Sets {
     token_count: usize,
-    pub rules: Vec<Plain>,
+    pub bnf: Bnf,
     pub rules_of: ByNonterminal<Vec<usize>>,
     pub nullable: ByNonterminal<bool>,
     /// The fewest tokens that each derives and the rule that does so, unless it never finishes.
@@ -60,28 +52,6 @@ fn close(sets: &mut ByNonterminal<FixedBitSet>, edges: &[Edge]) {
         }
         component.iter().for_each(|&member| sets[member].clone_from(&union));
     }
-}
-
-fn desugar(nonterminals: &ByNonterminal<Nonterminal>, productions: &Productions) -> (usize, Vec<Plain>) {
-    let (mut count, mut rules) = (nonterminals.len(), Vec::new());
-    for (production, Production { owner, items, .. }) in productions.iter_enumerated() {
-        let body: Vec<Symbol> = items.iter().map(|item| item.symbol).collect();
-        let Form::Repeat { separator } = nonterminals[*owner].form else {
-            rules.push(Plain { left: *owner, right: body, production, ends_list: false });
-            continue;
-        };
-        let more = if separator.is_some() { NonterminalId::new(count) } else { *owner };
-        count += usize::from(separator.is_some());
-        for (left, lead) in
-            [(*owner, None)].into_iter().chain(separator.map(|token| (more, Some(Symbol::Token(token)))))
-        {
-            let right =
-                lead.into_iter().chain(body.iter().copied()).chain([Symbol::Nonterminal(more)]).collect();
-            rules.push(Plain { left, right, production, ends_list: false });
-            rules.push(Plain { left, right: Vec::new(), production, ends_list: true });
-        }
-    }
-    (count, rules)
 }
 
 /// Knuth's extension of Dijkstra's algorithm to grammars.
@@ -125,28 +95,30 @@ impl Sets {
         nonterminals: &ByNonterminal<Nonterminal>,
         productions: &Productions,
     ) -> Sets {
-        let (count, rules) = desugar(nonterminals, productions);
-        let shortest = shortest_derivations(count, &rules);
+        let bnf = Bnf::new(nonterminals, productions);
+        let (count, rules) = (bnf.count, &bnf.rules);
+        let shortest = shortest_derivations(count, rules);
         let owners: Vec<(NonterminalId, usize)> =
             rules.iter().enumerate().map(|(index, rule)| (rule.left, index)).collect();
         let mut sets = Sets {
             token_count,
             rules_of: successors(count, &owners),
-            rules,
+            bnf,
             nullable: shortest.iter().map(|found| matches!(found, Some((0, _)))).collect(),
             shortest,
             first: IndexVec::new(),
             follow: IndexVec::new(),
             predict: IndexVec::new(),
         };
+        sets.bnf.mark_open_ends(&sets.nullable);
         sets.first = sets.find_first();
         sets.follow = sets.find_follow();
-        let chosen = sets.rules.iter().filter(|rule| !rule.ends_list && rule.left < nonterminals.len());
+        let chosen = sets.bnf.main.iter().map(|&rule| &sets.bnf.rules[rule]);
         let mut ended: ByNonterminal<bool> = index_vec![false; count];
         sets.predict = chosen
             .map(|rule| {
                 // A list stops at the end of the input, and otherwise the first rule that can takes it.
-                let is_list = matches!(nonterminals[rule.left].form, Form::Repeat { .. });
+                let is_list = rule.decision != Decision::Alternative;
                 let mut takes_end = || !is_list && !std::mem::replace(&mut ended[rule.left], true);
                 sets.tokens(&sets.lookahead(rule)).filter(|&token| token != END || takes_end()).collect()
             })
@@ -204,7 +176,7 @@ impl Sets {
 
     fn find_first(&self) -> ByNonterminal<FixedBitSet> {
         let (mut first, mut edges) = (index_vec![self.empty_set(); self.nullable.len()], Vec::new());
-        for rule in &self.rules {
+        for rule in &self.bnf.rules {
             for &symbol in self.leading(&rule.right) {
                 match symbol {
                     Symbol::Token(token) => first[rule.left].insert(self.bit(token)),
@@ -221,9 +193,9 @@ impl Sets {
         if let Some(start) = follow.first_mut() {
             start.insert(self.bit(END));
         }
-        for rule in &self.rules {
+        for rule in &self.bnf.rules {
             let (mut after, mut may_end_rule) = (self.empty_set(), true);
-            for &symbol in rule.right.iter().rev() {
+            for (from_end, &symbol) in rule.right.iter().rev().enumerate() {
                 if let Symbol::Nonterminal(index) = symbol {
                     follow[index].union_with(&after);
                     edges.extend(may_end_rule.then_some((index, rule.left)));
@@ -232,7 +204,9 @@ impl Sets {
                     after.clear();
                     may_end_rule = false;
                 }
-                self.add_first(&mut after, symbol);
+                if from_end > 0 || !rule.is_open_ended {
+                    self.add_first(&mut after, symbol);
+                }
             }
         }
         close(&mut follow, &edges);

@@ -43,12 +43,7 @@ impl Reader<'_> {
                 let code = self.code(opening, rest);
                 let ignored =
                     hook.as_ref().is_some_and(|hook| hook.text == "ignore" || hook.text.ends_with("ignore!"));
-                self.layer.blocks.extend(code.filter(|_| !ignored).map(|code| BlockDef {
-                    name,
-                    hook,
-                    code,
-                    written,
-                }));
+                self.layer.blocks.extend((!ignored).then_some(BlockDef { name, hook, code, written }));
             }
             Some((name, None, None)) if is_first && is_language(&name.text) => {
                 self.layer.dialect.get_or_insert(Dialect::PlccNg);
@@ -67,20 +62,20 @@ impl Reader<'_> {
         }
     }
 
-    fn code<'t>(&mut self, opening: Line<'t>, rest: &mut Lines<'t>) -> Option<Place> {
+    fn code<'t>(&mut self, opening: Line<'t>, rest: &mut Lines<'t>) -> Place {
         let closing = if opening.text.starts_with("%%{") { "%%}" } else { "%%%" };
         let after = &opening.text[3..];
         if let Some(inline) = after.strip_suffix(closing).filter(|inline| !inline.starts_with('%')) {
-            return Some(opening.place.part(3..3 + inline.len()));
+            return opening.place.part(3..3 + inline.len());
         }
         let is_remark = after.starts_with('%') || after.trim_start().starts_with("# ") || after.is_empty();
         let start = if is_remark { opening.place.end } else { opening.place.start + 3 };
         let Some(last) = rest.find(|line| line.text.starts_with(closing)) else {
             let error = Diagnostic::error(format!("this block has no closing `{closing}`")).at(opening.place);
             self.give_up(error.help(format!("end the code with a line that holds only `{closing}`")));
-            return None;
+            return Place { file: rest.file, start, end: rest.text.len() };
         };
-        Some(Place { file: last.place.file, start, end: self.files.lines_of(last.place).start })
+        Place { file: last.place.file, start, end: self.files.lines_of(last.place).start }
     }
 
     /// Reports text outside any block, and passes over the rest of it.

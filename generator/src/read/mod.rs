@@ -1,12 +1,13 @@
 //! Reads one spec file and its includes into a [`Layer`].
 
 mod blocks;
+mod directives;
 mod rules;
 mod tokens;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::{FileId, Files, Origin, Place};
-use crate::spec::{CrateDef, Layer, Word, Written};
+use crate::spec::{Layer, Section, Word, Written};
 use pest::Parser;
 use pest::iterators::{Pair, Pairs};
 use std::rc::Rc;
@@ -67,15 +68,6 @@ impl<'a> Iterator for Lines<'a> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Section {
-    Lexical,
-    Grammar,
-    Semantics,
-    /// PLCC reads no further than the third section.
-    Ignored,
-}
-
 struct Reader<'a> {
     files: &'a mut Files,
     diagnostics: &'a mut Diagnostics,
@@ -84,15 +76,16 @@ struct Reader<'a> {
     open_files: Vec<Origin>,
     comments: Vec<Place>,
     complete: bool,
+    includes_failed: bool,
 }
 
-/// Gives nothing if a file could not be read. `named_at` is the `%extends` that asks for it.
+/// Gives what could be read, and whether that is all. `named_at` is the `%extends` that asks for it.
 pub(crate) fn layer(
     origin: &Origin,
     named_at: Option<Place>,
     files: &mut Files,
     diagnostics: &mut Diagnostics,
-) -> Option<Layer> {
+) -> (Layer, bool) {
     let layer = Layer {
         origin: origin.clone(),
         header: Vec::new(),
@@ -103,15 +96,28 @@ pub(crate) fn layer(
         crates: Vec::new(),
         language: None,
         dialect: None,
+        notation: None,
+        whole_file: false,
+        levels: Vec::new(),
+        sections: Vec::new(),
+        includes: Vec::new(),
         tokens: Vec::new(),
         rules: Vec::new(),
         blocks: Vec::new(),
     };
     let (open_files, comments) = (Vec::new(), Vec::new());
-    let mut reader =
-        Reader { files, diagnostics, layer, section: Section::Lexical, open_files, comments, complete: true };
+    let mut reader = Reader {
+        files,
+        diagnostics,
+        layer,
+        section: Section::Lexical,
+        open_files,
+        comments,
+        complete: true,
+        includes_failed: false,
+    };
     reader.file(origin, named_at);
-    reader.complete.then_some(reader.layer)
+    (reader.layer, reader.complete)
 }
 
 /// Finds what a spec names: beside the file that names it, or else among the bundled files.
@@ -159,6 +165,7 @@ impl Reader<'_> {
             Ok(file) => file,
             Err(why) => {
                 let error = Diagnostic::error(format!("cannot read {origin}: {why}"));
+                self.includes_failed = true;
                 return self.give_up(named_at.into_iter().fold(error, Diagnostic::at));
             }
         };
@@ -170,6 +177,7 @@ impl Reader<'_> {
             self.layer.header = lines.clone().take_while(is_comment).map(|line| line.place).collect();
             lines.by_ref().take(self.layer.header.len()).for_each(drop);
         }
+        self.layer.sections.push((Place { file, start: 0, end: 0 }, self.section));
         self.open_files.push(origin.canonical());
         while let Some(line) = lines.next() {
             self.line(line, &mut lines, origin);
@@ -200,7 +208,7 @@ impl Reader<'_> {
             return self.comments.push(line.place);
         }
         if line.text.starts_with('%') && !line.text.starts_with("%%") {
-            return self.diagnostics.push(unknown_directive(line));
+            return self.diagnostics.push(directives::unknown(line));
         }
         let written = Written { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
         match self.section {
@@ -210,49 +218,14 @@ impl Reader<'_> {
         }
     }
 
-    fn directive(&mut self, line: Line, directive: Pair<Rule>, origin: &Origin) {
-        let kind = directive.as_rule();
-        let mut words =
-            directive.into_inner().filter(|pair| pair.as_rule() != Rule::EOI).map(|pair| line.word(&pair));
-        match kind {
-            Rule::include => words.for_each(|name| self.include(&name, origin)),
-            Rule::extends => self.layer.extends.extend(words),
-            Rule::remove => self.layer.removals.extend(words),
-            Rule::start => self.layer.start = words.next(),
-            Rule::use_crate => {
-                let named = words.next().zip(words.next());
-                self.layer.crates.extend(named.map(|(name, requirement)| CrateDef { name, requirement }));
-            }
-            _ => {
-                self.section = match self.section {
-                    Section::Lexical => Section::Grammar,
-                    Section::Grammar => Section::Semantics,
-                    Section::Semantics | Section::Ignored => Section::Ignored,
-                };
-                let language = words.next().filter(|word| blocks::is_language(&word.text));
-                if self.section == Section::Semantics {
-                    self.layer.language = language;
-                }
-                if self.section == Section::Ignored && self.layer.blocks.is_empty() {
-                    let warning = Diagnostic::warning("a spec has three sections, and this starts a fourth");
-                    self.diagnostics.push(
-                        warning.label(line.place, "nothing after this is read").help("remove one `%` line"),
-                    );
-                }
-            }
-        }
-        if kind != Rule::include {
-            self.comments.clear();
-        }
-    }
-
     fn include(&mut self, name: &Word, includer: &Origin) {
         // PLCC takes a nested include from the folder of the spec, so that is tried too.
         let folders = [includer.folder(), self.layer.origin.folder()];
-        let accept = |origin: Origin, files: &Files| origin.is_file(files.bundle).then_some(origin);
+        let accept = |origin: Origin, files: &Files| files.has(&origin).then_some(origin);
         match locate(name, &folders, self.files, accept) {
             Err(error) => self.give_up(error),
             Ok(origin) if self.open_files.contains(&origin.canonical()) => {
+                self.includes_failed = true;
                 let error =
                     Diagnostic::error(format!("include cycle: `{}` is already being read", name.text));
                 self.give_up(
@@ -260,29 +233,17 @@ impl Reader<'_> {
                 );
             }
             Ok(_) if self.open_files.len() > MAX_INCLUDE_DEPTH => {
+                self.includes_failed = true;
                 let message = format!("includes nest more than {MAX_INCLUDE_DEPTH} deep");
                 self.give_up(Diagnostic::error(message).at(name.place));
             }
-            Ok(origin) if self.complete => self.file(&origin, Some(name.place)),
-            Ok(_) => {}
+            // A cycle or a limit would be met again in every further include.
+            Ok(_) if self.includes_failed => {}
+            Ok(origin) => {
+                self.layer.includes.push((name.clone(), origin.clone()));
+                self.file(&origin, Some(name.place));
+                self.layer.sections.push((name.place.at_end(), self.section));
+            }
         }
     }
-}
-
-fn unknown_directive(line: Line) -> Diagnostic {
-    const FORMS: [&str; 5] = [
-        "%include FILE",
-        "%extends LANGUAGE",
-        "%remove NAME...",
-        "%start <name>",
-        "%crate NAME = \"VERSION\"",
-    ];
-    let typed = line.text.split_whitespace().next().unwrap_or_default();
-    let keywords = FORMS.map(|form| form.split(' ').next().unwrap_or_default());
-    let meant = crate::diagnostic::nearest(typed, keywords).filter(|_| typed != "%");
-    let help = match FORMS.iter().find(|form| meant.is_some_and(|keyword| form.starts_with(keyword))) {
-        Some(form) => format!("write `{form}`"),
-        None => "a comment starts with `#`, and a `%` between sections stands alone on its line".to_owned(),
-    };
-    Diagnostic::error("this line starts with `%` but is no directive").at(line.place).help(help)
 }

@@ -2,8 +2,10 @@
 
 use super::{Line, Lines, Reader, Rule, Section};
 use crate::diagnostic::Diagnostic;
-use crate::spec::{Dialect, RuleDef, SymbolDef, Word, Written};
+use crate::spec::{Dialect, Optional, RuleDef, SymbolDef, Word, Written};
 use pest::iterators::Pair;
+
+const BRACKETS: &str = "`[` and `]` go round an optional part; to match a bracket, define a token for it";
 
 /// The symbol, and whether its label is inside the brackets, as plcc-ng writes it.
 fn bracketed(line: Line, pair: Pair<Rule>) -> (SymbolDef, bool) {
@@ -51,26 +53,66 @@ impl Reader<'_> {
             self.diagnostics
                 .push(error.help("write `<name> ::= ...`, or `<name>:Class ::= ...` for one of several"));
         }
-        let mut rule = RuleDef { left, repeats: false, right: Vec::new(), separator: None, broken, written };
-        for pair in pairs.filter(|pair| pair.as_rule() != Rule::EOI) {
-            if let Err(error) = extend(&mut rule, line, pair) {
-                self.diagnostics.push(error);
-                rule.broken = true;
-                break;
-            }
+        let (right, optionals) = (Vec::new(), Vec::new());
+        let mut rule = RuleDef {
+            left,
+            repeats: false,
+            one_or_more: false,
+            right,
+            optionals,
+            separator: None,
+            broken,
+            written,
+        };
+        let mut open = None;
+        let mut parts = pairs.filter(|pair| pair.as_rule() != Rule::EOI);
+        let fault = parts.try_for_each(|pair| extend(&mut rule, &mut open, line, pair)).err();
+        let unclosed = open.map(|optional: Optional| {
+            Diagnostic::error("this `[` is never closed")
+                .at(optional.place)
+                .help("end the optional part with `]`")
+        });
+        if let Some(error) = fault.or(unclosed) {
+            self.diagnostics.push(error);
+            rule.broken = true;
         }
         self.layer.rules.push(rule);
     }
 }
 
-fn extend(rule: &mut RuleDef, line: Line, pair: Pair<Rule>) -> Result<(), Diagnostic> {
+/// `open` is the optional part that has begun and not ended.
+fn extend(
+    rule: &mut RuleDef,
+    open: &mut Option<Optional>,
+    line: Line,
+    pair: Pair<Rule>,
+) -> Result<(), Diagnostic> {
     let word = line.word(&pair);
     if let Some(separator) = &rule.separator {
         let error = Diagnostic::error("the separator must come last in its rule").at(separator.place);
         return Err(error.help("write `<name> **= ITEMS +SEPARATOR`"));
     }
     match pair.as_rule() {
-        Rule::arrow => rule.repeats = word.text == "**=",
+        Rule::arrow => (rule.repeats, rule.one_or_more) = (word.text != "::=", word.text == "++="),
+        Rule::open if open.is_some() => {
+            let error = Diagnostic::error("an optional part cannot hold another").at(word.place);
+            return Err(error.help("move what the outer one holds into a rule of its own"));
+        }
+        Rule::open => {
+            *open = Some(Optional {
+                items: rule.right.len()..rule.right.len(),
+                nearest: false,
+                place: word.place,
+            })
+        }
+        Rule::close => {
+            let Optional { items, place, .. } = open.take().ok_or_else(|| junk(&word))?;
+            let (items, place) = (items.start..rule.right.len(), place.through(word.place));
+            if items.is_empty() {
+                return Err(Diagnostic::error("this optional part is empty").at(place).help(BRACKETS));
+            }
+            rule.optionals.push(Optional { items, nearest: word.text == "]!", place });
+        }
         Rule::bracketed => rule.right.push(bracketed(line, pair).0),
         Rule::bare => {
             rule.right.push(SymbolDef { name: word.clone(), bracketed: false, label: None, whole: word })
@@ -91,9 +133,10 @@ fn junk(word: &Word) -> Diagnostic {
     let help = match word.text.chars().next() {
         Some('|') => "give each alternative a line and a class of its own: `<exp>:LitExp ::= ...`",
         Some('\'' | '"') => "define a token for this text in the lexical section, and use its name here",
-        Some('*' | '?' | '(' | '[' | '{') => {
-            "for a list, use a `**=` rule; for an optional part, an empty alternative"
+        Some('*' | '?' | '(' | '{' | '+') => {
+            "for a list, use a `**=` or `++=` rule; write an optional part as `[SYMBOLS]`"
         }
+        Some(']') => BRACKETS,
         Some('<') => "a nonterminal or a captured token is written `<name>`, with no spaces inside",
         _ => "the right side of a rule holds `TOKEN`, `<TOKEN>` and `<nonterminal>`",
     };

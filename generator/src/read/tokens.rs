@@ -2,9 +2,11 @@
 
 use super::{Line, Reader, Rule, Section};
 use crate::diagnostic::Diagnostic;
-use crate::spec::{Dialect, TokenDef, Word, Written};
+use crate::spec::{Dialect, Quoted, Spanning, TokenDef, Word, Written};
 
 const FORM: &str = "write `token NAME 'pattern'` or `skip NAME 'pattern'`";
+const SPANNING_FORM: &str =
+    "write `token NAME from 'opening' to 'closing'`, and then `escape 'pattern'` or `nested` if needed";
 
 pub(super) fn is_token_name(name: &str) -> bool {
     let is_part = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_' || c == '$';
@@ -24,8 +26,21 @@ impl Reader<'_> {
             return self.rule_alone(line, written);
         }
         let (mut words, mut pattern, mut rest) = (Vec::new(), None, Word::default());
-        for pair in line.parse(Rule::token_line).into_iter().flatten() {
+        let (mut marks, mut nested) = (Vec::new(), false);
+        for pair in
+            line.parse(Rule::spanning_line).or_else(|| line.parse(Rule::token_line)).into_iter().flatten()
+        {
             match pair.as_rule() {
+                Rule::nested => nested = true,
+                Rule::quoted => {
+                    let Word { text, place } = line.word(&pair);
+                    let (inside, quote) = (1..text.len() - 1, text.chars().next());
+                    let (text, place) = (text[inside.clone()].to_owned(), place.part(inside));
+                    match pattern {
+                        None => pattern = quote.map(|quote| (quote, Word { text, place })),
+                        Some(_) => marks.push(Quoted { text, place, double_quoted: quote == Some('"') }),
+                    }
+                }
                 Rule::word => words.push(line.word(&pair)),
                 Rule::pattern => {
                     let quote = pair.as_str().chars().next();
@@ -59,6 +74,13 @@ impl Reader<'_> {
             });
         }
         let fault = match &pattern {
+            _ if words.iter().skip(1).any(|word| word.text == "from") => {
+                Some(line.curly_quote().unwrap_or_else(|| {
+                    Diagnostic::error("expected an opening and a closing pattern")
+                        .at(line.place)
+                        .help(SPANNING_FORM)
+                }))
+            }
             Some(_) if words.len() > 2 => {
                 Some(Diagnostic::error("a token has one name").at(words[2].place).help(FORM))
             }
@@ -80,7 +102,9 @@ impl Reader<'_> {
         fault.into_iter().for_each(|fault| self.diagnostics.push(fault));
         let skip = keyword.is_some_and(|keyword| keyword.text == "skip");
         let name = Word { text: capitals, place: name.place };
-        self.layer.tokens.push(TokenDef { name, skip, pattern, double_quoted, written });
+        let mut marks = marks.into_iter();
+        let spanning = marks.next().map(|close| Spanning { close, escape: marks.next(), nested });
+        self.layer.tokens.push(TokenDef { name, skip, pattern, double_quoted, spanning, written });
     }
 }
 

@@ -5,12 +5,14 @@ mod class;
 mod escape;
 mod outcome;
 mod pattern;
+mod spanning;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::grammar::Grammar;
 use crate::spec::{Dialect, Spec, TokenDef};
 use automaton::{Automaton, Single};
 use pattern::Pattern;
-use plcc_runtime::internal::{PatternText, Table, TokenId, TokenInfo, TokenRole};
+use plcc_runtime::internal::{PatternText, Syntax, Table, TokenId, TokenInfo, TokenRole};
 use std::collections::HashMap;
 
 const MAX_TOKENS: usize = 10_000;
@@ -24,6 +26,20 @@ pub struct Scanner {
     pub table: Table,
     pub backtracking: Vec<PatternText>,
     pub skips_compete: bool,
+    /// For each token that spans lines, the automaton of the marks inside it.
+    pub spanning: Vec<(TokenId, Table)>,
+}
+
+impl Scanner {
+    /// The runtime's tables for these tokens and the rules of `grammar`.
+    pub fn syntax(&self, grammar: &Grammar) -> Syntax {
+        let backtracking =
+            (!self.backtracking.is_empty()).then(|| PatternText::compile_all(&self.backtracking));
+        let (tokens, rules) = (self.tokens.clone().into(), grammar.rule_infos().into());
+        let syntax = Syntax::new(tokens, rules, &self.table, backtracking, self.skips_compete);
+        let syntax = syntax.with_ways(grammar.ways().into(), grammar.whole_file);
+        self.spanning.iter().fold(syntax, |syntax, (token, inside)| syntax.with_spanning(*token, inside))
+    }
 }
 
 /// The only text that a token matches, if there is just one.
@@ -35,7 +51,7 @@ pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
     let definitions = check_names(spec, diagnostics);
     let (mut tokens, mut singles, mut backtracking) = (Vec::new(), Vec::new(), Vec::new());
     let mut budget = automaton::Budget::new();
-    let mut is_plain = true;
+    let (mut is_plain, mut spanning, mut closings) = (true, Vec::new(), HashMap::new());
     for (id, definition) in (0..).zip(definitions) {
         let translated = pattern::translate(definition, spec.dialect);
         let pattern = translated.and_then(|result| result.map_err(|error| diagnostics.push(error)).ok());
@@ -44,11 +60,17 @@ pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
             Some(pattern) if pattern.toggles_line_mode => TokenRole::LineToggle,
             _ => TokenRole::Token,
         };
-        let literal = pattern.as_ref().and_then(|pattern| pattern.literal.clone()).unwrap_or_default();
+        let literal = pattern.as_ref().and_then(|pattern| pattern.literal.clone());
+        let literal = literal.filter(|_| definition.spanning.is_none()).unwrap_or_default();
         tokens.push(TokenInfo { name: definition.name.text.clone().into(), literal: literal.into(), role });
         let Some(pattern) = pattern.filter(|_| backtracking.len() <= MAX_BACKTRACKING_PATTERNS) else {
             continue;
         };
+        if let Some((inside, closing)) = spanning::inside(definition, spec.dialect, &mut budget, diagnostics)
+        {
+            spanning.push((id, inside));
+            closings.insert(id, closing);
+        }
         is_plain &= !pattern.line_start_only;
         match Single::new(id, role, &pattern, &mut budget) {
             Some(single) => singles.push(single),
@@ -68,10 +90,14 @@ pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
     for single in &singles {
         outcomes.warn_if_it_never_wins(single.id, spec, diagnostics);
     }
-    let table =
-        automaton.table(|state| outcomes.of_state(state).filter(|_| is_plain && backtracking.is_empty()));
-    let samples = (0..tokens.len() as TokenId).map(|token| outcomes.sample(token)).collect();
-    Scanner { tokens, samples, table, backtracking, skips_compete }
+    // The quick scanner would stop at the end of an opening mark.
+    let is_quick = |token: &TokenId| is_plain && backtracking.is_empty() && !closings.contains_key(token);
+    let table = automaton.table(|state| outcomes.of_state(state).filter(is_quick));
+    let sample = |token: TokenId| {
+        Some(outcomes.sample(token)? + closings.get(&token).map_or(Some(""), Option::as_deref)?)
+    };
+    let samples = (0..tokens.len() as TokenId).map(sample).collect();
+    Scanner { tokens, samples, table, backtracking, skips_compete, spanning }
 }
 
 /// Gives the definitions that are within the limit.

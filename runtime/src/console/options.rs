@@ -14,6 +14,7 @@ Options:
   -t, --trace             Print the parse trace on standard error
   -v, --verbose           Print the name of the source before each program
       --keep-going        Go on after an error
+      --all-errors        After a syntax error, report the source's others too
       --time-limit SECS   End the run after this long
       --memory-limit MIB  End the run when it needs more memory than this
       --rep               Read standard input after the files too
@@ -39,6 +40,8 @@ pub struct Options {
     pub verbose: bool,
     /// Go on after an error.
     pub keep_going: bool,
+    /// After a syntax error, report the others in that source.
+    pub all_errors: bool,
     /// For the whole run.
     pub time_limit: Option<Duration>,
     /// In MiB, for the heap and the stack together.
@@ -80,6 +83,7 @@ impl Options {
                 Short('t') | Long("trace") => options.trace = true,
                 Short('v') | Long("verbose") => options.verbose = true,
                 Long("keep-going") => options.keep_going = true,
+                Long("all-errors") => options.all_errors = true,
                 Long("time-limit") => {
                     options.time_limit = Some(parser.value()?.parse_with(Options::seconds)?)
                 }
@@ -110,6 +114,7 @@ impl Options {
             (self.trace, "-t"),
             (self.verbose, "-v"),
             (self.keep_going, "--keep-going"),
+            (self.all_errors, "--all-errors"),
         ];
         let switches = switches.into_iter().filter(|(on, _)| *on).map(|(_, flag)| flag.to_owned());
         let mut arguments: Vec<std::ffi::OsString> = switches

@@ -4,7 +4,7 @@ use super::prompt::{self, Prompt};
 use super::{Options, report, stop};
 use crate::error::Cause;
 use crate::heap::{Alarm, Stack};
-use crate::scan::{Cursor, Input, ReaderInput, Syntax, TextInput, unreadable};
+use crate::scan::{Cursor, Entries, Input, ReaderInput, Syntax, TextInput, Whole, unreadable};
 use crate::support::guard;
 use crate::text::source::KEPT_BYTES;
 use crate::{Env, Result, output, record};
@@ -48,6 +48,17 @@ enum Manner {
     Prompted,
     /// At a terminal, where an error ends nothing.
     Interactive,
+}
+
+/// How much of a source is read before it is parsed.
+#[derive(Clone, Copy, PartialEq)]
+enum Portion {
+    /// No more than the parser asks for.
+    Lines,
+    /// One program of a `%whole-file` language, at a prompt.
+    Entry,
+    /// All of it, so that every syntax error can be found.
+    Whole,
 }
 
 /// One run of `scan`, `parse`, `rep` or `run`.
@@ -132,6 +143,12 @@ impl Session {
 
     /// Breaks if no further source should be read.
     fn read(&mut self, name: &str, input: Box<dyn Input>, manner: Manner, action: Action) -> ControlFlow<()> {
+        let portion = self.portion(manner);
+        let input = match portion {
+            Portion::Lines => input,
+            Portion::Entry => Box::new(Entries::new(self.syntax.clone(), input)),
+            Portion::Whole => Box::new(Whole { name: name.to_owned(), source: input }),
+        };
         let mut cursor = Cursor::new(self.syntax.clone(), name, input);
         let kept_bytes = match self.work {
             Work::Run { .. } if self.options.record.is_some() => usize::MAX,
@@ -139,8 +156,13 @@ impl Session {
             _ => KEPT_BYTES / 64,
         };
         cursor.configure(self.options.trace, kept_bytes);
+        let mut even_if_empty = self.parses_empty(name, manner);
         loop {
-            let error = match self.step(&mut cursor, name, manner, action) {
+            if portion == Portion::Entry {
+                cursor.next_entry();
+            }
+            let error = match self.step(&mut cursor, name, manner, std::mem::take(&mut even_if_empty), action)
+            {
                 Ok(true) => continue,
                 Ok(false) => return ControlFlow::Continue(()),
                 Err(error) => error,
@@ -156,19 +178,48 @@ impl Session {
             self.fail(&error);
             match error.cause() {
                 _ if stop::time_is_up() => return ControlFlow::Break(()),
+                Cause::Program if portion == Portion::Whole => {
+                    cursor.further_errors(&error).iter().for_each(report);
+                    if !(self.options.keep_going && cursor.is_between_programs()) {
+                        return ControlFlow::Continue(());
+                    }
+                }
                 Cause::Program if self.options.keep_going => cursor.skip_failed_program(),
                 _ => return ControlFlow::Continue(()),
             }
         }
     }
 
+    fn portion(&self, manner: Manner) -> Portion {
+        match (self.work, manner) {
+            (Work::Scan, _) => Portion::Lines,
+            (_, Manner::Plain) if self.syntax.whole_file || self.options.all_errors => Portion::Whole,
+            _ if self.syntax.whole_file => Portion::Entry,
+            _ => Portion::Lines,
+        }
+    }
+
+    /// Whether a source is a program even with no tokens. Standard input after other sources is not.
+    fn parses_empty(&self, name: &str, manner: Manner) -> bool {
+        let is_extra = name == "<stdin>" && self.options.files.len() + self.options.programs.len() > 0;
+        let is_parsed = !matches!(self.work, Work::Scan);
+        self.syntax.parses_empty_source() && is_parsed && manner == Manner::Plain && !is_extra
+    }
+
     /// Handles one program, and says whether there was one.
     #[inline]
-    fn step(&self, cursor: &mut Cursor, name: &str, manner: Manner, action: Action) -> Result<bool> {
+    fn step(
+        &self,
+        cursor: &mut Cursor,
+        name: &str,
+        manner: Manner,
+        even_if_empty: bool,
+        action: Action,
+    ) -> Result<bool> {
         if manner == Manner::Prompted {
             output::print(format_args!("{}", prompt::FIRST));
         }
-        if cursor.at_end()? {
+        if cursor.at_end()? && !even_if_empty {
             return Ok(false);
         }
         if self.options.verbose {

@@ -6,6 +6,8 @@ use crate::{Error, Result, output};
 use std::io::{self, Read};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
+/// The most that is held at once, of a source that is read whole or of a token that spans lines.
+pub(super) const MAX_SOURCE_BYTES: usize = 256 << 20;
 const READ_BYTES: usize = 64 << 10;
 
 /// A source of lines.

@@ -3,17 +3,31 @@
 mod backtrack;
 mod cursor;
 mod decode;
+#[cfg(feature = "console")]
+mod entries;
 mod input;
 mod matcher;
 mod parse_error;
+mod pasted;
+mod recogniser;
+mod recovery;
+mod spanning;
 mod syntax;
+mod tokenise;
+mod trace;
 
 pub use backtrack::{Backtracking, PatternText};
-pub use cursor::{Cursor, MAX_NESTING};
+pub use cursor::{Cursor, MAX_NESTING, Operand};
 pub use decode::decode;
+#[cfg(feature = "console")]
+pub(crate) use entries::{Entries, Whole};
 #[cfg(feature = "console")]
 pub(crate) use input::unreadable;
 pub use input::{Input, ReaderInput, TextInput};
+pub use pasted::{Pasted, pasted};
+pub use recovery::{SyntaxError, syntax_errors};
+pub use spanning::Mark;
 pub use syntax::{
-    DEAD, END, ERROR, LINE, NONE, RuleInfo, SKIP_BIT, Syntax, Table, TokenId, TokenInfo, TokenRole,
+    DEAD, END, ERROR, Goal, LINE, NONE, RuleInfo, SKIP_BIT, Syntax, Table, TokenId, TokenInfo, TokenRole, Way,
 };
+pub use tokenise::{Lexeme, lexemes};

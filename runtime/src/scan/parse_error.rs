@@ -1,32 +1,95 @@
 //! The errors of a parser: PLCC's first line, and then what was possible.
 
 use super::cursor::Passed;
-use super::{Cursor, END, ERROR, LINE, MAX_NESTING, TokenId};
+use super::{Cursor, END, ERROR, LINE, MAX_NESTING, Syntax, TokenId, pasted};
 use crate::{Error, Span, join};
 use std::collections::BTreeSet;
+
+/// Why a token cannot come next.
+#[derive(Clone, Copy)]
+pub(super) enum Stuck {
+    /// Another must.
+    Token(TokenId),
+    /// No alternative of this nonterminal begins with it.
+    Rule(u32),
+    /// No program begins with it.
+    Start,
+    /// It is a `%nonassoc` operator, after another of its level.
+    Chain,
+}
+
+fn stray_labels(text: &str) -> impl Iterator<Item = String> {
+    text.encode_utf16().map(|unit| match u8::try_from(unit) {
+        Ok(byte @ b' '..=b'~') => format!("!ERROR(\"{}\")", char::from(byte)),
+        _ => format!("!ERROR(\\u{unit:04x})"),
+    })
+}
+
+impl Syntax {
+    /// The message and the notes for a `token`, with its `text`, where only `possible` could come.
+    pub(super) fn complaint(
+        &self,
+        stuck: Stuck,
+        token: TokenId,
+        text: &str,
+        possible: &[TokenId],
+    ) -> (String, Vec<String>) {
+        let found = match token {
+            END => "!EOF".to_owned(),
+            ERROR => stray_labels(text).next().unwrap_or_default(),
+            token => self.token_name(token).to_owned(),
+        };
+        let cannot_begin =
+            |rule: u32| format!("{} cannot begin with {found}", self.rules[rule as usize].name);
+        let message = match stuck {
+            Stuck::Token(END) => format!("unexpected {found}"),
+            Stuck::Token(wanted) => format!("expected token {}, got {found}", self.token_name(wanted)),
+            Stuck::Rule(rule) => cannot_begin(rule),
+            Stuck::Start => cannot_begin(0),
+            Stuck::Chain => format!("{found} cannot follow another operator of its level"),
+        };
+        let names: Vec<String> = possible.iter().map(|&token| self.describe(token)).collect();
+        let expected = match &names[..] {
+            _ if matches!(stuck, Stuck::Chain) => Some("these operators do not chain; group them".to_owned()),
+            [] => None,
+            [only] => Some(format!("expected {only}")),
+            _ => Some(format!("expected one of: {}", join(&names, ", "))),
+        };
+        let advice = text.chars().next().filter(|_| token == ERROR).and_then(pasted).map(|it| it.advice());
+        (message, expected.into_iter().chain(advice).collect())
+    }
+
+    fn describe(&self, token: TokenId) -> String {
+        match (token, self.tokens.get(usize::from(token))) {
+            (_, Some(info)) if info.literal.is_empty() => info.name.to_string(),
+            (_, Some(info)) => format!("{} `{}`", info.name, info.literal.replace('\n', "\\n")),
+            (LINE, None) => "a line of text".to_owned(),
+            (_, None) => "the end of the input".to_owned(),
+        }
+    }
+}
 
 impl Cursor {
     #[cold]
     pub(super) fn unexpected(&self, wanted: TokenId) -> Error {
-        let message = format!("expected token {}, got {}", self.syntax.token_name(wanted), self.found());
-        self.parse_error(message, &[wanted])
+        self.parse_error(Stuck::Token(wanted), &[wanted])
     }
 
     /// The error for a token that no alternative of the nonterminal `rule` can begin with.
     #[cold]
     pub fn cannot_begin(&self, rule: u32) -> Error {
-        let rule = &self.syntax.rules[rule as usize];
-        self.no_alternative(&rule.name, &[&rule.first[..], &rule.follow[..]].concat())
+        let info = &self.syntax.rules[rule as usize];
+        self.parse_error(Stuck::Rule(rule), &[&info.first[..], &info.follow[..]].concat())
     }
 
     #[cold]
     pub(super) fn cannot_start(&self) -> Error {
-        let start = &self.syntax.rules[0];
-        self.no_alternative(&start.name, &start.first)
+        self.parse_error(Stuck::Start, &self.syntax.rules[0].first)
     }
 
-    fn no_alternative(&self, name: &str, possible: &[TokenId]) -> Error {
-        self.parse_error(format!("{name} cannot begin with {}", self.found()), possible)
+    #[cold]
+    pub(super) fn chained(&self) -> Error {
+        self.parse_error(Stuck::Chain, &[])
     }
 
     #[cold]
@@ -37,21 +100,10 @@ impl Cursor {
 
     /// How `scan` shows a character that no rule matches: in two parts if UTF-16 needs two.
     pub fn stray_labels(&self) -> impl Iterator<Item = String> {
-        self.text().encode_utf16().map(|unit| match u8::try_from(unit) {
-            Ok(byte @ b' '..=b'~') => format!("!ERROR(\"{}\")", char::from(byte)),
-            _ => format!("!ERROR(\\u{unit:04x})"),
-        })
+        stray_labels(self.text())
     }
 
-    fn found(&self) -> String {
-        match self.lookahead() {
-            END => "!EOF".to_owned(),
-            ERROR => self.stray_labels().next().unwrap_or_default(),
-            token => self.syntax.token_name(token).to_owned(),
-        }
-    }
-
-    fn parse_error(&self, message: String, wanted: &[TokenId]) -> Error {
+    fn parse_error(&self, stuck: Stuck, wanted: &[TokenId]) -> Error {
         let mut possible: BTreeSet<TokenId> = wanted.iter().copied().collect();
         for passed in self.passed.iter().filter(|_| self.passed_at == self.taken_to) {
             match *passed {
@@ -59,28 +111,12 @@ impl Cursor {
                 Passed::Token(token) => _ = possible.insert(token),
             }
         }
-        let names: Vec<String> = possible.iter().map(|&token| self.describe(token)).collect();
-        let mut error = Error::new("Parse error", message);
-        if self.lookahead() == END {
+        let (message, notes) =
+            self.syntax.complaint(stuck, self.token, self.text(), &Vec::from_iter(possible));
+        let mut error = notes.into_iter().fold(Error::new("Parse error", message), Error::note);
+        if self.token == END {
             error = error.at(Span { start: self.taken_to, end: self.taken_to });
         }
-        error = match &names[..] {
-            [] => error,
-            [only] => error.note(format!("expected {only}")),
-            _ => error.note(format!("expected one of: {}", join(&names, ", "))),
-        };
-        if self.lookahead() == ERROR && self.text().starts_with(['‘', '’', '“', '”']) {
-            error = error.note(format!("{} is a curly quote; type a straight ' or \" instead", self.text()));
-        }
         error.at(self.span())
-    }
-
-    fn describe(&self, token: TokenId) -> String {
-        match (token, self.syntax.tokens.get(usize::from(token))) {
-            (_, Some(info)) if info.literal.is_empty() => info.name.to_string(),
-            (_, Some(info)) => format!("{} `{}`", info.name, info.literal.replace('\n', "\\n")),
-            (LINE, None) => "a line of text".to_owned(),
-            (_, None) => "the end of the input".to_owned(),
-        }
     }
 }

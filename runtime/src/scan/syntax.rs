@@ -52,6 +52,30 @@ pub struct RuleInfo {
     pub follow: Cow<'static, [TokenId]>,
 }
 
+/// What a parser has yet to read.
+#[derive(Clone, Copy, Debug)]
+pub enum Goal {
+    /// One token.
+    Token(TokenId),
+    /// A nonterminal, by its place among the [`RuleInfo`]s.
+    Rule(u32),
+    /// Nothing. It follows a right operand, and says how firmly the operator holds that.
+    Floor(u32),
+}
+
+/// A cell of the LL(1) table: one way to read a nonterminal.
+#[derive(Clone, Debug)]
+pub struct Way {
+    /// The nonterminal.
+    pub rule: u32,
+    /// The tokens that choose this way, in order. With none, any token does that no earlier way takes.
+    pub chosen_by: Cow<'static, [TokenId]>,
+    /// How tightly it binds, if it is an operator that follows its left operand. Otherwise 0.
+    pub power: u32,
+    /// What is then read.
+    pub goals: Cow<'static, [Goal]>,
+}
+
 /// A deterministic automaton that runs all the ordinary patterns at once.
 ///
 /// State 1 starts a line and state 2 starts anywhere else. Nothing matches past a newline.
@@ -77,6 +101,19 @@ pub(super) const OUTCOME: usize = 0xFF;
 pub(super) const LINE_START: usize = 1;
 pub(super) const MID_LINE: usize = 2;
 
+impl Table {
+    fn rows(&self) -> Vec<Row> {
+        let expand = |state: &[u8]| -> Row {
+            let cell = |column: usize| u16::from_le_bytes([state[2 * column], state[2 * column + 1]]);
+            std::array::from_fn(|byte| match byte.checked_sub(FIRST_TOKEN) {
+                Some(extra) => cell(self.width + extra),
+                None => cell(self.columns[byte].into()),
+            })
+        };
+        self.cells.chunks_exact(2 * (self.width + 3)).map(expand).collect()
+    }
+}
+
 /// All that the scanner and the error messages need to know of a grammar.
 pub struct Syntax {
     pub(crate) tokens: Cow<'static, [TokenInfo]>,
@@ -84,6 +121,10 @@ pub struct Syntax {
     pub(super) rows: Vec<Row>,
     pub(super) backtracking: Option<Box<dyn Backtracking>>,
     pub(super) skips_compete: bool,
+    /// For each token that spans lines, the automaton that finds the marks inside it.
+    pub(super) spanning: Vec<(TokenId, Vec<Row>)>,
+    pub(super) ways: Cow<'static, [Way]>,
+    pub(crate) whole_file: bool,
 }
 
 impl Syntax {
@@ -95,15 +136,26 @@ impl Syntax {
         backtracking: Option<Box<dyn Backtracking>>,
         skips_compete: bool,
     ) -> Syntax {
-        let expand = |state: &[u8]| -> Row {
-            let cell = |column: usize| u16::from_le_bytes([state[2 * column], state[2 * column + 1]]);
-            std::array::from_fn(|byte| match byte.checked_sub(FIRST_TOKEN) {
-                Some(extra) => cell(table.width + extra),
-                None => cell(table.columns[byte].into()),
-            })
-        };
-        let rows = table.cells.chunks_exact(2 * (table.width + 3)).map(expand).collect();
-        Syntax { tokens, rules, rows, backtracking, skips_compete }
+        let (rows, spanning, ways) = (table.rows(), Vec::new(), Cow::default());
+        Syntax { tokens, rules, rows, backtracking, skips_compete, spanning, ways, whole_file: false }
+    }
+
+    /// Makes `token` go on from its pattern to a closing mark. The rules of `inside` are [`Mark`]s.
+    ///
+    /// [`Mark`]: super::Mark
+    pub fn with_spanning(mut self, token: TokenId, inside: &Table) -> Syntax {
+        self.spanning.push((token, inside.rows()));
+        self
+    }
+
+    /// Adds the parse table, in the order of the rules. With `whole_file`, a source is one program.
+    pub fn with_ways(self, ways: Cow<'static, [Way]>, whole_file: bool) -> Syntax {
+        Syntax { ways, whole_file, ..self }
+    }
+
+    /// Whether a source with no tokens is a program. In plcc-ng it is, if the start rule can be empty.
+    pub fn parses_empty_source(&self) -> bool {
+        self.whole_file || self.skips_compete && self.rules.first().is_some_and(|it| !it.follow.is_empty())
     }
 
     /// The name of a token, as PLCC prints it.

@@ -1,10 +1,12 @@
 //! `%extends`: finds a language's ancestors, and applies each one's differences in turn.
 
+mod levels;
+
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::{Files, Origin, Place};
 use crate::read;
 use crate::scanner::literal_of;
-use crate::spec::{Layer, RuleDef, Spec, TokenDef, Word, class_name};
+use crate::spec::{Dialect, Layer, RuleDef, Spec, TokenDef, Word, class_name};
 use std::collections::{HashMap, HashSet};
 
 const MAX_LAYERS: usize = 100;
@@ -14,17 +16,19 @@ struct Ancestry<'a> {
     diagnostics: &'a mut Diagnostics,
     done: Vec<Layer>,
     open: Vec<Origin>,
+    complete: bool,
 }
 
-/// Every layer after those that it extends. An ancestor that is reached twice counts once.
+/// Every layer after those that it extends, and whether all could be read.
+/// An ancestor that is reached twice counts once.
 pub(crate) fn read_ancestry(
     origin: &Origin,
     files: &mut Files,
     diagnostics: &mut Diagnostics,
-) -> Option<Vec<Layer>> {
-    let mut ancestry = Ancestry { files, diagnostics, done: Vec::new(), open: Vec::new() };
-    ancestry.visit(origin, None)?;
-    Some(ancestry.done)
+) -> (Vec<Layer>, bool) {
+    let mut ancestry = Ancestry { files, diagnostics, done: Vec::new(), open: Vec::new(), complete: true };
+    ancestry.visit(origin, None);
+    (ancestry.done, ancestry.complete)
 }
 
 impl Ancestry<'_> {
@@ -42,27 +46,37 @@ impl Ancestry<'_> {
             self.diagnostics.push(Diagnostic::error(message).at(place).help("extend another language"));
             return None;
         }
-        let mut layer = read::layer(origin, named_at, self.files, self.diagnostics)?;
+        let (mut layer, complete) = read::layer(origin, named_at, self.files, self.diagnostics);
+        self.complete &= complete;
         self.open.push(canonical.clone());
         for name in &layer.extends {
             let folder = self.files.all()[name.place.file].origin.folder();
-            let parent = read::locate(name, &[folder], self.files, |found, files| found.spec(files.bundle));
-            let parent = parent.map_err(|error| self.diagnostics.push(error)).ok()?;
-            layer.parents.push(self.visit(&parent, Some(name.place))?);
+            let parent = read::locate(name, &[folder], self.files, |found, files| found.spec(files));
+            let parent = parent.map_err(|error| self.diagnostics.push(error)).ok();
+            let parent = parent.and_then(|parent| self.visit(&parent, Some(name.place)));
+            self.complete &= parent.is_some();
+            layer.parents.extend(parent);
         }
         self.open.pop();
         let number = self.done.len();
         layer.tokens.iter_mut().for_each(|token| token.written.layer = number);
         layer.rules.iter_mut().for_each(|rule| rule.written.layer = number);
         layer.blocks.iter_mut().for_each(|block| block.written.layer = number);
+        layer.levels.iter_mut().for_each(|level| level.written.layer = number);
         self.done.push(layer);
         Some(number)
     }
 }
 
-pub(crate) fn merge(layers: Vec<Layer>, diagnostics: &mut Diagnostics) -> Spec {
+/// `notation` overrides what the layers say or show.
+pub(crate) fn merge(layers: Vec<Layer>, notation: Option<Dialect>, diagnostics: &mut Diagnostics) -> Spec {
+    let named = notation.or_else(|| layers.iter().rev().find_map(|layer| layer.notation));
+    let dialect = named.or_else(|| layers.iter().find_map(|layer| layer.dialect));
     let mut spec = Spec {
-        dialect: layers.iter().find_map(|layer| layer.dialect).unwrap_or_default(),
+        dialect: dialect.unwrap_or_default(),
+        dialect_is_assumed: dialect.is_none(),
+        whole_file: layers.iter().any(|layer| layer.whole_file),
+        levels: Vec::new(),
         layers: Vec::new(),
         tokens: Vec::new(),
         rules: Vec::new(),
@@ -80,6 +94,7 @@ pub(crate) fn merge(layers: Vec<Layer>, diagnostics: &mut Diagnostics) -> Spec {
         }
         merge_tokens(&mut spec, &layer.tokens);
         merge_rules(&mut spec.rules, &layer.rules);
+        levels::merge(&mut spec.levels, &layer.levels, diagnostics);
         let remaining = classes(&spec.rules);
         spec.dropped_classes.extend(inherited.difference(&remaining).map(|class| (number, class.clone())));
         spec.crates.retain(|old| layer.crates.iter().all(|new| new.name.text != old.name.text));
@@ -87,6 +102,7 @@ pub(crate) fn merge(layers: Vec<Layer>, diagnostics: &mut Diagnostics) -> Spec {
         start =
             layer.start.clone().or(start).or_else(|| layer.rules.first().map(|rule| rule.left.name.clone()));
     }
+    levels::keep_operators(&mut spec, layers.last().map_or(&[], |own| &own.levels), diagnostics);
     if let Some(start) = start {
         put_start_first(&mut spec.rules, &start, diagnostics);
     }

@@ -1,0 +1,86 @@
+//! Puts the levels of precedence in order, as each layer adds its own.
+
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::spec::{Level, Relation, RuleDef, Spec, Word};
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+const MAX_LEVELS: usize = 1000;
+
+/// A new level binds tightest, unless it says where it goes. An inherited class that it names moves.
+pub(super) fn merge(levels: &mut Vec<Level>, new: &[Level], diagnostics: &mut Diagnostics) {
+    let mut named = HashMap::new();
+    for class in new.iter().flat_map(|level| &level.classes) {
+        if let Some(first) = named.insert(&class.text, class.place) {
+            let error = Diagnostic::error(format!("`{}` is given two levels", class.text));
+            diagnostics.push(error.defined_twice(class.place, first).help("take it out of one"));
+        }
+    }
+    if let Some(extra) = new.get(MAX_LEVELS) {
+        let error = Diagnostic::error(format!("a spec may have at most {MAX_LEVELS} levels"));
+        return diagnostics.push(error.at(extra.written.line));
+    }
+    for level in new {
+        let beside = level.anchor.as_ref().and_then(|(relation, anchor)| {
+            let found = levels.iter().position(|old| old.classes.iter().any(|it| it.text == anchor.text));
+            if found.is_none() {
+                let error = Diagnostic::error(format!("`{}` has no level yet", anchor.text)).at(anchor.place);
+                let known = levels.iter().flat_map(|old| &old.classes).map(|class| &class.text);
+                diagnostics.push(error.suggest(&anchor.text, known, "name a class from an earlier level"));
+            }
+            Some((*relation, found?))
+        });
+        let moved: HashSet<&String> = level.classes.iter().map(|class| &class.text).collect();
+        levels.iter_mut().for_each(|old| old.classes.retain(|class| !moved.contains(&class.text)));
+        let placed = Level { anchor: None, ..level.clone() };
+        match beside {
+            None => levels.push(placed),
+            Some((Relation::LooserThan, index)) => levels.insert(index, placed),
+            Some((Relation::TighterThan, index)) => levels.insert(index + 1, placed),
+            Some((Relation::Like, index)) => {
+                let old = &mut levels[index];
+                if old.associativity != level.associativity {
+                    let error = Diagnostic::error("the operators of one level must associate alike");
+                    let error =
+                        error.at(level.written.line).label(old.written.line, "the level that it joins");
+                    diagnostics.push(error.help(format!("write `{}`", old.associativity.directive())));
+                }
+                old.classes.extend(placed.classes);
+            }
+        }
+    }
+}
+
+/// Drops each class that is no operator. That is an error only on the language's `own` lines,
+/// since a variant may have removed or replaced the rule of an inherited one.
+pub(super) fn keep_operators(spec: &mut Spec, own: &[Level], diagnostics: &mut Diagnostics) {
+    let signs: HashSet<&str> = spec.rules.iter().filter_map(RuleDef::sign).collect();
+    let is_sign = |rule: &RuleDef| rule.left.label.is_some() && signs.contains(rule.left.name.text.as_str());
+    let is_operator =
+        |rule: &&RuleDef| rule.takes_left() || rule.takes_right() || is_sign(rule) || rule.broken;
+    let operators: BTreeSet<String> = spec.rules.iter().filter(is_operator).map(RuleDef::class).collect();
+    for class in own.iter().flat_map(|level| &level.classes).filter(|it| !operators.contains(&it.text)) {
+        diagnostics.push_error_with(|| no_operator(class, &spec.rules, &operators));
+    }
+    spec.levels.iter_mut().for_each(|level| level.classes.retain(|class| operators.contains(&class.text)));
+    spec.levels.retain(|level| !level.classes.is_empty());
+}
+
+fn no_operator(class: &Word, rules: &[RuleDef], operators: &BTreeSet<String>) -> Diagnostic {
+    let error =
+        Diagnostic::error(format!("`{}` is not the class of an operator", class.text)).at(class.place);
+    if let Some(rule) = rules.iter().find(|rule| rule.class() == class.text) {
+        let help = "an operator is an alternative that begins or ends with its own nonterminal";
+        return error.label(rule.written.line, "its rule").help(help);
+    }
+    let name = class.text.trim_matches(['<', '>']);
+    let uses_it = |rule: &&RuleDef| {
+        operators.contains(&rule.class())
+            && name != rule.left.name.text
+            && rule.right.iter().any(|it| it.name.text == name)
+    };
+    let rule = "a level names the classes of rules, and not their symbols";
+    match rules.iter().find(uses_it) {
+        Some(user) => error.help(format!("{rule}: write `{}`", user.class())),
+        None => error.suggest(&class.text, operators, rule),
+    }
+}

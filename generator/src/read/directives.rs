@@ -1,0 +1,103 @@
+//! Lines that start with `%`, which work in any section.
+
+use super::{Line, Reader, Rule, blocks};
+use crate::diagnostic::Diagnostic;
+use crate::files::Origin;
+use crate::spec::{Associativity, CrateDef, Dialect, Level, Relation, Section, Written};
+use pest::iterators::Pair;
+
+impl Reader<'_> {
+    pub(super) fn directive(&mut self, line: Line, directive: Pair<Rule>, origin: &Origin) {
+        let kind = directive.as_rule();
+        let mut words = directive
+            .clone()
+            .into_inner()
+            .filter(|pair| pair.as_rule() != Rule::EOI)
+            .map(|pair| line.word(&pair));
+        match kind {
+            Rule::include => words.for_each(|name| self.include(&name, origin)),
+            Rule::extends => self.layer.extends.extend(words),
+            Rule::remove => self.layer.removals.extend(words),
+            Rule::start => self.layer.start = words.next(),
+            Rule::whole_file => self.layer.whole_file = true,
+            Rule::level => self.level(line, directive),
+            Rule::notation => {
+                self.layer.notation = words.next().and_then(|name| Dialect::named(&name.text));
+                if self.layer.notation.is_none() {
+                    let error = Diagnostic::error("there is no such notation").at(line.place);
+                    self.diagnostics.push(error.help("write `%notation plcc` or `%notation plcc-ng`"));
+                }
+            }
+            Rule::use_crate => {
+                let named = words.next().zip(words.next());
+                self.layer.crates.extend(named.map(|(name, requirement)| CrateDef { name, requirement }));
+            }
+            _ => {
+                self.section = match self.section {
+                    Section::Lexical => Section::Grammar,
+                    Section::Grammar => Section::Semantics,
+                    Section::Semantics | Section::Ignored => Section::Ignored,
+                };
+                self.layer.sections.push((line.place.at_start(), self.section));
+                let language = words.next().filter(|word| blocks::is_language(&word.text));
+                if self.section == Section::Semantics {
+                    self.layer.language = language;
+                }
+                if self.section == Section::Ignored && self.layer.blocks.is_empty() {
+                    let warning = Diagnostic::warning("a spec has three sections, and this starts a fourth");
+                    self.diagnostics.push(
+                        warning.label(line.place, "nothing after this is read").help("remove one `%` line"),
+                    );
+                }
+            }
+        }
+        if kind != Rule::include {
+            self.comments.clear();
+        }
+    }
+
+    fn level(&mut self, line: Line, directive: Pair<Rule>) {
+        let written = Written { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
+        let mut level =
+            Level { associativity: Associativity::Left, classes: Vec::new(), anchor: None, written };
+        let mut relation = None;
+        for pair in directive.into_inner() {
+            match (pair.as_rule(), pair.as_str(), relation) {
+                (Rule::side, "%right", _) => level.associativity = Associativity::Right,
+                (Rule::side, "%nonassoc", _) => level.associativity = Associativity::None,
+                (Rule::relation, "like", _) => relation = Some(Relation::Like),
+                (Rule::relation, text, _) if text.starts_with("tighter") => {
+                    relation = Some(Relation::TighterThan)
+                }
+                (Rule::relation, ..) => relation = Some(Relation::LooserThan),
+                (Rule::class, _, None) => level.classes.push(line.word(&pair)),
+                (Rule::class, _, Some(relation)) => level.anchor = Some((relation, line.word(&pair))),
+                _ => {}
+            }
+        }
+        self.layer.levels.push(level);
+    }
+}
+
+pub(super) fn unknown(line: Line) -> Diagnostic {
+    const FORMS: [&str; 10] = [
+        "%include FILE",
+        "%extends LANGUAGE",
+        "%remove NAME...",
+        "%start <name>",
+        "%left Class...",
+        "%right Class...",
+        "%nonassoc Class...",
+        "%whole-file",
+        "%notation plcc-ng",
+        "%crate NAME = \"VERSION\"",
+    ];
+    let typed = line.text.split_whitespace().next().unwrap_or_default();
+    let keywords = FORMS.map(|form| form.split(' ').next().unwrap_or_default());
+    let meant = crate::diagnostic::nearest(typed, keywords).filter(|_| typed != "%");
+    let help = match FORMS.iter().find(|form| meant.is_some_and(|keyword| form.starts_with(keyword))) {
+        Some(form) => format!("write `{form}`"),
+        None => "a comment starts with `#`, and a `%` between sections stands alone on its line".to_owned(),
+    };
+    Diagnostic::error("this line starts with `%` but is no directive").at(line.place).help(help)
+}
