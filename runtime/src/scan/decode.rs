@@ -48,7 +48,9 @@ impl Decoder {
         match &mut self.form {
             Form::Unknown(start) => {
                 start.extend_from_slice(bytes);
-                if start.len() >= 4 || last || start.ends_with(b"\n") {
+                // A whole line is not kept waiting, unless it may be the start of UTF-16.
+                let is_line = start.ends_with(b"\n") && !matches!(start[..], [_] | [0, _] | [_, 0, _]);
+                if start.len() >= 4 || last || is_line {
                     let start = std::mem::take(start);
                     let (encoding, mark) = sniff(&start);
                     self.form = match encoding == UTF_8 {
@@ -108,5 +110,20 @@ impl Decoder {
             };
             lines.map(decode_line).collect()
         }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Decoder, decode};
+
+    #[test]
+    fn the_size_of_the_pieces_does_not_matter() {
+        for bytes in [&b"\n\0\n\0"[..], b"\0\n\0A", b"A\0\n\0", b"\nab\n", b"a\r\nb"] {
+            let mut decoder = Decoder::default();
+            bytes.chunks(1).for_each(|piece| decoder.push(piece, false));
+            decoder.push(&[], true);
+            assert_eq!(decoder.take_lines(true), Some(decode(bytes)));
+        }
     }
 }

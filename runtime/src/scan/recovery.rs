@@ -130,7 +130,9 @@ impl Recovery<'_> {
             for (inserted, from) in insertions.iter().map(|&token| (token, index)).chain(replacements) {
                 let reach =
                     if best_reach < horizon { self.reach((state, from), inserted, horizon) } else { 0 };
-                if reach > best_reach {
+                // A stranger repair may get a token or two past the next error by chance.
+                let margin = if self.convinces(error, best_reach) && reach < horizon { TOO_SOON } else { 0 };
+                if reach > best_reach + margin {
                     (best, best_reach) = (Some((state, inserted, from)), reach);
                 }
             }
