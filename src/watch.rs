@@ -24,7 +24,7 @@ fn resolved(path: &Path) -> impl Iterator<Item = PathBuf> {
 
 /// The paths on which a language depends: those of its spec, and of the crates that it names by path.
 pub fn language_paths(project: &Project) -> Vec<PathBuf> {
-    let crates = project.spec().into_iter().flat_map(crate::cache::local_crate_paths);
+    let crates = project.spec().into_iter().flat_map(crate::cache::local_crates::paths);
     let sources = crates.flat_map(|folder| [folder.join("Cargo.toml"), folder.join("src")]);
     project.files.watched_paths().map(Path::to_owned).chain(sources).collect()
 }

@@ -4,7 +4,7 @@
 //! last, so one that is interrupted is simply done again.
 
 mod compile;
-mod local_crates;
+pub mod local_crates;
 pub mod manifest;
 mod messages;
 pub mod progress;
@@ -14,7 +14,6 @@ mod space;
 mod toolchain;
 
 pub use compile::{WORKBENCH, build, cargo_project, check, interpreter, interpreter_of, prepare};
-pub use local_crates::paths as local_crate_paths;
 pub use space::{FULL_DISK, clean, keep};
 
 use anyhow::{Context, Result};
