@@ -1,1 +1,175 @@
-//! Grading a class: its submissions, their scores and the reports.
+//! Building and testing submissions.
+//!
+//! Each build and each case is a process of its own with a deadline, so no submission stops another.
+
+pub mod autograder;
+pub mod report;
+mod snapshot;
+pub mod submission;
+
+pub use snapshot::Snapshot;
+
+use crate::cases::process::{self, End, Finished};
+use crate::cases::{self, Case, Limits, Marking, Runner, excerpt};
+use crate::{cache, compare, project};
+use anyhow::{Context, Result, anyhow, bail};
+use plcc_generator::files::Origin;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+use submission::Submission;
+
+/// The cases, each with what it is worth.
+pub struct Suite(pub Vec<(Case, Marking)>);
+
+pub struct Assignment {
+    pub suite: Suite,
+    pub base: Option<Snapshot>,
+    pub model: Option<PathBuf>,
+    /// For each comparison with the model.
+    pub budget: Duration,
+    pub limits: Limits,
+    pub build_limit: Duration,
+}
+
+/// How one submission did. Every text is cut short and safe to print.
+pub struct Grade {
+    pub name: String,
+    /// For each case, why it failed, if it did. Or else why none could be run.
+    faults: Result<Vec<Option<String>>, String>,
+    /// Files that were not used, and how it differs from the model.
+    remarks: Vec<String>,
+}
+
+impl Suite {
+    pub fn load(folder: &Path) -> Result<Suite> {
+        let folder = Origin::Disk(folder.to_owned());
+        let cases = cases::load(&folder, false)?;
+        if let Some(Case { name, .. }) = cases.iter().find(|case| case.expected.is_none()) {
+            bail!(
+                "there is no {}, so no one could pass that case\n  help: `plcc-rs test MODEL --cases {folder} --bless` writes it",
+                folder.join(&format!("{name}.expected"))
+            );
+        }
+        let markings = cases::markings(&folder, &cases)?;
+        Ok(Suite(cases.into_iter().zip(markings).collect()))
+    }
+}
+
+/// Grades the submissions, `jobs` at a time. It fails only for a fault of the machine or of the model.
+pub fn all(assignment: &Assignment, submissions: &[Submission], jobs: usize) -> Result<Vec<Grade>> {
+    cache::prepare()?;
+    let model =
+        assignment.model.as_deref().map(|name| compare::Model::new(&mut project::open(name)?)).transpose()?;
+    let (next, progress) = (AtomicUsize::new(0), cache::progress::spinner("Grading".to_owned()));
+    let work = |workbench: usize| {
+        let (grader, mut done) = (Grader { assignment, model: model.as_ref(), workbench }, Vec::new());
+        loop {
+            let number = next.fetch_add(1, Relaxed);
+            let Some(submission) = submissions.get(number) else { return done };
+            progress.set_message(format!("Grading {} of {}", number + 1, submissions.len()));
+            done.push((number, grader.grade(submission)));
+        }
+    };
+    let mut grades: Vec<(usize, Result<Grade>)> = std::thread::scope(|scope| {
+        let spawn = |number| scope.spawn(move || plcc_generator::on_large_stack(|| work(number)));
+        let workers: Vec<_> = (0..jobs.min(submissions.len())).map(spawn).collect();
+        workers
+            .into_iter()
+            .flat_map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    });
+    grades.sort_by_key(|(number, _)| *number);
+    grades.into_iter().map(|(_, grade)| grade).collect()
+}
+
+#[derive(Clone, Copy)]
+struct Grader<'a> {
+    assignment: &'a Assignment,
+    model: Option<&'a compare::Model>,
+    workbench: usize,
+}
+
+impl Grader<'_> {
+    fn grade(self, submission: &Submission) -> Result<Grade> {
+        let (name, mut remarks) = (submission.name.clone(), Vec::new());
+        let spec = submission.spec(self.assignment.base.as_ref(), &mut remarks)?;
+        let built = match &spec {
+            Ok(spec) => self.build(&spec.path)?,
+            Err(why) => Err(format!("error: {why}")),
+        };
+        let faults = match built {
+            Ok(runner) => Ok(self.test(runner, &mut remarks)?),
+            Err(why) => Err(excerpt(why.trim_end())),
+        };
+        Ok(Grade { name, faults, remarks: remarks.iter().map(|remark| excerpt(remark)).collect() })
+    }
+
+    /// Gives what runs its cases, or else the build's message.
+    fn build(self, spec: &Path) -> Result<Result<Runner, String>> {
+        let mut build = Command::new(std::env::current_exe()?);
+        build.env("PLCC_RS_CACHE", cache::root()?).env(cache::WORKBENCH, self.workbench.to_string());
+        build.args(["test", "--build-only", "--"]);
+        // From its own folder, so that messages name files as the student does.
+        match spec.parent().zip(spec.file_name()) {
+            _ if spec.is_dir() => build.current_dir(spec),
+            Some((folder, name)) if spec.is_absolute() => build.current_dir(folder).arg(name),
+            _ => build.arg(spec),
+        };
+        let limit = self.assignment.build_limit;
+        let Finished { end, stdout, stderr } = match process::run(&mut build, Stdio::null(), limit) {
+            Ok(finished) => finished,
+            Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => {
+                return Ok(Err(format!("error: {error}")));
+            }
+            Err(error) => return Err(error).context("cannot start a build"),
+        };
+        let last_error = stderr.lines().last().and_then(|line| line.strip_prefix("error: "));
+        if let Some(line) = last_error.filter(|line| line.starts_with(cache::FULL_DISK)) {
+            bail!("{line}");
+        }
+        Ok(match end {
+            End::Exited(status) if status.success() => Ok(Runner {
+                language: spec.to_owned(),
+                interpreter: (!stdout.is_empty()).then(|| stdout.into()),
+                limits: self.assignment.limits,
+                folder: None,
+            }),
+            End::OutOfTime => Err(format!("error: the build took more than {} s", limit.as_secs_f64())),
+            End::Exited(status) if status.code() != Some(1) => {
+                Err(format!("error: the build ended with {status}\n{stderr}"))
+            }
+            _ => Err(stderr),
+        })
+    }
+
+    fn test(self, runner: Runner, remarks: &mut Vec<String>) -> Result<Vec<Option<String>>> {
+        let _kept = runner.interpreter.as_deref().map(cache::keep);
+        // So that a program that writes a file does not write among the teacher's.
+        let scratch = tempfile::tempdir()?;
+        let runner = Runner { folder: Some(scratch.path().to_owned()), ..runner };
+        let fault = |(case, _): &(Case, Marking)| match runner.run(case) {
+            Ok(Ok(printed)) => (!case.accepts(&printed)).then(|| case.diff(&printed)),
+            Ok(Err(why)) => Some(why),
+            Err(error) => Some(excerpt(&format!("{error:#}"))),
+        };
+        let faults = self.assignment.suite.0.iter().map(fault).collect();
+        if let Some((model, interpreter)) = self.model.zip(runner.interpreter.as_deref()) {
+            let search = AssertUnwindSafe(|| self.difference(model, &runner.language, interpreter));
+            let found = catch_unwind(search).unwrap_or_else(|_| Err(anyhow!("the search failed")));
+            remarks.extend(
+                found.unwrap_or_else(|error| Some(format!("It was not compared with the model: {error:#}"))),
+            );
+        }
+        Ok(faults)
+    }
+
+    fn difference(self, model: &compare::Model, spec: &Path, interpreter: &Path) -> Result<Option<String>> {
+        let effort = compare::Effort { seed: 1, budget: self.assignment.budget, tries: None };
+        let found = model.compare(&project::open(spec)?, interpreter, &effort, &|_| ())?.finding;
+        Ok(found
+            .map(|it| format!("It differs from the model here:\n{}", it.describe("the model", "this one"))))
+    }
+}

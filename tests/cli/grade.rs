@@ -1,1 +1,153 @@
-//! `grade`.
+//! `grade`, and the cases that it shares with `test`. Most languages here have only tokens, and need no build.
+
+use crate::support::{Folder, ROOT, assert_has};
+use serde_json::{Value, json};
+
+const TOKENS: &str = "skip WS '\\s+'\ntoken A 'a'\ntoken B 'b'\n";
+
+/// Two cases for a scanner, of which the second is hidden.
+fn assignment() -> Folder {
+    let folder =
+        Folder::with("cases/cases.toml", "format = 1\n[cases]\nsecret = { points = 2, hidden = true }\n");
+    for (name, token) in [("open", "a"), ("secret/b", "b")] {
+        folder.write(&format!("cases/{name}.input"), token);
+        folder
+            .write(&format!("cases/{name}.expected"), format!("   1: {} '{token}'\n", token.to_uppercase()));
+    }
+    folder
+}
+
+fn grade(folder: &Folder, arguments: &str) -> crate::support::Outcome {
+    folder.run(&format!("grade --cases cases {arguments}").split(' ').collect::<Vec<_>>())
+}
+
+#[test]
+fn a_class_is_graded_whatever_it_hands_in() {
+    let folder = assignment();
+    folder.write("class/ann/hw/grammar", TOKENS);
+    folder.write("class/ann/__MACOSX/grammar", "\0");
+    folder.write("class/=bob&é.plcc", TOKENS.replace("B 'b'", "WRONG 'b'"));
+    folder.write("class/cy/grammar", "token A '\u{1b}]]><b>(");
+    folder.write("class/di/one/spec", TOKENS);
+    folder.write("class/di/two/spec", TOKENS);
+    folder.write("class/ed/essay.pdf", "");
+    let table = grade(&folder, "class/* absent --csv out.csv --junit out.xml --feedback notes").ok();
+    assert_has(
+        &table,
+        "=bob&é.plcc    1/3    1/2  failed secret/b\nann            3/3    2/2\ncy             0/3    0/2  error",
+    );
+    for part in ["--> grammar:1:", "several languages: `one`, `two`", "has no `grammar`", "named absent"] {
+        assert_has(&table, part);
+    }
+    assert_has(
+        &folder.read("out.csv"),
+        "open,secret/b\n'=bob&é.plcc,1,3,failed secret/b,1,0\nann,3,3,,1,2\ncy,0,3,",
+    );
+    let (junit, feedback) = (folder.read("out.xml"), folder.read("notes/_bob_é.plcc.txt"));
+    assert_has(&junit, r#"<testsuite name="=bob&amp;é.plcc" tests="2" failures="1" errors="0">"#);
+    assert!(!junit.contains("<b>") && !junit.contains('\u{1b}') && !junit.contains("WRONG"), "{junit}");
+    assert_has(&feedback, "Score: 1/3\n\nok      open (1/1)\nHidden cases: 0/2\n");
+    grade(&folder, "class/* --gradescope out.json").fails_with("one submission");
+    grade(&folder, "class/ann --csv cases/open.input").fails_with("left alone");
+}
+
+#[test]
+fn files_are_laid_over_a_base() {
+    let folder = assignment();
+    folder.write("common", "skip WS '\\s+'\n");
+    folder.write("handout/grammar", "#include ../common\n#include tokens\n");
+    folder.write("handout/tokens", "token A 'a'\n");
+    folder.write("ann/upload/tokens", "token A 'a'\n#include more\n");
+    folder.write("ann/upload/more", "token B 'b'\n");
+    folder.write("ann/upload/forgotten", "");
+    folder.write("bob/tokens.txt", "token B 'b'\n");
+    let table = grade(&folder, "--base handout ann bob").ok();
+    assert_has(&table, "nothing includes them: `forgotten`\n");
+    assert_has(&table, "it has `tokens.txt`");
+    assert_has(&table, "ann           3/3    2/2\nbob           0/3");
+    assert_has(&grade(&folder, "--base handout handout/tokens").ok(), "1/3");
+    assert_eq!(folder.read("handout/tokens"), "token A 'a'\n");
+}
+
+#[test]
+fn a_mistake_in_the_cases_is_refused() {
+    let folder = assignment();
+    for (text, message) in [
+        ("[cases]", "format = 1"),
+        ("format = 2\nfuture = true", "not format 2"),
+        ("format = 1\ncases.opne.points = 1", "did you mean \"open\"?"),
+        ("format = 1\ncases.open.hiden = true", "unknown field `hiden`"),
+        ("format = 1\ncases.open.points = nan", "must be from 0"),
+        ("format = 1\ncases.open = 3", "a table such as"),
+    ] {
+        folder.write("cases/cases.toml", text);
+        grade(&folder, "V1").fails_with(message).fails_with("cases.toml");
+    }
+    std::fs::rename(folder.0.join("cases/cases.toml"), folder.0.join("cases/cases.toml.txt")).unwrap();
+    grade(&folder, "V1").fails_with("cases.toml.txt is not read");
+    folder.write("cases/new.input", "a");
+    grade(&folder, "V1").fails_with("new.expected");
+}
+
+#[test]
+fn test_names_a_misnamed_case_and_skips_dot_files() {
+    let folder = assignment();
+    folder.write("grammar", TOKENS);
+    folder.write("cases/._open.input", "\u{5}");
+    folder.write("cases/c.input.txt", "a");
+    let tested = folder.run(&["test", "--cases", "cases"]);
+    assert_has(&tested.err, "rename it to `c.input`");
+    assert_has(&tested.ok(), "2 passed, 0 failed");
+    folder.run(&["test", "--cases", "cases", "--deny-warnings"]).fails_with("c.input.txt");
+}
+
+#[test]
+fn saved_cases_of_format_1_open_whole() {
+    let cases = format!("{ROOT}/tests/saved/cases-format-1");
+    let printed = Folder::new().run(&["grade", "--cases", &cases, "V1", "--gradescope", "-"]).ok();
+    let results: Value = serde_json::from_str(&printed).unwrap();
+    let brief = |test: &Value| json!([test["name"], test["score"], test["visibility"]]);
+    assert_eq!(
+        Value::from_iter(results["tests"].as_array().unwrap().iter().map(brief)),
+        json!([["scope/initial", 3.0, "hidden"], ["scope/unbound", 3.0, "visible"], ["sum", 2.5, "visible"]])
+    );
+    assert_eq!((&results["score"], &results["output_format"]), (&json!(8.5), &json!("text")));
+}
+
+#[test]
+fn a_case_that_goes_wrong_costs_only_its_own_points() {
+    let spec = r#"skip NL '\n'
+token WORD '\w+'
+%
+<s> ::= <WORD>
+%
+S
+%%%
+fn run(&self) -> Result<()> {
+    match self.word.to_string().as_str() {
+        "ask" => print!("{}", std::io::read_to_string(std::io::stdin())?),
+        "crash" => std::process::abort(),
+        "flood" => loop { println!("{:60000}", "x") },
+        "hog" => println!("{}", std::hint::black_box(vec![1u8; 300 << 20]).len()),
+        _ => std::thread::sleep(std::time::Duration::from_secs(1000)),
+    }
+    Ok(())
+}
+%%%
+"#;
+    let folder = Folder::with("ann/grammar", spec);
+    for name in ["ask", "crash", "flood", "hog"] {
+        folder.write(&format!("cases/{name}.input"), name);
+        folder.write(&format!("cases/{name}.expected"), if name == "ask" { "there" } else { "%%%" });
+    }
+    folder.write("cases/ask.stdin", "there\n");
+    let results = grade(&folder, "ann --gradescope -").ok();
+    for part in ["\"score\": 1.0", "the interpreter ended with", "more than 16 MiB", "limit of 256 MiB"] {
+        assert_has(&results, part);
+    }
+    assert_eq!(results.matches("\"failed\"").count(), 3);
+    folder.write("slow/hang.input", "hang");
+    assert_has(&folder.run(&["test", "ann", "--cases", "slow", "--time-limit", "0.1"]).out, "limit of 0.1 s");
+    folder.write("bob/grammar", spec);
+    assert_has(&grade(&folder, "bob --build-limit 0.000001").ok(), "the build took more than");
+}

@@ -1,0 +1,86 @@
+//! The files of a Gradescope autograder: two scripts, the assignment, and the sources of this tool.
+
+use super::{Assignment, Snapshot};
+use crate::{cases, output, project};
+use anyhow::{Result, bail};
+use plcc_generator::files::Origin;
+use std::path::{Path, PathBuf};
+
+const SCRIPTS: [(&str, &str); 2] =
+    [("setup.sh", include_str!("setup.sh")), ("run_autograder", include_str!("run_autograder"))];
+/// What `cargo install` needs of a checkout.
+const TOOL_FILES: [&str; 4] = ["Cargo.toml", "Cargo.lock", "README.md", "build.rs"];
+const TOOL_FOLDERS: [&str; 7] = ["benches", "docs", "examples", "generator", "languages", "runtime", "src"];
+
+type Files = Vec<(PathBuf, Vec<u8>)>;
+
+pub fn write(assignment: &Assignment, cases: &Path, tool_source: Option<&Path>, folder: &Path) -> Result<()> {
+    let mut files = tool(tool_source.unwrap_or(Path::new(env!("CARGO_MANIFEST_DIR"))))?;
+    files.extend(inside("cases", cases::files(&Origin::Disk(cases.to_owned()))?));
+    let Assignment { limits, build_limit, budget, .. } = assignment;
+    let mut flags = vec![format!("--time-limit={}", limits.time.as_secs_f64())];
+    flags.extend(limits.mebibytes.map(|limit| format!("--memory-limit={limit}")));
+    flags.push(format!("--build-limit={}", build_limit.as_secs_f64()));
+    let mut carry = |role: &str, language: Snapshot| {
+        let spec =
+            format!("{role}/{}", language.spec.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
+        files.extend(inside(role, language.files));
+        spec
+    };
+    let base = assignment.base.clone().map(|base| carry("base", base));
+    let model = match assignment.model.as_deref().map(project::open).transpose()? {
+        Some(model) if matches!(model.origin, Origin::Bundled(_)) => Some(model.name()),
+        Some(model) => {
+            let (origin, mut copy) = (model.origin.clone(), Snapshot::of(model)?);
+            ["tests", "examples"].iter().try_for_each(|name| copy.add_programs(&origin, name))?;
+            Some(carry("model", copy))
+        }
+        None => None,
+    };
+    flags.extend(base.iter().map(|spec| format!("--base={}", quoted(spec))));
+    flags.extend(
+        model.iter().map(|spec| format!("--model={} --budget={}", quoted(spec), budget.as_secs_f64())),
+    );
+    let sample = quoted(&base.or(model).unwrap_or("sample".to_owned()));
+    for (name, script) in SCRIPTS {
+        // A checkout on Windows may have changed the ends of the lines.
+        let script =
+            script.replace("\r\n", "\n").replace("SAMPLE", &sample).replace("FLAGS", &flags.join(" "));
+        files.push((name.into(), script.into()));
+    }
+    output::create_files(folder, &files)?;
+    Ok(SCRIPTS.iter().try_for_each(|(name, _)| output::make_executable(&folder.join(name)))?)
+}
+
+/// The teacher's own version is installed, so that Gradescope's scores are the same as the teacher's.
+fn tool(source: &Path) -> Result<Files> {
+    if !source.join("src/grade/run_autograder").exists() {
+        bail!(
+            "the autograder carries the sources of plcc-rs, and they are not in {}\n  help: name a checkout with --tool-source",
+            source.display()
+        );
+    }
+    let mut files = Files::new();
+    let roots = TOOL_FILES.iter().chain(&TOOL_FOLDERS).map(|name| source.join(name));
+    // A package from a registry lacks the crates that it depends on.
+    for root in roots.filter(|root| root.exists()) {
+        let is_source =
+            |it: &walkdir::DirEntry| !cases::is_clutter(it.file_name()) && it.file_name() != "target";
+        for entry in walkdir::WalkDir::new(root).into_iter().filter_entry(is_source) {
+            let path = entry?.into_path();
+            if path.is_file() {
+                files.push((Path::new("plcc-rs").join(path.strip_prefix(source)?), std::fs::read(&path)?));
+            }
+        }
+    }
+    Ok(files)
+}
+
+fn inside(folder: &str, files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Files {
+    files.into_iter().map(|(path, bytes)| (Path::new(folder).join(path), bytes)).collect()
+}
+
+/// As one word of a shell script.
+fn quoted(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
