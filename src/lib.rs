@@ -71,12 +71,15 @@ fn write_modules(origin: &Origin, folder: &Path) -> Result<(), Error> {
     };
     report.lines().for_each(|line| println!("cargo::warning={line}"));
     // A release build's copies of methods are worth their time only to an optimising compiler.
-    let is_optimised = std::env::var("OPT_LEVEL").is_ok_and(|level| level == "2" || level == "3");
-    let profile = if is_optimised { Profile::Release } else { Profile::Default };
+    let profile = match std::env::var("OPT_LEVEL").as_deref() {
+        Ok("2" | "3") => Profile::Release,
+        Ok("0") => Profile::Unoptimised,
+        _ => Profile::Default,
+    };
     for module in emit::modules(&language, &files, profile) {
         let path = folder.join(&module.path);
-        let written =
-            fs::create_dir_all(path.parent().unwrap_or(folder)).and_then(|()| fs::write(&path, module.text));
+        let written = fs::create_dir_all(path.parent().unwrap_or(folder))
+            .and_then(|()| fs::write(&path, module.with_spec_lines(&files)));
         written.map_err(|error| Error(format!("cannot write {}: {error}", path.display())))?;
     }
     Ok(())

@@ -12,6 +12,7 @@ pub mod flatten;
 pub mod grammar;
 mod layer;
 pub mod names;
+pub mod plan;
 pub mod port;
 mod project;
 mod read;
@@ -19,6 +20,8 @@ pub mod scanner;
 pub mod semantics;
 pub mod spec;
 pub mod table_parser;
+#[cfg(test)]
+mod testing;
 
 pub use project::{Depth, Project};
 
@@ -40,15 +43,7 @@ pub struct Language {
 impl Language {
     /// The tables for scanning and parsing without a compiler.
     pub fn syntax(&self) -> Syntax {
-        use plcc_runtime::internal::PatternText;
-        let patterns = &self.scanner.backtracking;
-        Syntax::new(
-            self.scanner.tokens.clone().into(),
-            self.grammar.rule_infos().into(),
-            &self.scanner.table,
-            (!patterns.is_empty()).then(|| PatternText::compile_all(patterns)),
-            self.scanner.skips_compete,
-        )
+        self.scanner.syntax(&self.grammar)
     }
 
     /// Why no interpreter can be generated, if that is so.
@@ -81,7 +76,14 @@ pub fn describe_sets(spec: &Spec) -> Option<String> {
     (!diagnostics.has_errors() && !spec.rules.is_empty()).then(|| grammar.describe_sets())
 }
 
+/// Frees the text that the Rust lexer has kept on this thread. A process that analyses again and
+/// again calls it before each analysis.
+pub fn forget_lexed_text() {
+    proc_macro2::extra::invalidate_current_thread_spans();
+}
+
 /// Runs `work` on a thread whose stack is large enough for any spec within the limits.
+/// The runtime's stack will not do: pest measures the thread's own, and refuses to parse on another.
 pub fn on_large_stack<R: Send>(work: impl Fn() -> R + Sync) -> R {
     let finished = std::thread::scope(|scope| {
         let spawn = |mebibytes: usize| {

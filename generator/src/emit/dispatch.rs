@@ -1,162 +1,68 @@
-//! The methods that pass a call on a nonterminal to its alternative.
-//!
-//! They also guard the stack and give each error its place, so the author does neither.
+//! The methods that pass a call on a nonterminal to its alternative, and one on a `Val` to its kind.
 
-use super::Emitter;
-use super::method::{default_name, guard_text};
-use crate::files::Place;
-use crate::grammar::{ProductionId, Symbol};
-use crate::names::{Namer, ident};
-use crate::semantics::{Class, Method, Role};
-use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
-
-/// The signature under another name and with plain parameters, and the names of those.
-pub(super) fn forwarded(method: &Method, name: &str) -> (syn::Signature, Vec<Ident>) {
-    let (mut signature, mut arguments, mut namer) = (method.signature.clone(), Vec::new(), Namer::default());
-    signature.ident = ident(name);
-    for input in &mut signature.inputs {
-        if let syn::FnArg::Typed(parameter) = input {
-            let wanted = match &*parameter.pat {
-                syn::Pat::Ident(pattern) => syn::ext::IdentExt::unraw(&pattern.ident).to_string(),
-                _ => "argument".to_owned(),
-            };
-            let argument = ident(&namer.claim(wanted.trim_start_matches('_'), &["node", "kind", "result"]));
-            *parameter.pat = syn::parse_quote!(#argument);
-            arguments.push(argument);
-        }
-    }
-    (signature, arguments)
-}
-
-pub(super) fn guard(method: &Method) -> TokenStream {
-    guard_text(method).parse().expect("a guard is valid Rust")
-}
-
-/// If a dispatch does not compile, the likely cause is an override with other types.
-pub(super) fn blame<'a>(declared: &Method, mut overrides: impl Iterator<Item = &'a Method>) -> Place {
-    let types = declared.types();
-    overrides
-        .find(|method| method.types() != types)
-        .map_or(declared.signature_place, |method| method.signature_place)
-}
-
-pub(super) fn guarded_name(method: &Method) -> Ident {
-    format_ident!("{}_guarded_", ident(&method.name.text))
-}
-
-/// A function of its own for one case of a dispatch, which keeps each stack frame small.
-pub(super) fn guarded(method: &Method, body: TokenStream) -> TokenStream {
-    let (mut signature, _) = forwarded(method, &guarded_name(method).to_string());
-    if !method.evaluates() {
-        let guard = guard(method);
-        return quote!(#[inline(never)] pub(crate) #signature { #guard #body });
-    }
-    signature.output = syn::parse_quote!(-> ::std::option::Option<Val>);
-    quote! {
-        #[inline(never)]
-        pub(crate) #signature {
-            rt::internal::go_round(rt::internal::guard())?;
-            rt::internal::go_round(#body)
-        }
-    }
-}
-
-/// The method's result, from `call` of a function that [`guarded`] made.
-pub(super) fn rejoined(method: &Method, call: TokenStream) -> TokenStream {
-    if method.evaluates() { quote!(rt::internal::rejoin(#call)) } else { call }
-}
-
-/// If so, the signature would mean something else in the `impl` of one case.
-pub(super) fn mentions_self_type(method: &Method) -> bool {
-    method.types().iter().any(|ty| ty.split(|c: char| !c.is_alphanumeric()).any(|word| word == "Self"))
-}
-
-pub(super) fn placed(method: &Method, call: TokenStream, span: TokenStream) -> TokenStream {
-    match method.can_fail() {
-        true => quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(error.at(#span)) }),
-        false => call,
-    }
-}
+use super::forward::{self, always_inline, call_outlined, outlined, placed};
+use super::{Emitter, shapes};
+use crate::names::ident;
+use crate::plan::{Case, Dispatch, Route};
+use proc_macro2::TokenStream;
+use quote::quote;
 
 impl Emitter<'_> {
-    /// Whether the dispatch runs an alternative itself. It does so for literals and variables, and
-    /// for all alternatives if, like primitives, none has parts: those are cheaper to run than to call.
-    fn is_inlined(&self, production: ProductionId, alternatives: &[ProductionId]) -> bool {
-        self.is_one_token(production) || self.are_primitives(alternatives)
-    }
-
-    pub(super) fn are_primitives(&self, alternatives: &[ProductionId]) -> bool {
-        alternatives.iter().all(|&it| self.has_no_parts(it))
-    }
-
-    pub(super) fn is_one_token(&self, production: ProductionId) -> bool {
-        matches!(&self.grammar.productions[production].items[..], [only] if only.field.is_some())
-            && self.has_no_parts(production)
-    }
-
-    fn has_no_parts(&self, production: ProductionId) -> bool {
-        self.grammar.productions[production].items.iter().all(|item| matches!(item.symbol, Symbol::Token(_)))
-    }
-
-    /// Gives nothing for a method that no alternative defines, which is then an ordinary one.
-    pub(super) fn node_dispatch(&self, class: &Class, method: &Method) -> Option<(TokenStream, Place)> {
-        let Role::Choice(nonterminal) = class.role else { return None };
-        let (name, productions) = (&method.name.text, &self.grammar.nonterminals[nonterminal].productions);
-        let own = |production: ProductionId| {
-            self.semantics.method(&self.grammar.productions[production].class, name)
-        };
-        let prints = |production: ProductionId| {
-            name == "to_string" && self.prints_itself(&self.grammar.productions[production].class)
-        };
-        let defining: Vec<ProductionId> =
-            productions.iter().copied().filter(|&it| own(it).is_some() || prints(it)).collect();
-        if defining.is_empty() || !method.takes_self() {
-            return None;
+    /// The call of one case's own method.
+    fn call_case(&self, dispatch: &Dispatch, case: &Case, receiver: TokenStream) -> TokenStream {
+        let (declared, ty) = (dispatch.declared, self.names.ty(case.class));
+        let copy = case.method.and_then(|method| self.plan.copy(method));
+        let name = ident(copy.map_or(&declared.name.text, |copy| &copy.name));
+        let generics = |method: &crate::semantics::Method| method.signature.generics.type_params().count();
+        match case.method.is_some_and(|method| generics(method) == generics(declared)) {
+            true => forward::call(declared, quote!(#ty::#name), receiver),
+            false => forward::call_inferring(declared, quote!(#ty::#name), receiver),
         }
-        let (signature, arguments) = forwarded(method, name);
-        let default = ident(&default_name(method));
-        let guard = guard(method);
-        let callee_name = guarded_name(method);
-        let is_shaped = self.shaped_method(nonterminal).is_some_and(|it| std::ptr::eq(it, method));
+    }
+
+    /// Whole items: the method, and the functions that it calls.
+    pub(super) fn node_dispatch(&self, dispatch: &Dispatch) -> TokenStream {
+        let (method, base) = (dispatch.declared, self.names.ty(&dispatch.base.name.text));
+        let arguments = forward::arguments(method);
         let (mut arms, mut callees) = (Vec::new(), Vec::new());
-        for &production in &defining {
-            let ty = self.names.ty(&self.grammar.productions[production].class);
-            let is_inlined = match is_shaped {
-                true => self.inlined_leaves(nonterminal).contains(&production),
-                false => self.is_inlined(production, &defining) || mentions_self_type(method),
+        for case in &dispatch.cases {
+            let ty = self.names.ty(case.class);
+            let call = match case.route {
+                Route::Inline => {
+                    Some(placed(method, self.call_case(dispatch, case, quote!(node)), quote!(self.span())))
+                }
+                Route::Outlined => Some(call_outlined(method, &ty, quote!(node))),
+                Route::ByShape => None,
             };
-            let own_name = &signature.ident;
-            let call = |node: TokenStream| quote!(#ty::#own_name(#node, #(#arguments),*));
-            if is_inlined {
-                let call = placed(method, call(quote!(node)), quote!(self.span()));
-                let guard = mentions_self_type(method).then_some(&guard);
-                arms.push(quote!(Self::#ty(node) => { #guard #call }));
-            } else if !is_shaped {
-                let call = rejoined(method, quote!(#ty::#callee_name(node, #(#arguments),*)));
-                arms.push(quote!(Self::#ty(node) => #call,));
-            }
-            if is_shaped || !is_inlined {
+            arms.extend(call.map(|call| quote!(Self::#ty(node) => #call,)));
+            // The table of shapes needs a function for every case.
+            if case.route != Route::Inline || dispatch.shapes.is_some() {
                 // In the alternative's own `impl`, it is compiled again only when that changes.
-                let callee = guarded(method, placed(method, call(quote!(self)), quote!(self.span)));
+                let callee = outlined(
+                    method,
+                    placed(method, self.call_case(dispatch, case, quote!(self)), quote!(self.span)),
+                );
                 callees.push(quote!(impl #ty { #callee }));
             }
         }
-        if is_shaped {
+        if let Some(table) = shapes::table(self.plan, dispatch) {
             arms.push(quote!(_ => rt::internal::rejoin(self.by_shape_(#(#arguments),*)),));
-            callees.push(self.shape_table(nonterminal, method));
+            callees.push(table);
         }
-        let mut for_others = None;
-        if method.has_body {
-            let mut call = placed(method, quote!(self.#default(#(#arguments),*)), quote!(self.span()));
-            if !self.is_inlined_default(class, method) {
-                for_others = Some(guarded(method, call));
-                call = rejoined(method, quote!(self.#callee_name(#(#arguments),*)));
+        if let Some(default) = &dispatch.default {
+            let mut call =
+                placed(method, self.call_case(dispatch, default, quote!(self)), quote!(self.span()));
+            if default.route != Route::Inline {
+                let callee = outlined(method, call);
+                callees.push(quote!(impl #base { #callee }));
+                call = call_outlined(method, &base, quote!(self));
             }
             arms.push(quote!(_ => #call,));
         }
         let mut body = quote!(match self { #(#arms)* });
-        if let Some(operands) = self.operands_of_primitive(nonterminal, method) {
+        let mut doc = vec![" Passes the call to the alternative that this is."];
+        if let Some(operands) = dispatch.small_operands.map(|parameter| &arguments[parameter]) {
+            doc.push(" The first copy of the `match` is for small integers, which need no further tests.");
             body = quote! {
                 if let Some(small_) = rt::internal::SmallOperands::of(#operands) {
                     let #operands = small_.as_slice();
@@ -165,25 +71,43 @@ impl Emitter<'_> {
                 #body
             };
         }
-        let (base, inline) = (self.names.ty(&class.name.text), self.always_inline());
-        let methods = quote! {
+        let (signature, inline) =
+            (forward::signature(method, &method.name.text), always_inline(self.plan.profile));
+        quote! {
             impl #base {
+                #(#[doc = #doc])*
                 #inline
                 #[allow(unreachable_patterns)]
                 pub #signature { #body }
-
-                #for_others
             }
 
             #(#callees)*
-        };
-        Some((methods, blame(method, defining.iter().filter_map(|&it| own(it)))))
+        }
     }
-}
 
-impl Method {
-    /// The names of its parameters, without `self`.
-    pub fn parameter_names(&self) -> Vec<String> {
-        forwarded(self, &self.name.text).1.iter().map(Ident::to_string).collect()
+    /// The method that tests for each kind, and then whole items: the functions that it calls.
+    pub(super) fn kind_dispatch(&self, dispatch: &Dispatch) -> (TokenStream, TokenStream) {
+        let method = dispatch.declared;
+        let (mut tests, mut callees) = (Vec::new(), Vec::new());
+        for case in &dispatch.cases {
+            let ty = self.names.ty(case.class);
+            let mut call = self.call_case(dispatch, case, quote!(kind));
+            if case.route != Route::Inline {
+                let callee = outlined(method, self.call_case(dispatch, case, quote!(self)));
+                callees.push(quote!(impl #ty { #callee }));
+                call = call_outlined(method, &ty, quote!(kind));
+            }
+            tests.push(quote!(if let Some(kind) = self.get::<#ty>() { return #call; }));
+        }
+        let otherwise =
+            dispatch.default.as_ref().map(|default| self.call_case(dispatch, default, quote!(self)));
+        let (signature, inline) =
+            (forward::signature(method, &method.name.text), always_inline(self.plan.profile));
+        let method = quote! {
+            /// Passes the call to this value's kind, if that overrides the method.
+            #inline
+            #signature { #(#tests)* #otherwise }
+        };
+        (method, quote!(#(#callees)*))
     }
 }

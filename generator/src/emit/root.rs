@@ -1,39 +1,15 @@
 //! The root module: what every block can see, and how the runtime gets at the language.
 
-use super::{Emitter, HEADER, Module, Profile};
+use super::{Emitter, HEADER, Module};
 use crate::grammar::{Form, START};
 use crate::names::ident;
-use crate::semantics::{Class, EVERY_CLASS, Hook, MemberKind, Role};
+use crate::plan::Printing;
+use crate::semantics::{Class, EVERY_CLASS, Hook, Role};
 use proc_macro2::TokenStream;
 use quote::quote;
-use std::collections::HashSet;
 
-/// What semantics can use without an import, unless the spec has something of the same name.
-const PRELUDE: [&str; 20] = [
-    "BigInt",
-    "BigRational",
-    "Binding",
-    "Bindings",
-    "Env",
-    "Error",
-    "Int",
-    "Name",
-    "Node",
-    "Result",
-    "Shared",
-    "Span",
-    "Symbol",
-    "Token",
-    "Val",
-    "Vals",
-    "Var",
-    "exit",
-    "join",
-    "read_byte",
-];
-
-/// They take the place of the standard macros, so that a host can capture what a program prints.
-const PRINT_MACROS: &str = r#"
+const MACROS: &str = r#"
+// These take the place of the standard macros, so that a host can capture what a program prints.
 macro_rules! print {
     ($($text:tt)*) => { ::plcc_runtime::internal::print(::std::format_args!($($text)*)) };
 }
@@ -41,98 +17,104 @@ macro_rules! println {
     () => { print!("\n") };
     ($($text:tt)*) => { print!("{}\n", ::std::format_args!($($text)*)) };
 }
+
+// Checks the stack, Ctrl-C and the limits. It starts each loop, and one function in each cycle of calls.
+// With `?` it returns an error, and else it panics. `KeepFrame` keeps a last call from becoming a jump,
+// with which endless recursion would never run out of stack.
+macro_rules! guard_ {
+    (?) => {
+        ::plcc_runtime::internal::guard()?;
+        let _frame = ::plcc_runtime::internal::KeepFrame;
+    };
+    () => {
+        ::plcc_runtime::internal::guard_or_panic();
+        let _frame = ::plcc_runtime::internal::KeepFrame;
+    };
+}
 "#;
 
 impl Emitter<'_> {
     pub(super) fn root(&self, classes: &[&Class], module_names: &[String]) -> Module {
-        let mut root = Module::new("mod.rs", &format!("{HEADER}{PRINT_MACROS}"));
-        for member in self.semantics.classes.get(EVERY_CLASS).iter().flat_map(|class| &class.members) {
-            if matches!(member.hook, Hook::Import | Hook::Top) {
-                self.copy_member(&mut root, member, Vec::new());
-            }
+        let scope = &self.plan.scope;
+        let mut root = Module::new("mod.rs", &format!("{HEADER}{MACROS}{}", self.tracing_macros()));
+        let for_all = self.semantics.classes.get(EVERY_CLASS).into_iter().flat_map(|class| &class.members);
+        for member in for_all
+            .filter(|it| matches!(it.hook, Hook::Import | Hook::Top))
+            .chain(scope.shared_macros.clone())
+        {
+            self.copy_lines(&mut root, member.text, 0);
         }
         let modules = module_names.iter().map(|name| ident(name));
-        let exported: Vec<Vec<String>> = classes.iter().map(|class| self.exported_names(class)).collect();
-        let types = self.grammar.class_names().map(|class| self.names.type_name(class));
-        let taken: HashSet<&str> = exported.iter().flatten().map(String::as_str).chain(types).collect();
-        let prelude = PRELUDE.iter().filter(|name| !taken.contains(*name)).map(|name| ident(name));
-        let (init_env, tracing) = (self.init_env(taken.contains("Env")), self.tracing_imports());
+        let (from_runtime, collections) =
+            (scope.runtime_names().map(ident), scope.collection_names().map(ident));
+        let (init_env, tracing) = (self.init_env(), self.tracing_items());
         let items = quote! {
+            /// The types of the classes that have no block.
             mod ast;
+            /// A function for each class, which parses it.
             mod parser;
+            /// A module for each block name: the spec's code, and then what was generated for it.
             mod semantics { #(pub mod #modules;)* }
+            /// The scanner's tables, and the names of tokens and rules.
             mod tables;
 
             use ::plcc_runtime as rt;
             use ::plcc_runtime::{Name as _, fail};
-            pub use ::plcc_runtime::{#(#prelude),*};
+            use ::std::collections::{#(#collections),*};
+            pub use ::plcc_runtime::{#(#from_runtime),*};
             pub use self::ast::*;
             #init_env
             #tracing
         };
         root.scaffold(items, self.whole_spec());
-        for ((class, module), names) in
-            classes.iter().zip(module_names).zip(&exported).filter(|(_, names)| !names.is_empty())
-        {
-            root.frame(
-                &format!("pub use self::semantics::{module}::{{{}}};\n", names.join(", ")),
-                class.name.place,
-            );
+        root.frame("\n// Each block sees what the others define.", self.whole_spec());
+        for (class, module) in classes.iter().zip(module_names) {
+            let (module, names) = (ident(module), self.exported_names(class));
+            let names: Vec<_> = names.iter().map(|name| ident(name)).collect();
+            if !names.is_empty() {
+                let line = super::layout::formatted(quote!(pub use self::semantics::#module::{#(#names),*};));
+                root.frame(&format!("\n{}", line.trim_end()), class.name.place);
+            }
         }
-        self.definition(&mut root, !taken.contains("Env"));
+        root.frame("\n", self.whole_spec());
+        self.definition(&mut root);
         root
     }
 
     fn exported_names(&self, class: &Class) -> Vec<String> {
         let own = match class.role {
             Role::Node(_) | Role::Choice(_) => Some(self.names.type_name(&class.name.text).to_owned()),
-            Role::Extension => Some(super::value::trait_name(class)),
+            Role::Extension => Some(super::extension::trait_name(class)),
             Role::Type | Role::Module => None,
         };
         own.into_iter().chain(class.exports().map(|name| name.text.clone())).collect()
     }
 
-    fn init_env(&self, has_own_env: bool) -> TokenStream {
-        let block = self
-            .semantics
-            .classes
-            .get("Env")
-            .filter(|class| matches!(class.role, Role::Extension | Role::Type));
-        let defines = |name: &str| self.semantics.has_function(self.files, name);
-        if block.is_some_and(|class| class.method("init_env").is_some()) || has_own_env && defines("init_env")
-        {
-            return quote!();
-        }
-        let default = (has_own_env && defines("empty") && defines("extend_env")).then(|| {
+    fn init_env(&self) -> Option<TokenStream> {
+        let default = self.plan.scope.can_make_own_env().then(|| {
             quote! {
+                /// The top-level environment starts as one empty frame.
                 impl rt::InitEnv for Env {
                     fn init_env() -> Env { Env::empty().extend_env(Bindings::new()) }
                 }
             }
         });
-        quote! { pub use ::plcc_runtime::InitEnv as _; #default }
+        (!self.plan.scope.has_init_env()).then(|| quote! { pub use ::plcc_runtime::InitEnv as _; #default })
     }
 
-    fn tracing_imports(&self) -> Option<TokenStream> {
-        let inspector = (self.profile == Profile::Traced).then(|| self.inspector())?;
-        Some(quote! {
-            use ::plcc_runtime::internal::record::{AsNothing as _, AsParts as _, AsText as _, TracedLookup as _};
-            #inspector
-        })
-    }
-
-    fn definition(&self, root: &mut Module, uses_runtime_env: bool) {
+    fn definition(&self, root: &mut Module) {
         let start = &self.grammar.nonterminals[START];
         let ty: TokenStream = self.names.holder(start).parse().unwrap_or_default();
-        let parse = self.names.parser(&start.class);
-        let run = self.run();
-        let top_env = self.top_env().filter(|_| uses_runtime_env).unwrap_or(quote!(None));
+        let (parse, run, top_env) = (self.names.parser(&start.class), self.run(), self.top_env());
+        let interpreter =
+            ident(if self.plan.scope.is_taken("interpreter") { "interpreter_" } else { "interpreter" });
         let items = quote! {
             /// Makes an interpreter with its own definitions and its own captured output.
-            pub fn interpreter() -> rt::Interpreter<#ty> {
+            pub fn #interpreter() -> rt::Interpreter<#ty> {
                 rt::Interpreter::new(definition_())
             }
 
+            /// What the runtime needs in order to read and run programs.
             #[doc(hidden)]
             #[allow(unreachable_patterns)]
             pub fn definition_() -> rt::internal::Language<#ty> {
@@ -160,7 +142,11 @@ impl Emitter<'_> {
         };
         let mut classes =
             start.productions.iter().map(|&it| &self.grammar.productions[it].class).chain([&start.class]);
-        let format = if classes.any(|class| self.prints_itself(class)) { "{program}" } else { "{program:?}" };
+        let format = if classes.any(|class| self.plan.scope.printing(class) != Printing::Default) {
+            "{program}"
+        } else {
+            "{program:?}"
+        };
         let print_tree = quote!({
             println!(#format);
             Ok(())
@@ -179,18 +165,10 @@ impl Emitter<'_> {
         })
     }
 
-    /// The first `static` of type `Env`, looking in the start symbol first.
-    fn top_env(&self) -> Option<TokenStream> {
-        let start = self.semantics.classes.get(&self.grammar.nonterminals[START].class);
-        start.into_iter().chain(self.semantics.classes.values()).find_map(|class| {
-            let name = class.members.iter().find_map(|member| match &member.kind {
-                MemberKind::State(state) if self.files.text(state.ty) == "Env" => {
-                    Some(ident(&state.name.text))
-                }
-                _ => None,
-            })?;
-            let owner = (class.role != Role::Module).then(|| self.names.ty(&class.name.text)).into_iter();
-            Some(quote!(Some(Env::clone(&#(#owner::)* #name()))))
-        })
+    fn top_env(&self) -> TokenStream {
+        let Some((class, state)) = self.plan.scope.top_env() else { return quote!(None) };
+        let owner = (class.role != Role::Module).then(|| self.names.ty(&class.name.text)).into_iter();
+        let name = ident(&state.name.text);
+        quote!(Some(Env::clone(&#(#owner::)* #name())))
     }
 }

@@ -1,12 +1,15 @@
 //! Parses the Rust of one block into members. The text itself is never rewritten here.
 
-use super::{Hook, Item, Member, MemberKind, Variable, Variant, method};
+use super::inner::InnerFunctions;
+use super::{Body, Container, Hook, Item, Member, MemberKind, Method, Type, Variable, body};
 use crate::diagnostic::Diagnostic;
 use crate::files::Place;
 use crate::spec::Word;
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use syn::buffer::Cursor;
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
+use syn::visit::Visit;
 use syn::{Token, Visibility};
 
 /// These two keep the parser's recursion within the stack.
@@ -31,24 +34,36 @@ impl Block<'_> {
         Word { text: ident.to_string(), place: self.at(ident.span()) }
     }
 
-    pub fn members(self) -> Result<Vec<Member>, Diagnostic> {
-        let tokens = self.tokens()?;
-        let verbatim = || {
-            let text = self.trimmed(0, self.text.len());
-            vec![Member {
-                hook: self.hook,
-                text,
-                visibility: text.at_start(),
-                layer: self.layer,
-                kind: MemberKind::Verbatim,
-            }]
+    /// Whether a part of the block holds more than space and plain comments.
+    pub fn has_tokens(self, part: Place) -> bool {
+        let text = &self.text[part.start - self.place.start..part.end - self.place.start];
+        !text.trim().is_empty() && text.parse().is_ok_and(|tokens: TokenStream| !tokens.is_empty())
+    }
+
+    /// The members, and the first fault. After a fault, they are those that could still be read.
+    pub fn members(self) -> (Vec<Member>, Option<Diagnostic>) {
+        let tokens = match self.tokens() {
+            Ok(tokens) => tokens,
+            Err(error) => return (Vec::new(), Some(error)),
         };
         let parsed = match self.hook {
-            Hook::Init => syn::Block::parse_within.parse2(tokens).map(|_| verbatim()),
-            Hook::Class => syn::Attribute::parse_outer.parse2(tokens).map(|_| verbatim()),
-            _ => (|input: ParseStream| self.parse_members(input)).parse2(tokens),
+            Hook::Init => syn::Block::parse_within.parse2(tokens.clone()).map(|it| vec![self.init_hook(it)]),
+            Hook::Class => syn::Attribute::parse_outer
+                .parse2(tokens.clone())
+                .map(|attributes| vec![Member { attributes, ..self.verbatim() }]),
+            _ => self.parse_members(tokens.clone(), 0).map(|members| self.with_last_comments(members)),
         };
-        parsed.map_err(|error| self.syntax_error(error.span(), &error.to_string()))
+        let (mut members, fault) = match parsed {
+            Ok(members) => (members, None),
+            Err(error) => {
+                (self.salvage(tokens.clone()), Some(self.syntax_error(error.span(), &error.to_string())))
+            }
+        };
+        for mark in self.marks(tokens) {
+            let holder = members.iter_mut().find(|it| it.text.start <= mark.start && mark.end <= it.text.end);
+            holder.into_iter().for_each(|member| member.marks.push(mark));
+        }
+        (members, fault)
     }
 
     fn tokens(self) -> Result<TokenStream, Diagnostic> {
@@ -83,52 +98,113 @@ impl Block<'_> {
         self.place.part(from..from.max(start + text.trim_end().len()))
     }
 
-    fn parse_members(self, input: ParseStream) -> syn::Result<Vec<Member>> {
-        let (mut members, mut start) = (Vec::new(), 0);
-        while !input.is_empty() {
-            let ahead = input.fork();
-            ahead.call(syn::Attribute::parse_outer)?;
-            let next = self.at(ahead.span()).at_start();
-            let visibility = match ahead.parse()? {
-                Visibility::Inherited => next,
-                written => self.at(written.span()),
-            };
-            let (kind, last) = self.parse_member(input, &ahead, visibility)?;
-            let mut end = last.byte_range().end;
-            let rest_of_line = self.text[end..].split('\n').next().unwrap_or_default();
-            if rest_of_line.trim_start().starts_with("//") && !rest_of_line.trim_start().starts_with("///") {
-                end += rest_of_line.len();
-            }
-            members.push(Member {
-                hook: self.hook,
-                text: self.trimmed(start, end),
-                visibility,
-                layer: self.layer,
-                kind,
-            });
-            start = end;
+    fn member(self, text: Place, kind: MemberKind) -> Member {
+        let (hook, layer, visibility) = (self.hook, self.layer, text.at_start());
+        Member {
+            hook,
+            layer,
+            text,
+            visibility,
+            kind,
+            attributes: vec![],
+            marks: vec![],
+            inner: vec![],
+            calls: vec![],
         }
-        let tail = self.trimmed(start, self.text.len());
-        if tail.start < tail.end {
-            let comments = MemberKind::Item(Item::default());
-            members.push(Member {
-                hook: self.hook,
-                text: tail,
-                visibility: tail.at_start(),
-                layer: self.layer,
-                kind: comments,
-            });
-        }
-        Ok(members)
     }
 
-    /// `ahead` is past the attributes and the visibility. Also gives a span that ends with the member.
+    fn verbatim(self) -> Member {
+        self.member(self.trimmed(0, self.text.len()), MemberKind::Verbatim)
+    }
+
+    /// Its statements count as the body of a function, so that their loops are guarded too.
+    fn init_hook(self, stmts: Vec<syn::Stmt>) -> Member {
+        let mut member = self.verbatim();
+        let code = syn::Block { brace_token: Default::default(), stmts };
+        let mut function = Method::read(self, &syn::parse_quote!(fn init_() -> rt::Result<()>), None);
+        (function.name.place, function.container, function.has_body) =
+            (member.visibility, Container::Other, true);
+        function.body = body::read_statements(self, &code, member.text, member.visibility);
+        member.inner = InnerFunctions::find(self, |finder| finder.visit_block(&code));
+        member.inner.push(function);
+        member
+    }
+
+    fn with_last_comments(self, mut members: Vec<Member>) -> Vec<Member> {
+        let tail =
+            self.trimmed(members.last().map_or(0, |it| it.text.end - self.place.start), self.text.len());
+        members.extend((tail.start < tail.end).then(|| self.member(tail, MemberKind::Item(Item::default()))));
+        members
+    }
+
+    /// Reads each member alone, and a function whose body has the fault without that body.
+    /// So one slip neither hides a class from the editor nor causes errors elsewhere.
+    fn salvage(self, tokens: TokenStream) -> Vec<Member> {
+        let tokens: Vec<TokenTree> = tokens.into_iter().filter(|_| self.hook == Hook::Body).collect();
+        let is_braced =
+            |token: &TokenTree| matches!(token, TokenTree::Group(it) if it.delimiter() == Delimiter::Brace);
+        let ends_member = |token: &TokenTree| {
+            is_braced(token) || matches!(token, TokenTree::Punct(it) if it.as_char() == ';')
+        };
+        let read = |piece: &[TokenTree]| {
+            let (start, (last, head)) = (piece.first()?.span().byte_range().start, piece.split_last()?);
+            let parse = |last: TokenTree| {
+                self.parse_members(head.iter().cloned().chain([last]).collect(), start).ok()
+            };
+            let mut hollow = Group::new(Delimiter::Brace, TokenStream::new());
+            hollow.set_span(last.span());
+            parse(last.clone()).or_else(|| parse(hollow.into()).filter(|_| is_braced(last)))
+        };
+        tokens.split_inclusive(ends_member).filter_map(read).flatten().collect()
+    }
+
+    /// `start` is where the text of the first begins.
+    fn parse_members(self, tokens: TokenStream, mut start: usize) -> syn::Result<Vec<Member>> {
+        let parse = |input: ParseStream| {
+            let mut members = Vec::new();
+            while !input.is_empty() {
+                let ahead = input.fork();
+                let attributes = ahead.call(syn::Attribute::parse_outer)?;
+                let next = self.at(ahead.span()).at_start();
+                let visibility = match ahead.parse()? {
+                    Visibility::Inherited => next,
+                    written => self.at(written.span()),
+                };
+                let rest = input.cursor();
+                let (kind, inner, last) = self.parse_member(input, &ahead, visibility)?;
+                let mut code = Body::default();
+                if !matches!(kind, MemberKind::Method(_)) && inner.is_empty() {
+                    body::note_calls(&mut code, self, tokens_between(rest, input.cursor()));
+                }
+                let mut end = last.byte_range().end;
+                let rest_of_line = self.text[end..].split('\n').next().unwrap_or_default();
+                if rest_of_line.trim_start().starts_with("//")
+                    && !rest_of_line.trim_start().starts_with("///")
+                {
+                    end += rest_of_line.len();
+                }
+                members.push(Member {
+                    visibility,
+                    attributes,
+                    inner,
+                    calls: code.calls,
+                    ..self.member(self.trimmed(start, end), kind)
+                });
+                start = end;
+            }
+            Ok(members)
+        };
+        parse.parse2(tokens)
+    }
+
+    /// `ahead` is past the attributes and the visibility. Also gives the functions inside the member,
+    /// and a span that ends with it.
     fn parse_member(
         self,
         input: ParseStream,
         ahead: ParseStream,
         visibility: Place,
-    ) -> syn::Result<(MemberKind, Span)> {
+    ) -> syn::Result<(MemberKind, Vec<Method>, Span)> {
         let in_body = self.hook == Hook::Body;
         if in_body && ahead.peek(Token![let]) {
             input.call(syn::Attribute::parse_outer)?;
@@ -139,17 +215,18 @@ impl Block<'_> {
             let (_, ty): (Token![:], syn::Type) = (input.parse()?, input.parse()?);
             let (_, value, end): (Token![=], syn::Expr, Token![;]) =
                 (input.parse()?, input.parse()?, input.parse()?);
-            return Ok((MemberKind::Field(self.variable(&name, &ty, &value)), end.span));
+            return Ok((MemberKind::Field(self.variable(&name, &ty, &value)), Vec::new(), end.span));
         }
         if in_body && (ahead.peek(Token![fn]) || ahead.peek2(Token![fn])) {
-            input.call(syn::Attribute::parse_outer)?;
+            let required = self.required(&input.call(syn::Attribute::parse_outer)?)?;
             input.parse::<Visibility>()?;
             let function: syn::TraitItemFn = input.parse()?;
-            let last = function
-                .default
-                .as_ref()
-                .map_or_else(|| function.semi_token.span(), |body| body.brace_token.span.close());
-            return Ok((MemberKind::Method(Box::new(method::read(self, function))), last));
+            let code = function.default.as_ref();
+            let last = code.map_or_else(|| function.semi_token.span(), |body| body.brace_token.span.close());
+            let inner =
+                InnerFunctions::find(self, |finder| code.iter().for_each(|code| finder.visit_block(code)));
+            let method = Method { required, ..Method::read(self, &function.sig, code) };
+            return Ok((MemberKind::Method(Box::new(method)), inner, last));
         }
         let item: syn::Item = input.parse()?;
         let kind = match &item {
@@ -167,76 +244,25 @@ impl Block<'_> {
             }
             _ => MemberKind::Item(self.item(&item, visibility)),
         };
-        Ok((kind, item.span()))
+        let is_item = matches!(kind, MemberKind::Item(_));
+        let inner =
+            if is_item { InnerFunctions::find(self, |finder| finder.visit_item(&item)) } else { Vec::new() };
+        Ok((kind, inner, item.span()))
     }
 
     fn variable(self, name: &syn::Ident, ty: &syn::Type, value: &syn::Expr) -> Variable {
-        Variable { name: self.word(name), ty: self.at(ty.span()), value: self.at(value.span()) }
-    }
-
-    fn item(self, item: &syn::Item, visibility: Place) -> Item {
-        let private = (visibility.start == visibility.end).then_some(visibility);
-        let named = |name: &syn::Ident| Item {
-            name: Some(self.word(name)),
-            private: Vec::from_iter(private),
-            ..Item::default()
-        };
-        let data = |name: &syn::Ident,
-                    attributes: &[syn::Attribute],
-                    generics: &syn::Generics,
-                    variants: Vec<Variant>| Item {
-            variants: generics.params.is_empty().then_some(variants),
-            value_mark: attributes
-                .iter()
-                .find(|it| it.path().is_ident("value"))
-                .map(|mark| self.at(mark.span())),
-            is_type: true,
-            ..named(name)
-        };
-        let variant = |name: Option<&syn::Ident>, fields: &syn::Fields| Variant {
-            name: name.map(syn::Ident::to_string),
-            fields: fields.members().collect(),
-        };
-        match item {
-            syn::Item::Struct(it) => {
-                let mut item = data(&it.ident, &it.attrs, &it.generics, vec![variant(None, &it.fields)]);
-                let hidden = it.fields.iter().filter(|field| matches!(field.vis, Visibility::Inherited));
-                let start = |field: &syn::Field| {
-                    field.ident.as_ref().map_or_else(|| field.ty.span(), syn::Ident::span)
-                };
-                item.private.extend(hidden.map(|field| self.at(start(field)).at_start()));
-                item
-            }
-            syn::Item::Enum(it) => {
-                let variants = it.variants.iter().map(|case| variant(Some(&case.ident), &case.fields));
-                data(&it.ident, &it.attrs, &it.generics, variants.collect())
-            }
-            syn::Item::Impl(it) => self.implementation(it),
-            syn::Item::Fn(it) => named(&it.sig.ident),
-            syn::Item::Type(it) => named(&it.ident),
-            syn::Item::Trait(it) => named(&it.ident),
-            syn::Item::Static(it) => named(&it.ident),
-            syn::Item::Const(it) => named(&it.ident),
-            _ => Item::default(),
+        Variable {
+            name: self.word(name),
+            ty: self.at(ty.span()),
+            value: self.at(value.span()),
+            syntax: Box::new(ty.clone()),
+            resolved: Type::Unknown,
         }
     }
+}
 
-    fn implementation(self, block: &syn::ItemImpl) -> Item {
-        let Some((path, _)) = &block.trait_ else {
-            let private = block.items.iter().filter_map(|item| match item {
-                syn::ImplItem::Fn(it) if matches!(it.vis, Visibility::Inherited) => Some(it.sig.span()),
-                syn::ImplItem::Const(it) if matches!(it.vis, Visibility::Inherited) => {
-                    Some(it.const_token.span)
-                }
-                _ => None,
-            });
-            return Item {
-                private: private.map(|span| self.at(span).at_start()).collect(),
-                ..Item::default()
-            };
-        };
-        let source = |span: Span| self.text[span.byte_range()].to_owned();
-        let implements = path.segments.last().map(|name| (source(name.span()), source(block.self_ty.span())));
-        Item { implements, ..Item::default() }
-    }
+fn tokens_between(start: Cursor, end: Cursor) -> TokenStream {
+    let steps =
+        std::iter::successors(start.token_tree(), |(_, next)| next.token_tree().filter(|_| *next != end));
+    steps.map(|(token, _)| token).collect()
 }

@@ -5,16 +5,14 @@ use crate::files::Edit;
 
 /// A method and the inherited ones that it calls, each with the edits that name it and its parent.
 pub(crate) fn lineage(member: &Member, own_name: String) -> Vec<(&Member, &Method, String, Vec<Edit>)> {
-    let members = std::iter::successors(Some(member), |member| member.method()?.inherited.as_ref());
-    let named = members.enumerate().filter_map(|(depth, member)| {
+    let named = member.with_inherited().enumerate().filter_map(|(depth, member)| {
         let method = member.method()?;
         let ancestor = |depth: usize| format!("{}{}", "super_".repeat(depth), method.name.text);
         let name = if depth == 0 { own_name.clone() } else { ancestor(depth) };
         let calls = method
-            .super_calls
-            .iter()
+            .super_calls()
             .filter(|_| method.inherited.is_some())
-            .map(|&call| (call, ancestor(depth + 1)));
+            .map(|call| (call, ancestor(depth + 1)));
         Some((member, method, name.clone(), calls.chain([(method.name.place, name)]).collect()))
     });
     named.collect()

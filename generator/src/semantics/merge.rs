@@ -19,13 +19,14 @@ const HOOKS: [(&str, Hook); 5] = [
 
 type Classes = IndexMap<String, Class>;
 
+/// Also gives the blocks' syntax errors, since advice on those needs all the classes.
 pub(super) fn classes(
     spec: &Spec,
     grammar: &Grammar,
     files: &Files,
     diagnostics: &mut Diagnostics,
-) -> Classes {
-    let mut classes = Classes::new();
+) -> (Classes, Vec<Diagnostic>) {
+    let (mut classes, mut syntax_errors) = (Classes::new(), Vec::new());
     for (number, layer) in spec.layers.iter().enumerate() {
         for (_, dropped) in spec.dropped_classes.iter().filter(|(layer, _)| *layer == number) {
             classes.shift_remove(dropped);
@@ -36,7 +37,7 @@ pub(super) fn classes(
             }
         }
         for block in &layer.blocks {
-            add_block(&mut classes, block, files, diagnostics);
+            syntax_errors.extend(add_block(&mut classes, block, files, diagnostics));
         }
     }
     let nodes = grammar.productions.iter_enumerated().map(|(index, it)| (&it.class, Role::Node(index)));
@@ -51,7 +52,7 @@ pub(super) fn classes(
             None => Role::Module,
         };
     }
-    classes
+    (classes, syntax_errors)
 }
 
 /// `target` is `Class`, `Class.member` or `Class:hook`.
@@ -84,7 +85,13 @@ fn nothing_to_remove(target: &Word, spec: &Spec, classes: &Classes) -> Diagnosti
     error.suggest(&target.text, known.chain(classes.keys().cloned()).chain(members), otherwise)
 }
 
-fn add_block(classes: &mut Classes, block: &BlockDef, files: &Files, diagnostics: &mut Diagnostics) {
+/// Gives the block's syntax error.
+fn add_block(
+    classes: &mut Classes,
+    block: &BlockDef,
+    files: &Files,
+    diagnostics: &mut Diagnostics,
+) -> Option<Diagnostic> {
     let hook = match &block.hook {
         None => Hook::Body,
         Some(written) => match HOOKS.iter().find(|(name, _)| *name == written.text) {
@@ -93,11 +100,12 @@ fn add_block(classes: &mut Classes, block: &BlockDef, files: &Files, diagnostics
                 let error =
                     Diagnostic::error(format!("there is no hook named `{}`", written.text)).at(written.place);
                 let names = HOOKS.map(|(name, _)| name);
-                return diagnostics.push(error.suggest(
+                diagnostics.push(error.suggest(
                     &written.text,
                     names,
                     format!("the hooks are {}", names.join(", ")),
                 ));
+                return None;
             }
         },
     };
@@ -114,26 +122,20 @@ fn add_block(classes: &mut Classes, block: &BlockDef, files: &Files, diagnostics
     }
     class.name = block.name.clone();
     class.comments.extend(&block.written.comments);
-    match (Block { text: files.text(block.code), place: block.code, hook, layer: block.written.layer })
-        .members()
-    {
-        Ok(members) => members.into_iter().for_each(|member| add_member(class, member, files, diagnostics)),
-        Err(error) => {
-            class.damaged = true;
-            diagnostics.push(error);
-        }
-    }
+    let code = Block { text: files.text(block.code), place: block.code, hook, layer: block.written.layer };
+    let (members, fault) = code.members();
+    members.into_iter().for_each(|member| add_member(class, member, diagnostics));
+    class.damaged |= fault.is_some();
+    fault
 }
 
-fn add_member(class: &mut Class, mut member: Member, files: &Files, diagnostics: &mut Diagnostics) {
+fn add_member(class: &mut Class, mut member: Member, diagnostics: &mut Diagnostics) {
     // The two ways of saying how something prints replace each other.
     let key =
         |member: &Member| member.key().map(|key| if key == "to_string" { "display".to_owned() } else { key });
     let Some(wanted) = key(&member) else {
-        let repeats_import = |old: &Member| {
-            files.text(old.text).trim().starts_with("use ")
-                && files.text(old.text).trim() == files.text(member.text).trim()
-        };
+        let import = |member: &Member| member.item()?.import.clone().filter(|_| !member.has_attribute("cfg"));
+        let repeats_import = |old: &Member| import(old).is_some() && import(old) == import(&member);
         if !class.members.iter().any(repeats_import) {
             class.members.push(member);
         }
@@ -148,7 +150,7 @@ fn add_member(class: &mut Class, mut member: Member, files: &Files, diagnostics:
         return diagnostics.push(error.help("Rust has no overloading: rename one of them, or remove it"));
     }
     if let MemberKind::Method(method) = &mut member.kind
-        && !method.super_calls.is_empty()
+        && method.super_calls().next().is_some()
     {
         method.inherited = Some(old.clone()).filter(|old| old.method().is_some_and(|it| it.has_body));
     }

@@ -1,175 +1,192 @@
-//! What the generator needs to know about a method.
+//! A function that the author wrote, and the facts about it. They all come from syn's tree.
 
-use super::Method;
 use super::block::Block;
-use proc_macro2::{TokenStream, TokenTree};
+use super::{Body, Member, Receiver, Type, body};
+use crate::files::Place;
+use crate::names::Namer;
+use crate::spec::Word;
 use quote::ToTokens;
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
-/// The `new` of one of these is not the spec's own.
-const LIBRARY_TYPES: [&str; 6] = ["Val", "Var", "Shared", "Binding", "Bindings", "Vec"];
-
-pub(super) fn read(block: Block, function: syn::TraitItemFn) -> Method {
-    let mut method = Method {
-        name: block.word(&function.sig.ident),
-        signature_place: block.at(function.sig.span()),
-        signature: function.sig,
-        has_body: function.default.is_some(),
-        calls: Vec::new(),
-        recursion: None,
-        loops: Vec::new(),
-        statements: Vec::new(),
-        mappers: Vec::new(),
-        lookups: Vec::new(),
-        super_calls: Vec::new(),
-        inherited: None,
-    };
-    if let Some(body) = &function.default {
-        note_calls(&mut method, block, body.to_token_stream());
-        method.statements = body.stmts.iter().map(|it| block.at(it.span()).at_start()).collect();
-        let mut self_calls = SelfCalls { name: &method.signature.ident, found: false };
-        self_calls.visit_block(body);
-        let recurses = self_calls.found && method.signature.constness.is_none();
-        method.recursion = recurses.then(|| block.at(body.brace_token.span.open()).at_end());
-        if method.can_fail() {
-            Finder { block, method: &mut method }.visit_block(body);
-        }
-    }
-    method
+#[derive(Clone)]
+pub struct Method {
+    pub name: Word,
+    pub signature: syn::Signature,
+    pub signature_place: Place,
+    /// The types of its parameters, without `self`.
+    pub parameters: Vec<Type>,
+    pub returns: Type,
+    pub container: Container,
+    /// Whether it stands among `use` lines or modules that are not at the top of its block.
+    pub(super) in_own_scope: bool,
+    /// Its `const`. Nothing can be added to the body of such a function.
+    pub const_word: Option<Place>,
+    /// Whether a type in its signature is written with `Self`, which means another type in another `impl`.
+    pub mentions_self_type: bool,
+    /// Whether it has a type parameter or a lifetime, or takes or gives an `impl Trait`.
+    pub is_generic: bool,
+    pub has_body: bool,
+    pub body: Body,
+    pub required: Option<Required>,
+    /// The method that it replaces, if it calls that as `super_NAME`.
+    pub inherited: Option<Member>,
 }
 
-/// Works on tokens, so that it sees into macro calls too.
-fn note_calls(method: &mut Method, block: Block, tokens: TokenStream) {
-    let (mut after_dot, mut tokens) = (false, tokens.into_iter().peekable());
-    let mut after_library_type = false;
-    while let Some(token) = tokens.next() {
-        if let (TokenTree::Ident(name), Some(TokenTree::Group(_))) = (&token, tokens.peek())
-            && !(after_library_type && name == "new")
-        {
-            method.calls.push(name.to_string().trim_start_matches("super_").to_owned());
-        }
-        match &token {
-            TokenTree::Group(group) => note_calls(method, block, group.stream()),
-            TokenTree::Ident(name) if after_dot && (name == "apply_env" || name == "try_apply_env") => {
-                method.lookups.push(block.at(name.span()));
-            }
-            TokenTree::Ident(name) if name.to_string().strip_prefix("super_") == Some(&method.name.text) => {
-                method.super_calls.push(block.at(name.span()));
-            }
-            _ => {}
-        }
-        after_library_type = match &token {
-            TokenTree::Ident(name) => LIBRARY_TYPES.iter().any(|ty| name == ty),
-            TokenTree::Punct(mark) => after_library_type && mark.as_char() == ':',
-            _ => false,
-        };
-        after_dot = matches!(token, TokenTree::Punct(mark) if mark.as_char() == '.');
-    }
+/// What a function stands in.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Container {
+    /// Nothing: it is a member of its block.
+    Block,
+    /// The author's own `impl` of this type.
+    Impl(String),
+    /// A trait, or an `impl` of it.
+    Trait(String),
+    /// Anything else, such as another function.
+    Other,
 }
 
-/// Finds a method's loops, and the closures that it gives to `try_map`.
-struct Finder<'a> {
-    block: Block<'a>,
-    method: &'a mut Method,
-}
-
-impl<'ast> Visit<'ast> for Finder<'_> {
-    fn visit_expr(&mut self, expr: &'ast syn::Expr) {
-        let body = match expr {
-            // In these, `?` would not leave the method.
-            syn::Expr::Closure(_) | syn::Expr::Async(_) | syn::Expr::Const(_) => return,
-            syn::Expr::Loop(it) => Some(&it.body),
-            syn::Expr::While(it) => Some(&it.body),
-            syn::Expr::ForLoop(it) if matches!(*it.expr, syn::Expr::Range(_)) => Some(&it.body),
-            _ => None,
-        };
-        self.method.loops.extend(body.map(|body| self.block.at(body.brace_token.span.open()).at_end()));
-        visit::visit_expr(self, expr);
-    }
-
-    fn visit_expr_call(&mut self, call: &'ast syn::ExprCall) {
-        if let (syn::Expr::Path(function), Some(syn::Expr::Closure(closure))) =
-            (&*call.func, call.args.last())
-            && function.path.segments.last().is_some_and(|name| name.ident == "try_map")
-        {
-            self.method.mappers.push(self.block.at(closure.span()).at_start());
-        }
-        visit::visit_expr_call(self, call);
-    }
-
-    fn visit_item(&mut self, _: &'ast syn::Item) {}
-}
-
-/// Looks for `self.name(..)`, `Self::name(..)` and `name(..)`.
-struct SelfCalls<'a> {
-    name: &'a syn::Ident,
-    found: bool,
-}
-
-impl<'ast> Visit<'ast> for SelfCalls<'_> {
-    fn visit_expr(&mut self, expr: &'ast syn::Expr) {
-        let is_path = |expr: &syn::Expr, wanted: &str| matches!(expr, syn::Expr::Path(path) if path.to_token_stream().to_string().trim_start_matches("Self :: ") == wanted);
-        self.found |= match expr {
-            syn::Expr::MethodCall(call) => call.method == *self.name && is_path(&call.receiver, "self"),
-            syn::Expr::Call(call) => is_path(&call.func, &self.name.to_string()),
-            _ => false,
-        };
-        visit::visit_expr(self, expr);
-    }
-}
-
-fn last_segment(ty: &syn::Type) -> Option<&syn::PathSegment> {
-    match ty {
-        syn::Type::Path(path) => path.path.segments.last(),
-        _ => None,
-    }
-}
-
-pub(crate) fn is_named(ty: &syn::Type, name: &str) -> bool {
-    last_segment(ty).is_some_and(|segment| segment.ident == name)
-}
-
-/// The `T` of a return type `Result<T>`, and whether it was wrapped like that.
-pub(crate) fn returned_value(signature: &syn::Signature) -> Option<(&syn::Type, bool)> {
-    let syn::ReturnType::Type(_, ty) = &signature.output else {
-        return None;
-    };
-    if let Some(segment) = last_segment(ty).filter(|segment| segment.ident == "Result")
-        && let syn::PathArguments::AngleBracketed(arguments) = &segment.arguments
-        && let [syn::GenericArgument::Type(value)] = Vec::from_iter(&arguments.args)[..]
-    {
-        return Some((value, true));
-    }
-    Some((ty, false))
+/// `#[required]` on a default method: each new alternative should define its own.
+#[derive(Clone)]
+pub struct Required {
+    pub place: Place,
+    /// The classes in `#[required(except(..))]`.
+    pub except: Vec<Word>,
+    /// The methods in `#[required(or(..))]`, any of which will do in its place.
+    pub or: Vec<Word>,
 }
 
 impl Method {
+    /// Its types are `Unknown` until all blocks have been read.
+    pub(super) fn read(block: Block, signature: &syn::Signature, code: Option<&syn::Block>) -> Method {
+        let mut words = SignatureWords::default();
+        signature
+            .inputs
+            .iter()
+            .filter(|it| matches!(it, syn::FnArg::Typed(_)))
+            .for_each(|it| words.visit_fn_arg(it));
+        words.visit_return_type(&signature.output);
+        Method {
+            name: block.word(&signature.ident),
+            signature: signature.clone(),
+            signature_place: block.at(signature.span()),
+            parameters: Vec::new(),
+            returns: Type::Unknown,
+            container: Container::Block,
+            in_own_scope: false,
+            const_word: signature.constness.map(|word| block.at(word.span)),
+            mentions_self_type: words.self_type,
+            is_generic: words.impl_trait || !signature.generics.params.is_empty(),
+            has_body: code.is_some(),
+            body: code.map(|code| body::read(block, code)).unwrap_or_default(),
+            required: None,
+            inherited: None,
+        }
+    }
+
     pub fn takes_self(&self) -> bool {
         self.signature.receiver().is_some()
     }
 
+    /// Whether it takes `&self`, as the methods of a shared node or value must.
+    pub fn borrows_self(&self) -> bool {
+        self.signature
+            .receiver()
+            .is_some_and(|it| matches!(it.kind, syn::ReceiverKind::Reference(_, _, None)))
+    }
+
+    /// Whether a statement can be put into its body.
+    pub fn can_be_added_to(&self) -> bool {
+        self.has_body && self.const_word.is_none()
+    }
+
+    /// Whether it is a `drop`, which must not be stopped half way.
+    pub fn is_destructor(&self) -> bool {
+        matches!(&self.container, Container::Trait(name) if name == "Drop")
+    }
+
+    /// Whether an ordinary function can stand in for it: it is not `const`, `async` or `unsafe`.
+    pub fn is_plain(&self) -> bool {
+        self.const_word.is_none()
+            && self.signature.asyncness.is_none()
+            && matches!(self.signature.safety, syn::Safety::Default)
+    }
+
     /// Whether it returns the runtime's `Result`.
     pub fn can_fail(&self) -> bool {
-        returned_value(&self.signature).is_some_and(|(_, wrapped)| wrapped)
+        matches!(self.returns, Type::Result(_))
     }
 
     /// Whether it returns `Result<Val>`.
     pub fn evaluates(&self) -> bool {
-        returned_value(&self.signature).is_some_and(|(ty, wrapped)| wrapped && is_named(ty, "Val"))
+        self.can_fail() && self.returns.on_success().is("Val")
     }
 
     /// Whether it takes or gives a list of values.
     pub fn passes_operands(&self) -> bool {
-        self.types().iter().any(|ty| ty.contains("[Val]") || ty.split(' ').any(|word| word == "Vals"))
+        let mut types = self.parameters.iter().chain([self.returns.on_success()]);
+        types.any(|ty| ty.is_val_slice() || ty.referent().is("Vals"))
     }
 
-    /// The types of the parameters and of the result, as text.
-    pub fn types(&self) -> Vec<String> {
-        let parameters = self.signature.inputs.iter().map(|input| match input {
-            syn::FnArg::Receiver(receiver) => receiver.to_token_stream(),
-            syn::FnArg::Typed(parameter) => parameter.ty.to_token_stream(),
-        });
-        parameters.chain([self.signature.output.to_token_stream()]).map(|tokens| tokens.to_string()).collect()
+    /// Each `super_NAME` in its body, where NAME is its own.
+    pub fn super_calls(&self) -> impl Iterator<Item = Place> {
+        let calls = self
+            .body
+            .calls
+            .iter()
+            .filter(|call| call.name.text.strip_prefix("super_") == Some(&self.name.text));
+        calls.map(|call| call.name.place)
+    }
+
+    /// The names of the methods that it calls on `self`.
+    pub fn own_calls(&self) -> impl Iterator<Item = &str> {
+        self.body.calls.iter().filter(|call| call.on == Receiver::Own).map(|call| call.name.text.as_str())
+    }
+
+    pub fn written_parameters(&self) -> impl Iterator<Item = &syn::PatType> {
+        self.signature.inputs.iter().filter_map(|input| match input {
+            syn::FnArg::Typed(parameter) => Some(parameter),
+            syn::FnArg::Receiver(_) => None,
+        })
+    }
+
+    /// A plain name for each parameter but `self`, for code that passes them on.
+    pub fn parameter_names(&self) -> Vec<String> {
+        let mut namer = Namer::default();
+        let name = |parameter: &syn::PatType| {
+            let wanted = match &*parameter.pat {
+                syn::Pat::Ident(pattern) => pattern.ident.unraw().to_string(),
+                _ => "argument".to_owned(),
+            };
+            namer.claim(wanted.trim_start_matches('_'), &["node", "kind", "result"])
+        };
+        self.written_parameters().map(name).collect()
+    }
+
+    /// Whether the types in the two signatures are spelt alike.
+    pub fn is_spelt_like(&self, other: &Method) -> bool {
+        let spelling = |method: &Method| {
+            let types = method.written_parameters().map(|it| it.ty.to_token_stream());
+            Vec::from_iter(types.chain([method.signature.output.to_token_stream()]).map(|it| it.to_string()))
+        };
+        spelling(self) == spelling(other)
+    }
+}
+
+#[derive(Default)]
+struct SignatureWords {
+    self_type: bool,
+    impl_trait: bool,
+}
+
+impl<'ast> Visit<'ast> for SignatureWords {
+    fn visit_ident(&mut self, name: &'ast syn::Ident) {
+        self.self_type |= name == "Self";
+    }
+
+    fn visit_type_impl_trait(&mut self, ty: &'ast syn::TypeImplTrait) {
+        self.impl_trait = true;
+        visit::visit_type_impl_trait(self, ty);
     }
 }

@@ -1,15 +1,30 @@
 //! The semantics section: its Rust is parsed, merged across layers, and checked against the grammar.
+//!
+//! From `LitExp %%% fn eval(&self, env: &Env) -> Outcome { self.lookup(env) } %%%` comes the [`Class`]
+//! `LitExp`, whose one [`Member`] is a [`Method`] that returns `Result<Val>` and calls `lookup` on `self`.
+//! Later passes read these facts, and never search the text.
 
 mod block;
+mod body;
 mod check;
 mod foreign;
+mod ignored;
+mod inner;
+mod item;
 mod lineage;
+mod marks;
 mod merge;
 mod method;
+mod overrides;
+mod runtime_methods;
 mod syntax_error;
+mod types;
 
+pub use body::{Body, Call, Loop, Receiver, Spot};
+pub use item::{Item, TraitImpl, Variant};
 pub(crate) use lineage::lineage;
-pub(crate) use method::{is_named, returned_value};
+pub use method::{Container, Method, Required};
+pub use types::Type;
 
 use crate::diagnostic::Diagnostics;
 use crate::files::{Files, Place};
@@ -73,6 +88,13 @@ pub struct Member {
     pub visibility: Place,
     pub layer: usize,
     pub kind: MemberKind,
+    pub attributes: Vec<syn::Attribute>,
+    /// The generator's own attributes in it, such as `#[required]`, which Rust must not see.
+    pub marks: Vec<Place>,
+    /// The functions that stand inside it.
+    pub inner: Vec<Method>,
+    /// What a field, a `static` or a `display!` calls. The calls of a function are in its `Body`.
+    pub calls: Vec<Call>,
 }
 
 #[derive(Clone)]
@@ -95,51 +117,9 @@ pub struct Variable {
     pub name: Word,
     pub ty: Place,
     pub value: Place,
-}
-
-#[derive(Clone)]
-pub struct Method {
-    pub name: Word,
-    pub signature: syn::Signature,
-    pub signature_place: Place,
-    pub has_body: bool,
-    /// The name of each function or method that it calls.
-    pub calls: Vec<String>,
-    /// Just inside the `{` of its body, if it calls itself directly.
-    pub recursion: Option<Place>,
-    /// Just inside the `{` of each loop that could run for ever.
-    pub loops: Vec<Place>,
-    /// The start of each statement of its body, without those of inner blocks.
-    pub statements: Vec<Place>,
-    /// The start of each closure that is given to `Vals::try_map`.
-    pub mappers: Vec<Place>,
-    /// Each `.apply_env` and `.try_apply_env`.
-    pub lookups: Vec<Place>,
-    /// Each `super_NAME`, and the inherited method that it means.
-    pub super_calls: Vec<Place>,
-    pub inherited: Option<Member>,
-}
-
-/// Anything that stands at the level of a module.
-#[derive(Clone, Default)]
-pub struct Item {
-    pub name: Option<Word>,
-    /// Where `pub` must be added.
-    pub private: Vec<Place>,
-    /// For an `impl` of a trait: the last names of the trait and of the type.
-    pub implements: Option<(String, String)>,
-    /// For a struct or an enum without generics.
-    pub variants: Option<Vec<Variant>>,
-    /// Its `#[value]`.
-    pub value_mark: Option<Place>,
-    pub is_type: bool,
-}
-
-/// A struct, or one variant of an enum.
-#[derive(Clone)]
-pub struct Variant {
-    pub name: Option<String>,
-    pub fields: Vec<syn::Member>,
+    syntax: Box<syn::Type>,
+    /// What `ty` means. It is worked out only for a `static`.
+    pub resolved: Type,
 }
 
 pub(crate) fn analyse(
@@ -151,8 +131,17 @@ pub(crate) fn analyse(
     if let Some(language) = foreign::language(spec, files) {
         return Semantics { foreign: Some(language), classes: IndexMap::new() };
     }
-    let semantics = Semantics { foreign: None, classes: merge::classes(spec, grammar, files, diagnostics) };
-    check::all(&semantics, grammar, files, diagnostics);
+    let (mut classes, syntax_errors) = merge::classes(spec, grammar, files, diagnostics);
+    types::resolve(&mut classes, grammar);
+    let semantics = Semantics { foreign: None, classes };
+    let model = crate::advice::Model { spec, grammar, semantics: &semantics, files };
+    syntax_errors
+        .into_iter()
+        .for_each(|error| diagnostics.push(crate::advice::on_syntax_error(error, model)));
+    check::all(model, diagnostics);
+    overrides::check(model, diagnostics);
+    ignored::check(model, diagnostics);
+    crate::plan::tracing::check(&semantics, files, diagnostics);
     semantics
 }
 
@@ -166,7 +155,7 @@ impl Member {
             MemberKind::Display(_) => Some("display".to_owned()),
             MemberKind::Item(Item { name: Some(name), .. }) => Some(name.text.clone()),
             MemberKind::Item(item) => {
-                item.implements.as_ref().map(|(name, ty)| format!("impl {name} for {ty}"))
+                item.implements.as_ref().map(|it| format!("impl {}{} for {}", it.name, it.arguments, it.ty))
             }
             MemberKind::Verbatim => None,
         }
@@ -188,6 +177,28 @@ impl Member {
             MemberKind::Method(method) => Some(method),
             _ => None,
         }
+    }
+
+    /// This member, and then each inherited one that it leads to by `super_NAME`.
+    pub fn with_inherited(&self) -> impl Iterator<Item = &Member> {
+        std::iter::successors(Some(self), |member| member.method()?.inherited.as_ref())
+    }
+
+    /// Every function in its text, and in that of what it inherits.
+    pub fn functions(&self) -> impl Iterator<Item = &Method> {
+        self.with_inherited().flat_map(|member| member.method().into_iter().chain(&member.inner))
+    }
+
+    fn each_function_mut(&mut self, work: &mut impl FnMut(&mut Method)) {
+        self.inner.iter_mut().for_each(&mut *work);
+        if let MemberKind::Method(method) = &mut self.kind {
+            work(method);
+            method.inherited.iter_mut().for_each(|member| member.each_function_mut(work));
+        }
+    }
+
+    pub fn has_attribute(&self, name: &str) -> bool {
+        self.attributes.iter().any(|attribute| attribute.path().is_ident(name))
     }
 
     pub fn item(&self) -> Option<&Item> {
@@ -217,6 +228,19 @@ impl Class {
             .find(|item| item.is_type && item.name.as_ref().is_some_and(|name| name.text == self.name.text))
     }
 
+    /// Whether it declares a kind of value under its own name.
+    pub fn is_kind(&self) -> bool {
+        self.own_type().is_some_and(|item| item.value_mark.is_some())
+    }
+
+    /// The arguments of its `display!`.
+    pub fn display(&self) -> Option<Place> {
+        self.members.iter().find_map(|member| match member.kind {
+            MemberKind::Display(arguments) => Some(arguments),
+            _ => None,
+        })
+    }
+
     /// The names that every other block can use.
     pub fn exports(&self) -> impl Iterator<Item = &Word> {
         let in_module = self.role == Role::Module;
@@ -243,13 +267,63 @@ impl Semantics {
     }
 
     /// Whether any block has a function of this name, even inside an `impl` of the author's own.
-    pub fn has_function(&self, files: &Files, name: &str) -> bool {
-        let opening = format!("fn {name}(");
-        self.members().any(|member| files.text(member.text).contains(&opening))
+    pub fn has_function(&self, name: &str) -> bool {
+        self.members().flat_map(Member::functions).any(|function| function.name.text == name)
+    }
+
+    /// The members of a class of the grammar, after those for every class.
+    pub fn members_of(&self, class: &str) -> impl Iterator<Item = &Member> {
+        let classes = [EVERY_CLASS, class].map(|name| self.classes.get(name));
+        classes.into_iter().flatten().flat_map(|class| &class.members)
+    }
+
+    /// Whether a `class` hook derives a trait for a class of the grammar.
+    pub fn derives(&self, class: &str, wanted: &str) -> bool {
+        let hooks = self.members_of(class).filter(|member| member.hook == Hook::Class);
+        hooks.flat_map(|hook| &hook.attributes).any(|attribute| marks::derives(attribute, wanted))
+    }
+
+    /// The class whose methods this one can override: its nonterminal's, or `Val` for a kind of value.
+    pub fn base_of(&self, class: &Class, grammar: &Grammar) -> Option<&Class> {
+        match class.role {
+            Role::Node(production) => {
+                let owner = &grammar.nonterminals[grammar.productions[production].owner];
+                self.classes.get(&owner.class).filter(|base| matches!(base.role, Role::Choice(_)))
+            }
+            _ => self.classes.get("Val").filter(|base| base.role == Role::Extension && class.is_kind()),
+        }
+    }
+
+    /// The names of the classes that can override the methods of `base`, with where each is made.
+    pub fn subclasses<'a>(&'a self, base: &Class, grammar: &'a Grammar) -> Vec<(&'a str, Place)> {
+        match base.role {
+            Role::Choice(nonterminal) => {
+                let alternatives = grammar.nonterminals[nonterminal].productions.iter();
+                alternatives
+                    .map(|&it| &grammar.productions[it])
+                    .map(|it| (it.class.as_str(), it.place))
+                    .collect()
+            }
+            Role::Extension if base.name.text == "Val" => {
+                self.kinds().map(|kind| (kind.name.text.as_str(), kind.name.place)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The subclasses of `base` that do not override `method`.
+    pub fn users_of_default<'a>(
+        &'a self,
+        grammar: &'a Grammar,
+        base: &Class,
+        method: &Method,
+    ) -> Vec<&'a str> {
+        let names = self.subclasses(base, grammar).into_iter().map(|(name, _)| name);
+        names.filter(|name| self.method(name, &method.name.text).is_none()).collect()
     }
 
     /// The blocks that declare a kind of value under their own name.
     pub fn kinds(&self) -> impl Iterator<Item = &Class> {
-        self.classes.values().filter(|class| class.own_type().is_some_and(|item| item.value_mark.is_some()))
+        self.classes.values().filter(|class| class.is_kind())
     }
 }

@@ -1,0 +1,88 @@
+//! The pieces of a generated method that passes its call on to another.
+
+use crate::names::ident;
+use crate::plan::{self, Profile};
+use crate::semantics::Method;
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+pub(super) fn arguments(method: &Method) -> Vec<Ident> {
+    method.parameter_names().iter().map(|name| ident(name)).collect()
+}
+
+/// The signature under another name, and with plain parameters.
+pub(super) fn signature(method: &Method, name: &str) -> syn::Signature {
+    let mut signature = syn::Signature { ident: ident(name), constness: None, ..method.signature.clone() };
+    let parameters = signature.inputs.iter_mut().filter_map(|input| match input {
+        syn::FnArg::Typed(parameter) => Some(parameter),
+        syn::FnArg::Receiver(_) => None,
+    });
+    for (parameter, argument) in parameters.zip(arguments(method)) {
+        *parameter.pat = syn::parse_quote!(#argument);
+    }
+    signature
+}
+
+/// `function(receiver, ..)`, with the arguments that `method` was given.
+pub(super) fn call_inferring(method: &Method, function: TokenStream, receiver: TokenStream) -> TokenStream {
+    let arguments = arguments(method);
+    quote!(#function(#receiver #(, #arguments)*))
+}
+
+/// The same, for a function that has the type parameters of `method`.
+pub(super) fn call(method: &Method, function: TokenStream, receiver: TokenStream) -> TokenStream {
+    let generics = method.signature.generics.params.iter().filter_map(|parameter| match parameter {
+        syn::GenericParam::Type(it) => Some(&it.ident),
+        syn::GenericParam::Const(it) => Some(&it.ident),
+        syn::GenericParam::Lifetime(_) => None,
+    });
+    let generics: Vec<&Ident> = generics.collect();
+    let generics = (!generics.is_empty()).then(|| quote!(::<#(#generics),*>));
+    call_inferring(method, quote!(#function #generics), receiver)
+}
+
+/// `call`, with any error given the place `span` unless it has one.
+pub(super) fn placed(method: &Method, call: TokenStream, span: TokenStream) -> TokenStream {
+    match method.can_fail() {
+        true => quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(error.at(#span)) }),
+        false => call,
+    }
+}
+
+pub(super) fn guard(can_fail: bool) -> TokenStream {
+    plan::guard(can_fail).parse().expect("a guard is valid Rust")
+}
+
+pub(super) fn always_inline(profile: Profile) -> Option<TokenStream> {
+    profile.inlines().then(|| quote!(#[inline(always)]))
+}
+
+pub(super) fn outlined_name(method: &Method) -> Ident {
+    format_ident!("{}_outlined_", ident(&method.name.text))
+}
+
+/// A function of its own for one case of a dispatch.
+pub(super) fn outlined(method: &Method, body: TokenStream) -> TokenStream {
+    let mut signature = signature(method, &outlined_name(method).to_string());
+    if !method.evaluates() {
+        return quote! {
+            /// Is never inlined, which keeps the stack frame of each caller small.
+            #[inline(never)]
+            pub(crate) #signature { #body }
+        };
+    }
+    signature.output = syn::parse_quote!(-> ::std::option::Option<Val>);
+    quote! {
+        /// Is never inlined, which keeps the stack frame of each caller small. An error is put
+        /// aside until `rejoin` fetches it, so that the result fits in one register.
+        #[inline(never)]
+        pub(crate) #signature { rt::internal::go_round(#body) }
+    }
+}
+
+/// The method's result, from a call of what [`outlined`] made in the `impl` of `ty`.
+pub(super) fn call_outlined(method: &Method, ty: &Ident, receiver: TokenStream) -> TokenStream {
+    let name = outlined_name(method);
+    let call = call(method, quote!(#ty::#name), receiver);
+    if method.evaluates() { quote!(rt::internal::rejoin(#call)) } else { call }
+}

@@ -1,0 +1,30 @@
+//! The functions that the members of a block become.
+
+use super::{Emitter, Module};
+use crate::plan;
+use crate::semantics::{Member, MemberKind, Variable};
+
+impl Emitter<'_> {
+    /// Copies a method with those that it inherits, or writes the function for a `static`.
+    pub(super) fn function(&self, module: &mut Module, member: &Member, visibility: &str, depth: usize) {
+        match &member.kind {
+            MemberKind::Method(method) if method.has_body => {
+                member.with_inherited().for_each(|member| self.copy_lines(module, member.text, depth));
+            }
+            MemberKind::State(state) => self.state(module, state, visibility, &"    ".repeat(depth)),
+            _ => {}
+        }
+    }
+
+    fn state(&self, module: &mut Module, state: &Variable, visibility: &str, indent: &str) {
+        let (name, number, place) =
+            (&state.name.text, self.plan.scope.static_number(state), state.name.place);
+        let doc = "/// A `static` of the spec. Each interpreter has its own, which is made on first use.";
+        module.frame(&format!("\n{indent}{doc}\n{indent}{visibility}fn {name}() -> rt::Node<"), place);
+        self.copy(module, state.ty);
+        let guard = plan::guard(false);
+        module.frame(&format!("> {{\n{indent}    rt::internal::state({number}, || {{\n{indent}        {guard}\n{indent}        "), place);
+        self.copy(module, state.value);
+        module.frame(&format!("\n{indent}    }})\n{indent}}}\n"), place);
+    }
+}

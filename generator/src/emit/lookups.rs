@@ -1,0 +1,1 @@
+//! The trait that variable lookups are sent through.

@@ -1,0 +1,40 @@
+//! The method that takes the name of one of the author's, calls it, and adds something to it.
+
+use super::Emitter;
+use super::forward::{self, always_inline, guard, placed};
+use crate::names::ident;
+use crate::semantics::{Class, Method, Role};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+impl Emitter<'_> {
+    /// A whole `impl`.
+    pub(super) fn wrapper(&self, class: &Class, method: &Method) -> Option<TokenStream> {
+        let copy = self.plan.copy(method)?;
+        let wrapper = copy.wrapper.as_ref()?;
+        let (inner, mut doc) = (
+            ident(&wrapper.inner),
+            vec![format!(" Calls the spec's method, which is `{}` above.", wrapper.inner)],
+        );
+        let mut body = forward::call(method, quote!(Self::#inner), quote!(self));
+        if wrapper.is_shaped {
+            doc.push(" This call is for a node of any shape.".to_owned());
+            let (guard, call) =
+                (guard(true), forward::call(method, quote!(Self::#inner::<()>), quote!(self)));
+            body = quote!(#guard #call);
+        }
+        if wrapper.places_errors {
+            doc.push(" An error that has no place yet gets that of this node.".to_owned());
+            let span =
+                if matches!(class.role, Role::Choice(_)) { quote!(self.span()) } else { quote!(self.span) };
+            body = placed(method, body, span);
+        }
+        if let Some(traced) = &wrapper.traced {
+            doc.push(" The call is recorded for `plcc-rs trace`.".to_owned());
+            body = self.recorded(class, method, traced, body);
+        }
+        let (ty, inline) = (self.names.ty(&class.name.text), always_inline(self.plan.profile));
+        let signature = forward::signature(method, &copy.name);
+        Some(quote!(impl #ty { #(#[doc = #doc])* #inline pub #signature { #body } }))
+    }
+}

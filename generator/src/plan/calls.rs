@@ -1,0 +1,149 @@
+//! The call graph of the author's functions.
+//!
+//! Types are not known here, so `x.eval()` counts as a call of every method named `eval`. The graph
+//! may thus have calls that never happen, which at worst costs a guard.
+
+use super::FunctionId;
+use crate::Language;
+use crate::semantics::{Call, Class, Container, Member, Method, Receiver, Role};
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+use std::collections::{HashMap, HashSet};
+
+pub(super) struct CallGraph<'a> {
+    /// A node is a function, or else a [`Group`].
+    graph: DiGraph<Option<&'a Method>, ()>,
+    nodes: HashMap<FunctionId, NodeIndex>,
+}
+
+/// The functions that one call could mean. With a node for each group, the graph stays small when
+/// a thousand methods each call `eval`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Group {
+    Named(String),
+    Methods(String),
+    Free(String),
+    OfType(String, String),
+}
+
+struct Builder<'a> {
+    language: &'a Language,
+    calls: CallGraph<'a>,
+    groups: HashMap<Group, NodeIndex>,
+    /// The author's aliases and traits, and what they import: a call on one could mean any type.
+    stand_ins: HashSet<&'a str>,
+}
+
+impl<'a> CallGraph<'a> {
+    pub fn new(language: &'a Language) -> CallGraph<'a> {
+        let items = language.semantics.members().filter_map(Member::item).filter(|item| !item.is_type);
+        let stand_ins = items.flat_map(|item| item.bound_names()).collect();
+        let calls = CallGraph { graph: DiGraph::new(), nodes: HashMap::new() };
+        let mut builder = Builder { language, calls, groups: HashMap::new(), stand_ins };
+        let members = || {
+            language
+                .semantics
+                .classes
+                .values()
+                .flat_map(|class| class.members.iter().map(move |it| (class, it)))
+        };
+        members().for_each(|(class, member)| builder.add_functions(class, member));
+        for (class, member) in members() {
+            member.functions().for_each(|function| builder.add_calls(class, function));
+        }
+        builder.calls
+    }
+
+    pub fn functions(&self) -> impl Iterator<Item = &'a Method> {
+        self.graph.node_weights().flatten().copied()
+    }
+
+    /// Whether a function calls nothing that the spec defines.
+    pub fn calls_nothing(&self, function: &Method) -> bool {
+        self.graph.neighbors(self.nodes[&function.name.place]).next().is_none()
+    }
+
+    /// The functions that can come to call themselves without passing any of `cuts`.
+    pub fn on_cycles(&self, cuts: &HashSet<FunctionId>) -> Vec<&'a Method> {
+        let is_kept = |function: &Option<&Method>| function.is_none_or(|it| !cuts.contains(&it.name.place));
+        let rest =
+            self.graph.filter_map(|_, function| is_kept(function).then_some(*function), |_, ()| Some(()));
+        let calls_itself = |node: NodeIndex| rest.edges(node).any(|edge| edge.target() == node);
+        let components = petgraph::algo::kosaraju_scc(&rest).into_iter();
+        let cycles = components.filter(|nodes| nodes.len() > 1 || calls_itself(nodes[0]));
+        cycles.flatten().filter_map(|node| rest[node]).collect()
+    }
+}
+
+impl<'a> Builder<'a> {
+    fn add_functions(&mut self, class: &Class, member: &'a Member) {
+        for (depth, member) in member.with_inherited().enumerate() {
+            for function in member.method().into_iter().chain(&member.inner) {
+                let node = self.calls.graph.add_node(Some(function));
+                self.calls.nodes.insert(function.name.place, node);
+                let is_inherited = depth > 0 && function.container == Container::Block;
+                let name = format!("{}{}", if is_inherited { "super_" } else { "" }, function.name.text);
+                let owner = match &function.container {
+                    Container::Block if class.role != Role::Module => {
+                        Some(Group::OfType(class.name.text.clone(), name.clone()))
+                    }
+                    Container::Block | Container::Other => Some(Group::Free(name.clone())),
+                    Container::Impl(ty) => Some(Group::OfType(ty.clone(), name.clone())),
+                    // These always have a guard, so it does no harm to miss a call of one.
+                    Container::Trait(_) => None,
+                };
+                let methods = function.takes_self().then(|| Group::Methods(name.clone()));
+                for group in [Group::Named(name)].into_iter().chain(owner).chain(methods) {
+                    let group = *self.groups.entry(group).or_insert_with(|| self.calls.graph.add_node(None));
+                    self.calls.graph.add_edge(group, node, ());
+                }
+            }
+        }
+    }
+
+    fn add_calls(&mut self, class: &Class, caller: &Method) {
+        let super_calls: Vec<_> = caller.super_calls().collect();
+        let inherited = caller.inherited.as_ref().and_then(Member::method);
+        for call in &caller.body.calls {
+            let callee = match inherited.filter(|_| super_calls.contains(&call.name.place)) {
+                Some(inherited) => self.calls.nodes.get(&inherited.name.place),
+                None => self.groups.get(&self.group(class, caller, call)),
+            };
+            if let Some(&callee) = callee {
+                self.calls.graph.add_edge(self.calls.nodes[&caller.name.place], callee, ());
+            }
+        }
+    }
+
+    fn group(&self, class: &Class, caller: &Method, call: &Call) -> Group {
+        let name = call.name.text.clone();
+        let is_parameter = |ty: &str| caller.signature.generics.type_params().any(|it| it.ident == ty);
+        match &call.on {
+            Receiver::Nothing => Group::Free(name),
+            Receiver::Value => Group::Methods(name),
+            Receiver::Own if caller.container == Container::Block && class.method(&name).is_some() => {
+                self.of_type(&class.name.text, name)
+            }
+            Receiver::Path(ty)
+                if ty.starts_with(char::is_uppercase)
+                    && !self.stand_ins.contains(&**ty)
+                    && !is_parameter(ty) =>
+            {
+                // A class whose name Rust needs has a `_` after it.
+                let class =
+                    ty.strip_suffix('_').filter(|_| !self.language.semantics.classes.contains_key(ty));
+                self.of_type(class.unwrap_or(ty), name)
+            }
+            Receiver::Own | Receiver::Path(_) => Group::Named(name),
+        }
+    }
+
+    fn of_type(&self, ty: &str, name: String) -> Group {
+        let class = self.language.semantics.classes.get(ty);
+        let is_base = class.is_some_and(|class| matches!(class.role, Role::Choice(_)) || ty == "Val");
+        match class.and_then(|class| class.method(&name)) {
+            Some(method) if is_base && method.takes_self() => Group::Methods(name),
+            _ => Group::OfType(ty.to_owned(), name),
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! How a call on a nonterminal reaches its alternative, and a call on a `Val` its kind.
+
+use super::calls::CallGraph;
+use super::copies::SHORT;
+use super::{FunctionId, Printing, Profile, Scope, Shapes, shapes};
+use crate::Language;
+use crate::files::Place;
+use crate::grammar::{Grammar, ProductionId, Symbol};
+use crate::names::Names;
+use crate::semantics::{Class, Method, Role};
+use std::collections::{HashMap, HashSet};
+
+pub(crate) struct Dispatch<'a> {
+    pub base: &'a Class,
+    pub declared: &'a Method,
+    /// The alternatives or kinds that override it.
+    pub cases: Vec<Case<'a>>,
+    /// The base's own body, if it has one.
+    pub default: Option<Case<'a>>,
+    /// For the method that is called by shape: the shapes of each case.
+    pub shapes: Option<Vec<Shapes>>,
+    /// The parameter with a primitive's operands, if it gets a copy for one or two small integers.
+    pub small_operands: Option<usize>,
+}
+
+pub(crate) struct Case<'a> {
+    pub class: &'a str,
+    /// Absent where `display!` stands in for `to_string`.
+    pub method: Option<&'a Method>,
+    pub(super) production: Option<ProductionId>,
+    /// Whether it is cheaper to run than to call, as literals, variables and primitives are.
+    pub(super) is_cheap: bool,
+    pub route: Route,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Route {
+    /// It runs inside the dispatch, which is inlined in its caller.
+    Inline,
+    /// It has a function of its own, which keeps the caller's stack frame small.
+    Outlined,
+    /// A table gives the copy for the node's shape.
+    ByShape,
+}
+
+pub(super) fn find<'a>(
+    language: &'a Language,
+    scope: &Scope,
+    graph: &CallGraph,
+) -> HashMap<FunctionId, Dispatch<'a>> {
+    let mut dispatches = HashMap::new();
+    for base in language.semantics.classes.values() {
+        for declared in base.methods().filter(|method| method.takes_self()) {
+            let cases = match base.role {
+                Role::Choice(nonterminal) => alternatives(
+                    language,
+                    scope,
+                    &language.grammar.nonterminals[nonterminal].productions,
+                    declared,
+                ),
+                Role::Extension if base.name.text == "Val" => kinds(language, graph, declared),
+                _ => continue,
+            };
+            let is_cheap = base.role == Role::Extension || declared.body.size <= SHORT;
+            let default =
+                declared.has_body.then(|| Case::new(&base.name.text, Some(declared), None, is_cheap));
+            if !cases.is_empty() {
+                let dispatch =
+                    Dispatch { base, declared, cases, default, shapes: None, small_operands: None };
+                dispatches.insert(declared.name.place, dispatch);
+            }
+        }
+    }
+    dispatches
+}
+
+fn alternatives<'a>(
+    language: &'a Language,
+    scope: &Scope,
+    all: &[ProductionId],
+    declared: &Method,
+) -> Vec<Case<'a>> {
+    let (grammar, name) = (&language.grammar, &declared.name.text);
+    let class = |production: ProductionId| &grammar.productions[production].class;
+    let own = |production: ProductionId| language.semantics.method(class(production), name);
+    let prints = |production: ProductionId| {
+        name == "to_string" && scope.printing(class(production)) != Printing::Default
+    };
+    let defining: Vec<ProductionId> =
+        all.iter().copied().filter(|&it| own(it).is_some() || prints(it)).collect();
+    let are_primitives = are_primitives(grammar, &defining);
+    let case = |&it: &ProductionId| {
+        Case::new(class(it), own(it), Some(it), are_primitives || is_one_token(grammar, it))
+    };
+    defining.iter().map(case).collect()
+}
+
+fn kinds<'a>(language: &'a Language, graph: &CallGraph, declared: &Method) -> Vec<Case<'a>> {
+    let case = |kind: &'a Class| {
+        let method = kind.method(&declared.name.text)?;
+        Some(Case::new(&kind.name.text, Some(method), None, graph.calls_nothing(method)))
+    };
+    language.semantics.kinds().filter_map(case).collect()
+}
+
+/// Whether they hold only tokens, as `+` and `add1` do.
+pub(super) fn are_primitives(grammar: &Grammar, productions: &[ProductionId]) -> bool {
+    let mut items = productions.iter().flat_map(|&it| &grammar.productions[it].items);
+    items.all(|item| matches!(item.symbol, Symbol::Token(_)))
+}
+
+/// Whether it is one captured token, as a literal or a variable is.
+fn is_one_token(grammar: &Grammar, production: ProductionId) -> bool {
+    matches!(&grammar.productions[production].items[..], [only] if only.field.is_some())
+        && are_primitives(grammar, &[production])
+}
+
+impl<'a> Case<'a> {
+    fn new(
+        class: &'a str,
+        method: Option<&'a Method>,
+        production: Option<ProductionId>,
+        is_cheap: bool,
+    ) -> Case<'a> {
+        Case { class, method, production, is_cheap, route: Route::Outlined }
+    }
+}
+
+impl<'a> Dispatch<'a> {
+    pub(super) fn all_cases(&self) -> impl Iterator<Item = &Case<'a>> {
+        self.cases.iter().chain(&self.default)
+    }
+
+    pub(super) fn choose_routes(
+        &mut self,
+        language: &Language,
+        names: &Names,
+        guarded: &HashSet<FunctionId>,
+        profile: Profile,
+    ) {
+        let can_be_inline =
+            |case: &Case| case.is_cheap && case.method.is_none_or(|it| !guarded.contains(&it.name.place));
+        // With `Self` in it, the signature would mean something else in the `impl` of one case.
+        let must_be_inline = self.declared.mentions_self_type;
+        for case in self.cases.iter_mut().filter(|case| must_be_inline || can_be_inline(case)) {
+            case.route = Route::Inline;
+        }
+        let Role::Choice(nonterminal) = self.base.role else {
+            return self.default.iter_mut().for_each(|default| default.route = Route::Inline);
+        };
+        if profile != Profile::Release {
+            return;
+        }
+        // In an incremental build, this would make an edit to the default recompile all its callers.
+        if let Some(default) = self.default.as_mut().filter(|default| can_be_inline(default)) {
+            default.route = Route::Inline;
+        }
+        if !are_primitives(&language.grammar, &language.grammar.nonterminals[nonterminal].productions) {
+            shapes::specialise(self, &language.grammar, names);
+        } else if self.declared.evaluates() {
+            self.small_operands = self.declared.parameters.iter().position(|ty| ty.is_val_slice());
+        }
+    }
+
+    /// If the dispatch does not compile, the likely cause is an override with other types.
+    pub fn blame(&self) -> Place {
+        let odd =
+            self.cases.iter().filter_map(|case| case.method).find(|it| !it.is_spelt_like(self.declared));
+        odd.unwrap_or(self.declared).signature_place
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Route::{self, ByShape, Inline, Outlined};
+    use crate::plan::{Plan, Profile};
+    use crate::testing::analyse;
+
+    fn routes(name_body: &str, profile: Profile) -> Vec<Route> {
+        let analysed = analyse(&format!(
+            "Exp %%% fn eval(&self) -> Result<Val>; %%%
+            Lit %%% fn eval(&self) -> Result<Val> {{ Val::parse_int(&self.num) }} %%%
+            Name %%% fn eval(&self) -> Result<Val> {{ {name_body} }} %%%
+            Add %%% fn eval(&self) -> Result<Val> {{ self.left.eval() }} %%%"
+        ));
+        let (plan, eval) =
+            (Plan::new(&analysed.language, profile), analysed.language.semantics.method("Exp", "eval"));
+        plan.dispatch(eval.unwrap()).unwrap().cases.iter().map(|case| case.route).collect()
+    }
+
+    #[test]
+    fn literals_and_variables_run_inline() {
+        assert_eq!(routes("todo!()", Profile::Default), [Inline, Inline, Outlined]);
+        assert_eq!(routes("todo!()", Profile::Release), [Inline, Inline, ByShape]);
+    }
+
+    #[test]
+    fn one_that_recurses_does_not() {
+        assert_eq!(routes("meaning().eval()", Profile::Default), [Inline, Outlined, Outlined]);
+        assert_eq!(routes("meaning().eval()", Profile::Release), [Inline, ByShape, ByShape]);
+    }
+}

@@ -1,0 +1,133 @@
+//! Decides all that the printers in `emit` then write. From
+//!
+//! ```text
+//! Exp    %%% fn eval(&self, env: &Env) -> Result<Val>; %%%
+//! LitExp %%% fn eval(&self, env: &Env) -> Result<Val> { Ok(self.value.clone()) } %%%
+//! IfExp  %%% fn eval(&self, env: &Env) -> Result<Val> { self.branch(env)?.eval(env) } %%%
+//! ```
+//!
+//! the plan says that `Exp::eval` is a dispatch, which runs `LitExp::eval` inline and calls
+//! `IfExp::eval` out of line, and that the copy of `IfExp::eval` starts with a guard.
+
+mod calls;
+mod copies;
+mod dispatch;
+mod edits;
+mod guards;
+pub(crate) mod lookups;
+mod probes;
+mod scope;
+mod shapes;
+pub(crate) mod tracing;
+
+pub(crate) use copies::Copy;
+pub(crate) use dispatch::{Case, Dispatch, Route};
+pub use edits::as_typed;
+pub(crate) use edits::guard;
+pub use probes::{Probe, probes};
+pub(crate) use scope::{Printing, Scope};
+pub(crate) use shapes::{Fact, Shapes};
+
+use crate::Language;
+use crate::files::{Edit, Place};
+use crate::grammar::NonterminalId;
+use crate::names::Names;
+use crate::semantics::{Class, Method, Role};
+use calls::CallGraph;
+use std::collections::{HashMap, HashSet};
+
+/// What the generated code is tuned for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Profile {
+    /// Compiled incrementally.
+    Default,
+    /// Compiled as one unit, with a copy of the evaluating method for each usual shape of a node.
+    Release,
+    /// Records each step for `plcc-rs trace`.
+    Traced,
+    /// Like `Default`, and tells `plcc-rs compare` of each method and branch that a run reaches.
+    Probed,
+    /// For a host's debug build.
+    Unoptimised,
+}
+
+impl Profile {
+    /// Without an optimiser, inlining only makes stack frames larger. A traced build is for looking
+    /// at, so it is left quick to compile.
+    pub(crate) fn inlines(self) -> bool {
+        !matches!(self, Profile::Traced | Profile::Unoptimised)
+    }
+}
+
+/// Stands for one of the author's functions: it is the place of its name.
+type FunctionId = Place;
+
+pub(crate) struct Plan<'a> {
+    pub language: &'a Language,
+    pub profile: Profile,
+    pub names: Names,
+    pub scope: Scope<'a>,
+    /// By the method that is dispatched.
+    dispatches: HashMap<FunctionId, Dispatch<'a>>,
+    guarded: HashSet<FunctionId>,
+    copies: HashMap<FunctionId, Copy>,
+    /// Every change to the author's text, in order.
+    edits: Vec<Edit>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(language: &'a Language, profile: Profile) -> Plan<'a> {
+        let names = Names::new(&language.grammar);
+        // What every block can see, and how each type prints.
+        let scope = Scope::new(language, &names);
+        // Which function may call which.
+        let graph = CallGraph::new(language);
+        // Which methods are overridden, and which overrides are too costly to run inline.
+        let mut dispatches = dispatch::find(language, &scope, &graph);
+        // Every cycle of calls passes a guard.
+        let guarded = guards::choose(&graph, dispatches.values());
+        // How each override is reached.
+        dispatches.values_mut().for_each(|it| it.choose_routes(language, &names, &guarded, profile));
+        let (copies, edits) = Default::default();
+        let mut plan = Plan { language, profile, names, scope, dispatches, guarded, copies, edits };
+        // The name of each method's copy, what wraps it, and whether it is inlined.
+        plan.copies = copies::decide(&plan);
+        // All of that, as edits to the author's text.
+        plan.edits = edits::gather(&plan);
+        plan
+    }
+
+    /// If an alternative or a kind overrides this method, how a call finds the right one.
+    pub fn dispatch(&self, method: &Method) -> Option<&Dispatch<'a>> {
+        self.dispatches.get(&method.name.place)
+    }
+
+    /// The dispatch that calls this method of an alternative or of a kind.
+    fn dispatch_to(&self, class: &Class, method: &Method) -> Option<&Dispatch<'a>> {
+        let base = self.language.semantics.base_of(class, &self.language.grammar)?;
+        self.dispatch(base.method(&method.name.text)?)
+    }
+
+    /// Whether a method is an alternative's version of one that its nonterminal declares.
+    pub fn overrides_in_alternative(&self, class: &Class, method: &Method) -> bool {
+        matches!(class.role, Role::Node(_)) && self.dispatch_to(class, method).is_some()
+    }
+
+    /// The method of a nonterminal that is called by shape.
+    pub fn shaped_method(&self, nonterminal: NonterminalId) -> Option<&'a Method> {
+        let class =
+            self.language.semantics.classes.get(&self.language.grammar.nonterminals[nonterminal].class)?;
+        class.methods().find(|method| self.dispatch(method).is_some_and(|it| it.shapes.is_some()))
+    }
+
+    /// How a method of a block is copied, if it has a body.
+    pub fn copy(&self, method: &Method) -> Option<&Copy> {
+        self.copies.get(&method.name.place)
+    }
+
+    /// The changes to one piece of the author's text.
+    pub fn edits_in(&self, text: Place) -> &[Edit] {
+        let from = |offset: Place| self.edits.partition_point(|(place, _)| place.at_start() < offset);
+        &self.edits[from(text.at_start())..from(text.at_end())]
+    }
+}

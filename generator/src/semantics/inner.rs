@@ -1,0 +1,75 @@
+//! Finds the functions that stand inside a member: in an `impl`, a trait, a module or another function.
+
+use super::block::Block;
+use super::{Container, Method, body};
+use syn::visit::{self, Visit};
+
+pub(super) struct InnerFunctions<'a> {
+    block: Block<'a>,
+    container: Container,
+    has_own_scope: bool,
+    found: Vec<Method>,
+}
+
+impl<'a> InnerFunctions<'a> {
+    /// Those that `walk` comes to.
+    pub fn find(block: Block<'a>, walk: impl FnOnce(&mut Self)) -> Vec<Method> {
+        let mut finder =
+            InnerFunctions { block, container: Container::Other, has_own_scope: false, found: Vec::new() };
+        walk(&mut finder);
+        let in_own_scope = finder.has_own_scope;
+        finder.found.into_iter().map(|function| Method { in_own_scope, ..function }).collect()
+    }
+
+    fn add(&mut self, signature: &syn::Signature, code: &syn::Block) {
+        let container = std::mem::replace(&mut self.container, Container::Other);
+        self.found
+            .push(Method { container: container.clone(), ..Method::read(self.block, signature, Some(code)) });
+        self.visit_block(code);
+        self.container = container;
+    }
+
+    /// For the call graph, a macro is a function that can be called and cannot be changed.
+    fn add_macro(&mut self, name: &syn::Ident, rules: &syn::Macro) {
+        let mut function = Method::read(self.block, &syn::parse_quote!(fn any()), None);
+        function.name = self.block.word(name);
+        function.name.text.push('!');
+        function.container = Container::Other;
+        body::note_calls(&mut function.body, self.block, rules.tokens.clone());
+        self.found.push(function);
+    }
+}
+
+pub(super) fn last_name(path: &syn::Path) -> String {
+    path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
+}
+
+impl<'ast> Visit<'ast> for InnerFunctions<'_> {
+    fn visit_item(&mut self, item: &'ast syn::Item) {
+        self.has_own_scope |= matches!(item, syn::Item::Mod(_) | syn::Item::Use(_) | syn::Item::Type(_));
+        let container = match item {
+            syn::Item::Fn(it) => return self.add(&it.sig, &it.block),
+            syn::Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) => {
+                return self.add_macro(name, mac);
+            }
+            syn::Item::Trait(it) => Container::Trait(it.ident.to_string()),
+            syn::Item::Impl(it) => match (&it.trait_, &*it.self_ty) {
+                (Some((path, _)), _) => Container::Trait(last_name(path)),
+                (None, syn::Type::Path(ty)) => Container::Impl(last_name(&ty.path)),
+                _ => Container::Other,
+            },
+            _ => Container::Other,
+        };
+        let outer = std::mem::replace(&mut self.container, container);
+        visit::visit_item(self, item);
+        self.container = outer;
+    }
+
+    fn visit_impl_item_fn(&mut self, function: &'ast syn::ImplItemFn) {
+        self.add(&function.sig, &function.block);
+    }
+
+    fn visit_trait_item_fn(&mut self, function: &'ast syn::TraitItemFn) {
+        function.default.iter().for_each(|code| self.add(&function.sig, code));
+    }
+}
