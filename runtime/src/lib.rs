@@ -33,7 +33,7 @@ mod val;
 mod vals;
 
 pub use bindings::{Binding, Bindings};
-pub use env::*;
+pub use env::{Env, InitEnv, SetLocal, references};
 pub use error::{Error, Limit, Result};
 pub use heap::{Int, Kind, Metered, Node, Shared, Val, Var, on_large_stack};
 pub use host::interpreter::Interpreter;
@@ -49,7 +49,7 @@ pub use vals::Vals;
 /// For generated code and for the `plcc-rs` tool of the same version. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::heap::{Entry, Shape, ShapeTable, alarm_is_due, longest};
+    pub use crate::heap::{Entry, Shape, ShapeTable, alarm_is_due, longest, stack_limit};
     pub use crate::heap::{Field, KindClass, Owner, Trace, TraceField, Tracer, Untraced};
     pub use crate::host::interpreter::Language;
     pub use crate::output::print;

@@ -15,7 +15,7 @@ const LARGEST_HEAP: usize = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
 pub(super) static ROOM_AT_FIRST: LazyLock<usize> = LazyLock::new(room);
 
 /// The size for a new stack. Other threads may have taken some of the room since the first.
-pub(super) fn stack_limit() -> usize {
+pub fn stack_limit() -> usize {
     let room = if *ROOM_AT_FIRST == usize::MAX { usize::MAX } else { room() };
     LARGEST_STACK.min(room / 2)
 }

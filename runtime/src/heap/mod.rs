@@ -41,6 +41,7 @@ mod value;
 mod var;
 
 pub(crate) use caps::heap_limit;
+pub use caps::stack_limit;
 pub(crate) use collect::collect;
 pub(crate) use frame::{Pairs, Scope, Search};
 pub use meter::Metered;
@@ -53,7 +54,7 @@ pub(crate) use stack::Stack;
 pub use stack::on_large_stack;
 pub use stack::tripwire::alarm_is_due;
 pub(crate) use stack::tripwire::{Alarm, is_on_program_stack, stack_is_low, stack_is_spent};
-pub(crate) use stack::tripwire::{pull_tripwire, rearm, request_review, take_review_request};
+pub(crate) use stack::tripwire::{pull_tripwire, raise_alarm, rearm, request_review, take_review_request};
 pub use trace::{Field, Owner, Trace, TraceField, Tracer, Untraced};
 pub(crate) use value::Lent;
 pub use value::{Int, Kind, KindClass, Val};

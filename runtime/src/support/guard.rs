@@ -29,14 +29,13 @@ pub fn guard_or_panic() {
 #[cold]
 #[inline(never)]
 fn answer_alarm_or_give_up() {
-    let was_pulled = heap::rearm();
-    let stopped = if stop::is_catching() {
-        stop::check()
-    } else {
-        // Giving up would end the process, so a call to stop waits for a guard that can fail.
-        was_pulled.then(heap::pull_tripwire);
-        Ok(())
-    };
+    let was_raised = heap::rearm();
+    // Giving up would end a session at the prompt, so there Ctrl-C waits for a guard that can fail.
+    let waits = stop::DIE.get().is_some();
+    if waits && was_raised {
+        heap::raise_alarm();
+    }
+    let stopped = if waits { Ok(()) } else { stop::check() };
     let depth = if heap::stack_is_spent() { Err(too_deep()) } else { Ok(()) };
     if let Err(error) = stopped.and(depth).and(review_heap()).and(steps::take_one_on_credit()) {
         stop::give_up(error);

@@ -32,7 +32,7 @@ pub(crate) fn check() -> Result<()> {
     // A check may collect garbage, and so run any code.
     let nth = |index: usize| CHECKS.try_with(|checks| checks.borrow().get(index).cloned()).ok()?;
     // In case the language catches the error, the next guard asks again.
-    (0..).map_while(nth).try_for_each(|check| check()).inspect_err(|_| heap::pull_tripwire())
+    (0..).map_while(nth).try_for_each(|check| check()).inspect_err(|_| heap::raise_alarm())
 }
 
 /// Calls `work`, and turns a panic or a [`give_up`] into an error.
@@ -43,10 +43,6 @@ pub(crate) fn catching<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
     outcome.unwrap_or_else(|payload| Err(payload.downcast().map_or_else(|other| panicked(&*other), |it| *it)))
 }
 
-pub(super) fn is_catching() -> bool {
-    IS_CATCHING.get()
-}
-
 /// Stops a program that cannot return the error. In a host it unwinds to [`catching`], and a
 /// stand-alone interpreter ends.
 pub(super) fn give_up(error: Error) {
@@ -54,7 +50,7 @@ pub(super) fn give_up(error: Error) {
         Some(die) => die(&error),
         // It is on its way out already.
         None if thread::panicking() => {}
-        None if is_catching() => panic::resume_unwind(Box::new(error)),
+        None if IS_CATCHING.get() => panic::resume_unwind(Box::new(error)),
         None => panic!("{}", error.message()),
     }
 }

@@ -11,7 +11,9 @@ use std::sync::{Arc, Mutex};
 
 const STEP: usize = 256 << 10;
 /// Above every stack pointer.
-const PULLED: usize = usize::MAX;
+const PULLED: usize = usize::MAX - 1;
+/// Pulled because the program should stop.
+const RAISED: usize = usize::MAX;
 
 thread_local! {
     static TRIPWIRE: AtomicUsize = const { AtomicUsize::new(PULLED) };
@@ -73,7 +75,11 @@ pub(crate) fn stack_is_spent() -> bool {
 }
 
 pub(crate) fn pull_tripwire() {
-    TRIPWIRE.with(|wire| wire.store(PULLED, Ordering::SeqCst));
+    TRIPWIRE.with(|wire| wire.fetch_max(PULLED, Ordering::SeqCst));
+}
+
+pub(crate) fn raise_alarm() {
+    TRIPWIRE.with(|wire| wire.store(RAISED, Ordering::SeqCst));
 }
 
 pub(crate) fn request_review() {
@@ -89,7 +95,7 @@ fn a_step_further(extent: Extent) -> usize {
     stack_pointer().saturating_sub(STEP).max(extent.floor())
 }
 
-/// Moves the tripwire below the stack pointer, and says whether it had been pulled.
+/// Moves the tripwire below the stack pointer, and says whether the alarm had been raised.
 pub(crate) fn rearm() -> bool {
     let place = match PROGRAM_STACK.get() {
         Some(extent) => {
@@ -99,7 +105,7 @@ pub(crate) fn rearm() -> bool {
         }
         None => Extent::of_thread().floor(),
     };
-    TRIPWIRE.with(|wire| wire.swap(place, Ordering::SeqCst)) == PULLED
+    TRIPWIRE.with(|wire| wire.swap(place, Ordering::SeqCst)) == RAISED
 }
 
 /// Calls `work` as a program, on the stack that the caller is on. Also gives the bytes that it used.
@@ -145,7 +151,7 @@ impl Alarm {
             return false;
         };
         // SAFETY: the wire is present, and the lock keeps it so.
-        unsafe { (*wire.0).store(PULLED, Ordering::SeqCst) };
+        unsafe { (*wire.0).store(RAISED, Ordering::SeqCst) };
         true
     }
 }
