@@ -86,16 +86,12 @@ pub fn forget_lexed_text() {
 /// The runtime's stack will not do: pest measures the thread's own, and refuses to parse on another.
 pub fn on_large_stack<R: Send>(work: impl Fn() -> R + Sync) -> R {
     let finished = std::thread::scope(|scope| {
-        let spawn = |mebibytes: usize| {
-            std::thread::Builder::new().stack_size(mebibytes << 20).spawn_scoped(scope, &work).ok()
-        };
-        Some(
-            [1024, 128, 16]
-                .into_iter()
-                .find_map(spawn)?
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        )
+        let spawn =
+            |bytes: usize| std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, &work).ok();
+        let sizes = [1024 << 20, 128 << 20, 16 << 20].into_iter();
+        // Under a cap on memory, most of it must be left for the heap.
+        let thread = sizes.filter(|&bytes| bytes <= plcc_runtime::internal::stack_limit()).find_map(spawn)?;
+        Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
     finished.unwrap_or_else(work)
 }
