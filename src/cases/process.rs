@@ -31,7 +31,8 @@ impl Drop for ProcessTree {
     }
 }
 
-fn kill_tree(root: u32) -> io::Result<std::process::Output> {
+/// Kills a process and its descendants.
+pub fn kill_tree(root: u32) -> io::Result<std::process::Output> {
     if cfg!(windows) {
         return Command::new("taskkill").args(["/T", "/F", "/PID", &root.to_string()]).output();
     }
