@@ -89,7 +89,8 @@ impl Corpus {
 
     /// Hashes of what a run did, and whether it passed a suspect probe.
     fn features(&mut self, run: &Answer) -> (Vec<u32>, bool) {
-        let is_finished = run.ending == Ending::Finished;
+        // A run that prints nothing shows nothing, however much it does.
+        let is_telling = run.ending == Ending::Finished && !run.output.is_empty();
         let (mut features, mut is_suspect) = (Vec::with_capacity(256), false);
         let (mut last_probe, mut last_node, mut last_events) = (0, 0..0, [0; 2]);
         let mut times = vec![0u8; 1024];
@@ -97,10 +98,10 @@ impl Corpus {
             let Some(role) = self.roles.get(visit.probe) else { continue };
             let probe = visit.probe as u32 + 1;
             (self.reached[visit.probe], is_suspect) = (true, is_suspect || role.is_suspect);
-            if is_finished {
+            if is_telling {
                 features.push(mix(mix(1, last_probe), probe));
             }
-            if is_finished && role.is_construct {
+            if is_telling && role.is_construct {
                 let count = &mut times[(mix(probe, visit.node.start as u32) >> 22) as usize];
                 let event = mix(mix(probe, u32::from(*count)), route(&last_node, &visit.node));
                 features.push(mix(event, last_events[0]));
@@ -109,7 +110,7 @@ impl Corpus {
             }
             last_probe = probe;
         }
-        // Of a run that fails, only the place is of interest.
+        // Of any other run, only the end is of interest.
         features.push(mix(mix(2, last_probe), run.ending as u32));
         (features, is_suspect)
     }

@@ -73,7 +73,7 @@ impl Model {
 
     /// `program` is tried before any other.
     fn knowing(project: &mut Project, program: Option<&str>) -> Result<Model> {
-        let executable = cache::interpreter(project, Profile::Default)?;
+        let executable = cache::interpreter(project, Profile::Probed)?;
         let (language, Project { origin, files, .. }) = analyse(&project.origin, Depth::Everything)?;
         let (mut sorts, mut reader) = (Sorts::new(&language, &files), text::Reader::new(&language));
         let texts = program.map(str::to_owned).into_iter().chain(examples(&language)?);

@@ -20,13 +20,14 @@ const OF_RULES: [(usize, Change); 9] = [
     (9, define),
 ];
 const OF_LISTS: [(usize, Change); 4] = [(50, insert), (25, repeat), (15, delete), (10, reorder)];
-const OF_ROOT: [(usize, Change); 4] = [(30, insert), (30, repeat), (35, observe), (5, reorder)];
+const OF_SCRIPT: [(usize, Change); 4] = [(30, insert), (30, repeat), (35, observe), (5, reorder)];
 const OF_WORDS: [(usize, Change); 2] = [(70, regrow), (30, rename)];
 
 /// Makes one change anywhere.
 pub fn mutate(grower: &mut Grower, tree: &mut Tree) {
     for _ in 0..10 {
-        let at = if grower.chance(12) { 0 } else { grower.below(tree.nodes.len()) };
+        let script = tree.nodes.iter().position(|node| node.sort == grower.sorts.script);
+        let at = script.filter(|_| grower.chance(12)).unwrap_or_else(|| grower.below(tree.nodes.len()));
         let is_word = grower.sorts.words(tree.nodes[at].sort).is_some();
         if !(is_word && grower.chance(40)) && mutate_at(grower, tree, at).is_some() {
             return;
@@ -37,7 +38,7 @@ pub fn mutate(grower: &mut Grower, tree: &mut Tree) {
 pub fn mutate_at(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
     let changes: &[(usize, Change)] = match grower.sorts.all[tree.nodes[at].sort] {
         Sort::Choice(_) => &OF_RULES,
-        Sort::List(_) if at == 0 => &OF_ROOT,
+        Sort::List(_) if tree.nodes[at].sort == grower.sorts.script => &OF_SCRIPT,
         Sort::List(_) => &OF_LISTS,
         Sort::Token(_) => &OF_WORDS,
     };
@@ -201,9 +202,14 @@ fn repeat(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
 }
 
 /// Adds a program that is a piece of the others, to see what they have left behind.
-fn observe(grower: &mut Grower, tree: &mut Tree, root: usize) -> Option<()> {
-    let (sorts, at) = (grower.sorts, gap(grower, tree, root)?);
-    let mut program = sorts.smallest[sorts.list(sorts.root)?.element].clone()?;
+fn observe(grower: &mut Grower, tree: &mut Tree, script: usize) -> Option<()> {
+    let (sorts, at) = (grower.sorts, gap(grower, tree, script)?);
+    let element = sorts.list(sorts.script)?.element;
+    // Where a lone expression prints nothing, some other statement may.
+    let mut program = match sorts.is_expression(element) {
+        true => sorts.smallest[element].clone()?,
+        false => grower.fragment(element)?,
+    };
     let hole = (1..program.nodes.len()).find(|&it| sorts.is_expression(program.nodes[it].sort))?;
     let sort = program.nodes[hole].sort;
     let names: Vec<Node> = tree.nodes.iter().copied().filter(|node| sorts.is_name(node)).collect();
@@ -212,7 +218,7 @@ fn observe(grower: &mut Grower, tree: &mut Tree, root: usize) -> Option<()> {
         None => grower.copy(sort, tree)?,
     };
     program.replace(hole, &piece.nodes);
-    tree.insert(root, at, &program.nodes);
+    tree.insert(script, at, &program.nodes);
     Some(())
 }
 

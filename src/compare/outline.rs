@@ -4,6 +4,7 @@ use super::corpus::Role;
 use plcc_generator::Language;
 use plcc_generator::files::Files;
 use plcc_generator::grammar::{Form, Symbol};
+use plcc_generator::plan;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Outline {
@@ -36,7 +37,7 @@ impl Outline {
             .map(|&it| grammar.productions[it].class.as_str())
             .collect();
         let (mut probes, mut methods) = (Vec::new(), BTreeMap::<_, String>::new());
-        for plan::Probe { class, method, place, .. } in plan::probes(language) {
+        for plan::Probe { class, method, place } in plan::probes(language) {
             methods
                 .entry((class.clone(), method.clone()))
                 .or_default()
@@ -88,20 +89,12 @@ fn grammar_lines(language: &Language, files: &Files) -> Vec<(String, String)> {
             Form::Repeat { separator } => Some(separator.map(|token| grammar.token_name(token))),
             _ => None,
         };
-        (format!("{:?}", (&owner.name, Vec::from_iter(symbols), repeats)), production.text.clone()) // NOTATION
+        let optional: Vec<_> = production.items.iter().map(|item| item.optional).collect();
+        let meaning = (&owner.name, Vec::from_iter(symbols), optional, repeats, production.one_or_more);
+        (format!("{meaning:?}"), production.text.clone())
     });
-    tokens.chain(rules).collect()
-}
-
-// Until the generator has probes.
-mod plan {
-    pub struct Probe {
-        pub class: String,
-        pub method: String,
-        pub place: plcc_generator::files::Place,
-    }
-
-    pub fn probes(_: &plcc_generator::Language) -> Vec<Probe> {
-        Vec::new()
-    }
+    let directives = language.spec.notation_lines(files);
+    let directives =
+        directives.lines().filter(|line| line.starts_with('%')).map(|line| (line.into(), line.into()));
+    tokens.chain(rules).chain(directives).collect()
 }

@@ -51,6 +51,8 @@ pub struct Sorts {
     pub rules: Vec<Rule>,
     /// The sort of a whole candidate: a list of programs.
     pub root: SortId,
+    /// The list whose elements run one after another. It is the root, unless a program is a whole file.
+    pub script: SortId,
     pub first_token: SortId,
     /// What goes between two tokens, and between two programs.
     pub gaps: [&'static str; 2],
@@ -81,6 +83,7 @@ impl Sorts {
             all,
             rules: Vec::new(),
             root: 0,
+            script: 0,
             first_token,
             gaps,
             smallest: Vec::new(),
@@ -92,22 +95,41 @@ impl Sorts {
                 let separator =
                     separator.and_then(|token| sorts.words(first_token + usize::from(token))?.texts.first());
                 let (separator, element) = (separator.cloned(), sorts.element(parts));
-                let least = 0; // NOTATION
+                let least = usize::from(production.one_or_more);
                 sorts.all[sort] = Sort::List(List { element, separator, least, most: usize::MAX });
             } else {
                 sorts.add_rule(Rule { sort, parts, production: Some(id), cost: 0 });
             }
         }
-        let most = usize::MAX; // NOTATION
+        let most = if grammar.whole_file { 1 } else { usize::MAX };
         sorts.root = sorts.add(Sort::List(List { element: START.index(), separator: None, least: 1, most }));
         sorts.find_smallest();
         sorts.find_costs();
         sorts.find_variables();
+        let nodes = sorts.smallest[sorts.root].iter().flat_map(|tree| &tree.nodes);
+        let mut lists =
+            nodes.map(|node| node.sort).filter(|&it| sorts.list(it).is_some_and(|list| list.most > 1));
+        sorts.script = lists.next().unwrap_or(sorts.root);
         sorts
     }
 
     fn parts(&mut self, language: &Language, id: ProductionId) -> Vec<Part> {
-        language.grammar.productions[id].items.iter().map(|item| self.part(item)).collect() // NOTATION
+        let (production, mut parts) = (&language.grammar.productions[id], Vec::new());
+        for (optional, items) in production.parts() {
+            let inner: Vec<Part> = production.items[items].iter().map(|item| self.part(item)).collect();
+            if optional.is_some() {
+                let element = self.element(inner);
+                parts.push(Part::Child(self.add(Sort::List(List {
+                    element,
+                    separator: None,
+                    least: 0,
+                    most: 1,
+                }))));
+            } else {
+                parts.extend(inner);
+            }
+        }
+        parts
     }
 
     fn part(&mut self, item: &Item) -> Part {

@@ -55,7 +55,7 @@ fn write(tree: &Tree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usize>)
                     token(text, separator);
                 }
                 write(tree, sorts, text, starts);
-                if node.sort == sorts.root {
+                if node.sort == sorts.script {
                     text.push_str(sorts.gaps[1]);
                 }
             }
