@@ -4,7 +4,8 @@ use crate::output;
 use anyhow::{Result, anyhow, bail};
 pub use plcc_generator::Project;
 use plcc_generator::diagnostic::nearest;
-use plcc_generator::files::{Files, Origin, SPEC_NAMES};
+use plcc_generator::files::{Files, Origin, SPEC_NAMES, near_miss};
+use plcc_generator::spec::Dialect;
 use plcc_generator::{Depth, Language};
 use plcc_rs::BUNDLE;
 use std::io::Write;
@@ -18,11 +19,18 @@ pub struct LanguageArg {
     /// Treat each warning as an error
     #[arg(long)]
     pub deny_warnings: bool,
+    /// Read the spec as PLCC or as plcc-ng does, whatever it says or shows
+    #[arg(long, value_name = "plcc|plcc-ng", value_parser = notation)]
+    pub notation: Option<Dialect>,
+}
+
+fn notation(name: &str) -> Result<Dialect, &'static str> {
+    Dialect::named(name).ok_or("expected `plcc` or `plcc-ng`")
 }
 
 impl LanguageArg {
     pub fn open(&self) -> Result<Project> {
-        let mut project = open(&self.language)?;
+        let mut project = Project::load_as(find(&self.language)?, Files::new(BUNDLE), self.notation);
         if self.deny_warnings {
             project.diagnostics.deny_warnings();
         }
@@ -41,7 +49,11 @@ pub fn bundled_names() -> impl Iterator<Item = &'static str> {
 
 /// The language that a command line names.
 pub fn open(name: &Path) -> Result<Project> {
-    Ok(at(Origin::find(name, BUNDLE).ok_or_else(|| not_found(name))?))
+    Ok(at(find(name)?))
+}
+
+fn find(name: &Path) -> Result<Origin> {
+    Origin::find(name, BUNDLE).ok_or_else(|| not_found(name))
 }
 
 pub fn at(origin: Origin) -> Project {
@@ -121,17 +133,24 @@ pub fn read_tree(root: &Origin) -> Result<Vec<(PathBuf, Vec<u8>)>> {
 }
 
 fn not_found(name: &Path) -> anyhow::Error {
+    let near = near_miss(name).map(|path| path.display().to_string());
     if name.is_dir() {
         let folder =
             if name == Path::new(".") { "this folder".to_owned() } else { name.display().to_string() };
-        return anyhow!(
-            "{folder} has no `grammar`, `spec` or `spec.plcc`\n  help: name a language, as in `plcc-rs run V6`, or start one with `plcc-rs new DIR`"
-        );
+        let help = match near {
+            Some(near) => {
+                format!("there is `{near}`; rename that to `grammar`, or name it on the command line")
+            }
+            None => "name a language, as in `plcc-rs run V6`, or start one with `plcc-rs new DIR`".to_owned(),
+        };
+        return anyhow!("{folder} has no `grammar`, `spec` or `spec.plcc`\n  help: {help}");
     }
     let last = name.file_name().unwrap_or_default().to_string_lossy();
-    let help = match nearest(&last, bundled_names()) {
-        Some(meant) => format!("did you mean the bundled `{meant}`? `plcc-rs list` shows them all"),
-        None => "`plcc-rs list` shows the bundled languages".to_owned(),
+    let is_alike = |near: &&String| near.to_lowercase().starts_with(&name.to_string_lossy().to_lowercase());
+    let help = match (near.as_ref().filter(is_alike), nearest(&last, bundled_names()), &near) {
+        (Some(near), ..) | (None, None, Some(near)) => format!("did you mean `{near}`?"),
+        (_, Some(meant), _) => format!("did you mean the bundled `{meant}`? `plcc-rs list` shows them all"),
+        _ => "`plcc-rs list` shows the bundled languages".to_owned(),
     };
     anyhow!("there is no file, folder or bundled language named {}\n  help: {help}", name.display())
 }

@@ -2,6 +2,7 @@
 
 use crate::files::{Edit, Files, Place};
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use plcc_runtime::internal::Pasted;
 
 /// After this many, the rest are only counted.
 const MAX_SHOWN: usize = 50;
@@ -44,6 +45,24 @@ impl Diagnostic {
 
     pub fn warning(message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message) }
+    }
+
+    /// The error for pasted characters, each with its offset in `text`, if there are any.
+    pub fn pasted(text: Place, found: &[(usize, Pasted)]) -> Option<Diagnostic> {
+        let first = found.first()?.1;
+        let mut error = Diagnostic::error(first.description()).help(first.cure());
+        for &(at, it) in found.iter().take(MAX_SHOWN) {
+            let place = text.part(at..at + it.character.len_utf8());
+            let is_alike = it.plain == first.plain;
+            error = error
+                .label(place, if is_alike { String::new() } else { it.advice() })
+                .replace(place, it.plain);
+        }
+        Some(error)
+    }
+
+    pub fn into_warning(self) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..self }
     }
 
     pub fn at(self, place: Place) -> Diagnostic {

@@ -1,5 +1,6 @@
 //! The files of a spec, on disk or bundled with the tool, and places in them.
 
+use crate::diagnostic::nearest;
 use index_vec::IndexVec;
 use std::collections::HashMap;
 use std::fs::File;
@@ -35,12 +36,56 @@ fn tidy(path: &Path) -> PathBuf {
     tidied
 }
 
+/// The file that was probably meant, for a `wanted` one that is missing or a folder with no spec.
+/// It differs by letter case, by an extension that an editor added, or by a slip.
+pub fn near_miss(wanted: &Path) -> Option<PathBuf> {
+    let (folder, names) = match wanted.is_dir() {
+        true => (wanted, SPEC_NAMES.to_vec()),
+        false => (wanted.parent()?, vec![wanted.file_name()?.to_str()?]),
+    };
+    let entries = Path::new(".").join(folder).read_dir().ok()?.flatten();
+    let mut present: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    present.retain(|name| !name.starts_with('.'));
+    present.sort();
+    let stem = |name: &str| name.split('.').next().unwrap_or_default().trim().to_lowercase();
+    let alike = present.iter().find(|name| names.iter().any(|wanted| stem(wanted) == stem(name)));
+    let slip = || names.iter().find_map(|wanted| nearest(wanted, &present));
+    let spec = || present.iter().find(|name| wanted.is_dir() && name.ends_with(".plcc"));
+    Some(tidy(&folder.join(alike.or_else(slip).or_else(spec)?)))
+}
+
+/// Whether any line of a file begins as only a spec's would.
+fn looks_like_spec(path: &Path) -> bool {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(MAX_SPEC_BYTES as u64).read_to_end(&mut bytes));
+    let is_notation = |line: &str| match line.split_whitespace().take(2).collect::<Vec<_>>()[..] {
+        ["token" | "skip" | "%extends" | "%include" | "#include" | "include", _] => true,
+        [name, pattern] => {
+            !name.contains(char::is_lowercase)
+                && name.starts_with(char::is_uppercase)
+                && pattern.starts_with(['\'', '"'])
+        }
+        _ => false,
+    };
+    read.is_err() || plcc_runtime::internal::decode(&bytes).lines().any(is_notation)
+}
+
 impl Origin {
     /// The spec that a command line names: a file, a folder, or else a bundled language.
     pub fn find(name: &Path, bundle: Bundle) -> Option<Origin> {
         let files = Files::new(bundle);
-        let bundled = || Origin::Bundled(String::new()).join(name.to_str()?).spec(&files);
-        Origin::Disk(name.to_owned()).spec(&files).or_else(bundled)
+        let bundled = name.to_str().and_then(|name| Origin::Bundled(String::new()).join(name).spec(&files));
+        match Origin::Disk(name.to_owned()).spec(&files) {
+            Some(on_disk) if bundled.is_none() || !on_disk.is_program() => Some(on_disk),
+            _ => bundled,
+        }
+    }
+
+    /// Whether this is a file that is plainly no spec. Where letter case is ignored, a program
+    /// named `list` would otherwise hide the bundled language `LIST`.
+    pub(crate) fn is_program(&self) -> bool {
+        let is_named_as_spec = |path: &Path| SPEC_NAMES.iter().any(|name| path.ends_with(name));
+        matches!(self, Origin::Disk(path) if path.is_file() && !is_named_as_spec(path) && !looks_like_spec(path))
     }
 
     /// `relative`, taken from this folder.

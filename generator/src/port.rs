@@ -48,6 +48,12 @@ fn commented(text: &str, mark: &str) -> String {
     commented.trim_end_matches([mark, "\n"].concat().as_str()).to_owned()
 }
 
+fn is_to_string(method: &Foreign) -> bool {
+    ["toString", "__str__"].contains(&method.name.as_str())
+        && method.parameters.is_empty()
+        && !method.is_static
+}
+
 struct Porter<'a> {
     language: &'a Language,
     names: Names,
@@ -94,11 +100,6 @@ impl Porter<'_> {
                 "// {MARK}: write a field as `let name: Type = value;`, and shared state as `static name: Type = value;`\n"
             );
         };
-        if ["toString", "__str__"].contains(&method.name.as_str()) {
-            return format!(
-                "// {MARK}: write `display!(\"...\");`. Until then, this prints as its source text.\n"
-            );
-        }
         let base = &self.language.grammar.nonterminals[family];
         let types: Vec<&str> = method.parameters.iter().map(|(ty, _)| ty.as_str()).collect();
         let key = (base.class.clone(), format!("{}({}){}", method.name, types.join(","), method.is_static));
@@ -112,13 +113,17 @@ impl Porter<'_> {
             return format!("// {MARK}: this repeats a method above\n");
         };
         classes.push(class.to_owned());
+        let message = format!("{class}.{} is not ported yet", method.name);
+        if is_to_string(method) {
+            let advice = "or write `display!(\"...\");` in place of this method";
+            return format!("{signature} {{\n    // {MARK}: {advice}\n    panic!({message:?})\n}}\n");
+        }
         // An abstract method gets a body too, so that the spec builds even if an alternative lacked it.
         let advice = if method.is_abstract && base.form == Form::Choice {
             ": once every alternative has this, end it with `;`"
         } else {
             ""
         };
-        let message = format!("{class}.{} is not ported yet", method.name);
         format!("{signature} {{\n    // {MARK}{advice}\n    fail!({message:?})\n}}\n")
     }
 
@@ -128,6 +133,9 @@ impl Porter<'_> {
             && method.parameters.is_empty();
         if is_entry {
             return "fn run(&self) -> Result<()>".to_owned();
+        }
+        if is_to_string(method) {
+            return "fn to_string(&self) -> String".to_owned();
         }
         let reserved: &[&str] = if family == START {
             &["run", "span", "to_string", "clone"]

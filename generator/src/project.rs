@@ -21,6 +21,8 @@ pub struct Project {
     pub origin: Origin,
     pub files: Files,
     pub diagnostics: Diagnostics,
+    /// What the spec's patterns and rules are read as. The files alone need not show it.
+    pub dialect: Dialect,
     spec: Option<Spec>,
     /// If some text could not be read, every name in it would be an error too.
     complete: bool,
@@ -37,7 +39,14 @@ impl Project {
         let (mut diagnostics, mut unwanted) = (Diagnostics::default(), Diagnostics::default());
         let (layers, complete) = layer::read_ancestry(&origin, &mut files, &mut diagnostics);
         let spec = layer::merge(layers, notation, if complete { &mut diagnostics } else { &mut unwanted });
-        Project { origin, spec: Some(spec).filter(|_| !files.all().is_empty()), files, diagnostics, complete }
+        Project {
+            origin,
+            dialect: spec.dialect,
+            spec: Some(spec).filter(|_| !files.all().is_empty()),
+            files,
+            diagnostics,
+            complete,
+        }
     }
 
     pub fn name(&self) -> String {

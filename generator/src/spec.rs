@@ -160,6 +160,20 @@ pub fn class_name(name: &str) -> String {
 }
 
 impl RuleDef {
+    pub(crate) fn empty(left: SymbolDef, written: Written) -> RuleDef {
+        let (right, optionals) = (Vec::new(), Vec::new());
+        RuleDef {
+            left,
+            repeats: false,
+            one_or_more: false,
+            right,
+            optionals,
+            separator: None,
+            broken: false,
+            written,
+        }
+    }
+
     pub fn base_class(&self) -> String {
         class_name(&self.left.name.text)
     }

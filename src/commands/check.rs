@@ -1,7 +1,7 @@
 //! `check`: everything that can be said about a spec without a compiler.
 
-use crate::output;
 use crate::project::{LanguageArg, Report};
+use crate::{cache, output};
 use anyhow::Result;
 use plcc_generator::Depth;
 use std::io::Write;
@@ -13,6 +13,9 @@ pub struct Args {
     /// Print the FIRST and FOLLOW sets and the parse table, even of a grammar with conflicts
     #[arg(long)]
     sets: bool,
+    /// Have the Rust compiler check the semantics too
+    #[arg(long)]
+    rust: bool,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -20,7 +23,13 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(sets) = project.spec().filter(|_| args.sets).and_then(plcc_generator::describe_sets) {
         writeln!(output::stdout(), "{sets}")?;
     }
-    let language = project.check(Depth::Everything)?;
+    let language = if args.rust { project.check_runnable() } else { project.check(Depth::Everything) }?;
+    if args.rust {
+        cache::check(&mut project, &language)?;
+    }
+    if project.diagnostics.has_errors() {
+        return Err(project.failure());
+    }
     project.report();
     let count = |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
     let (tokens, rules) =

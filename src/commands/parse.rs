@@ -31,6 +31,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let mut project = args.language.open()?;
     let language = project.check(Depth::Syntax)?;
+    project.report();
     if language.grammar.nonterminals.is_empty() {
         bail!(
             "{} has no grammar rules, so there is nothing to parse; `plcc-rs scan` shows its tokens",

@@ -5,7 +5,7 @@ use crate::{cache, watch};
 use anyhow::{Context, Result};
 use plcc_generator::emit::Profile;
 use plcc_runtime::internal::console::Options;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 use std::time::Duration;
 
@@ -110,7 +110,7 @@ pub fn run(args: Args, like_plcc: bool) -> Result<ExitCode> {
     if args.watch {
         return watch::rerun(|| {
             let project = args.language.open()?;
-            Ok(project.files.watched_paths().map(Path::to_owned).chain(args.sources.files.clone()).collect())
+            Ok(watch::language_paths(&project).into_iter().chain(args.sources.files.clone()).collect())
         });
     }
     let mut project = args.language.open()?;

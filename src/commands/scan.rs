@@ -1,11 +1,14 @@
 //! `scan`: the tokens of a program, as PLCC prints them.
 
 use super::run::Sources;
+use crate::output;
 use crate::project::{LanguageArg, Report};
 use anyhow::Result;
+use indexmap::IndexSet;
 use plcc_generator::Depth;
 use plcc_runtime::internal::console::{Session, Work};
-use plcc_runtime::internal::{Cursor, ERROR, print};
+use plcc_runtime::internal::{Cursor, ERROR, pasted, print};
+use std::io::Write;
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
@@ -17,16 +20,28 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let language = args.language.open()?.check(Depth::Tokens)?;
-    Ok(Session::new(args.sources.options(), language.scanner.syntax(&language.grammar), Work::Scan)
-        .run(&mut print_token))
+    let mut project = args.language.open()?;
+    let language = project.check(Depth::Tokens)?;
+    project.report();
+    let mut strays = IndexSet::new();
+    let mut action = |cursor: &mut Cursor| print_token(cursor, &mut strays);
+    let syntax = language.scanner.syntax(&language.grammar);
+    let status = Session::new(args.sources.options(), syntax, Work::Scan).run(&mut action);
+    for character in strays.into_iter().filter_map(pasted) {
+        writeln!(output::stderr(), "note: {}", character.advice())?;
+    }
+    Ok(status)
 }
 
-fn print_token(cursor: &mut Cursor) -> plcc_runtime::Result<()> {
+/// Adds each character that no rule matches to `strays`.
+fn print_token(cursor: &mut Cursor, strays: &mut IndexSet<char>) -> plcc_runtime::Result<()> {
     let (token, line) = (cursor.peek()?, cursor.line_number());
     match token {
         ERROR => cursor.stray_labels().for_each(|label| print(format_args!("{line:4}: {label}\n"))),
         _ => print(format_args!("{line:4}: {} '{}'\n", cursor.syntax().token_name(token), cursor.text())),
+    }
+    if token == ERROR {
+        strays.extend(cursor.text().chars());
     }
     cursor.advance();
     Ok(())

@@ -181,8 +181,9 @@ pub(super) fn check_termination(
             continue;
         }
         let name = &grammar.nonterminals[cycle[0].from].name;
-        // PLCC parses with a grammar that has such a rule and never uses it.
-        let report = if reached.contains(&cycle[0].from) { Diagnostic::error } else { Diagnostic::warning };
+        // PLCC parses with such a rule, as long as some program does without it.
+        let is_fatal = is_endless(START) && reached.contains(&cycle[0].from);
+        let report = if is_fatal { Diagnostic::error } else { Diagnostic::warning };
         let error =
             report(format!("<{name}> can never finish")).label(cycle[0].item.place, "this always needs more");
         let error = error.note(format!(

@@ -9,7 +9,7 @@ use crate::spec::{Dialect, RuleDef, Spec, SymbolDef, TokenDef, Word, class_name}
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use plcc_runtime::internal::{ERROR, LINE, TokenId};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 const MAX_RULES: usize = 20_000;
 const MAX_SYMBOLS: usize = 200_000;
@@ -19,6 +19,8 @@ struct Resolver<'a> {
     tokens: HashMap<&'a str, (TokenId, &'a TokenDef)>,
     nonterminals: IndexMap<&'a str, Nonterminal>,
     classes: HashMap<String, Place>,
+    /// Each use of a skip in a rule.
+    skips: Vec<(TokenId, Place)>,
     diagnostics: &'a mut Diagnostics,
 }
 
@@ -31,27 +33,56 @@ pub(crate) fn resolve(spec: &Spec, mut rules: &[RuleDef], diagnostics: &mut Diag
     }
     let tokens =
         (0..LINE).zip(&spec.tokens).map(|(id, token)| (token.name.text.as_str(), (id, token))).collect();
-    let mut resolver =
-        Resolver { spec, tokens, nonterminals: IndexMap::new(), classes: HashMap::new(), diagnostics };
-    let declared: Vec<(NonterminalId, &RuleDef)> =
-        rules.iter().filter_map(|rule| Some((resolver.declare(rule)?, rule))).collect();
+    let mut resolver = Resolver {
+        spec,
+        tokens,
+        nonterminals: IndexMap::new(),
+        classes: HashMap::new(),
+        skips: Vec::new(),
+        diagnostics,
+    };
+    // What follows from a faulty left side, such as a rule that is left out, is not worth reporting.
+    let (mut declared, mut faulty) = (Vec::new(), HashSet::new());
+    for rule in rules {
+        let errors = resolver.diagnostics.error_count();
+        declared.extend(resolver.declare(rule).map(|owner| (owner, rule)));
+        faulty.extend((resolver.diagnostics.error_count() > errors).then_some(&rule.left.name.text));
+    }
     let mut productions = IndexVec::new();
     let precedence = Precedence::new(spec);
     let expressions = precedence.expressions();
     for (owner, rule) in declared {
         let (takes_left, takes_right) = (rule.takes_left(), rule.takes_right());
-        let is_operator = (takes_left || takes_right) && expressions.contains(rule.left.name.text.as_str());
+        let is_sound = !rule.broken && !faulty.contains(&rule.left.name.text);
+        let is_operator =
+            is_sound && (takes_left || takes_right) && expressions.contains(rule.left.name.text.as_str());
         let operator = is_operator.then(|| Operator { takes_left, takes_right, grips: Vec::new() });
-        let production = productions.push(Production { operator, ..resolver.production(owner, rule) });
+        let production =
+            productions.push(Production { operator, ..resolver.production(owner, rule, is_sound) });
         resolver.nonterminals[owner.index()].productions.push(production);
     }
+    let skips = resolver.skips;
     let nonterminals: IndexVec<NonterminalId, _> = resolver.nonterminals.into_values().collect();
     let token_names: Vec<String> =
         spec.tokens.iter().take(LINE.into()).map(|token| token.name.text.clone()).collect();
     let sets = Sets::new(token_names.len(), &nonterminals, &productions);
     let mut grammar = Grammar { token_names, nonterminals, productions, whole_file: spec.whole_file, sets };
     precedence.apply(&mut grammar, diagnostics);
+    report_skips(spec, &grammar, &skips, diagnostics);
     grammar
+}
+
+/// PLCC parses with a skip in a rule, so that is an error only if it leaves no program possible.
+fn report_skips(spec: &Spec, grammar: &Grammar, uses: &[(TokenId, Place)], diagnostics: &mut Diagnostics) {
+    let is_skip = |token: TokenId| spec.tokens.get(usize::from(token)).is_some_and(|it| it.skip);
+    let is_fatal = !uses.is_empty() && !grammar.sets.has_program_without(is_skip);
+    for &(token, place) in uses {
+        let skip = &spec.tokens[usize::from(token)].name;
+        let error = Diagnostic::error(format!("`{}` is skipped, so the parser never sees it", skip.text));
+        let error = error.at(place).label(skip.place, "a skip rule");
+        let error = error.help("take it out of this rule, or change `skip` to `token`");
+        diagnostics.push(if is_fatal { error } else { error.into_warning() });
+    }
 }
 
 fn starts_upper(name: &str) -> bool {
@@ -154,7 +185,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn production(&mut self, owner: NonterminalId, rule: &RuleDef) -> Production {
+    fn production(&mut self, owner: NonterminalId, rule: &RuleDef, is_sound: bool) -> Production {
         let mut fields: HashMap<String, Place> = HashMap::new();
         let mut items = Vec::new();
         for (index, written) in rule.right.iter().enumerate() {
@@ -168,7 +199,7 @@ impl<'a> Resolver<'a> {
             items.push(Item { symbol, field, optional: rule.optional_at(index), place: written.whole.place });
         }
         let mut optionals = rule.optionals.clone();
-        if rule.broken || rule.repeats && items.is_empty() {
+        if !is_sound || rule.repeats && items.is_empty() {
             items = vec![Item {
                 symbol: Symbol::Token(ERROR),
                 field: None,
@@ -250,12 +281,9 @@ impl<'a> Resolver<'a> {
         let text = name.text.as_str();
         match self.tokens.get(text) {
             _ if text == "$LINE" => return LINE,
-            Some((id, token)) if !token.skip => return *id,
-            Some((_, skip)) => {
-                let error = Diagnostic::error(format!("`{text}` is skipped, so the parser never sees it"))
-                    .at(name.place);
-                let error = error.label(skip.name.place, "a skip rule");
-                self.diagnostics.push(error.help("take it out of this rule, or change `skip` to `token`"));
+            Some((id, token)) => {
+                self.skips.extend(token.skip.then_some((*id, name.place)));
+                return *id;
             }
             None => self.diagnostics.push_error_with(|| {
                 let error = Diagnostic::error(format!("there is no token named `{text}`")).at(name.place);

@@ -54,14 +54,19 @@ fn close(sets: &mut ByNonterminal<FixedBitSet>, edges: &[Edge]) {
     }
 }
 
-/// Knuth's extension of Dijkstra's algorithm to grammars.
-fn shortest_derivations(count: usize, rules: &[Plain]) -> ByNonterminal<Option<(u64, usize)>> {
+/// Knuth's extension of Dijkstra's algorithm to grammars. It uses no rule with a token that `is_barred`.
+fn shortest_derivations(
+    count: usize,
+    rules: &[Plain],
+    is_barred: impl Fn(TokenId) -> bool,
+) -> ByNonterminal<Option<(u64, usize)>> {
     let mut users: ByNonterminal<_> = index_vec![Vec::new(); count];
     // For each rule: its length so far, and how many of its nonterminals are still unknown.
     let mut progress = vec![(0_u64, 0_usize); rules.len()];
     for (index, rule) in rules.iter().enumerate() {
         for &symbol in &rule.right {
             match symbol {
+                Symbol::Token(token) if is_barred(token) => progress[index].1 += 1,
                 Symbol::Token(_) => progress[index].0 += 1,
                 Symbol::Nonterminal(used) => {
                     users[used].push(index);
@@ -97,7 +102,7 @@ impl Sets {
     ) -> Sets {
         let bnf = Bnf::new(nonterminals, productions);
         let (count, rules) = (bnf.count, &bnf.rules);
-        let shortest = shortest_derivations(count, rules);
+        let shortest = shortest_derivations(count, rules, |_| false);
         let owners: Vec<(NonterminalId, usize)> =
             rules.iter().enumerate().map(|(index, rule)| (rule.left, index)).collect();
         let mut sets = Sets {
@@ -124,6 +129,11 @@ impl Sets {
             })
             .collect();
         sets
+    }
+
+    /// Whether the start symbol derives any text that has no token that `is_barred`.
+    pub fn has_program_without(&self, is_barred: impl Fn(TokenId) -> bool) -> bool {
+        shortest_derivations(self.bnf.count, &self.bnf.rules, is_barred).first().is_some_and(Option::is_some)
     }
 
     fn empty_set(&self) -> FixedBitSet {

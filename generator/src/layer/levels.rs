@@ -1,10 +1,11 @@
 //! Puts the levels of precedence in order, as each layer adds its own.
 
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostic::{Diagnostic, Diagnostics, nearest};
 use crate::spec::{Level, Relation, RuleDef, Spec, Word};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 const MAX_LEVELS: usize = 1000;
+const MAX_REPORTED: usize = 50;
 
 /// A new level binds tightest, unless it says where it goes. An inherited class that it names moves.
 pub(super) fn merge(levels: &mut Vec<Level>, new: &[Level], diagnostics: &mut Diagnostics) {
@@ -58,19 +59,36 @@ pub(super) fn keep_operators(spec: &mut Spec, own: &[Level], diagnostics: &mut D
     let is_operator =
         |rule: &&RuleDef| rule.takes_left() || rule.takes_right() || is_sign(rule) || rule.broken;
     let operators: BTreeSet<String> = spec.rules.iter().filter(is_operator).map(RuleDef::class).collect();
-    for class in own.iter().flat_map(|level| &level.classes).filter(|it| !operators.contains(&it.text)) {
-        diagnostics.push_error_with(|| no_operator(class, &spec.rules, &operators));
+    let mut meant = HashMap::new();
+    for class in own
+        .iter()
+        .flat_map(|level| &level.classes)
+        .filter(|it| !operators.contains(&it.text))
+        .take(MAX_REPORTED)
+    {
+        let (error, guess) = no_operator(class, &spec.rules, &operators);
+        diagnostics.push(error);
+        meant.extend(guess.map(|guess| (&class.text, guess)));
+    }
+    // The class that was meant would otherwise be reported too, for having no level.
+    for class in spec.levels.iter_mut().flat_map(|level| &mut level.classes) {
+        class.text = meant.get(&class.text).unwrap_or(&class.text).clone();
     }
     spec.levels.iter_mut().for_each(|level| level.classes.retain(|class| operators.contains(&class.text)));
     spec.levels.retain(|level| !level.classes.is_empty());
 }
 
-fn no_operator(class: &Word, rules: &[RuleDef], operators: &BTreeSet<String>) -> Diagnostic {
+/// The error, and the class that was probably meant.
+fn no_operator(
+    class: &Word,
+    rules: &[RuleDef],
+    operators: &BTreeSet<String>,
+) -> (Diagnostic, Option<String>) {
     let error =
         Diagnostic::error(format!("`{}` is not the class of an operator", class.text)).at(class.place);
     if let Some(rule) = rules.iter().find(|rule| rule.class() == class.text) {
         let help = "an operator is an alternative that begins or ends with its own nonterminal";
-        return error.label(rule.written.line, "its rule").help(help);
+        return (error.label(rule.written.line, "its rule").help(help), None);
     }
     let name = class.text.trim_matches(['<', '>']);
     let uses_it = |rule: &&RuleDef| {
@@ -80,7 +98,7 @@ fn no_operator(class: &Word, rules: &[RuleDef], operators: &BTreeSet<String>) ->
     };
     let rule = "a level names the classes of rules, and not their symbols";
     match rules.iter().find(uses_it) {
-        Some(user) => error.help(format!("{rule}: write `{}`", user.class())),
-        None => error.suggest(&class.text, operators, rule),
+        Some(user) => (error.help(format!("{rule}: write `{}`", user.class())), Some(user.class())),
+        None => (error.suggest(&class.text, operators, rule), nearest(&class.text, operators).cloned()),
     }
 }

@@ -51,7 +51,10 @@ impl Ancestry<'_> {
         self.open.push(canonical.clone());
         for name in &layer.extends {
             let folder = self.files.all()[name.place.file].origin.folder();
-            let parent = read::locate(name, &[folder], self.files, |found, files| found.spec(files));
+            let parent = read::locate(name, &[folder], self.files, |found, files| {
+                let is_bundled_too = || Origin::Bundled(name.text.clone()).spec(files).is_some();
+                found.spec(files).filter(|spec| !(is_bundled_too() && spec.is_program()))
+            });
             let parent = parent.map_err(|error| self.diagnostics.push(error)).ok();
             let parent = parent.and_then(|parent| self.visit(&parent, Some(name.place)));
             self.complete &= parent.is_some();

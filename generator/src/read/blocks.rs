@@ -22,6 +22,14 @@ fn take_opening<'t>(rest: &mut Lines<'t>) -> Option<Line<'t>> {
     Some(opening)
 }
 
+/// What would end the comment that a line of Rust, Java or Python leaves open, if it does.
+fn left_open(line: &str) -> Option<&'static str> {
+    let comment = line.rsplit_once("/*").filter(|(before, after)| {
+        !before.contains("//") && before.matches('"').count() % 2 == 0 && !after.contains("*/")
+    });
+    comment.map(|_| "*/").or(["\"\"\"", "'''"].into_iter().find(|quotes| line.matches(quotes).count() == 1))
+}
+
 /// The name, the hook and the opening, of which the last may be on a later line.
 fn head<'t>(line: Line<'t>, rest: &mut Lines<'t>) -> Option<(Word, Option<Word>, Option<Line<'t>>)> {
     let mut pairs = line.parse(Rule::block_head)?;
@@ -70,12 +78,40 @@ impl Reader<'_> {
         }
         let is_remark = after.starts_with('%') || after.trim_start().starts_with("# ") || after.is_empty();
         let start = if is_remark { opening.place.end } else { opening.place.start + 3 };
-        let Some(last) = rest.find(|line| line.text.starts_with(closing)) else {
+        let Some(last) = self.closing_line(opening, closing, rest) else {
             let error = Diagnostic::error(format!("this block has no closing `{closing}`")).at(opening.place);
             self.give_up(error.help(format!("end the code with a line that holds only `{closing}`")));
             return Place { file: rest.file, start, end: rest.text.len() };
         };
         Place { file: last.place.file, start, end: self.files.lines_of(last.place).start }
+    }
+
+    /// PLCC ends a block only at a mark that is not indented. Here any mark does, unless it is
+    /// indented more than the opening one and stands inside a comment.
+    fn closing_line<'t>(&self, opening: Line<'t>, mark: &str, rest: &mut Lines<'t>) -> Option<Line<'t>> {
+        let indent = |line: &Line| line.place.start - self.files.lines_of(line.place).start;
+        let is_outer_mark = |line: &Line| line.text.starts_with(mark) && indent(line) <= indent(&opening);
+        while let Some(line) = rest.next() {
+            if line.text.starts_with(mark) {
+                return Some(line);
+            }
+            if let Some(comment_end) = left_open(line.text) {
+                let mut ahead = rest.clone();
+                match ahead.find(|line| line.text.contains(comment_end) || is_outer_mark(line)) {
+                    Some(last) if !is_outer_mark(&last) => *rest = ahead,
+                    // It was no comment, or it is never closed.
+                    _ => break,
+                }
+            }
+        }
+        rest.find(|line| line.text.starts_with(mark))
+    }
+
+    /// Passes over the code that comes next, if any does.
+    pub(super) fn pass_block(&mut self, rest: &mut Lines) {
+        if let Some(opening) = take_opening(rest) {
+            self.code(opening, rest);
+        }
     }
 
     /// Reports text outside any block, and passes over the rest of it.

@@ -3,7 +3,7 @@
 use super::{Line, Reader, Rule, blocks};
 use crate::diagnostic::Diagnostic;
 use crate::files::Origin;
-use crate::spec::{Associativity, CrateDef, Dialect, Level, Relation, Section, Written};
+use crate::spec::{Associativity, CrateDef, Dialect, Level, Relation, Section, Word, Written};
 use pest::iterators::Pair;
 
 impl Reader<'_> {
@@ -32,27 +32,29 @@ impl Reader<'_> {
                 let named = words.next().zip(words.next());
                 self.layer.crates.extend(named.map(|(name, requirement)| CrateDef { name, requirement }));
             }
-            _ => {
-                self.section = match self.section {
-                    Section::Lexical => Section::Grammar,
-                    Section::Grammar => Section::Semantics,
-                    Section::Semantics | Section::Ignored => Section::Ignored,
-                };
-                self.layer.sections.push((line.place.at_start(), self.section));
-                let language = words.next().filter(|word| blocks::is_language(&word.text));
-                if self.section == Section::Semantics {
-                    self.layer.language = language;
-                }
-                if self.section == Section::Ignored && self.layer.blocks.is_empty() {
-                    let warning = Diagnostic::warning("a spec has three sections, and this starts a fourth");
-                    self.diagnostics.push(
-                        warning.label(line.place, "nothing after this is read").help("remove one `%` line"),
-                    );
-                }
-            }
+            _ => self.next_section(line, words.next()),
         }
         if kind != Rule::include {
             self.comments.clear();
+        }
+    }
+
+    /// `name` is a word after the `%`, which may name the language of the semantics.
+    pub(super) fn next_section(&mut self, line: Line, name: Option<Word>) {
+        self.section = match self.section {
+            Section::Lexical => Section::Grammar,
+            Section::Grammar => Section::Semantics,
+            Section::Semantics | Section::Ignored => Section::Ignored,
+        };
+        self.layer.sections.push((line.place.at_start(), self.section));
+        let language = name.filter(|word| blocks::is_language(&word.text));
+        if self.section == Section::Semantics {
+            self.layer.language = language;
+        }
+        if self.section == Section::Ignored && self.layer.blocks.is_empty() {
+            let warning = Diagnostic::warning("a spec has three sections, and this starts a fourth");
+            self.diagnostics
+                .push(warning.label(line.place, "nothing after this is read").help("remove one `%` line"));
         }
     }
 

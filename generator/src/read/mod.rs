@@ -2,14 +2,17 @@
 
 mod blocks;
 mod directives;
+mod pasted;
 mod rules;
 mod tokens;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::files::{FileId, Files, Origin, Place};
+use crate::files::{FileId, Files, Origin, Place, near_miss};
 use crate::spec::{Layer, Section, Word, Written};
 use pest::Parser;
 use pest::iterators::{Pair, Pairs};
+use plcc_runtime::internal::pasted;
+use std::path::Path;
 use std::rc::Rc;
 
 const MAX_INCLUDE_DEPTH: usize = 64;
@@ -36,16 +39,6 @@ impl<'a> Line<'a> {
         let span = pair.as_span();
         Word { text: span.as_str().to_owned(), place: self.place.part(span.start()..span.end()) }
     }
-
-    /// The error for a line with quotes that a word processor has changed.
-    fn curly_quote(self) -> Option<Diagnostic> {
-        let (at, quote) = self.text.match_indices(['‘', '’', '“', '”', '´', '′']).next()?;
-        let error = Diagnostic::error(format!("`{quote}` is a curly quote, which a spec cannot use"));
-        let place = self.place.part(at..at + quote.len());
-        Some(
-            error.at(place).help("slides and word processors change quotes; type a straight ' or \" instead"),
-        )
-    }
 }
 
 /// The lines of one file.
@@ -61,9 +54,13 @@ impl<'a> Iterator for Lines<'a> {
 
     fn next(&mut self) -> Option<Line<'a>> {
         let whole = self.text[self.offset..].split_inclusive('\n').next()?;
-        let start = self.offset + whole.len() - whole.trim_start().len();
+        // An unseen character before a block's mark would make it code, far from any message.
+        let visible = whole
+            .trim_start_matches(|c: char| c.is_whitespace() || pasted(c).is_some_and(|it| it.is_invisible()));
+        let text = if visible.starts_with("%%") { visible } else { whole.trim_start() };
+        let start = self.offset + whole.len() - text.len();
         self.offset += whole.len();
-        let text = whole.trim();
+        let text = text.trim_end();
         Some(Line { text, place: Place { file: self.file, start, end: start + text.len() } })
     }
 }
@@ -138,25 +135,25 @@ pub(crate) fn locate(
     let expected = folders[0].join(&path);
     let error = Diagnostic::error(format!("cannot find `{path}`"));
     let error = error.label(name.place, format!("there is nothing to read at {expected}"));
-    let mut neighbours = Vec::new();
-    if let Origin::Disk(missing) = expected {
-        let folder = missing.parent().map(|folder| std::path::Path::new(".").join(folder));
-        let entries = folder.and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
-        let prefix = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
-        neighbours.extend(entries.map(|entry| format!("{prefix}{}", entry.file_name().to_string_lossy())));
-        neighbours.sort();
-        files.missing.push(missing);
-    }
+    let near = match expected {
+        Origin::Disk(missing) => {
+            let near = near_miss(&missing).and_then(|near| {
+                let kept =
+                    Path::new(&path).parent().filter(|_| !missing.is_dir()).unwrap_or(Path::new(&path));
+                Some(kept.join(near.file_name()?).to_string_lossy().replace('\\', "/"))
+            });
+            files.missing.push(missing);
+            near
+        }
+        Origin::Bundled(_) => None,
+    };
     let short = path.trim_start_matches("../");
-    Err(match accept(bundled(short), files) {
-        Some(_) => error.help(format!("write `{short}` to use the one that comes with plcc-rs")),
-        None if path.contains(['‘', '’', '“', '”']) => {
-            error.help("the name has curly quotes; remove them")
-        }
-        None => {
-            error.suggest(&path, neighbours, "the path is taken from the folder of the file that names it")
-        }
-    })
+    Err(error.help(match (accept(bundled(short), files), path.chars().find_map(pasted), near) {
+        (Some(_), ..) => format!("write `{short}` to use the one that comes with plcc-rs"),
+        (_, Some(character), _) => character.advice(),
+        (_, _, Some(near)) => format!("did you mean `{near}`?"),
+        _ => "the path is taken from the folder of the file that names it".to_owned(),
+    }))
 }
 
 impl Reader<'_> {
@@ -198,6 +195,9 @@ impl Reader<'_> {
             let message = format!("this line is longer than the limit of {} KiB", MAX_LINE_BYTES >> 10);
             return self.give_up(Diagnostic::error(message).at(line.place.at_start()));
         }
+        if self.refuse_pasted(line, rest) {
+            return;
+        }
         let may_be_directive = line.text.starts_with(['#', '%', 'i']);
         if may_be_directive
             && let Some(directive) = line.parse(Rule::directive).and_then(|mut pairs| pairs.next())
@@ -223,6 +223,12 @@ impl Reader<'_> {
         let folders = [includer.folder(), self.layer.origin.folder()];
         let accept = |origin: Origin, files: &Files| files.has(&origin).then_some(origin);
         match locate(name, &folders, self.files, accept) {
+            Err(error)
+                if !name.text.contains(['/', '\\'])
+                    && self.files.text(self.files.lines_of(name.place)).contains("#include") =>
+            {
+                self.give_up(error.help("if this line is a comment, write `# include`, with a space"))
+            }
             Err(error) => self.give_up(error),
             Ok(origin) if self.open_files.contains(&origin.canonical()) => {
                 self.includes_failed = true;

@@ -32,12 +32,34 @@ impl Reader<'_> {
         self.rule_alone(line, written);
     }
 
+    /// Notes which nonterminal an unreadable line was about, so that no error follows from its loss.
+    fn keep_broken(&mut self, line: Line, written: Written) {
+        let name =
+            line.parse(Rule::loose_head).and_then(|mut pairs| pairs.next()).map(|pair| line.word(&pair));
+        let name = name.filter(|it| it.text.starts_with(char::is_lowercase));
+        let known = self
+            .layer
+            .rules
+            .iter_mut()
+            .rev()
+            .find(|rule| name.as_ref().is_none_or(|it| it.text == rule.left.name.text));
+        match (known, name) {
+            (Some(rule), _) => rule.broken = true,
+            (None, Some(name)) => {
+                let left = SymbolDef { name: name.clone(), bracketed: true, label: None, whole: name };
+                self.layer.rules.push(RuleDef { broken: true, ..RuleDef::empty(left, written) });
+            }
+            (None, None) => {}
+        }
+    }
+
     pub(super) fn rule_alone(&mut self, line: Line, written: Written) {
         let parsed = line.parse(Rule::rule_line);
         let broken = parsed.is_none();
         let mut pairs = parsed.or_else(|| line.parse(Rule::rule_head)).into_iter().flatten();
         let Some(head) = pairs.next() else {
-            return self.diagnostics.push(not_a_rule(line));
+            self.diagnostics.push(not_a_rule(line));
+            return self.keep_broken(line, written);
         };
         let (left, label_inside) = bracketed(line, head);
         let is_ng = label_inside
@@ -53,17 +75,7 @@ impl Reader<'_> {
             self.diagnostics
                 .push(error.help("write `<name> ::= ...`, or `<name>:Class ::= ...` for one of several"));
         }
-        let (right, optionals) = (Vec::new(), Vec::new());
-        let mut rule = RuleDef {
-            left,
-            repeats: false,
-            one_or_more: false,
-            right,
-            optionals,
-            separator: None,
-            broken,
-            written,
-        };
+        let mut rule = RuleDef { broken, ..RuleDef::empty(left, written) };
         let mut open = None;
         let mut parts = pairs.filter(|pair| pair.as_rule() != Rule::EOI);
         let fault = parts.try_for_each(|pair| extend(&mut rule, &mut open, line, pair)).err();
@@ -76,6 +88,10 @@ impl Reader<'_> {
             self.diagnostics.push(error);
             rule.broken = true;
         }
+        // A stand-in for an unreadable line has no brackets, and gives way to a rule of its nonterminal.
+        let stand_in =
+            self.layer.rules.pop_if(|last| last.broken && last.left.whole.text == rule.left.name.text);
+        rule.broken |= stand_in.is_some();
         self.layer.rules.push(rule);
     }
 }
@@ -124,7 +140,7 @@ fn extend(
             let error = Diagnostic::error("only a `**=` rule can have a separator").at(word.place);
             return Err(error.help("write `**=` for a list; to match a plus sign, define a token for it"));
         }
-        _ => return Err(line.curly_quote().unwrap_or_else(|| junk(&word))),
+        _ => return Err(junk(&word)),
     }
     Ok(())
 }

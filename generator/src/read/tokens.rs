@@ -56,7 +56,7 @@ impl Reader<'_> {
             [name, _, ..] => (None, name),
             _ => {
                 let error = Diagnostic::error("expected a token or a skip rule").at(line.place).help(FORM);
-                return self.diagnostics.push(line.curly_quote().unwrap_or(error));
+                return self.diagnostics.push(error);
             }
         };
         if let Some(keyword) = keyword.filter(|keyword| !is_keyword(keyword)) {
@@ -74,13 +74,11 @@ impl Reader<'_> {
             });
         }
         let fault = match &pattern {
-            _ if words.iter().skip(1).any(|word| word.text == "from") => {
-                Some(line.curly_quote().unwrap_or_else(|| {
-                    Diagnostic::error("expected an opening and a closing pattern")
-                        .at(line.place)
-                        .help(SPANNING_FORM)
-                }))
-            }
+            _ if words.iter().skip(1).any(|word| word.text == "from") => Some(
+                Diagnostic::error("expected an opening and a closing pattern")
+                    .at(line.place)
+                    .help(SPANNING_FORM),
+            ),
             Some(_) if words.len() > 2 => {
                 Some(Diagnostic::error("a token has one name").at(words[2].place).help(FORM))
             }
@@ -90,12 +88,23 @@ impl Reader<'_> {
                     .help("put a pattern between the quotes"),
             ),
             Some(('\'' | '"', _)) => None,
+            Some((mark, regex)) if keyword.is_some() && regex.text.chars().all(|c| c == *mark) => {
+                let gap = Diagnostic::error(format!("the pattern of `{}` is a gap left to fill", name.text));
+                let gap = gap.at(line.place).help("write a pattern in quotes here");
+                // Most of these are valid patterns between plcc-ng's marks, so such a spec builds.
+                if mark.is_ascii_punctuation() && !"?*+([\\`".contains(*mark) {
+                    self.diagnostics.push(gap.into_warning());
+                    None
+                } else {
+                    Some(gap)
+                }
+            }
             // Only plcc-ng takes other delimiters, and it always has the keyword.
             Some((quote, _)) if quote.is_ascii_punctuation() && keyword.is_some() && *quote != '`' => {
                 self.layer.dialect.get_or_insert(Dialect::PlccNg);
                 None
             }
-            _ => Some(line.curly_quote().unwrap_or_else(|| bad_quotes(name, &rest, line))),
+            _ => Some(bad_quotes(name, &rest, line)),
         };
         let double_quoted = matches!(pattern, Some(('"', _)));
         let pattern = pattern.map(|(_, regex)| regex).filter(|_| fault.is_none());

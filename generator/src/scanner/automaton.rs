@@ -77,6 +77,13 @@ impl Single {
         }
     }
 
+    /// Whether the pattern matches all of `text`, even across lines.
+    pub fn matches(&self, text: &str) -> bool {
+        text.bytes()
+            .try_fold(self.start, |state, byte| self.step(state, byte))
+            .is_some_and(|end| self.accepts(end))
+    }
+
     fn step(&self, state: u32, byte: u8) -> Option<u32> {
         match &self.machine {
             Machine::Literal(bytes) => (bytes.get(state as usize) == Some(&byte)).then_some(state + 1),

@@ -3,8 +3,10 @@
 mod automaton;
 mod class;
 mod escape;
+mod lints;
 mod outcome;
 mod pattern;
+mod repeat;
 mod spanning;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -12,7 +14,7 @@ use crate::grammar::Grammar;
 use crate::spec::{Dialect, Spec, TokenDef};
 use automaton::{Automaton, Single};
 use pattern::Pattern;
-use plcc_runtime::internal::{PatternText, Syntax, Table, TokenId, TokenInfo, TokenRole};
+use plcc_runtime::internal::{PatternText, RuleInfo, Syntax, Table, TokenId, TokenInfo, TokenRole};
 use std::collections::HashMap;
 
 const MAX_TOKENS: usize = 10_000;
@@ -28,16 +30,26 @@ pub struct Scanner {
     pub skips_compete: bool,
     /// For each token that spans lines, the automaton of the marks inside it.
     pub spanning: Vec<(TokenId, Table)>,
+    /// Whether some pattern could not be translated.
+    is_faulty: bool,
 }
 
 impl Scanner {
     /// The runtime's tables for these tokens and the rules of `grammar`.
     pub fn syntax(&self, grammar: &Grammar) -> Syntax {
+        self.with_rules(grammar.rule_infos()).with_ways(grammar.ways().into(), grammar.whole_file)
+    }
+
+    fn with_rules(&self, rules: Vec<RuleInfo>) -> Syntax {
         let backtracking =
             (!self.backtracking.is_empty()).then(|| PatternText::compile_all(&self.backtracking));
-        let (tokens, rules) = (self.tokens.clone().into(), grammar.rule_infos().into());
-        let syntax = Syntax::new(tokens, rules, &self.table, backtracking, self.skips_compete);
-        let syntax = syntax.with_ways(grammar.ways().into(), grammar.whole_file);
+        let syntax = Syntax::new(
+            self.tokens.clone().into(),
+            rules.into(),
+            &self.table,
+            backtracking,
+            self.skips_compete,
+        );
         self.spanning.iter().fold(syntax, |syntax, (token, inside)| syntax.with_spanning(*token, inside))
     }
 }
@@ -51,9 +63,12 @@ pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
     let definitions = check_names(spec, diagnostics);
     let (mut tokens, mut singles, mut backtracking) = (Vec::new(), Vec::new(), Vec::new());
     let mut budget = automaton::Budget::new();
-    let (mut is_plain, mut spanning, mut closings) = (true, Vec::new(), HashMap::new());
+    let (mut is_plain, mut is_faulty) = (true, false);
+    let (mut spanning, mut closings) = (Vec::new(), HashMap::new());
     for (id, definition) in (0..).zip(definitions) {
+        lints::pasted_characters(definition, diagnostics);
         let translated = pattern::translate(definition, spec.dialect);
+        is_faulty |= matches!(translated, Some(Err(_)));
         let pattern = translated.and_then(|result| result.map_err(|error| diagnostics.push(error)).ok());
         let role = match &pattern {
             _ if definition.skip => TokenRole::Skip,
@@ -89,6 +104,9 @@ pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
     });
     for single in &singles {
         outcomes.warn_if_it_never_wins(single.id, spec, diagnostics);
+        let (token, sample) = (&spec.tokens[usize::from(single.id)], outcomes.sample(single.id));
+        let warning = lints::meant_to_span_lines(token, sample.as_deref(), |text| single.matches(text));
+        warning.into_iter().for_each(|warning| diagnostics.push(warning));
     }
     // The quick scanner would stop at the end of an opening mark.
     let is_quick = |token: &TokenId| is_plain && backtracking.is_empty() && !closings.contains_key(token);
@@ -97,7 +115,9 @@ pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
         Some(outcomes.sample(token)? + closings.get(&token).map_or(Some(""), Option::as_deref)?)
     };
     let samples = (0..tokens.len() as TokenId).map(sample).collect();
-    Scanner { tokens, samples, table, backtracking, skips_compete, spanning }
+    let scanner = Scanner { tokens, samples, table, backtracking, skips_compete, spanning, is_faulty };
+    lints::assumed_notation(spec, &scanner, diagnostics);
+    scanner
 }
 
 /// Gives the definitions that are within the limit.
@@ -135,7 +155,16 @@ fn backtracker(
     let regex = format!("{anchor}(?:{}|)", pattern.regex).into();
     let text = PatternText { token: id, regex, line_start_only: pattern.line_start_only, sees_line };
     let fault = match earlier < MAX_BACKTRACKING_PATTERNS {
-        true => text.compile().err(),
+        true => text
+            .compile()
+            .map(|regex| {
+                let matches = |text: &str| {
+                    regex.find(text).ok().flatten().is_some_and(|found| found.end() == text.len())
+                };
+                let warning = lints::meant_to_span_lines(&spec.tokens[usize::from(id)], None, matches);
+                warning.into_iter().for_each(|warning| diagnostics.push(warning));
+            })
+            .err(),
         false => Some(format!(
             "at most {MAX_BACKTRACKING_PATTERNS} patterns may be too large or too complex for the tables"
         )),

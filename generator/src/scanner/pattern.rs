@@ -9,7 +9,6 @@ use crate::spec::{Dialect, TokenDef};
 use regex_syntax::hir::ClassUnicode;
 
 const MAX_NESTING: usize = 30;
-const MAX_REPEAT: u32 = 10_000;
 /// Of the translation. A Unicode class takes some 10 KiB.
 const MAX_BYTES: usize = 1 << 20;
 
@@ -56,7 +55,7 @@ pub(super) struct Translator {
     /// The name of each capturing group so far.
     pub groups: Vec<Option<String>>,
     pub needs_backtracking: bool,
-    literal: Option<String>,
+    pub literal: Option<String>,
 }
 
 /// Gives nothing for a token whose line could not be read.
@@ -176,7 +175,7 @@ impl Translator {
             message: format!("{feature} is not supported in patterns"),
             ..self.error(start, "")
         };
-        error.help("write the pattern another way; docs/spec-format.md lists what is supported")
+        error.help("write the pattern another way; `plcc-rs help spec-format` lists what is supported")
     }
 
     /// Passes over spaces and a comment, where the flag `x` allows them.
@@ -260,6 +259,11 @@ impl Translator {
     pub fn assertion(&mut self, regex: &str) -> String {
         (self.needs_backtracking, self.literal) = (true, None);
         format!("(?:{regex})")
+    }
+
+    /// The same `atom`, with a test that always holds, so that the engine hands it to no automaton.
+    pub fn backtracked(&mut self, atom: &str) -> String {
+        self.assertion(&format!("{atom}(?!(?!))"))
     }
 
     /// In PLCC a pattern sees nothing before the token, so this holds wherever the token starts.
@@ -356,67 +360,4 @@ impl Translator {
         }
         Ok(())
     }
-
-    fn looks_like_repeat(&mut self) -> bool {
-        let start = self.next;
-        let found = matches!(self.repeat(), Ok(Some(_)));
-        self.next = start;
-        found
-    }
-
-    fn repeat(&mut self) -> Outcome<Option<String>> {
-        let start = self.next;
-        if let Some(sign) = ["?", "*", "+"].into_iter().find(|sign| self.eat(sign)) {
-            return Ok(Some(sign.to_owned()));
-        }
-        if !self.eat("{") {
-            return Ok(None);
-        }
-        let least = self.take_while(usize::MAX, |c| c.is_ascii_digit());
-        let most =
-            if self.eat(",") { Some(self.take_while(usize::MAX, |c| c.is_ascii_digit())) } else { None };
-        if !self.eat("}") || least.is_empty() && (!self.python || most.is_none()) {
-            self.next = start;
-            return match self.python {
-                true => Ok(None),
-                false => Err(self
-                    .error(start, "`{` must start a count such as `{2,5}`")
-                    .help(r"to match a brace, write `\{`")),
-            };
-        }
-        let count = |digits: &str| digits.parse::<u32>().ok().filter(|&count| count <= MAX_REPEAT);
-        let least = if least.is_empty() { Some(0) } else { count(&least) };
-        match (least, most.as_deref().map(|digits| (digits, count(digits)))) {
-            (Some(least), None) => Ok(Some(format!("{{{least}}}"))),
-            (Some(least), Some(("", _))) => Ok(Some(format!("{{{least},}}"))),
-            (Some(least), Some((_, Some(most)))) if least <= most => Ok(Some(format!("{{{least},{most}}}"))),
-            _ => Err(self.error(start, format!("counts must rise, and be at most {MAX_REPEAT}"))),
-        }
-    }
-
-    fn repeated(&mut self, atom: String) -> Outcome<String> {
-        self.skip_layout();
-        let Some(repeat) = self.repeat()? else {
-            return Ok(atom);
-        };
-        self.literal = None;
-        self.skip_layout();
-        if self.eat("?") {
-            return Ok(format!("{atom}{repeat}?"));
-        }
-        let is_possessive = self.eat("+");
-        let is_last = is_possessive || self.peek().is_none_or(|next| ")|".contains(next));
-        // Java leaves a loop at its first empty round, where an automaton tries the other
-        // alternatives. With nothing after the loop to decide, only backtracking gets that right.
-        let atom = match is_last && repeat != "?" && has_empty_alternative(&atom) {
-            true => self.assertion(&format!("{atom}(?!(?!))")),
-            false => atom,
-        };
-        Ok(if is_possessive { self.assertion(&format!("(?>{atom}{repeat})")) } else { atom + &repeat })
-    }
-}
-
-fn has_empty_alternative(regex: &str) -> bool {
-    regex.contains('|')
-        && regex_syntax::parse(regex).ok().is_none_or(|it| it.properties().minimum_len() == Some(0))
 }

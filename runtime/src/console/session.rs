@@ -135,7 +135,9 @@ impl Session {
         match File::open(path) {
             Ok(file) => self.read(&name, Box::new(ReaderInput::new(&name, file)), Manner::Plain, action),
             Err(error) => {
-                self.fail(&unreadable(&name, error));
+                let notes =
+                    saved_as(path).into_iter().map(|near| format!("did you mean `{}`?", near.display()));
+                self.fail(&notes.fold(unreadable(&name, error), crate::Error::note));
                 ControlFlow::Break(())
             }
         }
@@ -249,4 +251,18 @@ impl Session {
         self.failed = true;
         report(error);
     }
+}
+
+/// A file whose name differs from the `missing` one by letter case, or by an added extension.
+fn saved_as(missing: &Path) -> Option<PathBuf> {
+    let wanted = missing.file_name()?.to_str().filter(|_| !missing.exists())?.to_lowercase();
+    let names =
+        Path::new(".").join(missing.parent()?).read_dir().ok()?.flatten().map(|entry| entry.file_name());
+    let is_alike = |name: &std::ffi::OsString| {
+        name.to_string_lossy()
+            .to_lowercase()
+            .strip_prefix(&wanted)
+            .is_some_and(|it| it.is_empty() || it.starts_with('.'))
+    };
+    names.filter(is_alike).min().map(|name| missing.with_file_name(name))
 }

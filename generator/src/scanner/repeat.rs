@@ -1,0 +1,78 @@
+//! `?`, `*`, `+` and counts in a pattern.
+
+use super::pattern::{Outcome, Translator};
+
+const MAX_REPEAT: u32 = 10_000;
+/// How much of the translation a count may copy, and what the smallest atom counts as.
+const MAX_COPIED_BYTES: usize = 60_000;
+const MIN_COPY_BYTES: usize = 60;
+
+impl Translator {
+    pub fn looks_like_repeat(&mut self) -> bool {
+        let start = self.next;
+        let found = matches!(self.repeat(), Ok(Some(_)));
+        self.next = start;
+        found
+    }
+
+    fn repeat(&mut self) -> Outcome<Option<String>> {
+        let start = self.next;
+        if let Some(sign) = ["?", "*", "+"].into_iter().find(|sign| self.eat(sign)) {
+            return Ok(Some(sign.to_owned()));
+        }
+        if !self.eat("{") {
+            return Ok(None);
+        }
+        let least = self.take_while(usize::MAX, |c| c.is_ascii_digit());
+        let most =
+            if self.eat(",") { Some(self.take_while(usize::MAX, |c| c.is_ascii_digit())) } else { None };
+        if !self.eat("}") || least.is_empty() && (!self.python || most.is_none()) {
+            self.next = start;
+            return match self.python {
+                true => Ok(None),
+                false => Err(self
+                    .error(start, "`{` must start a count such as `{2,5}`")
+                    .help(r"to match a brace, write `\{`")),
+            };
+        }
+        let count = |digits: &str| digits.parse::<u32>().ok().filter(|&count| count <= MAX_REPEAT);
+        let least = if least.is_empty() { Some(0) } else { count(&least) };
+        match (least, most.as_deref().map(|digits| (digits, count(digits)))) {
+            (Some(least), None) => Ok(Some(format!("{{{least}}}"))),
+            (Some(least), Some(("", _))) => Ok(Some(format!("{{{least},}}"))),
+            (Some(least), Some((_, Some(most)))) if least <= most => Ok(Some(format!("{{{least},{most}}}"))),
+            _ => Err(self.error(start, format!("counts must rise, and be at most {MAX_REPEAT}"))),
+        }
+    }
+
+    pub fn repeated(&mut self, atom: String) -> Outcome<String> {
+        self.skip_layout();
+        let Some(repeat) = self.repeat()? else {
+            return Ok(atom);
+        };
+        self.literal = None;
+        // An automaton needs a copy of the atom for each round. Backtracking just counts them.
+        let rounds = repeat.split(['{', ',', '}']).filter_map(|count| count.parse::<usize>().ok()).max();
+        let is_large =
+            rounds.is_some_and(|rounds| rounds * atom.len().max(MIN_COPY_BYTES) > MAX_COPIED_BYTES);
+        let atom = if is_large { self.backtracked(&atom) } else { atom };
+        self.skip_layout();
+        if self.eat("?") {
+            return Ok(format!("{atom}{repeat}?"));
+        }
+        let is_possessive = self.eat("+");
+        let is_last = is_possessive || self.peek().is_none_or(|next| ")|".contains(next));
+        // Java leaves a loop at its first empty round, where an automaton tries the other
+        // alternatives. With nothing after the loop to decide, only backtracking gets that right.
+        let atom = match is_last && repeat != "?" && has_empty_alternative(&atom) {
+            true => self.backtracked(&atom),
+            false => atom,
+        };
+        Ok(if is_possessive { self.assertion(&format!("(?>{atom}{repeat})")) } else { atom + &repeat })
+    }
+}
+
+fn has_empty_alternative(regex: &str) -> bool {
+    regex.contains('|')
+        && regex_syntax::parse(regex).ok().is_none_or(|it| it.properties().minimum_len() == Some(0))
+}
