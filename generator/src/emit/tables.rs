@@ -1,7 +1,9 @@
 //! The scanner's tables, and the names of tokens and rules.
 
 use super::{Emitter, HEADER, Module};
-use plcc_runtime::internal::{END, Goal, PatternText, RuleInfo, Table, TokenId, TokenInfo, Way};
+use plcc_runtime::internal::{
+    BoundaryTable, END, Goal, PatternText, RuleInfo, Table, TokenId, TokenInfo, Way,
+};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -63,8 +65,13 @@ impl Emitter<'_> {
             let (token, inside) = (self.token(*token), table(inside));
             quote!(.with_spanning(#token, &#inside))
         });
+        let boundary_patterns = scanner.boundary_patterns.iter().map(|pattern| {
+            let BoundaryTable { token, line_start_only, sees_line, .. } = pattern;
+            let table = table(&pattern.table);
+            quote!(.with_boundary(&BoundaryTable { token: #token, table: #table, line_start_only: #line_start_only, sees_line: #sees_line }))
+        });
         let items = quote! {
-            use ::plcc_runtime::internal::{Goal, PatternText, RuleInfo, Syntax, Table, TokenInfo, TokenRole, Way};
+            use ::plcc_runtime::internal::{BoundaryTable, Goal, PatternText, RuleInfo, Syntax, Table, TokenInfo, TokenRole, Way};
             use ::std::borrow::Cow::Borrowed;
 
             pub mod token { #(pub const #token_names: u16 = #token_numbers;)* }
@@ -78,6 +85,7 @@ impl Emitter<'_> {
             pub fn syntax() -> Syntax {
                 Syntax::new(Borrowed(TOKENS), Borrowed(RULES), &TABLE, #backtracking, #skips_compete)
                     .with_ways(Borrowed(WAYS), #whole_file)
+                    #(#boundary_patterns)*
                     #(#spanning)*
             }
         };

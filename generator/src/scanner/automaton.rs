@@ -10,6 +10,7 @@ use regex_automata::Anchored;
 use regex_automata::dfa::{Automaton as _, StartKind, dense};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::{primitives::StateID, start};
+use regex_syntax::hir::Hir;
 
 pub(super) const MAX_STATES: usize = 30_000;
 const MAX_PATTERN_BYTES: usize = 1 << 20;
@@ -20,9 +21,24 @@ pub(super) const START_STATES: [usize; 2] = [1, 2];
 /// What is left for the automata of all patterns together, in bytes.
 pub(super) struct Budget(usize);
 
-impl Budget {
-    pub fn new() -> Budget {
+impl Default for Budget {
+    fn default() -> Budget {
         Budget(32 << 20)
+    }
+}
+
+impl Budget {
+    /// A pattern's automaton and its start state, unless that would be too large.
+    pub fn determinise(&mut self, pattern: &Hir) -> Option<(dense::DFA<Vec<u32>>, StateID)> {
+        let limit = Some(MAX_PATTERN_BYTES.min(self.0));
+        let config = thompson::Config::new().which_captures(WhichCaptures::None).nfa_size_limit(limit);
+        let nfa = thompson::Compiler::new().configure(config).build_from_hir(pattern).ok()?;
+        let config = dense::Config::new().start_kind(StartKind::Anchored).accelerate(false);
+        let config = config.dfa_size_limit(limit).determinize_size_limit(limit);
+        let dfa = dense::Builder::new().configure(config).build_from_nfa(&nfa).ok()?;
+        self.0 = self.0.saturating_sub(dfa.memory_usage());
+        let start = dfa.start_state(&start::Config::new().anchored(Anchored::Yes)).ok()?;
+        Some((dfa, start))
     }
 }
 
@@ -47,17 +63,7 @@ impl Single {
             _ if pattern.needs_backtracking => return None,
             Some(text) => (Machine::Literal(text.clone().into_bytes()), 0),
             None => {
-                let limit = Some(MAX_PATTERN_BYTES.min(budget.0));
-                let config = dense::Config::new().start_kind(StartKind::Anchored).accelerate(false);
-                let dfa = dense::Builder::new()
-                    .configure(config.dfa_size_limit(limit).determinize_size_limit(limit))
-                    .thompson(
-                        thompson::Config::new().which_captures(WhichCaptures::None).nfa_size_limit(limit),
-                    )
-                    .build(&pattern.regex)
-                    .ok()?;
-                budget.0 = budget.0.saturating_sub(dfa.memory_usage());
-                let start = dfa.start_state(&start::Config::new().anchored(Anchored::Yes)).ok()?;
+                let (dfa, start) = budget.determinise(&regex_syntax::parse(&pattern.regex).ok()?)?;
                 (Machine::Dfa(Box::new(dfa)), start.as_u32())
             }
         };

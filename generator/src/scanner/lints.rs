@@ -40,8 +40,9 @@ pub(super) fn meant_to_span_lines(
     token: &TokenDef,
     sample: Option<&str>,
     matches: impl Fn(&str) -> bool,
-) -> Option<Diagnostic> {
-    let pattern = token.pattern.as_ref().filter(|_| token.spanning.is_none())?;
+    diagnostics: &mut Diagnostics,
+) {
+    let Some(pattern) = token.pattern.as_ref().filter(|_| token.spanning.is_none()) else { return };
     // The usual pattern for a string, `"[^"]*"`, is not meant to: it only does not bother to refuse.
     let is_deliberate = token.skip || NEWLINE_IDIOMS.iter().any(|idiom| pattern.text.contains(idiom));
     let samples = sample.map_or(USUAL_SAMPLES.to_vec(), |sample| vec![sample]);
@@ -49,18 +50,19 @@ pub(super) fn meant_to_span_lines(
         samples.into_iter().filter(|it| it.len() <= MAX_SAMPLE_BYTES && (is_deliberate || it.len() >= 4));
     let mut splits =
         samples.flat_map(|sample| (1..sample.len()).filter_map(|at| sample.split_at_checked(at)));
-    let (open, close) = splits.find(|(open, close)| {
+    let needs_closing = |(open, close): &(&str, &str)| {
         matches(&format!("{open} a\nb {close}")) && !matches(&format!("{open} a\nb "))
-    })?;
+    };
+    let Some((open, close)) = splits.find(needs_closing) else { return };
     let (name, keyword) = (&token.name.text, if token.skip { "skip" } else { "token" });
     let [open, close] = [open, close].map(regex_syntax::escape);
     let warning = Diagnostic::warning(format!("`{name}` seems meant to span lines, and a pattern cannot"));
     let warning = warning.label(pattern.place, "this matches only within one line");
-    Some(
+    diagnostics.push(
         warning
             .help(format!("to let it span lines, write `{keyword} {name} from '{open}' to '{close}'`"))
             .help(r"if one line is enough, match its inside with `[^\n]`"),
-    )
+    );
 }
 
 /// For a spec that could be in either notation: warns if the choice matters on some plain text.

@@ -1,6 +1,7 @@
 //! The lexical section, as tables for the runtime's scanner.
 
 mod automaton;
+mod boundary;
 mod class;
 mod escape;
 mod lints;
@@ -12,9 +13,11 @@ mod spanning;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::grammar::Grammar;
 use crate::spec::{Dialect, Spec, TokenDef};
-use automaton::{Automaton, Single};
+use automaton::{Automaton, Budget, Single};
 use pattern::Pattern;
-use plcc_runtime::internal::{PatternText, RuleInfo, Syntax, Table, TokenId, TokenInfo, TokenRole};
+use plcc_runtime::internal::{
+    BoundaryTable, PatternText, RuleInfo, Syntax, Table, TokenId, TokenInfo, TokenRole,
+};
 use std::collections::HashMap;
 
 const MAX_TOKENS: usize = 10_000;
@@ -26,6 +29,7 @@ pub struct Scanner {
     /// For each, a shortest text that scans as it, if one is known.
     pub samples: Vec<Option<String>>,
     pub table: Table,
+    pub boundary_patterns: Vec<BoundaryTable>,
     pub backtracking: Vec<PatternText>,
     pub skips_compete: bool,
     /// For each token that spans lines, the automaton of the marks inside it.
@@ -50,6 +54,7 @@ impl Scanner {
             backtracking,
             self.skips_compete,
         );
+        let syntax = self.boundary_patterns.iter().fold(syntax, Syntax::with_boundary);
         self.spanning.iter().fold(syntax, |syntax, (token, inside)| syntax.with_spanning(*token, inside))
     }
 }
@@ -60,64 +65,115 @@ pub(crate) fn literal_of(token: &TokenDef, dialect: Dialect) -> Option<String> {
 }
 
 pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
-    let definitions = check_names(spec, diagnostics);
-    let (mut tokens, mut singles, mut backtracking) = (Vec::new(), Vec::new(), Vec::new());
-    let mut budget = automaton::Budget::new();
-    let (mut is_plain, mut is_faulty) = (true, false);
-    let (mut spanning, mut closings) = (Vec::new(), HashMap::new());
-    for (id, definition) in (0..).zip(definitions) {
+    let mut patterns = Patterns::default();
+    for (id, definition) in (0..).zip(check_names(spec, diagnostics)) {
+        patterns.add(id, definition, spec, diagnostics);
+    }
+    let scanner = patterns.combine(spec, diagnostics);
+    lints::assumed_notation(spec, &scanner, diagnostics);
+    scanner
+}
+
+/// The patterns so far, sorted by what will run them.
+#[derive(Default)]
+struct Patterns {
+    tokens: Vec<TokenInfo>,
+    singles: Vec<Single>,
+    boundary_patterns: Vec<BoundaryTable>,
+    backtracking: Vec<PatternText>,
+    spanning: Vec<(TokenId, Table)>,
+    /// For each token that spans lines, a text that closes it, if one is known.
+    closings: HashMap<TokenId, Option<String>>,
+    budget: Budget,
+    has_line_starts: bool,
+    is_faulty: bool,
+}
+
+impl Patterns {
+    fn add(&mut self, id: TokenId, definition: &TokenDef, spec: &Spec, diagnostics: &mut Diagnostics) {
         lints::pasted_characters(definition, diagnostics);
         let translated = pattern::translate(definition, spec.dialect);
-        is_faulty |= matches!(translated, Some(Err(_)));
+        self.is_faulty |= matches!(translated, Some(Err(_)));
         let pattern = translated.and_then(|result| result.map_err(|error| diagnostics.push(error)).ok());
         let role = match &pattern {
             _ if definition.skip => TokenRole::Skip,
-            Some(pattern) if pattern.toggles_line_mode => TokenRole::LineToggle,
+            Some(pattern) if pattern.toggles_line_mode && definition.spanning.is_none() => {
+                TokenRole::LineToggle
+            }
             _ => TokenRole::Token,
         };
         let literal = pattern.as_ref().and_then(|pattern| pattern.literal.clone());
         let literal = literal.filter(|_| definition.spanning.is_none()).unwrap_or_default();
-        tokens.push(TokenInfo { name: definition.name.text.clone().into(), literal: literal.into(), role });
-        let Some(pattern) = pattern.filter(|_| backtracking.len() <= MAX_BACKTRACKING_PATTERNS) else {
-            continue;
+        self.tokens.push(TokenInfo {
+            name: definition.name.text.clone().into(),
+            literal: literal.into(),
+            role,
+        });
+        let Some(pattern) = pattern.filter(|_| self.backtracking.len() <= MAX_BACKTRACKING_PATTERNS) else {
+            return;
         };
-        if let Some((inside, closing)) = spanning::inside(definition, spec.dialect, &mut budget, diagnostics)
+        if let Some((inside, closing)) =
+            spanning::inside(definition, spec.dialect, &mut self.budget, diagnostics)
         {
-            spanning.push((id, inside));
-            closings.insert(id, closing);
+            self.spanning.push((id, inside));
+            self.closings.insert(id, closing);
         }
-        is_plain &= !pattern.line_start_only;
-        match Single::new(id, role, &pattern, &mut budget) {
-            Some(single) => singles.push(single),
-            None => backtracking.push(backtracker(id, &pattern, spec, backtracking.len(), diagnostics)),
+        let (line_start_only, sees_line) = (pattern.line_start_only, spec.dialect == Dialect::PlccNg);
+        self.has_line_starts |= line_start_only;
+        if let Some(single) = Single::new(id, role, &pattern, &mut self.budget) {
+            self.singles.push(single);
+        } else if let Some(table) = boundary::table(&pattern, &mut self.budget) {
+            self.boundary_patterns.push(BoundaryTable { token: id, table, line_start_only, sees_line });
+        } else {
+            self.backtracking.push(backtracker(id, &pattern, spec, self.backtracking.len(), diagnostics));
         }
     }
-    let skips_compete = spec.dialect == Dialect::PlccNg;
-    let built = Automaton::combine(&singles).and_then(|automaton| {
-        let outcomes = outcome::analyse(&automaton, &tokens, skips_compete)?;
-        Some((automaton, outcomes))
-    });
-    let (automaton, outcomes) = built.unwrap_or_else(|| {
-        diagnostics.push(too_large(&singles, spec));
-        singles.clear();
-        Default::default()
-    });
-    for single in &singles {
-        outcomes.warn_if_it_never_wins(single.id, spec, diagnostics);
-        let (token, sample) = (&spec.tokens[usize::from(single.id)], outcomes.sample(single.id));
-        let warning = lints::meant_to_span_lines(token, sample.as_deref(), |text| single.matches(text));
-        warning.into_iter().for_each(|warning| diagnostics.push(warning));
+
+    fn combine(self, spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
+        let Patterns {
+            tokens,
+            mut singles,
+            boundary_patterns,
+            backtracking,
+            spanning,
+            closings,
+            is_faulty,
+            ..
+        } = self;
+        let skips_compete = spec.dialect == Dialect::PlccNg;
+        let built = Automaton::combine(&singles).and_then(|automaton| {
+            let outcomes = outcome::analyse(&automaton, &tokens, skips_compete)?;
+            Some((automaton, outcomes))
+        });
+        let (automaton, outcomes) = built.unwrap_or_else(|| {
+            diagnostics.push(too_large(&singles, spec));
+            singles.clear();
+            Default::default()
+        });
+        for single in &singles {
+            outcomes.warn_if_it_never_wins(single.id, spec, diagnostics);
+            let (token, sample) = (&spec.tokens[usize::from(single.id)], outcomes.sample(single.id));
+            lints::meant_to_span_lines(token, sample.as_deref(), |text| single.matches(text), diagnostics);
+        }
+        // The quick scanner runs the one automaton alone, and would stop at the end of an opening mark.
+        let is_plain = !self.has_line_starts && boundary_patterns.is_empty() && backtracking.is_empty();
+        let table = automaton
+            .table(|state| outcomes.of_state(state).filter(|it| is_plain && !closings.contains_key(it)));
+        let sample = |token: TokenId| {
+            Some(outcomes.sample(token)? + closings.get(&token).map_or(Some(""), Option::as_deref)?)
+        };
+        let samples = (0..tokens.len() as TokenId).map(sample).collect();
+        Scanner {
+            tokens,
+            samples,
+            table,
+            boundary_patterns,
+            backtracking,
+            skips_compete,
+            spanning,
+            is_faulty,
+        }
     }
-    // The quick scanner would stop at the end of an opening mark.
-    let is_quick = |token: &TokenId| is_plain && backtracking.is_empty() && !closings.contains_key(token);
-    let table = automaton.table(|state| outcomes.of_state(state).filter(is_quick));
-    let sample = |token: TokenId| {
-        Some(outcomes.sample(token)? + closings.get(&token).map_or(Some(""), Option::as_deref)?)
-    };
-    let samples = (0..tokens.len() as TokenId).map(sample).collect();
-    let scanner = Scanner { tokens, samples, table, backtracking, skips_compete, spanning, is_faulty };
-    lints::assumed_notation(spec, &scanner, diagnostics);
-    scanner
 }
 
 /// Gives the definitions that are within the limit.
@@ -161,8 +217,7 @@ fn backtracker(
                 let matches = |text: &str| {
                     regex.find(text).ok().flatten().is_some_and(|found| found.end() == text.len())
                 };
-                let warning = lints::meant_to_span_lines(&spec.tokens[usize::from(id)], None, matches);
-                warning.into_iter().for_each(|warning| diagnostics.push(warning));
+                lints::meant_to_span_lines(&spec.tokens[usize::from(id)], None, matches, diagnostics);
             })
             .err(),
         false => Some(format!(

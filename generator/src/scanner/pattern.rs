@@ -11,6 +11,8 @@ use regex_syntax::hir::ClassUnicode;
 const MAX_NESTING: usize = 30;
 /// Of the translation. A Unicode class takes some 10 KiB.
 const MAX_BYTES: usize = 1 << 20;
+/// What `$` becomes.
+pub(super) const LAST_LINE_END: &str = r"(?=\n?\z)";
 
 pub(super) struct Pattern {
     pub regex: String,
@@ -255,7 +257,7 @@ impl Translator {
         class::spell(set)
     }
 
-    /// Something that only the backtracking engine can run.
+    /// Something that the automaton of the ordinary patterns cannot run.
     pub fn assertion(&mut self, regex: &str) -> String {
         (self.needs_backtracking, self.literal) = (true, None);
         format!("(?:{regex})")
@@ -273,7 +275,7 @@ impl Translator {
     }
 
     pub fn last_line_end(&mut self) -> String {
-        self.assertion(r"(?=\n?\z)")
+        self.assertion(LAST_LINE_END)
     }
 
     fn group(&mut self, start: usize) -> Outcome<Option<String>> {

@@ -72,6 +72,13 @@ impl Contest {
                 }
             }
         }
+        for pattern in &syntax.boundary_patterns {
+            let (end, reach) = pattern.run(line, start);
+            contest.reach = contest.reach.max(reach);
+            if end > start {
+                contest.enter(syntax, (pattern.token, end));
+            }
+        }
         if let Some(patterns) = &syntax.backtracking {
             patterns.matches(line, start, &mut |rule, end| contest.enter(syntax, (rule, end)))?;
         }

@@ -1,6 +1,7 @@
 //! From bytes to tokens. The generated parsers and the tool's table-driven one share all of it.
 
 mod backtrack;
+mod boundary;
 mod cursor;
 mod decode;
 #[cfg(feature = "console")]
@@ -17,6 +18,7 @@ mod tokenise;
 mod trace;
 
 pub use backtrack::{Backtracking, PatternText};
+pub use boundary::{BoundaryTable, CHARACTER_KINDS};
 pub use cursor::{Cursor, MAX_NESTING, Operand};
 pub use decode::decode;
 #[cfg(feature = "console")]

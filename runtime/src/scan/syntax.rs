@@ -1,6 +1,7 @@
 //! The tables that the generator builds for a language.
 
-use super::Backtracking;
+use super::boundary::BoundaryPattern;
+use super::{Backtracking, BoundaryTable};
 use std::borrow::Cow;
 
 /// A token or skip rule, by its place in the lexical section; or `END`, `ERROR` or `LINE`.
@@ -102,7 +103,7 @@ pub(super) const LINE_START: usize = 1;
 pub(super) const MID_LINE: usize = 2;
 
 impl Table {
-    fn rows(&self) -> Vec<Row> {
+    pub(super) fn rows(&self) -> Vec<Row> {
         let expand = |state: &[u8]| -> Row {
             let cell = |column: usize| u16::from_le_bytes([state[2 * column], state[2 * column + 1]]);
             std::array::from_fn(|byte| match byte.checked_sub(FIRST_TOKEN) {
@@ -120,6 +121,7 @@ pub struct Syntax {
     pub(crate) rules: Cow<'static, [RuleInfo]>,
     pub(super) rows: Vec<Row>,
     pub(super) backtracking: Option<Box<dyn Backtracking>>,
+    pub(super) boundary_patterns: Vec<BoundaryPattern>,
     pub(super) skips_compete: bool,
     /// For each token that spans lines, the automaton that finds the marks inside it.
     pub(super) spanning: Vec<(TokenId, Vec<Row>)>,
@@ -137,7 +139,23 @@ impl Syntax {
         skips_compete: bool,
     ) -> Syntax {
         let (rows, spanning, ways) = (table.rows(), Vec::new(), Cow::default());
-        Syntax { tokens, rules, rows, backtracking, skips_compete, spanning, ways, whole_file: false }
+        Syntax {
+            tokens,
+            rules,
+            rows,
+            backtracking,
+            boundary_patterns: Vec::new(),
+            skips_compete,
+            spanning,
+            ways,
+            whole_file: false,
+        }
+    }
+
+    /// Adds a pattern with `$` or `\b`.
+    pub fn with_boundary(mut self, pattern: &BoundaryTable) -> Syntax {
+        self.boundary_patterns.push(BoundaryPattern::new(pattern));
+        self
     }
 
     /// Makes `token` go on from its pattern to a closing mark. The rules of `inside` are [`Mark`]s.
