@@ -1,0 +1,109 @@
+//! One language, as the editor has it now.
+
+use super::text::Text;
+use gen_lsp_types::{Position, Range};
+use plcc_generator::diagnostic::Diagnostic;
+use plcc_generator::files::{FileId, Files, Origin, Place};
+use plcc_generator::names::Names;
+use plcc_generator::spec::{BlockDef, RuleDef};
+use plcc_generator::{Language, Project};
+use std::cell::OnceCell;
+use std::collections::HashSet;
+
+pub struct Analysis {
+    pub project: Project,
+    /// What could be read, errors or not. Absent only if the spec's own file is unreadable.
+    language: Option<Language>,
+    /// The canonical origin and the lines of each of the project's files.
+    files: Vec<(Origin, Text)>,
+}
+
+/// An analysis that has a language. The other modules add their questions to it as methods.
+pub struct Model<'a> {
+    pub analysis: &'a Analysis,
+    pub files: &'a Files,
+    pub language: &'a Language,
+    pub names: Names,
+    /// What [`Model::is_type`] looks in.
+    pub types: OnceCell<HashSet<String>>,
+}
+
+impl Analysis {
+    pub fn new(mut project: Project) -> Analysis {
+        plcc_generator::forget_lexed_text();
+        let language = project.analyse_readable();
+        let files = project.files.all().iter().map(|it| (it.origin.canonical(), Text::new(it.text.clone())));
+        Analysis { files: files.collect(), project, language }
+    }
+
+    pub fn model(&self) -> Option<Model<'_>> {
+        let language = self.language.as_ref()?;
+        let names = Names::new(&language.grammar);
+        Some(Model { analysis: self, files: &self.project.files, language, names, types: OnceCell::new() })
+    }
+
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        self.project.diagnostics.all()
+    }
+
+    pub fn origins(&self) -> impl Iterator<Item = &Origin> {
+        self.files.iter().map(|(origin, _)| origin)
+    }
+
+    pub fn file(&self, origin: &Origin) -> Option<FileId> {
+        self.origins().position(|it| it == origin).map(FileId::new)
+    }
+
+    pub fn origin(&self, place: Place) -> &Origin {
+        &self.files[place.file.index()].0
+    }
+
+    pub fn is_bundled(&self, place: Place) -> bool {
+        matches!(self.origin(place), Origin::Bundled(_))
+    }
+
+    pub fn text(&self, file: FileId) -> &Text {
+        &self.files[file.index()].1
+    }
+
+    pub fn range(&self, place: Place) -> Range {
+        self.text(place.file).range(place.start..place.end)
+    }
+
+    /// The empty place at a position.
+    pub fn cursor(&self, origin: &Origin, position: Position) -> Option<Place> {
+        let file = self.file(origin)?;
+        let offset = self.text(file).offset(position);
+        Some(Place { file, start: offset, end: offset })
+    }
+}
+
+/// Whether `inner` is in `outer`. A cursor just after a word counts as in it.
+pub fn is_within(inner: Place, outer: Place) -> bool {
+    inner.file == outer.file && outer.start <= inner.start && inner.end <= outer.end
+}
+
+impl<'a> Model<'a> {
+    /// Those of every layer, even if a later layer replaces them.
+    pub fn blocks(&self) -> impl Iterator<Item = &'a BlockDef> + use<'a> {
+        self.language.spec.layers.iter().flat_map(|layer| &layer.blocks)
+    }
+
+    /// Those of every layer, even if a later layer replaces them.
+    pub fn rules(&self) -> impl Iterator<Item = &'a RuleDef> + use<'a> {
+        self.language.spec.layers.iter().flat_map(|layer| &layer.rules)
+    }
+
+    pub fn block_at(&self, cursor: Place) -> Option<&'a BlockDef> {
+        self.blocks().find(|block| is_within(cursor, block.code))
+    }
+
+    pub fn has_rust(&self) -> bool {
+        self.language.semantics.foreign.is_none()
+    }
+
+    /// The name of the language that a layer is.
+    pub fn layer_name(&self, layer: usize) -> String {
+        self.language.spec.layers[layer].origin.language_name()
+    }
+}

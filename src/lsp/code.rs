@@ -1,0 +1,239 @@
+//! What a name in a block stands for, as far as the model can tell.
+//!
+//! It follows `self`, `Class::` and parameters through their fields and methods. Any other
+//! expression is for rust-analyzer.
+
+use super::analysis::Model;
+use super::members::{FREE, Member, MemberKind};
+use super::mentions::{Mention, Symbol};
+use super::words::{self, Kind, Word};
+use plcc_generator::files::Place;
+use plcc_generator::semantics::Role;
+use plcc_generator::spec::BlockDef;
+
+/// A longer chain of fields and calls is not followed.
+const MAX_CHAIN: usize = 32;
+
+pub struct Code<'a> {
+    pub block: &'a BlockDef,
+    pub text: &'a str,
+    pub words: Vec<Word<'a>>,
+}
+
+/// The type of an expression.
+struct Typed {
+    ty: String,
+    /// Not so for a parameter, which a pattern may have hidden.
+    is_certain: bool,
+}
+
+/// The name of the type whose members a value of type `ty` has: `Exp` for `&rt::Node<Exp>`.
+fn owner_of(ty: &str) -> Option<String> {
+    let is_passed = |word: &Word| ["&", "mut", "rt", "::", "Node", "Box", "Rc", "<"].contains(&word.text);
+    let first = words::scan(ty).find(|word| !is_passed(word) && !word.text.starts_with('\''));
+    first.filter(|word| word.kind == Kind::Name).map(|word| word.text.to_owned())
+}
+
+impl<'a> Code<'a> {
+    pub fn new(model: &Model<'a>, block: &'a BlockDef) -> Code<'a> {
+        let text = model.files.text(block.code);
+        Code { block, text, words: words::split(text) }
+    }
+
+    pub fn place(&self, index: usize) -> Place {
+        self.block.code.part(self.words[index].start..self.words[index].end())
+    }
+
+    /// The text of the word that is `distance` from `index`, if there is one.
+    pub fn near(&self, index: usize, distance: isize) -> &'a str {
+        index.checked_add_signed(distance).and_then(|at| self.words.get(at)).map_or("", |word| word.text)
+    }
+
+    /// The index of the first word that starts at or after a place.
+    pub fn index_from(&self, place: Place) -> usize {
+        self.words.partition_point(|word| self.block.code.start + word.start < place.start)
+    }
+
+    pub fn is_in_prose(&self, cursor: Place) -> bool {
+        let offset = cursor.start - self.block.code.start;
+        let is_inside =
+            |word: &Word| offset < word.end() || offset == word.end() && word.text.starts_with("//");
+        words::scan(self.text).any(|word| word.kind == Kind::Prose && word.start < offset && is_inside(&word))
+    }
+
+    /// The brackets that are open just before the word at `index`, the innermost first.
+    pub fn open_brackets(&self, index: usize) -> impl Iterator<Item = usize> {
+        let innermost = index.checked_sub(1).and_then(|last| {
+            let parent = self.words[last].parent;
+            match (parent.map_or("", |parent| self.words[parent].text), self.words[last].text) {
+                (_, "(" | "[" | "{") => Some(last),
+                ("(", ")") | ("[", "]") | ("{", "}") => self.words[parent?].parent,
+                _ => parent,
+            }
+        });
+        std::iter::successors(innermost, |&bracket| self.words[bracket].parent)
+    }
+
+    /// What leads up to a `{`, such as `fn eval(&self)` or `impl Trait for Type`.
+    fn header(&self, brace: usize) -> &[Word<'a>] {
+        let level = self.words[brace].parent;
+        let ends_another = |(index, word): (usize, &Word)| {
+            Some(index) == level || word.text == "}" || word.text == ";" && word.parent == level
+        };
+        let start = self.words[..brace].iter().enumerate().rposition(ends_another);
+        &self.words[start.map_or(0, |at| at + 1)..brace]
+    }
+
+    /// The headers around the word at `index` that declare something with `keyword`, from there on.
+    fn declarations(&self, index: usize, keyword: &str) -> impl Iterator<Item = &[Word<'a>]> {
+        self.open_brackets(index).filter(|&bracket| self.words[bracket].text == "{").filter_map(
+            move |brace| {
+                let header = self.header(brace);
+                let first = header
+                    .iter()
+                    .position(|it| ["fn", "impl", "trait", "struct", "enum"].contains(&it.text))?;
+                (header[first].text == keyword).then(|| &header[first + 1..])
+            },
+        )
+    }
+
+    /// The name and the type of each parameter of the function around `index`.
+    pub fn parameters(&self, index: usize) -> Vec<(&'a str, &'a str)> {
+        let Some([first, .., last]) = self.declarations(index, "fn").next() else { return Vec::new() };
+        let parameters = super::members::parameters(&self.text[first.start..last.end()]).into_iter();
+        let typed = parameters.filter_map(|parameter| parameter.split_once(':'));
+        typed.map(|(name, ty)| (name.trim_start_matches("mut ").trim(), ty.trim())).collect()
+    }
+
+    /// What `Self` is at `index`: nothing in a trait or in a block for every class.
+    fn own_type(&self, model: &Model, index: usize) -> Option<String> {
+        if let Some(header) = self.declarations(index, "impl").next() {
+            let from = header.iter().position(|word| word.text == "for").map_or(0, |at| at + 1);
+            return matches!(header[from..], [_]).then(|| header[from].text.to_owned());
+        }
+        let name = &self.block.name.text;
+        let is_free = model.language.semantics.classes.get(name).is_some_and(|it| it.role == Role::Module);
+        let owner = if is_free { FREE } else { model.names.type_name(name) };
+        (name != "*" && self.declarations(index, "trait").next().is_none()).then(|| owner.to_owned())
+    }
+
+    /// The type of the expression that ends at `last`.
+    fn type_of(&self, model: &Model, last: usize, depth: usize) -> Option<Typed> {
+        let word = self.words.get(last).filter(|_| depth < MAX_CHAIN)?;
+        let of_member = |index: usize| {
+            let (owner, is_certain) = self.owner(model, index, depth + 1)?;
+            let is_field = self.near(index, 1) != "(";
+            let ty = match model.member(&owner, self.words[index].text, is_field) {
+                Some(Member { ty, .. }) => ty.replace("Self", &owner),
+                None => (self.words[index].text == "clone").then_some(owner)?,
+            };
+            Some(Typed { ty, is_certain })
+        };
+        match word.text {
+            "?" => {
+                let Typed { ty, is_certain } = self.type_of(model, last.checked_sub(1)?, depth + 1)?;
+                Some(Typed { ty: ty.split_once('<')?.1.to_owned(), is_certain })
+            }
+            ")" => of_member(word.parent?.checked_sub(1)?),
+            "self" => Some(Typed { ty: self.own_type(model, last)?, is_certain: true }),
+            _ if self.near(last, -1) == "." => of_member(last),
+            name => {
+                let (_, ty) = self.parameters(last).into_iter().find(|(it, _)| *it == name)?;
+                Some(Typed { ty: ty.to_owned(), is_certain: false })
+            }
+        }
+    }
+
+    /// The type whose member stands at `index`, after a `.` or a `::`, and whether that is certain.
+    fn owner(&self, model: &Model, index: usize, depth: usize) -> Option<(String, bool)> {
+        match (self.near(index, -2), self.near(index, -1)) {
+            (_, ".") => {
+                let Typed { ty, is_certain } = self.type_of(model, index.checked_sub(2)?, depth)?;
+                Some((owner_of(&ty).filter(|owner| model.is_type(owner))?, is_certain))
+            }
+            ("Self", "::") => Some((self.own_type(model, index)?, true)),
+            (qualifier, "::") => Some((qualifier.to_owned(), true)),
+            _ => None,
+        }
+    }
+
+    pub fn owner_at(&self, model: &Model, index: usize) -> Option<String> {
+        self.owner(model, index, 0).map(|(owner, _)| owner)
+    }
+
+    /// In `display!`, fields are in scope by name.
+    pub fn is_in_display(&self, index: usize) -> bool {
+        let outermost = self.open_brackets(index).last();
+        outermost.is_some_and(|bracket| (self.near(bracket, -2), self.near(bracket, -1)) == ("display", "!"))
+    }
+
+    /// The struct whose field is named at `index`, in an expression or a pattern such as `Pair { left, .. }`.
+    fn struct_around(&self, model: &Model, index: usize) -> Option<String> {
+        let brace = self.words[index].parent.filter(|&brace| self.words[brace].text == "{")?;
+        let starts_field = ["{", ",", "ref", "mut"].contains(&self.near(index, -1));
+        let is_literal = starts_field && self.near(brace, -2) != "->";
+        match self.near(brace, -1) {
+            "Self" if is_literal => self.own_type(model, index),
+            name => (is_literal && model.is_type(name)).then(|| name.to_owned()),
+        }
+    }
+
+    pub fn mention(&self, model: &Model, index: usize) -> Option<Mention> {
+        let Word { text: name, kind, parent, .. } = *self.words.get(index)?;
+        let (before, after) = (self.near(index, -1), self.near(index, 1));
+        let mention = |symbol: Symbol| Mention::of(symbol, self.place(index));
+        let member = |owner: Option<String>, is_field: bool| {
+            mention(Symbol::Member { owner, name: name.trim_start_matches("super_").to_owned(), is_field })
+        };
+        let field = |owner: Option<String>| {
+            let owner = owner.filter(|owner| model.member(owner, name, true).is_some())?;
+            Some(member(Some(owner), true))
+        };
+        let shown_field = || field(self.own_type(model, index).filter(|_| self.is_in_display(index)));
+        if kind != Kind::Name {
+            return shown_field().filter(|_| kind == Kind::NameInString);
+        }
+        let in_braces = parent.is_some_and(|brace| self.words[brace].text == "{");
+        let declared_in = |keyword: &str| {
+            let header = self.declarations(index, keyword).next().filter(|_| in_braces)?;
+            Some(header.first()?.text.to_owned())
+        };
+        match before {
+            "fn" | "static" | "const" => return Some(member(self.own_type(model, index), false).defining()),
+            "let" if parent.is_none() && self.block.hook.as_ref().is_none_or(|it| it.text == "replace") => {
+                return Some(member(self.own_type(model, index), true).defining());
+            }
+            "struct" | "enum" | "type" => return Some(mention(Symbol::Type(name.to_owned())).defining()),
+            "." | "::" => {
+                let (owner, is_certain) =
+                    self.owner(model, index, 0).map_or((None, false), |it| (Some(it.0), it.1));
+                let is_type = |owner: &String| match model.member(owner, name, false) {
+                    Some(found) => found.kind == MemberKind::Alternative,
+                    None => ["self", "super"].contains(&owner.as_str()) && model.is_type(name),
+                };
+                let found = match before == "::" && owner.as_ref().is_some_and(is_type) {
+                    true => mention(Symbol::Type(name.to_owned())),
+                    false => member(owner, before == "." && after != "(" && after != "::"),
+                };
+                return Some(Mention { is_certain, ..found });
+            }
+            _ => {}
+        }
+        if let Some(owner) = declared_in("enum").filter(|_| ["{", ",", "]"].contains(&before)) {
+            return Some(member(Some(owner), false).defining());
+        }
+        if let Some(owner) = declared_in("struct").filter(|_| after == ":") {
+            return Some(member(Some(owner), true).defining());
+        }
+        if let Some(found) = field(self.struct_around(model, index)) {
+            // `left` alone is a field and a variable at once.
+            return Some(Mention { is_certain: after == ":", ..found });
+        }
+        if model.is_type(name) {
+            return Some(mention(Symbol::Type(name.to_owned())));
+        }
+        let is_used_as_item = ["(", "!"].contains(&after) || name.starts_with(char::is_uppercase);
+        let free = || model.member(FREE, name, false).map(|_| member(Some(FREE.to_owned()), false));
+        if is_used_as_item { free() } else { shown_field() }
+    }
+}

@@ -1,0 +1,179 @@
+//! What the server can be asked.
+
+use super::analysis::Model;
+use super::program::COLOURS;
+use super::query::Query;
+use super::role::Role;
+use super::server::{Server, Stage, surviving};
+use super::text::path_of;
+use super::{diagnostics, rename, transport};
+use anyhow::Result;
+use gen_lsp_types::{self as lsp, Location, TextDocumentPositionParams, Uri};
+use lsp_server::{ErrorCode, Request, Response};
+use plcc_generator::files::Origin;
+use serde::Serialize;
+use serde_json::{Value, from_value, json, to_value};
+
+fn capabilities() -> Value {
+    json!({
+        "textDocumentSync": { "openClose": true, "change": lsp::TextDocumentSyncKind::Full, "save": true },
+        "completionProvider": { "triggerCharacters": [".", ":", "<"] },
+        "signatureHelpProvider": { "triggerCharacters": ["(", ","] },
+        "hoverProvider": true,
+        "definitionProvider": true,
+        "referencesProvider": true,
+        "documentSymbolProvider": true,
+        "codeActionProvider": { "codeActionKinds": [lsp::CodeActionKind::QuickFix] },
+        "renameProvider": { "prepareProvider": true },
+        "semanticTokensProvider": { "legend": { "tokenTypes": COLOURS, "tokenModifiers": [] }, "full": true },
+    })
+}
+
+impl Server {
+    pub fn answer(&mut self, Request { id, method, params }: Request) {
+        // An answer then never runs ahead of the diagnostics for the same text.
+        self.publish();
+        let result = match (self.stage, method == "initialize") {
+            (Stage::Starting, true) => Ok(self.initialize(&params)),
+            (Stage::Starting, false) => {
+                Err((ErrorCode::ServerNotInitialized, "send `initialize` first".to_owned()))
+            }
+            (Stage::Serving, true) | (Stage::ShutDown, _) => {
+                Err((ErrorCode::InvalidRequest, format!("it is too late for {method}")))
+            }
+            (Stage::Serving, false) => match surviving(|| self.dispatch(&method, params)) {
+                Ok(Some(value)) => Ok(value),
+                Ok(None) => Err((ErrorCode::MethodNotFound, format!("plcc-rs does not answer {method}"))),
+                Err(error) if error.is::<serde_json::Error>() => {
+                    Err((ErrorCode::InvalidParams, error.to_string()))
+                }
+                Err(error) => Err((ErrorCode::RequestFailed, format!("{error:#}"))),
+            },
+        };
+        transport::send(match result {
+            Ok(value) => Response::new_ok(id, value),
+            Err((code, message)) => Response::new_err(id, code as i32, message),
+        });
+    }
+
+    /// It reads only what it needs, so that no oddity in an editor's many settings stops it.
+    fn initialize(&mut self, params: &Value) -> Value {
+        let folders =
+            params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        let uris = folders.chain([&params["rootUri"]]).filter_map(Value::as_str);
+        self.workspace.folders = uris.filter_map(|uri| path_of(&uri.into())).collect();
+        self.workspace.folders.dedup();
+        self.can_recolour = params["capabilities"]["workspace"]["semanticTokens"]["refreshSupport"] == true;
+        self.stage = Stage::Serving;
+        let server = json!({ "name": "plcc-rs", "version": env!("CARGO_PKG_VERSION") });
+        json!({ "capabilities": capabilities(), "serverInfo": server })
+    }
+
+    /// Gives nothing for a method that it does not know.
+    fn dispatch(&mut self, method: &str, params: Value) -> Result<Option<Value>> {
+        let origin = |server: &Server| -> Result<Origin> {
+            Ok(server.workspace.origin(&from_value::<Uri>(params["textDocument"]["uri"].clone())?))
+        };
+        Ok(Some(match method {
+            "textDocument/completion" => {
+                let is_unasked = params["context"]["triggerCharacter"].is_string();
+                self.at_cursor(params, |query| Ok(query.completion(is_unasked)))?
+            }
+            "textDocument/hover" => self.at_cursor(params, |query| Ok(query.hover()))?,
+            "textDocument/signatureHelp" => self.at_cursor(params, |query| Ok(query.signature_help()))?,
+            "textDocument/definition" => self.at_cursor(params, |query| Ok(query.definition()))?,
+            "textDocument/references" => to_value(self.references(from_value(params)?))?,
+            "textDocument/prepareRename" => self.at_cursor(params, |Query { model, cursor, .. }| {
+                Ok(model.analysis.range(rename::target(model, cursor)?.place))
+            })?,
+            "textDocument/rename" => {
+                let new_name: String = from_value(params["newName"].clone())?;
+                self.at_cursor(params, |it| rename::rename(it.workspace, it.model, it.cursor, &new_name))?
+            }
+            "textDocument/documentSymbol" => to_value(self.outline(&origin(self)?))?,
+            "textDocument/codeAction" => {
+                to_value(self.quick_fixes(&origin(self)?, from_value(params["range"].clone())?))?
+            }
+            "textDocument/semanticTokens/full" => {
+                let data = self.program(&origin(self)?).map(|(tables, text)| tables.colours(text));
+                to_value(data.map(|data| lsp::SemanticTokens { result_id: None, data }))?
+            }
+            "plcc/role" => self.role(&origin(self)?),
+            "shutdown" => {
+                self.stage = Stage::ShutDown;
+                self.analyzer.stop();
+                self.compiler.stop();
+                Value::Null
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// The answer is null in a file that is no part of a spec.
+    fn at_cursor<T: Serialize>(
+        &mut self,
+        params: Value,
+        answer: impl FnOnce(Query) -> Result<T>,
+    ) -> Result<Value> {
+        let TextDocumentPositionParams { text_document, position } = from_value(params)?;
+        let origin = self.workspace.origin(&text_document.uri);
+        let analysis = self.workspace.analysis_of(&origin);
+        let found = analysis.as_ref().and_then(|it| it.model().zip(it.cursor(&origin, position)));
+        let Some((model, cursor)) = &found else { return Ok(Value::Null) };
+        let query =
+            Query { workspace: &self.workspace, analyzer: &mut self.analyzer, model, cursor: *cursor };
+        Ok(to_value(answer(query)?)?)
+    }
+
+    /// In each open language that reads the file, so that a parent's names are found in its variants.
+    fn references(&self, params: lsp::ReferenceParams) -> Vec<Location> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        let origin = self.workspace.origin(&text_document.uri);
+        let in_language = |model: Model| {
+            let symbol = model.mention_at(model.analysis.cursor(&origin, position)?)?.symbol;
+            let wanted = model
+                .references(&symbol)
+                .into_iter()
+                .filter(|it| params.context.include_declaration || !it.is_definition);
+            Some(wanted.map(|it| self.workspace.location(model.analysis, it.place)).collect::<Vec<_>>())
+        };
+        let languages = self.workspace.open_languages();
+        let found = languages.values().filter_map(|analysis| in_language(analysis.model()?)).flatten();
+        found.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+
+    fn outline(&self, origin: &Origin) -> Option<Vec<lsp::DocumentSymbol>> {
+        let analysis = self.workspace.analysis_of(origin)?;
+        Some(analysis.model()?.outline(analysis.file(origin)?))
+    }
+
+    fn quick_fixes(&mut self, origin: &Origin, range: lsp::Range) -> Vec<lsp::CodeAction> {
+        let (at, mut fixes) = (Location::new(self.workspace.uri(origin), range), indexmap::IndexMap::new());
+        for analysis in self.workspace.open_languages().values() {
+            for found in self.diagnostics_of(analysis) {
+                let fix = diagnostics::quick_fix(&self.workspace, analysis, &found, &at);
+                fixes.extend(fix.map(|fix| (fix.diagnostics.clone(), fix)));
+            }
+        }
+        fixes.into_values().collect()
+    }
+
+    /// For an editor that must decide whether a file is ours, and which language to run.
+    fn role(&self, origin: &Origin) -> Value {
+        let (role, spec) = match self.workspace.find_role(origin) {
+            Role::Spec(spec) => ("spec", spec),
+            Role::Program(spec)
+                if self.workspace.documents.contains_key(origin)
+                    || self.workspace.is_named_like_a_program(origin) =>
+            {
+                ("program", spec)
+            }
+            _ => return Value::Null,
+        };
+        let language = match &spec {
+            Origin::Disk(path) => path.to_string_lossy().into_owned(),
+            Origin::Bundled(_) => spec.language_name(),
+        };
+        json!({ "role": role, "language": language })
+    }
+}
