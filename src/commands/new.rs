@@ -1,7 +1,8 @@
 //! `new`: a small language, a variant of another, or a flattened copy.
 
-use crate::output;
+use crate::cache::local_crates;
 use crate::project::{self, Project, Report};
+use crate::{cases, output};
 use anyhow::{Result, bail};
 use plcc_generator::files::{Origin, SPEC_NAMES};
 use plcc_generator::grammar::{Form, ProductionId};
@@ -20,6 +21,9 @@ pub struct Args {
     /// Make a copy that stands alone, with all that it inherits written out
     #[arg(long, requires = "from")]
     copy: bool,
+    /// Leave a `Class`, `Class.method` or `Class:init` out of the copy, as a gap that is "not written yet"
+    #[arg(long, value_name = "NAMES", requires = "copy", value_delimiter = ',')]
+    leave_out: Vec<String>,
 }
 
 type NewFiles = Vec<(PathBuf, Vec<u8>)>;
@@ -31,7 +35,7 @@ pub fn run(args: Args) -> Result<()> {
     let folder = resolved(&args.dir)?;
     let name = folder.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
     let files = match &args.from {
-        Some(parent) => derived(project::open(parent)?, &name, &folder, args.copy)?,
+        Some(parent) => derived(project::open(parent)?, &name, &folder, &args)?,
         None => vec![
             ("grammar".into(), include_str!("../templates/grammar").replace("{name}", &name).into()),
             ("code".into(), include_str!("../templates/code").into()),
@@ -55,25 +59,40 @@ fn resolved(folder: &Path) -> Result<PathBuf> {
     Ok(dunce::canonicalize(existing)?.join(folder.strip_prefix(existing)?))
 }
 
-fn derived(mut parent: Project, name: &str, folder: &Path, copy: bool) -> Result<NewFiles> {
+fn derived(mut parent: Project, name: &str, folder: &Path, args: &Args) -> Result<NewFiles> {
     let language = parent.check(Depth::Everything)?;
     if let Some(foreign) = &language.semantics.foreign {
         bail!("the semantics of {} are in {foreign}; `plcc-rs port` starts a Rust version", parent.name());
     }
-    let mut files: NewFiles = match copy {
-        true => flatten::files(&language, &parent.files)
-            .into_iter()
-            .map(|(name, text)| (name.into(), text.into()))
-            .collect(),
+    let mut files: NewFiles = match args.copy {
+        true => copy(language, &mut parent, &args.leave_out)?,
         false => vec![("grammar".into(), variant(&language, &parent, name, folder).into())],
     };
     // The parent's tests pass at once, and then show what a change breaks.
     files.extend(
-        project::files_under(&parent, "tests")?
+        cases::public_files(&parent.origin.folder().join("tests"))?
             .into_iter()
             .map(|(path, bytes)| (Path::new("tests").join(path), bytes)),
     );
     Ok(files)
+}
+
+fn copy(mut language: Language, parent: &mut Project, left_out: &[String]) -> Result<NewFiles> {
+    let mut gaps = flatten::Gaps::default();
+    for error in left_out.iter().filter_map(|target| gaps.add(target, &language).err()) {
+        parent.diagnostics.push(error);
+    }
+    if parent.diagnostics.has_errors() {
+        parent.report();
+        bail!("nothing was written");
+    }
+    // A crate's path was taken from a folder that the copy is not in.
+    for place in 0..language.spec.crates.len() {
+        let requirement = local_crates::requirement(&language.spec, &language.spec.crates[place]);
+        language.spec.crates[place].requirement.text = requirement;
+    }
+    let files = flatten::files(&language, &parent.files, &gaps);
+    Ok(files.into_iter().map(|(name, text)| (name.into(), text.into())).collect())
 }
 
 /// What `%extends` must say in `folder` to mean `parent`.

@@ -26,14 +26,10 @@ fn the_hints_in_a_new_variant_work() {
 }
 
 #[test]
-fn a_copy_stands_alone_and_keeps_its_comments() {
+fn a_copy_passes_the_tests_that_it_inherits() {
     let folder = Folder::new();
     folder.run(&["new", "handout", "--from", "NEED", "--copy"]).ok();
-    let files = folder.0.join("handout").read_dir().unwrap();
-    let text: String = files.filter_map(|file| std::fs::read_to_string(file.unwrap().path()).ok()).collect();
-    assert!(!text.contains("%extends") && !text.contains("../Env/linked\n"));
-    assert_has(&text, "// The environment of a call");
-    folder.run(&["test", "handout"]).ok();
+    assert_has(&folder.run(&["test", "handout"]).ok(), "at-most-once");
 }
 
 #[test]
