@@ -49,3 +49,10 @@ fn an_error_leaves_the_symbol_table_clean() {
     let ran = Folder::with("grammar", spec).feed(&["run", ".", "--keep-going"], "let a = 1 in oops;\na;\n");
     assert_eq!(ran.fails_with("oops").out, "extend(a,1): {} => {a=[1]}\nretract(a): {a=[1]} => {}\n0\n");
 }
+
+#[test]
+fn abc_goes_on_without_a_rule_that_it_refused() {
+    let program = "n(a).\np(X) :- n(X), not q(X).\nq(X) :- p(X).\np(X)?\n";
+    let ran = Folder::new().feed(&["run", &format!("{ROOT}/languages/ABC"), "--keep-going"], program);
+    assert_eq!(ran.fails_with("not stratified").out, "\n\n1 match:\np(a)\n\n");
+}
