@@ -70,6 +70,14 @@ const PIECES: &[&str] = &[
     ":init",
     "//",
     "r#",
+    "++=",
+    "]!",
+    "\n%left ",
+    "\n%nonassoc Add",
+    " like ",
+    " from ",
+    " to ",
+    "\u{200b}",
 ];
 
 /// Runs every stage, and says whether the spec was accepted.
@@ -117,10 +125,12 @@ proptest! {
 
     #[test]
     fn damaged_languages_are_read_or_refused(
-        name in select(&["V0", "BF", "V2", "LONN", "LAMBDAQ", "GINGER"][..]),
+        name in select(&["V0", "BF", "V2", "LONN", "LAMBDAQ", "GINGER", "", ""][..]),
         edits in vec((any::<Index>(), 0..4_usize, select(PIECES)), 1..3),
     ) {
-        let mut text: Vec<char> = bundled(&format!("{name}/grammar")).chars().collect();
+        let notation = || include_str!("saved/notation-1.plcc").split("Program\n").next().unwrap().to_owned();
+        let text = if name.is_empty() { notation() } else { bundled(&format!("{name}/grammar")) };
+        let mut text: Vec<char> = text.chars().collect();
         for (place, removed, piece) in edits {
             let start = place.index(text.len() - removed);
             text.splice(start..start + removed, piece.chars());

@@ -93,6 +93,22 @@ fn a_colon_that_can_start_a_program_does_and_open_output_shows() {
 }
 
 #[test]
+fn a_whole_file_language_is_read_entry_by_entry() {
+    let folder = Folder::with("grammar", crate::notation::SAMPLE);
+    let mut terminal = Terminal::start(folder.command(&["parse"]));
+    terminal.sees("--> ");
+    for line in ["{ 1 +\r", "/* a\r", "*/ 2;\r"] {
+        terminal.press(line);
+        terminal.sees("... ");
+    }
+    terminal.asks("}", "OK\r\n");
+    terminal.asks("1 1", "expected token SEMI");
+    terminal.asks("if a then 1;", "OK\r\n");
+    terminal.press("\x04");
+    terminal.0.exp_eof().unwrap();
+}
+
+#[test]
 fn colour_is_for_a_terminal_that_wants_it() {
     let folder = Folder::with("grammar", "token A");
     let shown = |no_colour: &str| {

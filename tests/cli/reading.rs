@@ -1,6 +1,11 @@
 //! Specs written for PLCC and plcc-ng mean the same here, however they were saved.
 
-use crate::support::Folder;
+use crate::support::{Folder, samples};
+use plcc_generator::files::{Files, Origin};
+use plcc_generator::{Depth, Project};
+use plcc_runtime::internal::lexemes;
+use proptest::collection::vec;
+use proptest::sample::select;
 
 type Encoding<'a> = &'a dyn Fn(&str) -> Vec<u8>;
 
@@ -33,6 +38,27 @@ fn patterns_mean_what_they_mean_in_java() {
         let spec = format!("token T {pattern}\nskip NL '\\n'\ntoken X '.'\n");
         assert_eq!(tokens(&spec, input), expected, "{pattern}");
     }
+}
+
+#[test]
+fn the_tables_for_boundaries_match_as_backtracking_does() {
+    const PIECES: &[&str] =
+        &["a", "é", ";", r"\b", r"\B", "$", "^", "|", "[aé]+", ".*?", ";*", r"(a\b|;)", r"\s"];
+    let (folder, mut compared) = (Folder::new(), 0);
+    let text = samples(select(&["a", "a", "é", ";", " ", "\n"][..]), 200).concat();
+    for (pieces, notation) in samples((vec(select(PIECES), 1..5), select(&["plcc", "plcc-ng"][..])), 100) {
+        // A look-ahead that always holds needs the backtracking engine.
+        let [tables, engine] = ["", "(?!z)"].map(|more| {
+            folder.write("grammar", format!("%notation {notation}\ntoken T '{}{more}'\n", pieces.concat()));
+            let origin = Origin::Disk(folder.0.join("grammar"));
+            Project::load(origin, Files::new(&[])).checked(Depth::Tokens).unwrap()
+        });
+        assert!(tables.scanner.backtracking.is_empty(), "{pieces:?}");
+        compared += tables.scanner.boundary_patterns.len();
+        let [found, expected] = [tables, engine].map(|it| lexemes(&it.syntax().into(), &text).0);
+        assert_eq!(found, expected, "{pieces:?} in {notation}");
+    }
+    assert!(compared > 40, "{compared}");
 }
 
 #[test]

@@ -9,6 +9,7 @@ use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 use std::cell::Cell;
 use std::collections::BTreeSet;
+use std::io::Write;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -96,8 +97,14 @@ impl Input for Prompt {
         };
         loop {
             output::finish_line();
+            // Git Bash's window is no Windows console, and there the editor reads with no prompt.
+            let can_edit = !cfg!(windows) || self.editor.dimensions().is_some();
             output::flush();
-            let line = match self.editor.readline(prompt) {
+            if !can_edit {
+                let mut terminal = std::io::stdout();
+                _ = terminal.write_all(prompt.as_bytes()).and_then(|()| terminal.flush());
+            }
+            let line = match self.editor.readline(if can_edit { prompt } else { "" }) {
                 Ok(line) => line,
                 Err(ReadlineError::Eof) => return Ok(None),
                 Err(ReadlineError::Interrupted) => return Err(abandoned()),
