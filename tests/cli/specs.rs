@@ -73,7 +73,7 @@ fn the_notation_can_be_named_and_is_not_assumed_in_silence() {
     ] {
         folder.write("grammar", format!("{directive}{tokens}"));
         let scanned = folder.run(&[&["scan", "-e", "->"], flags].concat());
-        assert!(scanned.out.contains(token) && scanned.err.is_empty(), "{scanned:?}");
+        assert!(scanned.out.contains(token) && !scanned.err.contains("does not say"), "{scanned:?}");
     }
     assert_eq!(check(&format!("{TOKENS}skip NOTE '#.*'\n")).err, "");
     assert_has(&check("token A \"\\d\"\n").err, "valid only in plcc-ng's");

@@ -7,7 +7,8 @@ use super::pattern::{LAST_LINE_END, Pattern};
 use indexmap::IndexSet;
 use plcc_runtime::internal::{CHARACTER_KINDS, Table};
 use regex_automata::dfa::Automaton as _;
-use regex_automata::util::primitives::StateID;
+use regex_automata::Anchored;
+use regex_automata::util::{primitives::StateID, start};
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look, Repetition};
 
 fn any_kind() -> Hir {
@@ -28,8 +29,7 @@ fn widened(hir: &Hir) -> Option<Hir> {
         HirKind::Class(_) => framed(hir.clone()),
         HirKind::Look(Look::WordUnicode) => Hir::look(Look::WordAscii),
         HirKind::Look(Look::WordUnicodeNegate) => Hir::look(Look::WordAsciiNegate),
-        HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
-        HirKind::Look(Look::EndLF) => hir.clone(),
+        HirKind::Look(Look::Start | Look::EndLF) => hir.clone(),
         HirKind::Look(_) => return None,
         HirKind::Repetition(repeat) => {
             Hir::repetition(Repetition { sub: Box::new(widened(&repeat.sub)?), ..*repeat })
@@ -44,15 +44,18 @@ fn widened(hir: &Hir) -> Option<Hir> {
 pub(super) fn table(pattern: &Pattern, budget: &mut Budget) -> Option<Table> {
     // A line has one newline, at its end, so the two mean the same.
     let regex = Some(&pattern.regex).filter(|_| pattern.needs_backtracking)?.replace(LAST_LINE_END, "(?m:$)");
-    let hir = Hir::concat(vec![any_kind(), widened(&regex_syntax::parse(&regex).ok()?)?]);
-    let (dfa, start) = budget.determinise(&hir)?;
+    let (dfa, text_start) = budget.determinise(&widened(&regex_syntax::parse(&regex).ok()?)?)?;
+    let start_after = |kind: u8| dfa.start_state(&start::Config::new().anchored(Anchored::Yes).look_behind(Some(kind)));
     let columns: Vec<u8> = dfa.byte_classes().representatives(..).filter_map(|unit| unit.as_u8()).collect();
-    // State 0 is dead, and stands for `None`.
-    let mut known: IndexSet<Option<StateID>> = IndexSet::from([None, Some(start)]);
+    // The dead state, and then `None` for the one that reads what came before.
+    let mut known: IndexSet<Option<StateID>> = IndexSet::from([Some(StateID::ZERO), None]);
     let mut states = Vec::new();
     while let Some(&state) = known.get_index(states.len()).filter(|_| known.len() <= MAX_STATES) {
-        let successor =
-            |&byte: &u8| state.map(|it| dfa.next_state(it, byte)).filter(|&it| !dfa.is_dead_state(it));
+        let successor = |&byte: &u8| match state {
+            Some(state) => Some(dfa.next_state(state, byte)),
+            None if byte == b'\n' => Some(text_start),
+            None => start_after(byte).ok(),
+        };
         let next = columns.iter().map(|byte| known.insert_full(successor(byte)).0 as u16).collect();
         let first_token = state.is_some_and(|it| dfa.is_match_state(it)).then_some(0);
         states.push(State { next, first_token, ..State::default() });
