@@ -184,33 +184,6 @@ impl RuleDef {
         self.optionals.get(found).is_some_and(|optional| optional.items.contains(&index)).then_some(found)
     }
 
-    /// The name in angle brackets at `index`, unless it is optional.
-    fn required(&self, index: usize) -> Option<&str> {
-        let symbol = self.right.get(index).filter(|it| it.bracketed && self.optional_at(index).is_none());
-        symbol.map(|symbol| symbol.name.text.as_str())
-    }
-
-    fn is_operand(&self, index: usize) -> bool {
-        let is_alternative = self.left.label.is_some() && !self.repeats && !self.broken;
-        is_alternative && self.right.len() > 1 && self.required(index) == Some(&self.left.name.text)
-    }
-
-    /// Whether it is an alternative that begins with its own nonterminal, as infix and postfix ones do.
-    pub fn takes_left(&self) -> bool {
-        self.is_operand(0)
-    }
-
-    /// Whether it is an alternative that ends with its own nonterminal, as infix and prefix ones do.
-    pub fn takes_right(&self) -> bool {
-        self.is_operand(self.right.len().saturating_sub(1))
-    }
-
-    /// What stands for the operator itself, if it may be a nonterminal: `op` in `<exp> <op> <exp>`.
-    pub fn sign(&self) -> Option<&str> {
-        let sign = self.required(usize::from(self.takes_left()));
-        sign.filter(|&name| name != self.left.name.text && (self.takes_left() || self.takes_right()))
-    }
-
     /// The whole rule, with single spaces.
     pub fn text(&self) -> String {
         let arrow = match (self.repeats, self.one_or_more) {

@@ -105,6 +105,7 @@ fn no_error_merely_follows_from_another() {
         "<s> ::= <t>\nt ::= NUM\n",
         "<s> ::= <t>\n<t ::= NUM\n<t>:B ::= PLUS\n",
         "<s>:A ::= NUM\n<s>:A ::= NUM\n",
+        "<s>:A ::= NUM\n<s>:B ::= <s>a <op> <s>b\n<op>:Add ::= PLUS\n%left B Add\n",
         "<s>:A ::= NUM\n<s>:Add ::= <s>a PLUS <s>b\n%left PLUS\n",
         "<s>:A ::= NUM\n<s>:Add ::= <s>a PLUS <s>b\n%left Addd\n",
     ] {

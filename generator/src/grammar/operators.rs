@@ -70,6 +70,7 @@ impl<'a> Precedence<'a> {
 
     /// Fills in the grips, which needs the sets.
     pub fn apply(&self, grammar: &mut Grammar, diagnostics: &mut Diagnostics) {
+        self.check_overruled(diagnostics);
         for index in grammar
             .productions
             .indices()
@@ -81,6 +82,30 @@ impl<'a> Precedence<'a> {
                 .operator
                 .iter_mut()
                 .for_each(|operator| operator.grips.clone_from(&grips));
+        }
+    }
+
+    /// A rule's own level overrules those of its sign, which then do nothing unless another rule has that sign.
+    fn check_overruled(&self, diagnostics: &mut Diagnostics) {
+        let has_level = |rule: &&RuleDef| self.of_class.contains_key(rule.class().as_str());
+        let rules = || self.spec.rules.iter();
+        let heeded: HashSet<&str> =
+            rules().filter(|rule| !has_level(rule)).filter_map(RuleDef::sign).collect();
+        let expressions = self.expressions();
+        let is_idle = |sign: &&str| {
+            self.with_levels.contains(sign) && !heeded.contains(sign) && !expressions.contains(sign)
+        };
+        for (rule, sign) in
+            rules().filter(has_level).filter_map(|rule| Some((rule, rule.sign().filter(is_idle)?)))
+        {
+            let class = rule.class();
+            let error =
+                Diagnostic::error(format!("`{class}` has a level, and so do the alternatives of <{sign}>"));
+            diagnostics.push(
+                error
+                    .at(rule.written.line)
+                    .help(format!("take `{class}` out of its level, so that theirs count")),
+            );
         }
     }
 

@@ -1,4 +1,4 @@
-//! Puts the levels of precedence in order, as each layer adds its own.
+//! Which rules can be operators, and the order of their levels as each layer adds its own.
 
 use crate::diagnostic::{Diagnostic, Diagnostics, nearest};
 use crate::spec::{Level, Relation, RuleDef, Spec, Word};
@@ -6,6 +6,35 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 const MAX_LEVELS: usize = 1000;
 const MAX_REPORTED: usize = 50;
+
+impl RuleDef {
+    /// The name in angle brackets at `index`, unless it is optional.
+    fn required(&self, index: usize) -> Option<&str> {
+        let symbol = self.right.get(index).filter(|it| it.bracketed && self.optional_at(index).is_none());
+        symbol.map(|symbol| symbol.name.text.as_str())
+    }
+
+    fn is_operand(&self, index: usize) -> bool {
+        let is_alternative = self.left.label.is_some() && !self.repeats && !self.broken;
+        is_alternative && self.right.len() > 1 && self.required(index) == Some(&self.left.name.text)
+    }
+
+    /// Whether it is an alternative that begins with its own nonterminal, as infix and postfix ones do.
+    pub(crate) fn takes_left(&self) -> bool {
+        self.is_operand(0)
+    }
+
+    /// Whether it is an alternative that ends with its own nonterminal, as infix and prefix ones do.
+    pub(crate) fn takes_right(&self) -> bool {
+        self.is_operand(self.right.len().saturating_sub(1))
+    }
+
+    /// What stands for the operator itself, if it may be a nonterminal: `op` in `<exp> <op> <exp>`.
+    pub(crate) fn sign(&self) -> Option<&str> {
+        let sign = self.required(usize::from(self.takes_left()));
+        sign.filter(|&name| name != self.left.name.text && (self.takes_left() || self.takes_right()))
+    }
+}
 
 /// A new level binds tightest, unless it says where it goes. An inherited class that it names moves.
 pub(super) fn merge(levels: &mut Vec<Level>, new: &[Level], diagnostics: &mut Diagnostics) {

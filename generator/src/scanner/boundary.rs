@@ -6,8 +6,8 @@ use super::automaton::{Automaton, Budget, MAX_STATES, State};
 use super::pattern::{LAST_LINE_END, Pattern};
 use indexmap::IndexSet;
 use plcc_runtime::internal::{CHARACTER_KINDS, Table};
-use regex_automata::dfa::Automaton as _;
 use regex_automata::Anchored;
+use regex_automata::dfa::Automaton as _;
 use regex_automata::util::{primitives::StateID, start};
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look, Repetition};
 
@@ -45,7 +45,8 @@ pub(super) fn table(pattern: &Pattern, budget: &mut Budget) -> Option<Table> {
     // A line has one newline, at its end, so the two mean the same.
     let regex = Some(&pattern.regex).filter(|_| pattern.needs_backtracking)?.replace(LAST_LINE_END, "(?m:$)");
     let (dfa, text_start) = budget.determinise(&widened(&regex_syntax::parse(&regex).ok()?)?)?;
-    let start_after = |kind: u8| dfa.start_state(&start::Config::new().anchored(Anchored::Yes).look_behind(Some(kind)));
+    let start_after =
+        |kind: u8| dfa.start_state(&start::Config::new().anchored(Anchored::Yes).look_behind(Some(kind)));
     let columns: Vec<u8> = dfa.byte_classes().representatives(..).filter_map(|unit| unit.as_u8()).collect();
     // The dead state, and then `None` for the one that reads what came before.
     let mut known: IndexSet<Option<StateID>> = IndexSet::from([Some(StateID::ZERO), None]);

@@ -4,6 +4,7 @@ mod automaton;
 mod boundary;
 mod class;
 mod escape;
+mod group;
 mod lints;
 mod outcome;
 mod pattern;

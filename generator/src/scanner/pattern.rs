@@ -48,7 +48,7 @@ pub(super) struct Unit {
 pub(super) type Outcome<T> = Result<T, Diagnostic>;
 
 pub(super) struct Translator {
-    units: Vec<Unit>,
+    pub units: Vec<Unit>,
     pub next: usize,
     place: Place,
     pub python: bool,
@@ -195,7 +195,7 @@ impl Translator {
         }
     }
 
-    fn alternatives(&mut self) -> Outcome<String> {
+    pub fn alternatives(&mut self) -> Outcome<String> {
         let mut regex = String::new();
         loop {
             self.skip_layout();
@@ -276,90 +276,5 @@ impl Translator {
 
     pub fn last_line_end(&mut self) -> String {
         self.assertion(LAST_LINE_END)
-    }
-
-    fn group(&mut self, start: usize) -> Outcome<Option<String>> {
-        let outer_flags = self.flags;
-        let special = ["?=", "?!", "?<=", "?<!", "?>"].into_iter().find(|opening| self.eat(opening));
-        let opening = match special {
-            Some(opening) => {
-                self.needs_backtracking = true;
-                opening
-            }
-            None if self.python && self.eat("?P=") => return self.named_reference(start, ")").map(Some),
-            None if self.python && self.eat("?#") => {
-                self.take_while(usize::MAX, |c| c != ')');
-                return self.close(start).map(|()| None);
-            }
-            None if self.eat(if self.python { "?P<" } else { "?<" }) => {
-                let name = self.group_name(start, ">")?;
-                self.groups.push(Some(name));
-                ""
-            }
-            None if self.looking_at("?(") => return Err(self.unsupported(start, "a conditional group")),
-            None if self.eat("?") => {
-                self.set_flags(start)?;
-                if self.eat(")") {
-                    return Ok(None);
-                }
-                self.next += 1;
-                "?:"
-            }
-            None => {
-                self.groups.push(None);
-                ""
-            }
-        };
-        self.descend(start)?;
-        let inner = self.alternatives()?;
-        self.close(start)?;
-        (self.flags, self.depth) = (outer_flags, self.depth - 1);
-        Ok(Some(format!("({opening}{inner})")))
-    }
-
-    fn close(&mut self, start: usize) -> Outcome<()> {
-        if self.eat(")") {
-            return Ok(());
-        }
-        self.next = start;
-        Err(self
-            .error(start, "this `(` is never closed")
-            .help(r"close it, or write `\(` to match a parenthesis"))
-    }
-
-    pub fn group_name(&mut self, start: usize, closing: &str) -> Outcome<String> {
-        let name = self.take_while(usize::MAX, |c| c.is_ascii_alphanumeric() || c == '_');
-        match !name.is_empty() && self.eat(closing) {
-            true => Ok(name),
-            false => Err(self.error(start, format!("expected the name of a group, and then `{closing}`"))),
-        }
-    }
-
-    /// Stops at the `:` or `)` after the flags.
-    fn set_flags(&mut self, start: usize) -> Outcome<()> {
-        let mut on = true;
-        while !matches!(self.peek(), Some(':' | ')')) {
-            let flags = &mut self.flags;
-            match (self.units.get(self.next).map(|unit| unit.character), self.python) {
-                (Some('-'), _) => on = false,
-                (Some('i'), _) => flags.ignore_case = on,
-                (Some('s'), _) => flags.dot_takes_all = on,
-                (Some('m'), _) => flags.multiline = on,
-                (Some('x'), _) => flags.comments = on,
-                (Some('d'), false) => flags.unix_lines = on,
-                (Some('u'), false) => flags.unicode_case = on,
-                (Some('U'), false) | (Some('u'), true) => {
-                    (flags.unicode_classes, flags.unicode_case) = (on, on)
-                }
-                (Some('a'), true) => (flags.unicode_classes, flags.unicode_case) = (!on, !on),
-                (Some('c'), false) => return Err(self.unsupported(start, "canonical equivalence, `(?c)`,")),
-                _ => {
-                    self.take();
-                    return Err(self.error(start, "unknown flag or kind of group"));
-                }
-            }
-            self.next += 1;
-        }
-        Ok(())
     }
 }
