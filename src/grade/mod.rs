@@ -39,7 +39,7 @@ pub struct Grade {
     pub name: String,
     /// For each case, why it failed, if it did. Or else why none could be run.
     faults: Result<Vec<Option<String>>, String>,
-    /// Files that were not used, and how it differs from the model.
+    /// Files that were not used, how it differs from the model, and warnings.
     remarks: Vec<String>,
 }
 
@@ -101,14 +101,19 @@ impl Grader<'_> {
             Err(why) => Err(format!("error: {why}")),
         };
         let faults = match built {
-            Ok(runner) => Ok(self.test(runner, &mut remarks)?),
+            Ok((runner, warnings)) => {
+                let faults = self.test(runner, &mut remarks)?;
+                // A warning often says why a case failed.
+                remarks.extend(warnings.filter(|_| faults.iter().any(Option::is_some)));
+                Ok(faults)
+            }
             Err(why) => Err(excerpt(why.trim_end())),
         };
         Ok(Grade { name, faults, remarks: remarks.iter().map(|remark| excerpt(remark)).collect() })
     }
 
-    /// Gives what runs its cases, or else the build's message.
-    fn build(self, spec: &Path) -> Result<Result<Runner, String>> {
+    /// Gives what runs its cases and any warnings, or else the build's message.
+    fn build(self, spec: &Path) -> Result<Result<(Runner, Option<String>), String>> {
         let mut build = Command::new(std::env::current_exe()?);
         build.env("PLCC_RS_CACHE", cache::root()?).env(cache::WORKBENCH, self.workbench.to_string());
         build.args(["test", "--build-only", "--"]);
@@ -131,12 +136,15 @@ impl Grader<'_> {
             bail!("{line}");
         }
         Ok(match end {
-            End::Exited(status) if status.success() => Ok(Runner {
-                language: spec.to_owned(),
-                interpreter: (!stdout.is_empty()).then(|| stdout.into()),
-                limits: self.assignment.limits,
-                folder: None,
-            }),
+            End::Exited(status) if status.success() => {
+                let runner = Runner {
+                    language: spec.to_owned(),
+                    interpreter: (!stdout.is_empty()).then(|| stdout.into()),
+                    limits: self.assignment.limits,
+                    folder: None,
+                };
+                Ok((runner, stderr.find("warning").map(|at| stderr[at..].trim_end().to_owned())))
+            }
             End::OutOfTime => Err(format!("error: the build took more than {} s", limit.as_secs_f64())),
             End::Exited(status) if status.code() != Some(1) => {
                 Err(format!("error: the build ended with {status}\n{stderr}"))

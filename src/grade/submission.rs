@@ -164,13 +164,13 @@ impl Submission {
         for path in files.iter().map(DirEntry::path) {
             let Ok(name) = path.strip_prefix(top) else { continue };
             let (size, replaces) = (fs::metadata(path)?.len(), replaceable.contains(&name));
-            if size > room && replaces {
+            if size > MAX_SPEC_BYTES as u64 && replaces {
                 bail!("{} is too large for a spec", name.display());
-            } else if size <= room {
+            } else if size <= room || replaces {
                 let bytes = fs::read(path).with_context(|| format!("cannot read {}", name.display()))?;
                 texts += &plcc_runtime::internal::decode(&bytes);
                 merged.files.insert(base.folder().join(name), bytes);
-                room -= size;
+                room = room.saturating_sub(size);
             }
             added.extend((!replaces && name.iter().count() == 1).then_some(name));
         }
