@@ -1,6 +1,6 @@
 //! `--watch`: runs the same command again whenever one of its files changes.
 
-pub use crate::cases::process::ProcessTree;
+use crate::cases::process::ProcessTree;
 use crate::output::note;
 use crate::project::Project;
 use anyhow::{Context, Result};

@@ -19,18 +19,12 @@ pub const WORKBENCH: &str = "PLCC_RS_WORKBENCH";
 
 /// The path of a current interpreter for the project. Its errors and warnings go to standard error.
 pub fn interpreter(project: &mut Project, profile: Profile) -> Result<PathBuf> {
-    reported(find_or_build(project, profile, true, Project::runnable), project)
+    reported(find_or_build(project, profile, Project::runnable), project)
 }
 
 /// The same, for a project that has been checked already and can run.
 pub fn interpreter_of(project: &mut Project, language: Language, profile: Profile) -> Result<PathBuf> {
-    reported(find_or_build(project, profile, true, |_| Some(language)), project)
-}
-
-/// Like [`interpreter`], but errors and warnings stay in `project.diagnostics`. `None` means that
-/// there are errors, and `Err` that the fault is not the spec's.
-pub fn build(project: &mut Project, profile: Profile) -> Result<Option<PathBuf>> {
-    find_or_build(project, profile, false, Project::runnable).map_err(space::name_full_disk)
+    reported(find_or_build(project, profile, |_| Some(language)), project)
 }
 
 /// Adds the compiler's errors and warnings to `project.diagnostics`, and makes no interpreter.
@@ -93,13 +87,15 @@ struct Stamp {
     local_crates: LocalCrates,
     /// What the compiler printed, if the spec or its Rust had any warnings.
     messages: Option<String>,
+    /// If `--notation` was given, a run without it may have a warning that this build had not.
+    notation_was_assumed: bool,
 }
 
-/// `check` is called only if there is something to build, or to warn of.
+/// `check` is called only if there is something to build, or to warn of. Errors and warnings stay in
+/// the project. `None` means that it has errors, and `Err` that the fault is not the spec's.
 fn find_or_build(
     project: &mut Project,
     profile: Profile,
-    shows_progress: bool,
     check: impl FnOnce(&mut Project) -> Option<Language>,
 ) -> Result<Option<PathBuf>> {
     let folder = super::entry("language", (project.origin.canonical(), profile as u8))?;
@@ -111,7 +107,10 @@ fn find_or_build(
         let stamp: Stamp = serde_json::from_slice(&fs::read(folder.join("stamp")).ok()?).ok()?;
         (stamp.inputs == inputs && stamp.local_crates.are_unchanged() && executable.exists()).then_some(stamp)
     };
-    if project.diagnostics.all().is_empty() && current().is_some_and(|stamp| stamp.messages.is_none()) {
+    let notation_is_assumed = project.spec().is_some_and(|spec| spec.dialect_is_assumed);
+    let is_quiet =
+        |stamp: Stamp| stamp.messages.is_none() && (stamp.notation_was_assumed || !notation_is_assumed);
+    if project.diagnostics.all().is_empty() && current().is_some_and(is_quiet) {
         return Ok(Some(executable));
     }
     // A fault in the spec is worth hearing of even with no toolchain.
@@ -126,7 +125,7 @@ fn find_or_build(
         return Ok((!project.diagnostics.has_errors()).then_some(executable));
     }
     let libraries = runtime::libraries(&toolchain, &manifest::dependencies(&language))?;
-    let _spinner = shows_progress.then(|| progress::spinner(format!("Building {}", project.name())));
+    let _spinner = progress::spinner(format!("Building {}", project.name()));
     // What is not there needs no removing, and any other failure shows in the writes below.
     _ = fs::remove_file(folder.join("stamp"));
     let workbench = workbench(profile)?;
@@ -144,7 +143,12 @@ fn find_or_build(
     if output.failure.is_none() {
         install(&built, &executable)?;
         let messages = (!project.diagnostics.all().is_empty()).then_some(output.messages);
-        let stamp = Stamp { inputs, local_crates: libraries.local_crates, messages };
+        let stamp = Stamp {
+            inputs,
+            local_crates: libraries.local_crates,
+            messages,
+            notation_was_assumed: language.spec.dialect_is_assumed,
+        };
         super::write_whole(&folder.join("stamp"), &serde_json::to_vec(&stamp)?)?;
     }
     Ok((!project.diagnostics.has_errors()).then_some(executable))
@@ -178,7 +182,7 @@ fn hash_of_inputs(project: &Project, toolchain: &Toolchain) -> String {
     );
     let files: Vec<_> =
         project.files.all().iter().map(|file| (file.origin.canonical(), &file.text)).collect();
-    super::hash((tool, &toolchain.version, files))
+    super::hash((tool, &toolchain.version, files, project.dialect as u8))
 }
 
 fn install(built: &Path, executable: &Path) -> Result<()> {

@@ -13,7 +13,7 @@ mod rustc;
 mod space;
 mod toolchain;
 
-pub use compile::{WORKBENCH, build, cargo_project, check, interpreter, interpreter_of, prepare};
+pub use compile::{WORKBENCH, cargo_project, check, interpreter, interpreter_of, prepare};
 pub use space::{FULL_DISK, clean, keep};
 
 use anyhow::{Context, Result};

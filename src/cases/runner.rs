@@ -3,6 +3,7 @@
 use super::process::{self, End, Finished, MAX_OUTPUT_BYTES};
 use super::{Case, excerpt, one_line};
 use anyhow::{Context, Result};
+use plcc_generator::spec::Dialect;
 use plcc_runtime::internal::console::Options;
 use std::io::{Seek, Write};
 use std::path::PathBuf;
@@ -21,6 +22,7 @@ pub struct Limits {
 pub struct Runner {
     /// As a command line names it.
     pub language: PathBuf,
+    pub notation: Option<Dialect>,
     /// With none, the language is tested by what `scan` prints.
     pub interpreter: Option<PathBuf>,
     pub limits: Limits,
@@ -39,7 +41,8 @@ impl Runner {
     fn command(&self) -> Result<Command> {
         let Some(interpreter) = &self.interpreter else {
             let mut scan = Command::new(std::env::current_exe()?);
-            scan.args(["scan", "--"]).arg(&self.language);
+            scan.arg("scan").args(self.notation.map(|it| format!("--notation={}", it.name())));
+            scan.arg("--").arg(&self.language);
             return Ok(scan);
         };
         let Limits { time, mebibytes } = self.limits;

@@ -88,6 +88,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     };
     let runner = Runner {
         language: args.language.language.clone(),
+        notation: args.language.notation,
         interpreter: args.interpreter(&mut project)?,
         limits: Limits { time: args.time_limit, mebibytes: args.memory_limit },
         folder: None,

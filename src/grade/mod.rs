@@ -139,6 +139,7 @@ impl Grader<'_> {
             End::Exited(status) if status.success() => {
                 let runner = Runner {
                     language: spec.to_owned(),
+                    notation: None,
                     interpreter: (!stdout.is_empty()).then(|| stdout.into()),
                     limits: self.assignment.limits,
                     folder: None,
