@@ -3,7 +3,7 @@
 use super::run::{Limits, Sources, wait_for};
 use crate::output;
 use crate::project::LanguageArg;
-use crate::trace::{Trace, diagram, page, record, tree};
+use crate::trace::{Trace, View, diagram, page, record, tree};
 use anyhow::{Context, Result, bail};
 use plcc_runtime::internal::console::Options;
 use std::io::Write;
@@ -29,6 +29,9 @@ pub struct Args {
     /// The step to draw, from 1 [default: the one with the most to show]
     #[arg(long, value_name = "N", requires = "svg")]
     step: Option<usize>,
+    /// Show the bindings and fields that the language marks as plumbing
+    #[arg(long)]
+    plumbing: bool,
     /// Print the steps as JSON
     #[arg(long)]
     json: bool,
@@ -50,13 +53,14 @@ pub fn run(args: Args) -> Result<ExitCode> {
         }
         None => record(&args.language, args.sources.options(), args.max_steps, &args.limits)?,
     };
+    let view = View::new(&trace, args.plumbing);
     if args.json {
         writeln!(std::io::stdout(), "{}", serde_json::to_string(&trace)?)?;
     } else if args.html.is_none() && args.svg.is_none() {
-        tree::write(&trace, &mut std::io::BufWriter::new(std::io::stdout()))?;
+        tree::write(&view, &mut std::io::BufWriter::new(std::io::stdout()))?;
     }
     if let Some(path) = &args.html {
-        output::write_result(path, "html", &page::page(&trace)?)?;
+        output::write_result(path, "html", &page::page(&trace, 0, args.plumbing)?)?;
         output::note(format_args!("Wrote {} steps to {}", trace.steps.len(), path.display()));
     }
     if let Some(path) = &args.svg {
@@ -64,7 +68,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         if !(1..=count).contains(&step) {
             bail!("there is no step {step} to draw: the run has {count}");
         }
-        output::write_result(path, "svg", &diagram::svg(&trace, step - 1))?;
+        output::write_result(path, "svg", &diagram::svg(&view, step - 1))?;
         output::note(format_args!("Wrote step {step} of {count} to {}", path.display()));
     }
     if let Some(notice) = trace.truncation_notice() {

@@ -2,6 +2,7 @@
 
 pub mod grammar_page;
 pub mod parse_tree;
+pub mod railroad;
 
 use crate::output::MARK;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};

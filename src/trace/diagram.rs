@@ -1,33 +1,19 @@
-//! The box-and-arrow diagram of one step.
+//! The box-and-arrow diagram of one step, as SVG.
 
-use super::layout::{self, Arrow, HEADER, Point, ROW, Shape};
-use super::{BoxState, Event, FrameNames, Row, Step, Trace};
+use super::layout::{HEADER, MARGIN, Outline, Point, ROW};
+use super::routes::{self, Arrow, Layout};
+use super::scene::{self, Card, Line, Scene, Sort};
+use super::{Event, Step, View, pending};
 use crate::pictures::{escaped, one_line, svg_file, text_width};
-use std::collections::HashSet;
+use std::cmp::Ordering;
 use std::fmt::Write;
 
-/// More than a recording holds. It bounds the work for a file that was made some other way.
-const MAX_BOXES: usize = 100;
-const PADDING: usize = 10;
-const CAPTION: usize = 34;
+pub const PADDING: usize = 9;
+const CELL_PADDING: usize = 5;
+const CAPTION: usize = 32;
+const LEAST_WIDTH: usize = 76;
 
-pub const STYLE: &str = "\
-svg text { fill: #1b2430; }
-.box > rect:first-child { fill: white; stroke: #5a6675; stroke-width: 1.2; }
-.box.value > rect:first-child { fill: #f7f2fd; stroke: #7a4bb3; }
-.box.visible > rect:first-child { fill: #f1f6ff; stroke: #2458a6; }
-.box.current > rect:first-child { stroke-width: 3; }
-.box line { stroke: #c3cad4; }
-.title, .caption { font-weight: bold; }
-.found { fill: #ffe27a; }
-svg text.shadowed { fill: #b3261e; text-decoration: line-through; }
-svg text.faint { fill: #6b7684; }
-.arrow { fill: none; stroke-width: 1.5; stroke-linejoin: round; }
-.head { stroke: none; }
-.encloses { stroke: #2458a6; } .encloses.head { fill: #2458a6; }
-.holds { stroke: #5a6675; } .holds.head { fill: #5a6675; }
-.captures { stroke: #7a4bb3; } .captures.head { fill: #7a4bb3; }
-";
+pub const STYLE: &str = include_str!("diagram.css");
 
 /// Pieces of SVG. Most recur from step to step, which lets a page store each once.
 pub struct Diagram {
@@ -35,189 +21,183 @@ pub struct Diagram {
     pub size: Point,
 }
 
-struct Scene<'a> {
-    step: &'a Step,
-    names: &'a FrameNames,
-    boxes: Vec<&'a BoxState>,
-    /// The ids of the frames that a lookup would search.
-    visible: HashSet<usize>,
-    /// The bindings that a nearer one hides, by frame and row.
-    shadowed: HashSet<(usize, usize)>,
+/// Draws steps one after another.
+pub struct Artist<'a> {
+    view: &'a View<'a>,
+    stack_width: usize,
+    /// The last layout, which the next step mostly has too.
+    last: (Vec<Outline>, Layout),
 }
 
-impl<'a> Scene<'a> {
-    fn new(trace: &'a Trace, names: &'a FrameNames, step: &'a Step) -> Scene<'a> {
-        let mut boxes: Vec<&BoxState> =
-            step.boxes.iter().take(MAX_BOXES).map(|&state| &trace.boxes[state]).collect();
-        boxes.sort_by_key(|state| state.id);
-        let (chain, mut seen) = (trace.chain(step), HashSet::new());
-        let rows = chain
-            .iter()
-            .flat_map(|frame| frame.rows.iter().enumerate().map(|(index, row)| (frame.id, index, &row.name)));
-        let hidden = rows.filter(|&(_, _, name)| !name.is_empty() && !seen.insert(name));
-        let shadowed = hidden.map(|(frame, index, _)| (frame, index)).collect();
-        Scene { step, names, boxes, visible: chain.iter().map(|frame| frame.id).collect(), shadowed }
-    }
+pub fn text(class: &str, (x, y): Point, words: &str) -> String {
+    format!(r#"<text class="{class}" x="{x}" y="{y}">{}</text>"#, escaped(words))
+}
 
-    fn index_of(&self, id: Option<usize>) -> Option<usize> {
-        self.boxes.iter().position(|state| Some(state.id) == id)
-    }
+fn cell_width((name, contents): &(String, String)) -> usize {
+    text_width(name) + text_width(contents) + 4 * CELL_PADDING
+}
 
-    fn title(&self, state: &BoxState) -> String {
-        let is_result = self.step.value.as_ref().is_some_and(|value| value.target == Some(state.id));
-        let name = state.kind.as_ref().map_or_else(|| self.names.of(state.id), |kind| one_line(kind, 30));
-        match state.parent {
-            _ if self.step.env == Some(state.id) => name + " (current)",
-            _ if is_result => name + " (result)",
-            Some(parent) if self.index_of(Some(parent)).is_none() => {
-                format!("{name} (in {})", self.names.of(parent))
-            }
-            _ => name,
-        }
+fn outline(card: &Card) -> Outline {
+    let lines =
+        card.lines.iter().map(|line| text_width(&line.text) + line.cell.as_ref().map_or(0, cell_width));
+    Outline {
+        width: (lines.fold(text_width(&card.title), usize::max) + 2 * PADDING).max(LEAST_WIDTH),
+        is_frame: card.sort == Sort::Frame,
+        parent: card.parent,
+        targets: card.lines.iter().map(|line| line.target).collect(),
     }
+}
 
-    fn row_text(&self, state: &BoxState, row: &Row) -> String {
-        let text = match row.target {
-            Some(frame) if row.text.is_empty() => self.names.of(frame),
-            _ => one_line(&row.text, 36),
-        };
-        match (one_line(&row.name, 24), &state.kind) {
-            (name, _) if name.is_empty() => text,
-            (name, Some(_)) => format!("{name}: {text}"),
-            (name, None) => format!("{name} = {text}"),
-        }
-    }
-
-    fn shape(&self, state: &BoxState) -> Shape {
-        let texts = state
-            .rows
-            .iter()
-            .map(|row| self.row_text(state, row))
-            .chain([self.title(state), "(no bindings)".to_owned()]);
-        let targets =
-            state.rows.iter().map(|row| self.index_of(row.target)).chain(state.more_rows.then_some(None));
-        Shape {
-            width: texts.map(|text| text_width(&text)).max().unwrap_or(0) + 2 * PADDING + 4,
-            is_frame: state.kind.is_none(),
-            parent: self.index_of(state.parent),
-            targets: targets.collect(),
-        }
-    }
-
-    fn draw_box(&self, state: &BoxState, shape: &Shape, (x, y): Point) -> String {
-        let (class, radius) = match state.kind {
-            Some(_) => ("value", 12),
-            None if self.step.env == Some(state.id) => ("frame visible current", 2),
-            None if self.visible.contains(&state.id) => ("frame visible", 2),
-            None => ("frame", 2),
-        };
-        let (width, height, title) = (shape.width, shape.height(), escaped(&self.title(state)));
-        let mut svg = format!(
-            r#"<g class="box {class}" transform="translate({x} {y})"><rect width="{width}" height="{height}" rx="{radius}"/>"#
-        );
+fn draw_line(line: &Line, top: usize, width: usize) -> String {
+    let mut svg = String::new();
+    if line.is_found {
         _ = write!(
             svg,
-            r#"<text class="title" x="{PADDING}" y="18">{title}</text><line y1="{HEADER}" x2="{width}" y2="{HEADER}"/>"#
+            r#"<rect class="found" x="3" y="{}" width="{}" height="{ROW}" rx="3"/>"#,
+            top + 1,
+            width - 6
         );
-        let found = self.step.found.as_ref().filter(|found| found.frame == state.id);
-        if let Some(row) = found.and_then(|found| state.rows.iter().position(|row| row.name == found.name)) {
-            _ = write!(
-                svg,
-                r#"<rect class="found" x="4" y="{}" width="{}" height="20" rx="3"/>"#,
-                HEADER + row * ROW + 3,
-                width - 8
-            );
-        }
-        let class_of =
-            |index: usize| if self.shadowed.contains(&(state.id, index)) { "shadowed" } else { "row" };
-        let rows =
-            state.rows.iter().enumerate().map(|(index, row)| (class_of(index), self.row_text(state, row)));
-        let remark = if state.more_rows {
-            Some("…")
-        } else {
-            (state.rows.is_empty() && shape.is_frame).then_some("(no bindings)")
-        };
-        for (index, (class, text)) in rows.chain(remark.map(|text| ("faint", text.to_owned()))).enumerate() {
-            _ = write!(
-                svg,
-                r#"<text class="{class}" x="{PADDING}" y="{}">{}</text>"#,
-                HEADER + index * ROW + 17,
-                escaped(&text)
-            );
-        }
-        svg + "</g>\n"
     }
+    svg += &text(line.class, (PADDING, top + 16), line.text.trim_end());
+    if let Some(cell @ (name, contents)) = &line.cell {
+        let left = PADDING + text_width(&line.text);
+        let divider = left + text_width(name) + 2 * CELL_PADDING;
+        _ = write!(
+            svg,
+            r#"<rect class="cell" x="{left}" y="{y}" width="{}" height="17" rx="4"/><path class="cell" d="M{divider},{y}v17"/>"#,
+            cell_width(cell),
+            y = top + 3
+        );
+        svg += &text("cell-name", (left + CELL_PADDING, top + 16), name);
+        svg += &text("contents", (divider + CELL_PADDING, top + 16), contents);
+    }
+    svg
+}
 
-    fn draw_arrow(&self, arrow: &Arrow) -> String {
-        let (from, to) = (self.boxes[arrow.from], self.boxes[arrow.to]);
-        let class = match arrow.row {
-            None => "encloses",
-            Some(_) if to.kind.is_none() => "captures",
-            Some(_) => "holds",
-        };
-        let points: Vec<String> = arrow.points.iter().map(|(x, y)| format!("{x},{y}")).collect();
-        let [(start_x, start_y), .., (before_x, _), (x, y)] = arrow.points[..] else {
-            return String::new();
-        };
-        let head = match arrow.row {
-            None => "l-5,9h10z",
-            Some(_) if before_x < x => "l-9,-5v10z",
-            Some(_) => "l9,-5v10z",
-        };
-        let (points, from, to) = (points.join(" "), from.id, to.id);
-        format!(
-            "<polyline class=\"arrow {class}\" data-from=\"{from}\" data-to=\"{to}\" points=\"{points}\"/>\
-             <circle class=\"head {class}\" cx=\"{start_x}\" cy=\"{start_y}\" r=\"3\"/><path class=\"head {class}\" d=\"M{x},{y}{head}\"/>\n"
-        )
+fn draw_card(card: &Card, outline: &Outline, (x, y): Point) -> String {
+    let (Card { classes, .. }, width, height) = (card, outline.width, outline.height());
+    let radius = match card.sort {
+        Sort::Frame => 2,
+        Sort::Reference => 5,
+        Sort::Value => 11,
+    };
+    let whole = card.whole.as_ref().map(|whole| format!("<title>{}</title>", escaped(whole)));
+    let lines =
+        card.lines.iter().enumerate().map(|(index, line)| draw_line(line, HEADER + index * ROW, width));
+    format!(
+        "<g class=\"box {classes}\" transform=\"translate({x} {y})\"><rect width=\"{width}\" height=\"{height}\" rx=\"{radius}\"/>\
+         {}{}<line y1=\"{HEADER}\" x2=\"{width}\" y2=\"{HEADER}\"/>{}</g>\n",
+        whole.unwrap_or_default(),
+        text("title", (PADDING, 17), &card.title),
+        lines.collect::<String>()
+    )
+}
+
+fn draw_arrow(cards: &[Card], arrow: &Arrow) -> String {
+    let (from, to) = (&cards[arrow.from], &cards[arrow.to]);
+    let class = match to.sort {
+        _ if arrow.row.is_none() => "encloses",
+        Sort::Frame => "captures",
+        Sort::Value => "holds",
+        Sort::Reference => "denotes",
+    };
+    let [(start_x, start_y), .., before, (x, y)] = arrow.points[..] else {
+        return String::new();
+    };
+    let head = match (before.0.cmp(&x), before.1 < y) {
+        (Ordering::Less, _) => "l-9,-4v8z",
+        (Ordering::Greater, _) => "l9,-4v8z",
+        (Ordering::Equal, true) => "l-4,-9h8z",
+        (Ordering::Equal, false) => "l-4,9h8z",
+    };
+    let points: Vec<String> = arrow.points.iter().map(|(x, y)| format!("{x},{y}")).collect();
+    let (points, from, to) = (points.join(" "), &from.id, &to.id);
+    format!(
+        "<polyline class=\"arrow {class}\" data-from=\"{from}\" data-to=\"{to}\" points=\"{points}\"/>\
+         <circle class=\"head {class}\" cx=\"{start_x}\" cy=\"{start_y}\" r=\"3\"/><path class=\"head {class}\" d=\"M{x},{y}{head}\"/>\n"
+    )
+}
+
+impl Diagram {
+    /// Adds pieces that take up `size`, with their corner at `(x, y)`.
+    fn place(&mut self, pieces: Vec<String>, (x, y): Point, size: Point) {
+        if !pieces.is_empty() {
+            self.pieces.push(format!("<g transform=\"translate({x} {y})\">\n"));
+            self.pieces.extend(pieces.into_iter().chain(["</g>\n".to_owned()]));
+            self.size = (self.size.0.max(x + size.0), self.size.1.max(y + size.1));
+        }
     }
 }
 
-pub fn draw(trace: &Trace, names: &FrameNames, step: &Step) -> Diagram {
-    let scene = Scene::new(trace, names, step);
-    let shapes: Vec<Shape> = scene.boxes.iter().map(|state| scene.shape(state)).collect();
-    let layout::Layout { corners, arrows, size: (mut width, mut height) } = layout::arrange(&shapes);
-    let boxes = scene
-        .boxes
-        .iter()
-        .zip(&shapes)
-        .zip(corners)
-        .map(|((state, shape), corner)| scene.draw_box(state, shape, corner));
-    let mut pieces: Vec<String> = boxes.chain(arrows.iter().map(|arrow| scene.draw_arrow(arrow))).collect();
-    let remark = if step.partial {
-        Some("Further frames and values are left out.")
-    } else {
-        shapes.is_empty().then_some("No environment.")
-    };
-    if let Some(remark) = remark {
-        pieces.push(format!("<text class=\"faint\" x=\"16\" y=\"{}\">{remark}</text>\n", height + 10));
-        (width, height) = (width.max(text_width(remark) + 32), height + 24);
+impl<'a> Artist<'a> {
+    pub fn new(view: &'a View<'a>) -> Artist<'a> {
+        Artist { view, stack_width: pending::column_width(view), last: (Vec::new(), routes::arrange(&[])) }
     }
-    Diagram { pieces, size: (width, height) }
+
+    /// The continuation is on the left, the frames and values are beside it, and lists are below.
+    pub fn draw(&mut self, step: &Step) -> Diagram {
+        let Scene { cards, is_partial } = scene::scene(self.view, step);
+        let outlines: Vec<Outline> = cards.iter().map(outline).collect();
+        if outlines != self.last.0 {
+            let layout = routes::arrange(&outlines);
+            self.last = (outlines, layout);
+        }
+        let (outlines, Layout { corners, arrows, size }) = &self.last;
+        let boxes = cards
+            .iter()
+            .zip(outlines)
+            .zip(corners)
+            .map(|((card, outline), &corner)| draw_card(card, outline, corner));
+        let mut diagram = Diagram { pieces: Vec::new(), size: (0, 0) };
+        diagram.place(
+            boxes.chain(arrows.iter().map(|it| draw_arrow(&cards, it))).collect(),
+            (self.stack_width, 0),
+            *size,
+        );
+        let remark = if is_partial {
+            Some("Further frames and values are left out.")
+        } else {
+            cards.is_empty().then_some("No environment.")
+        };
+        if let Some(remark) = remark {
+            let room = (text_width(remark) + 2 * MARGIN, 24);
+            diagram.place(vec![text("faint", (MARGIN, 12), remark)], (self.stack_width, size.1), room);
+        }
+        let (stack, height) = pending::draw_stack(self.view, step, self.stack_width);
+        diagram.place(stack, (0, 0), (self.stack_width + MARGIN, height));
+        let (lists, (width, height)) = pending::draw_lists(self.view, step);
+        diagram.place(lists, (0, diagram.size.1), (width, height + MARGIN));
+        diagram
+    }
 }
 
 /// What happens at a step, in one line.
-pub fn caption(trace: &Trace, step: &Step) -> String {
-    let (text, prefix) = (trace.text_of(step, 60), step.method_prefix());
-    match (step.event, &step.value) {
-        (Event::Enter, _) => format!("{}{text}", if prefix.is_empty() { "evaluate " } else { &prefix }),
-        (Event::Exit, Some(value)) if !value.text.is_empty() => {
-            format!("{prefix}{text}  ⇒ {}", one_line(&value.text, 40))
-        }
-        (Event::Exit, _) => format!("{prefix}{text} is done"),
-        (Event::Error, _) => format!("{text}  ⇒ {}", one_line(step.error.as_deref().unwrap_or_default(), 80)),
+pub fn caption(view: &View, step: &Step) -> String {
+    let task = if step.resumes() && step.event != Event::Enter {
+        "the continuation".to_owned()
+    } else {
+        view.task(step, 60)
+    };
+    match (step.event, step.value.as_ref().map(|value| view.denoted(value, 40))) {
+        (Event::Enter, _) if step.resumes() => format!("{task} to the continuation"),
+        (Event::Enter, _) if step.method_prefix().is_empty() => format!("evaluate {task}"),
+        (Event::Enter, _) => task,
+        (Event::Exit, Some(value)) if !value.is_empty() => format!("{task}  ⇒ {value}"),
+        (Event::Exit, _) => format!("{task} is done"),
+        (Event::Error, _) => format!("{task}  ⇒ {}", one_line(step.error.as_deref().unwrap_or_default(), 80)),
         (Event::Done, _) => "the program has finished".to_owned(),
     }
 }
 
 /// One step as a file of its own.
-pub fn svg(trace: &Trace, index: usize) -> String {
-    let step = &trace.steps[index];
+pub fn svg(view: &View, index: usize) -> String {
+    let step = &view.trace.steps[index];
     let (Diagram { pieces, size: (width, height) }, caption) =
-        (draw(trace, &FrameNames::new(trace), step), caption(trace, step));
+        (Artist::new(view).draw(step), caption(view, step));
     let body = format!(
-        "<text class=\"caption\" x=\"16\" y=\"26\">{}</text>\n<g transform=\"translate(0 {CAPTION})\">\n{}</g>\n",
-        escaped(&caption),
+        "{}\n<g transform=\"translate(0 {CAPTION})\">\n{}</g>\n",
+        text("caption", (MARGIN, 24), &caption),
         pieces.concat()
     );
-    svg_file(width.max(text_width(&caption) + 40), height + CAPTION, STYLE, &body)
+    svg_file(width.max(text_width(&caption) + 2 * MARGIN), height + CAPTION, STYLE, &body)
 }

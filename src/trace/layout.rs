@@ -1,21 +1,24 @@
-//! Places boxes on a grid, and routes arrows through the gutters between them.
+//! Places boxes on a grid. `routes` then leads the arrows through the gutters between its cells.
 //!
-//! A frame stands in the row below the frame that encloses it, and a value in the column to the
-//! right of what first points at it. Boxes never leave their cells, and arrows never cross a
-//! box, so nothing can overlap however many there are.
+//! A frame stands below the frame that encloses it, and a value in the column to the right of what
+//! first points at it. Boxes never leave their cells, so nothing can overlap however many there are.
 
 use std::collections::HashMap;
 
-pub const HEADER: usize = 26;
-pub const ROW: usize = 22;
-const MARGIN: usize = 16;
-const LANE: usize = 10;
-const STACK_GAP: usize = 14;
+pub const HEADER: usize = 24;
+pub const ROW: usize = 21;
+pub const MARGIN: usize = 14;
+const STACK_GAP: usize = 10;
+/// The room that a diagram should keep to, as on a slide. Frames move to further rows to fit it.
+const SLIDE: Point = (1050, 790);
+/// About how much a gutter adds to a column or a row.
+const GUTTER: usize = 40;
 
 pub type Point = (usize, usize);
 
 /// A box to place. Boxes refer to each other by their places in the list.
-pub struct Shape {
+#[derive(PartialEq)]
+pub struct Outline {
     pub width: usize,
     pub is_frame: bool,
     pub parent: Option<usize>,
@@ -23,185 +26,127 @@ pub struct Shape {
     pub targets: Vec<Option<usize>>,
 }
 
-impl Shape {
+impl Outline {
     pub fn height(&self) -> usize {
         HEADER + ROW * self.targets.len().max(1) + 4
     }
 }
 
-pub struct Arrow {
-    pub from: usize,
-    /// The row that it starts at. An arrow to the enclosing frame has none.
-    pub row: Option<usize>,
-    pub to: usize,
-    pub points: Vec<Point>,
+pub struct Grid {
+    /// The column and the row of each box.
+    pub cells: Vec<Point>,
+    /// How far below the top of its cell each box is. Values that share a cell are stacked.
+    pub offsets: Vec<usize>,
+    pub widths: Vec<usize>,
+    pub heights: Vec<usize>,
 }
 
-pub struct Layout {
-    /// The top left corner of each box.
-    pub corners: Vec<Point>,
-    pub arrows: Vec<Arrow>,
-    pub size: Point,
+/// Some boxes, each with its cell, counted from the block's own corner.
+#[derive(Default)]
+struct Block {
+    members: Vec<(usize, Point)>,
+    size: Point,
 }
 
-/// The column and the row of each box.
-struct Grid<'a> {
-    shapes: &'a [Shape],
-    cells: Vec<Option<Point>>,
+impl Block {
+    fn add(&mut self, index: usize, (column, row): Point) {
+        self.members.push((index, (column, row)));
+        self.size = (self.size.0.max(column + 1), self.size.1.max(row + 1));
+    }
+
+    /// Sets blocks side by side below what is here, like words on lines of at most `columns`.
+    fn add_below(&mut self, blocks: Vec<Block>, columns: usize) {
+        let (mut left, mut top) = (0, self.size.1);
+        for block in blocks {
+            if left > 0 && left + block.size.0 > columns {
+                (left, top) = (0, self.size.1);
+            }
+            block
+                .members
+                .iter()
+                .for_each(|&(index, (column, row))| self.add(index, (left + column, top + row)));
+            left += block.size.0;
+        }
+    }
 }
 
-impl Grid<'_> {
-    /// Places a frame, its values and the frames inside it. Gives the next free column.
-    fn place(&mut self, index: usize, (column, row): Point) -> usize {
-        self.cells[index] = Some((column, row));
-        let (mut layer, mut free) = (vec![index], column);
+struct Placer<'a> {
+    outlines: &'a [Outline],
+    is_placed: Vec<bool>,
+    columns: usize,
+}
+
+impl Placer<'_> {
+    fn targets(&self, index: usize) -> impl Iterator<Item = usize> {
+        self.outlines[index].targets.iter().flatten().copied()
+    }
+
+    /// Whether a value belongs beside a frame because it captures it, and nothing points at it.
+    fn is_stray(&self, value: usize, frame: usize) -> bool {
+        self.targets(value).any(|it| it == frame)
+            && (0..self.outlines.len()).all(|other| self.targets(other).all(|it| it != value))
+    }
+
+    /// A box, the values that it leads to, and the frames inside it.
+    fn block(&mut self, index: usize) -> Block {
+        let mut block = Block::default();
+        self.is_placed[index] = true;
+        block.add(index, (0, 0));
+        let strays = (0..self.outlines.len()).filter(|&value| self.is_stray(value, index));
+        let mut layer: Vec<usize> = self.targets(index).chain(strays).collect();
         while !layer.is_empty() {
-            free += 1;
-            let pointed_at: Vec<usize> =
-                layer.iter().flat_map(|&it| self.shapes[it].targets.iter().flatten().copied()).collect();
-            layer.clear();
-            for value in pointed_at {
-                if !self.shapes[value].is_frame && self.cells[value].is_none() {
-                    self.cells[value] = Some((free, row));
-                    layer.push(value);
-                }
-            }
+            layer.retain(|&it| {
+                !self.outlines[it].is_frame && !std::mem::replace(&mut self.is_placed[it], true)
+            });
+            let column = block.size.0;
+            layer.iter().for_each(|&value| block.add(value, (column, 0)));
+            layer = layer.iter().flat_map(|&value| self.targets(value)).collect();
         }
-        let mut next = column;
-        for child in 0..self.shapes.len() {
-            if self.shapes[child].parent == Some(index) && self.cells[child].is_none() {
-                next = self.place(child, (next, row + 1));
-            }
-        }
-        free.max(next)
+        let inner = (0..self.outlines.len()).filter(|&it| self.outlines[it].parent == Some(index));
+        block.add_below(self.blocks(inner.collect()), self.columns);
+        block
     }
 
-    fn cells(shapes: &[Shape]) -> Vec<Point> {
-        let mut grid = Grid { shapes, cells: vec![None; shapes.len()] };
-        let mut order: Vec<usize> = (0..shapes.len()).collect();
-        order.sort_by_key(|&index| (!shapes[index].is_frame, shapes[index].parent.is_some()));
-        let mut free = 0;
-        for index in order {
-            if grid.cells[index].is_none() {
-                free = grid.place(index, (free, 0));
-            }
-        }
-        grid.cells.into_iter().flatten().collect()
+    fn blocks(&mut self, indices: Vec<usize>) -> Vec<Block> {
+        indices.into_iter().filter_map(|index| (!self.is_placed[index]).then(|| self.block(index))).collect()
     }
 }
 
-/// The gutters in one direction. Gutter `n` comes before column, or row, `n`.
-struct Gutters {
-    /// In each, what the arrows of each lane lead to.
-    lanes: Vec<Vec<(usize, bool)>>,
-    /// The extent of each column or row.
-    extents: Vec<usize>,
-}
+impl Grid {
+    fn with_columns(outlines: &[Outline], columns: usize) -> Grid {
+        let mut order: Vec<usize> = (0..outlines.len()).collect();
+        order.sort_by_key(|&index| (!outlines[index].is_frame, outlines[index].parent.is_some()));
+        let mut placer = Placer { outlines, is_placed: vec![false; outlines.len()], columns };
+        let mut whole = Block::default();
+        whole.add_below(placer.blocks(order), columns);
 
-impl Gutters {
-    fn new(extents: Vec<usize>) -> Gutters {
-        Gutters { lanes: vec![Vec::new(); extents.len() + 1], extents }
-    }
-
-    fn reserve(&mut self, gutter: usize, key: (usize, bool)) {
-        if !self.lanes[gutter].contains(&key) {
-            self.lanes[gutter].push(key);
+        let (cells, offsets) = (vec![(0, 0); outlines.len()], vec![0; outlines.len()]);
+        let mut grid = Grid { cells, offsets, widths: vec![0; whole.size.0], heights: vec![0; whole.size.1] };
+        let mut filled: HashMap<Point, usize> = HashMap::new();
+        for (index, (column, row)) in whole.members {
+            let (outline, offset) = (&outlines[index], filled.entry((column, row)).or_default());
+            (grid.cells[index], grid.offsets[index]) = ((column, row), *offset);
+            grid.widths[column] = grid.widths[column].max(outline.width);
+            grid.heights[row] = grid.heights[row].max(*offset + outline.height());
+            *offset += outline.height() + STACK_GAP;
         }
+        grid
     }
 
-    fn gutter_start(&self, gutter: usize) -> usize {
-        (0..gutter).map(|before| self.breadth(before) + self.extents[before]).sum()
-    }
-
-    fn breadth(&self, gutter: usize) -> usize {
-        match self.lanes[gutter].len() {
-            0 => MARGIN,
-            lanes => 2 * MARGIN + LANE * (lanes - 1) + 4,
+    /// The grid that has to shrink least to fit a slide. Of those that fit, it is the widest.
+    pub fn new(outlines: &[Outline]) -> Grid {
+        let widest = Grid::with_columns(outlines, usize::MAX);
+        if widest.percent_of_slide() <= 100 {
+            return widest;
         }
+        let narrower =
+            (2..widest.widths.len().min(12)).rev().map(|columns| Grid::with_columns(outlines, columns));
+        let best = narrower.min_by_key(|grid| grid.percent_of_slide().max(100));
+        best.filter(|grid| grid.percent_of_slide() < widest.percent_of_slide()).unwrap_or(widest)
     }
 
-    fn lane(&self, gutter: usize, key: (usize, bool)) -> usize {
-        self.gutter_start(gutter)
-            + MARGIN
-            + 2
-            + LANE * self.lanes[gutter].iter().position(|&it| it == key).unwrap_or(0)
+    fn percent_of_slide(&self) -> usize {
+        let extent = |sizes: &[usize]| sizes.iter().map(|size| size + GUTTER).sum::<usize>();
+        (100 * extent(&self.widths) / SLIDE.0).max(100 * extent(&self.heights) / SLIDE.1)
     }
-
-    /// Where a column or a row starts, or for one past the last, where everything ends.
-    fn start(&self, index: usize) -> usize {
-        self.gutter_start(index) + self.breadth(index)
-    }
-}
-
-/// The vertical gutters by which an arrow leaves one column and enters another.
-fn gutters_between(from: usize, to: usize) -> (usize, usize) {
-    match from.cmp(&to) {
-        std::cmp::Ordering::Less => (from + 1, to),
-        std::cmp::Ordering::Equal => (from + 1, from + 1),
-        std::cmp::Ordering::Greater => (from, to + 1),
-    }
-}
-
-pub fn arrange(shapes: &[Shape]) -> Layout {
-    let cells = Grid::cells(shapes);
-    let count = |axis: fn(&Point) -> usize| cells.iter().map(axis).max().map_or(0, |last| last + 1);
-    let (mut widths, mut heights) = (vec![0; count(|cell| cell.0)], vec![0; count(|cell| cell.1)]);
-    let (mut filled, mut offsets) = (HashMap::<Point, usize>::new(), Vec::new());
-    for (shape, &(column, row)) in shapes.iter().zip(&cells) {
-        let offset = filled.insert((column, row), 0).unwrap_or(0);
-        filled.insert((column, row), offset + shape.height() + STACK_GAP);
-        offsets.push(offset);
-        widths[column] = widths[column].max(shape.width);
-        heights[row] = heights[row].max(offset + shape.height());
-    }
-
-    let (mut across, mut down, mut arrows) = (Gutters::new(widths), Gutters::new(heights), Vec::new());
-    for (from, shape) in shapes.iter().enumerate() {
-        let pointers =
-            shape.targets.iter().enumerate().filter_map(|(row, target)| Some((Some(row), (*target)?)));
-        for (row, to) in pointers.chain(shape.parent.map(|parent| (None, parent))) {
-            let (leaving, entering) = gutters_between(cells[from].0, cells[to].0);
-            if row.is_none() {
-                down.reserve(cells[from].1, (to, true));
-            } else {
-                [leaving, entering].into_iter().for_each(|gutter| across.reserve(gutter, (to, false)));
-                (leaving != entering).then(|| down.reserve(cells[to].1, (to, false)));
-            }
-            arrows.push(Arrow { from, row, to, points: Vec::new() });
-        }
-    }
-
-    let corners: Vec<Point> = cells
-        .iter()
-        .zip(offsets)
-        .map(|(&(column, row), offset)| (across.start(column), down.start(row) + offset))
-        .collect();
-    for Arrow { from, row, to, points } in &mut arrows {
-        let (source, target) = (corners[*from], corners[*to]);
-        let Some(row) = *row else {
-            let lane = down.lane(cells[*from].1, (*to, true));
-            let (start, end) = (source.0 + 24, target.0 + 24);
-            *points =
-                vec![(start, source.1), (start, lane), (end, lane), (end, target.1 + shapes[*to].height())];
-            continue;
-        };
-        let (leaving, entering) = gutters_between(cells[*from].0, cells[*to].0);
-        // The two sides of a gutter use slightly different heights, so that their lines never merge.
-        let side = |gutter: usize, index: usize, y: usize| match gutter > cells[index].0 {
-            true => (corners[index].0 + shapes[index].width, y - 3),
-            false => (corners[index].0, y + 3),
-        };
-        let (start, end) = (
-            side(leaving, *from, source.1 + HEADER + row * ROW + ROW / 2 + 2),
-            side(entering, *to, target.1 + HEADER / 2),
-        );
-        let (first, last) = (across.lane(leaving, (*to, false)), across.lane(entering, (*to, false)));
-        *points = vec![start, (first, start.1)];
-        if leaving != entering {
-            let lane = down.lane(cells[*to].1, (*to, false));
-            points.extend([(first, lane), (last, lane)]);
-        }
-        points.extend([(last, end.1), end]);
-    }
-    Layout { corners, arrows, size: (across.start(across.extents.len()), down.start(down.extents.len())) }
 }

@@ -1,16 +1,16 @@
+// Steps through a run. It follows zoom.js in the page.
 // @ts-check
-"use strict";
 
 /**
- * @typedef {{caption: string, event: string, place: ?number[], printed: string, pieces: number[], size: number[]}} Step
- * @typedef {{entered: number, left: ?number, depth: number, text: string, env: string, result: string}} Call
+ * A step has one diagram, and a call one environment, for each view: without plumbing, and then with it.
+ * `pending` identifies the continuation, at a step of a machine that runs by continuations.
+ * @typedef {{pieces: number[], size: number[]}} Diagram
+ * @typedef {{caption: string, event: string, depth: number, place: ?number[], printed: string,
+ *            pending: ?number, diagrams: Diagram[]}} Step
+ * @typedef {{entered: number, left: ?number, text: string, envs: string[], result: string}} Call
  * @typedef {{sources: {name: string, text: string}[], steps: Step[], calls: Call[], pieces: string[],
- *            printed: string, error: ?string, notice: ?string, firstShown: number}} Run
+ *            printed: string, error: ?string, notice: ?string, firstShown: number, showsPlumbing: ?boolean}} Run
  */
-
-const MAX_INDENT = 40;
-/** A wide diagram shrinks to this part of its size before it scrolls. */
-const SMALLEST_SCALE = 0.7;
 
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -21,12 +21,15 @@ const element = (tag, className, text) => Object.assign(document.createElement(t
 /** @type {Run} */
 const run = JSON.parse(byId("data").textContent ?? "");
 const slider = /** @type {HTMLInputElement} */ (byId("slider"));
+const plumbing = /** @type {HTMLInputElement} */ (byId("plumbing"));
+const zoom = new Zoom(/** @type {SVGSVGElement} */ (document.querySelector("#diagram")));
 const last = run.steps.length - 1;
 let current = 0;
 
 const rows = run.calls.map((call) => {
-  const row = element("div", "", "│ ".repeat(Math.min(call.depth, MAX_INDENT)) + call.text);
-  row.append(element("span", "result", call.result && `  ⇒ ${call.result}`), element("span", "env", `   in ${call.env}`));
+  const row = element("div", "", call.text);
+  row.style.setProperty("--depth", String(run.steps[call.entered].depth));
+  row.append(element("span", "result", call.result && `⇒ ${call.result}`), element("span", "env", ""));
   row.addEventListener("click", () => show(call.entered));
   byId("tree").append(row);
   return row;
@@ -55,16 +58,34 @@ function showTree(index) {
   byId("tree").querySelector(".current")?.scrollIntoView({ block: "nearest" });
 }
 
+function showEnvironments() {
+  run.calls.forEach((call, place) => rows[place].lastElementChild?.replaceChildren(`in ${call.envs[Number(plumbing.checked)]}`));
+}
+
 /** @param {Step} step */
 function showDiagram(step) {
-  const [width, height] = step.size;
-  const diagram = byId("diagram");
-  diagram.setAttribute("viewBox", `0 0 ${width} ${height}`);
-  diagram.style.width = `clamp(${width * SMALLEST_SCALE}px, 100%, ${width}px)`;
+  const { pieces, size } = step.diagrams[Number(plumbing.checked)];
   // The pieces are SVG that the tool wrote, with all program text escaped.
-  diagram.innerHTML = step.pieces.map((piece) => run.pieces[piece]).join("");
-  diagram.querySelector(".current")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  byId("diagram").innerHTML = pieces.map((piece) => run.pieces[piece]).join("");
+  byId("whole").hidden = true;
+  zoom.setContents(size[0], size[1]);
 }
+
+/** The index of the first step after this one that passes a test, or else of the last. @param {(step: Step) => boolean} isWanted */
+function next(isWanted) {
+  const found = run.steps.findIndex((step, index) => index > current && isWanted(step));
+  return found < 0 ? last : found;
+}
+
+/** Where the call that starts here ends. With continuations, that is where its value is given to its own. */
+function over() {
+  const from = run.steps[current];
+  if (from?.event !== "enter") return current + 1;
+  if (from.pending === null || from.place === null) return next((step) => step.depth <= from.depth);
+  return next((step) => step.depth < from.depth || (step.pending === from.pending && step.place === null && step.event === "enter"));
+}
+
+const out = () => next((step) => step.depth < run.steps[current].depth || step.event === "done");
 
 /** @param {number} index */
 function showOutput(index) {
@@ -83,22 +104,46 @@ function show(index) {
   byId("caption").textContent = step?.caption ?? "Nothing was evaluated.";
   byId("caption").className = step?.event ?? "";
   byId("back").toggleAttribute("disabled", current === 0);
-  byId("forward").toggleAttribute("disabled", current >= last);
+  for (const id of ["forward", "over", "out"]) byId(id).toggleAttribute("disabled", current >= last);
   showSource(current);
-  showTree(current);
   showOutput(current);
+  // Last, since the room for the tree depends on the output.
+  showTree(current);
   if (step) showDiagram(step);
 }
 
+/** The button that does each thing, if there is one, and its keys. @type {[?string, string[], () => void][]} */
+const actions = [
+  ["back", ["ArrowLeft", "PageUp"], () => show(current - 1)],
+  ["forward", ["ArrowRight", "PageDown"], () => show(current + 1)],
+  ["over", ["ArrowDown"], () => show(over())],
+  ["out", ["ArrowUp"], () => show(out())],
+  [null, ["Home"], () => show(0)],
+  [null, ["End"], () => show(last)],
+  ["zoom-in", ["+", "="], () => zoom.by(ZOOM_STEP)],
+  ["zoom-out", ["-"], () => zoom.by(1 / ZOOM_STEP)],
+  ["fit", ["0"], () => zoom.fit()],
+];
+for (const [button, , act] of actions) if (button) byId(button).addEventListener("click", act);
 document.addEventListener("keydown", (event) => {
-  const targets = { ArrowLeft: current - 1, ArrowRight: current + 1, PageUp: current - 1, PageDown: current + 1, Home: 0, End: last };
-  const target = /** @type {Record<string, number | undefined>} */ (targets)[event.key];
-  if (target === undefined || event.altKey || event.ctrlKey || event.metaKey) return;
+  const act = actions.find(([, keys]) => keys.includes(event.key))?.[2];
+  if (!act || event.altKey || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
-  show(target);
+  act();
 });
-byId("back").addEventListener("click", () => show(current - 1));
-byId("forward").addEventListener("click", () => show(current + 1));
+byId("diagram").addEventListener("click", (event) => {
+  if (zoom.wasDragged) return;
+  const whole = /** @type {Element} */ (event.target).closest(".box")?.querySelector("title")?.textContent;
+  byId("whole").textContent = whole ?? "";
+  byId("whole").hidden = !whole;
+});
+byId("plumbing-choice").hidden = run.showsPlumbing === null;
+plumbing.checked = run.showsPlumbing ?? false;
+plumbing.addEventListener("change", () => {
+  showEnvironments();
+  show(current);
+});
+showEnvironments();
 slider.max = String(last + 1);
 slider.addEventListener("input", () => show(Number(slider.value) - 1));
 byId("notice").hidden = !run.notice;

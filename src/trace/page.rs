@@ -1,10 +1,14 @@
 //! The page that steps through a run. Its script only shows what is worked out here.
 
-use super::{FrameNames, Trace, diagram, tree};
+use super::diagram::{self, Artist};
+use super::{Trace, View, tree};
 use crate::pictures::{FONT, escaped};
 use anyhow::Result;
 use indexmap::IndexSet;
 use serde_json::{Value, json};
+
+/// The room for the environment of a call.
+const ENV_COLUMNS: usize = 46;
 
 /// For each byte offset of `text`, the offset in UTF-16, which is how JavaScript counts.
 fn utf16_offsets(text: &str) -> Vec<usize> {
@@ -17,27 +21,47 @@ fn utf16_offsets(text: &str) -> Vec<usize> {
     offsets
 }
 
-pub fn page(trace: &Trace) -> Result<String> {
-    page_at(trace, 0)
-}
-
 /// The page opens at the step of this index.
 pub fn page_at(trace: &Trace, first_shown: usize) -> Result<String> {
-    let (names, mut pieces) = (FrameNames::new(trace), IndexSet::new());
+    page(trace, first_shown, false)
+}
+
+/// With `shows_plumbing`, the page starts with its box for plumbing ticked.
+pub fn page(trace: &Trace, first_shown: usize, shows_plumbing: bool) -> Result<String> {
+    let has_plumbing = trace.boxes.iter().flat_map(|state| &state.rows).any(|row| row.plumbing);
+    let views: Vec<View> =
+        [false, true].into_iter().filter(|&it| !it || has_plumbing).map(|it| View::new(trace, it)).collect();
+    let (view, mut pieces) = (&views[0], IndexSet::new());
+    let mut artists: Vec<Artist> = views.iter().map(Artist::new).collect();
     let offsets: Vec<Vec<usize>> = trace.sources.iter().map(|source| utf16_offsets(&source.text)).collect();
     let steps = trace.steps.iter().map(|step| {
-        let drawn = diagram::draw(trace, &names, step);
-        let used: Vec<usize> = drawn.pieces.into_iter().map(|piece| pieces.insert_full(piece).0).collect();
-        let place = step.place.map(|it| [it.source, offsets[it.source][it.start], offsets[it.source][it.end]]);
-        let caption = diagram::caption(trace, step);
-        json!({ "caption": caption, "event": step.event, "place": place, "printed": step.printed, "pieces": used, "size": drawn.size })
+        let diagrams = artists.iter_mut().map(|artist| {
+            let drawn = artist.draw(step);
+            let used: Vec<usize> = drawn.pieces.into_iter().map(|piece| pieces.insert_full(piece).0).collect();
+            json!({ "pieces": used, "size": drawn.size })
+        });
+        json!({
+            "caption": diagram::caption(view, step),
+            "event": step.event,
+            "depth": step.depth,
+            "place": step.place.map(|it| [it.source, offsets[it.source][it.start], offsets[it.source][it.end]]),
+            "printed": step.printed,
+            "pending": step.pending.filter(|_| step.machine),
+            "diagrams": diagrams.collect::<Vec<Value>>(),
+        })
     });
     let steps: Vec<Value> = steps.collect();
+    let calls = tree::calls(view).into_iter().map(|call| {
+        let envs: Vec<String> = views.iter().map(|view| tree::describe_env(view, &call, ENV_COLUMNS)).collect();
+        let text = view.task(&trace.steps[call.entered], 60);
+        json!({ "entered": call.entered, "left": call.left, "text": text, "envs": envs, "result": call.result })
+    });
     let data = json!({
         "firstShown": first_shown,
+        "showsPlumbing": has_plumbing.then_some(shows_plumbing),
         "sources": trace.sources,
         "steps": steps,
-        "calls": tree::calls(trace),
+        "calls": calls.collect::<Vec<Value>>(),
         "pieces": Vec::from_iter(pieces),
         "printed": trace.printed,
         "error": trace.error,
@@ -45,8 +69,11 @@ pub fn page_at(trace: &Trace, first_shown: usize) -> Result<String> {
     });
     // With no `<` in it, nothing in the data can end its element.
     let data = serde_json::to_string(&data)?.replace('<', "\\u003c");
-    let (title, style, script) =
-        (escaped(&trace.language), include_str!("page.css"), include_str!("page.js"));
+    let (title, style, script) = (
+        escaped(&trace.language),
+        include_str!("page.css"),
+        concat!(include_str!("zoom.js"), include_str!("page.js")),
+    );
     Ok(format!(
         include_str!("page.html"),
         mark = crate::output::MARK,

@@ -1,64 +1,38 @@
 //! A run as a tree of calls: each expression, the environment it was given, and what it gave.
 
-use super::{Event, FrameNames, Step, Trace};
+use super::{BoxState, Event, Step, View, pending};
 use crate::pictures::one_line;
 use std::io::{self, Write};
+use unicode_width::UnicodeWidthStr;
 
-const MAX_INDENT: usize = 40;
+/// Lines are shortened to this width, except for an error's message.
+const COLUMNS: usize = 120;
+/// The least room that the expression and the environment of a line are each left.
+const LEAST_COLUMNS: usize = 24;
+const MAX_INDENT: usize = 20;
 const MAX_FRAMES: usize = 6;
 
 /// One call, with the steps at which it began and ended.
-#[derive(serde::Serialize)]
 pub struct Call {
     pub entered: usize,
     /// A call that an error or the limit cut short has none.
     pub left: Option<usize>,
-    pub depth: usize,
-    pub text: String,
-    pub env: String,
     pub result: String,
 }
 
-/// The environment of a step, innermost frame first.
-fn describe_env(trace: &Trace, names: &FrameNames, step: &Step) -> String {
-    let chain = trace.chain(step);
-    let frames = chain.iter().take(MAX_FRAMES).map(|frame| {
-        let rows = frame.rows.iter().map(|row| match row.name.is_empty() {
-            true => row.text.clone(),
-            false => format!("{}={}", row.name, one_line(&row.text, 24)),
-        });
-        format!("{}{{{}}}", names.of(frame.id), one_line(&rows.collect::<Vec<_>>().join(", "), 60))
-    });
-    let goes_on = chain.len() > MAX_FRAMES || chain.last().is_some_and(|frame| frame.parent.is_some());
-    let frames: Vec<String> = frames.chain(goes_on.then(|| "…".to_owned())).collect();
-    if frames.is_empty() { "{}".to_owned() } else { frames.join(" → ") }
-}
-
-pub fn calls(trace: &Trace) -> Vec<Call> {
-    let names = FrameNames::new(trace);
+pub fn calls(view: &View) -> Vec<Call> {
     let (mut calls, mut open): (Vec<Call>, Vec<usize>) = (Vec::new(), Vec::new());
-    for (index, step) in trace.steps.iter().enumerate() {
+    for (index, step) in view.trace.steps.iter().enumerate() {
         match step.event {
             Event::Enter => {
                 open.truncate(step.depth);
                 open.push(calls.len());
-                let (text, env) =
-                    (step.method_prefix() + &trace.text_of(step, 60), describe_env(trace, &names, step));
-                calls.push(Call {
-                    entered: index,
-                    left: None,
-                    depth: step.depth,
-                    text,
-                    env,
-                    result: String::new(),
-                });
+                calls.push(Call { entered: index, left: None, result: String::new() });
             }
             Event::Exit | Event::Error => {
                 let Some(&call) = open.get(step.depth) else { continue };
-                let value = step.value.as_ref().map(|value| match value.target {
-                    Some(frame) if value.text.is_empty() => names.of(frame),
-                    _ => one_line(&value.text, 60),
-                });
+                let value =
+                    step.value.as_ref().map(|value| view.denoted(value, if step.machine { 30 } else { 40 }));
                 calls[call].left = Some(index);
                 calls[call].result =
                     step.error.as_ref().map(|error| one_line(error, 200)).or(value).unwrap_or_default();
@@ -69,22 +43,77 @@ pub fn calls(trace: &Trace) -> Vec<Call> {
     calls
 }
 
+fn describe_frame(view: &View, step: &Step, frame: &BoxState, columns: usize) -> String {
+    let (title, sign) = (view.frame_title(frame), if frame.types { ':' } else { '=' });
+    let rows = view.rows(frame, step).into_iter().map(|row| match row.name.is_empty() {
+        true => row.text.clone(),
+        false => format!("{}{sign}{}", row.name, view.denoted(row, 24)),
+    });
+    let room = columns.saturating_sub(title.width() + 2).clamp(1, 60);
+    format!("{title}{{{}}}", one_line(&rows.collect::<Vec<_>>().join(", "), room))
+}
+
+/// The environment of a call, innermost frame first. A frame that there is no room for gets only its name.
+pub fn describe_env(view: &View, call: &Call, columns: usize) -> String {
+    let step = &view.trace.steps[call.entered];
+    let ending = call.left.map_or(step, |left| &view.trace.steps[left]);
+    let mut chain = view.trace.chain(step);
+    let mut goes_on = chain.last().is_some_and(|frame| frame.parent.is_some());
+    chain.retain(|frame| !view.can_skip(frame, ending));
+    let most = MAX_FRAMES.min(columns / 10).max(1);
+    goes_on |= chain.len() > most;
+    chain.truncate(most);
+    let names = chain.iter().map(|frame| view.frame_name(frame.id)).chain(goes_on.then_some("…"));
+    let mut texts: Vec<String> = names.map(str::to_owned).collect();
+
+    // The frame in which a lookup finds its name matters most, and is cut short rather than left out.
+    let mut order: Vec<usize> = (0..chain.len()).collect();
+    order.sort_by_key(|&place| ending.found.as_ref().is_none_or(|found| found.frame != chain[place].id));
+    for (turn, place) in order.into_iter().enumerate() {
+        let room = (columns + texts[place].width()).saturating_sub(texts.join(" → ").width());
+        let text = describe_frame(view, ending, chain[place], if turn == 0 { room } else { usize::MAX });
+        if text.width() <= room {
+            texts[place] = text;
+        }
+    }
+    if texts.is_empty() { "{}".to_owned() } else { texts.join(" → ") }
+}
+
 /// Each call is numbered by its first step. What the program prints stands where it was printed.
-pub fn write(trace: &Trace, out: &mut impl Write) -> io::Result<()> {
-    let calls = calls(trace);
-    let (mut calls, width) = (calls.iter().peekable(), trace.steps.len().to_string().len());
+pub fn write(view: &View, out: &mut impl Write) -> io::Result<()> {
+    let (trace, calls) = (view.trace, calls(view));
+    let (mut calls, digits) = (calls.iter().peekable(), trace.steps.len().to_string().len());
+    let mut lists_shown = Vec::new();
     for (index, step) in trace.steps.iter().enumerate() {
         step.printed.lines().try_for_each(|line| writeln!(out, "{line}"))?;
-        if let Some(call) = calls.next_if(|call| call.entered == index) {
-            let indent = if call.depth > MAX_INDENT {
-                format!("(depth {}) ", call.depth)
-            } else {
-                "│ ".repeat(call.depth)
-            };
-            let result =
-                if call.result.is_empty() { String::new() } else { format!("  ⇒ {}", call.result) };
-            writeln!(out, "{:width$} {indent}{}{result}   in {}", index + 1, call.text, call.env)?;
+        let Some(call) = calls.next_if(|call| call.entered == index) else { continue };
+        let indent = if step.depth > MAX_INDENT {
+            format!("(depth {}) ", step.depth)
+        } else {
+            "│ ".repeat(step.depth)
+        };
+        let result = if call.result.is_empty() { String::new() } else { format!("  ⇒ {}", call.result) };
+        let room = COLUMNS - digits - 1 - indent.width();
+        let for_code = room
+            .saturating_sub(step.method_prefix().width() + result.width() + "   in ".len() + LEAST_COLUMNS);
+        let line = format!("{}{result}   in ", view.task(step, for_code.clamp(LEAST_COLUMNS / 2, 60)));
+        let env = describe_env(view, call, room.saturating_sub(line.width()).max(LEAST_COLUMNS));
+        writeln!(out, "{:digits$} {indent}{line}{env}", index + 1)?;
+        if step.machine {
+            let heading = format!("    {} pending: ", trace.continuation(step.pending).count());
+            let chain = pending::chain_line(view, step.pending, room - heading.len());
+            writeln!(out, "{:digits$} {indent}{heading}{chain}", "")?;
         }
+        // A list is shown only when it has changed.
+        let lists = pending::lists(trace, step);
+        for list in lists.iter().filter(|it| !lists_shown.contains(*it)).map(|&list| &trace.lists[list]) {
+            let mut heading = format!("    {}:", one_line(&list.title, 20));
+            for line in pending::list_lines(view, list, room - heading.width() - 1) {
+                writeln!(out, "{:digits$} {indent}{heading} {line}", "")?;
+                heading = " ".repeat(heading.width());
+            }
+        }
+        lists_shown = lists;
     }
     if trace.truncated {
         writeln!(out, "… (recording stopped after {} steps)", trace.limit)?;

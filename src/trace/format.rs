@@ -1,0 +1,195 @@
+//! The file that holds a trace. `docs/tracing.md` describes it.
+
+use anyhow::{Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+
+/// Format 2 only adds keys to format 1, so these types read both.
+const FORMAT: u64 = 2;
+
+#[derive(Serialize, Deserialize)]
+pub struct Trace {
+    pub format: u64,
+    #[serde(default)]
+    pub language: String,
+    pub limit: usize,
+    pub truncated: bool,
+    pub sources: Vec<Source>,
+    pub steps: Vec<Step>,
+    /// Every state that a frame or a value was in. Steps refer to them by index.
+    pub boxes: Vec<BoxState>,
+    /// The links of all continuations. Each has the next as `pending`, and its frame as `target`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub links: Vec<Row>,
+    /// Every state that a list was in.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lists: Vec<List>,
+    /// What was printed after the last step.
+    pub printed: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Event {
+    Enter,
+    Exit,
+    Error,
+    /// A program has finished.
+    Done,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Step {
+    pub event: Event,
+    pub depth: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub node: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub method: Option<String>,
+    /// Whether it is a step of a machine that runs by continuations, and not a method of a node.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub machine: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub place: Option<Place>,
+    /// The id of the current frame. The empty environment has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub env: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<Row>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub found: Option<Found>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    /// What was printed since the step before.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub printed: String,
+    pub boxes: Vec<usize>,
+    /// The boxes that only plumbing leads to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub plumbing: Vec<usize>,
+    /// Whether there were too many boxes to record them all.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub partial: bool,
+    /// The first link of the continuation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pending: Option<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lists: Vec<usize>,
+}
+
+/// Offsets in bytes.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Place {
+    pub source: usize,
+    pub start: usize,
+    pub end: usize,
+}
+
+/// The binding that a lookup found.
+#[derive(Serialize, Deserialize)]
+pub struct Found {
+    pub frame: usize,
+    pub name: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct BoxState {
+    pub id: usize,
+    /// The kind of a value. A frame has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kind: Option<String>,
+    /// A frame's label. Its `name` is "fields of", say, and the rest is the value that it speaks of.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<Row>,
+    /// Whether it is a frame of types.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub types: bool,
+    /// The id of the enclosing frame.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parent: Option<usize>,
+    pub rows: Vec<Row>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub more_rows: bool,
+}
+
+/// A binding, a field or a result.
+#[derive(Serialize, Deserialize)]
+pub struct Row {
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub name: String,
+    pub text: String,
+    /// The id of the box that it points at.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target: Option<usize>,
+    /// The number of the reference through which it holds its value.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reference: Option<usize>,
+    /// The first link of its continuation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pending: Option<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub plumbing: bool,
+}
+
+/// Something that is shown beside the diagram, such as handlers or threads.
+#[derive(Serialize, Deserialize)]
+pub struct List {
+    pub title: String,
+    pub rows: Vec<Row>,
+    /// The index of the row whose turn it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub current: Option<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub more_rows: bool,
+}
+
+impl Trace {
+    pub fn read(bytes: &[u8]) -> Result<Trace> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u64,
+        }
+        // A shell may have saved it in another encoding, as PowerShell does.
+        let text = plcc_runtime::internal::decode(bytes);
+        let Versioned { format } = serde_json::from_str(&text)?;
+        if !(1..=FORMAT).contains(&format) {
+            bail!("it has format {format}, and this plcc-rs reads formats 1 to {FORMAT}; upgrade plcc-rs");
+        }
+        let trace: Trace = serde_json::from_str(&text)?;
+        trace.check()?;
+        Ok(trace)
+    }
+
+    /// Makes sure of every index that is used later on, and that each continuation comes to an end.
+    fn check(&self) -> Result<()> {
+        let is_link = |link: Option<usize>| link.is_none_or(|link| link < self.links.len());
+        let has_text = |it: Place| {
+            self.sources.get(it.source).is_some_and(|source| source.text.get(it.start..it.end).is_some())
+        };
+        let is_list = |&list: &usize| {
+            self.lists.get(list).is_some_and(|it| it.rows.iter().all(|row| is_link(row.pending)))
+        };
+        for (number, step) in (1..).zip(&self.steps) {
+            let is_sound = step.boxes.iter().chain(&step.plumbing).all(|&state| state < self.boxes.len())
+                && step.place.is_none_or(has_text)
+                && step.lists.iter().all(is_list)
+                && is_link(step.pending)
+                && step.depth < number;
+            ensure!(is_sound, "step {number} refers to something that is not in the file");
+        }
+        for (index, link) in self.links.iter().enumerate() {
+            ensure!(
+                link.pending.is_none_or(|next| next < index),
+                "link {index} does not lead to an earlier one"
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+//! A trace as the reader sees it: with names for its frames and references, and maybe no plumbing.
+
+use super::{BoxState, Row, Step, Trace};
+use crate::pictures::one_line;
+use std::collections::{BTreeMap, HashMap};
+
+pub struct View<'a> {
+    pub trace: &'a Trace,
+    pub shows_plumbing: bool,
+    /// E0, E1 and so on, in the order in which they were made. Frames of types are T0, T1.
+    frames: HashMap<usize, String>,
+    /// From 1. Those that only plumbing holds come last, so that they leave no gaps.
+    references: HashMap<usize, usize>,
+    /// The first name that was bound to each value.
+    values: HashMap<usize, &'a str>,
+}
+
+impl<'a> View<'a> {
+    pub fn new(trace: &'a Trace, shows_plumbing: bool) -> View<'a> {
+        let all_frames = || trace.boxes.iter().filter(|it| it.kind.is_none());
+        let holds_types: BTreeMap<usize, bool> = all_frames().map(|it| (it.id, it.types)).collect();
+        let mut frames = HashMap::new();
+        for (letter, wanted) in [('E', false), ('T', true)] {
+            let ids = holds_types.iter().filter(|(_, types)| **types == wanted);
+            frames.extend(ids.enumerate().map(|(number, (&id, _))| (id, format!("{letter}{number}"))));
+        }
+
+        let results = trace.steps.iter().flat_map(|step| &step.value);
+        let rows = trace.boxes.iter().flat_map(|it| &it.rows).chain(&trace.links).chain(results);
+        let mut held: Vec<(bool, usize)> =
+            rows.filter_map(|row| Some((row.plumbing, row.reference?))).collect();
+        held.sort_unstable();
+        let mut references = HashMap::new();
+        for (_, reference) in held {
+            let next = references.len() + 1;
+            references.entry(reference).or_insert(next);
+        }
+
+        let mut values = HashMap::new();
+        for row in all_frames().flat_map(|frame| &frame.rows).filter(|row| !row.plumbing) {
+            row.target.map(|value| values.entry(value).or_insert(row.name.as_str()));
+        }
+        View { trace, shows_plumbing, frames, references, values }
+    }
+
+    pub fn frame_name(&self, id: usize) -> &str {
+        self.frames.get(&id).map_or("…", String::as_str)
+    }
+
+    pub fn reference_name(&self, reference: usize) -> String {
+        self.references.get(&reference).map_or_else(|| "r?".to_owned(), |number| format!("r{number}"))
+    }
+
+    /// The name of a frame and its label, as in "E3 fields of bird".
+    pub fn frame_title(&self, frame: &BoxState) -> String {
+        let label = frame.label.as_ref().map_or_else(String::new, |label| {
+            let subject = label.target.and_then(|value| self.values.get(&value).copied());
+            format!("{} {}", label.name, subject.unwrap_or(&label.text))
+        });
+        one_line(&format!("{} {label}", self.frame_name(frame.id)), 36)
+    }
+
+    /// What a row holds, at most `width` wide.
+    pub fn contents(&self, row: &Row, width: usize) -> String {
+        match row.target {
+            Some(frame) if row.text.is_empty() && self.frames.contains_key(&frame) => {
+                self.frame_name(frame).to_owned()
+            }
+            _ => one_line(&row.text, width),
+        }
+    }
+
+    /// The same with its reference, if it has one: `r1[3]` is the reference r1, which holds 3.
+    pub fn denoted(&self, row: &Row, width: usize) -> String {
+        let contents = self.contents(row, width);
+        row.reference.map_or(contents.clone(), |it| format!("{}[{contents}]", self.reference_name(it)))
+    }
+
+    /// The rows of a box that a step shows. Plumbing shows when a lookup finds it.
+    pub fn rows<'s>(&self, state: &'s BoxState, step: &Step) -> Vec<&'s Row> {
+        let is_found =
+            |row: &Row| step.found.as_ref().is_some_and(|it| it.frame == state.id && it.name == row.name);
+        state.rows.iter().filter(|row| self.shows_plumbing || !row.plumbing || is_found(row)).collect()
+    }
+
+    /// Whether a frame is there only for its plumbing, so that a step can do without it.
+    pub fn can_skip(&self, state: &BoxState, step: &Step) -> bool {
+        let is_all_hidden = !state.rows.is_empty() && self.rows(state, step).is_empty();
+        state.kind.is_none() && is_all_hidden && step.env != Some(state.id)
+    }
+
+    /// What a step sets out to do.
+    pub fn task(&self, step: &Step, width: usize) -> String {
+        match &step.value {
+            Some(given) if step.resumes() => format!("give {}", self.denoted(given, width)),
+            _ => step.method_prefix() + &self.trace.text_of(step, width),
+        }
+    }
+}
