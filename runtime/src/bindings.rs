@@ -31,6 +31,9 @@ impl Binding {
 
 impl fmt::Display for Binding {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if crate::record::takes_printed(self) {
+            return Ok(());
+        }
         write!(f, "[{}:{}]", self.id, self.val)
     }
 }

@@ -3,38 +3,135 @@
 use super::value::{label, pattern};
 use super::{Emitter, Profile, forward};
 use crate::names::ident;
-use crate::plan::tracing::Traced;
-use crate::semantics::{Class, Hook, Item, Method, Role, Type};
+use crate::plan::tracing::{Traced, says, shown_as};
+use crate::semantics::{Class, Hook, Item, Member, MemberKind, Method, Role, Variant};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
+/// Their arguments are still compiled, so that a mistake in them shows at once.
+const IDLE_MACROS: &str = r#"
+// These tell `plcc-rs trace` what to draw. In this build they do nothing.
+macro_rules! trace_label {
+    ($env:expr, $label:expr $(, $subject:expr)? $(,)?) => { if false { _ = (&$env, &$label $(, &$subject)?); } };
+}
+macro_rules! trace_plumbing {
+    ($env:expr $(, $name:expr)+ $(,)?) => { if false { _ = (&$env $(, &$name)+); } };
+}
+macro_rules! trace_show {
+    ($title:literal, $list:expr $(, $turn:expr)? $(,)?) => { if false { _ = (&$list $(, &$turn)?); } };
+}
+"#;
+
+const RECORDING_MACROS: &str = r#"
+// These tell `plcc-rs trace` what to draw.
+macro_rules! trace_label {
+    ($env:expr, $label:expr $(,)?) => { trace_label!($env, $label, "") };
+    ($env:expr, $label:expr, $subject:expr $(,)?) => {
+        ::plcc_runtime::internal::record::label(|| {
+            (::plcc_runtime::part_of!(&$env), $label.to_string(), ::plcc_runtime::part_of!(&$subject))
+        })
+    };
+}
+macro_rules! trace_plumbing {
+    ($env:expr $(, $name:expr)+ $(,)?) => {
+        ::plcc_runtime::internal::record::plumbing(|| (::plcc_runtime::part_of!(&$env), ::std::vec![$($name.to_string()),+]))
+    };
+}
+macro_rules! trace_show {
+    ($title:literal, $list:expr $(, $turn:expr)? $(,)?) => {
+        ::plcc_runtime::internal::record::show($title, || (::plcc_runtime::part_of!(&$list), ::std::option::Option::None$(.or(Some($turn)))?))
+    };
+}
+"#;
+
 impl Emitter<'_> {
+    fn is_traced(&self) -> bool {
+        self.plan.profile == Profile::Traced
+    }
+
     /// Text for the top of the root module, in every profile. Each block sees the macros in it.
-    pub(super) fn tracing_macros(&self) -> String {
-        String::new()
+    pub(super) fn tracing_macros(&self) -> &'static str {
+        if self.is_traced() { RECORDING_MACROS } else { IDLE_MACROS }
     }
 
     /// Items for the root module, in every profile.
-    pub(super) fn tracing_items(&self) -> Option<TokenStream> {
-        let inspector = (self.plan.profile == Profile::Traced).then(|| self.inspector())?;
-        Some(quote! {
-            use ::plcc_runtime::internal::record::{AsNothing as _, AsParts as _, AsText as _, TracedLookup as _};
-            #inspector
-        })
+    pub(super) fn tracing_items(&self) -> TokenStream {
+        let (lookups, notation) = (self.lookup_items(), self.is_traced().then(|| self.notation()));
+        quote!(#lookups #notation)
     }
 
     /// Items for a struct or an enum that the spec declares, in every profile.
-    pub(super) fn tracing_of_type(&self, _class: &Class, _item: &Item) -> Option<TokenStream> {
-        None
+    pub(super) fn tracing_of_type(&self, class: &Class, item: &Item) -> Option<TokenStream> {
+        let (name, variants) =
+            (&item.name.as_ref().filter(|_| self.is_traced())?.text, item.variants.as_ref()?);
+        let member =
+            class.members.iter().find(|member| member.item().is_some_and(|it| std::ptr::eq(it, item)))?;
+        let (ty, arms) = (ident(name), variants.iter().map(|variant| self.record_of(name, member, variant)));
+        let mut part = quote!(record_::Part::record(|| match *self { #(#arms)* }));
+        if name == "Env" {
+            part = quote!((&&record_::Probe(self)).as_env(#part));
+        }
+        Some(quote! {
+            /// Lets a trace look at its fields.
+            #[allow(unused_variables)]
+            impl rt::internal::record::Inspect for #ty {
+                fn part(&self) -> rt::internal::record::Part {
+                    use rt::internal::record::{self as record_, AsLiveEnv as _, AsNothing as _, AsPlainEnv as _, AsText as _};
+                    #part
+                }
+            }
+        })
+    }
+
+    /// An arm that makes the record of one variant.
+    fn record_of(&self, name: &str, member: &Member, variant: &Variant) -> TokenStream {
+        let ((pattern, bound), kind) =
+            (pattern(&ident(name), variant), variant.name.as_deref().unwrap_or(name));
+        let text = match shown_as(&variant.attributes).or_else(|| shown_as(&member.attributes)) {
+            Some(arguments) => {
+                let (fields, bound): (Vec<_>, Vec<_>) = variant
+                    .written
+                    .iter()
+                    .zip(&bound)
+                    .filter_map(|(field, bound)| Some((field.ident.as_ref()?, bound)))
+                    .unzip();
+                quote!({ #(let #fields = #bound;)* record_::clipped(&::std::format_args!(#arguments)) })
+            }
+            None => quote!((&&&record_::Probe(self)).probe().text_or(#kind)),
+        };
+        let (labels, roles) =
+            (variant.fields.iter().map(label), variant.written.iter().map(|field| self.role(field)));
+        let is_cell = says(&member.attributes, "cell");
+        quote! {
+            #pattern => record_::Record {
+                kind: #kind,
+                address: ::std::ptr::from_ref(self).addr(),
+                text: #text,
+                is_cell: #is_cell,
+                fields: ::std::vec![#((#labels, record_::Role::#roles, rt::part_of!(#bound))),*],
+            },
+        }
+    }
+
+    fn role(&self, field: &syn::Field) -> Ident {
+        let aliases = self.semantics.members().filter(|member| says(&member.attributes, "continuation"));
+        let mut names = aliases.filter_map(|member| member.item()?.name.as_ref());
+        let has_marked_type =
+            matches!(&field.ty, syn::Type::Path(ty) if names.any(|name| ty.path.is_ident(&name.text)));
+        ident(match () {
+            _ if says(&field.attrs, "plumbing") => "Plumbing",
+            _ if says(&field.attrs, "continuation") || has_marked_type => "Continuation",
+            _ => "Plain",
+        })
     }
 
     /// Items for a type of the syntax tree, in every profile.
     pub(super) fn tracing_of_node(&self, ty: &Ident, span: TokenStream) -> Option<TokenStream> {
-        (self.plan.profile == Profile::Traced).then(|| {
+        self.is_traced().then(|| {
             quote! {
                 /// A trace shows a node as its source text.
                 impl rt::internal::record::Inspect for #ty {
-                    fn part(&self) -> rt::internal::record::Part { rt::internal::record::Inspect::part(&#span) }
+                    fn part(&self) -> rt::internal::record::Part { rt::internal::record::Part::Code(#span) }
                 }
             }
         })
@@ -48,55 +145,66 @@ impl Emitter<'_> {
         traced: &Traced,
         call: TokenStream,
     ) -> TokenStream {
-        let span =
-            if matches!(class.role, Role::Choice(_)) { quote!(self.span()) } else { quote!(self.span) };
-        let env = &forward::arguments(method)[traced.env];
-        let env = if matches!(method.parameters[traced.env], Type::Reference(_)) {
-            quote!(&*#env)
-        } else {
-            quote!(&#env)
+        let (node, name) = (&class.name.text, &method.name.text);
+        let takes_types = matches!(traced, Traced::OfNode { takes_types: true, .. });
+        let about = quote!(record_::Call { node: #node, method: #name, takes_types: #takes_types, notation: &NOTATION_ });
+        let enter = match *traced {
+            Traced::MachineStep => quote!(record_::enter_step(#about, || rt::part_of!(&self))),
+            Traced::OfNode { env, .. } => {
+                let span = if matches!(class.role, Role::Choice(_)) {
+                    quote!(self.span())
+                } else {
+                    quote!(self.span)
+                };
+                let env = &forward::arguments(method)[env];
+                quote!(record_::enter(#about, #span, || rt::part_of!(&#env)))
+            }
         };
-        let (node, method_name) = (&class.name.text, &method.name.text);
         let shown = match method.can_fail() {
-            true => quote!(result.as_ref().map(|value| (&&&Probe(value)).probe()).map_err(rt::Error::clone)),
-            false => quote!(Ok((&&&Probe(result)).probe())),
+            true => quote!(returned_.as_ref().map(|value| rt::part_of!(value)).map_err(rt::Error::clone)),
+            false => quote!(Ok(rt::part_of!(&returned_))),
         };
         quote! {
-            use rt::internal::record::{self, Call, Probe};
-            let entered_ = record::is_on() && record::enter(
-                Call { node: #node, method: #method_name, span: #span, inspector: inspect_ },
-                (&&&Probe(#env)).probe(),
-            );
+            use rt::internal::record as record_;
+            let entered_ = #enter;
             let returned_ = #call;
             if entered_ {
-                let result = &returned_;
-                record::leave(|| #shown);
+                record_::leave(|| #shown);
             }
             returned_
         }
     }
 
-    /// The function by which a trace looks into a value.
-    fn inspector(&self) -> TokenStream {
-        let exported = self.semantics.members().filter(|it| it.hook == Hook::Body);
-        let kinds = exported.filter_map(|member| member.item()).filter(|item| item.value_mark.is_some());
-        let tests = kinds.filter_map(|Item { name, variants, .. }| {
-            let (name, variants) = (&name.as_ref()?.text, variants.as_ref()?);
-            let ty = ident(name);
-            let arms = variants.iter().map(|variant| {
-                let ((pattern, names), labels) = (pattern(&ty, variant), variant.fields.iter().map(label));
-                let title = variant.name.as_ref().unwrap_or(name);
-                quote!(#pattern => (#title, vec![#((#labels, (&&&Probe(#names)).probe())),*]),)
+    fn notation(&self) -> TokenStream {
+        let items = self.semantics.members().filter(|it| it.hook == Hook::Body).filter_map(Member::item);
+        let kinds = items
+            .filter(|item| item.value_mark.is_some())
+            .filter_map(|item| Some(ident(&item.name.as_ref()?.text)));
+        let marked = self.semantics.members().find(|member| says(&member.attributes, "is_reference"));
+        let is_reference = match marked.and_then(Member::method).map(|method| ident(&method.name.text)) {
+            Some(name) => quote!(Some(|val| val.#name())),
+            None => quote!(None),
+        };
+        let members =
+            self.semantics.classes.values().flat_map(|class| class.members.iter().map(move |it| (class, it)));
+        let statics =
+            members.filter(|(_, member)| says(&member.attributes, "show")).filter_map(|(class, member)| {
+                let MemberKind::State(state) = &member.kind else { return None };
+                let owner = (class.role != Role::Module).then(|| self.names.ty(&class.name.text)).into_iter();
+                let (title, name) = (&state.name.text, ident(&state.name.text));
+                Some(quote!((#title, rt::part_of!(&*#(#owner::)* #name()))))
             });
-            Some(quote!(if let Some(kind) = val.get::<#ty>() { return Some(match *kind { #(#arms)* }); }))
-        });
         quote! {
+            /// What a trace needs to know about this language.
             #[allow(unused_variables)]
-            fn inspect_(val: &Val) -> Option<(&'static str, Vec<(&'static str, rt::internal::record::Part)>)> {
-                use rt::internal::record::Probe;
-                #(#tests)*
-                None
-            }
+            static NOTATION_: rt::internal::record::Notation = rt::internal::record::Notation {
+                inspect: |val| {
+                    #(if let Some(kind) = val.get::<#kinds>() { return rt::internal::record::Inspect::part(kind); })*
+                    rt::internal::record::Part::Hidden
+                },
+                is_reference: #is_reference,
+                statics: || ::std::vec![#(#statics),*],
+            };
         }
     }
 }

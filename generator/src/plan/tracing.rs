@@ -1,22 +1,136 @@
-//! Which methods a traced build records.
+//! Which methods a traced build records, and what the spec's `#[trace(..)]` attributes say.
+//! `docs/tracing.md` gives their meanings.
 
 use super::{Plan, Profile};
-use crate::diagnostic::Diagnostics;
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Files;
-use crate::semantics::{Class, Member, Method, Role, Semantics};
-
-pub(crate) fn check(_: &Semantics, _: &Files, _: &mut Diagnostics) {}
+use crate::semantics::{Class, Member, MemberKind, Method, Role, Semantics};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Meta};
 
 /// A method whose calls are recorded.
-pub(crate) struct Traced {
-    /// Which of its parameters is the environment.
-    pub env: usize,
+pub(crate) enum Traced {
+    /// It is a node's, and the parameter at `env` is the environment.
+    OfNode { env: usize, takes_types: bool },
+    /// It takes one step of a machine that runs by continuations, from the state `self`.
+    MachineStep,
 }
 
 /// A trace shows each method of a node that takes an `Env`, and gives a `Val` or is dispatched.
-pub(super) fn traced(plan: &Plan, class: &Class, _member: &Member, method: &Method) -> Option<Traced> {
-    let is_of_node = matches!(class.role, Role::Node(_) | Role::Choice(_)) && method.takes_self();
-    let is_shown = method.returns.on_success().is("Val") || plan.overrides_in_alternative(class, method);
+pub(super) fn traced(plan: &Plan, class: &Class, member: &Member, method: &Method) -> Option<Traced> {
+    if plan.profile != Profile::Traced || !method.takes_self() {
+        return None;
+    }
+    if says(&member.attributes, "step") {
+        return Some(Traced::MachineStep);
+    }
+    let is_of_node = matches!(class.role, Role::Node(_) | Role::Choice(_));
+    let base = plan.language.semantics.base_of(class, &plan.language.grammar);
+    let declarations = base.into_iter().flat_map(|base| &base.members).filter(|it| it.key() == member.key());
+    let takes_types = declarations.chain([member]).any(|it| says(&it.attributes, "types"));
+    let is_shown =
+        method.returns.on_success().is("Val") || plan.overrides_in_alternative(class, method) || takes_types;
     let env = method.parameters.iter().position(|ty| ty.referent().is("Env"))?;
-    (plan.profile == Profile::Traced && is_of_node && is_shown).then_some(Traced { env })
+    (is_of_node && is_shown).then_some(Traced::OfNode { env, takes_types })
+}
+
+fn is_trace(attribute: &&Attribute) -> bool {
+    attribute.path().is_ident("trace")
+}
+
+/// What stands in the brackets of a `#[trace(..)]`, or nothing if it cannot be read.
+fn words(attribute: &Attribute) -> Vec<Meta> {
+    Vec::from_iter(
+        attribute.parse_args_with(Punctuated::<Meta, syn::Token![,]>::parse_terminated).unwrap_or_default(),
+    )
+}
+
+/// Whether there is a `#[trace(WORD)]`.
+pub(crate) fn says(attributes: &[Attribute], word: &str) -> bool {
+    attributes
+        .iter()
+        .filter(is_trace)
+        .flat_map(words)
+        .any(|it| matches!(it, Meta::Path(path) if path.is_ident(word)))
+}
+
+/// The arguments in `#[trace(show(..))]`.
+pub(crate) fn shown_as(attributes: &[Attribute]) -> Option<TokenStream> {
+    attributes.iter().filter(is_trace).flat_map(words).find_map(|word| match word {
+        Meta::List(list) if list.path.is_ident("show") => Some(list.tokens),
+        _ => None,
+    })
+}
+
+/// Each list of attributes in a member, with what it stands on and the words that it may have.
+fn sites<'a>(
+    class: &Class,
+    member: &'a Member,
+) -> Vec<(&'a [Attribute], &'static str, &'static [&'static str])> {
+    let (what, allowed): (_, &[_]) = match &member.kind {
+        MemberKind::Method(method) if method.takes_self() => match class.role {
+            Role::Node(_) | Role::Choice(_) => ("a node's method", &["types"]),
+            Role::Type => ("a method of a struct or an enum", &["step"]),
+            _ if class.name.text == "Val" => ("a method of `Val`", &["is_reference"]),
+            _ => ("this method", &[]),
+        },
+        MemberKind::State(_) => ("a `static`", &["show"]),
+        MemberKind::Item(item) => match item.variants.as_deref() {
+            Some([only]) if only.name.is_none() => ("a struct", &["show(..)", "cell"]),
+            Some(_) => ("an enum", &["show(..)"]),
+            None if !item.is_type => ("a `type`", &["continuation"]),
+            None => ("a generic type", &[]),
+        },
+        _ => ("this", &[]),
+    };
+    let mut sites = vec![(&member.attributes[..], what, allowed)];
+    for variant in member.item().and_then(|item| item.variants.as_ref()).into_iter().flatten() {
+        sites.extend(variant.name.is_some().then_some((
+            &variant.attributes[..],
+            "a variant",
+            &["show(..)"][..],
+        )));
+        sites.extend(
+            variant
+                .written
+                .iter()
+                .map(|field| (&field.attrs[..], "a field", &["plumbing", "continuation"][..])),
+        );
+    }
+    sites
+}
+
+/// Refuses a `#[trace(..)]` that would do nothing where it stands.
+pub(crate) fn check(semantics: &Semantics, files: &Files, diagnostics: &mut Diagnostics) {
+    let squeezed = |text: &str| String::from_iter(text.split_whitespace());
+    let spelling = |word: &Meta| match word {
+        Meta::List(list) => format!("{}(..)", list.path.to_token_stream()),
+        _ => word.to_token_stream().to_string(),
+    };
+    for (class, member) in
+        semantics.classes.values().flat_map(|class| class.members.iter().map(move |it| (class, it)))
+    {
+        for (attributes, what, allowed) in sites(class, member) {
+            for attribute in attributes.iter().filter(is_trace) {
+                let words: Vec<String> = words(attribute).iter().map(spelling).collect();
+                let message = match words.iter().find(|word| !allowed.contains(&word.as_str())) {
+                    Some(word) => format!("`#[trace({word})]` means nothing on {what}"),
+                    None if words.is_empty() => {
+                        "this `#[trace]` says nothing that a trace understands".to_owned()
+                    }
+                    None => continue,
+                };
+                let choices: Vec<String> = allowed.iter().map(|word| format!("`#[trace({word})]`")).collect();
+                let help = match choices.is_empty() {
+                    true => "remove it; `plcc-rs help tracing` says where each form goes".to_owned(),
+                    false => format!("{what} can have {}", choices.join(" or ")),
+                };
+                let written = squeezed(&attribute.to_token_stream().to_string());
+                let mark = member.marks.iter().copied().find(|&mark| squeezed(files.text(mark)) == written);
+                diagnostics.push(Diagnostic::error(message).at(mark.unwrap_or(member.place())).help(help));
+            }
+        }
+    }
 }

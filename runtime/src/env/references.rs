@@ -34,8 +34,8 @@ impl Store for Env {
 pub fn denoted<E: Store>(
     env: &E,
     id: impl Name,
-    is_ref: impl FnOnce(&Val) -> bool,
-    new_ref: impl FnOnce(Val) -> Val,
+    is_ref: fn(&Val) -> bool,
+    new_ref: fn(Val) -> Val,
 ) -> Result<Val> {
     let symbol = id.symbol();
     let stored = E::load(env, id)?;
@@ -51,6 +51,6 @@ pub fn denoted<E: Store>(
 ///
 /// `de_ref` must give back a value that is not a reference as it is.
 #[inline(always)]
-pub fn read<E: Store>(env: &E, id: impl Name, de_ref: impl FnOnce(&Val) -> Result<Val>) -> Result<Val> {
+pub fn read<E: Store>(env: &E, id: impl Name, de_ref: fn(&Val) -> Result<Val>) -> Result<Val> {
     de_ref(&E::load(env, id)?)
 }

@@ -1,83 +1,88 @@
-//! How a field of a value, an argument or a result is shown in a trace.
+//! Turns anything into a [`Part`]: as much of it as its type lets a trace see.
 
-use crate::{Env, Span, Val, Vals, Var};
-use std::fmt::{self, Display, Write};
+use super::Part;
+use super::part::clipped;
+use crate::{Binding, Bindings, Env, Node, Shared, Span, Symbol, Token, Val, Vals, Var};
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::fmt::Display;
+use std::rc::Rc;
 
-/// The most characters that are kept of any one text.
-const MAX_TEXT: usize = 400;
+/// The most items that are kept of a list or a map.
+const MAX_ITEMS: usize = 400;
 
-/// One thing to show.
-pub enum Part {
-    /// Nothing that can be shown.
-    Hidden,
-    /// Plain text.
-    Text(String),
-    /// A value, which may be drawn as a box.
-    Val(Val),
-    /// An environment.
-    Env(Env),
-    /// Several things.
-    List(Vec<Part>),
-    /// Something that can change.
-    Var(Box<Part>),
-}
-
-/// A type that a trace can look into.
+/// A type that a trace can look into. A traced build adds the spec's own types.
 pub trait Inspect {
     /// What to show for it.
     fn part(&self) -> Part;
 }
 
-impl Inspect for Val {
-    fn part(&self) -> Part {
-        Part::Val(self.clone())
-    }
+/// Each line is an `impl Inspect`: its generics, its type, and how to make the part.
+macro_rules! inspect {
+    ($([$($generics:tt)*] $ty:ty: |$it:ident| $part:expr;)*) => {$(
+        impl<$($generics)*> Inspect for $ty {
+            fn part(&self) -> Part {
+                let $it = self;
+                $part
+            }
+        }
+    )*};
 }
 
-impl Inspect for Env {
-    fn part(&self) -> Part {
-        Part::Env(self.clone())
-    }
+inspect! {
+    [] Val: |val| Part::Val(val.clone());
+    [] Env: |env| Part::Env(env.clone());
+    [] Span: |span| Part::Code(*span);
+    [] Symbol: |name| Part::Text(clipped(name));
+    [] Token: |token| Part::Text(clipped(token));
+    [] Vals: |vals| list(vals.iter());
+    [] Binding: |binding| map([(binding.id, binding.val.part())]);
+    [] Bindings: |bindings| map(bindings.iter().map(|binding| (binding.id, binding.val.part())));
+    [T: Inspect + ?Sized] &T: |it| T::part(it);
+    [T: Inspect] Node<T>: |node| T::part(node);
+    [T: Inspect] Option<T>: |it| it.as_ref().map_or_else(|| Part::Text("none".to_owned()), T::part);
+    [T: Inspect] Var<T>: |var| Part::Var(Box::new(var.read(T::part)));
+    [T: Inspect] std::cell::RefCell<T>: |cell| Part::Var(Box::new(cell.try_borrow().map_or(Part::Hidden, |it| it.part())));
+    [T: Inspect + 'static] Shared<T>: |shared| pointer(shared.clone(), T::part);
+    [T: Inspect + 'static] Rc<T>: |shared| pointer(shared.clone(), T::part);
+    [T: Inspect] [T]: |items| list(items);
+    [T: Inspect] Vec<T>: |items| list(items);
+    [T: Inspect] VecDeque<T>: |items| list(items);
+    [A: Inspect, B: Inspect] (A, B): |pair| Part::List(vec![pair.0.part(), pair.1.part()]);
+    [K: Display, V: Inspect] BTreeMap<K, V>: |entries| map(entries.iter().map(|(key, it)| (key, it.part())));
+    // In order, so that the rows stay put from step to step.
+    [K: Display, V: Inspect, S] HashMap<K, V, S>: |entries| {
+        entries.iter().map(|(key, it)| (clipped(key), it)).collect::<BTreeMap<_, _>>().part()
+    };
 }
 
-impl Inspect for Span {
-    fn part(&self) -> Part {
-        Part::Text(clipped(self))
-    }
+fn list<'a, T: Inspect + 'a>(items: impl IntoIterator<Item = &'a T>) -> Part {
+    Part::List(items.into_iter().take(MAX_ITEMS).map(T::part).collect())
 }
 
-impl<T: Inspect> Inspect for Option<T> {
-    fn part(&self) -> Part {
-        self.as_ref().map_or_else(|| Part::Text("none".to_owned()), T::part)
-    }
+fn map(entries: impl IntoIterator<Item = (impl Display, Part)>) -> Part {
+    Part::Map(entries.into_iter().take(MAX_ITEMS).map(|(key, part)| (clipped(&key), part)).collect())
 }
 
-impl<T: Inspect + Clone + 'static> Inspect for Var<T> {
-    fn part(&self) -> Part {
-        Part::Var(Box::new(self.get().part()))
-    }
+fn pointer<T: 'static>(handle: impl std::ops::Deref<Target = T> + 'static, look: fn(&T) -> Part) -> Part {
+    Part::Pointer(std::ptr::from_ref::<T>(&handle).addr(), Rc::new(move || look(&handle)))
 }
 
-impl<T: Inspect> Inspect for crate::Node<T> {
-    fn part(&self) -> Part {
-        T::part(self)
-    }
+/// The [`Part`] for `*reference`, whatever its type.
+///
+/// Rust tries the method with the most `&`s first, so this picks the first of [`AsParts`],
+/// [`AsText`], [`AsPointer`] and [`AsNothing`] that applies.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! part_of {
+    ($reference:expr) => {{
+        #[allow(unused_imports)]
+        use $crate::internal::record::{AsNothing as _, AsParts as _, AsPointer as _, AsText as _};
+        (&&&&$crate::internal::record::Probe($reference)).probe()
+    }};
 }
 
-impl<T: Inspect> Inspect for Vec<T> {
-    fn part(&self) -> Part {
-        Part::List(self.iter().take(MAX_TEXT).map(T::part).collect())
-    }
-}
-
-impl Inspect for Vals {
-    fn part(&self) -> Part {
-        self.to_vec().part()
-    }
-}
-
-/// `(&&&Probe(x)).probe()` picks the best of [`AsParts`], [`AsText`] and [`AsNothing`] for `x`.
-pub struct Probe<'a, T>(pub &'a T);
+/// See `part_of!`.
+pub struct Probe<'a, T: ?Sized>(pub &'a T);
 
 /// For a type that is [`Inspect`].
 pub trait AsParts {
@@ -85,7 +90,7 @@ pub trait AsParts {
     fn probe(&self) -> Part;
 }
 
-impl<T: Inspect> AsParts for &&Probe<'_, T> {
+impl<T: Inspect + ?Sized> AsParts for &&&Probe<'_, T> {
     fn probe(&self) -> Part {
         self.0.part()
     }
@@ -97,9 +102,27 @@ pub trait AsText {
     fn probe(&self) -> Part;
 }
 
-impl<T: Display> AsText for &Probe<'_, T> {
+impl<T: Display + ?Sized> AsText for &&Probe<'_, T> {
     fn probe(&self) -> Part {
-        Part::Text(clipped(self.0))
+        Part::Text(clipped(&self.0))
+    }
+}
+
+/// For a pointer to something that cannot be seen, such as a function. It still has an identity.
+pub trait AsPointer {
+    /// What to show.
+    fn probe(&self) -> Part;
+}
+
+impl<T: 'static> AsPointer for &Probe<'_, Node<T>> {
+    fn probe(&self) -> Part {
+        pointer(self.0.clone(), |_| Part::Hidden)
+    }
+}
+
+impl<T: 'static> AsPointer for &Probe<'_, Shared<T>> {
+    fn probe(&self) -> Part {
+        pointer(self.0.clone(), |_| Part::Hidden)
     }
 }
 
@@ -111,25 +134,4 @@ pub trait AsNothing {
     }
 }
 
-impl<T> AsNothing for Probe<'_, T> {}
-
-/// The start of what `shown` prints. The rest is never formatted.
-pub(super) fn clipped(shown: &dyn Display) -> String {
-    struct Clip(String, usize);
-
-    impl Write for Clip {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            for character in text.chars() {
-                self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
-                self.0.push(character);
-            }
-            Ok(())
-        }
-    }
-
-    let mut clip = Clip(String::new(), MAX_TEXT);
-    if write!(clip, "{shown}").is_err() {
-        clip.0.push('…');
-    }
-    clip.0
-}
+impl<T: ?Sized> AsNothing for Probe<'_, T> {}

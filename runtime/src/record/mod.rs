@@ -1,20 +1,29 @@
 //! Records the steps of a run for `plcc-rs trace`. Only a traced build calls the hooks.
 //!
-//! The file that it writes is described in `docs/environments.md`.
+//! `docs/tracing.md` describes the notation that leads to these calls, and the file that is written.
+// Only a stand-alone interpreter starts and saves a recording.
+#![cfg_attr(not(feature = "console"), allow(dead_code))]
 
+mod album;
+mod cells;
 mod inspect;
 mod json;
+mod own_env;
+mod part;
+mod pending;
 mod picture;
 mod recorder;
+pub mod references;
+mod step;
 
-pub use inspect::{AsNothing, AsParts, AsText, Inspect, Part, Probe};
+pub use inspect::{AsNothing, AsParts, AsPointer, AsText, Inspect, Probe};
+pub(crate) use own_env::takes_printed;
+pub use own_env::{AsLiveEnv, AsPlainEnv, OwnEnv};
+pub use part::{Part, Record, Role, clipped};
 
-use crate::{Env, Name, Result, Span, Val};
+use crate::{Result, Span, Symbol, Val};
 use recorder::Recorder;
 use std::cell::RefCell;
-
-/// Gives the name and the fields of a value of one of the language's kinds.
-pub type Inspector = fn(&Val) -> Option<(&'static str, Vec<(&'static str, Part)>)>;
 
 thread_local! {
     static RECORDER: RefCell<Option<Recorder>> = const { RefCell::new(None) };
@@ -25,26 +34,41 @@ fn with_recorder<R>(work: impl FnOnce(&mut Recorder) -> R) -> Option<R> {
     RECORDER.try_with(|slot| slot.try_borrow_mut().ok()?.as_mut().map(work)).ok()?
 }
 
-/// A call of a method that takes an environment.
+/// Does nothing once the limit on steps has been reached.
+fn while_on<R>(work: impl FnOnce(&mut Recorder) -> R) -> Option<R> {
+    with_recorder(|recorder| recorder.has_room().then(|| work(recorder)))?
+}
+
+/// What a trace needs to know about a language.
+pub struct Notation {
+    /// Gives the record of a value that is of one of its kinds.
+    pub inspect: fn(&Val) -> Part,
+    /// If every variable denotes a reference, tells the references from the other values.
+    pub is_reference: Option<fn(&Val) -> bool>,
+    /// The statics that are shown beside every step, with their names.
+    pub statics: fn() -> Vec<(&'static str, Part)>,
+}
+
+/// A call of a method that is traced.
 pub struct Call {
     /// The class of the node.
     pub node: &'static str,
     /// The name of the method.
     pub method: &'static str,
-    /// The text of the node.
-    pub span: Span,
-    /// How to look into this language's values.
-    pub inspector: Inspector,
+    /// Whether the environment that it takes holds types.
+    pub takes_types: bool,
+    /// The language's.
+    pub notation: &'static Notation,
 }
 
-/// Whether steps are still being recorded.
-pub fn is_on() -> bool {
-    with_recorder(Recorder::is_on) == Some(true)
+/// Records the start of a call on a node, and says whether [`leave`] must follow.
+pub fn enter(call: Call, span: Span, env: impl FnOnce() -> Part) -> bool {
+    with_recorder(|recorder| recorder.is_on() && recorder.enter(call, span, &env())) == Some(true)
 }
 
-/// Records the start of a call, and says whether [`leave`] must follow.
-pub fn enter(call: Call, env: Part) -> bool {
-    with_recorder(|recorder| recorder.enter(call, env)) == Some(true)
+/// The same for one step of a machine that runs by continuations, from the state that it is in.
+pub fn enter_step(call: Call, state: impl FnOnce() -> Part) -> bool {
+    with_recorder(|recorder| recorder.is_on() && recorder.enter_step(call, &state())) == Some(true)
 }
 
 /// Records the end of the call.
@@ -52,24 +76,34 @@ pub fn leave(result: impl FnOnce() -> Result<Part>) {
     with_recorder(|recorder| recorder.leave(result));
 }
 
-/// What a traced build calls in place of the lookups of `Env`.
-pub trait TracedLookup {
-    /// Records and does `apply_env`.
-    fn apply_env_traced(&self, id: impl Name) -> Result<Val>;
-    /// Records and does `try_apply_env`.
-    fn try_apply_env_traced(&self, id: impl Name) -> Option<Val>;
+/// Records that a name is being looked up.
+pub fn looked_up(env: impl FnOnce() -> Part, name: Symbol) {
+    while_on(|recorder| recorder.looked_up(&env(), name));
 }
 
-impl TracedLookup for Env {
-    fn apply_env_traced(&self, id: impl Name) -> Result<Val> {
-        with_recorder(|recorder| recorder.looked_up(self, id.symbol()));
-        self.apply_env(id)
-    }
+/// `trace_label!`. It is given the environment, the label, and what the label speaks of.
+/// A frame keeps its first label.
+pub fn label(arguments: impl FnOnce() -> (Part, String, Part)) {
+    while_on(|recorder| {
+        let (env, label, subject) = arguments();
+        recorder.remarks(&env).map(|remarks| _ = remarks.label.get_or_insert((label, subject)))
+    });
+}
 
-    fn try_apply_env_traced(&self, id: impl Name) -> Option<Val> {
-        with_recorder(|recorder| recorder.looked_up(self, id.symbol()));
-        self.try_apply_env(id)
-    }
+/// `trace_plumbing!`. It is given the environment and the names.
+pub fn plumbing(arguments: impl FnOnce() -> (Part, Vec<String>)) {
+    while_on(|recorder| {
+        let (env, names) = arguments();
+        recorder.remarks(&env).map(|remarks| remarks.plumbing.extend(names))
+    });
+}
+
+/// `trace_show!`. It is given the list, and the index of the item whose turn it is.
+pub fn show(title: &'static str, arguments: impl FnOnce() -> (Part, Option<usize>)) {
+    while_on(|recorder| {
+        let (list, current) = arguments();
+        recorder.show(title, &list, current);
+    });
 }
 
 #[cfg(feature = "console")]
@@ -78,7 +112,7 @@ pub(crate) fn start(path: std::path::PathBuf, limit: usize) {
 }
 
 #[cfg(feature = "console")]
-pub(crate) fn program_done(top_env: fn() -> Option<Env>) {
+pub(crate) fn program_done(top_env: fn() -> Option<crate::Env>) {
     with_recorder(|recorder| recorder.program_done(top_env()));
 }
 

@@ -1,212 +1,206 @@
 //! A snapshot of the frames and values that can be reached at one step, as boxes.
 
-use super::inspect::clipped;
-use super::{Inspector, Part, json};
-use crate::{Env, Val};
-use std::collections::{HashMap, HashSet, VecDeque};
+use super::album::{Album, Thing};
+use super::cells::Cells;
+use super::part::{Role, clipped, clipped_to};
+use super::{Part, json};
+use std::collections::{HashSet, VecDeque};
 
 const MAX_BOXES: usize = 40;
 const MAX_ROWS: usize = 40;
-/// What follows each frame when an environment is printed.
-const FRAME_END: &str = "----\n";
+/// The most characters that are kept of a piece of the program, such as a closure's body.
+const MAX_CODE: usize = 10_000;
 
-/// A value as a step or a row shows it: its text, and the box that it points at, if any.
+/// A binding, a field or a result.
 #[derive(Clone, Default)]
-pub(super) struct Shown {
+pub(super) struct Row {
+    pub name: String,
     pub text: String,
+    /// The box that it points at.
     pub target: Option<usize>,
+    /// The number of the reference through which it holds its value.
+    pub reference: Option<usize>,
+    /// The first link of its continuation.
+    pub pending: Option<usize>,
+    pub is_plumbing: bool,
 }
 
-impl Shown {
-    pub fn to_json(&self, name: Option<&str>) -> String {
+impl Row {
+    pub fn to_json(&self) -> String {
         json::object(&[
-            ("name", name.map(json::string)),
+            ("name", (!self.name.is_empty()).then(|| json::string(&self.name))),
             ("text", Some(json::string(&self.text))),
-            ("target", self.target.map(|id| id.to_string())),
+            ("target", json::number(self.target)),
+            ("reference", json::number(self.reference)),
+            ("pending", json::number(self.pending)),
+            ("plumbing", json::flag(self.is_plumbing)),
         ])
     }
 }
 
-#[derive(PartialEq, Eq, Hash)]
-enum Identity {
-    Address(usize),
-    /// An environment of the language's own making, of which only the printed form is known.
-    Printed(String),
-}
-
-/// Every state that any box has been in, each stored once.
+/// Turns parts into rows, and boxes into JSON.
 #[derive(Default)]
-pub(super) struct Album {
-    ids: HashMap<Identity, usize>,
-    /// By id. Holding each thing keeps its address from being used again.
-    things: Vec<Part>,
-    states: HashMap<String, usize>,
-    pub inspector: Option<Inspector>,
+pub(super) struct Painter {
+    pub album: Album,
+    cells: Cells,
+    /// Every state that any box has been in.
+    pub states: json::Table,
 }
 
 /// The boxes of one step.
-pub(super) struct Picture<'a> {
-    album: &'a mut Album,
+#[derive(Default)]
+pub(super) struct Picture {
     waiting: VecDeque<usize>,
     seen: HashSet<usize>,
+    /// What the rows of plumbing point at.
+    put_off: Vec<usize>,
 }
 
-impl Album {
-    pub fn picture(&mut self) -> Picture<'_> {
-        Picture { album: self, waiting: VecDeque::new(), seen: HashSet::new() }
+impl Picture {
+    pub fn include(&mut self, ids: impl IntoIterator<Item = usize>) {
+        self.waiting.extend(ids.into_iter().filter(|&id| self.seen.insert(id)));
     }
 
-    pub fn to_json(&self) -> String {
-        let mut states: Vec<(&String, &usize)> = self.states.iter().collect();
-        states.sort_by_key(|&(_, index)| index);
-        json::list(&states.into_iter().map(|(state, _)| state).collect::<Vec<_>>())
-    }
-
-    fn id(&mut self, identity: Identity, thing: impl FnOnce() -> Part) -> usize {
-        *self.ids.entry(identity).or_insert_with(|| {
-            self.things.push(thing());
-            self.things.len() - 1
-        })
-    }
-
-    /// Numbers enclosing frames first, so that ids follow the order in which frames were made.
-    pub fn frame_id(&mut self, env: &Env) -> Option<usize> {
-        let identity = |env: &Env| (!env.0.is_empty()).then(|| Identity::Address(env.0.address()));
-        let is_new = |frame: &Env| identity(frame).is_some_and(|it| !self.ids.contains_key(&it));
-        let unnumbered: Vec<Env> = env.frames().take_while(is_new).collect();
-        for frame in unnumbered.into_iter().rev() {
-            self.id(identity(&frame)?, || Part::Env(frame));
-        }
-        self.ids.get(&identity(env)?).copied()
-    }
-
-    /// The same for an environment that is known only by its printed form.
-    fn printed_frame_id(&mut self, text: &str) -> Option<usize> {
-        let outward = std::iter::successors(Some(text), |text| Some(text.split_once(FRAME_END)?.1));
-        let texts: Vec<&str> = outward.filter(|text| !text.trim().is_empty()).collect();
-        let number =
-            |text: &&str| self.id(Identity::Printed((*text).to_owned()), || Part::Text((*text).to_owned()));
-        texts.iter().rev().map(number).fold(None, |_, id| Some(id))
-    }
-
-    pub fn env_id(&mut self, env: &Part) -> Option<usize> {
-        match env {
-            Part::Env(env) => self.frame_id(env),
-            Part::Text(text) => self.printed_frame_id(text),
-            _ => None,
-        }
-    }
-
-    /// A value gets a box if it holds an environment or can change, or holds cells that can.
-    fn deserves_box(&self, val: &Val, look_inside: bool) -> bool {
-        fn holds(album: &Album, part: &Part, look_inside: bool) -> bool {
-            match part {
-                Part::Env(_) | Part::Var(_) => true,
-                Part::List(items) if look_inside => {
-                    items.iter().any(|item| matches!(item, Part::Val(val) if album.deserves_box(val, false)))
-                }
-                _ => false,
-            }
-        }
-        let fields = self.inspector.and_then(|inspect| inspect(val));
-        fields.is_some_and(|(_, fields)| fields.iter().any(|(_, part)| holds(self, part, look_inside)))
-    }
-}
-
-impl Picture<'_> {
-    pub fn include(&mut self, id: Option<usize>) -> Option<usize> {
-        self.waiting.extend(id.filter(|&id| self.seen.insert(id)));
-        id
-    }
-
-    pub fn has(&self, id: usize) -> bool {
-        self.seen.contains(&id)
-    }
-
-    pub fn show(&mut self, part: &Part) -> Option<Shown> {
-        let (text, target) = match part {
-            Part::Hidden => return None,
-            Part::Var(contents) => return self.show(contents),
-            Part::Text(text) => (text.clone(), None),
-            Part::Env(env) => match self.album.frame_id(env) {
-                Some(id) => (String::new(), Some(id)),
-                None => ("empty".to_owned(), None),
-            },
-            Part::Val(val) if self.album.deserves_box(val, true) => {
-                let address = Identity::Address(val.word() as usize);
-                (clipped(val), Some(self.album.id(address, || Part::Val(val.clone()))))
-            }
-            Part::Val(val) => (clipped(val), None),
-            Part::List(items) => {
-                let texts: Vec<String> =
-                    items.iter().filter_map(|item| self.show(item)).map(|it| it.text).collect();
-                (clipped(&format_args!("[{}]", crate::join(&texts, ", "))), None)
-            }
-        };
-        Some(Shown { text, target: self.include(target) })
-    }
-
-    /// Describes all that has been included, and all that it leads to. Gives the states of those
-    /// boxes, and whether some were left out.
-    pub fn develop(&mut self, states: &mut Vec<usize>) -> bool {
+    /// Describes all that has been included, and all that it leads to, by adding to `states`.
+    pub fn develop(&mut self, painter: &mut Painter, states: &mut Vec<usize>) {
         while states.len() < MAX_BOXES
             && let Some(id) = self.waiting.pop_front()
         {
-            let state = self.describe(id);
-            let next = self.album.states.len();
-            states.push(*self.album.states.entry(state).or_insert(next));
+            let state = painter.describe(id, self);
+            states.push(painter.states.add(state));
         }
-        !self.waiting.is_empty()
     }
 
-    fn describe(&mut self, id: usize) -> String {
-        let (mut title, mut parent) = (None, None);
-        let rows: Vec<(String, Part)> = match &self.album.things[id] {
-            Part::Env(env) => {
-                let env = env.clone();
-                parent = env.enclosing().and_then(|outer| self.album.frame_id(&outer));
-                let bindings = env.bindings().take(MAX_ROWS + 1);
-                bindings.map(|binding| (binding.id.to_string(), Part::Val(binding.val))).collect()
+    pub fn has_all(&self, ids: &[usize]) -> bool {
+        self.waiting.is_empty() && ids.iter().all(|id| self.seen.contains(id))
+    }
+
+    /// The states of the boxes that only plumbing leads to.
+    pub fn develop_plumbing(mut self, painter: &mut Painter) -> Vec<usize> {
+        let mut states = Vec::new();
+        self.waiting.clear();
+        while !self.put_off.is_empty() {
+            let ids = std::mem::take(&mut self.put_off);
+            self.include(ids);
+            self.develop(painter, &mut states);
+        }
+        states
+    }
+}
+
+impl Painter {
+    pub fn row(&mut self, part: &Part) -> Option<Row> {
+        if let Part::Val(cell) = part
+            && let Some(record) = self.album.record(part).filter(|it| it.is_cell)
+        {
+            let contents = record.fields.first().and_then(|(_, _, part)| self.plain_row(part));
+            let reference = Some(self.cells.of_cell(&self.album, cell));
+            return Some(Row { reference, ..contents.unwrap_or_default() });
+        }
+        match part {
+            Part::Var(contents) => self.row(contents),
+            _ => self.plain_row(part),
+        }
+    }
+
+    fn plain_row(&mut self, part: &Part) -> Option<Row> {
+        let text = match part {
+            Part::Hidden => return None,
+            Part::Var(contents) => return self.plain_row(contents),
+            Part::Env(_) | Part::OwnEnv(_) => {
+                let target = self.album.frame_id(part);
+                let text = if target.is_some() { "" } else { "empty" };
+                return Some(Row { text: text.to_owned(), target, ..Row::default() });
             }
-            Part::Val(val) => {
-                let (kind, fields) =
-                    self.album.inspector.and_then(|inspect| inspect(val)).unwrap_or_default();
-                title = Some(kind);
-                fields.into_iter().flat_map(rows_of_field).collect()
+            Part::Text(text) => text.clone(),
+            Part::Code(span) => clipped_to(MAX_CODE, span),
+            Part::Val(val) => self.album.record(part).map_or_else(|| clipped(val), |it| it.text.clone()),
+            Part::Record(record) => return Some(Row { text: record.text.clone(), ..Row::default() }),
+            Part::Pointer(_, look) => match look() {
+                Part::Record(record) => record.text.clone(),
+                Part::Hidden => return None,
+                _ => "…".to_owned(),
+            },
+            Part::List(_) | Part::Map(_) => {
+                let rows = part.inner().into_iter().filter_map(|item| self.plain_row(item));
+                let texts: Vec<String> = rows.map(|row| row.text).collect();
+                clipped(&format_args!("[{}]", texts.join(", ")))
             }
-            Part::Text(text) => {
-                let text = text.clone();
-                let (frame, outer) = text.split_once(FRAME_END).unwrap_or((&text, ""));
-                parent = self.album.printed_frame_id(outer);
-                frame.lines().filter(|line| !line.trim().is_empty()).map(printed_row).collect()
-            }
-            _ => Vec::new(),
         };
-        self.include(parent);
-        let shown =
-            rows.iter().take(MAX_ROWS).filter_map(|(name, part)| Some(self.show(part)?.to_json(Some(name))));
+        Some(Row { text, target: self.album.box_id(part), ..Row::default() })
+    }
+
+    fn describe(&mut self, id: usize, picture: &mut Picture) -> String {
+        let (mut kind, mut label, mut holds_types) = (None, None, false);
+        let mut rows = Vec::new();
+        if let Thing::Value(value) = self.album.things[id].clone() {
+            let record = self.album.record(&value);
+            kind = Some(record.as_ref().map_or("Shared", |it| it.kind));
+            let contents = match value {
+                Part::Pointer(_, look) => look(),
+                _ => record.map_or(Part::Hidden, Part::Record),
+            };
+            self.add_fields("", &contents, false, &mut rows);
+        } else {
+            rows = self.binding_rows(id);
+            let remarks = self.album.remarks(id).clone();
+            holds_types = remarks.holds_types;
+            label = remarks.label.map(|(name, subject)| {
+                let target = self.album.box_id(&subject);
+                Row { name, target, ..self.plain_row(&subject).unwrap_or_default() }
+            });
+        }
+        let (more_rows, parent) = (rows.len() > MAX_ROWS, self.album.parent(id));
+        rows.truncate(MAX_ROWS);
+        picture.include(parent);
+        picture.include(rows.iter().filter(|row| !row.is_plumbing).filter_map(|row| row.target));
+        picture.put_off.extend(rows.iter().filter(|row| row.is_plumbing).filter_map(|row| row.target));
         json::object(&[
-            ("rows", Some(json::list(&shown.collect::<Vec<_>>()))),
-            ("id", Some(id.to_string())),
-            ("kind", title.map(json::string)),
-            ("parent", parent.map(|id| id.to_string())),
-            ("more_rows", (rows.len() > MAX_ROWS).then(|| "true".to_owned())),
+            ("rows", Some(json::list(rows.iter().map(Row::to_json)))),
+            ("id", json::number(Some(id))),
+            ("kind", kind.map(json::string)),
+            ("label", label.as_ref().map(Row::to_json)),
+            ("types", json::flag(holds_types)),
+            ("parent", json::number(parent)),
+            ("more_rows", json::flag(more_rows)),
         ])
     }
-}
 
-/// A binding printed as `[name:value]`, or else any line.
-fn printed_row(line: &str) -> (String, Part) {
-    let binding = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')?.split_once(':'));
-    let (name, text) = binding.unwrap_or(("", line));
-    (name.to_owned(), Part::Text(text.to_owned()))
-}
-
-fn rows_of_field((name, part): (&str, Part)) -> Vec<(String, Part)> {
-    match part {
-        Part::List(items) if !items.is_empty() => {
-            (0..).zip(items).map(|(place, item): (usize, _)| (format!("{name}[{place}]"), item)).collect()
+    fn binding_rows(&mut self, frame: usize) -> Vec<Row> {
+        let (remarks, mut rows) = (self.album.remarks(frame).clone(), Vec::new());
+        for (name, part) in self.album.bindings(frame, MAX_ROWS + 1) {
+            let mut row = self.row(&part).unwrap_or_default();
+            if let Part::Val(val) = &part
+                && !remarks.holds_types
+                && self.album.lacks_reference(val)
+            {
+                row.reference = Some(self.cells.of_binding(&self.album, frame, &name, val));
+            }
+            rows.push(Row { is_plumbing: remarks.plumbing.contains(&name), name, ..row });
         }
-        part => vec![(name.to_owned(), part)],
+        rows
+    }
+
+    /// Gives each item of a list, and each field of a struct inside a value, a row of its own.
+    fn add_fields(&mut self, name: &str, part: &Part, is_plumbing: bool, rows: &mut Vec<Row>) {
+        let dotted = |inner: &str| if name.is_empty() { inner.to_owned() } else { format!("{name}.{inner}") };
+        match part {
+            _ if rows.len() > MAX_ROWS => {}
+            Part::Var(contents) => self.add_fields(name, contents, is_plumbing, rows),
+            Part::List(items) if !items.is_empty() => {
+                for (place, item) in items.iter().enumerate() {
+                    self.add_fields(&format!("{name}[{place}]"), item, is_plumbing, rows);
+                }
+            }
+            Part::Map(entries) if !entries.is_empty() => {
+                entries.iter().for_each(|(key, item)| self.add_fields(&dotted(key), item, is_plumbing, rows));
+            }
+            Part::Record(record) if name.is_empty() || self.album.deserves_box(record, true) => {
+                for (field, role, item) in &record.fields {
+                    self.add_fields(&dotted(field), item, is_plumbing || *role == Role::Plumbing, rows);
+                }
+            }
+            _ => rows.extend(self.row(part).map(|row| Row { name: name.to_owned(), is_plumbing, ..row })),
+        }
     }
 }

@@ -1,0 +1,127 @@
+//! Finds the frames of a representation of environments that the language defines.
+//!
+//! Its author writes nothing for this. An environment is told from others by the first pointer in
+//! it. The enclosing one is the nearest known environment that its pointers lead to. Its bindings
+//! are those that it prints, less those that the enclosing one prints.
+
+use super::{Part, Probe};
+use crate::Binding;
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::fmt::Display;
+use std::rc::Rc;
+
+/// What follows each frame when an environment is printed.
+const FRAME_END: &str = "----\n";
+/// How many parts are looked at in the search for the enclosing environment.
+const MAX_SEARCH: usize = 5000;
+
+thread_local! {
+    /// While an environment is being printed for a trace, the bindings that it has printed.
+    static PRINTED: RefCell<Option<Vec<(String, Part)>>> = const { RefCell::new(None) };
+}
+
+/// Says whether a trace has taken the binding, which then need not be printed.
+pub(crate) fn takes_printed(binding: &Binding) -> bool {
+    let row = || (binding.id.to_string(), Part::Val(binding.val.clone()));
+    let taken = PRINTED.try_with(|rows| rows.borrow_mut().as_mut().map(|rows| rows.push(row())));
+    matches!(taken, Ok(Some(())))
+}
+
+/// An environment in a representation of the language's own.
+#[derive(Clone)]
+pub struct OwnEnv {
+    printable: Rc<dyn Display>,
+    /// The first pointer in it.
+    pointer: Option<Box<Part>>,
+}
+
+/// `(&&Probe(env)).as_env(fields)` keeps an environment that can be cloned and printed.
+pub trait AsLiveEnv {
+    /// `fields` is the environment as a record.
+    fn as_env(&self, fields: Part) -> Part;
+}
+
+impl<T: Clone + Display + 'static> AsLiveEnv for &Probe<'_, T> {
+    fn as_env(&self, fields: Part) -> Part {
+        let pointer = first_pointer(&fields).cloned().map(Box::new);
+        Part::OwnEnv(OwnEnv { printable: Rc::new(self.0.clone()), pointer })
+    }
+}
+
+/// Any other environment is only a record.
+pub trait AsPlainEnv {
+    /// `fields` is the environment as a record.
+    fn as_env(&self, fields: Part) -> Part {
+        fields
+    }
+}
+
+impl<T> AsPlainEnv for Probe<'_, T> {}
+
+fn first_pointer(part: &Part) -> Option<&Part> {
+    match part {
+        Part::Pointer(..) => Some(part),
+        Part::OwnEnv(env) => env.pointer.as_deref(),
+        _ => part.inner().into_iter().find_map(first_pointer),
+    }
+}
+
+impl OwnEnv {
+    /// An environment of which only the printed form is known.
+    pub(super) fn printed(text: &str) -> OwnEnv {
+        OwnEnv { printable: Rc::new(text.to_owned()), pointer: None }
+    }
+
+    pub(super) fn address(&self) -> Option<usize> {
+        match self.pointer.as_deref()? {
+            Part::Pointer(address, _) => Some(*address),
+            _ => None,
+        }
+    }
+
+    pub(super) fn text(&self) -> String {
+        self.printable.to_string()
+    }
+
+    /// The printed forms of this environment and of those that enclose it, outermost first.
+    pub(super) fn printed_frames(&self) -> Vec<String> {
+        let text = self.text();
+        let outward = std::iter::successors(Some(&*text), |text| Some(text.split_once(FRAME_END)?.1));
+        let texts: Vec<&str> = outward.filter(|text| !text.trim().is_empty()).collect();
+        texts.into_iter().rev().map(str::to_owned).collect()
+    }
+
+    /// The first answer that `known` gives for an address that this environment leads to.
+    pub(super) fn nearest(&self, known: impl Fn(usize) -> Option<usize>) -> Option<usize> {
+        let mut waiting: VecDeque<Part> = self.pointer.as_deref().cloned().into_iter().collect();
+        for _ in 0..MAX_SEARCH {
+            match waiting.pop_front()? {
+                Part::Pointer(address, _) if known(address).is_some() => return known(address),
+                Part::Pointer(_, look) => waiting.push_back(look()),
+                Part::OwnEnv(env) => waiting.extend(env.pointer.as_deref().cloned()),
+                part => waiting.extend(part.inner().into_iter().cloned()),
+            }
+        }
+        None
+    }
+
+    /// The bindings of all its frames, innermost first.
+    pub(super) fn all_bindings(&self) -> Vec<(String, Part)> {
+        PRINTED.set(Some(Vec::new()));
+        let text = self.text();
+        let bindings = PRINTED.take().unwrap_or_default();
+        if !bindings.is_empty() {
+            return bindings;
+        }
+        let is_binding = |line: &&str| !line.trim().is_empty() && *line != FRAME_END.trim_end();
+        text.lines().filter(is_binding).map(printed_row).collect()
+    }
+}
+
+/// A binding printed as `[name:value]`, or else any line.
+fn printed_row(line: &str) -> (String, Part) {
+    let binding = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')?.split_once(':'));
+    let (name, text) = binding.unwrap_or(("", line));
+    (name.to_owned(), Part::Text(super::clipped(&text)))
+}
