@@ -54,7 +54,10 @@ impl<'a> Comments<'a> {
 
     /// As `//` lines.
     pub fn inside(&self, lines: &[Place]) -> String {
-        self.above(lines).lines().map(|line| format!("//{}\n", line.trim_start_matches('#'))).collect()
+        self.above(lines)
+            .lines()
+            .map(|line| format!("// {}", line.trim_start_matches('#').trim()).trim_end().to_owned() + "\n")
+            .collect()
     }
 
     /// A member, with the `//` lines that lead up to it filtered.

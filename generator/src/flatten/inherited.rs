@@ -37,7 +37,11 @@ pub(super) fn resolved(
     };
     let (name, call) = (&method.name.text, format!("super_{}", method.name.text));
     // Claimed first, so that the nearest ancestor gets the plainest name.
-    let new_name = names.claim(&format!("basic_{}", name.trim_start_matches("r#")), &[]);
+    let wanted = format!("basic_{}", name.trim_start_matches("r#"));
+    let mut new_name = names.claim(&wanted, &[]);
+    while language.semantics.has_function(&new_name) {
+        new_name = names.claim(&wanted, &[]);
+    }
     let mut methods = resolved(files.text(parent.text).to_owned(), parent, language, files, names);
     let (Ok(child), Ok(parent)) =
         (syn::parse_str::<ImplItemFn>(&text), syn::parse_str::<ImplItemFn>(&methods[0]))
@@ -101,7 +105,8 @@ impl Fold<'_> {
     fn edit(&self) -> Option<Edit> {
         let (child, parent) = (Body::of(self.child, self.call), Body::of(self.parent, self.call));
         let call = child.call.filter(|call| self.passes_own_parameters(call))?;
-        if child.has_items || parent.has_items || self.could_capture(&child.bound) {
+        let has_attributes = self.parent.attrs.iter().any(|it| !it.path().is_ident("required"));
+        if has_attributes || child.has_items || parent.has_items || self.could_capture(&child.bound) {
             return None;
         }
         let is_last =

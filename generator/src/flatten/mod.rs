@@ -120,11 +120,7 @@ impl Copy<'_> {
         if self.gaps.has(member) {
             return gaps::blanked(class, member, &self.comments.leading(&written));
         }
-        let mut names = Namer::default();
-        for method in self.language.semantics.members().filter_map(Member::method) {
-            names.claim(&method.name.text, &[]);
-        }
-        let methods = inherited::resolved(written, member, self.language, self.files, &mut names);
+        let methods = inherited::resolved(written, member, self.language, self.files, &mut Namer::default());
         methods.iter().map(|text| self.comments.leading(text)).collect::<Vec<_>>().join("\n\n")
     }
 
