@@ -2,64 +2,75 @@
 
 use crate::project::Project;
 use cargo_metadata::diagnostic::{self as rustc, DiagnosticLevel, DiagnosticSpan};
+use plcc_generator::Language;
+use plcc_generator::advice::{self, Message, Model};
 use plcc_generator::diagnostic::{Diagnostic, Severity};
 use plcc_generator::emit::{Module, as_typed};
-use plcc_generator::files::Place;
-
-/// Like `translate`, with advice in the language's terms.
-#[allow(dead_code)]
-pub fn advised(
-    json_lines: &str,
-    modules: &[Module],
-    _language: &plcc_generator::Language,
-    project: &mut Project,
-) -> String {
-    translate(json_lines, modules, project)
-}
+use plcc_generator::files::{Edit, Place};
 
 /// Adds a diagnostic for each message that has a place in the spec. Gives the text of the others.
-pub fn translate(json_lines: &str, modules: &[Module], project: &mut Project) -> String {
-    let (mut unplaced, mut in_scaffolding, mut has_own_error) = (String::new(), Vec::new(), false);
+pub fn advised(json_lines: &str, modules: &[Module], language: &Language, project: &mut Project) -> String {
+    let (mut unplaced, mut in_own_code, mut in_scaffolding) = (String::new(), Vec::new(), Vec::new());
     for line in json_lines.lines() {
         let Ok(message) = serde_json::from_str::<rustc::Diagnostic>(line) else {
             unplaced += &format!("{line}\n");
             continue;
         };
         match convert(&message, modules) {
-            Some((diagnostic, true)) => {
-                has_own_error |= diagnostic.severity == Severity::Error;
-                project.diagnostics.push(diagnostic);
-            }
-            Some((diagnostic, false)) => {
+            Some((message, true)) => in_own_code.push(message),
+            Some((Message { diagnostic, .. }, false)) => {
                 in_scaffolding.extend((diagnostic.severity == Severity::Error).then_some(diagnostic))
             }
             None if message.level == DiagnosticLevel::Warning => {}
             None => unplaced += message.rendered.as_ref().unwrap_or(&message.message),
         }
     }
+    let has_own_error = in_own_code.iter().any(|it| it.diagnostic.severity == Severity::Error);
+    // Beside an error, a warning is mostly its echo, and would be read first.
+    in_own_code.retain(|it| !has_own_error || it.diagnostic.severity == Severity::Error);
+    let Language { spec, grammar, semantics, .. } = language;
+    let model = Model { spec, grammar, semantics, files: &project.files };
+    for diagnostic in advice::on_compiler_messages(in_own_code, model) {
+        project.diagnostics.push(diagnostic);
+    }
     // A wrong type in a signature is wrong again in each copy that the generator made of it.
     let mut places = Vec::new();
     for diagnostic in in_scaffolding.into_iter().filter(|_| !has_own_error) {
         if !places.contains(&diagnostic.labels[0].0) {
             places.push(diagnostic.labels[0].0);
-            project.diagnostics.push(diagnostic);
+            let help = match declaration(language, diagnostic.labels[0].0) {
+                Some(declared) => format!("write `{}`, as it is declared", project.files.text(declared)),
+                None => "a method must have the types that its nonterminal or `Val` declares".to_owned(),
+            };
+            project.diagnostics.push(diagnostic.help(help));
         }
     }
     unplaced
+}
+
+/// The signature that is declared for the method whose own is at `place`.
+fn declaration(language: &Language, place: Place) -> Option<Place> {
+    language.semantics.classes.values().find_map(|class| {
+        let method = class.methods().find(|method| method.signature_place == place)?;
+        Some(language.semantics.base_of(class, &language.grammar)?.method(&method.name.text)?.signature_place)
+    })
 }
 
 /// The place of a span, or of the macro call that it came from, and whether that is the author's text.
 fn origin(span: &DiagnosticSpan, modules: &[Module]) -> Option<(Place, bool)> {
     let calls =
         std::iter::successors(Some(span), |span| span.expansion.as_ref().map(|expansion| &expansion.span));
-    let mut origins = calls.filter_map(|span| {
-        let module = modules.iter().find(|module| module.path == span.file_name.replace('\\', "/"))?;
-        module.origin(span.byte_start as usize..span.byte_end as usize)
-    });
+    let mut origins = calls.filter_map(|span| direct_origin(span, modules));
     origins.clone().find(|(_, is_authors)| *is_authors).or_else(|| origins.next())
 }
 
-fn convert(message: &rustc::Diagnostic, modules: &[Module]) -> Option<(Diagnostic, bool)> {
+fn direct_origin(span: &DiagnosticSpan, modules: &[Module]) -> Option<(Place, bool)> {
+    let module = modules.iter().find(|module| module.path == span.file_name.replace('\\', "/"))?;
+    module.origin(span.byte_start as usize..span.byte_end as usize)
+}
+
+/// Also gives whether the fault is in the author's text.
+fn convert(message: &rustc::Diagnostic, modules: &[Module]) -> Option<(Message, bool)> {
     let mut diagnostic = match message.level {
         DiagnosticLevel::Error => Diagnostic::error(plain(&message.message)),
         DiagnosticLevel::Warning => Diagnostic::warning(plain(&message.message)),
@@ -77,63 +88,53 @@ fn convert(message: &rustc::Diagnostic, modules: &[Module]) -> Option<(Diagnosti
             diagnostic = diagnostic.label(place, plain(span.label.as_deref().unwrap_or_default()));
         }
     }
-    // Advice about code that the author cannot edit would only mislead.
-    let is_usable = |child: &&rustc::Diagnostic| {
-        child.spans.iter().all(|span| origin(span, modules).is_some_and(|(_, own)| own))
-    };
-    for child in message.children.iter().filter(is_usable).filter(|child| !child.message.starts_with("`#[")) {
+    let mut suggestions = Vec::new();
+    for child in message.children.iter().filter(|child| !child.message.starts_with("`#[")) {
+        let text = plain(&child.message);
         match child.level {
-            DiagnosticLevel::Help if is_authors => {
-                diagnostic = diagnostic.help(plain(&with_suggestion(child)))
-            }
-            DiagnosticLevel::Note if child.spans.is_empty() => {
-                diagnostic = diagnostic.note(plain(&child.message))
-            }
+            DiagnosticLevel::Note if child.spans.is_empty() => diagnostic.notes.push(text),
+            DiagnosticLevel::Help if !is_authors => {}
+            DiagnosticLevel::Help if child.spans.is_empty() => diagnostic.helps.push(text),
+            DiagnosticLevel::Help => suggestions.extend(edits(child, modules).map(|edits| (text, edits))),
             _ => {}
         }
     }
-    if !is_authors {
-        diagnostic = diagnostic.help("the code that is generated for this does not compile; a method must have the types that its nonterminal or `Val` declares");
-    }
-    Some((diagnostic, is_authors))
+    Some((Message { diagnostic, suggestions }, is_authors))
 }
 
-/// The help, and the line as it would be after the suggested change.
-fn with_suggestion(help: &rustc::Diagnostic) -> String {
-    let Some(first) =
-        help.spans.first().filter(|span| span.suggested_replacement.is_some() && span.text.len() == 1)
-    else {
-        return help.message.clone();
-    };
-    let mut line: Vec<char> = first.text[0].text.chars().collect();
-    let mut changes: Vec<&DiagnosticSpan> = help
-        .spans
-        .iter()
-        .filter(|span| (span.line_start, span.line_end) == (first.line_start, first.line_start))
-        .collect();
-    // Several at one place are alternatives.
-    changes.sort_by_key(|span| span.column_start);
-    changes.dedup_by_key(|span| span.column_start);
-    for change in changes.iter().rev() {
-        let range = change.column_start.saturating_sub(1).min(line.len())
-            ..change.column_end.saturating_sub(1).min(line.len());
-        line.splice(range, change.suggested_replacement.iter().flat_map(|text| text.chars()));
+/// A help's changes, unless one is to code that the author cannot edit.
+fn edits(help: &rustc::Diagnostic, modules: &[Module]) -> Option<Vec<Edit>> {
+    let mut edits: Vec<Edit> = Vec::new();
+    for span in &help.spans {
+        let (place, _) = direct_origin(span, modules).filter(|&(_, is_authors)| is_authors)?;
+        let overlaps = |(other, _): &Edit| {
+            other.file == place.file
+                && (other.start == place.start || other.start < place.end && place.start < other.end)
+        };
+        // Several at one place are alternatives.
+        if !edits.iter().any(overlaps) {
+            let text = span.suggested_replacement.as_ref()?;
+            edits.push((place, if text.contains("std::") { text.clone() } else { plain(text) }));
+        }
     }
-    let line = as_typed(&String::from_iter(line));
-    format!("{}: `{}`", help.message, line.trim().trim_start_matches("pub "))
+    Some(edits)
 }
 
 /// Takes the names of generated modules and helpers out of a message.
 fn plain(text: &str) -> String {
-    let mut text = text.replace("_untraced", "").replace("_traced", "");
-    for prefix in ["crate::language::", "plcc_runtime::", "language::", "ast::"] {
-        text = text.replace(prefix, "");
+    let mut plain = String::new();
+    let mut pieces = text.split("::").peekable();
+    while let Some(piece) = pieces.next() {
+        // A module's name is in lower case. The author can use the last name of a path without it.
+        let before = piece.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
+        let is_module = piece[before.len()..].starts_with(char::is_lowercase);
+        match pieces.peek() {
+            Some(next) if is_module && next.starts_with(char::is_alphabetic) => plain += before,
+            Some(_) => plain.extend([piece, "::"]),
+            None => plain += piece,
+        }
     }
-    while let Some(start) = text.find("semantics::") {
-        let module = start + "semantics::".len();
-        text.replace_range(start..text[module..].find("::").map_or(module, |end| module + end + 2), "");
-    }
-    text
+    as_typed(&plain)
 }
 
 /// Rust needs the system's linker, which a new machine may lack.

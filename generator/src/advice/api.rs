@@ -17,17 +17,19 @@ pub struct Definition {
     pub traits: Vec<String>,
 }
 
-/// What `root`, the text of `lib.rs`, exports from `sources`, in the order of the names.
-pub fn read<'a>(root: &str, sources: impl Iterator<Item = &'a str>) -> Vec<Definition> {
+/// What `src/lib.rs` exports, in the order of the names. `sources` are the crate's paths and texts.
+pub fn read(sources: &[(&str, &str)]) -> Vec<Definition> {
     let mut exported = Vec::new();
-    for item in parse(root) {
+    for item in sources.iter().filter(|(path, _)| *path == "src/lib.rs").flat_map(|(_, text)| parse(text)) {
         if let Item::Use(import) = item
             && is_shown(&import.vis, &import.attrs)
         {
-            imported_names(&import.tree, &mut exported);
+            imported_names(&import.tree, sources, &mut exported);
         }
     }
     let files: Vec<(&str, Vec<Item>)> = sources
+        .iter()
+        .map(|&(_, text)| text)
         .filter(|text| text.contains("pub ") || text.contains("macro_rules!"))
         .map(|text| (text, parse(text)))
         .collect();
@@ -49,10 +51,16 @@ fn parse(text: &str) -> Vec<Item> {
     syn::parse_file(text).map(|file| file.items).unwrap_or_default()
 }
 
-fn imported_names(tree: &UseTree, names: &mut Vec<String>) {
+fn imported_names(tree: &UseTree, sources: &[(&str, &str)], names: &mut Vec<String>) {
     match tree {
-        UseTree::Path(path) => imported_names(&path.tree, names),
-        UseTree::Group(group) => group.items.iter().for_each(|tree| imported_names(tree, names)),
+        UseTree::Path(module) if matches!(*module.tree, UseTree::Glob(_)) => {
+            let paths = [format!("src/{}.rs", module.ident), format!("src/{}/mod.rs", module.ident)];
+            for &(_, text) in sources.iter().filter(|(path, _)| paths.iter().any(|it| it == path)) {
+                names.extend(parse(text).iter().filter_map(|item| Some(Source(text).definition(item)?.name)));
+            }
+        }
+        UseTree::Path(path) => imported_names(&path.tree, sources, names),
+        UseTree::Group(group) => group.items.iter().for_each(|tree| imported_names(tree, sources, names)),
         UseTree::Name(name) => names.push(name.ident.to_string()),
         UseTree::Rename(_) | UseTree::Glob(_) => {}
     }

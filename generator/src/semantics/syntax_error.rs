@@ -16,10 +16,6 @@ impl Block<'_> {
             ')' | ']' | '}' => {
                 (format!("this `{found}` does not match an opening bracket"), "check the brackets above it")
             }
-            '‘' | '’' | '“' | '”' => (
-                format!("`{found}` is a curly quote, which Rust cannot use"),
-                "type a straight ' or \" instead",
-            ),
             '"' => (
                 "this string is never closed, or has a bad escape".to_owned(),
                 "end it with \", and write \\\\ for a backslash",
@@ -50,8 +46,9 @@ impl Block<'_> {
 
     fn with_language_hint(self, error: Diagnostic) -> Diagnostic {
         match foreign::guess(self.text) {
-            Some(language) => error
-                .note(format!("this looks like {language}; docs/semantics.md gives the Rust for each idiom")),
+            Some(language) => error.note(format!(
+                "this looks like {language}; `plcc-rs help semantics` gives the Rust for each idiom"
+            )),
             None => error,
         }
     }

@@ -1,0 +1,252 @@
+//! Holes that take Java, and give Rust.
+
+use super::{EXPRESSION_STOPS, Hole, ends, translated};
+use crate::advice::code::Code;
+use crate::advice::site::Site;
+use crate::grammar::Form;
+use heck::ToSnakeCase;
+use std::ops::Range;
+
+/// The position after some tokens, and the Rust for them.
+type Translated = Option<(usize, String)>;
+
+pub(super) fn hole(name: &str) -> Option<Hole> {
+    Some(match name {
+        "modifiers" => |site, at| ends((at..=after_modifiers(site.code, at)).rev()),
+        // What comes before the variable of a `for`, and the step of one that counts up by 1.
+        "declared" => |site, at| {
+            let at = (at..).find(|&it| !site.code.is(it, "let mut var final")).unwrap_or(at);
+            ends(owned_type(site, at).map(|(end, _)| end).into_iter().chain([at]))
+        },
+        "step" => |Site { code, .. }, at| {
+            let end = code.until(at, ";");
+            ends(
+                (code.is(at, "++")
+                    || code.follows(end, "++")
+                    || code.follows(end, "1") && code.follows(end - 1, "+= +"))
+                .then_some(end),
+            )
+        },
+        "type" => |site, at| translated(owned_type(site, at)),
+        "parameter" => |site, at| translated(parameter_type(site, at)),
+        "method" => |site, at| translated(method(site, at)),
+        "classbody" => |site, at| translated(class(site, at)),
+        "construction" => |site, at| translated(construction(site, at)),
+        "cases" => |site, at| translated(cases(site.code, at)),
+        // A whole expression, or else terms with `+` and a string among them, as the arguments of `format!`.
+        "message" => |Site { code, .. }, at| {
+            let end = code.until(at, EXPRESSION_STOPS);
+            translated((end > at).then(|| (end, format_arguments(code, at..end))))
+        },
+        "joined" => |Site { code, .. }, at| {
+            let next = |&end: &usize| code.term_ends(end + 1).first().copied().filter(|_| code.is(end, "+"));
+            let end = std::iter::successors(code.term_ends(at).first().copied(), next).skip(1).last();
+            let has_string =
+                |&end: &usize| code.split(at..end, "+").iter().any(|it| code.at(it.start).starts_with('"'));
+            translated(end.filter(has_string).map(|end| (end, format_arguments(code, at..end))))
+        },
+        "printf" => |Site { code, .. }, at| {
+            let format = || code.at(at).replace("%d", "{}").replace("%s", "{}").replace("%n", "\\n");
+            translated(code.at(at).starts_with('"').then(|| (at + 1, format())))
+        },
+        _ => return None,
+    })
+}
+
+fn after_modifiers(code: &Code, at: usize) -> usize {
+    (at..).find(|&it| !code.is(it, "public private protected final abstract static")).unwrap_or(at)
+}
+
+/// A type, as a field or a result has it.
+fn owned_type(site: Site, at: usize) -> Translated {
+    let (code, grammar) = (site.code, site.known.model.grammar);
+    let name = code.is_name(at).then(|| code.at(at))?;
+    let mut end = code.after_generics(at + 1);
+    let arguments = code.split(at + 2..end - 1, ",").into_iter();
+    let arguments: Vec<String> =
+        arguments.map(|it| Some(owned_type(site, it.start)?.1)).collect::<Option<_>>()?;
+    let is_choice = grammar.nonterminals.iter().any(|it| it.class == name && it.form == Form::Choice);
+    let rust = match name {
+        _ if !is_choice && grammar.class_names().any(|it| it == name) => &format!("Node<{name}>"),
+        _ if site.is_defined(name) && name.starts_with(char::is_uppercase) => name,
+        "int" | "long" | "short" | "Integer" | "Long" => "i64",
+        "double" | "float" | "Double" | "Float" => "f64",
+        "boolean" | "Boolean" => "bool",
+        "void" => "()",
+        "BigInteger" => "Int",
+        "IntVal" | "Object" => "Val",
+        "StringBuilder" | "StringBuffer" => "String",
+        "List" | "ArrayList" | "LinkedList" | "Stack" => "Vec",
+        "Map" => "HashMap",
+        "Set" => "HashSet",
+        "Optional" => "Option",
+        "char" | "bool" | "usize" | "i32" | "i64" | "f64" => name,
+        _ => name.starts_with(char::is_uppercase).then_some(name)?,
+    };
+    let mut rust =
+        if arguments.is_empty() { rust.to_owned() } else { format!("{rust}<{}>", arguments.join(", ")) };
+    while code.is(end, "[") && code.is(end + 1, "]") {
+        (end, rust) = (end + 2, format!("Vec<{rust}>"));
+    }
+    Some((end, rust))
+}
+
+/// A type, as a parameter has it.
+fn parameter_type(site: Site, at: usize) -> Translated {
+    let (end, ty) = owned_type(site, at)?;
+    let inside = |outer: &str| ty.strip_prefix(outer)?.strip_suffix('>');
+    let borrowed = match (ty.as_str(), inside("Vec<")) {
+        (_, Some(item)) => format!("&[{item}]"),
+        ("String", _) => "&str".to_owned(),
+        ("Val" | "Int" | "Token" | "Bindings" | "i64" | "f64" | "bool" | "char", _) => ty,
+        _ => format!("&{}", inside("Node<").unwrap_or(&ty)),
+    };
+    Some((end, borrowed))
+}
+
+/// A method's heading and its body, which is left for the other rules.
+fn method(site: Site, at: usize) -> Translated {
+    let (code, start) = (site.code, after_modifiers(site.code, at));
+    let (named, result) = owned_type(site, start)?;
+    (code.is_name(named) && code.is(named + 1, "(")).then_some(())?;
+    let name = code.at(named).trim_start_matches('$').to_snake_case();
+    let parameter = |it: Range<usize>| {
+        let (name, ty) = parameter_type(site, after_modifiers(code, it.start))?;
+        code.is_name(name).then(|| (code.at(name).to_owned(), ty))
+    };
+    let mut parameters: Vec<(String, String)> =
+        code.arguments(named + 1).into_iter().map(parameter).collect::<Option<_>>()?;
+    let mut result = if name == "to_string" { result } else { format!("Result<{result}>") };
+    // A method that is declared elsewhere must have the types of its declaration.
+    let base = site.base(site.class).or(site.is_kind(site.class).then_some("Val"));
+    let declared = site.functions(&name).into_iter().find(|(class, it)| {
+        (Some(*class) == base || *class == site.class) && it.parameters.len() == parameters.len()
+    });
+    if let Some((_, declared)) = declared {
+        parameters.iter_mut().zip(declared.parameters).for_each(|(own, (_, ty))| own.1 = ty);
+        result = declared.result;
+    }
+    let takes_self = !site.is_module() && !(at..start).any(|it| code.is(it, "static"));
+    let parameters = parameters.iter().map(|(name, ty)| format!("{name}: {ty}"));
+    let inputs: Vec<String> = takes_self.then(|| "&self".to_owned()).into_iter().chain(parameters).collect();
+    let arrow = if result.is_empty() { "" } else { " -> " };
+    let heading = format!("fn {name}({}){arrow}{result}", inputs.join(", "));
+    let body = code.until(named, "{ ;");
+    let end = code.after(body);
+    Some(match code.at(body) {
+        ";" => (end, heading + ";"),
+        "{" if result == "Result<()>" => {
+            let statements = code.slice(body..end).trim_end_matches('}').trim_end();
+            (end, format!("{heading} {statements}\n{0}    Ok(())\n{0}}}", code.indent(at)))
+        }
+        "{" => (end, format!("{heading} {}", code.slice(body..end))),
+        _ => return None,
+    })
+}
+
+/// A class from its name on: a struct of its fields, and then its methods. A constructor is dropped.
+fn class(site: Site, at: usize) -> Translated {
+    let (code, name) = (site.code, site.code.at(at));
+    let open = code.until(at, "{ ;");
+    let close = code.partner(open)?;
+    let (mut fields, mut methods, mut start) = (String::new(), String::new(), open + 1);
+    while start < close {
+        let (first, last) = (after_modifiers(code, start), code.until(start, "{ ;"));
+        let is_static = (start..first).any(|it| code.is(it, "static"));
+        match owned_type(site, first) {
+            _ if code.at(first) == name && code.is(first + 1, "(") => {}
+            Some((field, ty)) if code.is(field + 1, "; =") && !is_static => {
+                fields += &format!("    {}: {ty},\n", code.at(field).to_snake_case());
+            }
+            _ => {
+                let indent = format!("\n{}", code.indent(start));
+                methods +=
+                    &format!("\n\n{}", code.slice(start..code.after(last).min(close)).replace(&indent, "\n"));
+            }
+        }
+        start = code.after(last);
+    }
+    let mark = if code.is(at + 1, "extends") && code.is(at + 2, "Val") { "#[value]\n" } else { "" };
+    Some((close + 1, format!("{mark}struct {name} {{\n{fields}}}{methods}")))
+}
+
+/// What follows `new`, for one of the language's own types.
+fn construction(site: Site, at: usize) -> Translated {
+    let (code, name) = (site.code, site.code.at(at));
+    let is_type = site.known.model.semantics.classes.get(name).is_some_and(|it| it.own_type().is_some());
+    ((is_type || site.is_kind(name)) && code.is(at + 1, "(")).then_some(())?;
+    let (arguments, fields, end) = (code.arguments(at + 1), site.fields(name), code.after(at + 1));
+    if site.functions("new").iter().any(|(class, _)| *class == name) {
+        return Some((end, format!("{name}::new{}", code.slice(at + 1..end))));
+    }
+    (arguments.len() == fields.len()).then_some(())?;
+    // What is only named still belongs to its owner.
+    let value = |argument: Range<usize>| {
+        let is_place =
+            code.is_name(argument.start) && code.is_name(argument.end - 1) || code.follows(argument.end, "]");
+        format!("{}{}", code.slice(argument), if is_place { ".clone()" } else { "" })
+    };
+    let fields: Vec<String> =
+        fields.iter().zip(arguments).map(|(field, it)| format!("{field}: {}", value(it))).collect();
+    let literal = if fields.is_empty() {
+        format!("{name} {{}}")
+    } else {
+        format!("{name} {{ {} }}", fields.join(", "))
+    };
+    Some((end, if site.is_kind(name) { format!("Val::new({literal})") } else { literal }))
+}
+
+/// The braces of a `switch`, as those of a `match`.
+fn cases(code: &Code, open: usize) -> Translated {
+    let close = code.partner(open).filter(|_| code.is(open, "{") && code.is(open + 1, "case default"))?;
+    let (mut arms, mut labels, mut start) = (Vec::new(), Vec::new(), open + 1);
+    while start < close {
+        let colon = code.until(start, ": ->");
+        labels.push(if code.is(start, "case") {
+            code.slice(start + 1..colon).replace(',', " |")
+        } else {
+            "_".to_owned()
+        });
+        start = code.until((colon + 1).min(close), "case default");
+        let end = if code.is(start.saturating_sub(2), "break") { start - 2 } else { start };
+        // An arm of a `match` cannot fall through to the next.
+        let leaves = code.is(colon, "->") || (colon..start).any(|it| code.is(it, "break return throw fail"));
+        if colon + 1 < start {
+            (leaves || start == close).then_some(())?;
+            arms.push(format!(
+                "{} => {{ {} }}",
+                std::mem::take(&mut labels).join(" | "),
+                code.slice(colon + 1..end)
+            ));
+        }
+    }
+    if !code.level(open + 1).any(|it| code.is(it, "default")) {
+        arms.push("_ => {}".to_owned());
+    }
+    let indent = code.indent(open);
+    let arms: String = arms.iter().map(|arm| format!("{indent}    {arm}\n")).collect();
+    Some((close + 1, format!("{{\n{arms}{indent}}}")))
+}
+
+/// `"bad " + v` as `"bad {}", v`.
+fn format_arguments(code: &Code, tokens: Range<usize>) -> String {
+    let is_string = |it: &Range<usize>| it.len() == 1 && code.at(it.start).starts_with('"');
+    let mut parts = code.split(tokens.clone(), "+");
+    if !parts.iter().any(is_string) {
+        parts = vec![tokens];
+    }
+    let (mut format, mut arguments) = (String::new(), String::new());
+    for mut part in parts {
+        if part.len() > 4 && code.is(part.end - 3, "toString to_string") {
+            part.end -= 4;
+        }
+        let text = code.slice(part.clone());
+        if is_string(&part) {
+            format += &text.get(1..text.len() - 1).unwrap_or_default().replace('{', "{{").replace('}', "}}");
+        } else {
+            format += "{}";
+            arguments += &format!(", {text}");
+        }
+    }
+    format!("\"{format}\"{arguments}")
+}
