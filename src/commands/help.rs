@@ -4,8 +4,8 @@ use super::Cli;
 use crate::output;
 use crate::reference::manual;
 use anyhow::Result;
-use clap::CommandFactory;
 use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
 use plcc_generator::diagnostic::nearest;
 use std::io::Write;
 use std::process::ExitCode;
@@ -27,9 +27,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
     };
     let name = topic.trim_start_matches("docs/").trim_end_matches(".md");
     let page = manual::pages().find(|page| page.topic.eq_ignore_ascii_case(name));
-    match (tool.find_subcommand_mut(&topic), page) {
-        (Some(command), page) => {
-            write!(out, "{}", command.render_long_help().ansi())?;
+    let flags =
+        tool.find_subcommand(&topic).and_then(|_| Cli::try_parse_from(["plcc-rs", &topic, "--help"]).err());
+    match (flags, page) {
+        (Some(flags), page) => {
+            write!(out, "{}", flags.render().ansi())?;
             // A page that has a command's name follows its flags.
             page.iter().try_for_each(|page| write!(out, "\n{}", page.text()))?;
         }
