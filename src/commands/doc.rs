@@ -1,8 +1,9 @@
 //! `doc`: one page about a language.
 
 use crate::output;
-use crate::pictures::grammar_page::{self, Subject};
+use crate::pictures::grammar_page;
 use crate::project::{self, LanguageArg, Report};
+use crate::reference::language::Subject;
 use anyhow::Result;
 use plcc_generator::Depth;
 use std::path::PathBuf;
