@@ -1,6 +1,6 @@
 //! Small specs for the unit tests that sit beside each pass.
 
-use crate::files::{Files, Origin};
+use crate::files::{Edit, Files, Origin};
 use crate::{Depth, Language, Project};
 
 const SYNTAX: &str = "token NUM '\\d+'\ntoken VAR '[a-z]+'\ntoken PLUS '\\+'\n%\n<program> ::= <exp>\n\
@@ -11,6 +11,7 @@ pub struct Analysed {
     pub files: Files,
     /// Those of the errors and the warnings.
     pub messages: Vec<String>,
+    pub fixes: Vec<Vec<Edit>>,
 }
 
 /// A language of sums with these blocks as its semantics.
@@ -20,5 +21,6 @@ pub fn analyse(blocks: &str) -> Analysed {
     let mut project = Project::load(origin, files);
     let language = project.analyse(Depth::Everything).expect("the spec includes nothing");
     let messages = project.diagnostics.all().iter().map(|it| it.message.clone()).collect();
-    Analysed { language, files: project.files, messages }
+    let fixes = project.diagnostics.all().iter().map(|it| it.fix.clone()).collect();
+    Analysed { language, files: project.files, messages, fixes }
 }

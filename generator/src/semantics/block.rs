@@ -1,7 +1,7 @@
 //! Parses the Rust of one block into members. The text itself is never rewritten here.
 
 use super::inner::InnerFunctions;
-use super::{Body, Container, Hook, Item, Member, MemberKind, Method, Type, Variable, body};
+use super::{Body, Container, Hook, Item, Member, MemberKind, Method, Type, Variable, body, call};
 use crate::diagnostic::Diagnostic;
 use crate::files::Place;
 use crate::spec::Word;
@@ -174,7 +174,7 @@ impl Block<'_> {
                 let (kind, inner, last) = self.parse_member(input, &ahead, visibility)?;
                 let mut code = Body::default();
                 if !matches!(kind, MemberKind::Method(_)) && inner.is_empty() {
-                    body::note_calls(&mut code, self, tokens_between(rest, input.cursor()));
+                    call::note_calls(&mut code, self, tokens_between(rest, input.cursor()));
                 }
                 let mut end = last.byte_range().end;
                 let rest_of_line = self.text[end..].split('\n').next().unwrap_or_default();

@@ -1,9 +1,8 @@
 //! The facts about a function's body that the plan needs: what it calls, and where code can be added.
 
 use super::block::Block;
+use super::call::{Call, note_calls};
 use crate::files::Place;
-use crate::spec::Word;
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
@@ -28,26 +27,8 @@ pub struct Body {
     pub stored_closures: Vec<Spot>,
     /// The start of each closure that is given to `Vals::try_map`.
     pub mappers: Vec<Place>,
-}
-
-#[derive(Clone)]
-pub struct Call {
-    /// That of a macro ends with `!`.
-    pub name: Word,
-    pub on: Receiver,
-}
-
-/// What stands before the name in a call.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Receiver {
-    /// `name`
-    Nothing,
-    /// `self.name` or `Self::name`
-    Own,
-    /// `Type::name`. The text is empty if the type is more than a name.
-    Path(String),
-    /// `anything.name`
-    Value,
+    /// Each expression that it returns, other than an `Ok`, an `Err` or a macro such as `fail!`.
+    pub plain_results: Vec<Place>,
 }
 
 #[derive(Clone, Copy)]
@@ -74,54 +55,11 @@ pub(super) fn read(block: Block, body: &syn::Block) -> Body {
 pub(super) fn read_statements(block: Block, body: &syn::Block, place: Place, opening: Place) -> Body {
     let mut finder = Finder { block, body: Body::default(), in_closure: false };
     finder.visit_block(body);
+    finder.note_result_of(body);
     let statements: Vec<Place> = body.stmts.iter().map(|it| block.at(it.span()).at_start()).collect();
     let mut facts = Body { place, opening, statements, ..finder.body };
     note_calls(&mut facts, block, body.to_token_stream());
     facts
-}
-
-/// Works on tokens, so that it sees into macro calls too.
-pub(super) fn note_calls(body: &mut Body, block: Block, tokens: TokenStream) {
-    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    body.size += tokens.len();
-    for (index, token) in tokens.iter().enumerate() {
-        match token {
-            TokenTree::Group(group) => note_calls(body, block, group.stream()),
-            TokenTree::Ident(name) => {
-                body.calls.extend(call(block.word(name), &tokens[..index], &tokens[index + 1..]))
-            }
-            _ => {}
-        }
-    }
-}
-
-fn call(mut name: Word, before: &[TokenTree], after: &[TokenTree]) -> Option<Call> {
-    let is = |token: &TokenTree, mark: char| matches!(token, TokenTree::Punct(it) if it.as_char() == mark);
-    let word =
-        |token: &TokenTree| if let TokenTree::Ident(it) = token { it.to_string() } else { String::new() };
-    let has_arguments = match after {
-        [TokenTree::Group(group), ..] => group.delimiter() == Delimiter::Parenthesis,
-        [first, second, ..] => is(first, ':') && is(second, ':'),
-        _ => false,
-    };
-    let on = match before {
-        _ if matches!(after, [bang, TokenTree::Group(_), ..] if is(bang, '!')) => {
-            name.text.push('!');
-            Receiver::Nothing
-        }
-        [.., owner, first, second] if is(first, ':') && is(second, ':') => match word(owner) {
-            owner if owner == "Self" => Receiver::Own,
-            owner => Receiver::Path(owner),
-        },
-        [.., owner, dot] if is(dot, '.') && !is(owner, '.') => match word(owner) {
-            _ if !has_arguments => return None,
-            owner if owner == "self" => Receiver::Own,
-            _ => Receiver::Value,
-        },
-        // Even with no arguments, since a function can be passed by name.
-        _ => Receiver::Nothing,
-    };
-    Some(Call { name, on })
 }
 
 struct Finder<'a> {
@@ -156,6 +94,28 @@ impl Finder<'_> {
     fn note_loop(&mut self, body: &syn::Block, may_be_endless: bool) {
         let opening = self.note_branch(body);
         self.body.loops.extend(may_be_endless.then_some(Loop { opening, in_closure: self.in_closure }));
+    }
+
+    fn note_result_of(&mut self, code: &syn::Block) {
+        if let Some(syn::Stmt::Expr(last, None)) = code.stmts.last() {
+            self.note_result(last);
+        }
+    }
+
+    fn note_result(&mut self, result: &syn::Expr) {
+        let is_wrapper = |it: &syn::Expr| matches!(it, syn::Expr::Path(it) if it.path.is_ident("Ok") || it.path.is_ident("Err"));
+        match result {
+            syn::Expr::Block(it) => self.note_result_of(&it.block),
+            syn::Expr::Match(it) => it.arms.iter().for_each(|arm| self.note_result(&arm.body)),
+            syn::Expr::If(it) => {
+                self.note_result_of(&it.then_branch);
+                it.else_branch.iter().for_each(|(_, otherwise)| self.note_result(otherwise));
+            }
+            syn::Expr::Call(call) if is_wrapper(&call.func) => {}
+            syn::Expr::Macro(it) if !it.mac.path.is_ident("format") && !it.mac.path.is_ident("vec") => {}
+            syn::Expr::Return(_) | syn::Expr::Loop(_) => {}
+            _ => self.body.plain_results.push(self.block.at(result.span())),
+        }
     }
 
     fn note_closure_argument(&mut self, call: &syn::ExprCall) {
@@ -199,6 +159,9 @@ impl<'ast> Visit<'ast> for Finder<'_> {
             syn::Expr::While(it) => self.note_loop(&it.body, true),
             syn::Expr::ForLoop(it) => self.note_loop(&it.body, may_be_endless(&it.expr)),
             syn::Expr::Call(call) => self.note_closure_argument(call),
+            syn::Expr::Return(syn::ExprReturn { expr: Some(result), .. }) if !self.in_closure => {
+                self.note_result(result)
+            }
             syn::Expr::If(it) => {
                 self.note_branch(&it.then_branch);
                 if let Some(syn::Expr::Block(otherwise)) = it.else_branch.as_ref().map(|(_, code)| &**code) {
@@ -234,19 +197,6 @@ mod tests {
     #[test]
     fn comments_add_nothing_to_the_size() {
         assert_eq!(body("g(1) // one, and a long remark\n").size, body("g(1)").size);
-    }
-
-    #[test]
-    fn a_call_knows_what_it_is_on() {
-        let calls = body("self.a(); x.field.b::<u8>(); T::c; d!(0..e(1))").calls;
-        let on = |name: &str| calls.iter().find(|call| call.name.text == name).map(|call| call.on.clone());
-        assert_eq!(on("a"), Some(Receiver::Own));
-        assert_eq!(on("b"), Some(Receiver::Value));
-        assert_eq!(on("c"), Some(Receiver::Path("T".to_owned())));
-        assert_eq!(
-            [on("d!"), on("e"), on("field")],
-            [Some(Receiver::Nothing), Some(Receiver::Nothing), None]
-        );
     }
 
     #[test]

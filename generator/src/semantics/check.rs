@@ -114,20 +114,21 @@ impl Checker<'_> {
         let (owner, name) = (class.name.text.as_str(), method.name.text.as_str());
         let is_shared = matches!(class.role, Role::Node(_) | Role::Choice(_))
             || self.is_kind(owner) && self.semantics.method("Val", name).is_some();
-        let (message, help) =
-            if !method.has_body && (!matches!(class.role, Role::Choice(_)) || !method.takes_self()) {
-                (
-                    format!("`{name}` needs a body"),
-                    "only a `&self` method of a nonterminal with alternatives can leave it out",
-                )
-            } else if is_shared && method.takes_self() && !method.borrows_self() {
-                (
-                    format!("`{name}` must take `&self`"),
-                    "nodes and values are shared; keep what changes in a field of type `Var<T>`",
-                )
-            } else {
-                return None;
-            };
+        let (message, help) = if !method.has_body
+            && (!matches!(class.role, Role::Choice(_)) || !method.takes_self())
+        {
+            (
+                format!("`{name}` needs a body"),
+                "only a `&self` method of a nonterminal with alternatives can leave it out",
+            )
+        } else if is_shared && method.takes_self() && !method.borrows_self() {
+            (
+                format!("`{name}` must take `&self`"),
+                "nodes and values are shared, so write `&self`; keep what changes in a field of type `Var<T>`, and change it with `set` or `update`",
+            )
+        } else {
+            return None;
+        };
         Some(Diagnostic::error(message).at(method.signature_place).help(help))
     }
 

@@ -2,7 +2,7 @@
 
 use super::runtime_methods::{Clash, clash};
 use super::{Class, Container, Member, Method, Role};
-use crate::advice::Model;
+use crate::advice::{Model, with_cure};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::grammar::START;
 use heck::ToSnakeCase;
@@ -123,7 +123,7 @@ fn near_miss(model: Model, class: &Class, member: &Member, method: &Method) -> O
         "to_string" => "name it `to_string`, or write `display!(\"...\");`".to_owned(),
         _ => format!("name it `{meant}`"),
     };
-    Some(warning.help(help).replace(method.name.place, meant))
+    Some(with_cure(warning.help(help), vec![(method.name.place, meant.to_owned())], model.files))
 }
 
 fn nearly_names(written: &str, meant: &str) -> bool {

@@ -1,7 +1,7 @@
 //! Finds the functions that stand inside a member: in an `impl`, a trait, a module or another function.
 
 use super::block::Block;
-use super::{Container, Method, body};
+use super::{Container, Method, call};
 use syn::visit::{self, Visit};
 
 pub(super) struct InnerFunctions<'a> {
@@ -35,7 +35,7 @@ impl<'a> InnerFunctions<'a> {
         function.name = self.block.word(name);
         function.name.text.push('!');
         function.container = Container::Other;
-        body::note_calls(&mut function.body, self.block, rules.tokens.clone());
+        call::note_calls(&mut function.body, self.block, rules.tokens.clone());
         self.found.push(function);
     }
 }

@@ -17,6 +17,8 @@ pub struct Method {
     pub signature_place: Place,
     /// The types of its parameters, without `self`.
     pub parameters: Vec<Type>,
+    /// Their names, or other patterns.
+    pub parameter_patterns: Vec<Place>,
     pub returns: Type,
     pub container: Container,
     /// Whether it stands among `use` lines or modules that are not at the top of its block.
@@ -61,17 +63,14 @@ impl Method {
     /// Its types are `Unknown` until all blocks have been read.
     pub(super) fn read(block: Block, signature: &syn::Signature, code: Option<&syn::Block>) -> Method {
         let mut words = SignatureWords::default();
-        signature
-            .inputs
-            .iter()
-            .filter(|it| matches!(it, syn::FnArg::Typed(_)))
-            .for_each(|it| words.visit_fn_arg(it));
+        typed_inputs(signature).for_each(|it| words.visit_type(&it.ty));
         words.visit_return_type(&signature.output);
         Method {
             name: block.word(&signature.ident),
             signature: signature.clone(),
             signature_place: block.at(signature.span()),
             parameters: Vec::new(),
+            parameter_patterns: typed_inputs(signature).map(|it| block.at(it.pat.span())).collect(),
             returns: Type::Unknown,
             container: Container::Block,
             in_own_scope: false,
@@ -145,10 +144,7 @@ impl Method {
     }
 
     pub fn written_parameters(&self) -> impl Iterator<Item = &syn::PatType> {
-        self.signature.inputs.iter().filter_map(|input| match input {
-            syn::FnArg::Typed(parameter) => Some(parameter),
-            syn::FnArg::Receiver(_) => None,
-        })
+        typed_inputs(&self.signature)
     }
 
     /// A plain name for each parameter but `self`, for code that passes them on.
@@ -172,6 +168,13 @@ impl Method {
         };
         spelling(self) == spelling(other)
     }
+}
+
+fn typed_inputs(signature: &syn::Signature) -> impl Iterator<Item = &syn::PatType> {
+    signature.inputs.iter().filter_map(|input| match input {
+        syn::FnArg::Typed(parameter) => Some(parameter),
+        syn::FnArg::Receiver(_) => None,
+    })
 }
 
 #[derive(Default)]

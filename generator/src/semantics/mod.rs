@@ -6,6 +6,7 @@
 
 mod block;
 mod body;
+mod call;
 mod check;
 mod foreign;
 mod ignored;
@@ -17,10 +18,12 @@ mod merge;
 mod method;
 mod overrides;
 mod runtime_methods;
+mod signature;
 mod syntax_error;
 mod types;
 
-pub use body::{Body, Call, Loop, Receiver, Spot};
+pub use body::{Body, Loop, Spot};
+pub use call::{Call, Receiver};
 pub use item::{Item, TraitImpl, Variant};
 pub(crate) use lineage::lineage;
 pub use method::{Container, Method, Required};

@@ -64,7 +64,7 @@ impl Subclass<'_> {
     fn fault(&self, declared: &Method, layer: usize) -> Option<Diagnostic> {
         let name = &declared.name.text;
         if let Some(defined) = self.own(name) {
-            return self.wrong_signature(declared, defined);
+            return super::signature::mismatch(self.model.files, self.base, declared, defined);
         }
         if self.class.is_some_and(|class| class.damaged || name == "to_string" && class.display().is_some()) {
             return None;
@@ -87,29 +87,6 @@ impl Subclass<'_> {
         };
         let what = if self.base.role == Role::Extension { "this kind" } else { "this alternative" };
         Some(self.with_cure(fault.label(self.place, what).label(declared.signature_place, why), declared))
-    }
-
-    fn wrong_signature(&self, declared: &Method, defined: &Method) -> Option<Diagnostic> {
-        let mut pairs = declared.parameters.iter().zip(&defined.parameters);
-        let differs = if !defined.takes_self()
-            || declared.parameters.len() != defined.parameters.len()
-            || pairs.any(|(wanted, given)| wanted.clashes_with(given))
-        {
-            "take the parameters"
-        } else if declared.returns.clashes_with(&defined.returns) {
-            "return the type"
-        } else {
-            return None;
-        };
-        let message =
-            format!("`{}` does not {differs} that `{}` declares", defined.name.text, self.base.name.text);
-        let signature = self.model.files.text(declared.signature_place);
-        let error = Diagnostic::error(message)
-            .at(defined.signature_place)
-            .label(declared.signature_place, "declared here");
-        let needs_ok = declared.can_fail() && !defined.can_fail();
-        let more = if needs_ok { ", and give each result as `Ok(result)`" } else { "" };
-        Some(error.help(format!("write `{signature}`{more}")))
     }
 
     /// A required default is taken to be right for the classes that were there before it.

@@ -1,0 +1,90 @@
+//! Finds each name in a piece of code that could be that of a function.
+
+use super::Body;
+use super::block::Block;
+use crate::spec::Word;
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+
+#[derive(Clone)]
+pub struct Call {
+    /// That of a macro ends with `!`.
+    pub name: Word,
+    pub on: Receiver,
+}
+
+/// What stands before the name in a call.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Receiver {
+    /// `name`
+    Nothing,
+    /// `self.name` or `Self::name`
+    Own,
+    /// `Type::name`. The text is empty if the type is more than a name.
+    Path(String),
+    /// `anything.name`
+    Value,
+}
+
+/// Works on tokens, so that it sees into macro calls too.
+pub(super) fn note_calls(body: &mut Body, block: Block, tokens: TokenStream) {
+    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+    body.size += tokens.len();
+    for (index, token) in tokens.iter().enumerate() {
+        match token {
+            TokenTree::Group(group) => note_calls(body, block, group.stream()),
+            TokenTree::Ident(name) => {
+                body.calls.extend(call(block.word(name), &tokens[..index], &tokens[index + 1..]))
+            }
+            _ => {}
+        }
+    }
+}
+
+fn call(mut name: Word, before: &[TokenTree], after: &[TokenTree]) -> Option<Call> {
+    let is = |token: &TokenTree, mark: char| matches!(token, TokenTree::Punct(it) if it.as_char() == mark);
+    let word =
+        |token: &TokenTree| if let TokenTree::Ident(it) = token { it.to_string() } else { String::new() };
+    let has_arguments = match after {
+        [TokenTree::Group(group), ..] => group.delimiter() == Delimiter::Parenthesis,
+        [first, second, ..] => is(first, ':') && is(second, ':'),
+        _ => false,
+    };
+    let on = match before {
+        _ if matches!(after, [bang, TokenTree::Group(_), ..] if is(bang, '!')) => {
+            name.text.push('!');
+            Receiver::Nothing
+        }
+        [.., owner, first, second] if is(first, ':') && is(second, ':') => match word(owner) {
+            owner if owner == "Self" => Receiver::Own,
+            owner => Receiver::Path(owner),
+        },
+        [.., owner, dot] if is(dot, '.') && !is(owner, '.') => match word(owner) {
+            _ if !has_arguments => return None,
+            owner if owner == "self" => Receiver::Own,
+            _ => Receiver::Value,
+        },
+        // Even with no arguments, since a function can be passed by name.
+        _ => Receiver::Nothing,
+    };
+    Some(Call { name, on })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Receiver;
+    use crate::testing::analyse;
+
+    #[test]
+    fn a_call_knows_what_it_is_on() {
+        let analysed = analyse("Help %%% fn f() { self.a(); x.field.b::<u8>(); T::c; d!(0..e(1)) } %%%");
+        let calls = &analysed.language.semantics.method("Help", "f").unwrap().body.calls;
+        let on = |name: &str| calls.iter().find(|call| call.name.text == name).map(|call| call.on.clone());
+        assert_eq!(on("a"), Some(Receiver::Own));
+        assert_eq!(on("b"), Some(Receiver::Value));
+        assert_eq!(on("c"), Some(Receiver::Path("T".to_owned())));
+        assert_eq!(
+            [on("d!"), on("e"), on("field")],
+            [Some(Receiver::Nothing), Some(Receiver::Nothing), None]
+        );
+    }
+}

@@ -1,0 +1,63 @@
+//! An override whose signature cannot match its declaration, and the lines that mend it.
+
+use super::{Class, Method};
+use crate::advice::with_cure;
+use crate::diagnostic::Diagnostic;
+use crate::files::{Edit, Files};
+
+pub(super) fn mismatch(
+    files: &Files,
+    base: &Class,
+    declared: &Method,
+    defined: &Method,
+) -> Option<Diagnostic> {
+    let mut pairs = declared.parameters.iter().zip(&defined.parameters);
+    let differs = if !defined.takes_self()
+        || declared.parameters.len() != defined.parameters.len()
+        || pairs.any(|(wanted, given)| wanted.clashes_with(given))
+    {
+        "take the parameters"
+    } else if declared.returns.clashes_with(&defined.returns) {
+        "return the type"
+    } else {
+        return None;
+    };
+    let message = format!("`{}` does not {differs} that `{}` declares", defined.name.text, base.name.text);
+    let error = Diagnostic::error(message)
+        .at(defined.signature_place)
+        .label(declared.signature_place, "declared here");
+    let mut edits = vec![(defined.signature_place, with_names_of(files, declared, defined))];
+    if declared.can_fail() && !defined.can_fail() {
+        let results = defined.body.plain_results.iter();
+        edits.extend(
+            results.flat_map(|it| [(it.at_start(), "Ok(".to_owned()), (it.at_end(), ")".to_owned())]),
+        );
+    }
+    Some(with_cure(error, edits, files))
+}
+
+/// The declared signature, with the names that the override's body already uses for the parameters.
+fn with_names_of(files: &Files, declared: &Method, defined: &Method) -> String {
+    let pairs = declared.parameter_patterns.iter().zip(&defined.parameter_patterns);
+    let renamings: Vec<Edit> = pairs.map(|(&old, &new)| (old, files.text(new).to_owned())).collect();
+    let is_one_for_one = declared.parameters.len() == defined.parameters.len();
+    files.edited(declared.signature_place, if is_one_for_one { renamings } else { Vec::new() })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::analyse;
+
+    #[test]
+    fn the_cure_keeps_the_authors_names_and_wraps_each_result() {
+        let analysed = analyse(
+            "Exp %%% fn size(&self, env: &Env) -> Result<u8> { Ok(0) } %%%
+            Add %%% fn size(&self, e: Env) -> u8 { if a { return 1; } match b { 0 => 2, _ => todo!() } } %%%",
+        );
+        let text = analysed.language.semantics.classes["Add"].members[0].text;
+        assert_eq!(
+            analysed.files.edited(text, analysed.fixes.concat()).trim(),
+            "fn size(&self, e: &Env) -> Result<u8> { if a { return Ok(1); } match b { 0 => Ok(2), _ => todo!() } }"
+        );
+    }
+}
