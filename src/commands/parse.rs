@@ -61,8 +61,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     };
     // Drawing a file's tree should not go on to wait for standard input.
     let options = args.manner.options(args.sources, args.svg.is_none());
-    let status =
-        Session::new(options, language.scanner.syntax(&language.grammar), Work::Parse).run(&mut action);
+    let status = Session::new(options, language.syntax(), Work::Parse).run(&mut action);
     if let Some(path) = args.svg.filter(|_| status == ExitCode::SUCCESS) {
         output::write_result(&path, "svg", &drawn.svg(&language.grammar)?)?;
     }

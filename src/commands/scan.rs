@@ -25,8 +25,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     project.report();
     let mut strays = IndexSet::new();
     let mut action = |cursor: &mut Cursor| print_token(cursor, &mut strays);
-    let syntax = language.scanner.syntax(&language.grammar);
-    let status = Session::new(args.sources.options(), syntax, Work::Scan).run(&mut action);
+    let status = Session::new(args.sources.options(), language.syntax(), Work::Scan).run(&mut action);
     for character in strays.into_iter().filter_map(pasted) {
         writeln!(output::stderr(), "note: {}", character.advice())?;
     }

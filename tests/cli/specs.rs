@@ -19,6 +19,7 @@ fn a_pasted_character_is_named_and_nothing_else_is_blamed() {
         ("%\n<s> ∗∗= NUM\n", "type `*` instead"),
         ("%\n\u{feff}# rules\n<s> ::= NUM\n", "byte-order mark"),
         ("%\n<s> ::= NUM\n%\nS\u{200b}\n%%%\nfn run(&self) {}\n%%%\n", "delete it"),
+        ("\u{1b}[1mtoken A 'a'\n", "colour codes"),
         ("%extends V–1\n", "en dash"),
     ];
     for (rest, name) in cases {

@@ -13,7 +13,8 @@ pub(super) fn retyped(text: &str) -> String {
 impl Reader<'_> {
     /// Reports such characters, and says whether they make the line unreadable.
     pub(super) fn refuse_pasted<'t>(&mut self, line: Line<'t>, rest: &mut Lines<'t>) -> bool {
-        let found = if line.text.is_ascii() { Vec::new() } else { self.suspects(line) };
+        let found =
+            if line.text.chars().any(|c| pasted(c).is_some()) { self.suspects(line) } else { Vec::new() };
         let is_tolerated = |(_, it): &(usize, Pasted)| {
             let text = it.character.to_string();
             line.text.starts_with('#') || Line { text: &text, ..line }.parse(Rule::name).is_some()

@@ -43,6 +43,8 @@ pub fn pasted(character: char) -> Option<Pasted> {
         '\u{2061}'..='\u{2064}' | '\u{fe00}'..='\u{fe0f}' | '\u{fffc}' => {
             ("an invisible formatting mark", "")
         }
+        '\u{1b}' => ("an invisible escape, as in a terminal's colour codes", ""),
+        '\u{1}'..='\u{8}' | '\u{e}'..='\u{1f}' | '\u{7f}' => ("an invisible control character", ""),
         '…' => ("an ellipsis", "..."),
         '×' | '⋅' | '·' => ("a multiplication sign", "*"),
         '∗' | '⁎' => ("a typographic asterisk", "*"),

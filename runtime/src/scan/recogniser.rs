@@ -7,8 +7,8 @@ use super::parse_error::Stuck;
 use super::{END, Goal, Syntax, TokenId, Way};
 
 /// Steps for trying repairs, and for each token, so that no input takes long.
-const SPARE_STEPS: usize = 50_000_000;
-const STEPS_PER_TOKEN: usize = 1000;
+const SPARE_STEPS: usize = 20_000_000;
+const STEPS_PER_TOKEN: usize = 100;
 
 /// A stack of goals: the index of its top cell, or nothing if it is empty.
 pub(super) type State = Option<usize>;
