@@ -76,7 +76,7 @@ fn in_plcc_ng_skips_compete_by_length() {
 #[test]
 fn line_mode_passes_whole_lines() {
     let spec = "!flag=true\ntoken FENCE '^^---'\nskip S '\\s'\n%\n<s> ::= FENCE <lines> FENCE\n<lines> **= <>\n%\n\
-                S\n%%{\nfn run(&self) { print!(\"{}\", join(&self.lines.line_list, \"\")); }\n%%}\n";
+                S\n%%{\n\u{a0}\u{2003}fn run(&self) { print!(\"{}\", join(&self.lines.line_list, \"\")); }\n%%}\n";
     assert_eq!(Folder::with("grammar", spec).eval(".", "---\n a 'b\nc\n---\n").ok(), " a 'b\nc\n");
 }
 

@@ -28,7 +28,8 @@ pub struct Cursor {
     pub(super) passed: Vec<Passed>,
     pub(super) passed_at: u64,
     pub(super) depth: usize,
-    pub(super) trace: Option<Trace>,
+    tracing: bool,
+    pub(super) trace: Trace,
     pub(super) mid_program: bool,
     pub(super) ended: bool,
     /// The toggle that began line mode, while it lasts.
@@ -68,7 +69,8 @@ impl Cursor {
             passed: Vec::new(),
             passed_at: 0,
             depth: 0,
-            trace: None,
+            tracing: false,
+            trace: Trace::default(),
             mid_program: false,
             ended: false,
             line_mode: None,
@@ -82,7 +84,7 @@ impl Cursor {
     /// Sets whether to print PLCC's parse trace, and how much earlier text to keep for errors.
     #[cfg(feature = "console")]
     pub(crate) fn configure(&mut self, tracing: bool, kept_bytes: usize) {
-        (self.trace, self.kept_bytes) = (tracing.then(Trace::default), kept_bytes);
+        (self.tracing, self.kept_bytes) = (tracing, kept_bytes);
     }
 
     /// The tables in use.
@@ -116,7 +118,7 @@ impl Cursor {
         if self.peek()? != wanted {
             return Err(self.unexpected(wanted));
         }
-        if self.trace.is_some() {
+        if self.tracing {
             self.trace_token();
         }
         self.advance();
@@ -154,7 +156,7 @@ impl Cursor {
 
     /// Opens a rule. `label` is its left side, for the trace.
     pub fn enter(&mut self, label: &str) -> Result<()> {
-        if self.trace.is_some() {
+        if self.tracing {
             self.trace_line(format_args!("{label}"));
         }
         self.descend()
@@ -171,7 +173,7 @@ impl Cursor {
 
     /// Notes that an expression of a nonterminal with operators begins at the next token.
     pub fn operand(&mut self) -> Result<Operand> {
-        Ok(Operand { start: self.start()?, trace_line: self.trace.as_mut().map_or(0, Trace::hold) })
+        Ok(Operand { start: self.start()?, trace_line: if self.tracing { self.trace.hold() } else { 0 } })
     }
 
     /// Whether the next token, an operator of the given `power`, takes the expression just read.
@@ -186,8 +188,8 @@ impl Cursor {
 
     /// Opens a rule around its left operand, which has been read. Gives where the rule starts.
     pub fn enter_around(&mut self, label: &str, operand: Operand) -> Result<u64> {
-        if let Some(trace) = &mut self.trace {
-            trace.wrap(operand.trace_line, label);
+        if self.tracing {
+            self.trace.wrap(operand.trace_line, label);
         }
         self.descend().map(|()| operand.start)
     }
@@ -222,8 +224,8 @@ impl Cursor {
         self.passed.clear();
         (self.depth, self.mid_program) = (0, true);
         let program = parse(self);
-        if let Some(trace) = &mut self.trace {
-            trace.release();
+        if self.tracing {
+            self.trace.release();
         }
         let program = program?;
         if self.syntax.whole_file && !self.at_end()? {

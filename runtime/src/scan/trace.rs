@@ -70,7 +70,7 @@ impl Cursor {
     pub(super) fn trace_line(&mut self, text: fmt::Arguments) {
         let (number, depth) = (self.line_number(), self.depth);
         match &mut self.trace {
-            Some(Trace { holding: true, held, ended }) => {
+            Trace { holding: true, held, ended } => {
                 let (text, ended) = (text.to_string(), std::mem::take(ended));
                 held.push(Line { number, depth, text, wrappers: Vec::new(), ended });
             }
