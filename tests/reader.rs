@@ -95,7 +95,7 @@ fn generate(spec: &[u8]) -> bool {
     };
     assert!(!port::files(&language, &files).is_empty());
     if language.obstacle().is_none() {
-        assert!(!flatten::files(&language, &files).is_empty());
+        assert!(!flatten::files(&language, &files, &Default::default()).is_empty());
         assert!(!emit::executable(&language, &files, Profile::Traced).is_empty());
     }
     true
