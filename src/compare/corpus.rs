@@ -1,122 +1,104 @@
-//! The programs that the search goes on from: for each thing that a run can do, the smallest that does it.
-//!
-//! Most faults lie in code that every run passes, so a new branch is not the only new thing. A short
-//! sequence of constructs counts too, and so does running a node again or jumping to another's text.
+//! The programs that the search goes on from: for each feature of a run, the smallest that has it.
 
-use super::grow::Grower;
+use super::dice::Dice;
+use super::events::Deeds;
 use super::tree::Tree;
-use plcc_runtime::internal::console::batch::{Answer, Ending};
-use std::ops::Range;
 
 const FEATURE_BITS: u32 = 18;
+const TOPIC_BITS: u32 = 16;
+/// Below this many nodes, being smaller earns a program no more attention.
+const SMALL: usize = 15;
 
-/// What the search knows of a probe.
-#[derive(Clone, Copy, Default)]
-pub struct Role {
-    /// It starts a method of an alternative such as an expression, and not of a mere part of one.
-    pub is_construct: bool,
-    /// The other language has different code there.
+pub struct Entry {
+    pub tree: Tree,
+    /// What the model printed, if it ran to the end.
+    pub output: Option<String>,
+    /// Whether the run passed code that is different in the other language.
     pub is_suspect: bool,
 }
 
-struct Entry {
-    tree: Tree,
-    /// For how many features it is the smallest.
+struct Record {
+    entry: Entry,
+    /// For how many features it is the smallest. With none left, it is retired.
     titles: usize,
     uses: usize,
 }
 
-pub struct Corpus {
-    roles: Vec<Role>,
-    entries: Vec<Entry>,
-    /// The entries that may still have titles: all of them, and those that pass a suspect probe.
-    pools: [Vec<usize>; 2],
-    /// By the hash of a feature, the size of the entry that has its title, and that entry.
-    holders: Vec<(u32, u32)>,
-    /// For each probe, whether any run has passed it.
-    pub reached: Vec<bool>,
+#[derive(Default)]
+struct Topic {
+    /// How many runs have had it, and how often it has been chosen.
+    attention: usize,
+    records: Vec<usize>,
 }
 
-fn mix(hash: u32, more: u32) -> u32 {
-    (hash.rotate_left(11) ^ more).wrapping_mul(0x9E37_79B1).wrapping_add(0x7F4A_7C15)
+pub struct Corpus {
+    records: Vec<Record>,
+    /// By the top bits of a feature, the size of the record that has its title, and that record.
+    holders: Vec<Option<(u32, u32)>>,
+    topics: Vec<Topic>,
+    /// By the top bits of a topic's hash, its index.
+    topic_indices: Vec<Option<usize>>,
 }
 
 impl Corpus {
-    pub fn new(roles: Vec<Role>) -> Corpus {
-        let (holders, reached) = (vec![(u32::MAX, u32::MAX); 1 << FEATURE_BITS], vec![false; roles.len()]);
-        Corpus { roles, entries: Vec::new(), pools: Default::default(), holders, reached }
+    pub fn new() -> Corpus {
+        let (holders, topic_indices) = (vec![None; 1 << FEATURE_BITS], vec![None; 1 << TOPIC_BITS]);
+        Corpus { records: Vec::new(), holders, topics: Vec::new(), topic_indices }
     }
 
-    /// Keeps the tree if it is the smallest to do something, and says whether it is.
-    pub fn offer(&mut self, tree: &Tree, run: &Answer) -> bool {
-        let (features, is_suspect) = self.features(run);
-        let (size, index, mut titles) = (tree.nodes.len() as u32, self.entries.len(), 0);
-        for feature in features {
+    /// Keeps the entry if it is the smallest with some feature, and says whether it is.
+    pub fn offer(&mut self, size: usize, mut deeds: Deeds, entry: impl FnOnce() -> Entry) -> bool {
+        let (index, mut titles) = (self.records.len(), 0);
+        for feature in deeds.features {
             let holder = &mut self.holders[(feature >> (32 - FEATURE_BITS)) as usize];
-            if size < holder.0 {
-                if let Some(loser) = self.entries.get_mut(holder.1 as usize) {
-                    loser.titles -= 1;
+            if holder.is_none_or(|(least, _)| size < least as usize) {
+                if let Some((_, loser)) = holder.replace((size as u32, index as u32)) {
+                    self.records[loser as usize].titles -= 1;
                 }
-                (*holder, titles) = ((size, index as u32), titles + 1);
+                titles += 1;
+            }
+        }
+        deeds.topics.sort_unstable();
+        deeds.topics.dedup();
+        for hash in deeds.topics {
+            let topic = *self.topic_indices[(hash >> (32 - TOPIC_BITS)) as usize].get_or_insert_with(|| {
+                self.topics.push(Topic::default());
+                self.topics.len() - 1
+            });
+            self.topics[topic].attention += 1;
+            if titles > 0 {
+                self.topics[topic].records.push(index);
             }
         }
         if titles > 0 {
-            self.entries.push(Entry { tree: tree.clone(), titles, uses: 0 });
-            self.pools[..=usize::from(is_suspect)].iter_mut().for_each(|pool| pool.push(index));
+            self.records.push(Record { entry: entry(), titles, uses: 0 });
         }
         titles > 0
     }
 
-    /// Of a few at random, the one that has been used least.
-    pub fn choose(&mut self, grower: &mut Grower) -> Option<Tree> {
-        let drawn = [self.draw(grower)?, self.draw(grower)?];
-        let index = drawn.into_iter().min_by_key(|&it| self.entries[it].uses)?;
-        self.entries[index].uses += 1;
-        Some(self.entries[index].tree.clone())
+    /// Draws a topic that is rare, and then an entry with it that is small, suspect and little used.
+    pub fn choose(&mut self, dice: &mut Dice) -> Option<&Entry> {
+        let topics = [0; 6].map(|_| dice.below(self.topics.len()));
+        let topic = topics.into_iter().min_by_key(|&it| self.topics.get(it).map(|topic| topic.attention))?;
+        self.topics.get_mut(topic)?.attention += 1;
+        let drawn = [0; 4].map(|_| self.draw(topic, dice));
+        let index = drawn.into_iter().flatten().min_by_key(|&it| {
+            let Record { entry, uses, .. } = &self.records[it];
+            let size = entry.tree.nodes.len().max(SMALL) as u64;
+            (*uses as u64 + 10) * size * size * if entry.is_suspect { 1 } else { 10 }
+        })?;
+        self.records[index].uses += 1;
+        Some(&self.records[index].entry)
     }
 
-    fn draw(&mut self, grower: &mut Grower) -> Option<usize> {
+    fn draw(&mut self, topic: usize, dice: &mut Dice) -> Option<usize> {
+        let records = &mut self.topics[topic].records;
         loop {
-            let wants_suspect = !self.pools[1].is_empty() && grower.chance(70);
-            let pool = &mut self.pools[usize::from(wants_suspect)];
-            let at = grower.below(pool.len());
-            if self.entries[*pool.get(at)?].titles > 0 {
-                return Some(pool[at]);
+            let at = dice.below(records.len());
+            if self.records[*records.get(at)?].titles > 0 {
+                return Some(records[at]);
             }
-            pool.swap_remove(at);
+            records.swap_remove(at);
         }
     }
-
-    /// Hashes of what a run did, and whether it passed a suspect probe.
-    fn features(&mut self, run: &Answer) -> (Vec<u32>, bool) {
-        // A run that prints nothing shows nothing, however much it does.
-        let is_telling = run.ending == Ending::Finished && !run.output.is_empty();
-        let (mut features, mut is_suspect) = (Vec::with_capacity(256), false);
-        let (mut last_probe, mut last_node, mut last_events) = (0, 0..0, [0; 2]);
-        let mut times = vec![0u8; 1024];
-        for visit in run.visits() {
-            let Some(role) = self.roles.get(visit.probe) else { continue };
-            let probe = visit.probe as u32 + 1;
-            (self.reached[visit.probe], is_suspect) = (true, is_suspect || role.is_suspect);
-            if is_telling {
-                features.push(mix(mix(1, last_probe), probe));
-            }
-            if is_telling && role.is_construct {
-                let count = &mut times[(mix(probe, visit.node.start as u32) >> 22) as usize];
-                let event = mix(mix(probe, u32::from(*count)), route(&last_node, &visit.node));
-                features.push(mix(event, last_events[0]));
-                features.push(mix(mix(event, last_events[0]), last_events[1]));
-                (*count, last_node, last_events) = (1, visit.node, [event, last_events[0]]);
-            }
-            last_probe = probe;
-        }
-        // Of any other run, only the end is of interest.
-        features.push(mix(mix(2, last_probe), run.ending as u32));
-        (features, is_suspect)
-    }
-}
-
-/// Whether a run went into a node, on to later text, or back to earlier text.
-fn route(from: &Range<usize>, to: &Range<usize>) -> u32 {
-    u32::from(to.start >= from.start) + u32::from(to.start >= from.end)
 }

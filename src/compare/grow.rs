@@ -1,52 +1,21 @@
 //! Makes new subtrees for a place in a candidate: at random, or from fragments of programs that ran.
 
+use super::dice::Dice;
+use super::fragments::Fragments;
 use super::sorts::{Sort, SortId, Sorts};
 use super::tree::{Node, Tree};
-use fastrand::Rng;
-
-const MAX_FRAGMENT_NODES: usize = 24;
-const FRAGMENTS_PER_RULE: usize = 64;
 
 pub struct Grower<'a> {
     pub sorts: &'a Sorts,
-    rng: Rng,
-    /// Subtrees of programs that ran, for each rule. So a rare construct is offered as often as a usual one.
-    fragments: Vec<Vec<Tree>>,
+    pub dice: Dice,
+    pub fragments: Fragments<'a>,
     /// The names that seem to be bound at the place.
-    scope: Vec<Node>,
+    pub scope: Vec<Node>,
 }
 
 impl<'a> Grower<'a> {
     pub fn new(sorts: &'a Sorts, seed: u64) -> Grower<'a> {
-        let fragments = vec![Vec::new(); sorts.rules.len()];
-        Grower { sorts, rng: Rng::with_seed(seed), fragments, scope: Vec::new() }
-    }
-
-    /// A number below `bound`. It does not depend on the width of `usize`.
-    pub fn below(&mut self, bound: usize) -> usize {
-        ((u64::from(self.rng.u32(..)) * bound as u64) >> 32) as usize
-    }
-
-    pub fn chance(&mut self, percent: usize) -> bool {
-        self.below(100) < percent
-    }
-
-    pub fn pick<T: Copy>(&mut self, from: &[T]) -> Option<T> {
-        from.get(self.below(from.len())).copied()
-    }
-
-    /// Keeps fragments of a tree that ran.
-    pub fn learn(&mut self, tree: &Tree) {
-        for (at, node) in tree.nodes.iter().enumerate() {
-            if node.size <= MAX_FRAGMENT_NODES && matches!(self.sorts.all[node.sort], Sort::Choice(_)) {
-                let (fragment, slot) = (Tree::of(tree.subtree(at)), self.below(4 * FRAGMENTS_PER_RULE));
-                match &mut self.fragments[node.choice] {
-                    known if known.len() < FRAGMENTS_PER_RULE => known.push(fragment),
-                    known if slot < FRAGMENTS_PER_RULE => known[slot] = fragment,
-                    _ => {}
-                }
-            }
-        }
+        Grower { sorts, dice: Dice::new(seed), fragments: Fragments::new(sorts), scope: Vec::new() }
     }
 
     /// Says where the next subtrees will go: before the node at `place`, or instead of it.
@@ -67,28 +36,29 @@ impl<'a> Grower<'a> {
     /// The index of a word for a token of `sort`.
     pub fn word(&mut self, sort: SortId, host: &Tree) -> usize {
         let Some(words) = self.sorts.words(sort) else { return 0 };
-        let (in_scope, in_host, is_common) = if words.are_names { (70, 55, 65) } else { (0, 10, 90) };
-        let scope = self.below(self.scope.len());
-        if let Some(&name) = self.scope.get(scope).filter(|it| it.sort == sort)
-            && self.chance(in_scope)
+        let (in_scope, in_host, is_common) = if words.are_names { (60, 55, 80) } else { (0, 10, 94) };
+        if let Some(name) = self.dice.pick(&self.scope).filter(|it| it.sort == sort)
+            && self.dice.chance(in_scope)
         {
             return name.choice;
         }
-        if self.chance(in_host)
-            && let Some(at) = self.pick(&host.find(sort, 0..host.nodes.len()))
+        if self.dice.chance(in_host)
+            && let Some(at) = self.dice.pick(&host.find(sort, 0..host.nodes.len()))
         {
             return host.nodes[at].choice;
         }
-        let count = if self.chance(is_common) { words.common } else { words.texts.len() };
-        self.below(count)
+        let count = if self.dice.chance(is_common) { words.common } else { words.texts.len() };
+        self.dice.below(count)
     }
 
     /// A fragment as it was learned.
     pub fn fragment(&mut self, sort: SortId) -> Option<Tree> {
-        let Sort::Choice(rules) = &self.sorts.all[sort] else { return None };
-        let rule = self.pick(rules)?;
-        let index = self.below(self.fragments[rule].len());
-        self.fragments[rule].get(index).cloned()
+        self.fragments.subtree(sort, &mut self.dice)
+    }
+
+    /// A variable that is in scope.
+    pub fn variable(&mut self, sort: SortId) -> Option<Tree> {
+        self.sorts.variable(sort, self.dice.pick(&self.scope)?)
     }
 
     /// Fits a subtree from elsewhere to the place. Mostly, its free variables become names in scope.
@@ -98,13 +68,23 @@ impl<'a> Grower<'a> {
             let node = subtree.nodes[at];
             if self.sorts.is_name(&node) {
                 let is_free = self.sorts.is_variable(&subtree.nodes, at) && !self.scope.contains(&node);
-                if !seen.contains(&node) && self.chance(if is_free { 85 } else { 40 }) {
+                if !seen.contains(&node) && self.dice.chance(if is_free { 85 } else { 40 }) {
                     subtree.rename(node, self.word(node.sort, host));
                 }
                 seen.push(subtree.nodes[at]);
-            } else if self.sorts.words(node.sort).is_some() && self.chance(40) {
-                // Where constants differ, a mix-up shows.
+            } else if self.sorts.words(node.sort).is_some() && self.dice.chance(40) {
                 subtree.nodes[at].choice = self.word(node.sort, host);
+            }
+        }
+        // A variable in place of a constant ties the subtree to its new place.
+        if self.dice.chance(40) {
+            let is_leaf =
+                |&at: &usize| subtree.nodes[at].size <= 2 && self.sorts.is_expression(subtree.nodes[at].sort);
+            let leaves: Vec<usize> = (1..subtree.nodes.len()).filter(is_leaf).collect();
+            if let Some(leaf) = self.dice.pick(&leaves)
+                && let Some(variable) = self.variable(subtree.nodes[leaf].sort)
+            {
+                subtree.replace(leaf, &variable.nodes);
             }
         }
         subtree
@@ -112,14 +92,17 @@ impl<'a> Grower<'a> {
 
     /// A copy of one of the host's subtrees, perhaps with a word changed.
     pub fn copy(&mut self, sort: SortId, host: &Tree) -> Option<Tree> {
-        let copy = Tree::of(host.subtree(self.pick(&host.find(sort, 0..host.nodes.len()))?));
-        Some(self.vary(copy, host))
+        let all = host.find(sort, 0..host.nodes.len());
+        // Most subtrees are a lone word, which is easily come by in other ways.
+        let at =
+            self.dice.pick(&all).filter(|&it| host.nodes[it].size > 2).or_else(|| self.dice.pick(&all))?;
+        Some(self.vary(Tree::of(host.subtree(at)), host))
     }
 
     pub fn vary(&mut self, mut subtree: Tree, host: &Tree) -> Tree {
         for node in &mut subtree.nodes {
             if let Some(words) = self.sorts.words(node.sort)
-                && self.chance(if words.are_names { 5 } else { 50 })
+                && self.dice.chance(if words.are_names { 5 } else { 50 })
             {
                 node.choice = self.word(node.sort, host);
             }
@@ -142,11 +125,11 @@ impl<'a> Grower<'a> {
     }
 
     fn spare_tokens(&mut self) -> usize {
-        self.pick(&[0, 0, 3, 5, 7, 9, 12, 20]).unwrap_or(0)
+        self.dice.pick(&[0, 0, 3, 5, 7, 9, 12, 20]).unwrap_or(0)
     }
 
     fn grow(&mut self, sort: SortId, spare: usize, host: &Tree, out: &mut Tree) {
-        let known = match self.below(100) {
+        let known = match self.dice.below(100) {
             0..25 => self.copy(sort, host),
             25..60 if spare > 0 => self.fragment(sort).map(|fragment| self.adapt(fragment, host)),
             _ => None,
@@ -165,11 +148,11 @@ impl<'a> Grower<'a> {
             Sort::Choice(rules) => {
                 let fitting: Vec<usize> =
                     rules.iter().copied().filter(|&it| sorts.rules[it].cost <= spare).collect();
-                let rule = self.pick(&fitting).unwrap_or(0);
+                let rule = self.dice.pick(&fitting).unwrap_or(0);
                 (rule, sorts.rules[rule].children().collect(), spare - sorts.rules[rule].cost)
             }
             Sort::List(list) => {
-                let wanted = self.pick(&[0, 1, 1, 1, 2, 2, 3]).unwrap_or(0);
+                let wanted = self.dice.pick(&[0, 1, 1, 1, 2, 2, 3]).unwrap_or(0);
                 let count = wanted.min(spare).min(list.most).max(list.least);
                 (0, vec![list.element; count], spare.saturating_sub(count))
             }
@@ -179,7 +162,7 @@ impl<'a> Grower<'a> {
             self.scope.push(out.nodes[at]);
         }
         for &child in &children {
-            let share = if children.len() == 1 { spare } else { self.below(spare + 1) };
+            let share = if children.len() == 1 { spare } else { self.dice.below(spare + 1) };
             self.grow(child, share, host, out);
         }
         out.close(at);

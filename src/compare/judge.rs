@@ -70,7 +70,7 @@ impl Judge {
         Judge { model: Runner::new(model), other: Runner::new(other) }
     }
 
-    /// Both interpreters work at once. One that the other language does not finish may only be slower.
+    /// Both interpreters work at once. There may be fewer runs than candidates, if one hangs.
     pub fn run(&mut self, candidates: &[&str], limits: Limits) -> Result<Vec<Runs>> {
         self.model.send(candidates, limits)?;
         self.other.send(candidates, limits)?;
@@ -84,7 +84,7 @@ impl Judge {
     pub fn confirm(&mut self, candidate: &str, mut runs: Runs, limits: Limits) -> Result<Option<Difference>> {
         let lenient = Limits { steps: limits.steps * LENIENCE, ..limits };
         if runs.other.ending == Ending::Limited && !runs.other.message.is_empty() {
-            runs.other = self.other.run(&[candidate], lenient)?.remove(0);
+            runs.other = self.other.run(candidate, lenient)?;
         }
         if runs.difference().is_none() {
             return Ok(None);
@@ -98,7 +98,7 @@ impl Judge {
         let runs = self.run_afresh(candidate, [FINAL; 2])?;
         for _ in 0..REPEATS {
             self.model.restart();
-            if !looks_alike(&self.model.run(&[candidate], FINAL)?[0], &runs.model) {
+            if !looks_alike(&self.model.run(candidate, FINAL)?, &runs.model) {
                 return Ok(None);
             }
         }
@@ -108,7 +108,7 @@ impl Judge {
     fn run_afresh(&mut self, candidate: &str, limits: [Limits; 2]) -> Result<Runs> {
         self.model.restart();
         self.other.restart();
-        let model = self.model.run(&[candidate], limits[0])?.remove(0);
-        Ok(Runs { model, other: self.other.run(&[candidate], limits[1])?.remove(0) })
+        let model = self.model.run(candidate, limits[0])?;
+        Ok(Runs { model, other: self.other.run(candidate, limits[1])? })
     }
 }

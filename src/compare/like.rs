@@ -68,9 +68,7 @@ impl Model {
         effort: &Effort,
     ) -> Result<bool> {
         // A search ignores a program that its model does not finish, and the finding may be one.
-        let run = super::runner::Runner::new(&self.executable)
-            .run(&[&finding.program], super::judge::FINAL)?
-            .remove(0);
+        let run = super::runner::Runner::new(&self.executable).run(&finding.program, super::judge::FINAL)?;
         Ok((&run.output, run.ending) == (&finding.other.output, finding.other.ending)
             && self.compare(other, executable, effort, &|_| ())?.finding.is_none())
     }

@@ -1,7 +1,11 @@
 //! Searches for a program on which a language differs from its model. `docs/compare.md` says how.
 
+mod breeder;
 mod corpus;
+mod dice;
+mod events;
 mod finding;
+mod fragments;
 mod grow;
 mod judge;
 pub mod like;
@@ -11,6 +15,7 @@ pub mod page;
 mod runner;
 mod search;
 mod shrink;
+mod simplify;
 mod sorts;
 mod text;
 mod tree;
@@ -97,12 +102,12 @@ impl Model {
         effort: &Effort,
         show: &dyn Fn(Progress),
     ) -> Result<Report> {
-        let roles = self.outline.roles(&outline(&other.origin)?);
+        let probes = self.outline.probes_against(&outline(&other.origin)?, &self.sorts);
         let syntax = analyse(&self.origin, Depth::Syntax)?.0.syntax();
         let mut search =
-            Search::new(&self.sorts, syntax, Judge::new(&self.executable, executable), roles, effort, show);
+            Search::new(&self.sorts, syntax, Judge::new(&self.executable, executable), probes, effort, show);
         search.run(&self.seeds)?;
-        let (unreached_rules, unreached_code) = self.unreached(&search.ran, &search.corpus.reached);
+        let (unreached_rules, unreached_code) = self.unreached(&search.breeder.ran, &search.breeder.reached);
         let finding = search.finding.map(|(_, program, runs)| Finding {
             program,
             model: runs.model,

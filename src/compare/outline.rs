@@ -1,15 +1,18 @@
 //! What a search needs to know of a language's text: its grammar, and the code behind its probes.
 
-use super::corpus::Role;
+use super::events::Probes;
+use super::sorts::Sorts;
 use plcc_generator::Language;
 use plcc_generator::files::Files;
-use plcc_generator::grammar::{Form, Symbol};
+use plcc_generator::grammar::{Form, ProductionId, Symbol};
 use plcc_generator::plan;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Outline {
     /// Each token and rule: what it means to a parser, and its line.
     grammar: Vec<(String, String)>,
+    /// By their classes.
+    constructs: BTreeMap<String, ProductionId>,
     /// By their numbers.
     pub probes: Vec<Probe>,
     /// The code of each class's methods, with no spaces.
@@ -21,7 +24,6 @@ pub struct Probe {
     pub method: String,
     /// Its file and line.
     pub place: String,
-    is_construct: bool,
 }
 
 impl Outline {
@@ -32,36 +34,37 @@ impl Outline {
             let items = nonterminal.productions.iter().flat_map(|&it| &grammar.productions[it].items);
             nonterminal.form == Form::Choice && items.into_iter().any(|item| item.field.is_some())
         });
-        let constructs: BTreeSet<&str> = constructs
-            .flat_map(|it| &it.productions)
-            .map(|&it| grammar.productions[it].class.as_str())
-            .collect();
+        let constructs =
+            constructs.flat_map(|it| &it.productions).map(|&id| (grammar.productions[id].class.clone(), id));
         let (mut probes, mut methods) = (Vec::new(), BTreeMap::<_, String>::new());
         for plan::Probe { class, method, place } in plan::probes(language) {
             methods
                 .entry((class.clone(), method.clone()))
                 .or_default()
                 .extend(files.text(place).split_whitespace());
-            let is_construct = constructs.contains(class.as_str());
-            probes.push(Probe { class, method, place: files.describe(place), is_construct });
+            probes.push(Probe { class, method, place: files.describe(place) });
         }
-        Outline { grammar: grammar_lines(language, files), probes, methods }
+        Outline { grammar: grammar_lines(language, files), constructs: constructs.collect(), probes, methods }
     }
 
-    /// The role of each probe in a search against `other`.
-    pub fn roles(&self, other: &Outline) -> Vec<Role> {
+    /// What the probes mean in a search against `other`.
+    pub fn probes_against(&self, other: &Outline, sorts: &Sorts) -> Probes {
         let added = other
             .methods
             .keys()
             .filter(|key| !self.methods.contains_key(key) && !key.1.starts_with("super_"));
         let extended: BTreeSet<&String> = added.map(|(class, _)| class).collect();
-        let role = |probe: &Probe| {
+        let is_suspect = |probe: &Probe| {
             let key = (probe.class.clone(), probe.method.clone());
-            let is_suspect =
-                self.methods.get(&key) != other.methods.get(&key) || extended.contains(&probe.class);
-            Role { is_construct: probe.is_construct, is_suspect }
+            self.methods.get(&key) != other.methods.get(&key) || extended.contains(&probe.class)
         };
-        self.probes.iter().map(role).collect()
+        let rule_of = |probe: &Probe| {
+            let production = *self.constructs.get(&probe.class)?;
+            sorts.rules.iter().position(|rule| rule.production == Some(production))
+        };
+        let rules: Vec<Option<usize>> = self.probes.iter().map(rule_of).collect();
+        let constructs = (0..sorts.rules.len()).map(|rule| rules.contains(&Some(rule))).collect();
+        Probes { rules, are_suspect: self.probes.iter().map(is_suspect).collect(), constructs }
     }
 
     /// The lines of this grammar that `other` has nothing like.

@@ -48,9 +48,9 @@ impl Runner {
         self.process = None;
     }
 
-    pub fn run(&mut self, candidates: &[&str], limits: Limits) -> Result<Vec<Answer>> {
-        self.send(candidates, limits)?;
-        self.receive(candidates, limits)
+    pub fn run(&mut self, candidate: &str, limits: Limits) -> Result<Answer> {
+        self.send(&[candidate], limits)?;
+        Ok(self.receive(&[candidate], limits)?.remove(0))
     }
 
     /// Starts the work, and does not wait for it.
@@ -65,10 +65,11 @@ impl Runner {
         Ok(())
     }
 
-    /// An answer for each of the candidates that were sent.
+    /// An answer for each of the candidates that were sent. They end early after one that hangs, or if
+    /// they are very slow, so that the caller can look at its budget.
     pub fn receive(&mut self, candidates: &[&str], limits: Limits) -> Result<Vec<Answer>> {
         let (mut answers, mut sent) = (Vec::with_capacity(candidates.len()), candidates.len());
-        let mut is_seeking_culprit = false;
+        let (mut is_seeking_culprit, began) = (false, Instant::now());
         loop {
             let (reply, stop) = self.process.as_mut().context("nothing was sent")?.read(limits.patience);
             let (reply, before) = (String::from_utf8_lossy(&reply), answers.len());
@@ -86,13 +87,14 @@ impl Runner {
                 Stop::Exited(_) if last_says_why => {}
                 // The answers that the process had not written yet are lost, so any candidate may be to blame.
                 Stop::Killed(_) | Stop::Stuck if sent > 1 => is_seeking_culprit = true,
+                Stop::Stuck => return Ok([answers, vec![stop.answer(rest)]].concat()),
                 stop => {
                     answers.push(stop.answer(rest));
                     is_seeking_culprit = false;
                 }
             }
             let waiting = &candidates[answers.len()..];
-            if waiting.is_empty() {
+            if waiting.is_empty() || !answers.is_empty() && began.elapsed() > 10 * limits.patience {
                 return Ok(answers);
             }
             sent = if is_seeking_culprit { 1 } else { waiting.len() };

@@ -23,10 +23,19 @@ impl Candidate {
         Candidate { tree, text, starts }
     }
 
-    /// The nodes that start at a line and column.
-    pub fn nodes_at(&self, (line, column): (usize, usize)) -> Vec<usize> {
+    /// The node of `rule` that starts at an offset.
+    pub fn node(&self, offset: usize, rule: usize, sorts: &Sorts) -> Option<usize> {
+        let first = self.starts.partition_point(|&start| start < offset);
+        let mut there = (first..self.starts.len()).take_while(|&at| self.starts[at] == offset);
+        there.find(|&at| {
+            (self.tree.nodes[at].sort, self.tree.nodes[at].choice) == (sorts.rules[rule].sort, rule)
+        })
+    }
+
+    /// The outermost node that starts at a line and column.
+    pub fn node_at(&self, (line, column): (usize, usize)) -> Option<usize> {
         let before: usize = self.text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-        (1..self.starts.len()).filter(|&at| self.starts[at] + 1 == before + column).collect()
+        (1..self.starts.len()).find(|&at| self.starts[at] + 1 == before + column)
     }
 }
 

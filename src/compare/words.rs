@@ -5,10 +5,12 @@ use plcc_generator::files::Files;
 use plcc_runtime::internal::{Cursor, END, Syntax, TextInput, TokenId};
 use std::rc::Rc;
 
-/// Offered to every token, plainest first. So few names keep most variables bound.
-const COMMON: &str = r#"x y z f g X Y Z F G 1 2 3 0 4 5 7 9 "a" "b" "" 'a' 'b' 'a 'b"#;
-const RARE: &str = r#"h 10 -1 1.5 0.1 100 256 "ab" "\n" 2147483648 4611686018427387904 9223372036854775807
+/// Offered to every token, plainest first.
+const COMMON: &str = r#"x y z f X Y Z F 1 2 3 0 4 5 6 7 8 9 "a" "b" "" 'a' 'b' 'a 'b"#;
+const RARE: &str = r#"g h 10 -1 1.5 0.1 100 256 "ab" "\n" 2147483648 4611686018427387904 9223372036854775807
     9223372036854775808"#;
+/// With so few, most variables are bound, and one often hides another.
+const NAMES: usize = 4;
 
 #[derive(Clone, Default)]
 pub struct Words {
@@ -56,8 +58,9 @@ pub fn vocabulary(language: &Language, files: &Files) -> Vec<Words> {
     };
     COMMON.split(' ').for_each(|text| offer(&mut all, text));
     for words in &mut all {
+        words.are_names = words.texts.len() > 1 && words.texts[0].starts_with(char::is_alphabetic);
+        words.texts.truncate(if words.are_names { NAMES } else { usize::MAX });
         words.common = words.texts.len();
-        words.are_names = words.common > 1 && words.texts[0].starts_with(char::is_alphabetic);
     }
     for (token, sample) in language.scanner.samples.iter().enumerate() {
         if all[token].common > 1 {
