@@ -118,11 +118,18 @@ impl Album {
         }
     }
 
-    /// What a frame itself binds a name to.
-    pub fn lookup(&self, id: usize, name: &str) -> Option<Part> {
-        match &self.things[id] {
-            Thing::Frame(env) => env.lookup(name).map(|binding| Part::Val(binding.val)),
-            _ => self.bindings(id, usize::MAX).into_iter().find(|it| it.0 == name).map(|it| it.1),
+    /// The frame in which a lookup finds a name.
+    pub fn frame_that_binds(&mut self, env: &Part, name: &str) -> Option<usize> {
+        let mut frame = self.frame_id(env)?;
+        loop {
+            let binds = match &self.things[frame] {
+                Thing::Frame(env) => env.lookup(name).is_some(),
+                _ => self.bindings(frame, usize::MAX).iter().any(|(bound, _)| bound == name),
+            };
+            if binds {
+                return Some(frame);
+            }
+            frame = self.parent(frame)?;
         }
     }
 

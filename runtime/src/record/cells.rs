@@ -4,49 +4,37 @@
 //! trace shows it from the start. So the binding gets a number first, and the reference takes that
 //! number over once it is made.
 
-use super::Part;
-use super::album::Album;
 use crate::Val;
 use std::collections::HashMap;
 
-/// A binding that holds its value directly: the key of its frame's bindings, its name, and the
-/// value's word. Binding the name to another value makes another reference.
-type Unmade = (usize, String, isize);
-
 #[derive(Default)]
 pub(super) struct Cells {
-    /// With the number, and the id of a frame that has the binding.
-    unmade: HashMap<Unmade, (usize, usize)>,
+    /// By the key of a frame's bindings, a name, and the word of the value that it was bound to.
+    /// Binding the name to another value makes another reference.
+    unmade: HashMap<(usize, String, isize), usize>,
     /// By word. Holding each keeps its address from being used again.
     made: HashMap<isize, (usize, Val)>,
     count: usize,
 }
 
+fn next(count: &mut usize) -> usize {
+    *count += 1;
+    *count
+}
+
 impl Cells {
-    pub fn of_binding(&mut self, album: &Album, frame: usize, name: &str, val: &Val) -> usize {
-        let binding = (album.bindings_key(frame), name.to_owned(), val.word());
-        let (number, _) = self.unmade.entry(binding).or_insert_with(|| {
-            self.count += 1;
-            (self.count, frame)
-        });
-        *number
+    pub fn of_binding(&mut self, bindings: usize, name: &str, val: &Val) -> usize {
+        *self.unmade.entry((bindings, name.to_owned(), val.word())).or_insert_with(|| next(&mut self.count))
     }
 
-    pub fn of_cell(&mut self, album: &Album, cell: &Val) -> usize {
-        if let Some((number, _)) = self.made.get(&cell.word()) {
-            return *number;
+    pub fn of_cell(&mut self, cell: &Val) -> usize {
+        self.made.entry(cell.word()).or_insert_with(|| (next(&mut self.count), cell.clone())).0
+    }
+
+    /// Notes that a binding, which held `val`, now holds it through `cell`.
+    pub fn note_made(&mut self, bindings: usize, name: &str, val: &Val, cell: &Val) {
+        if let Some(number) = self.unmade.remove(&(bindings, name.to_owned(), val.word())) {
+            self.made.insert(cell.word(), (number, cell.clone()));
         }
-        let holds_cell = |frame: usize, name: &str| matches!(album.lookup(frame, name), Some(Part::Val(val)) if val == *cell);
-        let owners = self.unmade.iter().filter(|((_, name, _), (_, frame))| holds_cell(*frame, name));
-        let owner = owners.max_by_key(|(_, (number, _))| *number).map(|(binding, _)| binding.clone());
-        let number = owner
-            .and_then(|binding| self.unmade.remove(&binding))
-            .map(|(number, _)| number)
-            .unwrap_or_else(|| {
-                self.count += 1;
-                self.count
-            });
-        self.made.insert(cell.word(), (number, cell.clone()));
-        number
     }
 }

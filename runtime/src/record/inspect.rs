@@ -39,7 +39,7 @@ inspect! {
     [] Bindings: |bindings| map(bindings.iter().map(|binding| (binding.id, binding.val.part())));
     [T: Inspect + ?Sized] &T: |it| T::part(it);
     [T: Inspect] Node<T>: |node| T::part(node);
-    [T: Inspect] Option<T>: |it| it.as_ref().map_or_else(|| Part::Text("none".to_owned()), T::part);
+    [T: Inspect] Option<T>: |it| it.as_ref().map_or(Part::Absent, T::part);
     [T: Inspect] Var<T>: |var| Part::Var(Box::new(var.read(T::part)));
     [T: Inspect] std::cell::RefCell<T>: |cell| Part::Var(Box::new(cell.try_borrow().map_or(Part::Hidden, |it| it.part())));
     [T: Inspect + 'static] Shared<T>: |shared| pointer(shared.clone(), T::part);

@@ -16,6 +16,8 @@ const MAX_NESTING: usize = 3;
 pub enum Part {
     /// Nothing that can be shown.
     Hidden,
+    /// A `None`. A field shows it, and a result does not.
+    Absent,
     /// Plain text.
     Text(String),
     /// A node of the program.

@@ -42,7 +42,7 @@ impl Row {
 #[derive(Default)]
 pub(super) struct Painter {
     pub album: Album,
-    cells: Cells,
+    pub cells: Cells,
     /// Every state that any box has been in.
     pub states: json::Table,
 }
@@ -94,7 +94,7 @@ impl Painter {
             && let Some(record) = self.album.record(part).filter(|it| it.is_cell)
         {
             let contents = record.fields.first().and_then(|(_, _, part)| self.plain_row(part));
-            let reference = Some(self.cells.of_cell(&self.album, cell));
+            let reference = Some(self.cells.of_cell(cell));
             return Some(Row { reference, ..contents.unwrap_or_default() });
         }
         match part {
@@ -112,6 +112,7 @@ impl Painter {
                 let text = if target.is_some() { "" } else { "empty" };
                 return Some(Row { text: text.to_owned(), target, ..Row::default() });
             }
+            Part::Absent => "none".to_owned(),
             Part::Text(text) => text.clone(),
             Part::Code(span) => clipped_to(MAX_CODE, span),
             Part::Val(val) => self.album.record(part).map_or_else(|| clipped(val), |it| it.text.clone()),
@@ -174,7 +175,7 @@ impl Painter {
                 && !remarks.holds_types
                 && self.album.lacks_reference(val)
             {
-                row.reference = Some(self.cells.of_binding(&self.album, frame, &name, val));
+                row.reference = Some(self.cells.of_binding(self.album.bindings_key(frame), &name, val));
             }
             rows.push(Row { is_plumbing: remarks.plumbing.contains(&name), name, ..row });
         }
@@ -197,7 +198,9 @@ impl Painter {
             }
             Part::Record(record) if name.is_empty() || self.album.deserves_box(record, true) => {
                 for (field, role, item) in &record.fields {
-                    self.add_fields(&dotted(field), item, is_plumbing || *role == Role::Plumbing, rows);
+                    let only_wraps = record.fields.len() == 1 && *field == "0";
+                    let name = if only_wraps { name.to_owned() } else { dotted(field) };
+                    self.add_fields(&name, item, is_plumbing || *role == Role::Plumbing, rows);
                 }
             }
             _ => rows.extend(self.row(part).map(|row| Row { name: name.to_owned(), is_plumbing, ..row })),

@@ -5,7 +5,7 @@ use super::pending::{Links, State};
 use super::picture::{Painter, Picture};
 use super::step::{Step, whole_sources};
 use super::{Call, Part, json};
-use crate::{Env, Error, Result, Span, Symbol, fail, output};
+use crate::{Env, Error, Result, Span, Symbol, Val, fail, output};
 use std::path::PathBuf;
 
 const FORMAT: u32 = 2;
@@ -160,12 +160,16 @@ impl Recorder {
     }
 
     pub fn looked_up(&mut self, env: &Part, name: Symbol) {
-        let (Some(open), album) = (self.open.last_mut(), &mut self.painter.album) else { return };
-        let mut frame = album.frame_id(env);
-        while let Some(id) = frame.filter(|&id| album.lookup(id, name.text()).is_none()) {
-            frame = album.parent(id);
+        if let Some(open) = self.open.last_mut() {
+            open.found = self.painter.album.frame_that_binds(env, name.text()).map(|frame| (frame, name));
         }
-        open.found = frame.map(|id| (id, name));
+    }
+
+    pub fn reference_made(&mut self, env: &Part, name: Symbol, val: &Val, reference: &Val) {
+        let Painter { album, cells, .. } = &mut self.painter;
+        if let Some(frame) = album.frame_that_binds(env, name.text()) {
+            cells.note_made(album.bindings_key(frame), name.text(), val, reference);
+        }
     }
 
     pub fn remarks(&mut self, env: &Part) -> Option<&mut Remarks> {
@@ -210,7 +214,7 @@ impl Recorder {
         let (mut picture, mut boxes) = (Picture::default(), Vec::new());
         picture.include(env);
         picture.develop(&mut self.painter, &mut boxes);
-        let value = self.painter.row(&value);
+        let value = self.painter.row(&value).filter(|_| !matches!(value, Part::Absent));
         picture.include(value.as_ref().and_then(|row| row.target));
         picture.develop(&mut self.painter, &mut boxes);
         let callers = self.open.iter().rev().take(CALLS_SEARCHED).filter_map(|open| open.env);

@@ -1,6 +1,6 @@
 //! `crate::references` for a traced build, in which each use of a variable is recorded as a lookup.
 
-use super::{Inspect, looked_up};
+use super::{Inspect, looked_up, while_on};
 use crate::references::{self, Store};
 use crate::{Name, Result, Val};
 
@@ -11,8 +11,12 @@ pub fn denoted<E: Store + Inspect>(
     is_ref: fn(&Val) -> bool,
     new_ref: fn(Val) -> Val,
 ) -> Result<Val> {
-    looked_up(|| env.part(), id.symbol());
-    references::denoted(env, id, is_ref, new_ref)
+    let name = id.symbol();
+    looked_up(|| env.part(), name);
+    let stored = E::load(env, &id)?;
+    let reference = references::denoted(env, id, is_ref, new_ref)?;
+    while_on(|recorder| recorder.reference_made(&env.part(), name, &stored, &reference));
+    Ok(reference)
 }
 
 /// See [`references::read`].
