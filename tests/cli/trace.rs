@@ -44,22 +44,70 @@ fn each_step_has_a_frame_as_it_was_then() {
     assert_eq!(shown.collect::<String>(), "--1112");
 }
 
-#[test]
-fn references_thunks_and_objects_get_boxes() {
-    let cases = [
-        ("NEED", "let a = 1 in .proc(p, q) +(p, q)(a, add1(a))", ["ValRef", "ThunkRef"]),
-        ("OBJ", "let it = new class field f end in <it>f", ["ObjectVal", "ClassVal"]),
-    ];
-    for (language, program, kinds) in cases {
-        let boxes = record(language, program)["boxes"].to_string();
-        kinds.iter().for_each(|kind| assert_has(&boxes, kind));
-    }
+fn text(language: &str, program: &str) -> String {
+    Folder::new().run(&["trace", language, "-e", program]).ok()
 }
 
 #[test]
-fn another_representation_is_shown_as_frames() {
-    let folder = Folder::with("grammar", "%extends V3\n%\n%\n#include Env/datatype\n");
-    assert_has(&folder.run(&["trace", "-e", "let a = 1 in let b = 2 in a"]).ok(), "E2{b=2} → E1{a=1} → E0{}");
+fn a_variable_keeps_one_reference_from_the_start_and_an_alias_shares_it() {
+    let shown = text("NEED", "let a = 1 b = 1 in .proc(p, q) {q; set p = 5; q}(a, add1(b))");
+    assert_has(&shown, "in E1{a=r1[1], b=r2[1]} → E0{}");
+    assert_has(&shown, "E2{p=r1[1], q=thunk(not forced)} → E1{a=r1[1], b=r2[1]}");
+    assert_has(&shown, "E2{p=r1[5], q=thunk(forced: 2)} → E1{a=r1[5], b=r2[1]}");
+}
+
+#[test]
+fn frames_have_labels_and_plumbing_is_hidden_unless_asked_for() {
+    let program = "define box = class field f method get = proc() f end  .<new box>get()";
+    let shown = text("OBJ", program);
+    assert_has(&shown, "fields of box{f=r");
+    assert!(!shown.contains("self") && shown.lines().all(|line| line.chars().count() <= 120), "{shown}");
+    assert_has(&Folder::new().run(&["trace", "OBJ", "--plumbing", "-e", program]).ok(), "super=");
+}
+
+#[test]
+fn a_continuation_grows_and_shrinks_unless_calls_are_in_tail_position() {
+    let lengths_at_calls = |program: &str| {
+        let shown = text("HANDLER", program);
+        let lines: Vec<&str> = shown.lines().collect();
+        let at_calls = lines.windows(2).filter(|pair| pair[0].contains("│ if n then"));
+        assert!(lines[lines.len() - 2].ends_with("pending: halt"), "{shown}");
+        at_calls.map(|pair| pair[1].split('◂').count()).collect::<Vec<_>>()
+    };
+    assert_eq!(lengths_at_calls("letrec f = proc(n) if n then add1(.f(sub1(n))) else 0 in .f(2)"), [1, 3, 5]);
+    assert_eq!(lengths_at_calls("letrec f = proc(n) if n then .f(sub1(n)) else 0 in .f(2)"), [1, 1, 1]);
+}
+
+#[test]
+fn a_trace_of_format_2_opens_whole() {
+    let (folder, saved) = (Folder::new(), format!("{ROOT}/tests/saved/trace-format-2.json"));
+    insta::assert_snapshot!(folder.run(&["trace", "--load", &saved]).ok());
+    let json = |text: String| serde_json::from_str::<Value>(&text).unwrap();
+    assert_eq!(json(folder.run(&["trace", "--load", &saved, "--json"]).ok()), json(folder.read(&saved)));
+}
+
+#[test]
+fn handlers_are_listed_with_the_continuation_that_each_returns_to() {
+    let shown = text("HANDLER", "add1(catch oops = handler(n) n in throw oops(4))");
+    assert_has(&shown, "handlers: oops: handler(n) n   pending: halt ◂ apply add1 ◂ operands (□)");
+}
+
+#[test]
+fn another_representation_has_frames_closures_and_references() {
+    let folder = Folder::with("grammar", "%extends REF\n%\n%\n#include Env/flat\n");
+    let program = "let a = 1 in let f = proc(p) set p = 2 in .f(a)";
+    assert_has(&folder.run(&["trace", "-e", program]).ok(), "E3{p=r1[1]} → E1{a=r1[1]} → E0{}");
+    folder.run(&["trace", "-e", program, "--svg", "picture.svg"]).ok();
+    assert_has(&folder.read("picture.svg"), r#"class="arrow captures" data-from="2" data-to="1""#);
+}
+
+#[test]
+fn notation_that_means_nothing_where_it_stands_is_refused() {
+    let folder = Folder::with(
+        "grammar",
+        "%extends V4\n%\n%\nBox\n%%%\nstruct Box { #[trace(plumbign)] lid: Val }\n%%%\n",
+    );
+    assert_has(&folder.run(&["check"]).fails_with("means nothing on a field").err, "`#[trace(plumbing)]`");
 }
 
 #[test]
@@ -90,6 +138,10 @@ fn a_damaged_or_newer_trace_is_refused() {
     trace["steps"][0]["boxes"][0] = 99.into();
     folder.write("damaged", trace.to_string());
     folder.run(&["trace", "--load", "damaged"]).fails_with("step 1 refers to something");
+    trace["steps"][0]["boxes"][0] = 0.into();
+    trace["links"] = serde_json::json!([{ "text": "endless", "pending": 0 }]);
+    folder.write("circular", trace.to_string());
+    folder.run(&["trace", "--load", "circular"]).fails_with("link 0 does not lead to an earlier one");
     folder.write("newer", r#"{"format": 99}"#);
     folder.run(&["trace", "--load", "newer"]).fails_with("upgrade plcc-rs");
 }

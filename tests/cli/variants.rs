@@ -28,3 +28,26 @@ fn a_shared_ancestor_counts_once() {
     let folder = Folder::with("grammar", "%extends REF\n%extends LIST\n");
     assert_eq!(folder.eval(".", "let a = [] in {.proc(p) set p = add(1, p)(a); a}").ok(), "[1]\n");
 }
+
+#[test]
+fn from_set_on_a_lookup_gives_the_value_in_any_representation() {
+    let spec = r#"%extends REF
+token PEEK 'peek'
+%
+<exp>:PeekExp ::= PEEK <VAR>
+%
+PeekExp
+%%%
+fn eval(&self, env: &Env) -> Result<Val> {
+    let tried = env.try_apply_env(self.var.text()).unwrap_or_default();
+    Ok(Val::from(env.apply_env(self.var)?.int()? + env.value_of("a")?.int()? + tried.int()?))
+}
+%%%
+"#;
+    let folder = Folder::new();
+    for representation in ["linked", "datatype"] {
+        folder.write(representation, format!("{spec}#include Env/{representation}\n"));
+        let program = "let a = 1 in peek a  let a = 1 in {.proc(p) .proc(q) set q = 2(p)(a); peek a}";
+        assert_eq!(folder.eval(representation, program).ok(), "3\n6\n");
+    }
+}
