@@ -83,7 +83,10 @@ impl Analyzer {
             self.failure = Some("rust-analyzer does not run".to_owned());
         }
         let lacks_sources = self.process.as_ref().is_some_and(|process| process.lacks_sources);
-        let lack = self.failure.as_deref().or(lacks_sources.then_some("rust-analyzer lacks Rust's sources"));
+        let lack = self
+            .failure
+            .as_deref()
+            .or(lacks_sources.then_some("rust-analyzer cannot read the standard library"));
         if let Some(lack) = lack.filter(|_| !self.has_advised) {
             transport::tell_user(format!(
                 "{lack}, so in blocks only `self.`, `Class::` and parameters are sure to complete. For the rest, {HOW_TO_GET_IT}."
@@ -97,10 +100,17 @@ impl Analyzer {
     pub fn ask<T: DeserializeOwned>(&mut self, method: &str, generated: &Generated) -> Option<T> {
         let process = self.process.as_mut()?;
         generated.sources().for_each(|(path, text)| process.update(path, text));
-        let uri = uri_of(&process.folder.join(generated.path_of_cursor()));
+        let path = generated.path_of_cursor();
+        let uri = uri_of(&process.folder.join(path));
         let id =
             process.request(method, json!({ "textDocument": { "uri": uri }, "position": generated.cursor }));
-        serde_json::from_value(process.answer(id, PATIENCE)?).ok()
+        let answer = process.answer(id, PATIENCE);
+        if answer.is_none() {
+            // rust-analyzer can get stuck retrying a request, until it is cancelled or the text changes.
+            process.notify("$/cancelRequest", json!({ "id": id }));
+            process.update(path, &format!("{}\n", process.sent[path]));
+        }
+        serde_json::from_value(answer?).ok()
     }
 
     /// The path of the generated module that an answer points into, if it does.
@@ -193,8 +203,8 @@ impl Process {
                 Ok(Message::Request(request)) => _ = self.to_it.send(Response::new_ok(request.id, ()).into()),
                 Ok(Message::Notification(status)) if status.method == "experimental/serverStatus" => {
                     self.is_ready |= status.params["quiescent"] == true;
-                    self.lacks_sources =
-                        status.params["message"].as_str().is_some_and(|it| it.contains("rust-src"));
+                    let complaint = status.params["message"].as_str().unwrap_or_default();
+                    self.lacks_sources = complaint.contains("rust-src") || complaint.contains("sysroot");
                 }
                 Ok(Message::Notification(_)) => {}
                 Err(why) => {

@@ -161,6 +161,11 @@ impl<'a> Code<'a> {
         self.owner(model, index, 0).map(|(owner, _)| owner)
     }
 
+    /// Whether the word at `index` is in a `use` line.
+    pub fn is_imported(&self, index: usize) -> bool {
+        self.words[..index].iter().rev().take_while(|word| word.text != ";").any(|word| word.text == "use")
+    }
+
     /// In `display!`, fields are in scope by name.
     pub fn is_in_display(&self, index: usize) -> bool {
         let outermost = self.open_brackets(index).last();
@@ -194,6 +199,11 @@ impl<'a> Code<'a> {
             return shown_field().filter(|_| kind == Kind::NameInString);
         }
         let in_braces = parent.is_some_and(|brace| self.words[brace].text == "{");
+        // The `Item` of `Iterator<Item = T>` or of `type Item = T;`, and the `Default` of `#[derive(Default)]`.
+        let is_associated = after == "=" && (["<", ","].contains(&before) || before == "type" && in_braces);
+        if is_associated || self.open_brackets(index).any(|bracket| self.near(bracket, -1) == "#") {
+            return None;
+        }
         let declared_in = |keyword: &str| {
             let header = self.declarations(index, keyword).next().filter(|_| in_braces)?;
             Some(header.first()?.text.to_owned())

@@ -15,7 +15,7 @@ use super::text::Text;
 use super::words::is_name_character;
 use super::workspace::Workspace;
 use gen_lsp_types::Position;
-use plcc_generator::emit::{self, Module, Profile};
+use plcc_generator::emit::{self, LANGUAGE_FOLDER, Module, Profile};
 use plcc_generator::files::Place;
 use std::collections::HashMap;
 
@@ -62,6 +62,14 @@ fn part_at(code: &Code, cursor: Place) -> (Place, &'static str, &'static str) {
     (cursor, if lacks_name { "name" } else { "" }, "")
 }
 
+/// They explain the generated code, and would be shown as the docs of the author's methods.
+fn hide_generated_docs(module: &mut Module) {
+    let is_generated = |&at: &usize| module.origin(at..at + 1).is_some_and(|(_, is_authors)| !is_authors);
+    let marks: Vec<usize> =
+        module.text.match_indices("/// ").map(|(at, _)| at).filter(is_generated).collect();
+    marks.into_iter().for_each(|at| module.text.replace_range(at..at + 3, "// "));
+}
+
 impl Draft {
     pub fn new(workspace: &Workspace, model: &Model, code: &Code, cursor: Place) -> Draft {
         let (part, stand_in, closing) = part_at(code, cursor);
@@ -80,7 +88,11 @@ impl Draft {
     /// Gives nothing if the code at the cursor is not generated, as when a variant replaces it.
     pub fn generate(&self) -> Option<Generated> {
         let model = self.analysis.model().filter(|model| model.language.obstacle().is_none())?;
-        let modules = emit::executable(model.language, model.files, Profile::Default);
+        let mut modules = emit::modules(model.language, model.files, Profile::Default);
+        for module in &mut modules {
+            module.path = format!("{LANGUAGE_FOLDER}/{}", module.path);
+            hide_generated_docs(module);
+        }
         let (index, start) =
             modules.iter().enumerate().find_map(|(index, it)| Some((index, it.generated(self.stand_in)?)))?;
         let (module, stand_in) = (&modules[index].text, model.files.text(self.stand_in));

@@ -64,9 +64,10 @@ impl<'a> Query<'a> {
                     let answer = self.ask::<CompletionList>("textDocument/completion", &draft);
                     is_incomplete = answer.is_none() && self.analyzer.is_running();
                     if let Some((list, generated)) = answer {
-                        let offered = list.items.into_iter().map(as_plain_word);
-                        items
-                            .splice(0..0, offered.filter(|it| !generated.is_plumbing(self.model, &it.label)));
+                        let offered = list.items.into_iter().map(|item| as_plain_word(item, &items));
+                        let offered: Vec<_> =
+                            offered.filter(|it| !generated.is_plumbing(self.model, &it.label)).collect();
+                        items.splice(0..0, offered);
                     }
                     items
                 }
@@ -143,13 +144,18 @@ impl<'a> Query<'a> {
     }
 }
 
-/// Leaves out all that refers to a place in generated code.
-fn as_plain_word(item: CompletionItem) -> CompletionItem {
+/// Leaves out all that refers to a place in generated code. What the model knows too, it describes better.
+fn as_plain_word(item: CompletionItem, of_model: &[CompletionItem]) -> CompletionItem {
     let insert_text = match item.text_edit {
         Some(CompletionItemTextEdit::TextEdit(edit)) => Some(edit.new_text),
         _ => item.insert_text,
     };
     let label = item.filter_text.clone().unwrap_or(item.label);
+    if let Some(known) =
+        of_model.iter().find(|it| (&it.label, it.kind) == (&label, item.kind) && it.documentation.is_some())
+    {
+        return CompletionItem { sort_text: item.sort_text, ..known.clone() };
+    }
     CompletionItem {
         label,
         insert_text,

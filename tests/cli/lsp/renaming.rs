@@ -57,6 +57,21 @@ fn what_cannot_be_done_whole_is_refused() {
 }
 
 #[test]
+fn a_class_is_told_from_rusts_names() {
+    let mut client = Client::start();
+    let code =
+        "#[derive(Item)] enum E { Item(Item) } fn f(_: impl Iterator<Item = Item>) { E::Item; } // Item";
+    client.set("grammar", &format!("N '1'\n%\n<item> ::= N\n%\nM %%% {code} %%%\n"));
+    rename(&mut client, "grammar", "it|em", "part");
+    assert_has(
+        &client.text("grammar"),
+        &code.replace("Item(Item)", "Item(Part)").replace("= Item", "= Part"),
+    );
+    client.edit("grammar", "#[derive", "use other::Part; #[derive");
+    assert_has(&client.try_at("rename", "grammar", "pa|rt", "item2").unwrap_err(), "after the `use`");
+}
+
+#[test]
 fn lists_and_plcc_ngs_notation_keep_their_forms() {
     let mut client = Client::start();
     client.set(

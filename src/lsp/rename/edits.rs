@@ -1,107 +1,20 @@
-//! Rename, which is complete or is refused.
-//!
-//! The edits cover every language nearby that reads an edited file, and each of those is checked
-//! with the edits made before any is given to the editor.
+//! The edits that rename one symbol in one language.
 
-use super::analysis::{Analysis, Model, is_within};
-use super::code::Code;
-use super::mentions::{Mention, Symbol, field_label};
-use super::role::reads;
-use super::words::{self, Kind};
-use super::workspace::Workspace;
-use anyhow::{Context, Result, bail, ensure};
-use gen_lsp_types::WorkspaceEdit;
-use plcc_generator::diagnostic::Severity;
-use plcc_generator::files::{Edit, Origin, Place};
+use crate::lsp::analysis::{Model, is_within};
+use crate::lsp::code::Code;
+use crate::lsp::mentions::{Mention, Symbol, field_label};
+use crate::lsp::words::{self, Kind};
+use anyhow::{Result, bail, ensure};
+use plcc_generator::files::{Edit, Place};
 use plcc_generator::names::{Namer, RESERVED_TYPES};
 use plcc_generator::semantics::Member;
 use plcc_generator::spec::{Dialect, RuleDef, SymbolDef, class_name};
-use std::collections::{BTreeSet, HashMap};
-use std::rc::Rc;
 
-/// The bytes to replace in each file, and their new text.
-type Changes = HashMap<Origin, BTreeSet<(usize, usize, String)>>;
-
-struct Renaming {
-    old: Symbol,
-    new: Symbol,
+pub struct Renaming {
+    pub old: Symbol,
+    pub new: Symbol,
     /// The new name as the grammar spells it, where `new` may have it as Rust does.
     spelt: String,
-}
-
-/// The name at the cursor, if it is of a sort that can be renamed.
-pub fn target(model: &Model, cursor: Place) -> Result<Mention> {
-    let mention = model.mention_at(cursor).context("there is no token, nonterminal, class or field here")?;
-    let name = mention.symbol.name();
-    match &mention.symbol {
-        Symbol::Member { is_field: false, .. } => {
-            bail!("only tokens, nonterminals, classes and fields can be renamed")
-        }
-        Symbol::Member { owner: None, .. } => {
-            bail!("plcc-rs cannot tell whose `{name}` this is; rename it in its rule")
-        }
-        Symbol::Type(_) if model.production_of(name).is_none() || model.base_of(name).is_none() => {
-            bail!(
-                "`{name}` is not the class of an alternative; to rename a nonterminal's class, rename the nonterminal"
-            )
-        }
-        _ => ensure!(!model.definitions(&mention).is_empty(), "the spec does not define `{name}`"),
-    }
-    Ok(mention)
-}
-
-pub fn rename(workspace: &Workspace, model: &Model, cursor: Place, new_name: &str) -> Result<WorkspaceEdit> {
-    let renaming = Renaming::new(model, target(model, cursor)?.symbol, new_name)?;
-    let mut all = WorkspaceEdit::default();
-    if renaming.old == renaming.new {
-        return Ok(all);
-    }
-    let spec = &model.analysis.project.origin;
-    let parents = model.language.spec.layers.iter().map(|layer| layer.origin.canonical());
-    let mut others = workspace.specs_around(spec);
-    others.extend(parents.filter(|it| matches!(it, Origin::Disk(_))));
-    let mut others: Vec<_> = others.iter().filter(|it| *it != spec).map(|it| workspace.load(it)).collect();
-    let (mut waiting, mut affected, mut changes) =
-        (vec![workspace.analysis(spec)], Vec::new(), Changes::new());
-    while let Some(analysis) = waiting.pop() {
-        let edits = renaming.edits(&sound_model(&analysis, "has an error, which could hide a use")?)?;
-        workspace.add_edits(&mut all, &analysis, &edits);
-        for (place, text) in edits {
-            changes.entry(analysis.origin(place).clone()).or_default().insert((place.start, place.end, text));
-        }
-        // A file that is included is no language by itself.
-        others.retain(|other| analysis.file(&other.origin).is_none() || is_layer(&analysis, &other.origin));
-        let reading = others.extract_if(.., |other| changes.keys().any(|file| reads(other, file)));
-        waiting.extend(reading.map(|project| Rc::new(Analysis::new(project))));
-        affected.push(analysis);
-    }
-    let texts = changed_texts(&affected, &changes);
-    for before in &affected {
-        let after = Analysis::new(workspace.load_with(&before.project.origin, &texts));
-        renaming
-            .verify(&sound_model(before, "has an error")?, &sound_model(&after, "would have an error")?)?;
-    }
-    Ok(all)
-}
-
-fn is_layer(analysis: &Analysis, file: &Origin) -> bool {
-    analysis.model().is_some_and(|it| it.language.spec.layers.iter().any(|it| it.origin.canonical() == *file))
-}
-
-fn sound_model<'a>(analysis: &'a Analysis, complaint: &str) -> Result<Model<'a>> {
-    if let Some(error) = analysis.diagnostics().iter().find(|it| it.severity == Severity::Error) {
-        bail!("{} {complaint}: {}", analysis.project.name(), error.message);
-    }
-    analysis.model().context("the spec cannot be read")
-}
-
-fn changed_texts(affected: &[Rc<Analysis>], changes: &Changes) -> HashMap<Origin, String> {
-    let changed = changes.iter().filter_map(|(origin, edits)| {
-        let mut text = affected.iter().find_map(|it| Some(it.text(it.file(origin)?).text.to_string()))?;
-        edits.iter().rev().for_each(|(start, end, new)| text.replace_range(start..end, new));
-        Some((origin.clone(), text))
-    });
-    changed.collect()
 }
 
 /// As [`plcc_generator::names`] would spell a field. If the two differ, `verify` refuses.
@@ -128,7 +41,7 @@ fn labelling(model: &Model, symbol: &SymbolDef, label: &str) -> Edit {
 }
 
 impl Renaming {
-    fn new(model: &Model, old: Symbol, typed: &str) -> Result<Renaming> {
+    pub fn new(model: &Model, old: Symbol, typed: &str) -> Result<Renaming> {
         let mut spelt = typed.trim().trim_start_matches('<').trim_end_matches('>').to_owned();
         let is_name =
             matches!(words::scan(&spelt).collect::<Vec<_>>()[..], [word] if word.kind == Kind::Name);
@@ -156,7 +69,7 @@ impl Renaming {
         Ok(Renaming { old, new, spelt })
     }
 
-    fn edits(&self, model: &Model) -> Result<Vec<Edit>> {
+    pub fn edits(&self, model: &Model) -> Result<Vec<Edit>> {
         let is_taken = model.mentions_named(self.new.name()).iter().any(|it| it.symbol == self.new);
         ensure!(!is_taken, "{} already has a `{}`", model.analysis.project.name(), self.new.name());
         if let Some(foreign) = &model.language.semantics.foreign {
@@ -250,7 +163,7 @@ impl Renaming {
     }
 
     /// The new name must be wherever the old one was, and no other field may have changed.
-    fn verify(&self, before: &Model, after: &Model) -> Result<()> {
+    pub fn verify(&self, before: &Model, after: &Model) -> Result<()> {
         let count = |model: &Model, symbol: &Symbol| {
             model.mentions_named(symbol.name()).iter().filter(|it| it.symbol == *symbol).count()
         };
@@ -284,6 +197,16 @@ fn class_edits(model: &Model, old: &str, new: &str) -> Result<Vec<Edit>> {
     let is_block = model.blocks().find(|block| block.name.text == new).map(|block| block.name.place);
     if let Some(place) = is_block.or_else(|| word_in_code(model, renamed.name())) {
         bail!("the name `{}` is in use, at {}", renamed.name(), model.files.describe(place));
+    }
+    for code in model.blocks().map(|block| Code::new(model, block)) {
+        if let Some(at) =
+            (0..code.words.len()).find(|&at| code.words[at].text == symbol.name() && code.is_imported(at))
+        {
+            bail!(
+                "`{old}` may mean something else after the `use` at {}",
+                model.files.describe(code.place(at))
+            );
+        }
     }
     let is_namesake =
         |rule: &&RuleDef| rule.left.label.as_ref().is_some_and(|it| it.text == rule.base_class());
