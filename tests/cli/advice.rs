@@ -5,7 +5,10 @@
 //! comes what someone would write on reading a message that gives no lines to type. `Mine` becomes
 //! a name of the attempt's own. All are parts of one language, so that a few compilations serve them all.
 
-use crate::support::{Folder, ROOT, assert_has};
+use crate::support::{Folder, ROOT, assert_has, samples};
+use plcc_generator::files::{Files, Origin};
+use plcc_generator::{Depth, Project};
+use proptest::{collection::vec, sample::Index};
 use std::collections::BTreeMap;
 
 struct Attempt {
@@ -162,4 +165,37 @@ fn advice_keeps_the_meaning() {
     for body in ["for (int i = 1; i < 9; i *= 2) { continue; }", "switch (1) { case 1: a(); case 2: b(); }"] {
         assert!(!advice(body).contains("write line"), "{body}");
     }
+}
+
+#[test]
+fn a_damaged_attempt_gets_edits_that_can_be_made() {
+    let attempts = attempts(&["java", "homework"].map(read).concat());
+    let scraps = [
+        "", "(", ")", "{", "}", ";", "?", ":", "<", "\"", "'", "é", "\n", "new ", "case ", "class ", ",",
+        "()", "{}",
+    ];
+    let count = std::env::var("PROPTEST_CASES").map_or(150, |it| it.parse().unwrap());
+    let any = proptest::arbitrary::any::<(Index, Index, u8)>;
+    let mut cured = 0;
+    for (number, damage) in samples(vec(any(), 1..4), count).into_iter().enumerate() {
+        let text = &attempts[number % attempts.len()].text;
+        let mut code: Vec<char> = text.split("%%%").nth(1).unwrap().trim().chars().collect();
+        for (at, scrap, length) in damage {
+            let start = at.index(code.len() + 1);
+            code.splice(start..code.len().min(start + usize::from(length % 4)), scrap.get(&scraps).chars());
+        }
+        let spec =
+            format!("token A 'a'\n%\n<s> ::= <A>testExp\n%\nS\n%%%\n{}\n%%%\n", String::from_iter(code));
+        let (origin, mut files) = (Origin::Disk("unsaved".into()), Files::new(&[]));
+        files.unsaved.insert(origin.clone(), spec);
+        let mut project = Project::load(origin, files);
+        project.analyse(Depth::Everything);
+        project.diagnostics.render(&project.files, false);
+        for fix in project.diagnostics.all().iter().map(|it| &it.fix).filter(|it| !it.is_empty()) {
+            let whole = fix.iter().min().unwrap().0.through(fix.iter().max().unwrap().0);
+            assert_ne!(project.files.edited(whole, fix.clone()), project.files.text(whole));
+            cured += 1;
+        }
+    }
+    assert!(cured > count / 10, "{cured}");
 }

@@ -34,8 +34,9 @@ use std::cmp::Reverse;
 use std::ops::Range;
 use table::{RULES, Rewrite, Rule};
 
-/// A longer member gets no advice, since matching takes more than linear time.
-const MAX_TOKENS: usize = 1500;
+/// A longer member or block gets no advice, since matching takes more than linear time.
+const MAX_TOKENS: usize = 800;
+const MAX_BLOCK_BYTES: usize = 32 << 10;
 /// A whole block is translated at once if it is no longer than this, and else one member or line.
 const MAX_TRANSLATED_BYTES: usize = 1300;
 /// Of the reasons for the other changes in a translation, no more are given.
@@ -43,7 +44,7 @@ const MAX_NOTES: usize = 5;
 /// Later errors are not shown, so they need no advice.
 const MAX_ADVISED: usize = 100;
 /// The compiler's helps and notes that hold these words lead the wrong way here.
-const MISLEADING: [&str; 12] = [
+const MISLEADING: [&str; 13] = [
     "&mut self",
     "let _ =",
     ".expect(",
@@ -51,6 +52,7 @@ const MISLEADING: [&str; 12] = [
     "implement trait",
     "implements trait",
     "items from traits",
+    "traits define an item",
     "{:?}",
     "/* ",
     "`Kind`",
@@ -144,6 +146,7 @@ fn advise(error: &Diagnostic, known: &Known, is_syntax: bool) -> Option<Diagnost
     if let Some(pasted) = pasted::advice(error, block.code, known.model.files) {
         return Some(pasted);
     }
+    (block.code.end - block.code.start <= MAX_BLOCK_BYTES).then_some(())?;
     let labels = error.labels.iter().map(|(_, label)| format!("\n{label}"));
     let words = format!("{}{}", error.message, labels.collect::<String>());
     let draft = Draft::new(known, block, &words);

@@ -173,11 +173,12 @@ fn class(site: Site, at: usize) -> Translated {
 /// What follows `new`, for one of the language's own types.
 fn construction(site: Site, at: usize) -> Translated {
     let (code, name) = (site.code, site.code.at(at));
+    let open = if code.is(at + 1, "::") && code.is(at + 2, "new") { at + 3 } else { at + 1 };
     let is_type = site.known.model.semantics.classes.get(name).is_some_and(|it| it.own_type().is_some());
-    ((is_type || site.is_kind(name)) && code.is(at + 1, "(")).then_some(())?;
-    let (arguments, fields, end) = (code.arguments(at + 1), site.fields(name), code.after(at + 1));
+    ((is_type || site.is_kind(name)) && code.is(open, "(")).then_some(())?;
+    let (arguments, fields, end) = (code.arguments(open), site.fields(name), code.after(open));
     if site.functions("new").iter().any(|(class, _)| *class == name) {
-        return Some((end, format!("{name}::new{}", code.slice(at + 1..end))));
+        return Some((end, format!("{name}::new{}", code.slice(open..end))));
     }
     (arguments.len() == fields.len()).then_some(())?;
     // What is only named still belongs to its owner.

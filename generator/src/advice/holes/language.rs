@@ -28,15 +28,16 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
             };
             translated(owners(site, at).find_map(|class| Some((at, format!("{}::{class}", base(class)?)))))
         },
-        // Nothing. It gives the kind of value that the compiler found.
+        // Nothing. They give the type that the compiler found, and the same if it is a kind of value.
+        "saidtype" => |site, at| translated(found_type(site).map(|name| (at, name.to_owned()))),
         "saidkind" => |site, at| {
-            let found = site
-                .words
-                .split("found `")
-                .skip(1)
-                .filter_map(|it| it.split('`').next())
-                .find(|it| site.is_kind(it));
-            translated(found.map(|kind| (at, kind.to_owned())))
+            translated(found_type(site).filter(|it| site.is_kind(it)).map(|it| (at, it.to_owned())))
+        },
+        // Nothing. It gives the last list among the fields of the node that the compiler names.
+        "listfield" => |site, at| {
+            let class = site.words.split("Node<").nth(1).and_then(|it| it.split('>').next());
+            let field = site.fields(class.unwrap_or_default()).into_iter().rfind(|it| it.ends_with("_list"));
+            translated(field.map(|field| (at, field)))
         },
         // A variable whose `let` ends with a call that can fail.
         "result" => |site, at| {
@@ -150,4 +151,8 @@ fn state(site: Site, at: usize) -> Option<(usize, String)> {
         _ => in_this_block.then(|| format!("{owner}::{name}()"))?,
     };
     Some((if code.is(last + 1, "(") && code.is(last + 2, ")") { last + 3 } else { last + 1 }, path))
+}
+
+fn found_type(site: Site<'_>) -> Option<&str> {
+    site.words.split(", found `").nth(1)?.split('`').next()
 }
