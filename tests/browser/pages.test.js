@@ -22,6 +22,60 @@ test("keys, buttons, the slider and the tree all move the step", async (t) => {
   await isAt(4);
 });
 
+test("one can step over a call, and out of one", async (t) => {
+  const page = await trace(t, "V4", STATIC_SCOPE);
+  await page.locator("#slider").fill("10");
+  await page.click("#over");
+  assert.equal(await page.textContent("#caption"), ".f(x)  ⇒ 8");
+  await page.locator("#slider").fill("16");
+  await page.keyboard.press("ArrowUp");
+  assert.equal(await page.textContent("#caption"), "+(x, y)  ⇒ 8");
+});
+
+test("with continuations, stepping over goes to where the value is given", async (t) => {
+  const page = await trace(t, "RANDSCONT", "+(.proc(n) *(n, n)(3), 1)");
+  await page.locator("#tree div").nth(2).click();
+  const pending = await texts(page, ".link text");
+  assert.deepEqual(pending, ["operands (□, 1)  in E0", "apply +", "halt"]);
+  await page.keyboard.press("ArrowDown");
+  assert.equal(await page.textContent("#caption"), "give 9 to the continuation");
+  assert.deepEqual(await texts(page, ".link text"), pending);
+});
+
+test("the diagram zooms, pans, and fits again", async (t) => {
+  const page = await trace(t, "V4", STATIC_SCOPE);
+  const frame = () => page.locator(".frame").first().boundingBox();
+  const fitted = await frame();
+  await page.mouse.move(fitted.x + 5, fitted.y + 5);
+  await page.mouse.down();
+  await page.mouse.move(fitted.x + 105, fitted.y + 55);
+  await page.mouse.up();
+  const dragged = await frame();
+  assert.deepEqual([dragged.x - fitted.x, dragged.y - fitted.y].map(Math.round), [100, 50]);
+  await page.click("#zoom-in");
+  assert.ok((await frame()).width > fitted.width * 1.2);
+  await page.keyboard.press("0");
+  assert.deepEqual(await frame(), fitted);
+});
+
+test("a click shows the whole body of a closure", async (t) => {
+  const body = `{${Array.from({ length: 200 }, (_, number) => number).join(";\n")}}`;
+  const page = await trace(t, "V4", `let f = proc() ${body} in f`);
+  await page.locator("#slider").fill("4");
+  await page.locator(".box.value").click();
+  assert.ok((await page.textContent("#whole")).includes(`body: ${body}`));
+  assert.ok(await page.locator("#whole").isVisible());
+});
+
+test("plumbing shows when it is asked for", async (t) => {
+  const page = await trace(t, "OBJ", "<new class field f end>f");
+  await page.locator("#tree div").last().click();
+  const hasSelf = async () => (await texts(page, "#diagram text")).some((text) => text.startsWith("self ="));
+  assert.equal(await hasSelf(), false);
+  await page.check("#plumbing");
+  assert.equal(await hasSelf(), true);
+});
+
 test("static scope is visible", async (t) => {
   const page = await trace(t, "V4", STATIC_SCOPE);
   const found = () => page.locator(".box", { has: page.locator(".found") }).textContent();
