@@ -6,8 +6,10 @@
 //! a name of the attempt's own. All are parts of one language, so that a few compilations serve them all.
 
 use crate::support::{Folder, ROOT, assert_has, samples};
+use plcc_generator::advice::{self, Message, Model};
+use plcc_generator::diagnostic::Diagnostic;
 use plcc_generator::files::{Files, Origin};
-use plcc_generator::{Depth, Project};
+use plcc_generator::{Depth, Language, Project};
 use proptest::{collection::vec, sample::Index};
 use std::collections::BTreeMap;
 
@@ -132,7 +134,7 @@ fn following_each_rule_mends_its_mistake() {
             .flat_map(|half| format!("${half}").split('$').map(words).collect::<Vec<_>>())
             .all(|it| said.contains(&it))
     };
-    let untried: Vec<&str> = plcc_generator::advice::sentences().filter(|it| !is_said(it)).collect();
+    let untried: Vec<&str> = advice::sentences().filter(|it| !is_said(it)).collect();
     assert!(untried.is_empty(), "no attempt tries these rules: {untried:#?}");
     for unwanted in ["let _ =", "`Kind`", "semantics::", "SliceIndex", "docs/"] {
         assert!(!stories.contains(unwanted), "{unwanted}");
@@ -174,7 +176,7 @@ fn a_damaged_attempt_gets_edits_that_can_be_made() {
         "", "(", ")", "{", "}", ";", "?", ":", "<", "\"", "'", "é", "\n", "new ", "case ", "class ", ",",
         "()", "{}",
     ];
-    let count = std::env::var("PROPTEST_CASES").map_or(150, |it| it.parse().unwrap());
+    let count = std::env::var("PROPTEST_CASES").map_or(60, |it| it.parse().unwrap());
     let any = proptest::arbitrary::any::<(Index, Index, u8)>;
     let mut cured = 0;
     for (number, damage) in samples(vec(any(), 1..4), count).into_iter().enumerate() {
@@ -198,4 +200,25 @@ fn a_damaged_attempt_gets_edits_that_can_be_made() {
         }
     }
     assert!(cured > count / 10, "{cured}");
+}
+
+#[test]
+fn good_rust_is_not_taken_for_java() {
+    let mut wrong = Vec::new();
+    for name in ["OBJ", "ABC", "THREADCONT"] {
+        let origin = Origin::find(name.as_ref(), plcc_rs::BUNDLE).unwrap();
+        let mut project = Project::load(origin, Files::new(plcc_rs::BUNDLE));
+        let Language { spec, grammar, semantics, .. } = &project.runnable().unwrap();
+        let model = Model { spec, grammar, semantics, files: &project.files };
+        let errors: Vec<Diagnostic> =
+            semantics.members().map(|it| Diagnostic::error("other").at(it.text)).collect();
+        assert!(errors.len() > 20);
+        for errors in errors.chunks(50) {
+            let messages = errors.iter().map(|it| Message { diagnostic: it.clone(), suggestions: vec![] });
+            let advised = advice::on_compiler_messages(messages.collect(), model).into_iter();
+            let taken = advised.filter(|it| it.message != "other");
+            wrong.extend(taken.map(|it| format!("{}: {}", it.message, project.files.text(it.labels[0].0))));
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
 }

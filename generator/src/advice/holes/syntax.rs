@@ -13,11 +13,17 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
         "number" => |site, at| token_if(site.code.at(at).starts_with(char::is_numeric), at),
         "string" => |site, at| token_if(site.code.at(at).starts_with('"'), at),
         "term" => |site, at| ends(site.code.term_ends(at)),
-        // As little of an expression as will do, and all of it.
+        // As little of an expression as will do.
         "expr" => |Site { code, .. }, at| {
             let end = if code.is(at, "? . {") { at } else { code.until(at, EXPRESSION_STOPS) };
             ends(code.level(at).skip(1).take_while(|&it| it <= end))
         },
+        // As little as will do of one that has no braces, as after `if` or `in`.
+        "head" => |Site { code, .. }, at| {
+            let end = code.until(at, "{ ; =>");
+            ends(code.level(at).skip(1).take_while(|&it| it <= end))
+        },
+        // All of an expression.
         "rest" => |site, at| ends(Some(site.code.until(at, EXPRESSION_STOPS)).filter(|&end| end > at)),
         // Everything up to the closing bracket, which may be nothing.
         "any" => |site, at| ends(site.code.level(at).last()),
