@@ -18,7 +18,7 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
             let end = if code.is(at, "? . {") { at } else { code.until(at, EXPRESSION_STOPS) };
             ends(code.level(at).skip(1).take_while(|&it| it <= end))
         },
-        // As little as will do of one that has no braces, as after `if` or `in`.
+        // As little as will do of one that has no braces, as after `if`.
         "head" => |Site { code, .. }, at| {
             let end = code.until(at, "{ ; =>");
             ends(code.level(at).skip(1).take_while(|&it| it <= end))
