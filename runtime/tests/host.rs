@@ -62,9 +62,9 @@ fn limit_of<R>(result: Result<R>) -> Option<Limit> {
 }
 
 #[test]
-fn endless_recursion_is_an_error_with_or_without_a_result() {
+fn endless_recursion_is_an_error_even_with_no_result() {
     let mut interpreter = names::interpreter();
-    let error = interpreter.eval(|| Ok(black_box(recurse_with_no_result as fn())())).unwrap_err();
+    let error = interpreter.eval(|| Ok(()).inspect(|()| recurse_with_no_result())).unwrap_err();
     assert_eq!((error.limit(), error.message()), (Some(Limit::Stack), "recursion too deep; is it endless?"));
     interpreter.bind("x", 1).unwrap();
     interpreter.run("x").unwrap();

@@ -1,4 +1,5 @@
 //! `Int` beside Rust's integers. Much of this is a test that it compiles.
+#![allow(clippy::cmp_owned)]
 
 use plcc_runtime::*;
 

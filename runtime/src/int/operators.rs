@@ -143,7 +143,7 @@ macro_rules! primitives {
             fn eq(&self, other: &$primitive) -> bool {
                 match isize::try_from(*other).ok().and_then(Int::small_word) {
                     Some(word) => self.word() == word,
-                    None => *self == Val::from(*other),
+                    None => self.eq(&Val::from(*other)),
                 }
             }
         }
