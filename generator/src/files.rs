@@ -70,16 +70,6 @@ fn looks_like_spec(path: &Path) -> bool {
     read.is_err() || plcc_runtime::internal::decode(&bytes).lines().any(is_notation)
 }
 
-/// Slides and web pages indent with no-break spaces, which Rust refuses.
-fn plainly_indented(text: String) -> String {
-    let mut is_indent = true;
-    let plain = |character: char| {
-        is_indent = character == '\n' || is_indent && character.is_whitespace();
-        if is_indent && !character.is_ascii() { ' ' } else { character }
-    };
-    if text.is_ascii() { text } else { text.chars().map(plain).collect() }
-}
-
 impl Origin {
     /// The spec that a command line names: a file, a folder, or else a bundled language.
     pub fn find(name: &Path, bundle: Bundle) -> Option<Origin> {
@@ -258,7 +248,7 @@ impl Files {
         }
         // Even an empty file counts, so that includes cannot multiply without end.
         self.total_bytes += bytes.len().max(1024);
-        let text = plainly_indented(plcc_runtime::internal::decode(&bytes));
+        let text = crate::indentation::made_plain(plcc_runtime::internal::decode(&bytes));
         if text.contains('\0') {
             return Err("it is a binary file, and a spec is plain text".to_owned());
         }

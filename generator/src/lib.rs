@@ -10,6 +10,7 @@ pub mod emit;
 pub mod files;
 pub mod flatten;
 pub mod grammar;
+mod indentation;
 mod layer;
 pub mod names;
 pub mod plan;
@@ -23,6 +24,7 @@ pub mod table_parser;
 #[cfg(test)]
 mod testing;
 
+pub use plcc_runtime::on_large_stack;
 pub use project::{Depth, Project};
 
 use diagnostic::{Diagnostic, Diagnostics};
@@ -80,18 +82,4 @@ pub fn describe_sets(spec: &Spec) -> Option<String> {
 /// again calls it before each analysis.
 pub fn forget_lexed_text() {
     proc_macro2::extra::invalidate_current_thread_spans();
-}
-
-/// Runs `work` on a thread whose stack is large enough for any spec within the limits.
-/// The runtime's stack will not do: pest measures the thread's own, and refuses to parse on another.
-pub fn on_large_stack<R: Send>(work: impl Fn() -> R + Sync) -> R {
-    let finished = std::thread::scope(|scope| {
-        let spawn =
-            |bytes: usize| std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, &work).ok();
-        let sizes = [1024 << 20, 128 << 20, 16 << 20].into_iter();
-        // Under a cap on memory, most of it must be left for the heap.
-        let thread = sizes.filter(|&bytes| bytes <= plcc_runtime::internal::stack_limit()).find_map(spawn)?;
-        Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    });
-    finished.unwrap_or_else(work)
 }

@@ -1,7 +1,6 @@
 //! Lays generated text out for a reader: formatted, indented, and with no very long line.
 
-use proc_macro2::{TokenStream, TokenTree};
-use std::ops::Range;
+use proc_macro2::TokenStream;
 
 const WIDTH: usize = 110;
 
@@ -60,23 +59,4 @@ fn escapes(mut rest: &str) -> impl Iterator<Item = &str> {
 /// `text`, with each later line indented as `line` is.
 pub(super) fn indented(text: &str, line: &str) -> String {
     text.replace('\n', &format!("\n{}", &line[..line.len() - line.trim_start().len()]))
-}
-
-/// The inside of each string that spans lines. Nothing may be added there.
-pub(super) fn string_literals(code: &str) -> Vec<Range<usize>> {
-    let (mut found, mut waiting) = (Vec::new(), Vec::new());
-    waiting.extend(code.contains('"').then(|| code.parse::<TokenStream>().unwrap_or_default()));
-    while let Some(tokens) = waiting.pop() {
-        for token in tokens {
-            let range = token.span().byte_range();
-            match token {
-                TokenTree::Group(group) => waiting.push(group.stream()),
-                TokenTree::Literal(_) if code[range.clone()].contains('\n') => {
-                    found.push(range.start + 1..range.end)
-                }
-                _ => {}
-            }
-        }
-    }
-    found
 }

@@ -1,7 +1,8 @@
 //! A generated file, with a map from its text back to the spec.
 
-use super::layout::{formatted, indented, string_literals};
+use super::layout::{formatted, indented};
 use crate::files::{Edit, Files, Place};
+use crate::indentation::string_literals;
 use proc_macro2::TokenStream;
 use std::collections::HashMap;
 use std::ops::Range;

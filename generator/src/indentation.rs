@@ -1,0 +1,52 @@
+//! Changing the indentation of the author's Rust, which must leave its strings as they are.
+
+use proc_macro2::{TokenStream, TokenTree};
+use std::ops::Range;
+
+/// The inside of each string that spans lines. Nothing may be added there.
+pub(crate) fn string_literals(code: &str) -> Vec<Range<usize>> {
+    let (mut found, mut waiting) = (Vec::new(), Vec::new());
+    waiting.extend(code.contains('"').then(|| code.parse::<TokenStream>().unwrap_or_default()));
+    while let Some(tokens) = waiting.pop() {
+        for token in tokens {
+            let range = token.span().byte_range();
+            match token {
+                TokenTree::Group(group) => waiting.push(group.stream()),
+                TokenTree::Literal(_) if code[range.clone()].contains('\n') => {
+                    found.push(range.start + 1..range.end)
+                }
+                _ => {}
+            }
+        }
+    }
+    found
+}
+
+/// A spec that is indented with plain spaces. Slides and web pages use no-break ones, which Rust refuses.
+pub(crate) fn made_plain(spec: String) -> String {
+    let plain_line = |line: &str| -> String {
+        let (indent, rest) = line.split_at(line.len() - line.trim_start().len());
+        indent.chars().map(|space| if space.is_ascii() { space } else { ' ' }).chain(rest.chars()).collect()
+    };
+    if !spec.contains(|it: char| it.is_whitespace() && !it.is_ascii()) {
+        return spec;
+    }
+    let plain: String = spec.split_inclusive('\n').map(plain_line).collect();
+    let mut starts_in_string = vec![false];
+    for piece in plain.split("%%").map(|piece| piece.strip_prefix('{').unwrap_or(piece)) {
+        let strings = string_literals(piece);
+        starts_in_string
+            .extend(piece.match_indices('\n').map(|(at, _)| strings.iter().any(|it| it.contains(&at))));
+    }
+    let lines = spec.split_inclusive('\n').zip(plain.split_inclusive('\n')).zip(starts_in_string);
+    lines.map(|((typed, plain), is_in_string)| if is_in_string { typed } else { plain }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_string_keeps_its_no_break_spaces() {
+        let spec = |indent: char| format!("A\n%%%\nfn f() {{\n{indent}\"a\n\u{a0}b\"\n}}\n%%%\n");
+        assert_eq!(super::made_plain(spec('\u{a0}')), spec(' '));
+    }
+}
