@@ -23,22 +23,24 @@ pub fn diagram(language: &Language, nonterminal: NonterminalId) -> String {
     };
     let middle: Piece = match nonterminal.form {
         Form::Single => Box::new(track(language, first)),
-        Form::Choice => {
-            Box::new(Choice::new(nonterminal.productions.iter().map(|&it| named(&grammar.productions[it])).collect()))
-        }
+        Form::Choice => Box::new(Choice::new(
+            nonterminal.productions.iter().map(|&it| named(&grammar.productions[it])).collect(),
+        )),
         Form::Repeat { separator } => {
             let between = separator.map_or(Box::new(Empty) as Piece, |token| terminal(language, token));
             let rounds = Repeat::new(track(language, first), between);
             if first.one_or_more { Box::new(rounds) } else { Box::new(Optional::new(rounds)) }
         }
     };
-    let diagram = Diagram::new(Sequence::<Piece>::new(vec![Box::new(SimpleStart), middle, Box::new(SimpleEnd)]));
+    let diagram =
+        Diagram::new(Sequence::<Piece>::new(vec![Box::new(SimpleStart), middle, Box::new(SimpleEnd)]));
     format!("<div class=\"track\" style=\"max-width: {}px\">{diagram}</div>", diagram.width())
 }
 
 /// The class, and an operator's levels, of which 1 is the loosest.
 fn caption(production: &Production) -> String {
-    let mut levels: Vec<u32> = production.operator.iter().flat_map(|it| &it.grips).map(|it| it.level()).collect();
+    let mut levels: Vec<u32> =
+        production.operator.iter().flat_map(|it| &it.grips).map(|it| it.level()).collect();
     levels.sort_unstable();
     match levels[..] {
         [] => production.class.clone(),
@@ -62,7 +64,9 @@ fn track(language: &Language, production: &Production) -> Sequence<Piece> {
         }
     };
     let pieces = production.parts().map(|(optional, items)| match optional {
-        Some(_) => Box::new(Optional::new(Sequence::new(production.items[items].iter().map(station).collect()))),
+        Some(_) => {
+            Box::new(Optional::new(Sequence::new(production.items[items].iter().map(station).collect())))
+        }
         None => station(&production.items[items.start]),
     });
     Sequence::new(pieces.collect())
