@@ -104,11 +104,6 @@ impl Report for Project {
     }
 }
 
-/// The files under one folder of a language, such as `tests`, by their paths from there.
-pub fn files_under(project: &Project, folder: &str) -> Result<Vec<(PathBuf, Vec<u8>)>> {
-    read_tree(&project.origin.folder().join(folder))
-}
-
 /// Every file under `root`, in order, by its path from there.
 pub fn read_tree(root: &Origin) -> Result<Vec<(PathBuf, Vec<u8>)>> {
     let root = match root {

@@ -42,9 +42,8 @@ impl Model<'_> {
         let line = self.files.lines_of(typed);
         let (before, after) =
             (self.files.text(line.through(typed.at_start())), self.files.text(typed.at_end().through(line)));
-        let sections = self.language.spec.layers.iter().flat_map(|layer| &layer.sections);
-        let section =
-            sections.filter(|(place, _)| place.file == typed.file && place.start <= typed.start).next_back();
+        let mut sections = self.language.spec.layers.iter().flat_map(|layer| &layer.sections);
+        let section = sections.rfind(|(place, _)| place.file == typed.file && place.start <= typed.start);
         let (is_in_brackets, is_closed) =
             (before.ends_with('<'), after.trim_start_matches(is_name_character).starts_with(['>', ':']));
         let in_brackets = |item: CompletionItem| {

@@ -108,7 +108,14 @@ impl Placer<'_> {
     }
 
     fn blocks(&mut self, indices: Vec<usize>) -> Vec<Block> {
-        indices.into_iter().filter_map(|index| (!self.is_placed[index]).then(|| self.block(index))).collect()
+        let mut blocks = Vec::new();
+        for index in indices {
+            // Making one block may place a later one.
+            if !self.is_placed[index] {
+                blocks.push(self.block(index));
+            }
+        }
+        blocks
     }
 }
 
