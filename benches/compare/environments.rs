@@ -1,6 +1,7 @@
 //! The cost of a lookup and of an extension in each representation.
 
-use crate::measure::{Bench, heading};
+use crate::figures::heading;
+use crate::measure::Bench;
 use anyhow::Result;
 
 const DRIVER: &str = include_str!("environments.plcc");

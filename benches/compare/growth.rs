@@ -1,19 +1,20 @@
 //! Whether ten times the size costs about ten times as much.
 
-use crate::measure::{Bench, heading, time};
+use crate::figures::{heading, time};
+use crate::measure::Bench;
 use anyhow::Result;
 
 fn definitions(bench: &Bench, count: usize) -> Result<f64> {
     let lines = (1..=count).map(|n| format!("define v{n} = add1(v{})\n", n - 1));
     let text = ["define v0 = 0\n".to_owned()].into_iter().chain(lines).chain([format!("v{count}\n")]);
     let input = bench.write("definitions", text)?;
-    Ok(bench.race([bench.interpreter(&["V6"])?.reading(&input).answering(count)])?[0].seconds)
+    Ok(bench.race([bench.interpreter(&["V6"])?.reading(&input).answering(count)])?[0].seconds())
 }
 
 fn list(bench: &Bench, count: usize) -> Result<f64> {
     let sum = "define sum = proc(items) if items then +(first(items), .sum(rest(items))) else 0\n";
     let input = bench.write("list", [sum, ".sum(reverse([1", &", 1".repeat(count - 1), "]))\n"])?;
-    Ok(bench.race([bench.interpreter(&["LIST"])?.reading(&input).answering(count)])?[0].seconds)
+    Ok(bench.race([bench.interpreter(&["LIST"])?.reading(&input).answering(count)])?[0].seconds())
 }
 
 /// Statements with a keyword each: half of the rules are alternatives, and half are their parts.
@@ -26,7 +27,7 @@ fn write_grammar(bench: &Bench, name: &str, rules: usize) -> Result<()> {
 
 fn parse_with_grammar(bench: &Bench, rules: usize) -> Result<f64> {
     write_grammar(bench, "large", rules)?;
-    Ok(bench.race([bench.tool(&["parse", "large", "-e", "k1 7 k2 ; ;"]).answering("OK")])?[0].seconds)
+    Ok(bench.race([bench.tool(&["parse", "large", "-e", "k1 7 k2 ; ;"]).answering("OK")])?[0].seconds())
 }
 
 fn build_grammar(bench: &Bench, rules: usize) -> Result<f64> {

@@ -1,6 +1,7 @@
 //! LOX beside the two interpreters of *Crafting Interpreters*, on a folder of Lox programs.
 
-use crate::measure::{Bench, Cost, heading, or_dash, time};
+use crate::figures::{Runs, geometric_mean, heading, or_dash, ratio, time};
+use crate::measure::Bench;
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 
@@ -15,25 +16,6 @@ pub struct LoxOptions {
     /// The book's bytecode machine
     #[arg(long, value_name = "COMMAND", requires = "lox_programs")]
     clox: Option<String>,
-}
-
-/// What one interpreter took, in each round.
-type Runs = Vec<Cost>;
-
-fn median(figures: impl Iterator<Item = f64>) -> f64 {
-    let mut figures: Vec<f64> = figures.collect();
-    figures.sort_by(f64::total_cmp);
-    (figures[(figures.len() - 1) / 2] + figures[figures.len() / 2]) / 2.0
-}
-
-/// The median of the ratios of runs that were taken side by side.
-fn ratio(above: &Runs, below: &Runs) -> f64 {
-    median(above.iter().zip(below).map(|(above, below)| above.seconds / below.seconds))
-}
-
-fn geometric_mean(ratios: &[f64]) -> String {
-    let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
-    or_dash((!ratios.is_empty()).then_some(mean), |mean| format!("{mean:.2}"))
 }
 
 /// All but the last line, where a program prints how long it took. Each interpreter writes large
@@ -58,7 +40,7 @@ fn race(bench: &Bench, commands: &[Option<Vec<&str>>; 3], program: &Path) -> Res
             let (cost, output) = bench.job(name, &[arguments, &[path]].concat(), "ours").run_for_output()?;
             let answers = answers(&output);
             ensure!(*first_answers.get_or_insert(answers.clone()) == answers, "{name} disagrees on {path}");
-            runs.get_or_insert_with(Runs::new).push(cost);
+            runs.get_or_insert_with(Runs::default).0.push(cost);
         }
     }
     Ok(runs)
@@ -79,21 +61,17 @@ pub fn measure(bench: &Bench) -> Result<()> {
     let (mut against_jlox, mut against_clox) = (Vec::new(), Vec::new());
     for program in programs {
         let [ours, jlox, clox] = race(bench, &commands, &program)?;
-        let faster = jlox.as_ref().zip(ours.as_ref()).map(|(jlox, ours)| ratio(jlox, ours));
-        let slower = ours.as_ref().zip(clox.as_ref()).map(|(ours, clox)| ratio(ours, clox));
-        let seconds = |runs: &Option<Runs>| {
-            or_dash(runs.as_ref(), |runs| time(median(runs.iter().map(|it| it.seconds))))
-        };
-        let memory = |runs: &Option<Runs>| {
-            or_dash(runs.as_ref(), |runs| format!("{:.1} MiB", median(runs.iter().map(|it| it.mebibytes))))
-        };
-        let times = |ratio: Option<f64>| or_dash(ratio, |ratio| format!("{ratio:.2}"));
+        let times_as_long =
+            |one: &Option<Runs>, other: &Option<Runs>| Some(one.as_ref()?.times_as_long_as(other.as_ref()?));
+        let (faster, slower) = (times_as_long(&jlox, &ours), times_as_long(&ours, &clox));
+        let seconds = |runs: &Option<Runs>| or_dash(runs.as_ref(), |runs| time(runs.seconds()));
+        let memory = |runs: &Option<Runs>| or_dash(runs.as_ref(), Runs::memory);
         let cells = [
             seconds(&ours),
             seconds(&jlox),
-            times(faster),
+            ratio(faster),
             seconds(&clox),
-            times(slower),
+            ratio(slower),
             memory(&ours),
             memory(&jlox),
         ];

@@ -2,7 +2,9 @@
 //! `docs/performance.md` says how to run it.
 
 mod environments;
+mod figures;
 mod growth;
+mod lox;
 mod measure;
 mod programs;
 mod waiting;
@@ -20,6 +22,7 @@ enum Part {
     Parsing,
     Growth,
     Environments,
+    Lox,
 }
 
 #[derive(Parser)]
@@ -41,7 +44,12 @@ struct Options {
     /// CPython 3.11
     #[arg(long, value_name = "COMMAND", default_value = "python3")]
     python: String,
-    /// Each figure is the best of this many runs
+    /// Lua 5.4
+    #[arg(long, value_name = "COMMAND", default_value = "lua5.4")]
+    lua: String,
+    #[command(flatten)]
+    lox: lox::LoxOptions,
+    /// Each figure is the median of this many runs
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..))]
     runs: u8,
     /// Cargo passes this
@@ -76,6 +84,9 @@ fn main() -> Result<()> {
     }
     if wants(Part::Environments) {
         environments::measure(&bench)?;
+    }
+    if wants(Part::Lox) {
+        lox::measure(&bench)?;
     }
     Ok(())
 }

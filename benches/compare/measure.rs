@@ -1,6 +1,7 @@
 //! Runs commands in a scratch folder, and takes their time and peak memory.
 
 use crate::Options;
+use crate::figures::{Cost, Runs};
 use anyhow::{Context, Result, ensure};
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
@@ -10,12 +11,6 @@ use std::time::Instant;
 use wait4::Wait4;
 
 pub const PROGRAMS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/programs");
-
-#[derive(Clone, Copy)]
-pub struct Cost {
-    pub seconds: f64,
-    pub mebibytes: f64,
-}
 
 /// A command, its standard input, and the last line that it must print.
 pub struct Job {
@@ -35,7 +30,17 @@ impl Job {
 
     /// Also gives the last line of its output.
     pub fn run(&mut self) -> Result<(Cost, String)> {
-        let (output, complaints) = (tempfile::NamedTempFile::new()?, tempfile::NamedTempFile::new()?);
+        self.run_into(&tempfile::NamedTempFile::new()?)
+    }
+
+    /// Also gives all of its output, which should be short.
+    pub fn run_for_output(&mut self) -> Result<(Cost, String)> {
+        let output = tempfile::NamedTempFile::new()?;
+        Ok((self.run_into(&output)?.0, fs::read_to_string(output)?))
+    }
+
+    fn run_into(&mut self, output: &tempfile::NamedTempFile) -> Result<(Cost, String)> {
+        let complaints = tempfile::NamedTempFile::new()?;
         let input = self.input.as_ref().map(File::open).transpose()?.map_or_else(Stdio::null, Stdio::from);
         let command = self.command.stdin(input).stdout(output.reopen()?).stderr(complaints.reopen()?);
         let start = Instant::now();
@@ -124,38 +129,15 @@ impl Bench {
         Ok(Some(self.job(command, &["-n"], &format!("plcc/{language}"))))
     }
 
-    /// The best run of each job. They take turns, so that a busy moment hurts none of them alone.
-    pub fn race(&self, jobs: impl IntoIterator<Item = Job>) -> Result<Vec<Cost>> {
+    /// The runs of each job. They take turns, so that a busy moment hurts none of them alone.
+    pub fn race(&self, jobs: impl IntoIterator<Item = Job>) -> Result<Vec<Runs>> {
         let mut jobs: Vec<Job> = jobs.into_iter().collect();
-        let mut best: Vec<Cost> = jobs.iter_mut().map(Job::cost).collect::<Result<_>>()?;
-        for _ in 1..self.options.runs {
-            for (job, best) in jobs.iter_mut().zip(&mut best) {
-                best.seconds = best.seconds.min(job.cost()?.seconds);
+        let mut all: Vec<Runs> = jobs.iter().map(|_| Runs::default()).collect();
+        for _ in 0..self.options.runs {
+            for (job, runs) in jobs.iter_mut().zip(&mut all) {
+                runs.0.push(job.cost()?);
             }
         }
-        Ok(best)
+        Ok(all)
     }
-}
-
-pub fn heading(columns: &[&str]) {
-    println!("\n| {} |\n| --- |{}", columns.join(" | "), " ---: |".repeat(columns.len() - 1));
-}
-
-pub fn time(seconds: f64) -> String {
-    if seconds < 0.1 { format!("{:.1} ms", seconds * 1000.0) } else { format!("{seconds:.2} s") }
-}
-
-/// A figure that depends on a peer, which may be absent.
-pub fn or_dash<T>(figure: Option<T>, show: impl Fn(T) -> String) -> String {
-    figure.map_or("-".to_owned(), show)
-}
-
-/// The cells for our time, the peer's, and how many times as fast we are.
-pub fn versus(ours: f64, peer: Option<f64>) -> String {
-    format!(
-        "{} | {} | {}",
-        time(ours),
-        or_dash(peer, time),
-        or_dash(peer, |peer| format!("{:.1}", peer / ours))
-    )
 }

@@ -1,6 +1,7 @@
 //! The five programs, and the long input for `parse`.
 
-use crate::measure::{Bench, PROGRAMS, heading, or_dash, time, versus};
+use crate::figures::{Runs, geometric_mean, heading, or_dash, ratio, time, versus};
+use crate::measure::{Bench, PROGRAMS};
 use anyhow::Result;
 use std::iter::repeat_n;
 use std::path::Path;
@@ -13,11 +14,6 @@ const ANSWERS: [(&str, &str, u32); 5] = [
     ("objects", "OBJ", 37748736),
 ];
 
-fn geometric_mean(ratios: &[f64]) -> String {
-    let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
-    or_dash((!ratios.is_empty()).then_some(mean), |mean| format!("{mean:.1}"))
-}
-
 pub fn measure(bench: &Bench) -> Result<()> {
     heading(&["Program", "`--release`", "PLCC", "Times as fast", "Default build", "Times as fast"]);
     let (mut release_ratios, mut default_ratios, mut memory_rows) = (Vec::new(), Vec::new(), Vec::new());
@@ -26,19 +22,19 @@ pub fn measure(bench: &Bench) -> Result<()> {
         let ours = [bench.interpreter(&[language, "--release"])?, bench.interpreter(&[language])?];
         let jobs = ours.into_iter().chain(bench.plcc(&bench.options.rep, language)?);
         let costs = bench.race(jobs.map(|job| job.reading(&path).answering(answer)))?;
-        let (release, default, plcc) =
-            (costs[0].seconds, costs[1].seconds, costs.get(2).map(|it| it.seconds));
-        let ratio = or_dash(plcc, |plcc| format!("{:.1}", plcc / default));
-        println!("| {name}.{language} | {} | {} | {ratio} |", versus(release, plcc), time(default));
-        release_ratios.extend(plcc.map(|plcc| plcc / release));
-        default_ratios.extend(plcc.map(|plcc| plcc / default));
+        let (release, default, plcc) = (&costs[0], &costs[1], costs.get(2));
+        let faster = |ours: &Runs| plcc.map(|plcc| plcc.times_as_long_as(ours));
+        let cells = [versus(release, plcc), time(default.seconds()), ratio(faster(default))];
+        println!("| {name}.{language} | {} |", cells.join(" | "));
+        release_ratios.extend(faster(release));
+        default_ratios.extend(faster(default));
 
         let text = std::fs::read_to_string(&path)?;
         let longer = bench.write("tenfold", repeat_n(&text, 10))?;
         let tenfold =
             bench.interpreter(&[language, "--release"])?.reading(&longer).answering(answer).cost()?;
-        let peaks = [Some(&costs[0]), Some(&tenfold), costs.get(2)];
-        let peaks = peaks.map(|cost| or_dash(cost, |cost| format!("{:.1} MiB", cost.mebibytes)));
+        let peaks =
+            [Some(&costs[0]), Some(&Runs(vec![tenfold])), plcc].map(|runs| or_dash(runs, Runs::memory));
         memory_rows.push(format!("| {name}.{language} | {} |", peaks.join(" | ")));
     }
     println!(
@@ -50,12 +46,14 @@ pub fn measure(bench: &Bench) -> Result<()> {
     heading(&["Peak memory", "`--release`", "Ten times the work", "PLCC"]);
     println!("{}", memory_rows.join("\n"));
 
-    heading(&["Program", "`--release`", "CPython", "Part of its time"]);
-    let ours = bench.interpreter(&["V6", "--release"])?.reading(&Path::new(PROGRAMS).join("fib.V6"));
-    let python = bench.job(&bench.options.python, &[&format!("{PROGRAMS}/fib.py")], "ours");
-    let costs = bench.race([ours, python].map(|job| job.answering(ANSWERS[0].2)))?;
-    let (ours, python) = (costs[0].seconds, costs[1].seconds);
-    println!("| fib.V6 | {} | {} | {:.2} |", time(ours), time(python), ours / python);
+    heading(&["fib(35) in", "V6, `--release`", "The peer", "Times as fast"]);
+    let peers = [("CPython", &bench.options.python, "fib.py"), ("Lua", &bench.options.lua, "fib.lua")];
+    for (peer, command, file) in peers {
+        let ours = bench.interpreter(&["V6", "--release"])?.reading(&Path::new(PROGRAMS).join("fib.V6"));
+        let theirs = bench.job(command, &[&format!("{PROGRAMS}/{file}")], "ours");
+        let costs = bench.race([ours, theirs].map(|job| job.answering(ANSWERS[0].2)))?;
+        println!("| {peer} | {} |", versus(&costs[0], costs.get(1)));
+    }
     Ok(())
 }
 
@@ -67,8 +65,8 @@ pub fn measure_parsing(bench: &Bench) -> Result<()> {
         let plcc = bench.plcc(&bench.options.parse, "V6")?.filter(|_| against_plcc);
         let jobs = [bench.tool(&["parse", "V6", "-n"])].into_iter().chain(plcc);
         let costs = bench.race(jobs.map(|job| job.reading(&input).answering("OK")))?;
-        let cells = versus(costs[0].seconds, costs.get(1).map(|it| it.seconds));
-        println!("| {:.1} MB | {cells} | {:.1} MiB |", (line.len() * count) as f64 / 1e6, costs[0].mebibytes);
+        let cells = versus(&costs[0], costs.get(1));
+        println!("| {:.1} MB | {cells} | {} |", (line.len() * count) as f64 / 1e6, costs[0].memory());
     }
     Ok(())
 }
