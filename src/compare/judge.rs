@@ -14,6 +14,7 @@ pub const LONG: Limits = Limits { steps: 50_000, patience: Duration::from_secs(2
 pub const FINAL: Limits = Limits { steps: 30_000_000, patience: Duration::from_secs(5) };
 /// How many times the model's limit the other language gets, before it seems not to finish.
 const LENIENCE: u64 = 50;
+const MAX_SLOWNESS: u64 = 64;
 /// How often the model must give the same result. It may read a clock, or list a hash table.
 const REPEATS: usize = 12;
 
@@ -51,6 +52,11 @@ impl Runs {
     }
 }
 
+/// Whether the run was ended from outside, since it reached no limit of its own.
+pub fn is_hang(run: &Answer) -> bool {
+    run.ending == Ending::Limited && run.message.is_empty()
+}
+
 fn looks_alike(one: &Answer, another: &Answer) -> bool {
     one.output == another.output && (one.ending == Ending::Finished) == (another.ending == Ending::Finished)
 }
@@ -63,17 +69,19 @@ fn is_syntax_error(answer: &Answer) -> bool {
 pub struct Judge {
     model: Runner,
     other: Runner,
+    /// How many steps the other language gets for each of the model's. It grows if that proves slower.
+    slowness: u64,
 }
 
 impl Judge {
     pub fn new(model: &Path, other: &Path) -> Judge {
-        Judge { model: Runner::new(model), other: Runner::new(other) }
+        Judge { model: Runner::new(model), other: Runner::new(other), slowness: 1 }
     }
 
     /// Both interpreters work at once. There may be fewer runs than candidates, if one hangs.
     pub fn run(&mut self, candidates: &[&str], limits: Limits) -> Result<Vec<Runs>> {
         self.model.send(candidates, limits)?;
-        self.other.send(candidates, limits)?;
+        self.other.send(candidates, Limits { steps: limits.steps * self.slowness, ..limits })?;
         let answers = self.model.receive(candidates, limits)?.into_iter();
         let answers = answers.zip(self.other.receive(candidates, limits)?);
         Ok(answers.map(|(model, other)| Runs { model, other }).collect())
@@ -82,9 +90,12 @@ impl Judge {
     /// Whether a difference that [`Judge::run`] showed is real. The other language gets more steps if it
     /// needs them, and then new processes rule out anything that earlier candidates left behind.
     pub fn confirm(&mut self, candidate: &str, mut runs: Runs, limits: Limits) -> Result<Option<Difference>> {
-        let lenient = Limits { steps: limits.steps * LENIENCE, ..limits };
-        if runs.other.ending == Ending::Limited && !runs.other.message.is_empty() {
+        let lenient = Limits { steps: FINAL.steps.min(limits.steps * self.slowness * LENIENCE), ..limits };
+        if runs.other.ending == Ending::Limited && !is_hang(&runs.other) {
             runs.other = self.other.run(candidate, lenient)?;
+            if runs.other.ending != Ending::Limited {
+                self.slowness = MAX_SLOWNESS.min(2 * self.slowness);
+            }
         }
         if runs.difference().is_none() {
             return Ok(None);
@@ -96,13 +107,16 @@ impl Judge {
     /// The runs to report, unless the other language is only slower or the model's output varies.
     pub fn settle(&mut self, candidate: &str) -> Result<Option<Runs>> {
         let runs = self.run_afresh(candidate, [FINAL; 2])?;
+        if runs.difference().is_none() {
+            return Ok(None);
+        }
         for _ in 0..REPEATS {
             self.model.restart();
             if !looks_alike(&self.model.run(candidate, FINAL)?, &runs.model) {
                 return Ok(None);
             }
         }
-        Ok(Some(runs).filter(|runs| runs.difference().is_some()))
+        Ok(Some(runs))
     }
 
     fn run_afresh(&mut self, candidate: &str, limits: [Limits; 2]) -> Result<Runs> {

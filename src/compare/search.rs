@@ -110,6 +110,10 @@ impl<'a> Search<'a> {
         let known = self.finding.as_ref().map(|it| it.0);
         let confirmed = self.judge.confirm(&candidate.text, runs, limits)?;
         let Some(difference) = confirmed.filter(|&it| Some(it) > known) else { return Ok(()) };
+        // Shrinking costs much, so it is not spent on a language that is only slower.
+        if difference != Difference::Plain && self.judge.settle(&candidate.text)?.is_none() {
+            return Ok(());
+        }
         (self.show)(Progress { is_shrinking: true, ..self.progress });
         let deadline = self.deadline.max(Instant::now() + SHRINKING_TIME);
         let mut shrinker =
@@ -119,7 +123,12 @@ impl<'a> Search<'a> {
         if let Some(runs) = self.judge.settle(&text)?
             && let Some(difference) = runs.difference().filter(|&it| Some(it) > known)
         {
-            let more = if difference == Difference::Plain { 0 } else { SECOND_LOOK };
+            let more = match difference {
+                Difference::Plain => 0,
+                // Each candidate that hangs costs seconds.
+                _ if judge::is_hang(&runs.other) => BATCH / 4,
+                _ => SECOND_LOOK,
+            };
             self.tries = self.tries.min(self.progress.tried + more);
             self.finding = Some((difference, text, runs));
         }

@@ -55,11 +55,17 @@ impl<'a> Shrinker<'a> {
         Ok(())
     }
 
-    /// Fewer tokens, then more names, and then earlier words.
-    fn measure(&self, tree: &Tree) -> (usize, Reverse<usize>, Vec<usize>) {
-        let names: HashSet<_> = tree.nodes.iter().filter(|node| self.sorts.is_name(node)).collect();
+    /// Fewer tokens, then fewer names, then more different names, and then earlier words.
+    fn measure(&self, tree: &Tree) -> (usize, usize, Reverse<usize>, Vec<usize>) {
+        let names: Vec<_> = tree.nodes.iter().filter(|node| self.sorts.is_name(node)).collect();
+        let different = (0..names.len()).filter(|&at| !names[..at].contains(&names[at])).count();
         let words = tree.nodes.iter().filter(|node| self.sorts.words(node.sort).is_some());
-        (self.sorts.tokens(&tree.nodes), Reverse(names.len()), words.map(|word| word.choice).collect())
+        (
+            self.sorts.tokens(&tree.nodes),
+            names.len(),
+            Reverse(different),
+            words.map(|word| word.choice).collect(),
+        )
     }
 
     fn sweep(&mut self) -> Result<bool> {
