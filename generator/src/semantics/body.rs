@@ -28,7 +28,8 @@ pub struct Body {
     /// The start of each closure that is given to `Vals::try_map`.
     pub mappers: Vec<Place>,
     /// Each expression that it returns, other than an `Ok`, an `Err` or a macro such as `fail!`.
-    pub plain_results: Vec<Place>,
+    /// With a method call comes the method's name.
+    pub plain_results: Vec<(Place, Option<String>)>,
 }
 
 #[derive(Clone, Copy)]
@@ -104,6 +105,7 @@ impl Finder<'_> {
 
     fn note_result(&mut self, result: &syn::Expr) {
         let is_wrapper = |it: &syn::Expr| matches!(it, syn::Expr::Path(it) if it.path.is_ident("Ok") || it.path.is_ident("Err"));
+        let place = self.block.at(result.span());
         match result {
             syn::Expr::Block(it) => self.note_result_of(&it.block),
             syn::Expr::Match(it) => it.arms.iter().for_each(|arm| self.note_result(&arm.body)),
@@ -114,7 +116,10 @@ impl Finder<'_> {
             syn::Expr::Call(call) if is_wrapper(&call.func) => {}
             syn::Expr::Macro(it) if !it.mac.path.is_ident("format") && !it.mac.path.is_ident("vec") => {}
             syn::Expr::Return(_) | syn::Expr::Loop(_) => {}
-            _ => self.body.plain_results.push(self.block.at(result.span())),
+            syn::Expr::MethodCall(call) => {
+                self.body.plain_results.push((place, Some(call.method.to_string())))
+            }
+            _ => self.body.plain_results.push((place, None)),
         }
     }
 

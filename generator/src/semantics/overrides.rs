@@ -64,7 +64,7 @@ impl Subclass<'_> {
     fn fault(&self, declared: &Method, layer: usize) -> Option<Diagnostic> {
         let name = &declared.name.text;
         if let Some(defined) = self.own(name) {
-            return super::signature::mismatch(self.model.files, self.base, declared, defined);
+            return super::signature::mismatch(self.model, self.base, declared, defined);
         }
         if self.class.is_some_and(|class| class.damaged || name == "to_string" && class.display().is_some()) {
             return None;

@@ -1,12 +1,12 @@
 //! An override whose signature cannot match its declaration, and the lines that mend it.
 
-use super::{Class, Method};
-use crate::advice::with_cure;
+use super::{Class, Member, Method};
+use crate::advice::{Model, with_cure};
 use crate::diagnostic::Diagnostic;
 use crate::files::{Edit, Files};
 
 pub(super) fn mismatch(
-    files: &Files,
+    Model { semantics, files, .. }: Model,
     base: &Class,
     declared: &Method,
     defined: &Method,
@@ -28,10 +28,13 @@ pub(super) fn mismatch(
         .label(declared.signature_place, "declared here");
     let mut edits = vec![(defined.signature_place, with_names_of(files, declared, defined))];
     if declared.can_fail() && !defined.can_fail() {
-        let results = defined.body.plain_results.iter();
-        edits.extend(
-            results.flat_map(|it| [(it.at_start(), "Ok(".to_owned()), (it.at_end(), ")".to_owned())]),
-        );
+        let methods = || semantics.members().filter_map(Member::method);
+        let can_fail = |name: &String| methods().any(|it| it.name.text == *name && it.can_fail());
+        for (result, _) in
+            defined.body.plain_results.iter().filter(|(_, called)| !called.as_ref().is_some_and(can_fail))
+        {
+            edits.extend([(result.at_start(), "Ok(".to_owned()), (result.at_end(), ")".to_owned())]);
+        }
     }
     Some(with_cure(error, edits, files))
 }
