@@ -55,10 +55,6 @@ pub fn building(
     // Cargo does not check overflow in an optimised build, but a learner is better off with it.
     rustc.arg("-Coverflow-checks=on");
     rustc.args(toolchain.fixed_address_flag());
-    // Saves registers on the slow paths that need them, not on entry. Its scale differs between versions.
-    if toolchain.llvm() == Some(22) {
-        rustc.arg("-Cllvm-args=-regalloc-csr-first-time-cost=5000");
-    }
     // Processors predict a few comparisons better than one jump through a table.
     let has_few_alternatives =
         language.grammar.nonterminals.iter().all(|it| it.productions.len() <= FEW_ALTERNATIVES);

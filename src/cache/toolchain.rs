@@ -126,11 +126,6 @@ impl Toolchain {
         self.host()?.ends_with("-linux-gnu").then_some("-Crelocation-model=static")
     }
 
-    /// The major version of the compiler's LLVM.
-    pub fn llvm(&self) -> Option<u32> {
-        numbers(self.version.lines().find_map(|line| line.strip_prefix("LLVM version: "))?).first().copied()
-    }
-
     pub fn rustc(&self) -> Command {
         self.pinned(&self.rustc)
     }
