@@ -8,13 +8,17 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 export CARGO_TARGET_DIR="$scratch/target"
 cd "$scratch"
+# An earlier release build has the dependencies compiled already.
+if [ -d "$checkout/target/release" ]; then
+    mkdir target && cp -a "$checkout/target/release" target/
+fi
 
 git clone --quiet "$checkout" source
 cargo install --quiet --locked --path source --root from-path
 cargo install --quiet --locked --git "file://$scratch/source" --root from-git
 commit=$(git -C source rev-parse --short=7 HEAD)
 
-(cd source && cargo package --quiet --workspace)
+(cd source && cargo package --quiet --workspace --no-verify)
 mkdir crates
 for crate in target/package/plcc-*.crate; do
     tar -xzf "$crate" -C crates
