@@ -4,7 +4,7 @@ use crate::diagnostic::Diagnostics;
 use crate::files::{Files, Origin};
 use crate::semantics::Semantics;
 use crate::spec::{Dialect, Spec};
-use crate::{Language, grammar, layer, scanner, semantics};
+use crate::{Language, grammar, layer, plan, scanner, semantics};
 
 /// How much of a spec a command needs.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,6 +84,8 @@ impl Project {
             Depth::Tokens | Depth::Syntax => Semantics::default(),
             Depth::Everything => semantics::analyse(&spec, &grammar, &self.files, diagnostics),
         };
+        // What the semantics ask of the plan can be done.
+        plan::check(&semantics, &self.files, diagnostics);
         Some(Language { spec, grammar, scanner, semantics })
     }
 

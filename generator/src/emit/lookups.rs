@@ -4,7 +4,7 @@ use super::{Emitter, Profile, forward};
 use crate::names::ident;
 use crate::plan::lookups::{self, OVERRIDE, ROUTED, Route, Target};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote};
+use quote::{format_ident, quote};
 
 impl Emitter<'_> {
     /// Items for the root module.
@@ -36,12 +36,7 @@ impl Emitter<'_> {
                 vec![ident("id")],
             ),
         };
-        let takes_name = signature
-            .inputs
-            .iter()
-            .nth(1)
-            .is_some_and(|it| it.to_token_stream().to_string().ends_with(" Name"));
-        let record = arguments.first().filter(|_| takes_name && self.plan.profile == Profile::Traced).map(
+        let record = arguments.first().filter(|_| route.is_recorded).map(
             |id| quote!(rt::internal::record::looked_up(|| rt::part_of!(self), rt::Name::symbol(&#id));),
         );
         let (extension, renamed) = (format_ident!("EnvMethods_"), format_ident!("{name}{OVERRIDE}"));

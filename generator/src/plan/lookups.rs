@@ -5,6 +5,7 @@
 //! and that generated method calls the override. A traced build records the lookup there too.
 
 use super::{Plan, Profile};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Edit;
 use crate::semantics::{Call, Class, Container, Member, Method, Receiver, Role, Semantics};
 use std::collections::HashSet;
@@ -21,6 +22,8 @@ pub(crate) struct Route<'a> {
     /// The spec's method that it leads to. Without one, it leads to the runtime's.
     pub method: Option<&'a Method>,
     pub target: Target,
+    /// Whether a trace is told of it. Its first parameter must then be an `impl Name`.
+    pub is_recorded: bool,
 }
 
 /// Where that method is.
@@ -38,26 +41,52 @@ fn is_in_impl_env(function: &Method) -> bool {
     function.container == Container::Impl("Env".to_owned())
 }
 
+fn methods_named<'a>(semantics: &'a Semantics, name: &str) -> impl Iterator<Item = (&'a Class, &'a Method)> {
+    let functions =
+        |class: &'a Class| class.members.iter().flat_map(Member::functions).map(move |it| (class, it));
+    semantics
+        .classes
+        .values()
+        .flat_map(functions)
+        .filter(move |(_, it)| it.name.text == name && it.takes_self())
+}
+
+/// Another type's method of this name. Types are not known here, so any call could be meant for it.
+fn namesake<'a>(semantics: &'a Semantics, name: &str) -> Option<&'a Method> {
+    let is_of_env = |class: &Class, it: &Method| {
+        is_in_impl_env(it) || class.name.text == "Env" && it.container == Container::Block
+    };
+    methods_named(semantics, name).find(|(class, it)| !is_of_env(class, it)).map(|(_, it)| it)
+}
+
+pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
+    for name in LOOKUPS {
+        // In a representation's own block, it is the only one and needs no routing.
+        let overrides = |_: &&Method| {
+            semantics.classes["Env"].role == Role::Extension
+                || methods_named(semantics, name).any(|(_, it)| is_in_impl_env(it))
+        };
+        if let (Some(own), Some(other)) =
+            (semantics.method("Env", name).filter(overrides), namesake(semantics, name))
+        {
+            let warning = Diagnostic::warning(format!(
+                "with this method, `env.{name}` does not reach the `Env` block's"
+            ));
+            let warning = warning.at(other.name.place).label(own.name.place, "this is passed over");
+            diagnostics.push(warning.help("give yours another name"));
+        }
+    }
+}
+
 pub(crate) fn routes<'a>(plan: &Plan<'a>) -> Vec<Route<'a>> {
     let semantics = &plan.language.semantics;
     let block =
         semantics.classes.get("Env").filter(|class| matches!(class.role, Role::Extension | Role::Type));
     let route = |name: &'static str| {
-        let named =
-            |class: &'a Class| class.members.iter().flat_map(Member::functions).map(move |it| (class, it));
-        let all: Vec<_> = semantics
-            .classes
-            .values()
-            .flat_map(named)
-            .filter(|(_, it)| it.name.text == name && it.takes_self())
-            .collect();
-        let inherent = all.iter().map(|&(_, it)| it).find(|it| is_in_impl_env(it));
-        // Types are not known here, so a call could be meant for another type's method of this name.
-        if all.iter().any(|(class, it)| {
-            !is_in_impl_env(it) && (class.name.text != "Env" || it.container != Container::Block)
-        }) {
+        if namesake(semantics, name).is_some() {
             return None;
         }
+        let inherent = methods_named(semantics, name).map(|(_, it)| it).find(|it| is_in_impl_env(it));
         let (method, target) = match block.and_then(|class| Some((class.method(name)?, class.role))) {
             Some((method, Role::Extension)) => (Some(method), Target::Extension),
             Some((method, _)) if inherent.is_some() => (Some(method), Target::Renamed),
@@ -65,13 +94,23 @@ pub(crate) fn routes<'a>(plan: &Plan<'a>) -> Vec<Route<'a>> {
             None => (inherent, Target::Inherent),
         };
         let exists = method.map_or(!plan.scope.is_taken("Env"), Method::borrows_self);
+        let is_recorded = plan.profile == Profile::Traced && method.is_none_or(takes_any_name);
         (exists && (target != Target::Inherent || plan.profile == Profile::Traced)).then_some(Route {
             name,
             method,
             target,
+            is_recorded,
         })
     };
     LOOKUPS.into_iter().filter_map(route).collect()
+}
+
+fn takes_any_name(method: &Method) -> bool {
+    let Some(syn::Type::ImplTrait(ty)) = method.written_parameters().next().map(|it| &*it.ty) else {
+        return false;
+    };
+    let is_name = |path: &syn::Path| path.segments.last().is_some_and(|it| it.ident == "Name");
+    ty.bounds.iter().any(|bound| matches!(bound, syn::TypeParamBound::Trait(it) if is_name(&it.path)))
 }
 
 fn calls(member: &Member) -> impl Iterator<Item = &Call> {
@@ -136,5 +175,7 @@ mod tests {
     fn another_type_keeps_its_method_of_that_name() {
         let other = "Table %%% struct Table; fn apply_env(&self) {} %%%\n";
         assert!(!is_routed(&format!("{OVERRIDE}{other}"), Profile::Traced));
+        let said = analyse(&format!("{OVERRIDE}{other}")).messages;
+        assert_eq!(said, ["with this method, `env.apply_env` does not reach the `Env` block's"]);
     }
 }

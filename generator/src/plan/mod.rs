@@ -29,10 +29,11 @@ pub(crate) use scope::{Printing, Scope};
 pub(crate) use shapes::{Fact, Shapes};
 
 use crate::Language;
-use crate::files::{Edit, Place};
+use crate::diagnostic::Diagnostics;
+use crate::files::{Edit, Files, Place};
 use crate::grammar::NonterminalId;
 use crate::names::Names;
-use crate::semantics::{Class, Method, Role};
+use crate::semantics::{Class, Method, Role, Semantics};
 use calls::CallGraph;
 use std::collections::{HashMap, HashSet};
 
@@ -73,6 +74,11 @@ pub(crate) struct Plan<'a> {
     copies: HashMap<FunctionId, Copy>,
     /// Every change to the author's text, in order.
     edits: Vec<Edit>,
+}
+
+pub(crate) fn check(semantics: &Semantics, files: &Files, diagnostics: &mut Diagnostics) {
+    tracing::check(semantics, files, diagnostics);
+    lookups::check(semantics, diagnostics);
 }
 
 impl<'a> Plan<'a> {

@@ -144,7 +144,6 @@ pub(crate) fn analyse(
     check::all(model, diagnostics);
     overrides::check(model, diagnostics);
     ignored::check(model, diagnostics);
-    crate::plan::tracing::check(&semantics, files, diagnostics);
     semantics
 }
 
