@@ -21,13 +21,14 @@ thread_local! {
 pub(super) fn count(bytes: isize) {
     let used = USED.get().wrapping_add(bytes);
     USED.set(used);
-    if bytes > 0 {
-        if used > ALARM_AT.get() {
-            tripwire::pull_tripwire();
-        }
-        #[cfg(feature = "console")]
-        super::last_resort::check(used);
+    if bytes <= 0 {
+        return;
     }
+    if used > ALARM_AT.get() {
+        tripwire::pull_tripwire();
+    }
+    #[cfg(feature = "console")]
+    super::last_resort::check(used);
 }
 
 /// Counts memory from the global allocator, unless that is [`Metered`] and so has counted it.
