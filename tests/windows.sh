@@ -10,13 +10,17 @@ home="$scratch/Zoë Ng"
 mkdir -p "$home/work"
 cp "$1"/{plcc-rs.exe,v6-interpreter.exe,bcryptprimitives.dll} "$home"
 cd "$home/work"
+# Otherwise Wine starts afresh for each command.
+wineserver --persistent 2> /dev/null || true
 export PLCC_RS_CACHE=cache
 
 # Usage: expect TEXT COMMAND...
 expect() {
     local wanted=$1 printed
     shift
-    printed=$(wine "$@" 2>&1 | tr -d '\r') || true
+    # Not a pipe, which Wine's services would hold open.
+    timeout 300 wine "$@" > "$scratch/printed" 2>&1 || true
+    printed=$(tr -d '\r' < "$scratch/printed")
     [[ $printed == *"$wanted"* ]] || { printf 'FAIL %s\nexpected: %s\nprinted: %s\n' "$*" "$wanted" "$printed"; exit 1; }
     echo "ok: $*"
 }

@@ -47,7 +47,10 @@ pub fn install(args: Args) -> Result<()> {
     for name in Shim::value_variants().iter().map(|shim| shim.name()) {
         // Windows gets both kinds: course scripts run there under Git Bash.
         if cfg!(windows) {
-            scripts.push((args.dir.join(format!("{name}.cmd")), batch_file(tool, &name)));
+            scripts.push((
+                args.dir.join(format!("{name}.cmd")),
+                batch_file(Path::new(tool), &std::path::absolute(&args.dir)?, &name),
+            ));
         }
         let text =
             format!("#!/bin/sh\n# {MARK}.\nexec '{}' shim {name} -- \"$@\"\n", tool.replace('\'', r"'\''"));
@@ -69,22 +72,17 @@ pub fn install(args: Args) -> Result<()> {
     )?)
 }
 
-/// A shim for cmd.exe, which decodes each line by the console's code page. So for a path that is not
-/// ASCII, the page is UTF-8 during one line. `chcp` would swallow the program if it shared its input.
-fn batch_file(tool: &str, name: &str) -> String {
-    let tool = tool.replace('%', "%%");
-    let lines = match tool.is_ascii() {
-        true => format!(r#"@"{tool}" shim {name} -- %*"#),
-        false => format!(
-            r#"@setlocal DisableDelayedExpansion
-@for /f "tokens=2 delims=:." %%p in ('chcp.com ^<nul') do @set "PLCC_RS_PAGE=%%p"
-@chcp.com 65001 <nul >nul
-@set "PLCC_RS_TOOL={tool}"
-@chcp.com %PLCC_RS_PAGE% <nul >nul
-@"%PLCC_RS_TOOL%" shim {name} -- %*"#
-        ),
+/// A shim for cmd.exe in `folder`. That reads it in an old code page, so it must be ASCII. A path with
+/// accents is taken from the shim's own folder or from the home folder, which cmd.exe spells itself.
+fn batch_file(tool: &Path, folder: &Path, name: &str) -> String {
+    let spelt = |start: &str, rest: Option<PathBuf>| {
+        Some(format!("{start}{}", rest?.to_str().filter(|it| it.is_ascii())?.replace('%', "%%")))
     };
-    format!("@rem {MARK}.\n{lines}\n").replace('\n', "\r\n")
+    let tool = spelt("", Some(tool.to_owned()))
+        .or_else(|| spelt("%~dp0", pathdiff::diff_paths(tool, folder).filter(|it| it.is_relative())))
+        .or_else(|| spelt("%USERPROFILE%\\", Some(tool.strip_prefix(dirs::home_dir()?).ok()?.to_owned())))
+        .unwrap_or("plcc-rs.exe".to_owned());
+    format!("@rem {MARK}.\r\n@\"{tool}\" shim {name} -- %*\r\n")
 }
 
 /// Where `plccmk` notes the spec that it was given in this folder. PLCC keeps its `Java` folder instead.
@@ -137,14 +135,17 @@ fn make(arguments: &[OsString]) -> Result<()> {
     Ok(())
 }
 
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests {
     #[test]
-    fn a_path_with_accents_is_read_as_utf_8() {
-        let text = super::batch_file(r"C:\Users\José 100%\plcc-rs.exe", "rep");
-        let lines: Vec<&str> = text.split("\r\n").collect();
-        let at = lines.iter().position(|line| !line.is_ascii()).unwrap();
-        assert!(lines[at - 1].contains("65001") && lines[at].contains("José 100%%"));
-        assert!(lines[at + 1].contains("%PLCC_RS_PAGE%") && lines[at + 1..].concat().is_ascii());
+    fn a_batch_file_is_ascii() {
+        for (tool, folder, called) in [
+            ("/100%/plcc-rs", "/bin", "/100%%/plcc-rs"),
+            ("/Zoë/.cargo/plcc-rs", "/Zoë/bin", "%~dp0../.cargo/plcc-rs"),
+            ("/Zoë/plcc-rs", "/bin", "plcc-rs.exe"),
+        ] {
+            let text = super::batch_file(tool.as_ref(), folder.as_ref(), "rep");
+            assert!(text.ends_with(&format!("\n@\"{called}\" shim rep -- %*\r\n")), "{text}");
+        }
     }
 }
