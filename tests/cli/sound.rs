@@ -27,7 +27,8 @@ Names
 %%%
 type Outcome = Result<Val>;
 struct Field { owner: Val }
-struct Tracer(Field);
+struct Tracer<T>(Field, T);
+impl<Error> Tracer<Error> { fn spin(&self) -> Result<u8, Error> { loop { return Ok(1) } } }
 fn interpreter() -> u8 { 1 }
 const fn three() -> Result<u32> { let mut n = 0; while n < 3 { n += 1 } Ok(n) }
 macro_rules! twice { ($n:expr) => { 2 * $n }; }

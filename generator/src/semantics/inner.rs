@@ -65,6 +65,11 @@ impl<'ast> Visit<'ast> for InnerFunctions<'_> {
         self.container = outer;
     }
 
+    /// In `impl<Error>`, a `Result<T, Error>` is not the runtime's.
+    fn visit_type_param(&mut self, parameter: &'ast syn::TypeParam) {
+        self.has_own_scope |= parameter.ident == "Error";
+    }
+
     fn visit_impl_item_fn(&mut self, function: &'ast syn::ImplItemFn) {
         self.add(&function.sig, &function.block);
     }
