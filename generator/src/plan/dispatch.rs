@@ -148,12 +148,11 @@ impl<'a> Dispatch<'a> {
         let Role::Choice(nonterminal) = self.base.role else {
             return self.default.iter_mut().for_each(|default| default.route = Route::Inline);
         };
-        if profile != Profile::Release {
-            return;
-        }
-        // In an incremental build, this would make an edit to the default recompile all its callers.
         if let Some(default) = self.default.as_mut().filter(|default| can_be_inline(default)) {
             default.route = Route::Inline;
+        }
+        if profile != Profile::Release {
+            return;
         }
         if !are_primitives(&language.grammar, &language.grammar.nonterminals[nonterminal].productions) {
             shapes::specialise(self, &language.grammar, names);
