@@ -16,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     };
     port::files(&language, &project.files);
     if language.obstacle().is_none() {
-        flatten::files(&language, &project.files);
+        flatten::files(&language, &project.files, &flatten::Gaps::default());
         emit::executable(&language, &project.files, Profile::Release);
     }
 });

@@ -59,7 +59,9 @@ function showTree(index) {
 }
 
 function showEnvironments() {
-  run.calls.forEach((call, place) => rows[place].lastElementChild?.replaceChildren(`in ${call.envs[Number(plumbing.checked)]}`));
+  for (const [place, call] of run.calls.entries()) {
+    rows[place].lastElementChild?.replaceChildren(`in ${call.envs[Number(plumbing.checked)]}`);
+  }
 }
 
 /** @param {Step} step */

@@ -1,5 +1,4 @@
 // @ts-check
-"use strict";
 
 const ZOOM_STEP = 1.25;
 /** A small diagram is enlarged this much at most, to be read from the back of a room. */
@@ -7,6 +6,7 @@ const LARGEST_FIT = 1.4;
 const [SMALLEST_SCALE, LARGEST_SCALE] = [0.05, 6];
 
 /** Keeps the whole of an SVG's contents in sight, until the reader zooms or drags it. */
+// biome-ignore lint/correctness/noUnusedVariables: page.js, which follows in the page, uses it.
 class Zoom {
   /** @param {SVGSVGElement} svg */
   constructor(svg) {

@@ -25,7 +25,7 @@ test("the search finds a class, a method by its Java name, or nothing", async (t
   await page.fill("#search", "procval");
   const card = page.locator(".card", { has: page.locator("summary b", { hasText: /^ProcVal$/ }) });
   assert.ok((await card.boundingBox()).y < 400);
-  assert.match(await card.innerText(), /from V4[^]*self\.body\.eval/);
+  assert.match(await card.innerText(), /from V4.*self\.body\.eval/s);
 
   await page.fill("#search", "extendEnv");
   const parts = await texts(page, ".part:visible pre");
