@@ -51,7 +51,7 @@ function crossings() {
 
 const crowded = {
   V6: "letrec even = proc(n) if n then .odd(sub1(n)) else 1 odd = proc(n) if n then .even(sub1(n)) else 0 in .even(10)",
-  V4: [..."abcdefghij"].map((it) => `let ${it}_has_a_very_long_name_indeed = proc(${it}) *(${it}, 1234567890123) in`).join(" ") + " 1",
+  V4: `${[..."abcdefghij"].map((it) => `let ${it}_has_a_very_long_name_indeed = proc(${it}) *(${it}, 1234567890123) in`).join(" ")} 1`,
   NEED: "letrec f = proc(n, sum) if n then .f(sub1(n), +(sum, n)) else sum in .f(9, 0)",
   OBJ: "let it = new class extends class field a method m = proc() a end static s = 1 method n = proc() .m() end in .<it>n()",
 };
