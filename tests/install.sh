@@ -8,14 +8,14 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 export CARGO_TARGET_DIR="$scratch/target"
 cd "$scratch"
-# An earlier release build has the dependencies compiled already.
-if [ -d "$checkout/target/release" ]; then
-    mkdir target && cp -a "$checkout/target/release" target/
+# The copies are debug builds, for which an earlier build has the dependencies compiled already.
+if [ -d "$checkout/target/debug" ]; then
+    mkdir -p target/debug && cp -a "$checkout"/target/debug/{.fingerprint,build,deps} target/debug/
 fi
 
 git clone --quiet "$checkout" source
-cargo install --quiet --locked --path source --root from-path
-cargo install --quiet --locked --git "file://$scratch/source" --root from-git
+cargo install --debug --quiet --locked --path source --root from-path
+cargo install --debug --quiet --locked --git "file://$scratch/source" --root from-git
 commit=$(git -C source rev-parse --short=7 HEAD)
 
 (cd source && cargo package --quiet --workspace --no-verify)
@@ -24,7 +24,7 @@ for crate in target/package/plcc-*.crate; do
     tar -xzf "$crate" -C crates
 done
 # The patches stand in for a registry that holds the two libraries.
-cargo install --quiet --path crates/plcc-rs-* --root from-crates \
+cargo install --debug --quiet --path crates/plcc-rs-* --root from-crates \
     --config "patch.crates-io.plcc-runtime.path='$(echo "$scratch"/crates/plcc-runtime-*)'" \
     --config "patch.crates-io.plcc-generator.path='$(echo "$scratch"/crates/plcc-generator-*)'"
 
