@@ -18,7 +18,7 @@ fn answer_alarm() -> Result<()> {
     stop::check().and(depth).and(review_heap()).and(steps::take_one())
 }
 
-/// The guard of a method that has no way to return an error. See [`stop::give_up`].
+/// The guard of a method that has no way to return an error. See `stop::give_up`.
 #[inline(always)]
 pub fn guard_or_panic() {
     if heap::alarm_is_due() {
