@@ -130,8 +130,9 @@ impl Code {
     /// Whether a byte is in a comment, a string or a character.
     pub fn is_free_text(&self, offset: usize) -> bool {
         let holder = self.tokens_in(offset..offset + 1).next();
+        let comment = self.comments.get(self.comments.partition_point(|it| it.end <= offset));
         holder.is_some_and(|at| self.at(at).starts_with(['"', '\'']))
-            || self.comments.iter().any(|it| it.contains(&offset))
+            || comment.is_some_and(|it| it.contains(&offset))
     }
 
     /// The bytes of the line on which a token starts.
