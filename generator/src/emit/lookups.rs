@@ -10,7 +10,7 @@ impl Emitter<'_> {
     /// Items for the root module.
     pub(super) fn lookup_items(&self) -> TokenStream {
         let (signatures, bodies): (Vec<_>, Vec<_>) =
-            lookups::routes(self.plan).iter().map(|it| self.routed(it)).unzip();
+            self.plan.lookups.iter().map(|it| self.routed(it)).unzip();
         let routed = (!signatures.is_empty()).then(|| {
             quote! {
                 /// What the spec's lookups call. Rust would pick the representation's method over the `Env` block's.

@@ -11,7 +11,7 @@
 use super::copies::Inlining;
 use super::{Plan, Profile, lookups, probes};
 use crate::files::{Edit, Place};
-use crate::semantics::{Class, Member, MemberKind, Method, Role, Spot, lineage};
+use crate::semantics::{Class, Member, MemberKind, Method, Role, Spot};
 
 /// The macro is defined at the root of the generated code.
 const GUARD: &str = "guard_!(?);";
@@ -39,9 +39,6 @@ pub(super) fn gather(plan: &Plan) -> Vec<Edit> {
     let mut edits = Vec::new();
     for class in plan.language.semantics.classes.values() {
         for member in &class.members {
-            for (member, _, _, renamings) in lineage(member, String::new()) {
-                edits.extend(renamings.into_iter().filter(|(place, _)| *place != member.place()));
-            }
             for member in member.with_inherited() {
                 edits.extend(member.marks.iter().map(|&mark| (mark, String::new())));
                 edit_head(plan, class, member, &mut edits);
@@ -92,6 +89,9 @@ fn edit_head(plan: &Plan, class: &Class, member: &Member, edits: &mut Vec<Edit>)
                 None => copy.name.clone(),
             };
             edits.extend((name != method.name.text).then_some((method.name.place, name)));
+            if let Some(inherited) = method.inherited.as_ref().and_then(|it| plan.copy(it.method()?)) {
+                edits.extend(method.super_calls().map(|call| (call, inherited.name.clone())));
+            }
         }
         _ => {}
     }

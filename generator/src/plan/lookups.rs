@@ -78,7 +78,7 @@ pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
     }
 }
 
-pub(crate) fn routes<'a>(plan: &Plan<'a>) -> Vec<Route<'a>> {
+pub(super) fn routes<'a>(plan: &Plan<'a>) -> Vec<Route<'a>> {
     let semantics = &plan.language.semantics;
     let block =
         semantics.classes.get("Env").filter(|class| matches!(class.role, Role::Extension | Role::Type));
@@ -127,7 +127,7 @@ pub(crate) fn uses_references(semantics: &Semantics) -> bool {
 }
 
 pub(super) fn edits(plan: &Plan) -> Vec<Edit> {
-    let routes = routes(plan);
+    let routes = &plan.lookups;
     let is_routed = |call: &&Call| {
         let may_be_on_env = matches!(&call.on, Receiver::Value | Receiver::Own)
             || call.on == Receiver::Path("Env".to_owned());

@@ -72,6 +72,7 @@ pub(crate) struct Plan<'a> {
     dispatches: HashMap<FunctionId, Dispatch<'a>>,
     guarded: HashSet<FunctionId>,
     copies: HashMap<FunctionId, Copy>,
+    pub lookups: Vec<lookups::Route<'a>>,
     /// Every change to the author's text, in order.
     edits: Vec<Edit>,
 }
@@ -94,10 +95,12 @@ impl<'a> Plan<'a> {
         let guarded = guards::choose(&graph, dispatches.values());
         // How each override is reached.
         dispatches.values_mut().for_each(|it| it.choose_routes(language, &names, &guarded, profile));
-        let (copies, edits) = Default::default();
-        let mut plan = Plan { language, profile, names, scope, dispatches, guarded, copies, edits };
+        let (copies, lookups, edits) = Default::default();
+        let mut plan = Plan { language, profile, names, scope, dispatches, guarded, copies, lookups, edits };
         // The name of each method's copy, what wraps it, and whether it is inlined.
         plan.copies = copies::decide(&plan);
+        // Which lookups of a variable go through a generated method.
+        plan.lookups = lookups::routes(&plan);
         // All of that, as edits to the author's text.
         plan.edits = edits::gather(&plan);
         plan

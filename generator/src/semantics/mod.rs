@@ -12,7 +12,6 @@ mod foreign;
 mod ignored;
 mod inner;
 mod item;
-mod lineage;
 mod marks;
 mod merge;
 mod method;
@@ -25,7 +24,6 @@ mod types;
 pub use body::{Body, Loop, Spot};
 pub use call::{Call, Receiver};
 pub use item::{Item, TraitImpl, Variant};
-pub(crate) use lineage::lineage;
 pub use method::{Container, Method, Required};
 pub use types::Type;
 
