@@ -2,8 +2,9 @@
 
 pub mod references;
 
-use crate::heap::{Scope, Search};
+use crate::heap::{Found, Scope, Search};
 use crate::support::detour::{go_round, rejoin};
+use crate::support::rare::rare;
 use crate::{Binding, Bindings, Error, Name, Result, Span, Symbol, Val, fail};
 use std::fmt;
 
@@ -97,14 +98,15 @@ impl Env {
     /// The value of the nearest binding of `id`, or the error "no binding for ...".
     #[inline(always)]
     pub fn apply_env(&self, id: impl Name) -> Result<Val> {
-        #[cold]
-        #[inline(never)]
-        fn further(search: Search, id: impl Name) -> Option<Val> {
-            search.go_on(id.symbol(), |search| finish(search, id))
+        rare! {
+            fn further(search: Search, id: impl Name) -> Option<Found> {
+                search.go_on(id.symbol(), |search| finish(search, id))
+            }
         }
-        #[inline(never)]
-        fn finish(search: Search, id: impl Name) -> Option<Val> {
-            go_round(search.finish(id.symbol()).ok_or_else(|| unbound(id.symbol(), id.span())))
+        rare! {
+            fn finish(search: Search, id: impl Name) -> Option<Found> {
+                go_round(search.finish(id.symbol()).ok_or_else(|| unbound(id.symbol(), id.span())))
+            }
         }
         rejoin(self.0.get(id.symbol(), |search| further(search, id)))
     }

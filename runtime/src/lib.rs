@@ -49,12 +49,12 @@ pub use vals::Vals;
 /// For generated code and for the `plcc-rs` tool of the same version. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::heap::{Entry, Shape, ShapeTable, alarm_is_due, longest, stack_limit};
+    pub use crate::heap::{Entry, Shape, ShapeTable, alarm_is_due, longest};
     pub use crate::heap::{Field, KindClass, Owner, Trace, TraceField, Tracer, Untraced};
     pub use crate::host::interpreter::Language;
     pub use crate::output::print;
     pub use crate::scan::*;
-    pub use crate::support::detour::{go_round, rejoin};
+    pub use crate::support::detour::{go_round, place, rejoin};
     pub use crate::support::guard::{KeepFrame, guard, guard_or_panic};
     pub use crate::support::state::{start_afresh, state};
     pub use crate::support::steps::{steps_left, with_step_limit};

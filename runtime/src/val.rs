@@ -2,6 +2,7 @@
 
 use crate::heap::Lent;
 use crate::int::Big;
+use crate::support::rare::rare;
 use crate::text::format::show_part;
 use crate::{Int, Kind, Result, Val, fail};
 use rustc_hash::FxHashSet;
@@ -41,13 +42,13 @@ impl Val {
     /// The integer, or the error "not an Int".
     #[inline(always)]
     pub fn int(&self) -> Result<Int> {
-        #[cold]
-        #[inline(never)]
-        fn big(val: Lent) -> Result<Int> {
-            if !val.is::<Big>() {
-                fail!("{}: not an Int", *val);
+        rare! {
+            fn big(val: Lent<Val>) -> Result<Int> {
+                if !val.is::<Big>() {
+                    fail!("{}: not an Int", *val);
+                }
+                Ok(Int(val.clone()))
             }
-            Ok(Int(val.clone()))
         }
         if self.word() & 1 == 1 { Ok(Int(Val::from_word(self.word()))) } else { big(self.lend()) }
     }

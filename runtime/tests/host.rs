@@ -25,7 +25,7 @@ impl Drop for Bomb {
     }
 }
 
-traced!(Nest { _ => [] });
+untraced!(Nest);
 value_kind!(Nest);
 
 impl fmt::Display for Nest {

@@ -44,7 +44,9 @@ pub(super) fn call(method: &Method, function: TokenStream, receiver: TokenStream
 /// `call`, with any error given the place `span` unless it has one.
 pub(super) fn placed(method: &Method, call: TokenStream, span: TokenStream) -> TokenStream {
     match method.can_fail() {
-        true => quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(error.at(#span)) }),
+        true => {
+            quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(rt::internal::place(error, || #span)) })
+        }
         false => call,
     }
 }

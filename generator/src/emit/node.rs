@@ -119,7 +119,7 @@ impl Emitter<'_> {
             );
         }
         let remark = "Nodes hold no cycles, but the collector must be able to pass a list of them.";
-        module.remarked(remark, quote!(rt::traced!(#ty { _ => [] });), place);
+        module.remarked(remark, quote!(rt::untraced!(#ty);), place);
         let printing = classes.iter().filter(|class| self.plan.scope.printing(class) != Printing::Default);
         let printing = printing.map(|class| self.names.ty(class));
         let own = quote!(match self { #(Self::#printing(node) => return ::std::fmt::Display::fmt(node, f),)* _ => {} });

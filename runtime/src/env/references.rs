@@ -5,6 +5,7 @@
 //! binding holds the value itself, which is what `Env::lookup` and `Env::bindings` show.
 
 use crate::{Env, Name, Result, Val};
+use std::mem::ManuallyDrop;
 
 /// What these functions need of an environment. A language's own `Env` is given it as well.
 #[doc(hidden)]
@@ -52,5 +53,10 @@ pub fn denoted<E: Store>(
 /// `de_ref` must give back a value that is not a reference as it is.
 #[inline(always)]
 pub fn read<E: Store>(env: &E, id: impl Name, de_ref: fn(&Val) -> Result<Val>) -> Result<Val> {
-    de_ref(&E::load(env, id)?)
+    let stored = E::load(env, id)?;
+    // In this copy of `de_ref`, the compiler knows that the value is of no kind.
+    if stored.is_small() {
+        return de_ref(&ManuallyDrop::new(stored));
+    }
+    de_ref(&stored)
 }

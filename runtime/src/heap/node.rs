@@ -1,7 +1,6 @@
 //! Shared pointers: one for syntax trees, and one that the collector looks through.
 
 use super::object::{self, Boxed, Class, Object};
-use super::{Trace, Tracer};
 use std::marker::PhantomData;
 use std::ops::Deref;
 
@@ -96,49 +95,5 @@ impl<T> Drop for Node<T> {
         if unsafe { object::was_last_handle(self.0) } {
             unsafe { object::free(self.0) };
         }
-    }
-}
-
-/// Like an `Rc`, for a struct or an enum of the spec's own, except that cycles are collected.
-///
-/// ```
-/// # use plcc_runtime::*;
-/// let cell = Shared::new(Var::new(Val::from(1)));
-/// cell.clone().set(Val::from(2));
-/// assert_eq!(cell.get(), 2);
-/// ```
-pub struct Shared<T>(Node<T>);
-
-impl<T: Trace + 'static> Shared<T> {
-    /// Moves `contents` to the heap.
-    #[inline]
-    pub fn new(contents: T) -> Self {
-        // SAFETY: the class is that of a `Boxed<T>`.
-        let object = unsafe { Boxed::allocate_traced(const { &Class::traced::<T>() }, contents) };
-        Shared(Node(object, PhantomData))
-    }
-}
-
-impl<T> Deref for Shared<T> {
-    type Target = T;
-
-    #[inline(always)]
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
-impl<T> Clone for Shared<T> {
-    #[inline(always)]
-    fn clone(&self) -> Self {
-        Shared(self.0.clone())
-    }
-}
-
-// SAFETY: this is one handle.
-unsafe impl<T> Trace for Shared<T> {
-    #[inline(always)]
-    fn trace(&self, tracer: &mut Tracer) {
-        unsafe { tracer.visit(self.0.0) };
     }
 }

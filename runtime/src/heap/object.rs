@@ -9,7 +9,7 @@ use std::mem::ManuallyDrop;
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr::NonNull;
 
-/// Counts stay below this, which leaves the collector a flag bit.
+/// Counts stay below this, so that they cannot wrap.
 const MAX_COUNT: u32 = 1 << 31;
 /// How many frees may nest before the rest wait in a queue.
 const MAX_NESTED_FREES: u32 = 200;
@@ -19,19 +19,20 @@ pub(super) type Object = NonNull<Header>;
 #[repr(C)]
 pub(super) struct Header {
     pub count: Cell<u32>,
-    /// One more than the object's place among the suspects, or zero. Scratch during a collection.
-    /// In a syntax node, its shape.
+    /// One more than the object's place among the suspects, or zero. During a collection, among
+    /// the visited objects.
     pub mark: Cell<u32>,
     pub class: &'static Class,
 }
 
 /// The operations of one type of object.
 pub(super) struct Class {
-    pub size: pool::Size,
-    /// Frees an object that has no handles.
+    /// Frees an object that has no handles, in bounded stack.
     pub free: unsafe fn(Object),
-    /// Drops the contents and leaves the memory.
-    pub clear: unsafe fn(Object),
+    /// The work of that: it drops the contents and releases the memory.
+    pub dispose: unsafe fn(Object),
+    /// The same for an object of a garbage cycle, whose traced handles are given up already.
+    pub dismantle: unsafe fn(Object),
     pub trace: unsafe fn(Object, &mut Tracer),
     pub display: unsafe fn(Object, &mut fmt::Formatter) -> fmt::Result,
 }
@@ -39,7 +40,7 @@ pub(super) struct Class {
 #[repr(C)]
 pub(super) struct Boxed<T> {
     header: Header,
-    contents: T,
+    pub contents: T,
 }
 
 impl Header {
@@ -53,9 +54,9 @@ impl Class {
     /// The class of a `Boxed<T>` that the collector does not look into.
     pub const fn opaque<T>() -> Self {
         Class {
-            size: pool::Size::new(Layout::new::<Boxed<T>>()),
             free: free_any,
-            clear: Boxed::<T>::clear,
+            dispose: Boxed::<T>::dispose,
+            dismantle: Boxed::<T>::dispose,
             trace: trace_nothing,
             display: display_nothing,
         }
@@ -64,10 +65,14 @@ impl Class {
     /// The class of a `Boxed<T>` that it does look into.
     pub const fn traced<T: Trace>() -> Self {
         Class {
-            // SAFETY: this is only called on objects of this class.
+            // SAFETY: these are only called on objects of this class.
             trace: |object, tracer| unsafe { Boxed::<T>::contents(object) }.trace(tracer),
             // Values come and go all the time, so each kind gets a copy of the code.
-            free: Boxed::<T>::free,
+            free: |object| unsafe { free_with(object, || Boxed::<T>::dispose(object)) },
+            dismantle: |object| unsafe {
+                Boxed::<T>::contents(object).dismantle();
+                pool::release(object.cast(), Layout::new::<Boxed<T>>());
+            },
             ..Class::opaque::<T>()
         }
     }
@@ -114,19 +119,13 @@ impl<T> Boxed<T> {
     }
 
     /// The contents go last, so that a chain is freed by jumps rather than by nested calls.
-    unsafe fn free(object: Object) {
+    #[inline(always)]
+    unsafe fn dispose(object: Object) {
         unsafe {
-            free_with(object, || {
-                let contents = (&raw const (*object.cast::<Self>().as_ptr()).contents).read();
-                pool::release(object.cast(), Layout::new::<Self>());
-                drop(contents);
-            });
+            let contents = (&raw const (*object.cast::<Self>().as_ptr()).contents).read();
+            pool::release(object.cast(), Layout::new::<Self>());
+            drop(contents);
         }
-    }
-
-    #[inline]
-    unsafe fn clear(object: Object) {
-        unsafe { (&raw mut (*object.cast::<Self>().as_ptr()).contents).drop_in_place() }
     }
 }
 
@@ -168,24 +167,18 @@ pub(super) unsafe fn free(object: Object) {
 }
 
 unsafe fn free_any(object: Object) {
-    unsafe {
-        // It is no suspect, though its mark may hold a shape.
-        object.as_ref().mark.set(0);
-        free_with(object, || clear_and_release(object));
-    }
+    // It is no suspect, though its mark may hold a shape.
+    unsafe { object.as_ref() }.mark.set(0);
+    unsafe { free_with(object, || dispose(object)) }
 }
 
 #[inline(always)]
-unsafe fn clear_and_release(object: Object) {
-    unsafe {
-        let class = object.as_ref().class;
-        (class.clear)(object);
-        class.size.release(object.cast());
-    }
+unsafe fn dispose(object: Object) {
+    unsafe { (object.as_ref().class.dispose)(object) }
 }
 
 /// # Safety
-/// As for [`free`], and `dispose` does what [`clear_and_release`] would.
+/// As for [`free`], and `dispose` does what that of its class would.
 #[inline(always)]
 pub(super) unsafe fn free_with(object: Object, dispose: impl FnOnce()) {
     if tripwire::is_past_high_water() {
@@ -210,11 +203,11 @@ unsafe fn free_counting_depth(object: Object) {
 unsafe fn free_nested(object: Object) {
     let depth = NESTED_FREES.replace(NESTED_FREES.get() + 1);
     let _restore = scopeguard::guard((), |()| NESTED_FREES.set(depth));
-    unsafe { clear_and_release(object) };
+    unsafe { dispose(object) };
     if depth == 0 {
         while let Some(waiting) = POSTPONED.with_borrow_mut(|queue| queue.pop()) {
             // SAFETY: only objects without handles are postponed.
-            unsafe { clear_and_release(waiting) };
+            unsafe { dispose(waiting) };
         }
         POSTPONED.with_borrow_mut(|queue| queue.shrink_to_fit());
     }

@@ -2,6 +2,7 @@
 
 use super::stack::tripwire;
 use super::{caps, local, meter};
+use crate::support::rare::rare;
 use std::alloc::{self, Layout};
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
@@ -88,31 +89,11 @@ pub(super) fn allocate(layout: Layout) -> NonNull<u8> {
 /// `block` came from `allocate(layout)` and is not used again.
 #[inline(always)]
 pub(super) unsafe fn release(block: NonNull<u8>, layout: Layout) {
-    unsafe { Size::new(layout).release(block) }
-}
-
-/// A layout with its free list worked out, for where the layout is not a constant.
-pub(super) struct Size {
-    layout: Layout,
-    list: usize,
-}
-
-impl Size {
-    #[inline(always)]
-    pub const fn new(layout: Layout) -> Size {
-        Size { layout, list: if let Some(list) = list_for(layout) { list } else { LISTS } }
-    }
-
-    /// # Safety
-    /// `block` came from [`allocate`] with this layout and is not used again.
-    #[inline(always)]
-    pub unsafe fn release(&self, block: NonNull<u8>) {
-        if self.list >= LISTS {
-            return unsafe { to_system(block, self.layout) };
-        }
-        let next = local::with(&POOL, |pool| pool.free[self.list].replace(block.as_ptr()));
-        unsafe { block.cast::<*mut u8>().write(next) }
-    }
+    let Some(list) = list_for(layout) else {
+        return unsafe { to_system(block, layout) };
+    };
+    let next = local::with(&POOL, |pool| pool.free[list].replace(block.as_ptr()));
+    unsafe { block.cast::<*mut u8>().write(next) }
 }
 
 #[inline(never)]
@@ -127,33 +108,33 @@ fn from_system(layout: Layout) -> NonNull<u8> {
     NonNull::new(unsafe { alloc::alloc(layout) }).unwrap_or_else(|| alloc::handle_alloc_error(layout))
 }
 
-/// Returns the head of a new free list.
-#[cold]
-#[inline(never)]
-fn refill(list: usize) -> NonNull<u8> {
-    // This fails only while the thread is ending, when there is nothing more to arrange.
-    let _ = BEQUEST.try_with(|_| ());
-    let size = list * GRAIN;
-    if let Some(head) =
-        NonNull::new(POOL.with(|pool| pool.set_aside[list].take())).or_else(|| adopt_orphan(list))
-    {
-        // SAFETY: it heads a free list.
-        let (count, rest) = unsafe { relink(head, CHUNK / size, ptr::null_mut()) };
-        POOL.with(|pool| pool.set_aside[list].set(rest));
-        meter::count((count * size) as isize);
-        return head;
-    }
-    let chunk = from_system(const { Layout::new::<Chunk>() });
-    let mut next = ptr::null_mut();
-    for index in (0..CHUNK / size).rev() {
-        // SAFETY: the block lies inside the chunk and is aligned for a pointer.
-        unsafe {
-            let block = chunk.add(index * size);
-            block.cast::<*mut u8>().write(next);
-            next = block.as_ptr();
+rare! {
+    /// Returns the head of a new free list.
+    fn refill(list: usize) -> NonNull<u8> {
+        // This fails only while the thread is ending, when there is nothing more to arrange.
+        let _ = BEQUEST.try_with(|_| ());
+        let size = list * GRAIN;
+        if let Some(head) =
+            NonNull::new(POOL.with(|pool| pool.set_aside[list].take())).or_else(|| adopt_orphan(list))
+        {
+            // SAFETY: it heads a free list.
+            let (count, rest) = unsafe { relink(head, CHUNK / size, ptr::null_mut()) };
+            POOL.with(|pool| pool.set_aside[list].set(rest));
+            meter::count((count * size) as isize);
+            return head;
         }
+        let chunk = from_system(const { Layout::new::<Chunk>() });
+        let mut next = ptr::null_mut();
+        for index in (0..CHUNK / size).rev() {
+            // SAFETY: the block lies inside the chunk and is aligned for a pointer.
+            unsafe {
+                let block = chunk.add(index * size);
+                block.cast::<*mut u8>().write(next);
+                next = block.as_ptr();
+            }
+        }
+        chunk
     }
-    chunk
 }
 
 /// Has the first `most` blocks of a free list go on with `then`. Gives their number, and the rest.

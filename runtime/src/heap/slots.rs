@@ -108,9 +108,15 @@ impl Slots {
         self.len.set(self.len() + 1);
     }
 
-    unsafe fn release_room(&self) {
-        let rest = self.rest();
-        if !rest.is_empty() {
+    /// Releases the block of the rest, and drops no value.
+    ///
+    /// # Safety
+    /// That block is not used again.
+    #[inline(always)]
+    pub unsafe fn release_room(&self) {
+        #[cold]
+        #[inline(never)]
+        unsafe fn release(rest: NonNull<[Pair]>) {
             let (layout, offset) = room_layout(rest.len());
             unsafe {
                 let room = rest.cast::<u8>().sub(offset);
@@ -119,6 +125,9 @@ impl Slots {
                 }
                 pool::release(room, layout);
             }
+        }
+        if self.len() > INLINE {
+            unsafe { release(self.rest()) };
         }
     }
 
@@ -132,12 +141,6 @@ impl Slots {
             }
         }
         None
-    }
-
-    /// A clone of that value.
-    #[inline(always)]
-    pub fn get_in_place(&self, name: Symbol, count: usize) -> Option<Val> {
-        self.find_in_place(name, count).map(|val| unsafe { val.as_ref() }.clone())
     }
 
     #[inline(always)]

@@ -1,10 +1,9 @@
 //! The one-word representation of a value.
 
 use super::object::{self, Boxed, Class, Object};
-use super::{Trace, Tracer};
+use super::{Lent, Trace, Tracer};
 use std::fmt::{self, Display};
 use std::marker::PhantomData;
-use std::mem::ManuallyDrop;
 use std::ptr::{self, NonNull};
 
 /// A value of the interpreted language: an exact integer, or a kind that the spec defines.
@@ -40,7 +39,7 @@ pub struct Int(pub(crate) Val);
 /// # use plcc_runtime::*;
 /// // In a spec, this has `#[value]`, and its block has `display!("{x},{y}");`.
 /// struct Point { x: i32, y: i32 }
-/// # traced!(Point { _ => [] });
+/// # untraced!(Point);
 /// # value_kind!(Point);
 /// # impl std::fmt::Display for Point {
 /// #     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result { write!(f, "{},{}", self.x, self.y) }
@@ -116,6 +115,13 @@ impl Val {
         Val(unsafe { NonNull::new_unchecked(ptr::without_provenance_mut((word | 1) as usize)) })
     }
 
+    /// # Safety
+    /// The caller gives up a handle to `object`.
+    #[inline(always)]
+    pub(super) unsafe fn from_object(object: Object) -> Val {
+        Val(object)
+    }
+
     /// The whole word: odd for a small integer, and else an address.
     #[inline(always)]
     pub(crate) fn word(&self) -> isize {
@@ -127,9 +133,14 @@ impl Val {
         (self.word() & 1 == 0).then_some(self.0)
     }
 
+    #[inline(always)]
+    pub(crate) fn is_small(&self) -> bool {
+        self.word() & 1 == 1
+    }
+
     /// Drops this handle, unless it is the last.
     #[inline(always)]
-    pub(super) fn give_up_if_shared(self) -> Result<(), Val> {
+    pub(crate) fn give_up_if_shared(self) -> Result<(), Val> {
         if let Some(object) = self.object() {
             // SAFETY: `self` keeps the object alive.
             let count = unsafe { &object.as_ref().count };
@@ -150,8 +161,8 @@ impl Val {
     }
 
     #[inline(always)]
-    pub(crate) fn lend(&self) -> Lent<'_> {
-        Lent(ManuallyDrop::new(Val(self.0)), PhantomData)
+    pub(crate) fn lend(&self) -> Lent<'_, Val> {
+        self.into()
     }
 
     pub(crate) fn display_contents(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -160,19 +171,6 @@ impl Val {
             Some(object) => unsafe { (object.as_ref().class.display)(object, f) },
             None => (self.word() >> 1).fmt(f),
         }
-    }
-}
-
-/// A borrowed value that travels as its word. Passing `&Val` to a slow path would force the value
-/// into memory on the fast path too.
-pub(crate) struct Lent<'a>(ManuallyDrop<Val>, PhantomData<&'a Val>);
-
-impl std::ops::Deref for Lent<'_> {
-    type Target = Val;
-
-    #[inline(always)]
-    fn deref(&self) -> &Val {
-        &self.0
     }
 }
 
@@ -205,4 +203,7 @@ unsafe impl Trace for Val {
             unsafe { tracer.visit(object) };
         }
     }
+
+    #[inline(always)]
+    unsafe fn dismantle(&self) {}
 }

@@ -30,7 +30,7 @@ impl<T> Var<T> {
     }
 
     /// A clone of what it holds now.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn get(&self) -> T
     where
@@ -118,5 +118,11 @@ unsafe impl<T: Trace> Trace for Var<T> {
         if let Ok(contents) = self.contents.try_borrow() {
             contents.trace(tracer);
         }
+    }
+
+    /// Garbage is not borrowed, so its contents were traced.
+    #[inline(always)]
+    unsafe fn dismantle(&self) {
+        unsafe { (*self.contents.as_ptr()).dismantle() };
     }
 }

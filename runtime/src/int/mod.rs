@@ -95,8 +95,8 @@ impl Int {
 
     #[inline(never)]
     fn division(
-        a: Lent,
-        b: Lent,
+        a: Lent<Val>,
+        b: Lent<Val>,
         small: fn(isize, isize) -> isize,
         big: fn(&BigInt, &BigInt) -> BigInt,
     ) -> Result<Int> {

@@ -4,6 +4,7 @@
 //! no longer tell what `to` gives in `index < length.to()?`.
 
 use crate::heap::Lent;
+use crate::support::rare::rare;
 use crate::{BigInt, Error, Int, Result, Val};
 use std::cmp::Ordering;
 use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
@@ -20,10 +21,10 @@ macro_rules! operators {
     ($($trait:ident $method:ident, $assigning:ident $assign:ident, |$a:ident, $b:ident| $on_words:expr;)*) => {$(
         #[inline(always)]
         fn $method(left: Int, right: Int) -> Int {
-            #[cold]
-            #[inline(never)]
-            fn big(left: Int, right: Int) -> Int {
-                Int::from((&*left.big()).$method(&*right.big()))
+            rare! {
+                fn big(left: Int, right: Int) -> Int {
+                    Int::from((&*left.big()).$method(&*right.big()))
+                }
             }
             if let Some(($a, $b)) = left.words(&right)
                 && let Some(word) = $on_words
@@ -94,7 +95,7 @@ impl Ord for Int {
     fn cmp(&self, other: &Int) -> Ordering {
         #[cold]
         #[inline(never)]
-        fn big(a: Lent, b: Lent) -> Ordering {
+        fn big(a: Lent<Val>, b: Lent<Val>) -> Ordering {
             a.assume_int().big().cmp(&b.assume_int().big())
         }
         match self.words(other) {

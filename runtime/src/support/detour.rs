@@ -3,7 +3,8 @@
 //! An `Option<Val>` is one register. With a `Result`, the compiler also tests for an error after
 //! the inlined cases that cannot fail.
 
-use crate::{Error, Result};
+use crate::support::rare::rare;
+use crate::{Error, Result, Span};
 use std::cell::RefCell;
 
 thread_local! {
@@ -31,13 +32,20 @@ pub fn go_round<T>(result: Result<T>) -> Option<T> {
 /// The result that was given to [`go_round`].
 #[inline(always)]
 pub fn rejoin<T>(value: Option<T>) -> Result<T> {
-    #[cold]
-    #[inline(never)]
-    fn take_back() -> Error {
-        ERRORS.with_borrow_mut(Vec::pop).expect("an error was put aside")
+    rare! {
+        fn take_back() -> Error {
+            ERRORS.with_borrow_mut(Vec::pop).expect("an error was put aside")
+        }
     }
     match value {
         Some(value) => Ok(value),
         None => Err(take_back()),
+    }
+}
+
+rare! {
+    /// Gives an error the place of the node that it came out of, unless it has one.
+    pub fn place(error: Error, node: impl FnOnce() -> Span) -> Error {
+        error.at(node())
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{steps, stop};
 use crate::heap::{self, Stack};
+use crate::support::rare::rare;
 use crate::{Error, Limit, Node, Result};
 
 /// Fails if the program has recursed too deep, has filled the heap or was told to stop.
@@ -10,12 +11,12 @@ pub fn guard() -> Result<()> {
     if heap::alarm_is_due() { answer_alarm() } else { Ok(()) }
 }
 
-#[cold]
-#[inline(never)]
-fn answer_alarm() -> Result<()> {
-    heap::rearm();
-    let depth = if heap::stack_is_low() { Err(too_deep()) } else { Ok(()) };
-    stop::check().and(depth).and(review_heap()).and(steps::take_one())
+rare! {
+    fn answer_alarm() -> Result<()> {
+        heap::rearm();
+        let depth = if heap::stack_is_low() { Err(too_deep()) } else { Ok(()) };
+        stop::check().and(depth).and(review_heap()).and(steps::take_one())
+    }
 }
 
 /// The guard of a method that has no way to return an error. See `stop::give_up`.

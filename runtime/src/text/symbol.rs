@@ -45,7 +45,13 @@ fn recent_slot(text: &[u8]) -> usize {
     (sample.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_BITS)) as usize
 }
 
+static SHOWN: Interned = Interned { bit: u64::MAX, text: "" };
+
 impl Symbol {
+    /// No text gives this one. It marks a frame that shows another's bindings, and since those may
+    /// come to hold any name, it has every bit.
+    pub(crate) const SHOWN: Symbol = Symbol(&SHOWN);
+
     /// The symbol for `text`.
     #[inline]
     pub fn new(text: &str) -> Symbol {

@@ -3,7 +3,7 @@
 use crate::model::ValueId;
 use plcc_runtime::*;
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap, VecDeque};
 
 /// The test has no statics, so all that this does is collect.
 pub use plcc_runtime::internal::start_afresh as collect;
@@ -54,6 +54,8 @@ impl Drop for Note {
 
 struct Closure(Env);
 
+type Spares = Box<(HashMap<String, Env>, Option<Bindings>, [VecDeque<Val>; 1])>;
+
 pub struct Knot {
     pub note: Note,
     pub env: Env,
@@ -61,12 +63,17 @@ pub struct Knot {
     direct: Var<Val>,
     nested: Var<Vec<Var<Val>>>,
     shared: Shared<Var<Val>>,
+    /// More handles to `env` and `held`, in each sort of container.
+    spares: Spares,
 }
 
 impl Knot {
     pub fn make(note: Note, env: Env, held: Vals) -> Val {
         let (nested, shared) = (Var::new(vec![Var::default()]), Shared::new(Var::default()));
-        Val::new(Knot { note, env, held, direct: Var::default(), nested, shared })
+        let bindings = held.iter().map(|val| Binding::new("spare", val.clone())).collect();
+        let by_name = HashMap::from([("spare".to_owned(), env.clone())]);
+        let spares = Box::new((by_name, Some(bindings), [held.iter().cloned().collect()]));
+        Val::new(Knot { note, env, held, direct: Var::default(), nested, shared, spares })
     }
 
     pub fn set(&self, var: usize, val: Val) {
@@ -84,7 +91,8 @@ impl Knot {
 
 traced!(Closure { Closure(ref env) => [env] });
 traced!(Knot {
-    Knot { ref env, ref held, ref direct, ref nested, ref shared, .. } => [env, held, direct, nested, shared]
+    Knot { ref note, ref env, ref held, ref direct, ref nested, ref shared, ref spares } =>
+        [note, env, held, direct, nested, shared, spares]
 });
 
 macro_rules! kinds {

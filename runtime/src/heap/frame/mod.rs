@@ -5,7 +5,7 @@
 
 mod search;
 
-pub(crate) use search::Search;
+pub(crate) use search::{Found, Search};
 
 use super::object::{self, Class, Header, Object, display_nothing};
 use super::slots::Slots;
@@ -21,8 +21,6 @@ struct Frame {
     header: Header,
     /// Only the empty frame has none.
     parent: Option<NonNull<Frame>>,
-    /// The frame whose bindings this one shows in place of its own.
-    shared: Option<NonNull<Frame>>,
     /// The bits of the names that may be here, so that most frames are passed over in one test.
     filter: Cell<u64>,
     slots: Slots,
@@ -31,25 +29,34 @@ struct Frame {
 const LAYOUT: Layout = Layout::new::<Frame>();
 
 static FRAME: Class = Class {
-    size: pool::Size::new(LAYOUT),
     // SAFETY: these are only called on a complete frame.
-    free: |object| unsafe {
-        object::free_with(object, || {
-            let frame = object.cast::<Frame>().as_ref();
-            let links = (frame.shared.map(Scope), frame.parent.map(Scope));
-            frame.slots.clear();
-            pool::release(object.cast(), LAYOUT);
-            drop(links);
-        });
-    },
-    clear: |object| unsafe {
-        let frame = object.cast::<Frame>().as_ref();
-        frame.slots.clear();
-        drop((frame.shared.map(Scope), frame.parent.map(Scope)));
-    },
-    trace: |object, tracer| unsafe { each_handle(object, |handle| tracer.visit(handle)) },
+    free: |frame| unsafe { object::free_with(frame, || dispose(frame)) },
+    dispose,
+    dismantle,
+    trace: |frame, tracer| unsafe { each_handle(frame, |handle| tracer.visit(handle)) },
     display: display_nothing,
 };
+
+#[inline(always)]
+unsafe fn dispose(object: Object) {
+    unsafe {
+        let frame = object.cast::<Frame>().as_ref();
+        let parent = frame.parent.map(Scope);
+        frame.slots.clear();
+        pool::release(object.cast(), LAYOUT);
+        drop(parent);
+    }
+}
+
+/// # Safety
+/// The frame's handles are given up already, and it is not used again.
+#[inline(always)]
+pub(super) unsafe fn dismantle(frame: Object) {
+    unsafe {
+        (*frame.cast::<Frame>().as_ptr()).slots.release_room();
+        pool::release(frame.cast(), LAYOUT);
+    }
+}
 
 /// # Safety
 /// `object` is alive.
@@ -67,8 +74,15 @@ pub(super) unsafe fn each_handle(frame: Object, mut work: impl FnMut(Object)) {
     if let Some(parent) = frame.parent {
         work(parent.cast());
     }
-    if let Some(shared) = frame.shared {
-        work(shared.cast());
+}
+
+impl Frame {
+    /// The frame whose bindings this one shows in place of its own.
+    #[inline(always)]
+    fn shown(&self) -> Option<NonNull<Frame>> {
+        let val = self.slots.find_in_place(Symbol::SHOWN, 1)?;
+        // SAFETY: only `shared_with` binds that name.
+        Some(unsafe { val.as_ref().object().unwrap_unchecked() }.cast())
     }
 }
 
@@ -146,7 +160,6 @@ impl Pairs {
         unsafe {
             (&raw mut (*frame.as_ptr()).header).write(Header::new(&FRAME));
             (&raw mut (*frame.as_ptr()).parent).write(parent);
-            (&raw mut (*frame.as_ptr()).shared).write(None);
         }
         frame
     }
@@ -182,15 +195,12 @@ impl Scope {
     }
 
     /// A frame that shows the bindings of `self`, now and later, in front of another parent.
+    /// Its one binding holds their frame as if that were a value, and no search or listing gives it out.
     #[inline]
     pub fn shared_with(&self, parent: Scope) -> Scope {
-        let (scope, holder) = (Pairs::new().into_scope(parent), self.holder());
-        unsafe {
-            object::retain(holder.cast());
-            (*scope.0.as_ptr()).shared = Some(holder);
-        }
-        scope.frame().filter.set(u64::MAX);
-        scope
+        let holder = self.holder().cast();
+        unsafe { object::retain(holder) };
+        Pairs::of([Symbol::SHOWN], [unsafe { Val::from_object(holder) }]).into_scope(parent)
     }
 
     #[inline(always)]
@@ -201,7 +211,7 @@ impl Scope {
     /// The frame that holds this one's bindings.
     #[inline(always)]
     fn holder(&self) -> NonNull<Frame> {
-        self.frame().shared.unwrap_or(self.0)
+        self.frame().shown().unwrap_or(self.0)
     }
 
     pub fn address(&self) -> usize {
@@ -289,7 +299,6 @@ unsafe fn free_frame(link: NonNull<Frame>) {
     }
     unsafe {
         let frame = link.as_ref();
-        // A frame that shows another's bindings has none in its own slots.
         if frame.header.mark.get() != 0 || !(1..=2).contains(&frame.slots.len()) {
             return object::free(link.cast());
         }
@@ -312,11 +321,18 @@ unsafe impl Trace for Scope {
     fn trace(&self, tracer: &mut Tracer) {
         unsafe { tracer.visit(self.0.cast()) };
     }
+
+    #[inline(always)]
+    unsafe fn dismantle(&self) {}
 }
 
 // SAFETY: the frame has no other handle, so its values are owned outright.
 unsafe impl Trace for Pairs {
     fn trace(&self, tracer: &mut Tracer) {
         self.slots().each_handle(|handle| unsafe { tracer.visit(handle) });
+    }
+
+    unsafe fn dismantle(&self) {
+        unsafe { dismantle(self.0.cast()) };
     }
 }
