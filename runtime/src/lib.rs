@@ -49,7 +49,7 @@ pub use vals::Vals;
 /// For generated code and for the `plcc-rs` tool of the same version. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::heap::{Entry, Shape, ShapeTable, alarm_is_due, longest};
+    pub use crate::heap::{AnyNode, Lent, Operands, Shape};
     pub use crate::heap::{Field, KindClass, Owner, Trace, TraceField, Tracer, Untraced};
     pub use crate::host::interpreter::Language;
     pub use crate::output::print;
@@ -59,7 +59,6 @@ pub mod internal {
     pub use crate::support::state::{start_afresh, state};
     pub use crate::support::steps::{steps_left, with_step_limit};
     pub use crate::text::format::debug_node;
-    pub use crate::vals::SmallOperands;
 
     /// Hooks for a traced build.
     pub mod record {

@@ -1,5 +1,6 @@
 //! A list of operands.
 
+use crate::support::rare::rare;
 use crate::{Result, Val};
 use std::fmt;
 use std::mem::{self, ManuallyDrop};
@@ -165,37 +166,23 @@ impl Vals {
     }
 }
 
-/// One or two operands that are small integers, in a form that lets the compiler see it.
-pub struct SmallOperands(ManuallyDrop<[Val; 2]>, usize);
-
-impl SmallOperands {
-    /// `vals`, if they are such.
-    #[inline(always)]
-    pub fn of(vals: &[Val]) -> Option<Self> {
-        let (a, b) = match vals {
-            [a] => (a.word(), 1),
-            [a, b] => (a.word(), b.word()),
-            _ => return None,
-        };
-        if a & b & 1 == 0 {
-            return None;
-        }
-        Some(SmallOperands(ManuallyDrop::new([Val::from_word(a), Val::from_word(b)]), vals.len()))
-    }
-
-    /// The same values again.
-    #[inline(always)]
-    pub fn as_slice(&self) -> &[Val] {
-        &self.0[..self.1]
-    }
-}
-
 impl Drop for Vals {
     // Short enough to be inlined even on the way out with an error.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        #[inline(never)]
-        fn drop_all(_: Val, _: Val, _: Val) {}
+        // Two functions, so that the first is quick for operands that a variable still holds.
+        rare! {
+            fn drop_all(a: Val, b: Val, c: Val) {
+                for val in [a, b, c] {
+                    if let Err(last) = val.give_up_if_shared() {
+                        free(last);
+                    }
+                }
+            }
+        }
+        rare! {
+            fn free(_last: Val) {}
+        }
 
         let [a, b, c] = &*self.few;
         if a.word() & b.word() & c.word() & 1 == 0 {

@@ -133,7 +133,7 @@ fn find_or_build(
     // Always the same path, or else the compiler reuses none of its earlier work.
     let built = workplace.join(format!("interpreter{EXE_SUFFIX}"));
     let modules = emit::executable(&language, &project.files, profile);
-    let compiler = rustc::building(&toolchain, &libraries, &language, profile, &built);
+    let compiler = rustc::building(&toolchain, &libraries, profile, &built);
     let output = rustc::run(compiler, workplace, lock, &modules)?;
     // An edit hardly grows the cache, and should not wait for it to be measured.
     if is_new {

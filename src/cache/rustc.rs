@@ -4,13 +4,10 @@ use super::runtime::Libraries;
 use super::toolchain::Toolchain;
 use crate::output::write_file;
 use anyhow::{Context, Result};
-use plcc_generator::Language;
 use plcc_generator::emit::{MAIN_FILE, Module, Profile};
 use std::fs::{self, File};
 use std::path::Path;
 use std::process::{Command, ExitStatus};
-
-const FEW_ALTERNATIVES: usize = 16;
 
 pub struct Output {
     /// Lines of JSON.
@@ -38,29 +35,18 @@ pub fn checking(toolchain: &Toolchain, libraries: &Libraries) -> Command {
 }
 
 /// The command that makes the interpreter `built`.
-pub fn building(
-    toolchain: &Toolchain,
-    libraries: &Libraries,
-    language: &Language,
-    profile: Profile,
-    built: &Path,
-) -> Command {
+pub fn building(toolchain: &Toolchain, libraries: &Libraries, profile: Profile, built: &Path) -> Command {
     let mut rustc = command(toolchain, libraries);
     rustc.args(["-Cstrip=debuginfo", "-Cembed-bitcode=no", "-o"]).arg(built);
     rustc.args(match profile {
-        Profile::Release => ["-Copt-level=3", "-Ccodegen-units=1"],
+        // With more than one unit, rustc optimises a second time, which the copies for shapes need.
+        Profile::Release => ["-Copt-level=3", "-Ccodegen-units=2"],
         Profile::Traced => ["-Copt-level=1", "-Cincremental=incremental"],
         _ => ["-Copt-level=3", "-Cincremental=incremental"],
     });
     // Cargo does not check overflow in an optimised build, but a learner is better off with it.
     rustc.arg("-Coverflow-checks=on");
     rustc.args(toolchain.fixed_address_flag());
-    // Processors predict a few comparisons better than one jump through a table.
-    let has_few_alternatives =
-        language.grammar.nonterminals.iter().all(|it| it.productions.len() <= FEW_ALTERNATIVES);
-    if has_few_alternatives && toolchain.is_at_least("1.93") {
-        rustc.arg("-Cjump-tables=no");
-    }
     rustc
 }
 

@@ -112,10 +112,6 @@ impl Toolchain {
         Ok(Toolchain { rustc, version, compiler_identity: identity(&compiler), compiler })
     }
 
-    pub fn is_at_least(&self, release: &str) -> bool {
-        numbers(release_of(&self.version)) >= numbers(release)
-    }
-
     pub fn host(&self) -> Option<&str> {
         self.version.lines().find_map(|line| line.strip_prefix("host: "))
     }

@@ -1,4 +1,5 @@
-//! A release build calls a copy of the evaluating method for each node's shape. Nothing may show it.
+//! A node runs the copy of the evaluating method for its shape, and a release build has many more of
+//! those than a default one. Nothing may show it.
 
 use crate::support::{Folder, Outcome, assert_has};
 
@@ -95,4 +96,57 @@ fn a_compiler_error_has_the_same_place() {
     let spec = "%extends V1\n%\n%\nLitExp\n%%%\n\
                 fn eval(&self, _env: &Env) -> Result<Val> { let one = 1; Ok(uno) }\n%%%\n";
     run_both(&Folder::with("grammar", spec), ".", "1").fails_with("grammar:6:61");
+}
+
+/// A copy for a shape takes `&Env` and operands in forms of its own, which must fit any signature.
+#[test]
+fn an_evaluator_with_more_parameters_runs_by_shape() {
+    let spec = r#"skip SPACE '\s+'
+token NUM '\d+'
+token SUM '\+'
+token OPEN '\('
+token CLOSE '\)'
+%
+<line> ::= <exp>
+<exp>:Lit ::= <NUM>
+<exp>:Call ::= OPEN <op> <exps> CLOSE
+<exps> **= <exp>
+<op>:Sum ::= SUM
+%
+Line
+%%%
+fn run(&self) -> Result<()> {
+    let mut log = String::new();
+    let val = self.exp.eval(&mut log, &Env::empty(), "-".into())?;
+    println!("{val} {log}");
+    Ok(())
+}
+%%%
+Exp %%% fn eval(&self, log: &mut String, env: &Env, mark: String) -> Result<Val>; %%%
+Lit
+%%%
+fn eval(&self, log: &mut String, _: &Env, mark: String) -> Result<Val> {
+    *log += &mark;
+    Val::parse_int(&self.num)
+}
+%%%
+Call
+%%%
+fn eval(&self, log: &mut String, env: &Env, mark: String) -> Result<Val> {
+    let args = Vals::try_map(&self.exps.exp_list, |exp| exp.eval(log, env, mark.clone()))?;
+    self.op.apply(&args, log, mark)
+}
+%%%
+Op %%% fn apply(&self, args: &[Val], log: &mut String, mark: String) -> Result<Val>; %%%
+Sum
+%%%
+fn apply(&self, args: &[Val], log: &mut String, mark: String) -> Result<Val> {
+    *log += &mark.replace('-', "+");
+    args.iter().try_fold(Int::from(0), |sum, it| Ok(sum + it.int()?)).map(Val::from)
+}
+%%%
+"#;
+    let ran =
+        Folder::with("grammar", spec).eval(".", "(+) (+ 1) (+ 1 99999999999999999999) (+ 1 2 3 (+ 4 5))");
+    assert_eq!(ran.ok(), "0 +\n1 -+\n100000000000000000000 --+\n15 -----++\n");
 }

@@ -1,7 +1,7 @@
 //! The methods that pass a call on a nonterminal to its alternative, and one on a `Val` to its kind.
 
+use super::Emitter;
 use super::forward::{self, always_inline, call_outlined, outlined, placed};
-use super::{Emitter, shapes};
 use crate::names::ident;
 use crate::plan::{Case, Dispatch, Route};
 use proc_macro2::TokenStream;
@@ -9,7 +9,7 @@ use quote::quote;
 
 impl Emitter<'_> {
     /// The call of one case's own method.
-    fn call_case(&self, dispatch: &Dispatch, case: &Case, receiver: TokenStream) -> TokenStream {
+    pub(super) fn call_case(&self, dispatch: &Dispatch, case: &Case, receiver: TokenStream) -> TokenStream {
         let (declared, ty) = (dispatch.declared, self.names.ty(case.class));
         let copy = case.method.and_then(|method| self.plan.copy(method));
         let name = ident(copy.map_or(&declared.name.text, |copy| &copy.name));
@@ -23,54 +23,25 @@ impl Emitter<'_> {
     /// Whole items: the method, and the functions that it calls.
     pub(super) fn node_dispatch(&self, dispatch: &Dispatch) -> TokenStream {
         let (method, base) = (dispatch.declared, self.names.ty(&dispatch.base.name.text));
-        let arguments = forward::arguments(method);
-        let (mut arms, mut callees) = (Vec::new(), Vec::new());
-        for case in &dispatch.cases {
-            let ty = self.names.ty(case.class);
-            let call = match case.route {
-                Route::Inline => {
-                    Some(placed(method, self.call_case(dispatch, case, quote!(node)), quote!(self.span())))
-                }
-                Route::Outlined => Some(call_outlined(method, &ty, quote!(node))),
-                Route::ByShape => None,
-            };
-            arms.extend(call.map(|call| quote!(Self::#ty(node) => #call,)));
-            // The table of shapes needs a function for every case.
-            if case.route != Route::Inline || dispatch.shapes.is_some() {
-                // In the alternative's own `impl`, it is compiled again only when that changes.
-                let callee = outlined(
-                    method,
-                    placed(method, self.call_case(dispatch, case, quote!(self)), quote!(self.span)),
-                );
-                callees.push(quote!(impl #ty { #callee }));
-            }
-        }
-        if let Some(table) = shapes::table(self.plan, dispatch) {
-            arms.push(quote!(_ => rt::internal::rejoin(self.by_shape_(#(#arguments),*)),));
-            callees.push(table);
-        }
-        if let Some(default) = &dispatch.default {
-            let mut call =
-                placed(method, self.call_case(dispatch, default, quote!(self)), quote!(self.span()));
-            if default.route != Route::Inline {
-                let callee = outlined(method, call);
-                callees.push(quote!(impl #base { #callee }));
-                call = call_outlined(method, &base, quote!(self));
-            }
-            arms.push(quote!(_ => #call,));
-        }
-        let mut body = quote!(match self { #(#arms)* });
+        let mut body = self.node_match(dispatch, |case| case.route);
         let mut doc = vec![" Passes the call to the alternative that this is."];
-        if let Some(operands) = dispatch.small_operands.map(|parameter| &arguments[parameter]) {
-            doc.push(" The first copy of the `match` is for small integers, which need no further tests.");
+        if let Some(parameter) = dispatch.small_operands {
+            let operands = &forward::arguments(method)[parameter];
+            let outlined = self.node_match(dispatch, |_| Route::Outlined);
+            doc.push(" It runs inline for small integers, which need no further tests.");
             body = quote! {
-                if let Some(small_) = rt::internal::SmallOperands::of(#operands) {
+                if let Some(small_) = rt::internal::Operands::small(#operands) {
                     let #operands = small_.as_slice();
                     return #body;
                 }
-                #body
+                let few_ = rt::internal::Operands::few(#operands);
+                let #operands = match &few_ { Some(few_) => few_.as_slice(), None => #operands };
+                #outlined
             };
         }
+        let is_called = |case: &&Case| case.route == Route::Outlined || dispatch.small_operands.is_some();
+        let callees = dispatch.all_cases().filter(is_called).map(|case| self.callee(dispatch, case));
+        let shapes = dispatch.is_by_shape().then(|| self.shapes(dispatch));
         let (signature, inline) =
             (forward::signature(method, &method.name.text), always_inline(self.plan.profile));
         quote! {
@@ -82,7 +53,47 @@ impl Emitter<'_> {
             }
 
             #(#callees)*
+            #shapes
         }
+    }
+
+    /// In the alternative's own `impl`, its function is compiled again only when that changes.
+    fn callee(&self, dispatch: &Dispatch, case: &Case) -> TokenStream {
+        let span = if dispatch.is_default(case) { quote!(self.span()) } else { quote!(self.span) };
+        let call = placed(dispatch.declared, self.call_case(dispatch, case, quote!(self)), span);
+        let (ty, function) = (self.names.ty(case.class), outlined(dispatch.declared, call));
+        quote!(impl #ty { #function })
+    }
+
+    fn node_match(&self, dispatch: &Dispatch, route: fn(&Case) -> Route) -> TokenStream {
+        let (method, arguments) = (dispatch.declared, forward::arguments(dispatch.declared));
+        // Placing an error once, and not in each arm, makes less to compile.
+        let is_all_inline = dispatch.all_cases().all(|case| route(case) == Route::Inline);
+        let placed = |call: TokenStream| placed(method, call, quote!(self.span()));
+        let arms = dispatch.all_cases().filter_map(|case| {
+            let ty = self.names.ty(case.class);
+            let (pattern, node) = match dispatch.is_default(case) {
+                true => (quote!(_), quote!(self)),
+                false => (quote!(Self::#ty(node)), quote!(node)),
+            };
+            let call = match route(case) {
+                Route::Inline if is_all_inline => self.call_case(dispatch, case, node),
+                Route::Inline => placed(self.call_case(dispatch, case, node)),
+                Route::Outlined => call_outlined(method, &ty, node),
+                Route::ByShape => return None,
+            };
+            Some(quote!(#pattern => #call,))
+        });
+        let arguments =
+            arguments.iter().enumerate().map(|(index, name)| match dispatch.lent_env == Some(index) {
+                true => quote!(rt::internal::Lent::from(#name)),
+                false => quote!(#name),
+            });
+        let by_shape = dispatch
+            .is_by_shape()
+            .then(|| quote!(_ => rt::internal::rejoin(self.by_shape_(#(#arguments),*)),));
+        let body = quote!(match self { #(#arms)* #by_shape });
+        if is_all_inline { placed(body) } else { body }
     }
 
     /// The method that tests for each kind, and then whole items: the functions that it calls.

@@ -27,10 +27,10 @@ pub use writer::Module;
 
 use crate::Language;
 use crate::files::{Files, Place};
-use crate::grammar::{Grammar, NonterminalId, START};
+use crate::grammar::{Grammar, START};
 use crate::names::{Namer, Names};
 use crate::plan::Plan;
-use crate::semantics::{EVERY_CLASS, Method, Semantics};
+use crate::semantics::{EVERY_CLASS, Semantics};
 
 /// Where the modules stand in a stand-alone interpreter's project.
 pub const LANGUAGE_FOLDER: &str = "src/language";
@@ -95,10 +95,6 @@ impl Emitter<'_> {
     /// What to blame for an error in code that no one line of the spec caused.
     fn whole_spec(&self) -> Place {
         self.grammar.nonterminals[START].place
-    }
-
-    fn shaped_method(&self, nonterminal: NonterminalId) -> Option<&Method> {
-        self.plan.shaped_method(nonterminal)
     }
 
     /// Copies a piece of the author's code, with the plan's edits.

@@ -70,8 +70,7 @@ impl Emitter<'_> {
             .into_iter();
         let (guard, left) =
             power.map(|power| (quote!(if input.binds(#power, floor)?), quote!(, operand, left))).unzip();
-        let shaped = self.shaped_method(production.owner).map(|_| quote!(.shaped_()));
-        let node = quote!(#ty::#variant(#parse(input #left #(, #floor)*)?) #shaped);
+        let node = quote!(#ty::#variant(#parse(input #left #(, #floor)*)?));
         Some(match self.grammar.may_be_empty(index) {
             true => quote!(#tokens #guard => { input.pass_rule(rule::#rule); #node }),
             false => quote!(#tokens #guard => #node,),

@@ -1,7 +1,7 @@
 //! The method that takes the name of one of the author's, calls it, and adds something to it.
 
 use super::Emitter;
-use super::forward::{self, always_inline, guard, placed};
+use super::forward::{self, always_inline, placed};
 use crate::names::ident;
 use crate::semantics::{Class, Method, Role};
 use proc_macro2::TokenStream;
@@ -19,9 +19,7 @@ impl Emitter<'_> {
         let mut body = forward::call(method, quote!(Self::#inner), quote!(self));
         if wrapper.is_shaped {
             doc.push(" This call is for a node of any shape.".to_owned());
-            let (guard, call) =
-                (guard(true), forward::call(method, quote!(Self::#inner::<()>), quote!(self)));
-            body = quote!(#guard #call);
+            body = forward::call(method, quote!(Self::#inner::<()>), quote!(self));
         }
         if wrapper.places_errors {
             doc.push(" An error that has no place yet gets that of this node.".to_owned());

@@ -23,7 +23,7 @@ pub(crate) struct Wrapper {
     pub inner: String,
     /// Whether it gives an error the place of the node. For an override, the dispatch does that.
     pub places_errors: bool,
-    /// Whether the author's is compiled once for each shape. The wrapper then holds its guard.
+    /// Whether the author's is compiled once for each shape.
     pub is_shaped: bool,
     pub traced: Option<Traced>,
 }
@@ -88,8 +88,7 @@ fn wrapper(plan: &Plan, class: &Class, member: &Member, method: &Method, name: &
 }
 
 fn has_shapes(dispatch: &Dispatch, class: &Class) -> bool {
-    let mut cases = dispatch.cases.iter().zip(dispatch.shapes.iter().flatten());
-    cases.any(|(case, shapes)| case.class == class.name.text && !shapes.is_empty())
+    dispatch.cases.iter().any(|case| case.class == class.name.text && !case.shapes.is_empty())
 }
 
 fn inlining(plan: &Plan, class: &Class, member: &Member, method: &Method) -> Inlining {

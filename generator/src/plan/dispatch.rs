@@ -7,7 +7,7 @@ use crate::Language;
 use crate::files::Place;
 use crate::grammar::{Grammar, ProductionId, Symbol};
 use crate::names::Names;
-use crate::semantics::{Class, Method, Role};
+use crate::semantics::{Class, Method, Role, Type};
 use std::collections::{HashMap, HashSet};
 
 pub(crate) struct Dispatch<'a> {
@@ -17,10 +17,10 @@ pub(crate) struct Dispatch<'a> {
     pub cases: Vec<Case<'a>>,
     /// The base's own body, if it has one.
     pub default: Option<Case<'a>>,
-    /// For the method that is called by shape: the shapes of each case.
-    pub shapes: Option<Vec<Shapes>>,
-    /// The parameter with a primitive's operands, if it gets a copy for one or two small integers.
+    /// The parameter with a primitive's operands, if the cases are inline only for small integers.
     pub small_operands: Option<usize>,
+    /// The `&Env` that a call by shape passes as its one word.
+    pub lent_env: Option<usize>,
 }
 
 pub(crate) struct Case<'a> {
@@ -31,6 +31,8 @@ pub(crate) struct Case<'a> {
     /// Whether it is cheaper to run than to call, as literals, variables and primitives are.
     pub(super) is_cheap: bool,
     pub route: Route,
+    /// Empty if one copy serves every node.
+    pub shapes: Shapes,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +41,7 @@ pub(crate) enum Route {
     Inline,
     /// It has a function of its own, which keeps the caller's stack frame small.
     Outlined,
-    /// A table gives the copy for the node's shape.
+    /// The node points to the copy for its shape.
     ByShape,
 }
 
@@ -66,7 +68,7 @@ pub(super) fn find<'a>(
                 declared.has_body.then(|| Case::new(&base.name.text, Some(declared), None, is_cheap));
             if !cases.is_empty() {
                 let dispatch =
-                    Dispatch { base, declared, cases, default, shapes: None, small_operands: None };
+                    Dispatch { base, declared, cases, default, small_operands: None, lent_env: None };
                 dispatches.insert(declared.name.place, dispatch);
             }
         }
@@ -109,6 +111,14 @@ pub(super) fn are_primitives(grammar: &Grammar, productions: &[ProductionId]) ->
     items.all(|item| matches!(item.symbol, Symbol::Token(_)))
 }
 
+/// The first parameter of a wanted type for which a copy will do: one with a plain `&`, and no lifetime.
+fn lent_parameter(method: &Method, is_wanted: impl Fn(&Type) -> bool) -> Option<usize> {
+    method.parameters.iter().zip(method.written_parameters()).position(|(ty, written)| {
+        is_wanted(ty)
+            && matches!(&*written.ty, syn::Type::Reference(it) if it.mutability.is_none() && it.lifetime.is_none())
+    })
+}
+
 /// Whether it is one captured token, as a literal or a variable is.
 fn is_one_token(grammar: &Grammar, production: ProductionId) -> bool {
     matches!(&grammar.productions[production].items[..], [only] if only.field.is_some())
@@ -122,19 +132,28 @@ impl<'a> Case<'a> {
         production: Option<ProductionId>,
         is_cheap: bool,
     ) -> Case<'a> {
-        Case { class, method, production, is_cheap, route: Route::Outlined }
+        Case { class, method, production, is_cheap, route: Route::Outlined, shapes: Shapes::new() }
     }
 }
 
 impl<'a> Dispatch<'a> {
-    pub(super) fn all_cases(&self) -> impl Iterator<Item = &Case<'a>> {
+    pub fn all_cases(&self) -> impl Iterator<Item = &Case<'a>> {
         self.cases.iter().chain(&self.default)
+    }
+
+    pub fn is_default(&self, case: &Case) -> bool {
+        self.default.as_ref().is_some_and(|default| std::ptr::eq(default, case))
+    }
+
+    pub fn is_by_shape(&self) -> bool {
+        self.cases.iter().any(|case| case.route == Route::ByShape)
     }
 
     pub(super) fn choose_routes(
         &mut self,
         language: &Language,
         names: &Names,
+        scope: &Scope,
         guarded: &HashSet<FunctionId>,
         profile: Profile,
     ) {
@@ -151,13 +170,15 @@ impl<'a> Dispatch<'a> {
         if let Some(default) = self.default.as_mut().filter(|default| can_be_inline(default)) {
             default.route = Route::Inline;
         }
-        if profile != Profile::Release {
+        if !matches!(profile, Profile::Default | Profile::Release) {
             return;
         }
         if !are_primitives(&language.grammar, &language.grammar.nonterminals[nonterminal].productions) {
-            shapes::specialise(self, &language.grammar, names);
+            shapes::specialise(self, language, names, profile);
+            self.lent_env =
+                lent_parameter(self.declared, |ty| ty.referent().is("Env") && !scope.is_taken("Env"));
         } else if self.declared.evaluates() {
-            self.small_operands = self.declared.parameters.iter().position(|ty| ty.is_val_slice());
+            self.small_operands = lent_parameter(self.declared, Type::is_val_slice);
         }
     }
 
@@ -189,13 +210,13 @@ mod tests {
 
     #[test]
     fn literals_and_variables_run_inline() {
-        assert_eq!(routes("todo!()", Profile::Default), [Inline, Inline, Outlined]);
-        assert_eq!(routes("todo!()", Profile::Release), [Inline, Inline, ByShape]);
+        assert_eq!(routes("todo!()", Profile::Probed), [Inline, Inline, Outlined]);
+        assert_eq!(routes("todo!()", Profile::Default), [Inline, Inline, ByShape]);
     }
 
     #[test]
     fn one_that_recurses_does_not() {
-        assert_eq!(routes("meaning().eval()", Profile::Default), [Inline, Outlined, Outlined]);
+        assert_eq!(routes("meaning().eval()", Profile::Probed), [Inline, Outlined, Outlined]);
         assert_eq!(routes("meaning().eval()", Profile::Release), [Inline, ByShape, ByShape]);
     }
 }

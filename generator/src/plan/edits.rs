@@ -102,10 +102,11 @@ fn edit_body(plan: &Plan, function: &Method, edits: &mut Vec<Edit>) {
         return;
     }
     let body = &function.body;
+    if plan.guarded.contains(&function.name.place) {
+        put_first(Spot::Block(body.opening), guard(function.can_fail()), edits);
+    }
     if plan.copy(function).and_then(|copy| copy.wrapper.as_ref()).is_some_and(|it| it.is_shaped) {
         edits.extend(body.statements.iter().map(|&place| (place, SHAPE_HOLDS.to_owned())));
-    } else if plan.guarded.contains(&function.name.place) {
-        put_first(Spot::Block(body.opening), guard(function.can_fail()), edits);
     }
     // A loop that calls no method would otherwise be deaf to Ctrl-C and the time limit.
     for it in body.loops.iter().filter(|_| !function.is_destructor()) {

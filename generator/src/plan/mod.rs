@@ -31,7 +31,6 @@ pub(crate) use shapes::{Fact, Shapes};
 use crate::Language;
 use crate::diagnostic::Diagnostics;
 use crate::files::{Edit, Files, Place};
-use crate::grammar::NonterminalId;
 use crate::names::Names;
 use crate::semantics::{Class, Method, Role, Semantics};
 use calls::CallGraph;
@@ -40,13 +39,13 @@ use std::collections::{HashMap, HashSet};
 /// What the generated code is tuned for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Profile {
-    /// Compiled incrementally.
+    /// Compiled incrementally, with a copy of the evaluating method for one operand and for two.
     Default,
-    /// Compiled as one unit, with a copy of the evaluating method for each usual shape of a node.
+    /// Compiled whole, with a copy of that method for each usual shape of a node.
     Release,
     /// Records each step for `plcc-rs trace`.
     Traced,
-    /// Like `Default`, and tells `plcc-rs compare` of each method and branch that a run reaches.
+    /// Like `Default` with no copies, and tells `plcc-rs compare` of each method and branch that a run reaches.
     Probed,
     /// For a host's debug build.
     Unoptimised,
@@ -94,7 +93,7 @@ impl<'a> Plan<'a> {
         // Every cycle of calls passes a guard.
         let guarded = guards::choose(&graph, dispatches.values());
         // How each override is reached.
-        dispatches.values_mut().for_each(|it| it.choose_routes(language, &names, &guarded, profile));
+        dispatches.values_mut().for_each(|it| it.choose_routes(language, &names, &scope, &guarded, profile));
         let (copies, lookups, edits) = Default::default();
         let mut plan = Plan { language, profile, names, scope, dispatches, guarded, copies, lookups, edits };
         // The name of each method's copy, what wraps it, and whether it is inlined.
@@ -122,11 +121,10 @@ impl<'a> Plan<'a> {
         matches!(class.role, Role::Node(_)) && self.dispatch_to(class, method).is_some()
     }
 
-    /// The method of a nonterminal that is called by shape.
-    pub fn shaped_method(&self, nonterminal: NonterminalId) -> Option<&'a Method> {
-        let class =
-            self.language.semantics.classes.get(&self.language.grammar.nonterminals[nonterminal].class)?;
-        class.methods().find(|method| self.dispatch(method).is_some_and(|it| it.shapes.is_some()))
+    /// If an alternative's method is compiled for each shape, the name that it has for that.
+    pub fn shaped_body(&self, case: &Case) -> Option<&str> {
+        let wrapper = self.copy(case.method?)?.wrapper.as_ref()?;
+        wrapper.is_shaped.then_some(&wrapper.inner)
     }
 
     /// How a method of a block is copied, if it has a body.

@@ -1,13 +1,16 @@
-//! The usual shapes of a node. A release build compiles the evaluating method once for each.
+//! The usual shapes of a node. The evaluating method is compiled once for each.
 //!
 //! A shape is a list of facts about a node's parts. In the copy for "the primitive is `+` and there
 //! are two operands", the compiler drops every test of those facts, and the loop over the operands.
+//! The default build, which must be quick to compile, goes only by the number of operands.
 
 use super::dispatch::are_primitives;
-use super::{Dispatch, Route};
+use super::{Dispatch, Profile, Route};
+use crate::Language;
 use crate::grammar::{Form, Grammar, NonterminalId, ProductionId, Symbol};
 use crate::names::Names;
-use crate::semantics::Method;
+use crate::semantics::{Member, Method};
+use std::collections::HashSet;
 
 /// Each copy takes time to compile.
 const MOST_SHAPES: usize = 96;
@@ -18,16 +21,16 @@ const MOST_INLINE_CASES: usize = 2;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Fact {
     Is { path: String, alternative: ProductionId },
-    IsNot { path: String, alternative: ProductionId },
     HasLength { path: String, length: usize },
+    Not(Box<Fact>),
 }
 
-/// No node has two of them.
+/// Every node fits one of them, and the first that it fits counts.
 pub(crate) type Shapes = Vec<Vec<Fact>>;
 
 /// Has a dispatch call by shape, if its method is the nonterminal's first abstract one that gives a value.
-pub(super) fn specialise(dispatch: &mut Dispatch, grammar: &Grammar, names: &Names) {
-    let evaluating = dispatch.base.methods().find(|it| it.evaluates() && !it.has_body && fits_a_table(it));
+pub(super) fn specialise(dispatch: &mut Dispatch, language: &Language, names: &Names, profile: Profile) {
+    let evaluating = dispatch.base.methods().find(|it| it.evaluates() && !it.has_body && fits_a_pointer(it));
     if !evaluating.is_some_and(|it| std::ptr::eq(it, dispatch.declared))
         || dispatch.cases.len() > MOST_ALTERNATIVES
     {
@@ -40,18 +43,26 @@ pub(super) fn specialise(dispatch: &mut Dispatch, grammar: &Grammar, names: &Nam
             false => case.route = Route::ByShape,
         }
     }
-    let shaper = Shaper { grammar, names, inline };
-    let shapes = dispatch.cases.iter().map(|case| match case.production {
-        Some(production) if case.route == Route::ByShape && case.method.is_some_and(fits_a_table) => {
-            shaper.shapes(production)
+    let shaper = Shaper { grammar: &language.grammar, names, inline };
+    let methods = language.semantics.members().filter_map(Member::method);
+    let passing: HashSet<&str> = methods.filter(|it| it.passes_operands()).map(|it| &*it.name.text).collect();
+    let has_operands =
+        |method: &Method| method.body.calls.iter().any(|call| passing.contains(&*call.name.text));
+    for case in dispatch.cases.iter_mut().filter(|case| case.route == Route::ByShape) {
+        let (Some(production), Some(method)) = (case.production, case.method.filter(|it| fits_a_pointer(it)))
+        else {
+            continue;
+        };
+        if profile == Profile::Release {
+            case.shapes = shaper.fine(production);
+        } else if has_operands(method) {
+            case.shapes = shaper.coarse(production).unwrap_or_default();
         }
-        _ => Shapes::new(),
-    });
-    dispatch.shapes = Some(shapes.collect());
+    }
 }
 
 /// Whether a plain function pointer can stand for the method.
-fn fits_a_table(method: &Method) -> bool {
+fn fits_a_pointer(method: &Method) -> bool {
     method.borrows_self() && method.is_plain() && !method.is_generic && !method.mentions_self_type
 }
 
@@ -68,8 +79,22 @@ fn combine(firsts: &Shapes, seconds: &Shapes) -> Shapes {
 }
 
 impl Shaper<'_> {
+    /// By the length of a list of expressions. Each drops the code for the others, so they cost little.
+    fn coarse(&self, production: ProductionId) -> Option<Shapes> {
+        let owner = self.grammar.productions[production].owner;
+        let path = self.parts(production).find_map(|(part, field)| {
+            let list =
+                Some(&self.grammar.nonterminals[part]).filter(|it| matches!(it.form, Form::Repeat { .. }))?;
+            let (_, column) = self.parts(list.productions[0]).find(|(item, _)| *item == owner)?;
+            Some(format!("{field}.{column}"))
+        })?;
+        let lengths = [1, 2].map(|length| Fact::HasLength { path: path.clone(), length });
+        let other = lengths.iter().cloned().map(Box::new).map(Fact::Not).collect();
+        Some(lengths.into_iter().map(|length| vec![length]).chain([other]).collect())
+    }
+
     /// Each combination of the shapes of the parts, in as much detail as there is room for.
-    fn shapes(&self, production: ProductionId) -> Shapes {
+    fn fine(&self, production: ProductionId) -> Shapes {
         let owner = self.grammar.productions[production].owner;
         let mut shapes = vec![Vec::new()];
         for (part, field) in self.parts(production) {
@@ -79,6 +104,9 @@ impl Shaper<'_> {
                 shapes = combine(&shapes, more);
             }
         }
+        // The last has no facts, so it takes any other node. If it is the only one, none is needed.
+        shapes.retain(|facts| !facts.is_empty());
+        shapes.extend((!shapes.is_empty()).then(Vec::new));
         shapes
     }
 
@@ -97,8 +125,7 @@ impl Shaper<'_> {
         let is = |&alternative: &ProductionId| vec![Fact::Is { path: path.to_owned(), alternative }];
         match nonterminal.form {
             Form::Choice if expression == Some(part) => {
-                let other =
-                    self.inline.iter().map(|&alternative| Fact::IsNot { path: path.to_owned(), alternative });
+                let other = self.inline.iter().flat_map(is).map(Box::new).map(Fact::Not);
                 self.inline.iter().map(is).chain([other.collect()]).collect()
             }
             Form::Choice if are_primitives(self.grammar, &nonterminal.productions) => {

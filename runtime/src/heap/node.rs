@@ -1,8 +1,12 @@
-//! Shared pointers: one for syntax trees, and one that the collector looks through.
+//! The pointer of a syntax tree.
 
 use super::object::{self, Boxed, Class, Object};
+use crate::support::rare::rare;
+use std::cell::Cell;
 use std::marker::PhantomData;
+use std::mem::offset_of;
 use std::ops::Deref;
+use std::ptr::NonNull;
 
 /// A shared, read-only node of a syntax tree. It is used like an `Rc`: clone it to keep it.
 ///
@@ -12,47 +16,70 @@ use std::ops::Deref;
 /// let kept_by_a_closure = formals.clone();
 /// assert_eq!(kept_by_a_closure.len(), 2);
 /// ```
+// It points at the contents of a `Boxed<Block<T>>`, so that calling a method takes no arithmetic.
 #[repr(transparent)]
-pub struct Node<T>(Object, PhantomData<T>);
+pub struct Node<T>(NonNull<T>, PhantomData<T>);
+
+#[repr(C)]
+struct Block<T> {
+    copy: CopyCell,
+    contents: T,
+}
+
+/// The function that evaluates a node, once that is known. See [`super::shape`].
+type CopyCell = Cell<Option<NonNull<()>>>;
 
 impl<T: 'static> Node<T> {
     /// Moves `contents` to the heap.
     #[inline]
     pub fn new(contents: T) -> Self {
-        // SAFETY: the class is that of a `Boxed<T>`.
-        Node(unsafe { Boxed::allocate(const { &Class::opaque::<T>() }, contents) }, PhantomData)
+        let block = Block { copy: Cell::new(None), contents };
+        // SAFETY: the class is that of the block, and the offset lies inside it.
+        let contents =
+            unsafe { Boxed::allocate(const { &Class::opaque::<Block<T>>() }, block).byte_add(Self::OFFSET) };
+        Node(contents.cast(), PhantomData)
     }
 }
 
 impl<T> Node<T> {
-    /// The same handle, with its type forgotten.
+    const OFFSET: usize = offset_of!(Boxed<Block<T>>, contents.contents);
+
+    /// The same node, with its type forgotten.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn erased(node: &Self) -> &Node<Erased> {
-        // SAFETY: a `Node` is one pointer whatever its type, and `Erased` takes no room.
-        unsafe { &*std::ptr::from_ref(node).cast() }
-    }
-
-    /// Where the contents are.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn address(node: &Self) -> *const () {
-        std::ptr::from_ref::<T>(node).cast()
-    }
-
-    /// The collector never visits a node, so this is free to hold its shape.
-    #[inline(always)]
-    pub(super) fn mark(&self) -> &std::cell::Cell<u32> {
-        // SAFETY: `self` keeps the object alive.
-        unsafe { &self.0.as_ref().mark }
+    pub fn erased(node: &Self) -> AnyNode<'_> {
+        // SAFETY: this undoes the offset of `new`, and `node` keeps the block alive.
+        unsafe {
+            let object = node.0.byte_sub(Self::OFFSET).cast();
+            AnyNode {
+                object,
+                copy: &Boxed::<Block<T>>::contents(object).copy,
+                contents: node.0.as_ptr().cast(),
+            }
+        }
     }
 }
 
-/// What a node of any type can be taken to hold.
-pub struct Erased;
+/// A borrowed node of any type.
+#[derive(Clone, Copy)]
+pub struct AnyNode<'a> {
+    object: Object,
+    pub(super) copy: &'a CopyCell,
+    /// What its methods take as `self`.
+    pub contents: *const (),
+}
 
-/// Implements `Clone` for an enum of nodes. The compiler inlines this, where it would not inline
-/// a derived clone with its case for each variant.
+impl AnyNode<'_> {
+    /// Counts one more handle to it.
+    #[inline(always)]
+    pub fn retain(self) {
+        // SAFETY: it is borrowed.
+        unsafe { object::retain(self.object) };
+    }
+}
+
+/// Implements `Clone` for an enum of nodes, with no case for each variant. That saves a language
+/// that makes many thunks a twentieth of its work.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! clone_choice {
@@ -60,8 +87,7 @@ macro_rules! clone_choice {
         impl ::std::clone::Clone for $name {
             #[inline(always)]
             fn clone(&self) -> Self {
-                let node_ = match self { $(Self::$variant(node_) => $crate::Node::erased(node_)),* };
-                ::std::mem::forget($crate::Node::clone(node_));
+                match self { $(Self::$variant(node_) => $crate::Node::erased(node_)),* }.retain();
                 // SAFETY: each variant is one node, whose count has just been raised for the copy.
                 unsafe { ::std::ptr::read(self) }
             }
@@ -74,16 +100,15 @@ impl<T> Deref for Node<T> {
 
     #[inline(always)]
     fn deref(&self) -> &T {
-        // SAFETY: `self` keeps a `Boxed<T>` alive.
-        unsafe { Boxed::contents(self.0) }
+        // SAFETY: `self` keeps the contents alive.
+        unsafe { self.0.as_ref() }
     }
 }
 
 impl<T> Clone for Node<T> {
     #[inline(always)]
     fn clone(&self) -> Self {
-        // SAFETY: `self` keeps the object alive.
-        unsafe { object::retain(self.0) };
+        Node::erased(self).retain();
         Node(self.0, PhantomData)
     }
 }
@@ -91,9 +116,16 @@ impl<T> Clone for Node<T> {
 impl<T> Drop for Node<T> {
     #[inline(always)]
     fn drop(&mut self) {
+        rare! {
+            fn free(object: Object) {
+                // SAFETY: its last handle has just been given up.
+                unsafe { object::free(object) }
+            }
+        }
+        let object = Node::erased(self).object;
         // SAFETY: `self` is a handle, and is not used again.
-        if unsafe { object::was_last_handle(self.0) } {
-            unsafe { object::free(self.0) };
+        if unsafe { object::was_last_handle(object) } {
+            free(object);
         }
     }
 }

@@ -167,8 +167,6 @@ pub(super) unsafe fn free(object: Object) {
 }
 
 unsafe fn free_any(object: Object) {
-    // It is no suspect, though its mark may hold a shape.
-    unsafe { object.as_ref() }.mark.set(0);
     unsafe { free_with(object, || dispose(object)) }
 }
 

@@ -1,11 +1,12 @@
 //! Calling the copy of a method that was compiled for a node's shape.
 //!
 //! A shape is a fact about a node's parts, such as "the primitive is `+` and there are two
-//! operands". Nodes never change, so it is tested once, when the node is parsed. The node's mark,
-//! which the collector has no use for, then says where its copy stands in a table.
+//! operands". Nodes never change, so it is tested once, at the first call, and the node then keeps
+//! the address of its copy.
 
-use super::Node;
-use super::node::Erased;
+use super::node::AnyNode;
+use crate::support::rare::rarely;
+use std::ptr::NonNull;
 
 /// What a copy of a method knows about its node. `()` knows nothing.
 pub trait Shape<T> {
@@ -16,130 +17,83 @@ pub trait Shape<T> {
 
 impl<T> Shape<T> for () {}
 
-/// A function of any type.
-pub type Entry = *const ();
-
-/// A row for each shape and a column for each alternative. Row 0 has no shape, and fits any node.
-#[repr(transparent)]
-pub struct ShapeTable<const ROWS: usize, const COLUMNS: usize>([[Entry; COLUMNS]; ROWS]);
-
-// SAFETY: the entries are functions.
-unsafe impl<const ROWS: usize, const COLUMNS: usize> Sync for ShapeTable<ROWS, COLUMNS> {}
-
-/// The length of the longest of `columns`.
-pub const fn longest(columns: &[&[Entry]]) -> usize {
-    let (mut longest, mut column) = (0, 0);
-    while column < columns.len() {
-        if columns[column].len() > longest {
-            longest = columns[column].len();
+impl AnyNode<'_> {
+    /// The function that was assigned to it, or else `first_call`.
+    #[inline(always)]
+    pub fn copy_or(self, first_call: *const ()) -> *const () {
+        match self.copy.get() {
+            Some(copy) => copy.as_ptr(),
+            None => {
+                rarely();
+                first_call
+            }
         }
-        column += 1;
-    }
-    longest
-}
-
-impl<const ROWS: usize, const COLUMNS: usize> ShapeTable<ROWS, COLUMNS> {
-    /// A short column is filled up with its first entry.
-    pub const fn new(columns: &[&[Entry]]) -> Self {
-        let (mut rows, mut cell) = ([[std::ptr::null(); COLUMNS]; ROWS], 0);
-        while cell < ROWS * COLUMNS {
-            let (row, entries) = (cell / COLUMNS, columns[cell % COLUMNS]);
-            rows[row][cell % COLUMNS] = entries[if row < entries.len() { row } else { 0 }];
-            cell += 1;
-        }
-        ShapeTable(rows)
     }
 
     /// # Safety
-    /// `node` has the shape of that row, and is used with no other table.
-    #[inline(always)]
-    pub unsafe fn assign(&self, node: &Node<Erased>, row: usize) {
-        node.mark().set((row * size_of::<[Entry; COLUMNS]>()) as u32);
-    }
-
-    /// The function for `node`.
-    ///
-    /// # Safety
-    /// `column` is the node's, and no other table has assigned it a row.
-    #[inline(always)]
-    pub unsafe fn entry(&self, node: &Node<Erased>, column: usize) -> Entry {
-        unsafe { self.0.as_ptr().cast::<Entry>().add(column).byte_add(node.mark().get() as usize).read() }
+    /// `copy` is a function that can run this node.
+    pub unsafe fn assign(self, copy: *const ()) {
+        self.copy.set(NonNull::new(copy.cast_mut()));
     }
 }
 
-/// Gives an enum of nodes `shaped_`, which notes a new node's shape, and `by_shape_`, which calls
-/// the copy for that shape. Each test may read only the node's parts. Its items' names end in `_`,
-/// so that they hide none of the language's.
+/// Gives an enum of nodes `by_shape_`, which calls the copy of `$method` for the first listed shape that
+/// a node fits. It must not be called on an alternative that is not listed. A test may read only the
+/// node's parts. The macro's own names end in `_`, so that they hide none of the language's.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! shapes {
     (
-        $name:ident $parameters:tt -> $result:ty;
-        $($variant:ident($node:ident) => $general:expr, $inlined:expr, [$($fits:expr),*];)*
+        $name:ident { $($every:ident)* } $method:ident($($argument:ident: $type:ty),*) -> $result:ty;
+        $($variant:ident($node:ident) => [$($fits:expr),*];)*
     ) => {
-        #[allow(unused_variables)]
-        const _: () = {
-            const COLUMNS_: &[&[$crate::internal::Entry]] = &[$(&[
-                $crate::shapes!(@function $node: $variant, $parameters -> $result, $general),
-                $($crate::shapes!(@function $node: $variant, $parameters -> $result, {
-                    if $crate::internal::alarm_is_due() {
-                        return $general;
-                    }
+        /// Each copy takes a reference to its own variant's contents.
+        type Copy_ = unsafe fn(*const (), $($type,)* &$name) -> $result;
+
+        #[inline(always)]
+        fn erased_(choice_: &$name) -> $crate::internal::AnyNode<'_> {
+            match choice_ { $($name::$every(node_) => $crate::Node::erased(node_)),* }
+        }
+
+        #[inline(always)]
+        unsafe fn call_(copy_: *const (), $($argument: $type,)* choice_: &$name) -> $result {
+            unsafe {
+                let copy_: Copy_ = ::std::mem::transmute(copy_);
+                copy_(erased_(choice_).contents, $($argument,)* choice_)
+            }
+        }
+
+        #[inline(never)]
+        #[allow(unreachable_patterns, unused_variables)]
+        fn first_call_(_: *const (), $($argument: $type,)* choice_: &$name) -> $result {
+            let copy_ = match choice_ {
+                $($name::$variant($node) => $(if $fits {
                     struct Shape_;
                     impl $crate::internal::Shape<$variant> for Shape_ {
                         #[inline(always)]
                         fn holds($node: &$variant) {
-                            // SAFETY: `shaped_` made the same test, and the parts have not changed.
+                            // SAFETY: `first_call_` made the same test, and the parts have not changed.
                             unsafe { ::std::hint::assert_unchecked($fits) };
                         }
                     }
-                    $inlined
-                }),)*
-            ]),*];
-            const ROWS_: usize = $crate::internal::longest(COLUMNS_);
-            static TABLE_: $crate::internal::ShapeTable<ROWS_, { COLUMNS_.len() }> =
-                $crate::internal::ShapeTable::new(COLUMNS_);
-            enum Column_ {
-                $($variant),*
+                    $variant::$method::<Shape_> as *const ()
+                } else)* {
+                    unreachable!("the last shape takes any other node")
+                },)*
+                _ => unreachable!("the dispatch runs this alternative itself"),
+            };
+            // SAFETY: the copy is for this node. A node's type belongs to one enum, which has one `first_call_`.
+            unsafe {
+                erased_(choice_).assign(copy_);
+                call_(copy_, $($argument,)* choice_)
             }
-
-            impl $name {
-                #[inline(always)]
-                pub fn shaped_(self) -> Self {
-                    match &self {
-                        $(Self::$variant($node) => {
-                            let tests_: &[bool] = &[$($fits),*];
-                            if let ::std::option::Option::Some(place_) = tests_.iter().position(|fits_| *fits_) {
-                                // SAFETY: a node's type belongs to one enum, which has one table.
-                                unsafe { TABLE_.assign($crate::Node::erased($node), place_ + 1) };
-                            }
-                        })*
-                    }
-                    self
-                }
-            }
-            $crate::shapes!(@call $name { $($variant)* } $parameters -> $result);
-        };
-    };
-    (@function $node:ident: $variant:ident, ($($argument:ident: $type:ty),*) -> $result:ty, $body:expr) => {{
-        fn copy_($node: &$variant, $($argument: $type),*) -> $result {
-            $body
         }
-        copy_ as $crate::internal::Entry
-    }};
-    (@call $name:ident { $($variant:ident)* } ($($argument:ident: $type:ty),*) -> $result:ty) => {
+
         impl $name {
             #[inline(always)]
             pub fn by_shape_(&self, $($argument: $type),*) -> $result {
-                let column_ = match self { $(Self::$variant(_) => Column_::$variant),* };
-                let node_ = match self { $(Self::$variant(node_) => $crate::Node::erased(node_)),* };
-                let contents_ = match self { $(Self::$variant(node_) => $crate::Node::address(node_)),* };
-                // SAFETY: each function of this column takes a reference to this variant's contents.
-                unsafe {
-                    let copy_: unsafe fn(*const (), $($type),*) -> $result =
-                        ::std::mem::transmute(TABLE_.entry(node_, column_ as usize));
-                    copy_(contents_, $($argument),*)
-                }
+                // SAFETY: this is `first_call_`, or what that chose for the node.
+                unsafe { call_(erased_(self).copy_or(first_call_ as *const ()), $($argument,)* self) }
             }
         }
     };

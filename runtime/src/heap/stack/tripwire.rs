@@ -45,7 +45,7 @@ fn stack_pointer() -> usize {
 
 /// Whether the caller must look up from its work and call `rearm`.
 #[inline(always)]
-pub fn alarm_is_due() -> bool {
+pub(crate) fn alarm_is_due() -> bool {
     stack_pointer() < local::with(&TRIPWIRE, |wire| wire.load(Ordering::Relaxed))
 }
 
