@@ -1,4 +1,4 @@
-//! The file that holds a trace. `docs/tracing.md` describes it.
+//! The file that holds a trace. `docs/trace-format.md` describes it.
 
 use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
