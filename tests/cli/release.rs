@@ -150,3 +150,17 @@ fn apply(&self, args: &[Val], log: &mut String, mark: String) -> Result<Val> {
         Folder::with("grammar", spec).eval(".", "(+) (+ 1) (+ 1 99999999999999999999) (+ 1 2 3 (+ 4 5))");
     assert_eq!(ran.ok(), "0 +\n1 -+\n100000000000000000000 --+\n15 -----++\n");
 }
+
+#[test]
+fn primitives_need_not_do_arithmetic() {
+    let spec = "skip SPACE '\\s+'\ntoken COUNT 'count'\ntoken OTHER 'other'\n%\n<op>:Count ::= COUNT\n<op>:Other ::= OTHER\n%
+Op
+%%%
+fn run(&self) -> Result<()> { println!(\"{}\", self.apply(&[Val::from(7)])?); Ok(()) }
+fn apply(&self, args: &[Val]) -> Result<Val> { Ok(args[0].clone()) }
+%%%
+Count %%% fn apply(&self, args: &[Val]) -> Result<Val> { Ok(Val::from(args.len())) } %%%";
+    let ran = Folder::with("grammar", spec).eval(".", "count other");
+    assert!(!ran.err.contains("warning"), "{}", ran.err);
+    assert_eq!(ran.ok(), "1\n7\n");
+}

@@ -23,22 +23,12 @@ impl Emitter<'_> {
     /// Whole items: the method, and the functions that it calls.
     pub(super) fn node_dispatch(&self, dispatch: &Dispatch) -> TokenStream {
         let (method, base) = (dispatch.declared, self.names.ty(&dispatch.base.name.text));
-        let mut body = self.node_match(dispatch, |case| case.route);
-        let mut doc = vec![" Passes the call to the alternative that this is."];
-        if let Some(parameter) = dispatch.small_operands {
-            let operands = &forward::arguments(method)[parameter];
-            let outlined = self.node_match(dispatch, |_| Route::Outlined);
-            doc.push(" It runs inline for small integers, which need no further tests.");
-            body = quote! {
-                if let Some(small_) = rt::internal::Operands::small(#operands) {
-                    let #operands = small_.as_slice();
-                    return #body;
-                }
-                let few_ = rt::internal::Operands::few(#operands);
-                let #operands = match &few_ { Some(few_) => few_.as_slice(), None => #operands };
-                #outlined
-            };
-        }
+        let (body, for_any_operands) = match dispatch.small_operands {
+            Some(parameter) => {
+                (self.small_operands_first(dispatch, parameter), self.for_any_operands(dispatch))
+            }
+            None => (self.node_match(dispatch), quote!()),
+        };
         let is_called = |case: &&Case| case.route == Route::Outlined || dispatch.small_operands.is_some();
         let callees = dispatch.all_cases().filter(is_called).map(|case| self.callee(dispatch, case));
         let shapes = dispatch.is_by_shape().then(|| self.shapes(dispatch));
@@ -46,10 +36,12 @@ impl Emitter<'_> {
             (forward::signature(method, &method.name.text), always_inline(self.plan.profile));
         quote! {
             impl #base {
-                #(#[doc = #doc])*
+                /// Passes the call to the alternative that this is.
                 #inline
                 #[allow(unreachable_patterns)]
                 pub #signature { #body }
+
+                #for_any_operands
             }
 
             #(#callees)*
@@ -65,21 +57,23 @@ impl Emitter<'_> {
         quote!(impl #ty { #function })
     }
 
-    fn node_match(&self, dispatch: &Dispatch, route: fn(&Case) -> Route) -> TokenStream {
+    /// What matches a case, and then what its method is called on.
+    pub(super) fn pattern(&self, dispatch: &Dispatch, case: &Case) -> (TokenStream, TokenStream) {
+        let ty = self.names.ty(case.class);
+        if dispatch.is_default(case) {
+            (quote!(_), quote!(self))
+        } else {
+            (quote!(Self::#ty(node)), quote!(node))
+        }
+    }
+
+    fn node_match(&self, dispatch: &Dispatch) -> TokenStream {
         let (method, arguments) = (dispatch.declared, forward::arguments(dispatch.declared));
-        // Placing an error once, and not in each arm, makes less to compile.
-        let is_all_inline = dispatch.all_cases().all(|case| route(case) == Route::Inline);
-        let placed = |call: TokenStream| placed(method, call, quote!(self.span()));
         let arms = dispatch.all_cases().filter_map(|case| {
-            let ty = self.names.ty(case.class);
-            let (pattern, node) = match dispatch.is_default(case) {
-                true => (quote!(_), quote!(self)),
-                false => (quote!(Self::#ty(node)), quote!(node)),
-            };
-            let call = match route(case) {
-                Route::Inline if is_all_inline => self.call_case(dispatch, case, node),
-                Route::Inline => placed(self.call_case(dispatch, case, node)),
-                Route::Outlined => call_outlined(method, &ty, node),
+            let (pattern, node) = self.pattern(dispatch, case);
+            let call = match case.route {
+                Route::Inline => placed(method, self.call_case(dispatch, case, node), quote!(self.span())),
+                Route::Outlined => call_outlined(method, &self.names.ty(case.class), node),
                 Route::ByShape => return None,
             };
             Some(quote!(#pattern => #call,))
@@ -92,8 +86,7 @@ impl Emitter<'_> {
         let by_shape = dispatch
             .is_by_shape()
             .then(|| quote!(_ => rt::internal::rejoin(self.by_shape_(#(#arguments),*)),));
-        let body = quote!(match self { #(#arms)* #by_shape });
-        if is_all_inline { placed(body) } else { body }
+        quote!(match self { #(#arms)* #by_shape })
     }
 
     /// The method that tests for each kind, and then whole items: the functions that it calls.

@@ -14,6 +14,7 @@ mod layout;
 mod lookups;
 mod node;
 mod parser;
+mod primitives;
 mod root;
 mod shapes;
 mod tables;

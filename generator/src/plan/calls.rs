@@ -7,7 +7,7 @@ use super::FunctionId;
 use crate::Language;
 use crate::semantics::{Call, Class, Container, Member, Method, Receiver, Role};
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::EdgeRef;
+use petgraph::visit::{Dfs, EdgeRef, Walker};
 use std::collections::{HashMap, HashSet};
 
 pub(super) struct CallGraph<'a> {
@@ -61,6 +61,14 @@ impl<'a> CallGraph<'a> {
     /// Whether a function calls nothing that the spec defines.
     pub fn calls_nothing(&self, function: &Method) -> bool {
         self.graph.neighbors(self.nodes[&function.name.place]).next().is_none()
+    }
+
+    /// Whether a function, or one that it leads to, calls something of this name.
+    pub fn leads_to(&self, function: &Method, name: &str) -> bool {
+        let mut reached = Dfs::new(&self.graph, self.nodes[&function.name.place]).iter(&self.graph);
+        reached.any(|node| {
+            self.graph[node].is_some_and(|it| it.body.calls.iter().any(|call| call.name.text == name))
+        })
     }
 
     /// The functions that can come to call themselves without passing any of `cuts`.

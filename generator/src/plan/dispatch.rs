@@ -154,6 +154,7 @@ impl<'a> Dispatch<'a> {
         language: &Language,
         names: &Names,
         scope: &Scope,
+        graph: &CallGraph,
         guarded: &HashSet<FunctionId>,
         profile: Profile,
     ) {
@@ -177,8 +178,14 @@ impl<'a> Dispatch<'a> {
             shapes::specialise(self, language, names, profile);
             self.lent_env =
                 lent_parameter(self.declared, |ty| ty.referent().is("Env") && !scope.is_taken("Env"));
-        } else if self.declared.evaluates() {
+        } else if self.declared.evaluates() && shapes::fits_a_pointer(self.declared) {
             self.small_operands = lent_parameter(self.declared, Type::is_val_slice);
+            for case in self.cases.iter_mut().filter(|_| self.small_operands.is_some()) {
+                // One that does no arithmetic gains nothing by it, and would make every edit slower.
+                if !case.method.is_some_and(|method| graph.leads_to(method, "int")) {
+                    case.route = Route::Outlined;
+                }
+            }
         }
     }
 

@@ -93,7 +93,9 @@ impl<'a> Plan<'a> {
         // Every cycle of calls passes a guard.
         let guarded = guards::choose(&graph, dispatches.values());
         // How each override is reached.
-        dispatches.values_mut().for_each(|it| it.choose_routes(language, &names, &scope, &guarded, profile));
+        dispatches
+            .values_mut()
+            .for_each(|it| it.choose_routes(language, &names, &scope, &graph, &guarded, profile));
         let (copies, lookups, edits) = Default::default();
         let mut plan = Plan { language, profile, names, scope, dispatches, guarded, copies, lookups, edits };
         // The name of each method's copy, what wraps it, and whether it is inlined.

@@ -62,7 +62,7 @@ pub(super) fn specialise(dispatch: &mut Dispatch, language: &Language, names: &N
 }
 
 /// Whether a plain function pointer can stand for the method.
-fn fits_a_pointer(method: &Method) -> bool {
+pub(super) fn fits_a_pointer(method: &Method) -> bool {
     method.borrows_self() && method.is_plain() && !method.is_generic && !method.mentions_self_type
 }
 
