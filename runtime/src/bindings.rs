@@ -67,7 +67,7 @@ impl Bindings {
         }
         let [a, b, c] = match vals.into_parts() {
             Ok(few) => few,
-            Err(many) => return Ok(Bindings::new().with_many(&mut ids.iter().map(Name::symbol), many)),
+            Err(many) => return Ok(Bindings::of_many(&|place| ids[place].symbol(), many)),
         };
         // The values that are left over are zeros, which need no dropping.
         let [a, b, c] = [ManuallyDrop::new(a), ManuallyDrop::new(b), ManuallyDrop::new(c)];
@@ -81,10 +81,9 @@ impl Bindings {
     }
 
     #[inline(never)]
-    fn with_many(mut self, ids: &mut dyn Iterator<Item = Symbol>, many: Val) -> Bindings {
+    fn of_many(id: &dyn Fn(usize) -> Symbol, many: Val) -> Bindings {
         let vals = many.get().into_iter().flat_map(|Many(vals)| vals).cloned();
-        ids.zip(vals).for_each(|(id, val)| self.add(Binding { id, val }));
-        self
+        vals.enumerate().map(|(place, val)| Binding { id: id(place), val }).collect()
     }
 
     /// Fails if a name occurs twice. `context` ends the message, as in "in proc formals".

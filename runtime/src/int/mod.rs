@@ -61,6 +61,12 @@ impl fmt::Display for Big {
     }
 }
 
+/// Of a division. With closures in its place, `BigInt`'s code would be compiled again with each language.
+enum Part {
+    Quotient,
+    Remainder,
+}
+
 impl Int {
     #[inline(always)]
     pub(crate) fn small_word(n: isize) -> Option<isize> {
@@ -84,28 +90,25 @@ impl Int {
     /// The quotient, rounded toward zero, or the error "attempt to divide by zero".
     #[inline(always)]
     pub fn divide(&self, divisor: impl Into<Int>) -> Result<Int> {
-        Int::division(self.0.lend(), divisor.into().0.lend(), |a, b| a / b, |a, b| a / b)
+        Int::division(self.0.lend(), divisor.into().0.lend(), Part::Quotient)
     }
 
     /// What [`divide`](Int::divide) leaves over. It has the sign of `self`.
     #[inline(always)]
     pub fn remainder(&self, divisor: impl Into<Int>) -> Result<Int> {
-        Int::division(self.0.lend(), divisor.into().0.lend(), |a, b| a % b, |a, b| a % b)
+        Int::division(self.0.lend(), divisor.into().0.lend(), Part::Remainder)
     }
 
     #[inline(never)]
-    fn division(
-        a: Lent<Val>,
-        b: Lent<Val>,
-        small: fn(isize, isize) -> isize,
-        big: fn(&BigInt, &BigInt) -> BigInt,
-    ) -> Result<Int> {
+    fn division(a: Lent<Val>, b: Lent<Val>, part: Part) -> Result<Int> {
         let (a, b) = (a.assume_int(), b.assume_int());
-        match a.words(b) {
+        Ok(match (a.words(b), part) {
             _ if b == 0 => fail!("attempt to divide by zero"),
-            Some((a, b)) => Ok(Int::from(small(a >> 1, b >> 1))),
-            None => Ok(Int::from(big(&a.big(), &b.big()))),
-        }
+            (Some((a, b)), Part::Quotient) => Int::from((a >> 1) / (b >> 1)),
+            (Some((a, b)), Part::Remainder) => Int::from((a >> 1) % (b >> 1)),
+            (None, Part::Quotient) => Int::from(&*a.big() / &*b.big()),
+            (None, Part::Remainder) => Int::from(&*a.big() % &*b.big()),
+        })
     }
 
     /// The same number as a Rust integer such as `usize` or `i64`, or an error if it does not fit.
