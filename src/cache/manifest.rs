@@ -44,13 +44,13 @@ rust-version = "{rust_version}"
 [profile.release]
 panic = "abort"
 
-# No program waits on these, and optimising them less shortens the first build.
+# No program waits on these, and not optimising them shortens the first build.
 [profile.release.package]
 ctrlc.opt-level = 0
-encoding_rs.opt-level = 1
+encoding_rs.opt-level = 0
 libc.opt-level = 0
 nix.opt-level = 0
-rustyline.opt-level = 1
+rustyline.opt-level = 0
 "#
     );
     let runtime = RUNTIME.iter().map(|(path, bytes)| (format!("plcc-runtime/{path}"), bytes.to_vec()));
