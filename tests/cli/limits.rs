@@ -143,7 +143,7 @@ fn oversized_specs_are_refused() {
 
 #[test]
 fn a_very_long_line_is_read() {
-    let line = format!("{}7", " ".repeat(10_000_000));
+    let line = format!("{}7", " ".repeat(50_000_000));
     assert_eq!(Folder::new().feed(&["scan", "V6"], line).ok(), "   1: LIT '7'\n");
 }
 

@@ -160,7 +160,7 @@ fn assert_recovery_agrees(language: &Language, program: &str) {
 #[test]
 fn on_random_grammars() {
     let (folder, mut compared, mut accepted) = (Folder::new(), 0, 0);
-    let languages = sound_languages(&folder, false).take(3).chain(sound_languages(&folder, true).take(5));
+    let languages = sound_languages(&folder, false).take(5).chain(sound_languages(&folder, true).take(7));
     for (language, programs) in languages {
         folder.run(&["build"]).ok();
         let [table, generated] =
@@ -175,5 +175,5 @@ fn on_random_grammars() {
         assert_recovery_agrees(&language, &programs);
         (compared, accepted) = (compared + 1, accepted + table.out.lines().count());
     }
-    assert!(compared == 8 && accepted > 100, "{compared} grammars accepted {accepted} programs");
+    assert!(compared == 12 && accepted > 200, "{compared} grammars accepted {accepted} programs");
 }
