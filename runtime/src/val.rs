@@ -36,7 +36,7 @@ impl Val {
     /// Whether this value is an integer.
     #[inline(always)]
     pub fn is_int(&self) -> bool {
-        self.word() & 1 == 1 || self.is::<Big>()
+        self.is_small() || self.is::<Big>()
     }
 
     /// The integer, or the error "not an Int".
@@ -50,7 +50,7 @@ impl Val {
                 Ok(Int(val.clone()))
             }
         }
-        if self.word() & 1 == 1 { Ok(Int(Val::from_word(self.word()))) } else { big(self.lend()) }
+        if self.is_small() { Ok(Int(Val::from_word(self.word()))) } else { big(self.lend()) }
     }
 }
 

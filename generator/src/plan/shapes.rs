@@ -79,7 +79,7 @@ fn combine(firsts: &Shapes, seconds: &Shapes) -> Shapes {
 }
 
 impl Shaper<'_> {
-    /// By the length of a list of expressions. Each drops the code for the others, so they cost little.
+    /// By the length of a list of expressions. Each drops the code for the other lengths.
     fn coarse(&self, production: ProductionId) -> Option<Shapes> {
         let owner = self.grammar.productions[production].owner;
         let path = self.parts(production).find_map(|(part, field)| {

@@ -189,7 +189,7 @@ impl Drop for Val {
     #[inline(always)]
     fn drop(&mut self) {
         // SAFETY: `self` is a handle, and is not used again.
-        if self.word() & 1 == 0 && unsafe { object::was_last_handle(self.0) } {
+        if !self.is_small() && unsafe { object::was_last_handle(self.0) } {
             unsafe { object::free(self.0) };
         }
     }
