@@ -151,9 +151,13 @@ impl Block<'_> {
             let parse = |last: TokenTree| {
                 self.parse_members(head.iter().cloned().chain([last]).collect(), start).ok()
             };
-            let mut hollow = Group::new(Delimiter::Brace, TokenStream::new());
-            hollow.set_span(last.span());
-            parse(last.clone()).or_else(|| parse(hollow.into()).filter(|_| is_braced(last)))
+            let whole = parse(last.clone());
+            if whole.is_some() || !is_braced(last) {
+                return whole;
+            }
+            let mut empty_body = Group::new(Delimiter::Brace, TokenStream::new());
+            empty_body.set_span(last.span());
+            parse(empty_body.into())
         };
         tokens.split_inclusive(ends_member).filter_map(read).flatten().collect()
     }
