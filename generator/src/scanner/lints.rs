@@ -1,8 +1,10 @@
 //! Warnings about patterns that are legal, and probably do not mean what their author thinks.
 
 use super::Scanner;
+use super::pattern::Pattern;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::spec::{Dialect, Spec, TokenDef};
+use fancy_regex::Expr;
 use plcc_runtime::internal::{Lexeme, Syntax, lexemes, pasted};
 use std::rc::Rc;
 
@@ -31,6 +33,24 @@ pub(super) fn pasted_characters(token: &TokenDef, diagnostics: &mut Diagnostics)
         let code = u32::from(found[0].1.character);
         let warning = warning.note("the pattern matches this very character");
         diagnostics.push(warning.help(format!("if that is meant, write it as `\\u{code:04X}`")));
+    }
+}
+
+/// The scanner ignores an empty match, so a pattern such as `^(?=\S)` never gives a token.
+pub(super) fn matches_only_empty_text(token: &TokenDef, pattern: &Pattern, diagnostics: &mut Diagnostics) {
+    let Ok(tree) = Expr::parse_tree(&pattern.regex) else { return };
+    if !can_take_text(&tree.expr) {
+        let warning = Diagnostic::warning(format!("`{}` can never match", token.name.text));
+        let warning = warning.label(pattern.place, "this matches only empty text");
+        diagnostics.push(warning.help("a match must have at least one character"));
+    }
+}
+
+/// Whether a match of `regex` can have a character in it.
+fn can_take_text(regex: &Expr) -> bool {
+    match regex {
+        Expr::Empty | Expr::Assertion(_) | Expr::LookAround(..) | Expr::Repeat { hi: 0, .. } => false,
+        _ => regex.is_leaf_node() || regex.children_iter().any(can_take_text),
     }
 }
 

@@ -122,8 +122,11 @@ impl Patterns {
         let (line_start_only, sees_line) = (pattern.line_start_only, spec.dialect == Dialect::PlccNg);
         self.has_line_starts |= line_start_only;
         if let Some(single) = Single::new(id, role, &pattern, &mut self.budget) {
-            self.singles.push(single);
-        } else if let Some(table) = boundary::table(&pattern, &mut self.budget) {
+            return self.singles.push(single);
+        }
+        // The automaton of the ordinary patterns shows this fault by itself.
+        lints::matches_only_empty_text(definition, &pattern, diagnostics);
+        if let Some(table) = boundary::table(&pattern, &mut self.budget) {
             self.boundary_patterns.push(BoundaryTable { token: id, table, line_start_only, sees_line });
         } else {
             self.backtracking.push(backtracker(id, &pattern, spec, self.backtracking.len(), diagnostics));
