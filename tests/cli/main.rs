@@ -18,6 +18,8 @@ mod parsers_agree;
 mod pictures;
 #[cfg(unix)]
 mod prompt;
+#[path = "../../generator/tests/sweeps/random_grammar.rs"]
+mod random_grammar;
 mod reading;
 mod reference;
 mod release;

@@ -1,10 +1,11 @@
 //! The LL(1) check: no token may choose two rules.
 
 use super::plain::{Decision, Plain};
-use super::{Grammar, NonterminalId, example};
+use super::{Grammar, NonterminalId, example, greedy};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::scanner::Scanner;
 use crate::spec::Dialect;
+use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use plcc_runtime::internal::{END, ERROR, TokenId};
 use std::collections::{HashMap, HashSet};
@@ -19,36 +20,73 @@ pub(super) fn check(
     diagnostics: &mut Diagnostics,
 ) {
     let sets = &grammar.sets;
-    for rules in &sets.rules_of {
-        let mut chooser: HashMap<TokenId, usize> = HashMap::new();
-        let mut clashes: IndexMap<(usize, usize), Vec<TokenId>> = IndexMap::new();
-        for &rule in rules
-            .iter()
-            .filter(|&&rule| !excused.contains(&grammar.productions[sets.bnf.rules[rule].production].owner))
-        {
-            for token in sets.tokens(&sets.lookahead(&sets.bnf.rules[rule])).filter(|&token| token != ERROR) {
-                let earlier = *chooser.entry(token).or_insert(rule);
-                if earlier != rule {
-                    clashes.entry((earlier, rule)).or_default().push(token);
-                }
-            }
+    let mut greedy_parts: IndexMap<NonterminalId, Vec<TokenId>> = IndexMap::new();
+    for (left, rules) in sets.rules_of.iter_enumerated() {
+        let is_excused =
+            |&rule: &usize| excused.contains(&grammar.productions[sets.bnf.rules[rule].production].owner);
+        if rules.len() < 2 || rules.iter().any(is_excused) {
+            continue;
         }
-        for ((earlier, later), tokens) in clashes {
-            let clash = Clash { grammar, rules: [&sets.bnf.rules[earlier], &sets.bnf.rules[later]], tokens };
-            let (production, decision) =
-                (&grammar.productions[clash.rules[0].production], clash.rules[0].decision);
-            match clash.tokens[..] {
-                _ if matches!(decision, Decision::Optional(part) if production.optionals[part].nearest) => {}
-                // PLCC does not consider the end of the input, so it accepts such a grammar.
-                [END] => diagnostics.push(clash.at_end_of_input()),
-                // plcc-ng does not check its lists.
-                _ if dialect == Dialect::PlccNg && decision == Decision::Round => {
-                    diagnostics.push(clash.greedy_list())
+        let strict_clashes = find_clashes(grammar, left, &sets.strict_follow[left]);
+        let mut other_clashes = find_clashes(grammar, left, &sets.follow[left]);
+        let strict_tokens: HashSet<TokenId> =
+            strict_clashes.iter().flat_map(|it| it.tokens.clone()).collect();
+        other_clashes
+            .iter_mut()
+            .for_each(|clash| clash.tokens.retain(|token| !strict_tokens.contains(token)));
+        other_clashes.retain(|clash| !clash.tokens.is_empty());
+        for (clashes, is_strict) in [(strict_clashes, true), (other_clashes, false)] {
+            for clash in clashes {
+                let (production, decision) =
+                    (&grammar.productions[clash.rules[0].production], clash.rules[0].decision);
+                let is_greedy = match decision {
+                    Decision::Optional(part) => production.optionals[part].nearest,
+                    // After an open end, the inner expression takes the operators.
+                    Decision::Operator => !is_strict,
+                    Decision::Alternative | Decision::Round => false,
+                };
+                if is_greedy {
+                    greedy_parts.entry(left).or_default().extend(clash.tokens);
+                } else if clash.tokens == [END] {
+                    // PLCC does not consider the end of the input, so it accepts such a grammar.
+                    diagnostics.push(clash.at_end_of_input());
+                } else if dialect == Dialect::PlccNg && decision == Decision::Round {
+                    // plcc-ng does not check its lists.
+                    diagnostics.push(clash.greedy_list());
+                } else if is_strict {
+                    diagnostics.push_error_with(|| clash.explain(scanner));
+                } else {
+                    diagnostics.push(clash.with_operator(scanner));
                 }
-                _ => diagnostics.push_error_with(|| clash.explain(scanner)),
             }
         }
     }
+    if !greedy_parts.is_empty() && !diagnostics.has_errors() {
+        greedy::check(grammar, scanner, &greedy_parts, diagnostics);
+    }
+}
+
+/// Each two rules of `left` that one token could choose, given what can follow `left`.
+fn find_clashes<'a>(grammar: &'a Grammar, left: NonterminalId, follow: &FixedBitSet) -> Vec<Clash<'a>> {
+    let sets = &grammar.sets;
+    let mut chooser: HashMap<TokenId, usize> = HashMap::new();
+    let mut shared: IndexMap<[usize; 2], Vec<TokenId>> = IndexMap::new();
+    for &rule in &sets.rules_of[left] {
+        for token in
+            sets.tokens(&sets.lookahead(&sets.bnf.rules[rule], follow)).filter(|&token| token != ERROR)
+        {
+            let earlier = *chooser.entry(token).or_insert(rule);
+            if earlier != rule {
+                shared.entry([earlier, rule]).or_default().push(token);
+            }
+        }
+    }
+    let clash = |(pair, tokens): ([usize; 2], _)| Clash {
+        grammar,
+        rules: pair.map(|it| &sets.bnf.rules[it]),
+        tokens,
+    };
+    shared.into_iter().map(clash).collect()
 }
 
 struct Clash<'a> {
@@ -83,10 +121,18 @@ impl Clash<'_> {
             .help("end the list with a token of its own")
     }
 
+    /// A conflict on an operator after an [open end](super::open_ends).
+    fn with_operator(&self, scanner: &Scanner) -> Diagnostic {
+        let token = self.grammar.token_name(self.tokens[0]);
+        let note =
+            format!("the parser takes {token} as an operator only if <{}> cannot go on with it", self.name());
+        self.explain(scanner).into_warning().note(note)
+    }
+
     fn explain(&self, scanner: &Scanner) -> Diagnostic {
         let (grammar, sets, name) = (self.grammar, &self.grammar.sets, self.name());
         let token = self.tokens[0];
-        let begins = self.rules.map(|rule| sets.first_of(&rule.right).contains(sets.bit(token)));
+        let begins = self.rules.map(|rule| sets.can_begin(&rule.right, token));
         let kind = if begins[0] == begins[1] { "FIRST/FIRST" } else { "FIRST/FOLLOW" };
         let mut names: Vec<&str> =
             self.tokens.iter().take(MAX_TOKENS_NAMED).map(|&token| grammar.token_name(token)).collect();

@@ -41,7 +41,7 @@ fn prefix(sets: &Sets, goal: NonterminalId, token: TokenId, must_follow: bool) -
             let right = &sets.bnf.rules[rule].right;
             let mut follows_each = vec![follows; right.len()];
             for at in (1..right.len()).rev() {
-                let begins = sets.first_of(&right[at..=at]).contains(sets.bit(token));
+                let begins = sets.can_begin(&right[at..=at], token);
                 follows_each[at - 1] = begins || sets.is_nullable(right[at]) && follows_each[at];
             }
             let mut cost = cost;
@@ -66,24 +66,25 @@ pub(super) fn reaching(
     must_follow: bool,
 ) -> Option<String> {
     let sets = &grammar.sets;
-    let spell = |token: TokenId| match scanner.samples.get(usize::from(token)) {
-        Some(Some(text)) => text.clone(),
-        _ => grammar.token_name(token).to_owned(),
+    // A very long example keeps the part nearest the choice.
+    let mut before = sets.end_of_shortest_text(&prefix(sets, goal, token, must_follow)?, MAX_TOKENS_SHOWN)?;
+    let is_cut = before.len() == MAX_TOKENS_SHOWN;
+    before.reverse();
+    let text = marked_text(grammar, scanner, &before, &[token]);
+    Some(if is_cut { format!("... {text}") } else { text })
+}
+
+/// Program text for the tokens, with a mark between the two lists.
+pub(super) fn marked_text(
+    grammar: &Grammar,
+    scanner: &Scanner,
+    before: &[TokenId],
+    after: &[TokenId],
+) -> String {
+    let spell = |&token: &TokenId| match scanner.samples.get(usize::from(token)) {
+        Some(Some(text)) => text.as_str(),
+        _ => grammar.token_name(token),
     };
-    // Read from the back, so that a very long example keeps the part nearest the choice.
-    let (mut waiting, mut words) =
-        (prefix(sets, goal, token, must_follow)?, vec![spell(token), "•".to_owned()]);
-    while let Some(symbol) = waiting.pop() {
-        match symbol {
-            _ if words.len() > MAX_TOKENS_SHOWN => {
-                words.push("...".to_owned());
-                break;
-            }
-            Symbol::Token(token) => words.push(spell(token)),
-            Symbol::Nonterminal(index) if sets.nullable[index] => {}
-            Symbol::Nonterminal(index) => waiting.extend(&sets.bnf.rules[sets.shortest[index]?.1].right),
-        }
-    }
-    words.reverse();
-    Some(words.join(" "))
+    let words: Vec<&str> = before.iter().map(spell).chain(["•"]).chain(after.iter().map(spell)).collect();
+    words.join(" ")
 }

@@ -2,8 +2,11 @@
 
 mod conflicts;
 mod example;
+mod greedy;
+mod open_ends;
 mod operators;
 mod plain;
+mod prefix_rules;
 mod recursion;
 mod report;
 mod resolve;
@@ -36,7 +39,7 @@ index_vec::define_index_type! {
 /// The start symbol.
 pub const START: NonterminalId = NonterminalId::from_raw_unchecked(0);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
     /// `ERROR` stands for a name that could not be resolved.
     Token(TokenId),
@@ -138,6 +141,7 @@ pub(crate) fn check(
     conflicts::check(grammar, scanner, dialect, &reported, diagnostics);
     if !diagnostics.has_errors() {
         recursion::check_reachability(grammar, diagnostics);
+        prefix_rules::check(grammar, dialect, diagnostics);
     }
 }
 

@@ -17,7 +17,6 @@
 use super::sets::{ByNonterminal, Productions};
 use super::{Form, Nonterminal, NonterminalId, Production, ProductionId, Symbol};
 use index_vec::{IndexVec, index_vec};
-use std::collections::HashSet;
 
 /// What the parser decides when it chooses among the rules of one left side.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,9 +37,6 @@ pub(super) struct Plain {
     pub decision: Decision,
     /// Whether this is the empty rule, which a parser takes on any token that chooses no other.
     pub is_exit: bool,
-    /// Whether it ends with `tail`, after a part that can end with the same expression. That
-    /// inner one takes the operators, so they do not count as following it.
-    pub is_open_ended: bool,
 }
 
 #[derive(Default)]
@@ -86,18 +82,11 @@ impl Bnf {
     }
 
     fn add(&mut self, left: NonterminalId, right: Vec<Symbol>, production: ProductionId, decision: Decision) {
-        self.rules.push(Plain { left, right, production, decision, is_exit: false, is_open_ended: false });
+        self.rules.push(Plain { left, right, production, decision, is_exit: false });
     }
 
     fn exit(&mut self, left: NonterminalId, production: ProductionId, decision: Decision) {
-        self.rules.push(Plain {
-            left,
-            right: Vec::new(),
-            production,
-            decision,
-            is_exit: true,
-            is_open_ended: false,
-        });
+        self.rules.push(Plain { left, right: Vec::new(), production, decision, is_exit: true });
     }
 
     /// The right side, with a helper for each optional part.
@@ -145,37 +134,6 @@ impl Bnf {
         match tail.filter(|_| production.takes_left()) {
             Some(tail) => self.add(tail, body.split_off(1), index, Decision::Operator),
             None => self.add(production.owner, body, index, Decision::Alternative),
-        }
-    }
-
-    /// Sets `is_open_ended`, as for `<exp>:ProcExp ::= <proc>` with `<proc> ::= PROC <exp>`.
-    pub fn mark_open_ends(&mut self, nullable: &ByNonterminal<bool>) {
-        let last_ones = |symbols: &[Symbol]| {
-            let mut last = Vec::new();
-            for &symbol in symbols.iter().rev() {
-                let Symbol::Nonterminal(part) = symbol else { break };
-                last.push(part);
-                if !nullable[part] {
-                    break;
-                }
-            }
-            last
-        };
-        let mut ended_by: ByNonterminal<Vec<NonterminalId>> = index_vec![Vec::new(); self.count];
-        for rule in &self.rules {
-            last_ones(&rule.right).into_iter().for_each(|last| ended_by[last].push(rule.left));
-        }
-        for (owner, tail) in self.tails.iter_enumerated().filter_map(|(owner, tail)| Some((owner, (*tail)?)))
-        {
-            let (mut can_end_in_it, mut waiting) = (HashSet::from([owner]), vec![owner]);
-            while let Some(next) = waiting.pop() {
-                waiting.extend(ended_by[next].iter().filter(|&&outer| can_end_in_it.insert(outer)));
-            }
-            for rule in &mut self.rules {
-                if let Some(before) = rule.right.strip_suffix(&[Symbol::Nonterminal(tail)]) {
-                    rule.is_open_ended = last_ones(before).iter().any(|last| can_end_in_it.contains(last));
-                }
-            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! FIRST, FOLLOW and shortest derivations, in time close to linear.
 
+use super::open_ends::open_ended_rules;
 use super::plain::{Bnf, Decision, Plain};
 use super::{Nonterminal, NonterminalId, Production, ProductionId, Symbol};
 use fixedbitset::FixedBitSet;
@@ -7,7 +8,7 @@ use index_vec::{IndexVec, index_vec};
 use petgraph::graph::{DiGraph, NodeIndex};
 use plcc_runtime::internal::{END, LINE, TokenId};
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashSet};
 
 pub(super) type ByNonterminal<T> = IndexVec<NonterminalId, T>;
 pub(super) type Productions = IndexVec<ProductionId, Production>;
@@ -23,6 +24,8 @@ pub(super) struct Sets {
     pub shortest: ByNonterminal<Option<(u64, usize)>>,
     pub first: ByNonterminal<FixedBitSet>,
     pub follow: ByNonterminal<FixedBitSet>,
+    /// FOLLOW without the operators after an [open end](super::open_ends). A conflict on these tokens is an error.
+    pub strict_follow: ByNonterminal<FixedBitSet>,
     pub predict: IndexVec<ProductionId, Vec<TokenId>>,
 }
 
@@ -113,22 +116,33 @@ impl Sets {
             shortest,
             first: IndexVec::new(),
             follow: IndexVec::new(),
+            strict_follow: IndexVec::new(),
             predict: IndexVec::new(),
         };
-        sets.bnf.mark_open_ends(&sets.nullable);
         sets.first = sets.find_first();
-        sets.follow = sets.find_follow();
-        let chosen = sets.bnf.main.iter().map(|&rule| &sets.bnf.rules[rule]);
-        let mut ended: ByNonterminal<bool> = index_vec![false; count];
-        sets.predict = chosen
-            .map(|rule| {
-                // A list stops at the end of the input, and otherwise the first rule that can takes it.
-                let is_list = rule.decision != Decision::Alternative;
-                let mut takes_end = || !is_list && !std::mem::replace(&mut ended[rule.left], true);
-                sets.tokens(&sets.lookahead(rule)).filter(|&token| token != END || takes_end()).collect()
-            })
-            .collect();
+        sets.follow = sets.find_follow(&HashSet::new());
+        sets.strict_follow = sets.find_follow(&open_ended_rules(&sets));
+        sets.predict = sets.find_predict();
         sets
+    }
+
+    /// The tokens that choose each production. Where a conflict is only a warning, this settles it.
+    fn find_predict(&self) -> IndexVec<ProductionId, Vec<TokenId>> {
+        let mut has_empty_alternative: ByNonterminal<bool> = index_vec![false; self.bnf.count];
+        let mut predict = IndexVec::new();
+        for rule in self.bnf.main.iter().map(|&rule| &self.bnf.rules[rule]) {
+            let mut tokens = self.lookahead(rule, &self.strict_follow[rule.left]);
+            tokens.remove(self.bit(END));
+            // The end of the input, and an operator that begins no alternative, choose the first empty one.
+            if rule.decision == Decision::Alternative
+                && self.are_nullable(&rule.right)
+                && !std::mem::replace(&mut has_empty_alternative[rule.left], true)
+            {
+                tokens.extend(self.follow[rule.left].difference(&self.first[rule.left]));
+            }
+            predict.push(self.tokens(&tokens).collect());
+        }
+        predict
     }
 
     /// Whether the start symbol derives any text that has no token that `is_barred`.
@@ -154,6 +168,40 @@ impl Sets {
         matches!(symbol, Symbol::Nonterminal(index) if self.nullable[index])
     }
 
+    pub fn are_nullable(&self, symbols: &[Symbol]) -> bool {
+        symbols.iter().all(|&symbol| self.is_nullable(symbol))
+    }
+
+    pub fn can_begin(&self, symbols: &[Symbol], token: TokenId) -> bool {
+        self.leading(symbols).iter().any(|&symbol| match symbol {
+            Symbol::Token(first) => first == token,
+            Symbol::Nonterminal(index) => self.first[index].contains(self.bit(token)),
+        })
+    }
+
+    /// The last tokens of a shortest text that `symbols` derive, at most `count` of them and last first.
+    pub fn end_of_shortest_text(&self, symbols: &[Symbol], count: usize) -> Option<Vec<TokenId>> {
+        let (mut waiting, mut tokens) = (symbols.to_vec(), Vec::new());
+        while tokens.len() < count {
+            match waiting.pop() {
+                None => break,
+                Some(Symbol::Token(token)) => tokens.push(token),
+                Some(Symbol::Nonterminal(index)) if self.nullable[index] => {}
+                Some(Symbol::Nonterminal(index)) => {
+                    waiting.extend(&self.bnf.rules[self.shortest[index]?.1].right)
+                }
+            }
+        }
+        Some(tokens)
+    }
+
+    /// A shortest text that `symbols` derive, unless it has more than `max_length` tokens.
+    pub fn shortest_text(&self, symbols: &[Symbol], max_length: usize) -> Option<Vec<TokenId>> {
+        let mut tokens = self.end_of_shortest_text(symbols, max_length + 1)?;
+        tokens.reverse();
+        Some(tokens).filter(|tokens| tokens.len() <= max_length)
+    }
+
     /// The symbols that can come first: up to and with the first that cannot be empty.
     pub fn leading<'a>(&self, symbols: &'a [Symbol]) -> &'a [Symbol] {
         &symbols[..symbols
@@ -175,11 +223,11 @@ impl Sets {
         set
     }
 
-    /// The tokens on which a parser would choose `rule`.
-    pub fn lookahead(&self, rule: &Plain) -> FixedBitSet {
+    /// The tokens on which a parser could choose `rule`, given what can follow its left side.
+    pub fn lookahead(&self, rule: &Plain, follow: &FixedBitSet) -> FixedBitSet {
         let mut set = self.first_of(&rule.right);
-        if rule.right.iter().all(|&symbol| self.is_nullable(symbol)) {
-            set.union_with(&self.follow[rule.left]);
+        if self.are_nullable(&rule.right) {
+            set.union_with(follow);
         }
         set
     }
@@ -198,12 +246,13 @@ impl Sets {
         first
     }
 
-    fn find_follow(&self) -> ByNonterminal<FixedBitSet> {
+    /// The last symbol of each of the `shortened` rules is not counted as following anything.
+    fn find_follow(&self, shortened: &HashSet<usize>) -> ByNonterminal<FixedBitSet> {
         let (mut follow, mut edges) = (index_vec![self.empty_set(); self.nullable.len()], Vec::new());
         if let Some(start) = follow.first_mut() {
             start.insert(self.bit(END));
         }
-        for rule in &self.bnf.rules {
+        for (rule_index, rule) in self.bnf.rules.iter().enumerate() {
             let (mut after, mut may_end_rule) = (self.empty_set(), true);
             for (from_end, &symbol) in rule.right.iter().rev().enumerate() {
                 if let Symbol::Nonterminal(index) = symbol {
@@ -214,7 +263,7 @@ impl Sets {
                     after.clear();
                     may_end_rule = false;
                 }
-                if from_end > 0 || !rule.is_open_ended {
+                if from_end > 0 || !shortened.contains(&rule_index) {
                     self.add_first(&mut after, symbol);
                 }
             }

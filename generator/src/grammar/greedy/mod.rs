@@ -1,0 +1,67 @@
+//! Checks the *greedy* parts, which the parser takes whenever it can, though the token could also
+//! follow them. These are `[...]!`, and the operators of an expression that ends another.
+//!
+//! That is often harmless: every program with a dangling `else` still parses. But in
+//! `[COMMA IN]! [COMMA IS]`, the first part takes the comma of `, is`.
+
+mod dead_parts;
+mod search;
+
+use super::plain::Decision;
+use super::{Grammar, NonterminalId, Symbol, example};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::scanner::Scanner;
+use indexmap::IndexMap;
+use plcc_runtime::internal::TokenId;
+use search::{RefusedProgram, Search};
+
+/// `parts` has the helper of each greedy part, with the tokens that can both begin and follow it.
+pub(super) fn check(
+    grammar: &Grammar,
+    scanner: &Scanner,
+    parts: &IndexMap<NonterminalId, Vec<TokenId>>,
+    diagnostics: &mut Diagnostics,
+) {
+    let mut search = Search::new(&grammar.sets);
+    let mut harmless_tokens = std::collections::HashSet::new();
+    for (&part, tokens) in parts {
+        match search.refused_program(part, tokens) {
+            Some(program) => diagnostics.push(refuses_programs(grammar, scanner, part, &program)),
+            None => harmless_tokens.extend(tokens),
+        }
+    }
+    dead_parts::check(grammar, &harmless_tokens, diagnostics);
+}
+
+fn refuses_programs(
+    grammar: &Grammar,
+    scanner: &Scanner,
+    part: NonterminalId,
+    program: &RefusedProgram,
+) -> Diagnostic {
+    let (token, rules) = (program.after[0], &grammar.sets.bnf.rules);
+    // An optional part or an operator has a place of its own. Any other symbol has its rule's.
+    let place_of = |helper: NonterminalId| {
+        let mut own_rules = grammar.sets.rules_of[helper].iter().map(|&rule| &rules[rule]);
+        let rule = own_rules.find(|rule| grammar.sets.can_begin(&rule.right, token))?;
+        let production = &grammar.productions[rule.production];
+        match rule.decision {
+            Decision::Optional(part) => Some(production.optionals[part].place),
+            Decision::Operator => Some(production.place),
+            Decision::Alternative | Decision::Round => None,
+        }
+    };
+    let rival_rule = &rules[program.rival.rule];
+    let rule_place = grammar.productions[rival_rule.production].place;
+    let rival_place = match rival_rule.right[program.rival.position] {
+        Symbol::Nonterminal(rival) => place_of(rival).unwrap_or(rule_place),
+        Symbol::Token(_) => rule_place,
+    };
+    let name = grammar.token_name(token);
+    let text = example::marked_text(grammar, scanner, &program.before, &program.after);
+    Diagnostic::warning(format!("a conflict on {name} makes the parser refuse some programs"))
+        .label(place_of(part).unwrap_or(rule_place), format!("this takes every {name} that it can"))
+        .label(rival_place, format!("so no {name} is left to go on with here"))
+        .note(format!("this fits the rules, and is refused: {text}"))
+        .help(format!("begin the two with different tokens, or read the {name} first and choose after it"))
+}

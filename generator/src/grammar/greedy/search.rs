@@ -1,0 +1,262 @@
+//! Looks for a program that is refused because the parser always takes a part when it can.
+//!
+//! No test can decide this for every grammar, so the search is bounded.
+//! It follows two parsers from the conflict on. The *intended* one has skipped the part, and the
+//! *greedy* one has taken it. Where only the first can go on, the text is completed to a program.
+//! That is then parsed from its start, so a program that is reported is certain to be refused.
+
+use crate::grammar::sets::{ByNonterminal, Sets};
+use crate::grammar::{NonterminalId, START, Symbol};
+use index_vec::index_vec;
+use plcc_runtime::internal::{END, TokenId};
+use std::collections::{HashSet, VecDeque};
+
+const MAX_STEPS_PER_PART: usize = 5_000;
+const MAX_STEPS_PER_GRAMMAR: usize = 200_000;
+/// The most symbols that a program, or what a parser has yet to read, may have.
+const MAX_LENGTH: usize = 100;
+
+/// One symbol on the right side of a plain rule.
+#[derive(Clone, Copy)]
+pub(super) struct Occurrence {
+    pub rule: usize,
+    pub position: usize,
+}
+
+pub(super) struct RefusedProgram {
+    /// The tokens before the conflict.
+    pub before: Vec<TokenId>,
+    /// The rest, of which the part takes the first.
+    pub after: Vec<TokenId>,
+    /// The symbol that this token was meant for.
+    pub rival: Occurrence,
+}
+
+/// What the two parsers have yet to read of the nonterminal `inside`, or with `None` of the source.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Parsers {
+    intended: VecDeque<Symbol>,
+    greedy: VecDeque<Symbol>,
+    inside: Option<NonterminalId>,
+}
+
+#[derive(Clone)]
+struct State {
+    parsers: Parsers,
+    /// What both have read before the conflict, and since.
+    before: Vec<Symbol>,
+    after: Vec<Symbol>,
+    rival: Occurrence,
+}
+
+pub(super) struct Search<'a> {
+    sets: &'a Sets,
+    /// Where each nonterminal is used, if that can be reached. The first is nearest to the start symbol.
+    uses: ByNonterminal<Vec<Occurrence>>,
+    steps_left: usize,
+}
+
+impl<'a> Search<'a> {
+    /// The grammar must have no errors.
+    pub fn new(sets: &'a Sets) -> Self {
+        let mut uses: ByNonterminal<Vec<Occurrence>> = index_vec![Vec::new(); sets.bnf.count];
+        let mut waiting = VecDeque::from([START]);
+        while let Some(nonterminal) = waiting.pop_front() {
+            for &rule in &sets.rules_of[nonterminal] {
+                for (position, &symbol) in sets.bnf.rules[rule].right.iter().enumerate() {
+                    let Symbol::Nonterminal(used) = symbol else { continue };
+                    if uses[used].is_empty() && used != START {
+                        waiting.push_back(used);
+                    }
+                    uses[used].push(Occurrence { rule, position });
+                }
+            }
+        }
+        Search { sets, uses, steps_left: MAX_STEPS_PER_GRAMMAR }
+    }
+
+    /// `part` is a helper that can begin with each of `tokens`, and that they can also follow.
+    pub fn refused_program(&mut self, part: NonterminalId, tokens: &[TokenId]) -> Option<RefusedProgram> {
+        let mut waiting = self.conflicts(part, tokens);
+        let mut seen = HashSet::new();
+        while let Some(mut state) = waiting.pop_front() {
+            self.steps_left = self.steps_left.checked_sub(1).filter(|_| seen.len() < MAX_STEPS_PER_PART)?;
+            state.read_common_symbols();
+            if state.is_too_long() || self.is_harmless(&state.parsers) || !seen.insert(state.parsers.clone())
+            {
+                continue;
+            }
+            match self.next_states(&state) {
+                Some(states) => waiting.extend(states),
+                None => match self.completed(state) {
+                    Some(program) if !self.is_accepted(&program) => return Some(program),
+                    _ => {}
+                },
+            }
+        }
+        None
+    }
+
+    /// A state for each symbol that can come after `part`, and can begin with one of `tokens`.
+    fn conflicts(&mut self, part: NonterminalId, tokens: &[TokenId]) -> VecDeque<State> {
+        let mut states = VecDeque::new();
+        // Each nonterminal that can end with the part, with the symbols in it that come before that.
+        let mut waiting = VecDeque::from([(part, Vec::new())]);
+        let mut seen = HashSet::from([part]);
+        while let Some((nonterminal, inner_before)) = waiting.pop_front() {
+            for &Occurrence { rule, position } in &self.uses[nonterminal] {
+                let (left, right) = (self.sets.bnf.rules[rule].left, &self.sets.bnf.rules[rule].right);
+                if self.steps_left == 0 || right.len() + inner_before.len() > MAX_LENGTH {
+                    continue;
+                }
+                self.steps_left -= 1;
+                let before = [&right[..position], &inner_before].concat();
+                let rest = &right[position + 1..];
+                for (skipped, &symbol) in self.sets.leading(rest).iter().enumerate() {
+                    for &token in tokens.iter().filter(|&&token| self.sets.can_begin(&[symbol], token)) {
+                        self.steps_left = self.steps_left.saturating_sub(1);
+                        let parsers = Parsers {
+                            intended: self.expanded_to(token, &rest[skipped..]),
+                            greedy: self.expanded_to(token, &[&[Symbol::Nonterminal(part)], rest].concat()),
+                            inside: Some(left),
+                        };
+                        let rival = Occurrence { rule, position: position + 1 + skipped };
+                        states.push_back(State { parsers, before: before.clone(), after: Vec::new(), rival });
+                    }
+                }
+                if self.sets.are_nullable(rest) && seen.insert(left) {
+                    waiting.push_back((left, before));
+                }
+            }
+        }
+        states
+    }
+
+    /// The right side that the parser takes for `nonterminal` when `token` is next.
+    fn choice(&self, nonterminal: NonterminalId, token: TokenId) -> Option<&'a [Symbol]> {
+        let sets = self.sets;
+        let sides = || sets.rules_of[nonterminal].iter().map(|&rule| &sets.bnf.rules[rule].right[..]);
+        sides()
+            .find(|side| sets.can_begin(side, token))
+            .or_else(|| sides().find(|side| sets.are_nullable(side)))
+    }
+
+    /// Expands the first of `symbols`, as the parser would with `token` next, until a token is first.
+    fn expanded_to(&self, token: TokenId, symbols: &[Symbol]) -> VecDeque<Symbol> {
+        let mut symbols = VecDeque::from(symbols.to_vec());
+        while let Some(&Symbol::Nonterminal(first)) = symbols.front() {
+            match self.choice(first, token) {
+                Some(_) if self.sets.nullable[first] && !self.sets.can_begin(&[symbols[0]], token) => {
+                    replace_first(&mut symbols, &[])
+                }
+                Some(side) => replace_first(&mut symbols, side),
+                None => break,
+            }
+        }
+        symbols
+    }
+
+    /// Whether the greedy parser has only optional symbols to read, besides those of the other.
+    fn is_harmless(&self, parsers: &Parsers) -> bool {
+        let mut intended = parsers.intended.iter().peekable();
+        let are_extras_optional = parsers
+            .greedy
+            .iter()
+            .all(|symbol| intended.next_if_eq(&symbol).is_some() || self.sets.is_nullable(*symbol));
+        are_extras_optional && intended.peek().is_none()
+    }
+
+    /// The states one step on, or `None` if the greedy parser cannot read the other's next token.
+    fn next_states(&self, state: &State) -> Option<Vec<State>> {
+        let Parsers { intended, greedy, inside } = &state.parsers;
+        let mut states = Vec::new();
+        match (intended.front(), greedy.front()) {
+            (Some(&Symbol::Nonterminal(first)), _) => {
+                for &rule in &self.sets.rules_of[first] {
+                    let mut next = state.clone();
+                    replace_first(&mut next.parsers.intended, &self.sets.bnf.rules[rule].right);
+                    states.push(next);
+                }
+            }
+            (Some(&Symbol::Token(token)), Some(&Symbol::Nonterminal(first))) => {
+                let mut next = state.clone();
+                replace_first(&mut next.parsers.greedy, self.choice(first, token)?);
+                states.push(next);
+            }
+            (Some(_), Some(_)) => return None,
+            // One of them is at the end of `inside`, so what comes next depends on where that is used.
+            _ => {
+                let inside = (*inside)?;
+                if inside == START {
+                    states.push(state.clone().inside_source());
+                }
+                states.extend(self.uses[inside].iter().map(|&used| self.inside_user(state.clone(), used)));
+            }
+        }
+        Some(states)
+    }
+
+    /// The same state, as a part of the rule that has the occurrence `used` of its nonterminal.
+    fn inside_user(&self, mut state: State, used: Occurrence) -> State {
+        let rule = &self.sets.bnf.rules[used.rule];
+        state.before.splice(0..0, rule.right[..used.position].iter().copied());
+        state.parsers.intended.extend(&rule.right[used.position + 1..]);
+        state.parsers.greedy.extend(&rule.right[used.position + 1..]);
+        state.parsers.inside = Some(rule.left);
+        state
+    }
+
+    /// A short whole program that leads the intended parser through `state`.
+    fn completed(&self, mut state: State) -> Option<RefusedProgram> {
+        while let Some(inside) = state.parsers.inside.filter(|&inside| inside != START) {
+            state = self.inside_user(state, *self.uses[inside].first()?);
+            if state.is_too_long() {
+                return None;
+            }
+        }
+        state.after.extend(state.parsers.intended.iter().filter(|&&symbol| symbol != Symbol::Token(END)));
+        let before = self.sets.shortest_text(&state.before, MAX_LENGTH)?;
+        Some(RefusedProgram {
+            before,
+            after: self.sets.shortest_text(&state.after, MAX_LENGTH)?,
+            rival: state.rival,
+        })
+    }
+
+    fn is_accepted(&self, program: &RefusedProgram) -> bool {
+        let mut to_read = VecDeque::from([Symbol::Nonterminal(START), Symbol::Token(END)]);
+        program.before.iter().chain(&program.after).chain([&END]).all(|&token| {
+            to_read = self.expanded_to(token, to_read.make_contiguous());
+            to_read.pop_front() == Some(Symbol::Token(token))
+        })
+    }
+}
+
+impl State {
+    fn read_common_symbols(&mut self) {
+        let Parsers { intended, greedy, .. } = &mut self.parsers;
+        while !intended.is_empty() && intended.front() == greedy.front() {
+            self.after.extend(intended.pop_front());
+            greedy.pop_front();
+        }
+    }
+
+    fn is_too_long(&self) -> bool {
+        let lengths =
+            [self.before.len(), self.after.len(), self.parsers.intended.len(), self.parsers.greedy.len()];
+        lengths.iter().any(|&length| length > MAX_LENGTH)
+    }
+
+    /// The same state, where its nonterminal is the whole of a source.
+    fn inside_source(mut self) -> State {
+        self.parsers.intended.push_back(Symbol::Token(END));
+        self.parsers.greedy.push_back(Symbol::Token(END));
+        self.parsers.inside = None;
+        self
+    }
+}
+
+fn replace_first(symbols: &mut VecDeque<Symbol>, replacement: &[Symbol]) {
+    symbols.pop_front();
+    replacement.iter().rev().for_each(|&symbol| symbols.push_front(symbol));
+}

@@ -1,0 +1,51 @@
+//! Which conflicts are only warnings, so that released specs still build.
+//!
+//! An alternative of an expression has an *open end* if its last part can itself end with that
+//! expression, as `<exp>:Id ::= ID <rest>` does with `<rest>:Assign ::= ASSIGN <exp>`. An operator
+//! can follow such a part. The first release with operators left those operators out of FOLLOW,
+//! and so accepted grammars that have a conflict on them.
+
+use super::sets::{ByNonterminal, Sets};
+use super::{NonterminalId, Symbol};
+use index_vec::index_vec;
+use std::collections::HashSet;
+
+/// The plain rules that end with the operators of an expression, after an open end.
+pub(super) fn open_ended_rules(sets: &Sets) -> HashSet<usize> {
+    let mut ended_by: ByNonterminal<Vec<NonterminalId>> = index_vec![Vec::new(); sets.bnf.count];
+    for rule in &sets.bnf.rules {
+        for last in last_nonterminals(sets, &rule.right) {
+            ended_by[last].push(rule.left);
+        }
+    }
+    let mut open_ended = HashSet::new();
+    for (expression, tail) in sets.bnf.tails.iter_enumerated() {
+        let Some(tail) = *tail else { continue };
+        let mut can_end_with_expression = HashSet::from([expression]);
+        let mut waiting = vec![expression];
+        while let Some(next) = waiting.pop() {
+            waiting.extend(ended_by[next].iter().filter(|&&outer| can_end_with_expression.insert(outer)));
+        }
+        for (index, rule) in sets.bnf.rules.iter().enumerate() {
+            if let Some(before) = rule.right.strip_suffix(&[Symbol::Nonterminal(tail)])
+                && last_nonterminals(sets, before).iter().any(|last| can_end_with_expression.contains(last))
+            {
+                open_ended.insert(index);
+            }
+        }
+    }
+    open_ended
+}
+
+/// The nonterminals after which the rest of `symbols` can be empty.
+fn last_nonterminals(sets: &Sets, symbols: &[Symbol]) -> Vec<NonterminalId> {
+    let mut last = Vec::new();
+    for &symbol in symbols.iter().rev() {
+        let Symbol::Nonterminal(part) = symbol else { break };
+        last.push(part);
+        if !sets.nullable[part] {
+            break;
+        }
+    }
+    last
+}

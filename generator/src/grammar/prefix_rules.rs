@@ -1,0 +1,66 @@
+//! Warns of a prefix operator that stands in a rule of its own, where it cannot have a level.
+//!
+//! With `<exp>:Negation ::= <neg>` and `<neg> ::= MINUS <exp>`, the operand is a whole `<exp>`.
+//! So `-1 + 2` means `-(1 + 2)`.
+
+use super::{Form, Grammar, NonterminalId, Production, Symbol};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::spec::Dialect;
+use std::collections::HashSet;
+
+pub(super) fn check(grammar: &Grammar, dialect: Dialect, diagnostics: &mut Diagnostics) {
+    let expressions = grammar.nonterminals.indices().filter(|&it| grammar.operator_helper(it).is_some());
+    for expression in expressions {
+        // The nonterminals that can begin the expression.
+        let mut seen = HashSet::from([expression]);
+        let mut waiting = vec![expression];
+        while let Some(nonterminal) = waiting.pop() {
+            for &production in &grammar.nonterminals[nonterminal].productions {
+                let production = &grammar.productions[production];
+                if nonterminal != expression && is_prefix_operator(grammar, production, expression) {
+                    diagnostics.push(warning(grammar, production, expression, dialect));
+                } else if let Some(Symbol::Nonterminal(first)) = production.items.first().map(|it| it.symbol)
+                    && seen.insert(first)
+                {
+                    waiting.push(first);
+                }
+            }
+        }
+    }
+}
+
+/// Whether it is one token and then the expression. A longer rule, such as that of a `proc`, is
+/// meant to reach as far as it can.
+fn is_prefix_operator(grammar: &Grammar, production: &Production, expression: NonterminalId) -> bool {
+    let [sign, operand] = &production.items[..] else { return false };
+    let is_one_token = match sign.symbol {
+        Symbol::Token(_) => true,
+        Symbol::Nonterminal(signs) => grammar.nonterminals[signs].productions.iter().all(|&it| {
+            matches!(&grammar.productions[it].items[..], [only] if matches!(only.symbol, Symbol::Token(_)))
+        }),
+    };
+    let is_list = matches!(grammar.nonterminals[production.owner].form, Form::Repeat { .. });
+    is_one_token
+        && operand.symbol == Symbol::Nonterminal(expression)
+        && production.optionals.is_empty()
+        && !is_list
+}
+
+fn warning(
+    grammar: &Grammar,
+    production: &Production,
+    expression: NonterminalId,
+    dialect: Dialect,
+) -> Diagnostic {
+    let (name, class) = (&grammar.nonterminals[expression].name, &production.class);
+    let left_side = match dialect {
+        Dialect::Plcc => format!("<{name}>:{class}"),
+        Dialect::PlccNg => format!("<{name}:{class}>"),
+    };
+    let rule = production.text.replacen(&production.label, &left_side, 1);
+    Diagnostic::warning(format!("the prefix operator `{class}` takes all of the <{name}> that follows it"))
+        .label(production.items[1].place, "this goes on past every operator, as if `-1 + 2` were `-(1 + 2)`")
+        .note(format!("only an alternative of <{name}> itself has a level of precedence"))
+        .help(format!("write it as `{rule}`, and remove any rule that only led here"))
+        .help(format!("then add `%right {class}` after the levels of the operators that it should not take"))
+}
