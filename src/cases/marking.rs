@@ -1,9 +1,10 @@
 //! `cases.toml`: what each case is worth, and which are hidden from students.
 
 use super::Case;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use plcc_generator::diagnostic::nearest;
 use plcc_generator::files::Origin;
+use plcc_runtime::internal::pasted;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 
@@ -77,8 +78,18 @@ fn names(case: &Case) -> impl Iterator<Item = &str> {
     std::iter::successors(Some(case.name.as_str()), |name| Some(name.rsplit_once('/')?.0))
 }
 
+/// Names the first character of `text` that only looks like a plain one, such as a no-break space.
+fn pasted_help(text: &str) -> Option<String> {
+    Some(format!("\n  help: {}", text.chars().find_map(pasted)?.advice()))
+}
+
 fn parse(text: &str, cases: &[Case]) -> Result<Stored> {
-    match text.parse::<toml::Table>()?.get("format").and_then(toml::Value::as_integer) {
+    let table = text.parse::<toml::Table>().map_err(|error| {
+        let before = &text[..error.span().map_or(0, |span| span.start)];
+        let line = text.lines().nth(before.matches('\n').count()).unwrap_or_default();
+        anyhow!("{}{}", error.to_string().trim_end(), pasted_help(line).unwrap_or_default())
+    })?;
+    match table.get("format").and_then(toml::Value::as_integer) {
         Some(FORMAT) => {}
         Some(other) => bail!("this plcc-rs reads format {FORMAT}, and not format {other}"),
         None => bail!("the first line must be `format = {FORMAT}`"),
@@ -89,6 +100,7 @@ fn parse(text: &str, cases: &[Case]) -> Result<Stored> {
         if !known().any(|it| it == name) {
             let meant = nearest(name.trim_end_matches(".input"), known());
             let help = meant.map(|it| format!("\n  help: did you mean \"{it}\"?")).unwrap_or_default();
+            let help = pasted_help(name).unwrap_or_default() + &help;
             bail!("there is no case or folder of cases named {name:?}{help}");
         }
         if setting.points.is_some_and(|points| !(0.0..=MAX_POINTS).contains(&points)) {

@@ -1,6 +1,7 @@
 //! Test cases, for `test` and `grade`: a program in `NAME.input`, what it should print in
 //! `NAME.expected`, and what it may read in `NAME.stdin`.
 
+mod invisible;
 mod marking;
 pub mod process;
 mod runner;
@@ -84,10 +85,25 @@ fn cases_in(files: &Tree) -> Vec<Case> {
         name: path.with_extension("").to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"),
         path: path.clone(),
         program: program.clone(),
-        stdin: files.get(&path.with_extension("stdin")).cloned(),
+        stdin: files.get(&path.with_extension("stdin")).map(|bytes| decoded_input(bytes)),
         expected: files.get(&path.with_extension("expected")).map(|bytes| decode(bytes)),
     };
     inputs.map(case).collect()
+}
+
+/// A program may read any bytes, so only a file with a byte-order mark is taken to be text.
+fn decoded_input(bytes: &[u8]) -> Vec<u8> {
+    const MARKS_AND_LINE_ENDS: [(&[u8], &[u8]); 3] =
+        [(b"\xef\xbb\xbf", b"\n"), (b"\xff\xfe", b"\n\0"), (b"\xfe\xff", b"\0\n")];
+    let Some((_, line_end)) = MARKS_AND_LINE_ENDS.iter().find(|(mark, _)| bytes.starts_with(mark)) else {
+        return bytes.to_vec();
+    };
+    let mut text = decode(bytes);
+    // `decode` ends the last line.
+    if !bytes.ends_with(line_end) {
+        text.pop();
+    }
+    text.into_bytes()
 }
 
 /// The cure for a name such as `a.input.txt`, `a.INPUT` or `a.expect`, or for a file with no `.input`.
@@ -154,7 +170,7 @@ impl Case {
         let actual: String = actual.split_inclusive('\n').take(enough).collect();
         let diff = TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(&expected, &actual);
         let key = self.before_any_error().map_or("", |_| "(a bare %%% stands for any error)\n");
-        excerpt(&diff.unified_diff().header("expected", "actual").to_string()) + key
+        invisible::marked(&excerpt(&diff.unified_diff().header("expected", "actual").to_string())) + key
     }
 }
 

@@ -151,3 +151,41 @@ fn run(&self) -> Result<()> {
     folder.write("bob/grammar", spec);
     assert_has(&grade(&folder, "bob --build-limit 0.000001").ok(), "the build took more than");
 }
+
+#[test]
+fn input_with_a_byte_order_mark_is_decoded_and_other_input_is_not() {
+    let folder = Folder::new();
+    let utf16: Vec<u8> = "\u{feff}a\r\nb".encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let inputs = [
+        ("bom", "\u{feff}a\r\nb".as_bytes(), "97 10 98 0"),
+        ("utf16", &utf16, "97 10 98 0"),
+        ("raw", b"a\r\n\xe9", "97 13 10 233"),
+    ];
+    let run = "fn run(&self) -> Result<()> { for _ in 0..4 { print!(\"{} \", read_byte()?.unwrap_or(0)); } Ok(()) }";
+    folder.write("grammar", format!("token LINE '.+'\n%\n<s> ::= LINE\n%\nS %%% {run} %%%\n"));
+    for (name, stdin, bytes) in inputs {
+        folder.write(&format!("tests/{name}.input"), "go");
+        folder.write(&format!("tests/{name}.stdin"), stdin);
+        folder.write(&format!("tests/{name}.expected"), bytes);
+    }
+    assert_has(&folder.run(&["test"]).ok(), "3 passed");
+}
+
+#[test]
+fn what_cannot_be_seen_is_named() {
+    let folder = Folder::with("cases/a.input", "1 2 3");
+    folder.write("cases/a.expected", "1 \n2\u{a0}\n3\n");
+    let diff = folder.run(&["test", "V1", "--cases", "cases"]).out;
+    for part in
+        ["-1·\n", "-2<U+00A0>\n", "(· stands for a trailing space)", "(<U+00A0> stands for a no-break space)"]
+    {
+        assert_has(&diff, part);
+    }
+    for setting in ["a\u{a0}= { points = 2 }", "\"a\u{a0}\" = { points = 2 }"] {
+        folder.write(
+            "cases/cases.toml",
+            format!("# A dash – here is no fault.\nformat = 1\n[cases]\n{setting}\n"),
+        );
+        folder.run(&["grade", "--cases", "cases", "V1"]).fails_with("U+00A0 is a no-break space");
+    }
+}
