@@ -62,7 +62,9 @@ pub fn cargo_project(project: &Project, language: &Language) -> Result<(PathBuf,
     let modules = emit::executable(language, &project.files, Profile::Default);
     let sources = modules.iter().map(|module| (module.path.clone(), module.text.clone().into_bytes()));
     for (name, contents) in
-        manifest::project_files("interpreter", &manifest::dependencies(language)).into_iter().chain(sources)
+        manifest::project_files("interpreter", &manifest::dependencies(language), Profile::Default)
+            .into_iter()
+            .chain(sources)
     {
         let path = folder.join(&name);
         // Cargo trims the lock file to what it needs.

@@ -1,8 +1,9 @@
 //! The Cargo project around generated code: its manifest, and a copy of the runtime.
 
-use super::local_crates;
+use super::{local_crates, settings};
 use crate::output::MARK;
 use plcc_generator::Language;
+use plcc_generator::emit::Profile;
 
 const RUNTIME: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
 /// Pins the runtime's dependencies to the versions that it was tested with.
@@ -25,8 +26,10 @@ pub(super) fn runtime_dependency(backtracks: bool) -> String {
 }
 
 /// Every file of the project but its own `src`.
-pub fn project_files(package: &str, dependencies: &str) -> Vec<(String, Vec<u8>)> {
+pub fn project_files(package: &str, dependencies: &str, profile: Profile) -> Vec<(String, Vec<u8>)> {
     let (version, rust_version) = (env!("CARGO_PKG_VERSION"), env!("CARGO_PKG_RUST_VERSION"));
+    let panic = settings::PANIC.manifest_line();
+    let own_settings: String = settings::of_language(profile).iter().map(|it| it.manifest_line()).collect();
     let manifest = format!(
         r#"# {MARK}.
 
@@ -41,9 +44,15 @@ version = "{version}"
 edition = "2024"
 rust-version = "{rust_version}"
 
+# The language is compiled as plcc-rs compiles it, with or without `--release`.
+[profile.dev]
+{panic}
+[profile.dev.package.{package}]
+{own_settings}
 [profile.release]
-panic = "abort"
-
+{panic}
+[profile.release.package.{package}]
+{own_settings}
 # No program waits on these, and not optimising them shortens the first build.
 [profile.release.package]
 ctrlc.opt-level = 0

@@ -10,6 +10,7 @@ mod messages;
 pub mod progress;
 mod runtime;
 mod rustc;
+mod settings;
 mod space;
 mod toolchain;
 

@@ -8,6 +8,7 @@ use super::{manifest, progress};
 use crate::output::{note, write_file};
 use anyhow::{Context, Result, bail};
 use cargo_metadata::{Message, Metadata};
+use plcc_generator::emit::Profile;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -55,7 +56,7 @@ pub fn libraries(toolchain: &Toolchain, dependencies: &str) -> Result<Libraries>
     if let Some(libraries) = finished() {
         return Ok(libraries);
     }
-    for (path, contents) in manifest::project_files("support", dependencies) {
+    for (path, contents) in manifest::project_files("support", dependencies, Profile::Default) {
         // Cargo compiles a file again if it was touched.
         if !fs::read(folder.join(&path)).is_ok_and(|old| old == contents) {
             write_file(&folder.join(path), contents)?;

@@ -1,6 +1,7 @@
 //! Calls `rustc` on a language's modules. Starting Cargo would add a good part to every edit's wait.
 
 use super::runtime::Libraries;
+use super::settings;
 use super::toolchain::Toolchain;
 use crate::output::write_file;
 use anyhow::{Context, Result};
@@ -30,7 +31,7 @@ pub fn run(mut rustc: Command, folder: &Path, lock: &File, modules: &[Module]) -
 /// The command that finds errors and generates no code.
 pub fn checking(toolchain: &Toolchain, libraries: &Libraries) -> Command {
     let mut rustc = command(toolchain, libraries);
-    rustc.args(["--emit=metadata", "-Cincremental=incremental"]);
+    rustc.args(["--emit=metadata", &settings::PANIC.flag(), &settings::INCREMENTAL.flag()]);
     rustc
 }
 
@@ -38,27 +39,16 @@ pub fn checking(toolchain: &Toolchain, libraries: &Libraries) -> Command {
 pub fn building(toolchain: &Toolchain, libraries: &Libraries, profile: Profile, built: &Path) -> Command {
     let mut rustc = command(toolchain, libraries);
     rustc.args(["-Cstrip=debuginfo", "-Cembed-bitcode=no", "-o"]).arg(built);
-    rustc.args(match profile {
-        // With more than one unit, rustc optimises a second time, which the copies for shapes need.
-        Profile::Release => ["-Copt-level=3", "-Ccodegen-units=2"],
-        Profile::Traced => ["-Copt-level=1", "-Cincremental=incremental"],
-        _ => ["-Copt-level=3", "-Cincremental=incremental"],
-    });
-    // Cargo does not check overflow in an optimised build, but a learner is better off with it.
-    rustc.arg("-Coverflow-checks=on");
+    rustc
+        .arg(settings::PANIC.flag())
+        .args(settings::of_language(profile).iter().map(settings::Setting::flag));
     rustc.args(toolchain.fixed_address_flag());
     rustc
 }
 
 fn command(toolchain: &Toolchain, libraries: &Libraries) -> Command {
     let mut rustc = toolchain.rustc();
-    rustc.args([
-        MAIN_FILE,
-        "--crate-name=interpreter",
-        "--edition=2024",
-        "--error-format=json",
-        "-Cpanic=abort",
-    ]);
+    rustc.args([MAIN_FILE, "--crate-name=interpreter", "--edition=2024", "--error-format=json"]);
     for (name, path) in &libraries.externs {
         let mut argument = std::ffi::OsString::from(format!("{name}="));
         argument.push(path);

@@ -76,7 +76,7 @@ fn emit_project(project: &Project, language: &Language, folder: &Path, profile: 
     } else {
         "interpreter".to_owned()
     };
-    let mut files = manifest::project_files(&package, &manifest::dependencies(language));
+    let mut files = manifest::project_files(&package, &manifest::dependencies(language), profile);
     let modules = emit::executable(language, &project.files, profile);
     if !has_mark(&folder.join("Cargo.toml")) {
         files.extend(modules.into_iter().map(|module| (module.path, module.text.into_bytes())));
