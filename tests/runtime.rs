@@ -14,7 +14,7 @@ struct Knot {
     alive: Rc<()>,
 }
 
-traced!(Knot { Knot { ref next, ref env, ref held, ref alive } => [next, env, held, alive] });
+traced!(unsafe Knot { Knot { ref next, ref env, ref held, ref alive } => [next, env, held, alive] });
 value_kind!(Knot);
 
 impl std::fmt::Display for Knot {

@@ -2,8 +2,7 @@
 
 pub mod references;
 
-use crate::heap::{Found, Scope, Search};
-use crate::support::detour::{go_round, rejoin};
+use crate::heap::Scope;
 use crate::support::rare::rare;
 use crate::{Binding, Bindings, Error, Name, Result, Span, Symbol, Val, fail};
 use std::fmt;
@@ -99,29 +98,29 @@ impl Env {
     #[inline(always)]
     pub fn apply_env(&self, id: impl Name) -> Result<Val> {
         rare! {
-            fn further(search: Search, id: impl Name) -> Option<Found> {
-                search.go_on(id.symbol(), |search| finish(search, id))
+            fn missing(id: impl Name) -> Error {
+                unbound(id.symbol(), id.span())
             }
         }
-        rare! {
-            fn finish(search: Search, id: impl Name) -> Option<Found> {
-                go_round(search.finish(id.symbol()).ok_or_else(|| unbound(id.symbol(), id.span())))
-            }
+        match self.0.get(id.symbol()) {
+            Some(val) => Ok(val),
+            None => Err(missing(id)),
         }
-        rejoin(self.0.get(id.symbol(), |search| further(search, id)))
     }
 
     /// Like [`apply_env`](Env::apply_env), with `None` for a name that is not bound.
     #[inline]
     pub fn try_apply_env(&self, id: impl Name) -> Option<Val> {
-        let symbol = id.symbol();
-        self.0.get(symbol, |search| search.finish(symbol))
+        self.0.get_inlined(id.symbol())
     }
 
     /// The local binding of `id`. Enclosing environments are not searched.
+    ///
+    /// In a language with [`references`], its `val` is the variable's reference.
     pub fn lookup(&self, id: impl Name) -> Option<Binding> {
         let id = id.symbol();
-        self.0.get_local(id).map(|val| Binding { id, val })
+        let binding = Binding { id, val: self.0.get_local(id)? };
+        Some(references::shared(self, binding, |reference| _ = self.0.set(id, reference)))
     }
 
     /// Adds a local binding, after any others. The empty environment cannot be added to.
@@ -144,8 +143,14 @@ impl Env {
         self.0.parent().map(Env)
     }
 
-    /// The local bindings, in order.
+    /// The local bindings, in order. In a language with [`references`], each `val` is a reference.
     pub fn bindings(&self) -> impl Iterator<Item = Binding> {
+        let share = |(place, binding)| references::shared(self, binding, |it| self.0.set_entry(place, it));
+        self.stored_bindings().enumerate().map(share)
+    }
+
+    /// The local bindings as they are stored, with no reference made for them.
+    pub(crate) fn stored_bindings(&self) -> impl Iterator<Item = Binding> {
         (0..).map_while(|place| self.0.entry(place)).map(|(id, val)| Binding { id, val })
     }
 
@@ -157,7 +162,7 @@ impl Env {
     /// Changes the local binding of a name, or adds one.
     #[inline]
     pub(crate) fn define(&self, binding: Binding) -> Result<()> {
-        match self.lookup(binding.id) {
+        match self.0.get_local(binding.id) {
             Some(_) => self.update(binding.id, binding.val),
             None => self.add(binding),
         }

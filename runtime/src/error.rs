@@ -117,6 +117,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
     pub(crate) fn caused_by(mut self, cause: Cause) -> Error {
         self.0.cause = cause;
         self
@@ -134,6 +138,18 @@ impl Error {
     /// The limit that stopped the program, if one did.
     pub fn limit(&self) -> Option<Limit> {
         if let Cause::Limit(limit) = self.0.cause { Some(limit) } else { None }
+    }
+
+    /// Whether a language's `catch` may handle this error. It must pass any other on: Ctrl-C,
+    /// [`exit`](crate::exit) and the limits travel as errors too.
+    ///
+    /// ```
+    /// # use plcc_runtime::*;
+    /// assert!(Error::new("Type error", "int expected").is_catchable());
+    /// assert!(!exit::<()>().unwrap_err().is_catchable());
+    /// ```
+    pub fn is_catchable(&self) -> bool {
+        self.0.cause == Cause::Program
     }
 
     /// The kind, such as `"Runtime error"` or `"Parse error"`.

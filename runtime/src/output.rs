@@ -141,7 +141,8 @@ pub(crate) fn finish_line() {
 
 /// Starts capturing into `captured`, or stops with `None`. Returns what was being captured.
 pub(crate) fn capture(captured: Option<String>) -> Option<String> {
-    OUTPUT.with_borrow_mut(|output| std::mem::replace(&mut output.captured, captured))
+    // This fails only while the thread is ending.
+    OUTPUT.try_with(|output| std::mem::replace(&mut output.borrow_mut().captured, captured)).ok()?
 }
 
 /// The next byte of standard input, or `None` at its end. An embedded language has no input.

@@ -166,3 +166,30 @@ fn an_interpreter_can_live_in_a_thread_local() {
     let work = || INTERPRETER.with_borrow_mut(|it| it.bind("x", Nest::End).and_then(|()| it.run("x")));
     std::thread::spawn(work).join().unwrap().unwrap();
 }
+
+#[test]
+fn a_name_can_change_its_variable_while_it_is_looked_up() {
+    /// Clears the variable `t` when it is dropped, and each time after the first that it is read.
+    struct Meddler(Env, std::cell::Cell<bool>);
+    impl Name for Meddler {
+        fn symbol(&self) -> Symbol {
+            if self.1.replace(true) {
+                self.0.update("t", Val::from(0)).unwrap();
+            }
+            Symbol::new("t")
+        }
+    }
+    impl Drop for Meddler {
+        fn drop(&mut self) {
+            self.0.update("t", Val::from(0)).unwrap();
+            // This would take the place of the value, if that had been freed.
+            std::mem::forget(Val::new(Nest::End));
+        }
+    }
+    for others in [0, 3, 6, 30] {
+        let others = (0..others).map(|number| Binding::new(format!("other{number}").as_str(), 0));
+        let value = Binding::new("t", Nest::Boxed(Nest::End.into()));
+        let env = Env::empty().extend_env(others.chain([value]).collect());
+        assert_eq!(env.apply_env(Meddler(env.clone(), false.into())).unwrap().to_string(), "()");
+    }
+}

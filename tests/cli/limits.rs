@@ -154,3 +154,42 @@ fn a_closed_pipe_ends_the_run_quietly() {
     assert!(!ran.err.contains("panic") && !ran.err.contains("%%%"), "{}", ran.err);
     assert_eq!(ran.ok(), "1\n   1: LIT '1'\n");
 }
+
+/// The memory is reserved and never written, so the test needs little of it.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_semantics_own_strings_count_against_the_limit() {
+    let spec = r#"skip SPACE '\s+'
+token WORD '\w+'
+%
+<program> ::= <WORD>
+%
+Program
+%%%
+fn run(&self) -> Result<()> {
+    let mut texts: Vec<String> = vec![String::with_capacity(3)];
+    while self.word == "many" {
+        texts.push(String::with_capacity(1 << 20));
+    }
+    while self.word == "doubling" {
+        texts[0] = String::with_capacity(2 * texts[0].capacity());
+    }
+    if self.word == "sudden" {
+        texts.push(String::with_capacity(5 << 30));
+    }
+    println!("{}", std::hint::black_box(texts).len());
+    Ok(())
+}
+%%%
+"#;
+    let ran =
+        Folder::with("grammar", spec).feed(&["run", "--keep-going"], "many a doubling b many c sudden d");
+    let errors: Vec<&str> =
+        ran.err.lines().filter_map(|line| line.split_once("holds over ")).map(|it| &it.1[..5]).collect();
+    assert_eq!(
+        (&errors[..], &*ran.out),
+        (&["2 GiB", "1 GiB", "2 GiB", "2 GiB"][..], "1\n1\n1\n"),
+        "{}",
+        ran.err
+    );
+}

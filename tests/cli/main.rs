@@ -3,6 +3,7 @@
 mod advice;
 mod building;
 mod cache;
+mod callbacks;
 mod compare;
 mod diagnostics;
 mod docs;
@@ -14,6 +15,7 @@ mod limits;
 mod lox;
 mod lsp;
 mod notation;
+mod openings;
 mod parsers_agree;
 mod pictures;
 #[cfg(unix)]
@@ -22,6 +24,7 @@ mod prompt;
 mod random_grammar;
 mod reading;
 mod reference;
+mod references;
 mod release;
 mod running;
 mod scaffolding;

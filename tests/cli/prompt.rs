@@ -120,3 +120,14 @@ fn colour_is_for_a_terminal_that_wants_it() {
     assert!(!shown("1").contains('\x1b'));
     assert!(!folder.run(&["check"]).err.contains('\x1b'));
 }
+
+#[test]
+fn a_paste_is_one_entry_and_an_error_drops_the_rest_of_it() {
+    let paste = |text: &str| format!("\x1b[200~{text}\x1b[201~");
+    let mut terminal = Terminal::rep(&Folder::new(), "LOX");
+    terminal.asks("var n = 1000;", "");
+    terminal.asks(&paste("if (true)\r  n = n + 1;\relse\r  n = n + 10;\rprint n;"), "1001\r\n");
+    terminal.asks(&paste("n = n + 1;\rprint oops;\rn = n + 10;"), "Undefined variable");
+    terminal.asks(&paste("print );\rn = n + 100;"), "Parse error");
+    terminal.asks("print n;", "1002\r\n");
+}

@@ -17,13 +17,13 @@ impl Emitter<'_> {
     }
 
     fn state(&self, module: &mut Module, state: &Variable, visibility: &str, indent: &str) {
-        let (name, number, place) =
-            (&state.name.text, self.plan.scope.static_number(state), state.name.place);
+        let (name, place) = (&state.name.text, state.name.place);
         let doc = "/// A `static` of the spec. Each interpreter has its own, which is made on first use.";
         module.frame(&format!("\n{indent}{doc}\n{indent}{visibility}fn {name}() -> rt::Node<"), place);
         self.copy(module, state.ty);
         let guard = plan::guard(false);
-        module.frame(&format!("> {{\n{indent}    rt::internal::state({number}, || {{\n{indent}        {guard}\n{indent}        "), place);
+        let key = "static KEY_: rt::internal::StaticKey = rt::internal::StaticKey::new();";
+        module.frame(&format!("> {{\n{indent}    {key}\n{indent}    rt::internal::state(&KEY_, || {{\n{indent}        {guard}\n{indent}        "), place);
         self.copy(module, state.value);
         module.frame(&format!("\n{indent}    }})\n{indent}}}\n"), place);
     }

@@ -1,8 +1,9 @@
 //! The methods that lookups are routed through. [`crate::plan::lookups`] says why.
 
-use super::{Emitter, Profile, forward};
+use super::{Emitter, forward};
 use crate::names::ident;
-use crate::plan::lookups::{self, OVERRIDE, ROUTED, Route, Target};
+use crate::plan::lookups::{Namesake, OVERRIDE, ROUTED, Route, Target};
+use crate::semantics::Class;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -11,15 +12,31 @@ impl Emitter<'_> {
     pub(super) fn lookup_items(&self) -> TokenStream {
         let (signatures, bodies): (Vec<_>, Vec<_>) =
             self.plan.lookups.iter().map(|it| self.routed(it)).unzip();
-        let routed = (!signatures.is_empty()).then(|| {
-            quote! {
-                /// What the spec's lookups call. Rust would pick the representation's method over the `Env` block's.
-                trait Lookups_ { #(#signatures;)* }
-                impl Lookups_ for Env { #(#[inline(always)] #signatures { #bodies })* }
+        if signatures.is_empty() {
+            return TokenStream::new();
+        }
+        quote! {
+            /// What the spec's lookups call. Rust would pick the representation's method over the `Env` block's.
+            trait Lookups_ { #(#signatures;)* }
+            impl Lookups_ for Env { #(#[inline(always)] #signatures { #bodies })* }
+        }
+    }
+
+    /// For the module of a block: lets the routed calls reach its other types' methods of the same name.
+    pub(super) fn routes_to_namesakes(&self, class: &Class) -> TokenStream {
+        let namesakes = self.plan.lookups.iter().flat_map(|route| &route.namesakes);
+        let route = |&Namesake { owner, method, .. }: &Namesake| {
+            let (ty, name) = (self.names.ty(owner), &method.signature.ident);
+            let mut signature = forward::signature(method, &format!("{name}{ROUTED}"));
+            if let Some(syn::FnArg::Receiver(receiver)) = signature.inputs.first_mut() {
+                receiver.mutability = None;
             }
-        });
-        let references = lookups::uses_references(self.semantics).then(|| self.references());
-        quote!(#routed #references)
+            let receiver = method.takes_self().then(|| quote!(self));
+            let arguments =
+                receiver.into_iter().chain(forward::arguments(method).into_iter().map(|it| quote!(#it)));
+            quote!(impl #ty { pub #signature { Self::#name(#(#arguments),*) } })
+        };
+        namesakes.filter(|namesake| std::ptr::eq(namesake.class, class)).map(route).collect()
     }
 
     /// The signature and the body.
@@ -46,26 +63,5 @@ impl Emitter<'_> {
             Target::Renamed => quote!(Env::#renamed),
         };
         (signature, quote!(#record #target(self #(, #arguments)*)))
-    }
-
-    fn references(&self) -> TokenStream {
-        let import = match self.plan.profile {
-            Profile::Traced => quote!(
-                use ::plcc_runtime::internal::record::references;
-            ),
-            _ => quote!(
-                use ::plcc_runtime::references;
-            ),
-        };
-        let store = self.plan.scope.is_taken("Env").then(|| {
-            quote! {
-                /// Lets `references` work on this language's representation.
-                impl rt::references::Store for Env {
-                    fn load(env: &Env, id: impl rt::Name) -> rt::Result<Val> { Env::apply_env(env, id) }
-                    fn store(env: &Env, id: impl rt::Name, val: Val) -> rt::Result<()> { Env::update(env, id, val) }
-                }
-            }
-        });
-        quote!(#import #store)
     }
 }

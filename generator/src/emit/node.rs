@@ -114,7 +114,7 @@ impl Emitter<'_> {
         if !self.plan.scope.implements(class, "Clone") {
             module.remarked(
                 "A clone shares the node.",
-                quote!(rt::clone_choice!(#ty { #(#variants),* });),
+                quote!(rt::clone_choice!(unsafe #ty { #(#variants),* });),
                 place,
             );
         }

@@ -19,7 +19,7 @@ use super::{Emitter, HEADER, Module};
 use crate::grammar::{Form, Grip, Item, NonterminalId, ProductionId, Symbol};
 use crate::names::{Namer, ident};
 use crate::semantics::MemberKind;
-use plcc_runtime::internal::TokenId;
+use plcc_runtime::internal::{END, TokenId};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -31,6 +31,7 @@ impl Emitter<'_> {
             if nonterminal.form == Form::Choice {
                 module.scaffold(self.parse_choice(index), nonterminal.place);
             }
+            module.scaffold(self.parse_impl(nonterminal), nonterminal.place);
             for &production in &nonterminal.productions {
                 module
                     .scaffold(self.parse_production(production), self.grammar.productions[production].place);
@@ -77,6 +78,25 @@ impl Emitter<'_> {
         })
     }
 
+    /// Text for `parse_as` can end where no program does. This arm then takes the empty alternative.
+    fn arm_for_fragment_end(&self, index: NonterminalId) -> Option<TokenStream> {
+        let nonterminal = &self.grammar.nonterminals[index];
+        let &empty = nonterminal.productions.iter().find(|&&it| self.grammar.may_be_empty(it))?;
+        if self.grammar.predict(empty).contains(&END) {
+            return None;
+        }
+        let class = &self.grammar.productions[empty].class;
+        let (ty, variant, parse) =
+            (self.names.ty(&nonterminal.class), self.names.ty(class), self.names.parser(class));
+        let rule = self.names.rule(index);
+        Some(quote! {
+            rt::internal::END if input.is_fragment() => {
+                input.pass_rule(rule::#rule);
+                #ty::#variant(#parse(input)?)
+            }
+        })
+    }
+
     fn parse_choice(&self, index: NonterminalId) -> TokenStream {
         let nonterminal = &self.grammar.nonterminals[index];
         let (ty, function, rule) = (
@@ -95,9 +115,11 @@ impl Emitter<'_> {
                 None => arms.extend(self.arm(alternative, None)),
             }
         }
+        let at_fragment_end = self.arm_for_fragment_end(index);
         let first = quote! {
             match input.peek()? {
                 #beginnings
+                #at_fragment_end
                 _ => return Err(input.cannot_begin(rule::#rule)),
             }
         };

@@ -48,6 +48,8 @@ impl Emitter<'_> {
         let (from_runtime, collections) =
             (scope.runtime_names().map(ident), scope.collection_names().map(ident));
         let (init_env, tracing) = (self.init_env(), self.tracing_items());
+        let (lookups, references) = (self.lookup_items(), self.reference_items());
+        let parse_text = self.parse_text_functions();
         let items = quote! {
             /// The types of the classes that have no block.
             mod ast;
@@ -64,6 +66,9 @@ impl Emitter<'_> {
             pub use ::plcc_runtime::{#(#from_runtime),*};
             pub use self::ast::*;
             #init_env
+            #lookups
+            #references
+            #parse_text
             #tracing
         };
         root.scaffold(items, self.whole_spec());
@@ -87,7 +92,12 @@ impl Emitter<'_> {
             Role::Extension => Some(super::extension::trait_name(class)),
             Role::Type | Role::Module => None,
         };
-        own.into_iter().chain(class.exports().map(|name| name.text.clone())).collect()
+        let mut names: Vec<String> =
+            own.into_iter().chain(class.exports().map(|name| name.text.clone())).collect();
+        if self.plan.references.as_ref().is_some_and(|references| std::ptr::eq(references.class, class)) {
+            names.extend(["IS_REF_", "NEW_REF_"].map(String::from));
+        }
+        names
     }
 
     fn init_env(&self) -> Option<TokenStream> {
@@ -106,6 +116,7 @@ impl Emitter<'_> {
         let start = &self.grammar.nonterminals[START];
         let ty: TokenStream = self.names.holder(start).parse().unwrap_or_default();
         let (parse, run, top_env) = (self.names.parser(&start.class), self.run(), self.top_env());
+        let make_reference = self.make_reference();
         let interpreter =
             ident(if self.plan.scope.is_taken("interpreter") { "interpreter_" } else { "interpreter" });
         let items = quote! {
@@ -123,6 +134,7 @@ impl Emitter<'_> {
                     parse: parser::#parse,
                     run: |program| #run,
                     top_env: || #top_env,
+                    make_reference: #make_reference,
                 }
             }
         };

@@ -49,7 +49,7 @@ impl Emitter<'_> {
 
             /// Lists the shapes of each alternative. `by_shape_` calls the copy for the first that a node fits.
             const _: () = {
-                rt::shapes! { #base { #(#every)* } #name(#(#parameters),*) -> ::std::option::Option<Val>; #(#lists)* }
+                rt::shapes! { unsafe #base { #(#every)* } #name(#(#parameters),*) -> ::std::option::Option<Val>; #(#lists)* }
             };
         }
     }

@@ -56,8 +56,7 @@ impl Emitter<'_> {
 
     /// Items for the root module, in every profile.
     pub(super) fn tracing_items(&self) -> TokenStream {
-        let (lookups, notation) = (self.lookup_items(), self.is_traced().then(|| self.notation()));
-        quote!(#lookups #notation)
+        self.is_traced().then(|| self.notation()).unwrap_or_default()
     }
 
     /// Items for a struct or an enum that the spec declares, in every profile.

@@ -28,7 +28,7 @@ impl Emitter<'_> {
                 let arms = variants.iter().map(|variant| pattern(&ty, variant));
                 let arms = arms.map(|(pattern, names)| quote!(#pattern => [#(#names),*]));
                 let remark = format!("Lets the collector look for cycles through the fields of `{ty}`.");
-                module.remarked(&remark, quote!(rt::traced!(#ty { #(#arms),* });), name.place);
+                module.remarked(&remark, quote!(rt::traced!(unsafe #ty { #(#arms),* });), name.place);
             }
             if item.value_mark.is_some() {
                 module.remarked(

@@ -9,7 +9,7 @@
 //! ```
 
 use super::copies::Inlining;
-use super::{Plan, Profile, lookups, probes};
+use super::{Plan, Profile, lookups, probes, references};
 use crate::files::{Edit, Place};
 use crate::semantics::{Class, Member, MemberKind, Method, Role, Spot};
 
@@ -54,6 +54,7 @@ pub(super) fn gather(plan: &Plan) -> Vec<Edit> {
         probes::calls(plan.language).for_each(|(spot, call)| put_first(spot, &call, &mut edits));
     }
     edits.extend(lookups::edits(plan));
+    edits.extend(references::edits(plan));
     edits.sort_by_key(|(place, _)| *place);
     edits
 }

@@ -1,8 +1,10 @@
 //! The calls that look a variable up.
 //!
 //! An `Env` block can override `apply_env` and `try_apply_env`, as SET's does. Rust would still pick
-//! the representation's own method, so `env.apply_env(id)` is copied as `env.apply_env_routed_(id)`,
-//! and that generated method calls the override. A traced build records the lookup there too.
+//! the representation's own method. So every use of that name, on whatever it is called, is copied
+//! as `apply_env_routed_`, and each type with an `apply_env` gets a method of the new name. The
+//! compiler then chooses by the type: that of `Env` calls the override, and any other calls its own.
+//! A traced build records the lookup there too.
 
 use super::{Plan, Profile};
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -24,6 +26,7 @@ pub(crate) struct Route<'a> {
     pub target: Target,
     /// Whether a trace is told of it. Its first parameter must then be an `impl Name`.
     pub is_recorded: bool,
+    pub namesakes: Vec<Namesake<'a>>,
 }
 
 /// Where that method is.
@@ -37,26 +40,60 @@ pub(crate) enum Target {
     Renamed,
 }
 
+/// A function of the same name in a type other than `Env`.
+pub(crate) struct Namesake<'a> {
+    /// The block that it stands in.
+    pub class: &'a Class,
+    pub owner: &'a str,
+    pub method: &'a Method,
+}
+
 fn is_in_impl_env(function: &Method) -> bool {
     function.container == Container::Impl("Env".to_owned())
 }
 
-fn methods_named<'a>(semantics: &'a Semantics, name: &str) -> impl Iterator<Item = (&'a Class, &'a Method)> {
-    let functions =
-        |class: &'a Class| class.members.iter().flat_map(Member::functions).map(move |it| (class, it));
-    semantics
-        .classes
-        .values()
-        .flat_map(functions)
-        .filter(move |(_, it)| it.name.text == name && it.takes_self())
+fn is_of_env(class: &Class, function: &Method) -> bool {
+    is_in_impl_env(function) || class.name.text == "Env" && function.container == Container::Block
 }
 
-/// Another type's method of this name. Types are not known here, so any call could be meant for it.
-fn namesake<'a>(semantics: &'a Semantics, name: &str) -> Option<&'a Method> {
-    let is_of_env = |class: &Class, it: &Method| {
-        is_in_impl_env(it) || class.name.text == "Env" && it.container == Container::Block
+/// It leaves out those that were replaced, which have other names in the generated code.
+fn functions_named<'a>(
+    semantics: &'a Semantics,
+    name: &str,
+) -> impl Iterator<Item = (&'a Class, &'a Method)> {
+    let functions = |class: &'a Class| {
+        class
+            .members
+            .iter()
+            .flat_map(|it| it.method().into_iter().chain(&it.inner))
+            .map(move |it| (class, it))
     };
-    methods_named(semantics, name).find(|(class, it)| !is_of_env(class, it)).map(|(_, it)| it)
+    semantics.classes.values().flat_map(functions).filter(move |(_, it)| it.name.text == name)
+}
+
+/// Those in the `Env` block, and in any `impl Env`.
+pub(super) fn methods_of_env<'a>(semantics: &'a Semantics, name: &str) -> impl Iterator<Item = &'a Method> {
+    functions_named(semantics, name).filter(|(class, it)| is_of_env(class, it)).map(|(_, it)| it)
+}
+
+/// Fails with a method beside which none can be added: one of a trait, or of a generic type.
+fn namesakes<'a>(semantics: &'a Semantics, name: &str) -> Result<Vec<Namesake<'a>>, &'a Method> {
+    let is_plain_type = |ty: &str| {
+        let mut items = semantics.members().filter_map(Member::item);
+        items.any(|item| item.variants.is_some() && item.name.as_ref().is_some_and(|it| it.text == ty))
+    };
+    let mut found = Vec::new();
+    for (class, method) in functions_named(semantics, name).filter(|(class, it)| !is_of_env(class, it)) {
+        let owner = match (&method.container, class.role) {
+            (Container::Block, Role::Node(_) | Role::Choice(_)) => &class.name.text,
+            (Container::Block, Role::Type) if is_plain_type(&class.name.text) => &class.name.text,
+            (Container::Impl(ty), _) if is_plain_type(ty) => ty,
+            (Container::Block, Role::Module) | (Container::Other, _) if !method.takes_self() => continue,
+            _ => return Err(method),
+        };
+        found.push(Namesake { class, owner, method });
+    }
+    Ok(found)
 }
 
 pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
@@ -64,10 +101,10 @@ pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
         // In a representation's own block, it is the only one and needs no routing.
         let overrides = |_: &&Method| {
             semantics.classes["Env"].role == Role::Extension
-                || methods_named(semantics, name).any(|(_, it)| is_in_impl_env(it))
+                || methods_of_env(semantics, name).any(is_in_impl_env)
         };
-        if let (Some(own), Some(other)) =
-            (semantics.method("Env", name).filter(overrides), namesake(semantics, name))
+        if let (Some(own), Err(other)) =
+            (semantics.method("Env", name).filter(overrides), namesakes(semantics, name))
         {
             let warning = Diagnostic::warning(format!(
                 "with this method, `env.{name}` does not reach the `Env` block's"
@@ -83,10 +120,8 @@ pub(super) fn routes<'a>(plan: &Plan<'a>) -> Vec<Route<'a>> {
     let block =
         semantics.classes.get("Env").filter(|class| matches!(class.role, Role::Extension | Role::Type));
     let route = |name: &'static str| {
-        if namesake(semantics, name).is_some() {
-            return None;
-        }
-        let inherent = methods_named(semantics, name).map(|(_, it)| it).find(|it| is_in_impl_env(it));
+        let namesakes = namesakes(semantics, name).ok()?;
+        let inherent = methods_of_env(semantics, name).find(|it| is_in_impl_env(it));
         let (method, target) = match block.and_then(|class| Some((class.method(name)?, class.role))) {
             Some((method, Role::Extension)) => (Some(method), Target::Extension),
             Some((method, _)) if inherent.is_some() => (Some(method), Target::Renamed),
@@ -95,12 +130,8 @@ pub(super) fn routes<'a>(plan: &Plan<'a>) -> Vec<Route<'a>> {
         };
         let exists = method.map_or(!plan.scope.is_taken("Env"), Method::borrows_self);
         let is_recorded = plan.profile == Profile::Traced && method.is_none_or(takes_any_name);
-        (exists && (target != Target::Inherent || plan.profile == Profile::Traced)).then_some(Route {
-            name,
-            method,
-            target,
-            is_recorded,
-        })
+        let is_needed = target != Target::Inherent || plan.profile == Profile::Traced;
+        (exists && is_needed).then_some(Route { name, method, target, is_recorded, namesakes })
     };
     LOOKUPS.into_iter().filter_map(route).collect()
 }
@@ -113,41 +144,41 @@ fn takes_any_name(method: &Method) -> bool {
     ty.bounds.iter().any(|bound| matches!(bound, syn::TypeParamBound::Trait(it) if is_name(&it.path)))
 }
 
-fn calls(member: &Member) -> impl Iterator<Item = &Call> {
-    let functions = member.functions().filter(|function| !is_in_impl_env(function));
-    functions.flat_map(|function| &function.body.calls).chain(&member.calls)
-}
-
-/// Whether the spec calls the runtime's `references::denoted` or `references::read`.
-pub(crate) fn uses_references(semantics: &Semantics) -> bool {
-    let is_ours = |call: &Call| {
-        call.on == Receiver::Path("references".to_owned()) && ["denoted", "read"].contains(&&*call.name.text)
+/// Those of `calls`, which are all that one piece of code has, that could mean a method `name`.
+fn uses<'a>(semantics: &Semantics, calls: &'a [Call], name: &str) -> Vec<&'a Call> {
+    let is_free = |(class, function): (&Class, &Method)| {
+        function.container == Container::Other
+            || function.container == Container::Block && class.role == Role::Module
     };
-    semantics.members().flat_map(calls).any(is_ours)
+    let has_free_function = || functions_named(semantics, name).any(is_free);
+    let is_own_macro = |call: &Call| call.name.text.ends_with('!') && semantics.has_function(&call.name.text);
+    let could_be_method = |call: &&Call| match &call.on {
+        // A macro can be given the bare name, and put the `.` before it.
+        Receiver::Nothing => calls.iter().any(is_own_macro) && !has_free_function(),
+        Receiver::Path(module) if module.starts_with(char::is_lowercase) => !has_free_function(),
+        _ => true,
+    };
+    calls.iter().filter(|call| call.name.text == name).filter(could_be_method).collect()
 }
 
 pub(super) fn edits(plan: &Plan) -> Vec<Edit> {
-    let routes = &plan.lookups;
-    let is_routed = |call: &&Call| {
-        let may_be_on_env = matches!(&call.on, Receiver::Value | Receiver::Own)
-            || call.on == Receiver::Path("Env".to_owned());
-        may_be_on_env && routes.iter().any(|route| route.name == call.name.text)
-    };
+    let semantics = &plan.language.semantics;
     // A representation's own calls are not routed, or an override would be applied at every frame.
     let declares_env =
         |class: &Class| class.items().any(|item| item.name.as_ref().is_some_and(|it| it.text == "Env"));
-    let classes = plan.language.semantics.classes.values().filter(|class| !declares_env(class));
-    // A function inside another is part of both bodies.
-    let places: HashSet<_> = classes
-        .flat_map(|class| &class.members)
-        .flat_map(calls)
-        .filter(is_routed)
-        .map(|call| call.name.place.at_end())
-        .collect();
-    let renamed =
-        routes.iter().filter(|route| route.target == Target::Renamed).filter_map(|route| route.method);
-    let renamings = renamed.map(|method| (method.name.place.at_end(), OVERRIDE.to_owned()));
-    places.into_iter().map(|place| (place, ROUTED.to_owned())).chain(renamings).collect()
+    let members = semantics.classes.values().filter(|class| !declares_env(class)).flat_map(|it| &it.members);
+    // A set, since a function inside another is part of both bodies.
+    let mut edits = HashSet::new();
+    for member in members {
+        let functions = member.functions().filter(|function| !is_in_impl_env(function));
+        for calls in functions.map(|function| &function.body.calls).chain([&member.calls]) {
+            let routed = plan.lookups.iter().flat_map(|route| uses(semantics, calls, route.name));
+            edits.extend(routed.map(|call| (call.name.place.at_end(), ROUTED.to_owned())));
+        }
+    }
+    let renamed = plan.lookups.iter().filter(|route| route.target == Target::Renamed);
+    edits.extend(renamed.filter_map(|route| Some((route.method?.name.place.at_end(), OVERRIDE.to_owned()))));
+    edits.into_iter().collect()
 }
 
 #[cfg(test)]
@@ -172,8 +203,8 @@ mod tests {
     }
 
     #[test]
-    fn another_type_keeps_its_method_of_that_name() {
-        let other = "Table %%% struct Table; fn apply_env(&self) {} %%%\n";
+    fn a_namesake_that_cannot_be_routed_gets_a_warning() {
+        let other = "Table %%% trait Table { fn apply_env(&self) {} } %%%\n";
         assert!(!is_routed(&format!("{OVERRIDE}{other}"), Profile::Traced));
         let said = analyse(&format!("{OVERRIDE}{other}")).messages;
         assert_eq!(said, ["with this method, `env.apply_env` does not reach the `Env` block's"]);

@@ -16,6 +16,7 @@ mod edits;
 mod guards;
 pub(crate) mod lookups;
 mod probes;
+pub(crate) mod references;
 mod scope;
 mod shapes;
 pub(crate) mod tracing;
@@ -72,6 +73,7 @@ pub(crate) struct Plan<'a> {
     guarded: HashSet<FunctionId>,
     copies: HashMap<FunctionId, Copy>,
     pub lookups: Vec<lookups::Route<'a>>,
+    pub references: Option<references::References<'a>>,
     /// Every change to the author's text, in order.
     edits: Vec<Edit>,
 }
@@ -97,7 +99,10 @@ impl<'a> Plan<'a> {
             .values_mut()
             .for_each(|it| it.choose_routes(language, &names, &scope, &graph, &guarded, profile));
         let (copies, lookups, edits) = Default::default();
-        let mut plan = Plan { language, profile, names, scope, dispatches, guarded, copies, lookups, edits };
+        // How a variable gets its reference, if it denotes one.
+        let references = references::find(&language.semantics);
+        let mut plan =
+            Plan { language, profile, names, scope, dispatches, guarded, copies, lookups, references, edits };
         // The name of each method's copy, what wraps it, and whether it is inlined.
         plan.copies = copies::decide(&plan);
         // Which lookups of a variable go through a generated method.

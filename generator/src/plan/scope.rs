@@ -23,7 +23,7 @@ pub(crate) struct Scope<'a> {
     trait_impls: HashSet<(&'a str, &'a str)>,
     /// The macros that go to the root, where every block sees them.
     pub shared_macros: Vec<&'a Member>,
-    /// Every `static`, with its block. Its number is its position here.
+    /// Every `static`, with its block.
     statics: Vec<(&'a Class, &'a Variable)>,
 }
 
@@ -97,11 +97,6 @@ impl<'a> Scope<'a> {
             .or_else(by_method)
             .or_else(by_impl)
             .unwrap_or(Printing::Default)
-    }
-
-    /// What tells a `static` from the others of an interpreter.
-    pub fn static_number(&self, state: &Variable) -> usize {
-        self.statics.iter().position(|(_, it)| it.name.place == state.name.place).unwrap_or_default()
     }
 
     /// The first `static` of the runtime's `Env`, looking in the start symbol first.

@@ -1,11 +1,12 @@
 //! Parses the Rust of one block into members. The text itself is never rewritten here.
 
 use super::inner::InnerFunctions;
-use super::{Body, Container, Hook, Item, Member, MemberKind, Method, Type, Variable, body, call};
+use super::{Body, Container, Hook, Item, Member, MemberKind, Method, Receiver, Type, Variable, body, call};
 use crate::diagnostic::Diagnostic;
 use crate::files::Place;
 use crate::spec::Word;
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use std::collections::HashSet;
 use syn::buffer::Cursor;
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
@@ -177,8 +178,18 @@ impl Block<'_> {
                 let rest = input.cursor();
                 let (kind, inner, last) = self.parse_member(input, &ahead, visibility)?;
                 let mut code = Body::default();
-                if !matches!(kind, MemberKind::Method(_)) && inner.is_empty() {
+                if !matches!(kind, MemberKind::Method(_)) {
                     call::note_calls(&mut code, self, tokens_between(rest, input.cursor()));
+                    let in_functions: HashSet<Place> = inner
+                        .iter()
+                        .flat_map(|function| &function.body.calls)
+                        .map(|call| call.name.place)
+                        .collect();
+                    // Beside functions, a bare name may be that of one of them, where it is defined.
+                    code.calls.retain(|call| {
+                        !in_functions.contains(&call.name.place)
+                            && (inner.is_empty() || call.on != Receiver::Nothing)
+                    });
                 }
                 let mut end = last.byte_range().end;
                 let rest_of_line = self.text[end..].split('\n').next().unwrap_or_default();

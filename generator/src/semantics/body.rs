@@ -30,6 +30,8 @@ pub struct Body {
     /// Each expression that it returns, other than an `Ok`, an `Err` or a macro such as `fail!`.
     /// With a method call comes the method's name.
     pub plain_results: Vec<(Place, Option<String>)>,
+    /// If it calls `references::denoted`, the two functions that it gives to that.
+    pub reference_functions: Option<Box<[syn::Expr; 2]>>,
 }
 
 #[derive(Clone, Copy)]
@@ -123,6 +125,14 @@ impl Finder<'_> {
         }
     }
 
+    fn note_reference_functions(&mut self, call: &syn::ExprCall) {
+        let syn::Expr::Path(function) = &*call.func else { return };
+        let names: Vec<String> = function.path.segments.iter().map(|it| it.ident.to_string()).collect();
+        if names.ends_with(&["references".to_owned(), "denoted".to_owned()]) && call.args.len() == 4 {
+            self.body.reference_functions = Some(Box::new([call.args[2].clone(), call.args[3].clone()]));
+        }
+    }
+
     fn note_closure_argument(&mut self, call: &syn::ExprCall) {
         let (syn::Expr::Path(function), Some(syn::Expr::Closure(closure))) = (&*call.func, call.args.last())
         else {
@@ -163,7 +173,10 @@ impl<'ast> Visit<'ast> for Finder<'_> {
             syn::Expr::Loop(it) => self.note_loop(&it.body, true),
             syn::Expr::While(it) => self.note_loop(&it.body, true),
             syn::Expr::ForLoop(it) => self.note_loop(&it.body, may_be_endless(&it.expr)),
-            syn::Expr::Call(call) => self.note_closure_argument(call),
+            syn::Expr::Call(call) => {
+                self.note_closure_argument(call);
+                self.note_reference_functions(call);
+            }
             syn::Expr::Return(syn::ExprReturn { expr: Some(result), .. }) if !self.in_closure => {
                 self.note_result(result)
             }

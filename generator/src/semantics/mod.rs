@@ -94,7 +94,7 @@ pub struct Member {
     pub marks: Vec<Place>,
     /// The functions that stand inside it.
     pub inner: Vec<Method>,
-    /// What a field, a `static` or a `display!` calls. The calls of a function are in its `Body`.
+    /// What it calls outside any function, as a field or a `display!` does. A function's calls are in its `Body`.
     pub calls: Vec<Call>,
 }
 

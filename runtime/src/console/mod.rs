@@ -3,6 +3,7 @@
 pub mod batch;
 mod options;
 mod panic;
+mod paste;
 mod prompt;
 mod session;
 mod stop;
@@ -20,6 +21,7 @@ use std::process::ExitCode;
 /// The `main` of a generated interpreter. `places` maps its generated code back to the spec.
 pub fn main<P>(language: Language<P>, places: &'static str) -> ExitCode {
     crate::on_large_stack(|| {
+        crate::env::references::set_make_reference(language.make_reference);
         let action = &mut |cursor: &mut Cursor| language.parse_and_run(cursor);
         interpret((language.syntax)(), language.top_env, action, places)
     })

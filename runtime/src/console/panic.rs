@@ -23,6 +23,7 @@ pub(super) fn report_at_spec(places: &'static str) {
     }));
     stop::DIE.set(Some(super::die));
     heap::on_overflow(|| super::die(&guard::too_deep()));
+    heap::watch_for_runaway(|| super::die(&guard::holds_too_much(heap::heap_limit())));
     heap::on_memory_exhausted(|| {
         super::die(&Error::at_limit(Limit::Memory, "out of memory: the system has no more for the program"))
     });

@@ -1,11 +1,12 @@
 //! Input from a terminal: editing, history, completion and the `:` commands.
 
-use super::{Work, stop};
+use super::{Work, paste, stop};
 use crate::error::Cause;
 use crate::scan::{Cursor, Input, Syntax, TextInput, decode, unreadable};
 use crate::{Error, Result, output};
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor};
 use std::cell::Cell;
 use std::collections::BTreeSet;
@@ -89,6 +90,10 @@ fn abandoned() -> Error {
 }
 
 impl Input for Prompt {
+    fn keeps_lines_together(&self) -> bool {
+        true
+    }
+
     fn next_lines(&mut self, mid_program: bool) -> Result<Option<String>> {
         let prompt = match (self.shows_prompts, mid_program) {
             (false, _) => "",
@@ -142,7 +147,7 @@ impl rustyline::completion::Completer for Completion {
             let literals = self.syntax.tokens.iter().map(|token| &*token.literal);
             words.extend(literals.filter(|word| word.starts_with(char::is_alphabetic)));
             for frame in self.work.top_env().iter().flat_map(crate::Env::frames) {
-                words.extend(frame.bindings().map(|binding| binding.id.text()));
+                words.extend(frame.stored_bindings().map(|binding| binding.id.text()));
             }
         }
         let matching = words.into_iter().filter(|word| word.starts_with(&typed[start..]));
@@ -154,6 +159,11 @@ impl rustyline::hint::Hinter for Completion {
     type Hint = String;
 }
 
+impl Validator for Completion {
+    fn validate(&self, _: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        Ok(if paste::goes_on() { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+    }
+}
+
 impl rustyline::highlight::Highlighter for Completion {}
-impl rustyline::validate::Validator for Completion {}
 impl rustyline::Helper for Completion {}

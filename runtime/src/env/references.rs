@@ -1,11 +1,61 @@
 //! For a language in which every variable denotes a reference.
 //!
 //! Binding a name to a value gives it a new reference, which holds that value. Most variables are
-//! only ever read, so the reference is not allocated until [`denoted`] asks for it. Until then the
-//! binding holds the value itself, which is what `Env::lookup` and `Env::bindings` show.
+//! only ever read, so the runtime's `Env` stores the bare value until the reference is needed: when
+//! [`denoted`] asks for it, or when `Env::lookup` or `Env::bindings` gives the binding out.
 
-use crate::{Env, Name, Result, Val};
+use crate::{Binding, Bindings, Env, Name, Result, Val};
+use std::cell::Cell;
 use std::mem::ManuallyDrop;
+
+/// Gives the reference for a binding of an environment: its `val`, or a new reference that holds that.
+pub(crate) type MakeReference = fn(&Env, &Binding) -> Val;
+
+thread_local! {
+    /// That of the running language, if it has references.
+    static MAKE_REFERENCE: Cell<Option<MakeReference>> = const { Cell::new(None) };
+}
+
+/// Gives the one that was set before.
+pub(crate) fn set_make_reference(make_reference: Option<MakeReference>) -> Option<MakeReference> {
+    MAKE_REFERENCE.replace(make_reference)
+}
+
+/// Prepares a binding to leave its frame. If it gets its reference now, `store` puts that in the frame.
+pub(super) fn shared(env: &Env, binding: Binding, store: impl FnOnce(Val)) -> Binding {
+    let Some(make_reference) = MAKE_REFERENCE.get() else { return binding };
+    let val = make_reference(env, &binding);
+    if val.word() != binding.val.word() {
+        store(val.clone());
+    }
+    Binding { id: binding.id, val }
+}
+
+/// What a language's own representation of `Env` is given to store. It may copy its values in any
+/// way, so they get their references on the way in.
+#[doc(hidden)]
+pub trait Stored {
+    /// The same, with `reference_for` applied to each value.
+    fn with_references(self, reference_for: fn(Val) -> Val) -> Self;
+}
+
+impl Stored for Val {
+    fn with_references(self, reference_for: fn(Val) -> Val) -> Val {
+        reference_for(self)
+    }
+}
+
+impl Stored for Binding {
+    fn with_references(self, reference_for: fn(Val) -> Val) -> Binding {
+        Binding { id: self.id, val: reference_for(self.val) }
+    }
+}
+
+impl Stored for Bindings {
+    fn with_references(self, reference_for: fn(Val) -> Val) -> Bindings {
+        self.iter().map(|binding| binding.with_references(reference_for)).collect()
+    }
+}
 
 /// What these functions need of an environment. A language's own `Env` is given it as well.
 #[doc(hidden)]

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 const LARGEST_STACK: usize = if usize::BITS > 32 { 1 << 30 } else { 1 << 28 };
-const LARGEST_HEAP: usize = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
+pub(super) const LARGEST_HEAP: usize = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
 
 /// Before any stack was made.
 pub(super) static ROOM_AT_FIRST: LazyLock<usize> = LazyLock::new(room);

@@ -4,95 +4,23 @@
 //! that has a count left is held from outside, so it and all that it reaches get their counts back.
 //! The rest is garbage, whose handles are thus given up already.
 
+use super::frame;
 use super::object::Object;
-use super::{frame, local};
-use crate::support::rare::rare;
-use std::cell::{Cell, UnsafeCell};
-use std::mem::{self, ManuallyDrop};
+use super::suspects::{self, list, with_suspects};
+use std::mem;
 
 /// Few enough that the garbage is still in the processor's cache when it is collected.
 const LEAST_BATCH: usize = 256;
 
-thread_local! {
-    // Without a destructor, so that objects can still be freed while the thread ends.
-    static SUSPECTS: UnsafeCell<ManuallyDrop<Vec<Object>>> =
-        const { UnsafeCell::new(ManuallyDrop::new(Vec::new())) };
-}
-
-/// # Safety
-/// `work` does not call this again.
-#[inline(always)]
-unsafe fn with_suspects<R>(work: impl FnOnce(&mut Vec<Object>) -> R) -> R {
-    local::with(&SUSPECTS, |suspects| work(unsafe { &mut *suspects.get() }))
-}
-
-/// Notes that `object` was changed to point at another, and so may be in a cycle. A full list
-/// starts a collection.
-///
-/// # Safety
-/// `object` is alive.
-#[inline(always)]
-pub(super) unsafe fn suspect(object: Object) {
-    if unsafe { object.as_ref() }.mark.get() != 0 {
-        return;
-    }
-    let is_listed = unsafe {
-        with_suspects(|suspects| {
-            let has_room = suspects.len() != suspects.capacity();
-            if has_room {
-                list(suspects, object);
-            }
-            has_room
-        })
-    };
-    rare! {
-        fn list_and_collect(object: Object) {
-            unsafe { with_suspects(|suspects| list(suspects, object)) };
-            collect();
-        }
-    }
-    if !is_listed {
-        list_and_collect(object);
-    }
-}
-
-/// Adds an object to a list, and notes its place there in its mark.
-#[inline(always)]
-unsafe fn list<T: From<Object>>(objects: &mut Vec<T>, object: Object) {
-    objects.push(object.into());
-    unsafe { object.as_ref() }.mark.set(objects.len() as u32);
-}
-
-/// Takes a dying object off the list of suspects.
-///
-/// # Safety
-/// The memory of `object` has not been released.
-#[inline(always)]
-pub(super) unsafe fn acquit(object: Object) {
-    let mark = unsafe { object.as_ref().mark.get() };
-    if mark != 0 {
-        unlist(unsafe { &object.as_ref().mark });
-    }
-}
-
-#[inline]
-fn unlist(mark: &Cell<u32>) {
-    // SAFETY: every suspect is alive, and a mark that is not zero gives a place among them.
-    unsafe {
-        with_suspects(|suspects| {
-            let (last, place) = (suspects.pop().unwrap_unchecked(), mark.get());
-            last.as_ref().mark.set(place);
-            suspects.as_mut_ptr().add(place as usize).sub(1).write(last);
-            mark.set(0);
-        });
-    }
-}
-
-/// Frees every unreachable cycle of this thread.
+/// Frees every unreachable cycle that the list of suspects in use leads to.
 #[inline(never)]
 pub(crate) fn collect() {
     let suspects = unsafe { with_suspects(mem::take) };
-    let mut tracer = Tracer { doubted: Vec::with_capacity(4 * suspects.len()), living: Vec::new() };
+    let mut tracer = Tracer {
+        doubted: Vec::with_capacity(4 * suspects.len()),
+        living: Vec::new(),
+        borrowed: suspects::has_idle_lists().then(Vec::new),
+    };
     tracer.doubted.extend(suspects.iter().copied().map(Some));
     // SAFETY: suspects are alive, and so is all that they reach. No user code runs until the
     // counts and marks of the living have their usual meaning again.
@@ -101,6 +29,7 @@ pub(crate) fn collect() {
         tracer.revive_what_is_held();
         let survivors = relist(&tracer.living, suspects.len());
         with_suspects(|suspects| *suspects = survivors);
+        tracer.return_borrowed();
         for garbage in tracer.doubted.into_iter().flatten() {
             match frame::is_frame(garbage) {
                 true => frame::dismantle(garbage),
@@ -136,6 +65,16 @@ pub struct Tracer {
     doubted: Vec<Option<Object>>,
     /// Those that are known to be. Handles are counted down while this is empty, and then up.
     living: Vec<Object>,
+    /// The visited objects that were taken off another interpreter's list of suspects, since their
+    /// marks were needed. It is `None` if there is no other list.
+    borrowed: Option<Vec<Borrowed>>,
+}
+
+struct Borrowed {
+    object: Object,
+    list_number: usize,
+    /// Its place in [`Tracer::doubted`].
+    place: usize,
 }
 
 impl Tracer {
@@ -185,6 +124,33 @@ impl Tracer {
             match self.doubted.len() != self.doubted.capacity() {
                 true => unsafe { list(&mut self.doubted, object) },
                 false => unsafe { grow_and_list(&mut self.doubted, object) },
+            }
+        } else if self.borrowed.is_some() {
+            unsafe { self.borrow_unless_visited(object) };
+        }
+    }
+
+    /// `object` has a mark, which is either its place here or its place on an idle list.
+    #[cold]
+    #[inline(never)]
+    unsafe fn borrow_unless_visited(&mut self, object: Object) {
+        let mark = unsafe { object.as_ref() }.mark.get();
+        if self.doubted.get(mark as usize - 1) != Some(&Some(object)) {
+            let list_number = unsafe { suspects::remove_from_idle_list(object) };
+            self.borrowed.get_or_insert_default().push(Borrowed {
+                object,
+                list_number,
+                place: self.doubted.len(),
+            });
+            unsafe { list(&mut self.doubted, object) };
+        }
+    }
+
+    /// Puts each borrowed object that is alive back on its list.
+    unsafe fn return_borrowed(&mut self) {
+        for Borrowed { object, list_number, place } in self.borrowed.take().unwrap_or_default() {
+            if self.doubted[place].is_none() {
+                unsafe { suspects::add_to_idle_list(list_number, object) };
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Counts the memory that a thread uses, for the limits that a user or a host sets.
 
 use super::stack::tripwire;
-use super::{collect, pool};
+use super::{collect, pool, runaway};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -82,40 +82,47 @@ impl Drop for Allowance {
 pub struct Metered;
 
 #[inline]
-fn metered(growth: isize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+fn metered(old_cost: isize, new_cost: isize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     if !IS_INSTALLED.load(Relaxed) {
         IS_INSTALLED.store(true, Relaxed);
     }
-    count(growth);
+    resize(old_cost, new_cost);
     let block = allocate();
     if block.is_null() {
-        count(-growth);
+        resize(new_cost, old_cost);
         #[cfg(feature = "console")]
         super::last_resort::allocation_failed();
     }
     block
 }
 
-fn cost(layout: Layout) -> isize {
-    BLOCK_OVERHEAD.saturating_add_unsigned(layout.size())
+#[inline]
+fn resize(old_cost: isize, new_cost: isize) {
+    count(new_cost - old_cost);
+    runaway::note_resized(old_cost as usize, new_cost as usize);
+}
+
+/// The memory that a block of `size` bytes takes.
+fn cost(size: usize) -> isize {
+    BLOCK_OVERHEAD.saturating_add_unsigned(size)
 }
 
 // SAFETY: every call is passed to the system allocator unchanged.
 unsafe impl GlobalAlloc for Metered {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        metered(cost(layout), || unsafe { System.alloc(layout) })
+        metered(0, cost(layout.size()), || unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        metered(cost(layout), || unsafe { System.alloc_zeroed(layout) })
+        metered(0, cost(layout.size()), || unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        metered(size as isize - layout.size() as isize, || unsafe { System.realloc(block, layout, size) })
+        metered(cost(layout.size()), cost(size), || unsafe { System.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        count(-cost(layout));
+        resize(cost(layout.size()), 0);
         unsafe { System.dealloc(block, layout) }
     }
 }

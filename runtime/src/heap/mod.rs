@@ -1,6 +1,7 @@
 //! Memory: counted objects, the cycle collector and the evaluation stack.
 //!
-//! This is the only module with `unsafe` code. Everything that it exports is safe to call.
+//! The runtime's `unsafe` code is here, and the functions that this module exports are safe to call.
+//! A macro that trusts its caller must be given the word `unsafe`.
 //!
 //! # Invariants
 //!
@@ -35,10 +36,12 @@ mod node;
 mod object;
 mod operands;
 mod pool;
+mod runaway;
 mod shape;
 mod shared;
 mod slots;
 mod stack;
+mod suspects;
 mod trace;
 mod value;
 mod var;
@@ -46,7 +49,7 @@ mod var;
 pub(crate) use caps::heap_limit;
 pub use collect::Tracer;
 pub(crate) use collect::collect;
-pub(crate) use frame::{Found, Pairs, Scope, Search};
+pub(crate) use frame::{Pairs, Scope};
 pub use lent::Lent;
 pub use meter::Metered;
 pub(crate) use meter::{Allowance, count_allocated};
@@ -54,17 +57,20 @@ pub use node::{AnyNode, Node};
 pub(crate) use object::drop_safely;
 pub use operands::Operands;
 pub(crate) use pool::{count_held, held_bytes};
+pub(crate) use runaway::exceeded_limit;
 pub use shape::Shape;
 pub use shared::Shared;
 pub(crate) use stack::Stack;
 pub use stack::on_large_stack;
 pub(crate) use stack::tripwire::{Alarm, alarm_is_due, is_on_program_stack, stack_is_low, stack_is_spent};
 pub(crate) use stack::tripwire::{pull_tripwire, raise_alarm, rearm, request_review, take_review_request};
+pub(crate) use suspects::SuspectList;
 pub use trace::{Field, Owner, Trace, TraceField, Untraced};
 pub use value::{Int, Kind, KindClass, Val};
 pub use var::Var;
 #[cfg(feature = "console")]
 pub(crate) use {
     last_resort::{on_memory_exhausted, set_memory_limit},
+    runaway::watch_for_runaway,
     stack::overflow::on_overflow,
 };

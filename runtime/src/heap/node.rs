@@ -80,10 +80,13 @@ impl AnyNode<'_> {
 
 /// Implements `Clone` for an enum of nodes, with no case for each variant. That saves a language
 /// that makes many thunks a twentieth of its work.
+///
+/// # Safety
+/// Each variant holds one `Node` and nothing else.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! clone_choice {
-    ($name:ident { $($variant:ident),* $(,)? }) => {
+    (unsafe $name:ident { $($variant:ident),* $(,)? }) => {
         impl ::std::clone::Clone for $name {
             #[inline(always)]
             fn clone(&self) -> Self {

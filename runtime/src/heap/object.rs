@@ -1,7 +1,7 @@
 //! What every counted object shares: its header, and how it is made and freed.
 
 use super::stack::{Stack, tripwire};
-use super::{Owner, Trace, Tracer, collect, pool};
+use super::{Owner, Trace, Tracer, pool, suspects};
 use std::alloc::Layout;
 use std::cell::{Cell, RefCell};
 use std::fmt;
@@ -182,14 +182,14 @@ pub(super) unsafe fn free_with(object: Object, dispose: impl FnOnce()) {
     if tripwire::is_past_high_water() {
         return unsafe { free_counting_depth(object) };
     }
-    unsafe { collect::acquit(object) };
+    unsafe { suspects::acquit(object) };
     dispose();
 }
 
 /// For where the stack may be short.
 #[inline(never)]
 unsafe fn free_counting_depth(object: Object) {
-    unsafe { collect::acquit(object) };
+    unsafe { suspects::acquit(object) };
     match NESTED_FREES.get() {
         MAX_NESTED_FREES => POSTPONED.with_borrow_mut(|queue| queue.push(object)),
         0 if !tripwire::is_on_program_stack() => drop_safely(|| unsafe { free_nested(object) }),

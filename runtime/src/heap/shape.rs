@@ -38,13 +38,16 @@ impl AnyNode<'_> {
 }
 
 /// Gives an enum of nodes `by_shape_`, which calls the copy of `$method` for the first listed shape that
-/// a node fits. It must not be called on an alternative that is not listed. A test may read only the
-/// node's parts. The macro's own names end in `_`, so that they hide none of the language's.
+/// a node fits. It must not be called on an alternative that is not listed. The macro's own names end
+/// in `_`, so that they hide none of the language's.
+///
+/// # Safety
+/// A test reads only the node's parts, and `$method` has the signature that is given here.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! shapes {
     (
-        $name:ident { $($every:ident)* } $method:ident($($argument:ident: $type:ty),*) -> $result:ty;
+        unsafe $name:ident { $($every:ident)* } $method:ident($($argument:ident: $type:ty),*) -> $result:ty;
         $($variant:ident($node:ident) => [$($fits:expr),*];)*
     ) => {
         /// Each copy takes a reference to its own variant's contents.

@@ -179,6 +179,17 @@ impl Slots {
         NonNull::new(unsafe { &raw mut (*rest.cast::<Pair>().as_ptr().add(place)).1 })
     }
 
+    /// The value of the binding at `place`.
+    pub fn val_at(&self, place: usize) -> Option<NonNull<Val>> {
+        match place.checked_sub(INLINE) {
+            _ if place >= self.len() => None,
+            None => Some(self.val(place)),
+            Some(place) => {
+                NonNull::new(unsafe { &raw mut (*self.rest().cast::<Pair>().as_ptr().add(place)).1 })
+            }
+        }
+    }
+
     pub fn entry(&self, place: usize) -> Option<Pair> {
         match self.names.get(place) {
             Some(name) => Some((name.get()?, unsafe { self.val(place).as_ref() }.clone())),

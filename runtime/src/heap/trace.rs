@@ -86,10 +86,18 @@ impl<T> Untraced for &Field<'_, T> {
 
 /// Implements [`Trace`] for a struct or enum, given one pattern per variant, which binds every field.
 /// Like the other macros for generated code, it imports no name, and its own names end in `_`.
+///
+/// # Safety
+/// Each list names each field of its pattern exactly once. So the caller must write `unsafe`:
+///
+/// ```compile_fail
+/// struct Cell(plcc_runtime::Val);
+/// plcc_runtime::traced!(Cell { Cell(ref val) => [val, val] });
+/// ```
 #[doc(hidden)]
 #[macro_export]
 macro_rules! traced {
-    ($name:ident { $($pattern:pat => [$($field:ident),*]),* $(,)? }) => {
+    (unsafe $name:ident { $($pattern:pat => [$($field:ident),*]),* $(,)? }) => {
         // SAFETY: each field is bound by one pattern, and `Drop` is ruled out below.
         unsafe impl $crate::internal::Trace for $name {
             #[inline(always)]

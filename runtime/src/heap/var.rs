@@ -1,7 +1,7 @@
 //! A field that can change.
 
 use super::object::Object;
-use super::{Owner, Trace, Tracer, Val, collect};
+use super::{Owner, Trace, Tracer, Val, suspects};
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 use std::fmt;
@@ -81,7 +81,7 @@ impl<T> Var<T> {
     fn changed(&self) {
         if let Some(owner) = self.owner.get() {
             // SAFETY: `self` is borrowed from its owner, which is therefore alive.
-            unsafe { collect::suspect(owner) };
+            unsafe { suspects::suspect(owner) };
         }
     }
 }
@@ -106,7 +106,7 @@ unsafe impl<T: Trace> Trace for Var<T> {
     fn adopt(&self, owner: Owner) {
         if owner.is_through_var {
             // SAFETY: the new object is complete, and its maker holds it.
-            return unsafe { collect::suspect(owner.object) };
+            return unsafe { suspects::suspect(owner.object) };
         }
         self.owner.set(Some(owner.object));
         // SAFETY: the variable has just been moved, so nothing is changing its contents.

@@ -23,7 +23,8 @@ mod names {
     }
 
     pub fn env() -> Env {
-        Env::clone(&state(0, Env::init_env))
+        static KEY: StaticKey = StaticKey::new();
+        Env::clone(&state(&KEY, Env::init_env))
     }
 
     pub fn interpreter() -> Interpreter<Token> {
@@ -32,6 +33,7 @@ mod names {
             parse: |cursor| cursor.capture(0),
             run: |name| env().apply_env(name).map(|val| print(format_args!("{val}\n"))),
             top_env: || Some(env()),
+            make_reference: None,
         })
     }
 }

@@ -1,12 +1,11 @@
 //! A language embedded in a Rust program.
 
+use super::context::Context;
 use super::limits::Limits;
 use crate::error::Cause;
 use crate::scan::{Cursor, Syntax, TextInput};
 use crate::support::guard;
-use crate::support::state::{self, Statics};
-use crate::text::source::Kept;
-use crate::{Binding, Env, Result, Val, fail, heap, output};
+use crate::{Binding, Env, Result, Val, fail, output};
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -20,6 +19,8 @@ pub struct Language<P> {
     pub run: fn(&P) -> Result<()>,
     /// The first `static` of the language whose type is the runtime's `Env`.
     pub top_env: fn() -> Option<Env>,
+    /// If every variable denotes a reference, gives that of a binding.
+    pub make_reference: Option<fn(&Env, &Binding) -> Val>,
 }
 
 impl<P> Language<P> {
@@ -52,9 +53,7 @@ impl<P> Language<P> {
 pub struct Interpreter<P> {
     language: Language<P>,
     syntax: Rc<Syntax>,
-    statics: Statics,
-    output: String,
-    text: Kept,
+    context: Context,
     limits: Limits,
 }
 
@@ -62,9 +61,9 @@ impl<P> Interpreter<P> {
     #[doc(hidden)]
     pub fn new(language: Language<P>) -> Self {
         let syntax = Rc::new((language.syntax)());
-        let (statics, output, text, limits) = Default::default();
+        let context = Context::new(language.make_reference);
         output::write_through();
-        Interpreter { language, syntax, statics, output, text, limits }
+        Interpreter { language, syntax, context, limits: Limits::default() }
     }
 
     /// Stops each later call of `run`, `parse` or `eval` that takes longer than this.
@@ -90,13 +89,7 @@ impl<P> Interpreter<P> {
     /// Parses all the programs in `source` without running them.
     pub fn parse(&mut self, source: &str) -> Result<Vec<P>> {
         let (mut cursor, parse) = (self.cursor(source), self.language.parse);
-        self.eval(|| {
-            let mut programs = Vec::new();
-            while !cursor.at_end()? {
-                programs.push(cursor.program(parse)?.0);
-            }
-            Ok(programs)
-        })
+        self.eval(|| cursor.programs(parse))
     }
 
     /// Parses and runs each program in `source`, up to the first error.
@@ -115,36 +108,15 @@ impl<P> Interpreter<P> {
     /// and a large stack. A panic becomes an error. Call the methods of parsed nodes in here.
     pub fn eval<R>(&mut self, work: impl FnOnce() -> Result<R>) -> Result<R> {
         let mut stack = guard::new_stack()?;
-        let Interpreter { statics, output: captured, text, limits, .. } = self;
-        state::swap(statics);
-        text.swap();
-        let outer = output::capture(Some(std::mem::take(captured)));
-        let _restore = scopeguard::guard((), |()| {
-            state::swap(statics);
-            text.swap();
-            *captured = output::capture(outer).unwrap_or_default();
-        });
-        stack.run(|| limits.enforce(work))
+        self.context.enter(|| stack.run(|| self.limits.enforce(work)))
     }
 
     /// What the programs have printed since this was last called.
     pub fn take_output(&mut self) -> String {
-        heap::count_allocated(-(self.output.len() as isize));
-        std::mem::take(&mut self.output)
+        self.context.take_output()
     }
 
     fn cursor(&self, source: &str) -> Cursor {
         Cursor::new(self.syntax.clone(), "<string>", Box::new(TextInput::new(source)))
-    }
-}
-
-impl<P> Drop for Interpreter<P> {
-    fn drop(&mut self) {
-        self.take_output();
-        self.text.hand_over();
-        heap::drop_safely(|| {
-            self.statics.clear();
-            heap::collect();
-        });
     }
 }

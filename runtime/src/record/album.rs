@@ -103,7 +103,7 @@ impl Album {
     pub fn bindings(&self, id: usize, most: usize) -> Vec<(String, Part)> {
         match &self.things[id] {
             Thing::Frame(env) => {
-                env.bindings().take(most).map(|it| (it.id.to_string(), Part::Val(it.val))).collect()
+                env.stored_bindings().take(most).map(|it| (it.id.to_string(), Part::Val(it.val))).collect()
             }
             Thing::OwnFrame(env, parent) => {
                 let inherited = match parent.map(|id| &self.things[id]) {
@@ -123,7 +123,7 @@ impl Album {
         let mut frame = self.frame_id(env)?;
         loop {
             let binds = match &self.things[frame] {
-                Thing::Frame(env) => env.lookup(name).is_some(),
+                Thing::Frame(env) => env.0.get_local(crate::Symbol::new(name)).is_some(),
                 _ => self.bindings(frame, usize::MAX).iter().any(|(bound, _)| bound == name),
             };
             if binds {

@@ -34,6 +34,11 @@ fn with_recorder<R>(work: impl FnOnce(&mut Recorder) -> R) -> Option<R> {
     RECORDER.try_with(|slot| slot.try_borrow_mut().ok()?.as_mut().map(work)).ok()?
 }
 
+/// Whether the steps of this run are being recorded, and there is room for more.
+pub(crate) fn is_recording() -> bool {
+    while_on(|_| ()).is_some()
+}
+
 /// Does nothing once the limit on steps has been reached.
 fn while_on<R>(work: impl FnOnce(&mut Recorder) -> R) -> Option<R> {
     with_recorder(|recorder| recorder.has_room().then(|| work(recorder)))?

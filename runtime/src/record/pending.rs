@@ -124,7 +124,7 @@ fn items_of(part: &Part) -> Vec<(String, Part)> {
         Part::Map(entries) => entries.clone(),
         Part::OwnEnv(env) => env.all_bindings(),
         Part::Env(env) => {
-            let bindings = env.frames().flat_map(|frame| frame.bindings().collect::<Vec<_>>());
+            let bindings = env.frames().flat_map(|frame| frame.stored_bindings().collect::<Vec<_>>());
             bindings.take(MAX_LISTED + 1).map(|it| (it.id.to_string(), Part::Val(it.val))).collect()
         }
         _ => vec![(String::new(), part.clone())],

@@ -2,7 +2,7 @@
 
 use super::{Inspect, looked_up, while_on};
 use crate::references::{self, Store};
-use crate::{Name, Result, Val};
+use crate::{Binding, Env, Name, Result, Val};
 
 /// See [`references::denoted`].
 pub fn denoted<E: Store + Inspect>(
@@ -23,4 +23,10 @@ pub fn denoted<E: Store + Inspect>(
 pub fn read<E: Store + Inspect>(env: &E, id: impl Name, de_ref: fn(&Val) -> Result<Val>) -> Result<Val> {
     looked_up(|| env.part(), id.symbol());
     references::read(env, id, de_ref)
+}
+
+/// Records that `binding` of `env` is about to get `reference`, since it is leaving its frame.
+pub fn shared(env: &Env, binding: &Binding, reference: Val) -> Val {
+    while_on(|recorder| recorder.reference_made(&env.part(), binding.id, &binding.val, &reference));
+    reference
 }

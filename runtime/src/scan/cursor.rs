@@ -1,8 +1,8 @@
 //! The parser's view of the input: one token of look-ahead, read only when asked for.
 
 use super::trace::Trace;
-use super::{END, Input, NONE, Syntax, TokenId};
-use crate::text::source::{Chunk, KEPT_BYTES};
+use super::{END, Input, NONE, Syntax, TextInput, TokenId};
+use crate::text::source::{Chunk, KEPT_BYTES, TextKind};
 use crate::{Result, Span, Symbol, Token};
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -39,6 +39,10 @@ pub struct Cursor {
     /// An offset in the chunk and the number of its line, so that lines are counted only once.
     pub(super) counted: (usize, usize),
     pub(super) kept_bytes: usize,
+    pub(super) text_kind: TextKind,
+    /// Where the program that is being parsed starts, if one is.
+    pub(super) program_start: Option<u64>,
+    is_fragment: bool,
 }
 
 /// An optional part that the parser went past.
@@ -78,7 +82,18 @@ impl Cursor {
             line_effort: Duration::ZERO,
             counted: (0, 1),
             kept_bytes: KEPT_BYTES,
+            text_kind: TextKind::Source,
+            program_start: None,
+            is_fragment: false,
         }
+    }
+
+    /// Like `new`, for text that the semantics have made or read.
+    pub(crate) fn of_run_time_text(syntax: Rc<Syntax>, name: &str, text: &str) -> Cursor {
+        let cursor = Cursor::new(syntax, name, Box::new(TextInput::new(text)));
+        // A trace shows the text of every node that has run.
+        let kept_bytes = if crate::record::is_recording() { usize::MAX } else { KEPT_BYTES };
+        Cursor { text_kind: TextKind::RunTime, kept_bytes, ..cursor }
     }
 
     /// Sets whether to print PLCC's parse trace, and how much earlier text to keep for errors.
@@ -223,6 +238,7 @@ impl Cursor {
         let (start, taken_to) = (self.start()?, self.taken_to);
         self.passed.clear();
         (self.depth, self.mid_program) = (0, true);
+        self.program_start = Some(start);
         let program = parse(self);
         if self.tracing {
             self.trace.release();
@@ -234,15 +250,36 @@ impl Cursor {
         if self.taken_to == taken_to && !self.at_end()? {
             return Err(self.cannot_start());
         }
-        self.mid_program = false;
+        (self.mid_program, self.program_start) = (false, None);
         Ok((program, Span { start, end: self.taken_to.max(start) }))
+    }
+
+    /// Parses all the programs that are left.
+    pub(crate) fn programs<P>(&mut self, parse: fn(&mut Cursor) -> Result<P>) -> Result<Vec<P>> {
+        let mut programs = Vec::new();
+        while !self.at_end()? {
+            programs.push(self.program(parse)?.0);
+        }
+        Ok(programs)
+    }
+
+    /// Parses the whole input as one nonterminal, which need not be the start symbol.
+    pub(crate) fn fragment<T>(&mut self, parse: fn(&mut Cursor) -> Result<T>) -> Result<T> {
+        (self.program_start, self.is_fragment) = (Some(self.start()?), true);
+        let tree = parse(self)?;
+        if self.at_end()? { Ok(tree) } else { Err(self.unexpected(END)) }
+    }
+
+    /// Whether the input is one nonterminal. It can then end where no program could.
+    pub fn is_fragment(&self) -> bool {
+        self.is_fragment
     }
 
     /// Drops everything that has been read so far.
     #[cfg(feature = "console")]
     pub(crate) fn discard(&mut self) {
         (self.token, self.line_mode, self.position) = (NONE, None, self.chunk.text.len());
-        self.mid_program = false;
+        (self.mid_program, self.program_start) = (false, None);
     }
 
     /// Goes on after the end of an entry, which looked like the end of the input.
@@ -261,6 +298,7 @@ impl Cursor {
     /// If the last program did not parse, drops the rest of the line where it went wrong.
     #[cfg(feature = "console")]
     pub(crate) fn skip_failed_program(&mut self) {
+        self.program_start = None;
         if std::mem::take(&mut self.mid_program) {
             self.position = self.line_around(self.position.saturating_sub(1)).end;
             (self.token, self.line_mode) = (NONE, None);

@@ -29,7 +29,7 @@ impl Input for Whole {
 }
 
 /// A `%whole-file` language at a prompt. An entry ends with the first line at which a file could
-/// end, or that has an error. To the parser, the end of an entry is the end of the input.
+/// end, or that has an error. A paste counts as one line. To the parser, the end of an entry is the end of the input.
 pub(crate) struct Entries {
     syntax: Rc<Syntax>,
     source: Option<Box<dyn Input>>,
@@ -57,6 +57,7 @@ impl Entries {
     fn next_line(&mut self, mid_entry: bool) -> Result<Option<String>> {
         if let Some(source) = self.source.as_mut().filter(|_| self.waiting.is_empty()) {
             match source.next_lines(mid_entry)? {
+                Some(lines) if source.keeps_lines_together() => self.waiting.push_back(lines),
                 Some(lines) => self.waiting.extend(lines.split_inclusive('\n').map(str::to_owned)),
                 None => self.source = None,
             }

@@ -15,6 +15,11 @@ pub trait Input {
     /// One or more lines, each ending with `\n`, or `None` at the end.
     /// `mid_program` says that the lines so far left a program unfinished.
     fn next_lines(&mut self, mid_program: bool) -> Result<Option<String>>;
+
+    /// Whether the lines of one call belong together, as those of a paste at the prompt do.
+    fn keeps_lines_together(&self) -> bool {
+        false
+    }
 }
 
 /// Text that is all there from the start.

@@ -8,6 +8,7 @@ mod decode;
 mod entries;
 mod input;
 mod matcher;
+mod openings;
 mod parse_error;
 mod pasted;
 mod recogniser;

@@ -1,9 +1,12 @@
 //! The errors of a parser: PLCC's first line, and then what was possible.
 
 use super::cursor::Passed;
-use super::{Cursor, END, ERROR, LINE, MAX_NESTING, Syntax, TokenId, pasted};
+use super::openings::{BeforeError, Position};
+use super::{Cursor, END, ERROR, LINE, MAX_NESTING, Syntax, TokenId, lexemes, pasted};
 use crate::{Error, Span, join};
 use std::collections::BTreeSet;
+
+const MAX_RESCANNED_BYTES: u64 = 16 << 20;
 
 /// Why a token cannot come next.
 #[derive(Clone, Copy)]
@@ -103,6 +106,19 @@ impl Cursor {
         stray_labels(self.text())
     }
 
+    /// Scans the program again, up to the offset of an error. So a parse that succeeds pays nothing
+    /// for the notes. It gives `None` if the text is no longer kept.
+    pub(super) fn look_back<R>(&self, error_start: u64, look: impl FnOnce(BeforeError) -> R) -> Option<R> {
+        let start = self
+            .program_start
+            .filter(|&start| (start..start + MAX_RESCANNED_BYTES).contains(&error_start))?;
+        let span = Span { start, end: error_start };
+        let location = span.location()?;
+        let (text, start) = (span.to_string(), Position { line: location.line, column: location.column });
+        let (tokens, _) = lexemes(&self.syntax, &text);
+        Some(look(BeforeError { syntax: &self.syntax, text: &text, start, tokens: &tokens }))
+    }
+
     fn parse_error(&self, stuck: Stuck, wanted: &[TokenId]) -> Error {
         let mut possible: BTreeSet<TokenId> = wanted.iter().copied().collect();
         for passed in self.passed.iter().filter(|_| self.passed_at == self.taken_to) {
@@ -111,8 +127,12 @@ impl Cursor {
                 Passed::Token(token) => _ = possible.insert(token),
             }
         }
-        let (message, notes) =
-            self.syntax.complaint(stuck, self.token, self.text(), &Vec::from_iter(possible));
+        let possible = Vec::from_iter(possible);
+        let (message, mut notes) = self.syntax.complaint(stuck, self.token, self.text(), &possible);
+        let error_start = if self.token == END { self.taken_to } else { self.span().start };
+        notes.extend(
+            self.look_back(error_start, |before| before.notes(self.token, &possible)).unwrap_or_default(),
+        );
         let mut error = notes.into_iter().fold(Error::new("Parse error", message), Error::note);
         if self.token == END {
             error = error.at(Span { start: self.taken_to, end: self.taken_to });

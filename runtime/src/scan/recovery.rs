@@ -4,6 +4,7 @@
 //! that gets furthest (Burke and Fisher's method). If none gets far, it skips tokens and drops
 //! goals until the two fit again.
 
+use super::openings::{BeforeError, Position};
 use super::recogniser::{Recogniser, State};
 use super::{END, LINE, Lexeme, Syntax, TokenId, lexemes};
 use std::ops::Range;
@@ -66,7 +67,8 @@ pub fn syntax_errors(syntax: &Rc<Syntax>, text: &str) -> Vec<SyntaxError> {
             Err(_) if recovery.recogniser.is_exhausted() || errors.len() == MAX_ERRORS => None,
             Err(stuck) => {
                 let possible = recovery.possible(state, syntax.whole_file);
-                let (message, notes) = syntax.complaint(stuck, token, &text[range.clone()], &possible);
+                let (message, mut notes) = syntax.complaint(stuck, token, &text[range.clone()], &possible);
+                notes.extend(recovery.before(syntax, range.start).notes(token, &possible));
                 errors.push(SyntaxError { kind: "Parse error", range, message, notes });
                 let history = std::mem::take(&mut history);
                 (token != END)
@@ -75,16 +77,25 @@ pub fn syntax_errors(syntax: &Rc<Syntax>, text: &str) -> Vec<SyntaxError> {
             }
         };
     }
-    errors.extend(fault.map(|(error, range)| SyntaxError {
-        kind: "Scan error",
-        range,
-        message: error.message().to_owned(),
-        notes: Vec::new(),
-    }));
+    if let Some((error, range)) = fault {
+        let mut notes = error.notes().to_vec();
+        notes.extend(recovery.before(syntax, range.start).multiline_token());
+        errors.push(SyntaxError { kind: "Scan error", range, message: error.message().to_owned(), notes });
+    }
     errors
 }
 
 impl Recovery<'_> {
+    fn before<'a>(&'a self, syntax: &'a Syntax, offset: usize) -> BeforeError<'a> {
+        let count = self.tokens.partition_point(|(token, range)| range.start < offset && *token != END);
+        BeforeError {
+            syntax,
+            text: &self.text[..offset],
+            start: Position::START,
+            tokens: &self.tokens[..count],
+        }
+    }
+
     fn possible(&mut self, state: State, with_end: bool) -> Vec<TokenId> {
         let candidates = self.alphabet.iter().copied().chain(with_end.then_some(END));
         candidates.filter(|&token| self.recogniser.briefly(|it| it.take(state, token).is_ok())).collect()

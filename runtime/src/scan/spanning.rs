@@ -1,6 +1,7 @@
 //! Tokens that run from an opening mark to a closing one, over any number of lines.
 
 use super::input::MAX_SOURCE_BYTES;
+use super::openings::Position;
 use super::syntax::{FIRST_TOKEN, LINE_START, MID_LINE, Row};
 use super::{Cursor, DEAD, NONE, TokenId};
 use crate::error::Cause;
@@ -24,13 +25,16 @@ pub enum Mark {
 
 struct Search<'a> {
     rows: &'a [Row],
-    levels: usize,
+    /// Where each inner level that is still open began, and where the first of all did.
+    inner_levels: Vec<usize>,
+    first_inner_level: Option<usize>,
     steps: usize,
 }
 
 impl Search<'_> {
-    /// Where the token ends, if it does so in `text`.
-    fn closing(&mut self, text: &[u8], mut at: usize) -> Option<usize> {
+    /// Where the token ends, if it does so in `text` from `start` on.
+    fn closing(&mut self, text: &[u8], start: usize) -> Option<usize> {
+        let mut at = start;
         while at < text.len() && self.steps < MAX_STEPS {
             let starts_line = at == 0 || text[at - 1] == b'\n';
             let mut row = &self.rows[if starts_line { LINE_START } else { MID_LINE }];
@@ -45,14 +49,28 @@ impl Search<'_> {
                     (mark, end) = (row[FIRST_TOKEN], next);
                 }
             }
-            self.levels += usize::from(mark == Mark::Open as TokenId);
-            self.levels -= usize::from(mark == Mark::Close as TokenId);
-            if self.levels == 0 {
+            if mark == Mark::Open as TokenId {
+                self.inner_levels.push(at);
+                self.first_inner_level.get_or_insert(at);
+            } else if mark == Mark::Close as TokenId && self.inner_levels.pop().is_none() {
                 return Some(end);
             }
             at = end;
         }
         None
+    }
+
+    /// For a token that is never closed. `position` gives that of an offset in the searched text.
+    fn note_on_inner_level(&self, position: impl Fn(usize) -> Position) -> Option<String> {
+        Some(match self.inner_levels.last() {
+            Some(&open) => {
+                format!("it nests, and the one inside it at {} is not closed either", position(open))
+            }
+            None => format!(
+                "it nests, and the one inside it at {} takes a closing mark too",
+                position(self.first_inner_level?)
+            ),
+        })
     }
 }
 
@@ -64,7 +82,12 @@ impl Cursor {
             return Ok(start);
         };
         let (syntax, first) = (self.syntax.clone(), self.chunk.clone());
-        let mut search = Search { rows: &syntax.spanning[index].1, levels: 1, steps: 0 };
+        let mut search = Search {
+            rows: &syntax.spanning[index].1,
+            inner_levels: Vec::new(),
+            first_inner_level: None,
+            steps: 0,
+        };
         if let Some(end) = search.closing(first.text.as_bytes(), self.position) {
             self.position = end;
             return Ok(start);
@@ -74,21 +97,26 @@ impl Cursor {
         let [never_closed, too_long] = ["is never closed", "is too long to scan"].map(|fault| {
             Error::new("Scan error", format!("this {} {fault}", syntax.token_name(token))).at(self.span())
         });
+        let earlier_string = self.look_back(self.span().start, |before| before.multiline_token()).flatten();
         let line_start = self.line_around(start).start;
+        let first_line = first.first_line + count_lines(&first.text.as_bytes()[..line_start]);
+        // From here on, offsets are from the start of the opening's line.
         let mut text = first.text[line_start..].to_owned();
+        search.inner_levels.iter_mut().chain(&mut search.first_inner_level).for_each(|at| *at -= line_start);
         while text.len() < MAX_SOURCE_BYTES && search.steps < MAX_STEPS {
             if !self.refill(true)? {
-                return Err(never_closed);
+                let inner = search
+                    .note_on_inner_level(|at| Position { line: first_line, column: 1 }.after(&text[..at]));
+                return Err(inner.into_iter().chain(earlier_string).fold(never_closed, Error::note));
             }
             let (last, before) = (self.chunk.clone(), text.len());
             text += &last.text;
             self.position = last.text.len();
-            if let Some(end) = search.closing(last.text.as_bytes(), 0) {
+            if let Some(end) = search.closing(text.as_bytes(), before) {
                 // The lines are on record already, so this chunk only gives the token one text.
-                let first_line = first.first_line + count_lines(&first.text.as_bytes()[..line_start]);
                 let offset = last.start - before as u64;
                 self.chunk = Rc::new(Chunk { name: last.name.clone(), start: offset, first_line, text });
-                (self.position, self.counted) = (before + end, (0, first_line));
+                (self.position, self.counted) = (end, (0, first_line));
                 return Ok(start - line_start);
             }
         }

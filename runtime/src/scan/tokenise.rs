@@ -138,7 +138,8 @@ impl Cursor {
             return Ok(false);
         };
         let first_line = self.count_lines_to(self.chunk.text.len());
-        self.chunk = Chunk::register(self.chunk.name.clone(), first_line, text, self.kept_bytes);
+        self.chunk =
+            Chunk::register(self.text_kind, self.chunk.name.clone(), first_line, text, self.kept_bytes);
         (self.position, self.token_range, self.line, self.counted) = (0, 0..0, 0..0, (0, first_line));
         Ok(true)
     }

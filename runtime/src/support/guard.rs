@@ -48,15 +48,18 @@ pub(crate) fn review_heap() -> Result<()> {
         return Ok(());
     }
     heap::collect();
+    // The collector's own lists may have asked for another review, and that one would for the next.
+    heap::take_review_request();
     crate::int::check_sizes()?;
-    let limit = heap::heap_limit();
-    if heap::held_bytes() < limit {
-        return Ok(());
-    }
+    let objects_limit = Some(heap::heap_limit()).filter(|&limit| heap::held_bytes() >= limit);
+    objects_limit.or_else(heap::exceeded_limit).map_or(Ok(()), |limit| Err(holds_too_much(limit)))
+}
+
+pub(crate) fn holds_too_much(limit: usize) -> Error {
     let (amount, unit) =
         if limit.is_multiple_of(1 << 30) { (limit >> 30, "GiB") } else { (limit >> 20, "MiB") };
     let message = format!("out of memory: the program holds over {amount} {unit}; is a recursion endless?");
-    Err(Error::at_limit(Limit::Memory, message))
+    Error::at_limit(Limit::Memory, message)
 }
 
 pub(crate) fn too_deep() -> Error {

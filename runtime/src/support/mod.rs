@@ -2,6 +2,7 @@
 
 pub(crate) mod detour;
 pub(crate) mod guard;
+pub(crate) mod parse_text;
 pub(crate) mod rare;
 pub(crate) mod state;
 pub(crate) mod steps;

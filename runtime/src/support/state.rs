@@ -3,16 +3,36 @@
 use crate::Node;
 use std::any::Any;
 use std::cell::RefCell;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// One interpreter's statics, by the number that the generator gave each.
+/// One interpreter's statics, by the number of each one's [`StaticKey`].
 pub(crate) type Statics = Vec<Option<Box<dyn Any>>>;
 
 thread_local! {
     static CURRENT: RefCell<Statics> = const { RefCell::new(Vec::new()) };
 }
 
-/// The static numbered `index` of the running interpreter, which `initial` makes on first use.
-pub fn state<T: 'static>(index: usize, initial: fn() -> T) -> Node<T> {
+/// Tells one `static` from all others in the process, those of other languages too.
+pub struct StaticKey(OnceLock<usize>);
+
+impl StaticKey {
+    /// A key that gets its number when it is first used.
+    #[allow(clippy::new_without_default)]
+    pub const fn new() -> StaticKey {
+        StaticKey(OnceLock::new())
+    }
+
+    #[inline]
+    fn number(&self) -> usize {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        *self.0.get_or_init(|| NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// The running interpreter's value of the static `key`, which `initial` makes on first use.
+pub fn state<T: 'static>(key: &'static StaticKey, initial: fn() -> T) -> Node<T> {
+    let index = key.number();
     let known = CURRENT.with_borrow(|statics| statics.get(index)?.as_ref()?.downcast_ref().cloned());
     known.unwrap_or_else(|| {
         let made = Node::new(initial());
@@ -28,16 +48,16 @@ fn store(index: usize, value: Box<dyn Any>) {
     });
 }
 
-/// Exchanges the statics in use for others.
+/// Exchanges the statics in use for others. While the thread ends, it may do nothing.
 pub(crate) fn swap(statics: &mut Statics) {
-    CURRENT.with_borrow_mut(|current| std::mem::swap(current, statics));
+    _ = CURRENT.try_with(|current| std::mem::swap(&mut *current.borrow_mut(), statics));
 }
 
 /// Drops the statics and all garbage, so that the next program runs as if it were the first.
 pub fn start_afresh() {
     // A `Drop` may use a static, and so make it again.
     for _ in 0..2 {
-        drop(CURRENT.take());
+        drop(CURRENT.try_with(RefCell::take));
         crate::heap::collect();
     }
 }

@@ -8,6 +8,8 @@ use unicode_width::UnicodeWidthStr;
 
 /// How much earlier program text an interpreter keeps, to quote in error messages.
 pub(crate) const KEPT_BYTES: usize = 8 << 20;
+/// What it costs to keep a chunk, besides its text.
+const CHUNK_OVERHEAD: usize = 128;
 /// The most characters of a line that an excerpt shows on each side of the place.
 const CONTEXT: usize = 70;
 
@@ -36,10 +38,23 @@ pub(crate) struct Chunk {
     pub text: String,
 }
 
-/// The chunks that one interpreter has read and not yet forgotten. Each has its own, so that none
-/// can crowd out another's text.
+/// Where program text comes from. Each kind has offsets of its own, so that text which is parsed in
+/// the middle of a source leaves no gap in that source's spans.
+#[derive(Clone, Copy)]
+pub(crate) enum TextKind {
+    /// A file, a pipe, the prompt or a host.
+    Source,
+    /// The semantics, as for a language's `eval`.
+    RunTime,
+}
+
+/// The chunks that one interpreter has read and not yet forgotten, by [`TextKind`]. No interpreter
+/// can crowd out another's text, nor one kind the other.
 #[derive(Default)]
-pub(crate) struct Kept {
+pub(crate) struct Kept([Queue; 2]);
+
+#[derive(Default)]
+struct Queue {
     oldest_first: VecDeque<Rc<Chunk>>,
     bytes: usize,
 }
@@ -48,44 +63,56 @@ thread_local! {
     /// The chunks of every interpreter, by their start.
     static CHUNKS: RefCell<BTreeMap<u64, Rc<Chunk>>> = const { RefCell::new(BTreeMap::new()) };
     /// Those of the interpreter that is running, or else of those that have been dropped.
-    static KEPT: RefCell<Kept> = const { RefCell::new(Kept { oldest_first: VecDeque::new(), bytes: 0 }) };
-    static NEXT_OFFSET: Cell<u64> = const { Cell::new(0) };
+    static KEPT: RefCell<Kept> = RefCell::default();
+    /// By [`TextKind`].
+    static NEXT_OFFSETS: [Cell<u64>; 2] = const { [Cell::new(0), Cell::new(1 << 62)] };
 }
 
-impl Kept {
+impl Queue {
     /// Adds a chunk, and forgets the oldest so that at most `most` bytes stay before it.
     fn add(&mut self, chunk: Rc<Chunk>, most: usize) {
         while self.bytes > most
             && let Some(oldest) = self.oldest_first.pop_front()
         {
-            self.bytes -= oldest.text.len();
+            self.bytes -= oldest.text.len() + CHUNK_OVERHEAD;
             _ = CHUNKS.try_with(|chunks| chunks.borrow_mut().remove(&oldest.start));
         }
-        self.bytes += chunk.text.len();
+        self.bytes += chunk.text.len() + CHUNK_OVERHEAD;
         self.oldest_first.push_back(chunk);
     }
+}
 
+// `try_with` fails only while the thread is ending.
+impl Kept {
     /// Exchanges these for the ones in use.
     pub fn swap(&mut self) {
-        KEPT.with_borrow_mut(|current| std::mem::swap(current, self));
+        _ = KEPT.try_with(|current| std::mem::swap(&mut *current.borrow_mut(), self));
     }
 
     /// For an interpreter that is dropped, since its nodes may outlive it.
     pub fn hand_over(&mut self) {
-        for chunk in std::mem::take(self).oldest_first {
-            // This fails only while the thread is ending.
-            _ = KEPT.try_with(|kept| kept.borrow_mut().add(chunk, KEPT_BYTES));
+        for (kind, queue) in std::mem::take(self).0.into_iter().enumerate() {
+            for chunk in queue.oldest_first {
+                _ = KEPT.try_with(|kept| kept.borrow_mut().0[kind].add(chunk, KEPT_BYTES));
+            }
         }
     }
 }
 
 impl Chunk {
     /// Registers new text, and forgets the oldest so that at most `kept` bytes stay before it.
-    pub fn register(name: Rc<str>, first_line: usize, text: String, kept: usize) -> Rc<Chunk> {
-        let start = NEXT_OFFSET.replace(NEXT_OFFSET.get() + text.len() as u64);
+    pub fn register(
+        kind: TextKind,
+        name: Rc<str>,
+        first_line: usize,
+        text: String,
+        kept: usize,
+    ) -> Rc<Chunk> {
+        let start = NEXT_OFFSETS
+            .with(|next| next[kind as usize].replace(next[kind as usize].get() + text.len() as u64));
         let chunk = Rc::new(Chunk { name, start, first_line, text });
         if !chunk.text.is_empty() {
-            KEPT.with_borrow_mut(|current| current.add(chunk.clone(), kept));
+            KEPT.with_borrow_mut(|current| current.0[kind as usize].add(chunk.clone(), kept));
             CHUNKS.with_borrow_mut(|chunks| chunks.insert(start, chunk.clone()));
         }
         chunk

@@ -89,8 +89,8 @@ impl Knot {
     }
 }
 
-traced!(Closure { Closure(ref env) => [env] });
-traced!(Knot {
+traced!(unsafe Closure { Closure(ref env) => [env] });
+traced!(unsafe Knot {
     Knot { ref note, ref env, ref held, ref direct, ref nested, ref shared, ref spares } =>
         [note, env, held, direct, nested, shared, spares]
 });

@@ -5,11 +5,9 @@
 
 mod search;
 
-pub(crate) use search::{Found, Search};
-
 use super::object::{self, Class, Header, Object, display_nothing};
 use super::slots::Slots;
-use super::{Trace, Tracer, Val, collect, pool};
+use super::{Trace, Tracer, Val, pool, suspects};
 use crate::Symbol;
 use std::alloc::Layout;
 use std::cell::Cell;
@@ -99,6 +97,17 @@ unsafe fn push_pair(frame: NonNull<Frame>, name: Symbol, val: Val) {
         let (slots, filter) = (&(*frame.as_ptr()).slots, &(*frame.as_ptr()).filter);
         slots.push(name, val);
         filter.set(filter.get() | name.bit());
+    }
+}
+
+/// # Safety
+/// The frame stays alive, and `slot` is one of its values.
+#[inline(always)]
+unsafe fn replace_value(frame: NonNull<Frame>, slot: NonNull<Val>, val: Val) {
+    let may_tie_cycle = val.object().is_some();
+    drop(unsafe { slot.replace(val) });
+    if may_tie_cycle {
+        unsafe { suspects::suspect(frame.cast()) };
     }
 }
 
@@ -237,15 +246,18 @@ impl Scope {
 
     /// Changes the nearest binding of `name`, and says whether there was one.
     pub fn set(&self, name: Symbol, val: Val) -> bool {
-        let Some((holder, slot)) = self.locate(name) else {
+        let Some((holder, slot)) = self.frame().locate(name) else {
             return false;
         };
-        let may_tie_cycle = val.object().is_some();
-        drop(unsafe { slot.replace(val) });
-        if may_tie_cycle {
-            unsafe { collect::suspect(holder.cast()) };
-        }
+        unsafe { replace_value(holder.into(), slot, val) };
         true
+    }
+
+    /// Changes the value of the local binding at `place`, if there is one.
+    pub fn set_entry(&self, place: usize, val: Val) {
+        if let Some(slot) = unsafe { self.holder().as_ref() }.slots.val_at(place) {
+            unsafe { replace_value(self.holder(), slot, val) };
+        }
     }
 
     /// Adds a binding, and says whether it could: the empty frame takes none.
@@ -257,7 +269,7 @@ impl Scope {
         let (holder, may_tie_cycle) = (self.holder(), val.object().is_some());
         unsafe { push_pair(holder, name, val) };
         if may_tie_cycle {
-            unsafe { collect::suspect(holder.cast()) };
+            unsafe { suspects::suspect(holder.cast()) };
         }
         true
     }
@@ -293,7 +305,7 @@ unsafe fn free_frame(link: NonNull<Frame>) {
     #[inline(never)]
     unsafe fn free_parent(parent: NonNull<Frame>, vals: (Val, Val)) {
         // A destructor among the values may start a collection, which must not find a dead suspect.
-        unsafe { collect::acquit(parent.cast()) };
+        unsafe { suspects::acquit(parent.cast()) };
         drop(vals);
         unsafe { object::free(parent.cast()) };
     }

@@ -1,100 +1,80 @@
 //! Finding a name in a chain of frames, in three steps: inlined, with no stack, and in full.
+//!
+//! A search holds a value without counting a handle to it, so no code of the spec may run
+//! meanwhile. The types ensure that: [`Found`] cannot leave this module, and a search takes a plain
+//! `Symbol`, which has no destructor, and no closure of its caller's.
 
 use super::{Frame, Scope};
 use crate::heap::Lent;
+use crate::support::rare::rare;
 use crate::{Symbol, Val};
-use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 
-// SAFETY, throughout: a borrow of a frame keeps it alive, and with it every frame that it links to.
 impl Scope {
+    /// The value of the nearest binding of `name`. The usual search is inlined, so that the
+    /// processor learns each place's habits, and the rest is out of line.
+    #[inline(always)]
+    pub fn get(&self, name: Symbol) -> Option<Val> {
+        // With one clone after all the paths, the compiler still knows afterwards whether it is an integer.
+        Some(self.frame().find(name, |frame| find_without_stack(frame, name))?.0.clone())
+    }
+
+    /// Like `get`, for where the name is often missing or far away. All of the search is inlined.
+    #[inline(always)]
+    pub fn get_inlined(&self, name: Symbol) -> Option<Val> {
+        Some(self.frame().find(name, |frame| frame.find_in_full(name))?.0.clone())
+    }
+}
+
+/// A value that is borrowed from a frame, until that frame's bindings next change.
+struct Found<'a>(Lent<'a, Val>);
+
+// SAFETY, throughout: a borrow of a frame keeps it alive, and with it every frame that it links to.
+impl Frame {
     /// The nearest binding of `name`: the frame that holds it, and its value there.
     #[inline(always)]
-    pub(super) fn locate(&self, name: Symbol) -> Option<(NonNull<Frame>, NonNull<Val>)> {
-        let (bit, mut link) = (name.bit(), self.0);
+    pub(super) fn locate(&self, name: Symbol) -> Option<(&Frame, NonNull<Val>)> {
+        let (bit, mut frame) = (name.bit(), self);
         loop {
-            let frame = unsafe { link.as_ref() };
             if frame.filter.get() & bit != 0 {
-                let holder = frame.shown().unwrap_or(link);
-                if let Some(val) = unsafe { holder.as_ref() }.slots.find(name) {
+                let holder = frame.shown().map_or(frame, |shown| unsafe { shown.as_ref() });
+                if let Some(val) = holder.slots.find(name) {
                     return Some((holder, val));
                 }
             }
-            link = frame.parent?;
+            frame = unsafe { frame.parent?.as_ref() };
         }
     }
 
-    /// The value of the nearest binding of `name`. The usual search is inlined, so that the
-    /// processor learns each place's habits. For any other, `further` gets the frame to go on from.
+    /// `val` is one of the values of this frame, or of a frame that it links to.
     #[inline(always)]
-    pub fn get(&self, name: Symbol, further: impl FnOnce(Search) -> Option<Found>) -> Option<Val> {
-        // With one clone after all the paths, the compiler still knows afterwards whether it is an integer.
-        Some(self.find(name, further)?.0.clone())
-    }
-
-    #[inline(always)]
-    fn find(&self, name: Symbol, further: impl FnOnce(Search) -> Option<Found>) -> Option<Found<'_>> {
-        if let Some(val) = self.frame().slots.find_in_place(name, 1) {
-            return Some(Found::at(val));
-        }
-        let frame = self.frame().nearest_that_may_hold(name);
-        match frame.slots.find_in_place(name, usize::MAX) {
-            Some(val) => Some(Found::at(val)),
-            None => further(Search(frame)),
-        }
-    }
-}
-
-/// A value that is still its frame's. It is cloned before any other code runs.
-pub(crate) struct Found<'a>(Lent<'a, Val>);
-
-impl Found<'_> {
-    #[inline(always)]
-    fn at(val: NonNull<Val>) -> Self {
+    fn found(&self, val: NonNull<Val>) -> Found<'_> {
         Found(unsafe { val.as_ref() }.lend())
     }
-}
 
-/// A search that has come to a frame where the name may be, but is not among the first few.
-pub(crate) struct Search<'a>(&'a Frame);
-
-impl<'a> Search<'a> {
-    /// Goes on for as long as that takes no call, and so no stack. Then `further` takes over.
+    /// Looks at the first few names of the nearest frame that may have `name`. If it is not among
+    /// them, `further` goes on from that frame.
     #[inline(always)]
-    pub fn go_on(self, name: Symbol, further: impl FnOnce(Self) -> Option<Found<'a>>) -> Option<Found<'a>> {
-        let (mut frame, mut holder) = (self.0, self.0);
-        loop {
-            if let Some(shown) = frame.shown() {
-                holder = unsafe { shown.as_ref() };
-                if holder.filter.get() & name.bit() != 0
-                    && let Some(val) = holder.slots.find_in_place(name, usize::MAX)
-                {
-                    return Some(Found::at(val));
-                }
-            }
-            if holder.slots.is_indexed() {
-                break;
-            }
-            if let Some(val) = holder.slots.scan_rest(name) {
-                return Some(Found::at(val));
-            }
-            let Some(parent) = frame.parent else { break };
-            frame = unsafe { parent.as_ref() }.nearest_that_may_hold(name);
-            holder = frame;
-            if let Some(val) = frame.slots.find_in_place(name, usize::MAX) {
-                return Some(Found::at(val));
-            }
+    fn find<'a>(
+        &'a self,
+        name: Symbol,
+        further: impl FnOnce(&'a Frame) -> Option<Found<'a>>,
+    ) -> Option<Found<'a>> {
+        if let Some(val) = self.slots.find_in_place(name, 1) {
+            return Some(self.found(val));
         }
-        further(Search(frame))
+        let frame = self.nearest_that_may_hold(name);
+        match frame.slots.find_in_place(name, usize::MAX) {
+            Some(val) => Some(frame.found(val)),
+            None => further(frame),
+        }
     }
 
     #[inline(always)]
-    pub fn finish(self, name: Symbol) -> Option<Found<'a>> {
-        ManuallyDrop::new(Scope(self.0.into())).locate(name).map(|(_, val)| Found::at(val))
+    fn find_in_full(&self, name: Symbol) -> Option<Found<'_>> {
+        self.locate(name).map(|(holder, val)| holder.found(val))
     }
-}
 
-impl Frame {
     #[inline(always)]
     fn nearest_that_may_hold(&self, name: Symbol) -> &Frame {
         let mut frame = self;
@@ -103,5 +83,39 @@ impl Frame {
             frame = unsafe { frame.parent.unwrap_unchecked().as_ref() };
         }
         frame
+    }
+}
+
+rare! {
+    /// Goes on from a frame that does not have `name` among its first few, for as long as that
+    /// takes no call.
+    fn find_without_stack(start: &Frame, name: Symbol) -> Option<Found<'_>> {
+        rare! {
+            fn finish(frame: &Frame, name: Symbol) -> Option<Found<'_>> {
+                frame.find_in_full(name)
+            }
+        }
+        let (mut frame, mut holder) = (start, start);
+        loop {
+            if let Some(shown) = frame.shown() {
+                holder = unsafe { shown.as_ref() };
+                if holder.filter.get() & name.bit() != 0
+                    && let Some(val) = holder.slots.find_in_place(name, usize::MAX)
+                {
+                    return Some(holder.found(val));
+                }
+            }
+            if holder.slots.is_indexed() {
+                return finish(frame, name);
+            }
+            if let Some(val) = holder.slots.scan_rest(name) {
+                return Some(holder.found(val));
+            }
+            frame = unsafe { frame.parent?.as_ref() }.nearest_that_may_hold(name);
+            holder = frame;
+            if let Some(val) = frame.slots.find_in_place(name, usize::MAX) {
+                return Some(frame.found(val));
+            }
+        }
     }
 }

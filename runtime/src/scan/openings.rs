@@ -1,0 +1,105 @@
+//! Notes for a syntax error whose cause may lie far before it: a bracket that is still open, or a
+//! string that ran on from an earlier line.
+
+use super::{END, Lexeme, Syntax, TokenId};
+use crate::text::source::count_lines;
+use std::fmt;
+
+const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
+
+/// A line and a character in it, from 1.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Position {
+    pub const START: Position = Position { line: 1, column: 1 };
+
+    /// The position after `text`, which starts at this one.
+    pub fn after(self, text: &str) -> Position {
+        match text.rsplit_once('\n') {
+            Some((_, last)) => {
+                Position { line: self.line + count_lines(text.as_bytes()), column: 1 + last.chars().count() }
+            }
+            None => Position { column: self.column + text.chars().count(), ..self },
+        }
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "line {}, column {}", self.line, self.column)
+    }
+}
+
+/// What was read before a syntax error.
+pub(super) struct BeforeError<'a> {
+    pub syntax: &'a Syntax,
+    /// It ends where the error is.
+    pub text: &'a str,
+    pub start: Position,
+    pub tokens: &'a [Lexeme],
+}
+
+impl BeforeError<'_> {
+    /// `found` is the token that cannot come, and `possible` are those that could.
+    pub fn notes(&self, found: TokenId, possible: &[TokenId]) -> Vec<String> {
+        self.multiline_token().into_iter().chain(self.open_bracket(found, possible)).collect()
+    }
+
+    fn position(&self, offset: usize) -> Position {
+        self.start.after(&self.text[..offset])
+    }
+
+    fn literal(&self, token: TokenId) -> &str {
+        self.syntax.tokens.get(usize::from(token)).map_or("", |info| &info.literal)
+    }
+
+    /// Names the innermost bracket that could be closed here, or at the end of the input any that is open.
+    fn open_bracket(&self, found: TokenId, possible: &[TokenId]) -> Option<String> {
+        // Each open bracket, with the character that would close it.
+        let mut open: Vec<(&Lexeme, char)> = Vec::new();
+        for lexeme in self.tokens {
+            let literal = self.literal(lexeme.0);
+            for (opener, closer) in BRACKETS {
+                match (literal.contains(opener), literal.contains(closer)) {
+                    (true, false) => open.push((lexeme, closer)),
+                    // After an earlier error, other brackets may have been left open inside.
+                    (false, true) => {
+                        open.truncate(open.iter().rposition(|it| it.1 == closer).unwrap_or(open.len()))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let closes = |token: TokenId, closer: char| self.literal(token).contains(closer);
+        open.retain(|&(_, closer)| {
+            (0..self.syntax.tokens.len()).any(|token| closes(token as TokenId, closer))
+        });
+        let can_close_here =
+            open.iter().rfind(|(_, closer)| possible.iter().any(|&token| closes(token, *closer)));
+        let ((token, range), _) = can_close_here.or(open.last().filter(|_| found == END))?;
+        let state = if found == END { "is never closed" } else { "is still open" };
+        Some(format!("the `{}` at {} {state}", self.literal(*token), self.position(range.start)))
+    }
+
+    /// Names a token that runs from an earlier line into that of the error. A string that lacks its
+    /// closing quote does that, and turns each later string inside out, so this goes back to the first.
+    pub fn multiline_token(&self) -> Option<String> {
+        let line_start = |offset: usize| self.text[..offset].rfind('\n').map_or(0, |newline| newline + 1);
+        let (mut culprit, mut line) = (None, line_start(self.text.len()));
+        for lexeme @ (token, range) in self.tokens.iter().rev() {
+            if range.end <= line {
+                break;
+            }
+            if range.start < line && self.syntax.spanning.iter().any(|(spanning, _)| spanning == token) {
+                (culprit, line) = (Some(lexeme), line_start(range.start));
+            }
+        }
+        let (token, range) = culprit?;
+        let (name, start) = (self.syntax.token_name(*token), self.position(range.start));
+        Some(format!("a {name} began at {start}, and ran on past that line; is its closing mark missing?"))
+    }
+}
