@@ -3,7 +3,7 @@
 pub mod references;
 
 use crate::heap::Scope;
-use crate::support::rare::rare;
+use crate::support::detour::{go_round, rejoin};
 use crate::{Binding, Bindings, Error, Name, Result, Span, Symbol, Val, fail};
 use std::fmt;
 
@@ -97,15 +97,7 @@ impl Env {
     /// The value of the nearest binding of `id`, or the error "no binding for ...".
     #[inline(always)]
     pub fn apply_env(&self, id: impl Name) -> Result<Val> {
-        rare! {
-            fn missing(id: impl Name) -> Error {
-                unbound(id.symbol(), id.span())
-            }
-        }
-        match self.0.get(id.symbol()) {
-            Some(val) => Ok(val),
-            None => Err(missing(id)),
-        }
+        rejoin(self.0.get(id.symbol(), move || _ = go_round::<()>(Err(unbound(id.symbol(), id.span())))))
     }
 
     /// Like [`apply_env`](Env::apply_env), with `None` for a name that is not bound.

@@ -1,22 +1,33 @@
 //! Finding a name in a chain of frames, in three steps: inlined, with no stack, and in full.
 //!
 //! A search holds a value without counting a handle to it, so no code of the spec may run
-//! meanwhile. The types ensure that: [`Found`] cannot leave this module, and a search takes a plain
-//! `Symbol`, which has no destructor, and no closure of its caller's.
+//! meanwhile. The types ensure that: [`Found`] cannot leave this module, and a search that holds
+//! one owns nothing that it could drop.
 
 use super::{Frame, Scope};
 use crate::heap::Lent;
 use crate::support::rare::rare;
 use crate::{Symbol, Val};
+use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 
 impl Scope {
     /// The value of the nearest binding of `name`. The usual search is inlined, so that the
-    /// processor learns each place's habits, and the rest is out of line.
+    /// processor learns each place's habits, and the rest is out of line. That calls `on_missing` if
+    /// the name is not bound, which spares the inlined part from keeping what an error needs.
     #[inline(always)]
-    pub fn get(&self, name: Symbol) -> Option<Val> {
+    pub fn get<F: FnOnce()>(&self, name: Symbol, on_missing: F) -> Option<Val> {
+        if std::mem::needs_drop::<F>() {
+            // Its destructor may be the spec's code, which has to wait until the value is counted.
+            let val = self.get_inlined(name);
+            if val.is_none() {
+                on_missing();
+            }
+            return val;
+        }
+        let on_missing = ManuallyDrop::new(on_missing);
         // With one clone after all the paths, the compiler still knows afterwards whether it is an integer.
-        Some(self.frame().find(name, |frame| find_without_stack(frame, name))?.0.clone())
+        Some(self.frame().find(name, |frame| find_without_stack(frame, name, on_missing))?.0.clone())
     }
 
     /// Like `get`, for where the name is often missing or far away. All of the search is inlined.
@@ -89,10 +100,14 @@ impl Frame {
 rare! {
     /// Goes on from a frame that does not have `name` among its first few, for as long as that
     /// takes no call.
-    fn find_without_stack(start: &Frame, name: Symbol) -> Option<Found<'_>> {
+    fn find_without_stack(start: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
         rare! {
-            fn finish(frame: &Frame, name: Symbol) -> Option<Found<'_>> {
-                frame.find_in_full(name)
+            fn finish(frame: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
+                let found = frame.find_in_full(name);
+                if found.is_none() {
+                    ManuallyDrop::into_inner(on_missing)();
+                }
+                found
             }
         }
         let (mut frame, mut holder) = (start, start);
@@ -106,16 +121,18 @@ rare! {
                 }
             }
             if holder.slots.is_indexed() {
-                return finish(frame, name);
+                break;
             }
             if let Some(val) = holder.slots.scan_rest(name) {
                 return Some(holder.found(val));
             }
-            frame = unsafe { frame.parent?.as_ref() }.nearest_that_may_hold(name);
+            let Some(parent) = frame.parent else { break };
+            frame = unsafe { parent.as_ref() }.nearest_that_may_hold(name);
             holder = frame;
             if let Some(val) = frame.slots.find_in_place(name, usize::MAX) {
                 return Some(frame.found(val));
             }
         }
+        finish(frame, name, on_missing)
     }
 }
