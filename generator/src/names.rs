@@ -121,6 +121,11 @@ impl Names {
         if nonterminal.form == Form::Choice { name.to_owned() } else { format!("rt::Node<{name}>") }
     }
 
+    /// The same, as tokens.
+    pub(crate) fn holder_type(&self, nonterminal: &Nonterminal) -> proc_macro2::TokenStream {
+        self.holder(nonterminal).parse().unwrap_or_default()
+    }
+
     /// Each captured item of a production, with the name and the type of its field.
     pub fn typed_fields<'a>(
         &'a self,

@@ -112,7 +112,7 @@ impl Env {
     pub fn lookup(&self, id: impl Name) -> Option<Binding> {
         let id = id.symbol();
         let binding = Binding { id, val: self.0.get_local(id)? };
-        Some(references::shared(self, binding, |reference| _ = self.0.set(id, reference)))
+        Some(references::with_reference(self, binding, |reference| _ = self.0.set(id, reference)))
     }
 
     /// Adds a local binding, after any others. The empty environment cannot be added to.
@@ -137,7 +137,8 @@ impl Env {
 
     /// The local bindings, in order. In a language with [`references`], each `val` is a reference.
     pub fn bindings(&self) -> impl Iterator<Item = Binding> {
-        let share = |(place, binding)| references::shared(self, binding, |it| self.0.set_entry(place, it));
+        let share =
+            |(place, binding)| references::with_reference(self, binding, |it| self.0.set_entry(place, it));
         self.stored_bindings().enumerate().map(share)
     }
 

@@ -93,14 +93,13 @@ fn cases_in(files: &Tree) -> Vec<Case> {
 
 /// A program may read any bytes, so only a file with a byte-order mark is taken to be text.
 fn decoded_input(bytes: &[u8]) -> Vec<u8> {
-    const MARKS_AND_LINE_ENDS: [(&[u8], &[u8]); 3] =
-        [(b"\xef\xbb\xbf", b"\n"), (b"\xff\xfe", b"\n\0"), (b"\xfe\xff", b"\0\n")];
-    let Some((_, line_end)) = MARKS_AND_LINE_ENDS.iter().find(|(mark, _)| bytes.starts_with(mark)) else {
+    const MARKS: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
+    if !MARKS.iter().any(|mark| bytes.starts_with(mark)) {
         return bytes.to_vec();
-    };
+    }
     let mut text = decode(bytes);
-    // `decode` ends the last line.
-    if !bytes.ends_with(line_end) {
+    // `decode` adds a last newline where there was none. In UTF-16, a zero byte may come after it.
+    if !matches!(bytes, [.., b'\n' | b'\r'] | [.., b'\n' | b'\r', 0]) {
         text.pop();
     }
     text.into_bytes()

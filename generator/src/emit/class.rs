@@ -42,7 +42,6 @@ impl Emitter<'_> {
         }
         self.declared_types(&mut module, class);
         module.scaffold(self.routes_to_namesakes(class), class.name.place);
-        module.scaffold(self.reference_functions(class).unwrap_or_default(), class.name.place);
         module
     }
 

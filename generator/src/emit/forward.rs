@@ -31,14 +31,19 @@ pub(super) fn call_inferring(method: &Method, function: TokenStream, receiver: T
 
 /// The same, for a function that has the type parameters of `method`.
 pub(super) fn call(method: &Method, function: TokenStream, receiver: TokenStream) -> TokenStream {
+    let generics = turbofish(method);
+    call_inferring(method, quote!(#function #generics), receiver)
+}
+
+/// `::<T, ..>` with the type parameters of `method`, if it has any.
+pub(super) fn turbofish(method: &Method) -> Option<TokenStream> {
     let generics = method.signature.generics.params.iter().filter_map(|parameter| match parameter {
         syn::GenericParam::Type(it) => Some(&it.ident),
         syn::GenericParam::Const(it) => Some(&it.ident),
         syn::GenericParam::Lifetime(_) => None,
     });
     let generics: Vec<&Ident> = generics.collect();
-    let generics = (!generics.is_empty()).then(|| quote!(::<#(#generics),*>));
-    call_inferring(method, quote!(#function #generics), receiver)
+    (!generics.is_empty()).then(|| quote!(::<#(#generics),*>))
 }
 
 /// `call`, with any error given the place `span` unless it has one.

@@ -34,7 +34,8 @@ impl Emitter<'_> {
             let receiver = method.takes_self().then(|| quote!(self));
             let arguments =
                 receiver.into_iter().chain(forward::arguments(method).into_iter().map(|it| quote!(#it)));
-            quote!(impl #ty { pub #signature { Self::#name(#(#arguments),*) } })
+            let generics = forward::turbofish(method);
+            quote!(impl #ty { pub #signature { Self::#name #generics(#(#arguments),*) } })
         };
         namesakes.filter(|namesake| std::ptr::eq(namesake.class, class)).map(route).collect()
     }

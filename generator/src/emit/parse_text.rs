@@ -9,7 +9,7 @@ impl Emitter<'_> {
     /// For the parser's module: lets `parse_as` find the function that parses a nonterminal.
     pub(super) fn parse_impl(&self, nonterminal: &Nonterminal) -> TokenStream {
         let (ty, parse) = (self.names.ty(&nonterminal.class), self.names.parser(&nonterminal.class));
-        let tree: TokenStream = self.names.holder(nonterminal).parse().unwrap_or_default();
+        let tree = self.names.holder_type(nonterminal);
         quote! {
             impl rt::internal::Parse for #ty {
                 type Tree = #tree;
@@ -22,7 +22,7 @@ impl Emitter<'_> {
     pub(super) fn parse_text_functions(&self) -> TokenStream {
         let start = &self.grammar.nonterminals[START];
         let ty = self.names.ty(&start.class);
-        let tree: TokenStream = self.names.holder(start).parse().unwrap_or_default();
+        let tree = self.names.holder_type(start);
         let parse_as = (!self.plan.scope.is_taken("parse_as")).then(|| {
             quote! {
                 /// Parses all of `text` as one `T_`. Errors call the text `name`.

@@ -2,23 +2,17 @@
 
 use super::{Emitter, Profile};
 use crate::plan::references;
-use crate::semantics::Class;
+use crate::semantics::Role;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 impl Emitter<'_> {
-    /// For the module of a block, if that is where the spec says how to make a reference.
-    pub(super) fn reference_functions(&self, class: &Class) -> Option<TokenStream> {
-        let references = self.plan.references.as_ref().filter(|it| std::ptr::eq(it.class, class))?;
-        let own_type = format!("{} ::", self.names.type_name(&class.name.text));
-        let [is_ref, new_ref] = [references.is_ref, references.new_ref].map(|function| {
-            let text = quote!(#function).to_string().replace("Self ::", &own_type);
-            text.parse::<TokenStream>().unwrap_or_default()
-        });
-        Some(quote! {
-            pub const IS_REF_: fn(&rt::Val) -> bool = #is_ref;
-            pub const NEW_REF_: fn(rt::Val) -> rt::Val = #new_ref;
-        })
+    fn function_path(&self, function: references::Function) -> TokenStream {
+        let name = &function.method.signature.ident;
+        let owner = (function.class.role != Role::Module)
+            .then(|| self.names.ty(&function.class.name.text))
+            .into_iter();
+        quote!(#(#owner::)* #name)
     }
 
     /// Items for the root module.
@@ -44,8 +38,13 @@ impl Emitter<'_> {
             },
             _ => quote!(use #module;),
         };
-        let reference_for = self.plan.references.is_some().then(|| {
+        let reference_for = self.plan.references.as_ref().map(|references| {
+            let (is_ref, new_ref) =
+                (self.function_path(references.is_ref), self.function_path(references.new_ref));
             quote! {
+                const IS_REF_: fn(&rt::Val) -> bool = #is_ref;
+                const NEW_REF_: fn(rt::Val) -> rt::Val = #new_ref;
+
                 /// What a name denotes when it is bound to `val`.
                 fn reference_for_(val: rt::Val) -> rt::Val {
                     if IS_REF_(&val) { val } else { NEW_REF_(val) }
@@ -70,7 +69,7 @@ impl Emitter<'_> {
         match self.plan.profile {
             _ if self.plan.references.is_none() || self.plan.scope.is_taken("Env") => quote!(None),
             Profile::Traced => {
-                quote!(Some(|env, binding| rt::internal::record::references::shared(env, binding, #reference)))
+                quote!(Some(|env, binding| rt::internal::record::references::record_new_reference(env, binding, #reference)))
             }
             _ => quote!(Some(|_, binding| #reference)),
         }

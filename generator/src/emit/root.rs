@@ -92,12 +92,7 @@ impl Emitter<'_> {
             Role::Extension => Some(super::extension::trait_name(class)),
             Role::Type | Role::Module => None,
         };
-        let mut names: Vec<String> =
-            own.into_iter().chain(class.exports().map(|name| name.text.clone())).collect();
-        if self.plan.references.as_ref().is_some_and(|references| std::ptr::eq(references.class, class)) {
-            names.extend(["IS_REF_", "NEW_REF_"].map(String::from));
-        }
-        names
+        own.into_iter().chain(class.exports().map(|name| name.text.clone())).collect()
     }
 
     fn init_env(&self) -> Option<TokenStream> {
@@ -114,7 +109,7 @@ impl Emitter<'_> {
 
     fn definition(&self, root: &mut Module) {
         let start = &self.grammar.nonterminals[START];
-        let ty: TokenStream = self.names.holder(start).parse().unwrap_or_default();
+        let ty = self.names.holder_type(start);
         let (parse, run, top_env) = (self.names.parser(&start.class), self.run(), self.top_env());
         let make_reference = self.make_reference();
         let interpreter =

@@ -54,9 +54,9 @@ impl Emitter<'_> {
         if self.is_traced() { RECORDING_MACROS } else { IDLE_MACROS }
     }
 
-    /// Items for the root module, in every profile.
-    pub(super) fn tracing_items(&self) -> TokenStream {
-        self.is_traced().then(|| self.notation()).unwrap_or_default()
+    /// Items for the root module of a traced build.
+    pub(super) fn tracing_items(&self) -> Option<TokenStream> {
+        self.is_traced().then(|| self.notation())
     }
 
     /// Items for a struct or an enum that the spec declares, in every profile.

@@ -27,43 +27,46 @@ pub(super) fn check(
         if rules.len() < 2 || rules.iter().any(is_excused) {
             continue;
         }
-        let strict_clashes = find_clashes(grammar, left, &sets.strict_follow[left]);
-        let mut other_clashes = find_clashes(grammar, left, &sets.follow[left]);
-        let strict_tokens: HashSet<TokenId> =
-            strict_clashes.iter().flat_map(|it| it.tokens.clone()).collect();
-        other_clashes
-            .iter_mut()
-            .for_each(|clash| clash.tokens.retain(|token| !strict_tokens.contains(token)));
-        other_clashes.retain(|clash| !clash.tokens.is_empty());
-        for (clashes, is_strict) in [(strict_clashes, true), (other_clashes, false)] {
-            for clash in clashes {
-                let (production, decision) =
-                    (&grammar.productions[clash.rules[0].production], clash.rules[0].decision);
-                let is_greedy = match decision {
-                    Decision::Optional(part) => production.optionals[part].nearest,
-                    // After an open end, the inner expression takes the operators.
-                    Decision::Operator => !is_strict,
-                    Decision::Alternative | Decision::Round => false,
-                };
-                if is_greedy {
-                    greedy_parts.entry(left).or_default().extend(clash.tokens);
-                } else if clash.tokens == [END] {
-                    // PLCC does not consider the end of the input, so it accepts such a grammar.
-                    diagnostics.push(clash.at_end_of_input());
-                } else if dialect == Dialect::PlccNg && decision == Decision::Round {
-                    // plcc-ng does not check its lists.
-                    diagnostics.push(clash.greedy_list());
-                } else if is_strict {
-                    diagnostics.push_error_with(|| clash.explain(scanner));
-                } else {
-                    diagnostics.push(clash.with_operator(scanner));
-                }
+        for clash in all_clashes(grammar, left) {
+            let (production, decision) =
+                (&grammar.productions[clash.rules[0].production], clash.rules[0].decision);
+            let is_greedy = match decision {
+                Decision::Optional(part) => production.optionals[part].nearest,
+                // After an open end, the inner expression takes the operators.
+                Decision::Operator => clash.is_after_open_end,
+                Decision::Alternative | Decision::Round => false,
+            };
+            if is_greedy {
+                greedy_parts.entry(left).or_default().extend(clash.tokens);
+            } else if clash.tokens == [END] {
+                // PLCC does not consider the end of the input, so it accepts such a grammar.
+                diagnostics.push(clash.at_end_of_input());
+            } else if dialect == Dialect::PlccNg && decision == Decision::Round {
+                // plcc-ng does not check its lists.
+                diagnostics.push(clash.greedy_list());
+            } else if clash.is_after_open_end {
+                diagnostics.push(clash.with_operator(scanner));
+            } else {
+                diagnostics.push_error_with(|| clash.explain(scanner));
             }
         }
     }
     if !greedy_parts.is_empty() && !diagnostics.has_errors() {
         greedy::check(grammar, scanner, &greedy_parts, diagnostics);
     }
+}
+
+/// Those under the strict FOLLOW set, and then those on the further tokens of the whole one.
+fn all_clashes(grammar: &Grammar, left: NonterminalId) -> Vec<Clash<'_>> {
+    let mut clashes = find_clashes(grammar, left, &grammar.sets.strict_follow[left]);
+    let strict_tokens: HashSet<TokenId> = clashes.iter().flat_map(|clash| clash.tokens.clone()).collect();
+    for mut clash in find_clashes(grammar, left, &grammar.sets.follow[left]) {
+        clash.tokens.retain(|token| !strict_tokens.contains(token));
+        if !clash.tokens.is_empty() {
+            clashes.push(Clash { is_after_open_end: true, ..clash });
+        }
+    }
+    clashes
 }
 
 /// Each two rules of `left` that one token could choose, given what can follow `left`.
@@ -85,6 +88,7 @@ fn find_clashes<'a>(grammar: &'a Grammar, left: NonterminalId, follow: &FixedBit
         grammar,
         rules: pair.map(|it| &sets.bnf.rules[it]),
         tokens,
+        is_after_open_end: false,
     };
     shared.into_iter().map(clash).collect()
 }
@@ -93,6 +97,8 @@ struct Clash<'a> {
     grammar: &'a Grammar,
     rules: [&'a Plain; 2],
     tokens: Vec<TokenId>,
+    /// Whether the tokens are operators that only follow an [open end](super::open_ends).
+    is_after_open_end: bool,
 }
 
 impl Clash<'_> {

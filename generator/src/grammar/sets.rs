@@ -133,7 +133,7 @@ impl Sets {
         for rule in self.bnf.main.iter().map(|&rule| &self.bnf.rules[rule]) {
             let mut tokens = self.lookahead(rule, &self.strict_follow[rule.left]);
             tokens.remove(self.bit(END));
-            // The end of the input, and an operator that begins no alternative, choose the first empty one.
+            // The first empty alternative also gets the rest of FOLLOW that begins no alternative.
             if rule.decision == Decision::Alternative
                 && self.are_nullable(&rule.right)
                 && !std::mem::replace(&mut has_empty_alternative[rule.left], true)
@@ -198,8 +198,11 @@ impl Sets {
     /// A shortest text that `symbols` derive, unless it has more than `max_length` tokens.
     pub fn shortest_text(&self, symbols: &[Symbol], max_length: usize) -> Option<Vec<TokenId>> {
         let mut tokens = self.end_of_shortest_text(symbols, max_length + 1)?;
+        if tokens.len() > max_length {
+            return None;
+        }
         tokens.reverse();
-        Some(tokens).filter(|tokens| tokens.len() <= max_length)
+        Some(tokens)
     }
 
     /// The symbols that can come first: up to and with the first that cannot be empty.
@@ -246,8 +249,8 @@ impl Sets {
         first
     }
 
-    /// The last symbol of each of the `shortened` rules is not counted as following anything.
-    fn find_follow(&self, shortened: &HashSet<usize>) -> ByNonterminal<FixedBitSet> {
+    /// In the rules that are `ignoring_last_symbol`, that symbol does not count as following the others.
+    fn find_follow(&self, ignoring_last_symbol: &HashSet<usize>) -> ByNonterminal<FixedBitSet> {
         let (mut follow, mut edges) = (index_vec![self.empty_set(); self.nullable.len()], Vec::new());
         if let Some(start) = follow.first_mut() {
             start.insert(self.bit(END));
@@ -263,7 +266,7 @@ impl Sets {
                     after.clear();
                     may_end_rule = false;
                 }
-                if from_end > 0 || !shortened.contains(&rule_index) {
+                if from_end > 0 || !ignoring_last_symbol.contains(&rule_index) {
                     self.add_first(&mut after, symbol);
                 }
             }

@@ -56,7 +56,7 @@ fn is_of_env(class: &Class, function: &Method) -> bool {
     is_in_impl_env(function) || class.name.text == "Env" && function.container == Container::Block
 }
 
-/// It leaves out those that were replaced, which have other names in the generated code.
+/// Every function called `name`, except those that a later layer replaced.
 fn functions_named<'a>(
     semantics: &'a Semantics,
     name: &str,
@@ -76,7 +76,8 @@ pub(super) fn methods_of_env<'a>(semantics: &'a Semantics, name: &str) -> impl I
     functions_named(semantics, name).filter(|(class, it)| is_of_env(class, it)).map(|(_, it)| it)
 }
 
-/// Fails with a method beside which none can be added: one of a trait, or of a generic type.
+/// The other types' methods called `name`. `Err` holds one that cannot be given a forwarding method,
+/// such as one of a trait or of a generic type.
 fn namesakes<'a>(semantics: &'a Semantics, name: &str) -> Result<Vec<Namesake<'a>>, &'a Method> {
     let is_plain_type = |ty: &str| {
         let mut items = semantics.members().filter_map(Member::item);
@@ -88,7 +89,7 @@ fn namesakes<'a>(semantics: &'a Semantics, name: &str) -> Result<Vec<Namesake<'a
             (Container::Block, Role::Node(_) | Role::Choice(_)) => &class.name.text,
             (Container::Block, Role::Type) if is_plain_type(&class.name.text) => &class.name.text,
             (Container::Impl(ty), _) if is_plain_type(ty) => ty,
-            (Container::Block, Role::Module) | (Container::Other, _) if !method.takes_self() => continue,
+            _ if class.is_free(method) => continue,
             _ => return Err(method),
         };
         found.push(Namesake { class, owner, method });
@@ -144,21 +145,16 @@ fn takes_any_name(method: &Method) -> bool {
     ty.bounds.iter().any(|bound| matches!(bound, syn::TypeParamBound::Trait(it) if is_name(&it.path)))
 }
 
-/// Those of `calls`, which are all that one piece of code has, that could mean a method `name`.
-fn uses<'a>(semantics: &Semantics, calls: &'a [Call], name: &str) -> Vec<&'a Call> {
-    let is_free = |(class, function): (&Class, &Method)| {
-        function.container == Container::Other
-            || function.container == Container::Block && class.role == Role::Module
-    };
-    let has_free_function = || functions_named(semantics, name).any(is_free);
-    let is_own_macro = |call: &Call| call.name.text.ends_with('!') && semantics.has_function(&call.name.text);
-    let could_be_method = |call: &&Call| match &call.on {
-        // A macro can be given the bare name, and put the `.` before it.
-        Receiver::Nothing => calls.iter().any(is_own_macro) && !has_free_function(),
-        Receiver::Path(module) if module.starts_with(char::is_lowercase) => !has_free_function(),
+/// Whether a use of a name could mean a method, and not a free function, a variable or a field.
+fn could_mean_method(semantics: &Semantics, call: &Call) -> bool {
+    let has_free_function = || semantics.has_free_function(&call.name.text);
+    match (&call.on, &call.given_to_macro) {
+        // A macro of the spec can be given the bare name, and put the `.` before it.
+        (Receiver::Nothing, Some(name)) => semantics.has_function(name) && !has_free_function(),
+        (Receiver::Nothing, None) => false,
+        (Receiver::Path(module), _) if module.starts_with(char::is_lowercase) => !has_free_function(),
         _ => true,
-    };
-    calls.iter().filter(|call| call.name.text == name).filter(could_be_method).collect()
+    }
 }
 
 pub(super) fn edits(plan: &Plan) -> Vec<Edit> {
@@ -171,9 +167,12 @@ pub(super) fn edits(plan: &Plan) -> Vec<Edit> {
     let mut edits = HashSet::new();
     for member in members {
         let functions = member.functions().filter(|function| !is_in_impl_env(function));
-        for calls in functions.map(|function| &function.body.calls).chain([&member.calls]) {
-            let routed = plan.lookups.iter().flat_map(|route| uses(semantics, calls, route.name));
-            edits.extend(routed.map(|call| (call.name.place.at_end(), ROUTED.to_owned())));
+        for call in functions.flat_map(|function| &function.body.calls).chain(&member.calls) {
+            if plan.lookups.iter().any(|route| route.name == call.name.text)
+                && could_mean_method(semantics, call)
+            {
+                edits.insert((call.name.place.at_end(), ROUTED.to_owned()));
+            }
         }
     }
     let renamed = plan.lookups.iter().filter(|route| route.target == Target::Renamed);

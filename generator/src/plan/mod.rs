@@ -81,6 +81,7 @@ pub(crate) struct Plan<'a> {
 pub(crate) fn check(semantics: &Semantics, files: &Files, diagnostics: &mut Diagnostics) {
     tracing::check(semantics, files, diagnostics);
     lookups::check(semantics, diagnostics);
+    references::check(semantics, diagnostics);
 }
 
 impl<'a> Plan<'a> {

@@ -5,78 +5,108 @@
 //!
 //! - The runtime is given `IS_REF` and `NEW_REF`, for a binding that leaves its frame.
 //! - A representation of the spec's own may copy values in any way, so it is given only references.
-//! - A read goes without a reference only if making one and reading it would do nothing else.
+//! - A read skips making the reference only if that kind does nothing but hold a value.
 
 use super::Plan;
 use super::lookups::methods_of_env;
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Edit;
-use crate::semantics::{Class, Member, Method, Receiver, Role, Semantics};
+use crate::semantics::{Call, Class, Member, Method, Receiver, Role, Semantics};
 
 /// The methods by which a value gets into a representation.
 const STORING_METHODS: [&str; 3] = ["extend_env", "add", "update"];
 
 pub(crate) struct References<'a> {
-    /// The block that has the call. The two expressions mean what they do there.
-    pub class: &'a Class,
-    pub is_ref: &'a syn::Expr,
-    pub new_ref: &'a syn::Expr,
+    pub is_ref: Function<'a>,
+    pub new_ref: Function<'a>,
     /// Whether `references::read` must make the reference first.
     pub is_read_observable: bool,
 }
 
-/// Whether the spec calls the runtime's `references::denoted` or `references::read`.
-pub(crate) fn are_used(semantics: &Semantics) -> bool {
-    let in_functions = semantics.members().flat_map(Member::functions).flat_map(|it| &it.body.calls);
-    in_functions.chain(semantics.members().flat_map(|member| &member.calls)).any(|call| {
-        call.on == Receiver::Path("references".to_owned()) && ["denoted", "read"].contains(&&*call.name.text)
-    })
+/// A function of one of the spec's blocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Function<'a> {
+    pub class: &'a Class,
+    pub method: &'a Method,
 }
 
-/// If there are several calls, that of the latest layer counts.
+fn calls_of<'a>(semantics: &'a Semantics, name: &str) -> impl Iterator<Item = &'a Call> {
+    let in_functions = semantics.members().flat_map(Member::functions).flat_map(|it| &it.body.calls);
+    let calls = in_functions.chain(semantics.members().flat_map(|member| &member.calls));
+    calls.filter(move |call| call.name.text == name && call.on == Receiver::Path("references".to_owned()))
+}
+
+/// Whether the spec calls the runtime's `references::denoted` or `references::read`.
+pub(crate) fn are_used(semantics: &Semantics) -> bool {
+    calls_of(semantics, "denoted").chain(calls_of(semantics, "read")).next().is_some()
+}
+
+pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
+    if let Some(call) = calls_of(semantics, "denoted").next()
+        && find(semantics).is_none()
+    {
+        let warning =
+            Diagnostic::warning("a binding that is copied out of its frame may not share its reference");
+        let warning = warning.label(call.name.place, "the generator cannot tell how this makes a reference");
+        diagnostics.push(
+            warning.help("give it two functions of the spec by name, as in `Val::is_ref, ValRef::new`"),
+        );
+    }
+}
+
+/// If several methods call `denoted`, that of the latest layer counts.
 pub(super) fn find(semantics: &Semantics) -> Option<References<'_>> {
     let mut calls = Vec::new();
     for class in semantics.classes.values() {
         for member in class.members.iter().flat_map(Member::with_inherited) {
-            let arguments = member.method().and_then(|method| method.body.reference_functions.as_deref());
-            calls.extend(arguments.map(|arguments| (member.layer, class, arguments)));
+            if let Some(arguments) = member.method().and_then(|it| it.body.reference_functions.as_deref()) {
+                calls.push((member.layer, class, arguments));
+            }
         }
     }
-    // A local variable would mean nothing outside the method.
-    let is_local = |argument: &syn::Expr| match argument {
-        syn::Expr::Path(it) => {
-            it.path.get_ident().is_some_and(|name| !is_free_function(semantics, &name.to_string()))
-        }
-        _ => !matches!(argument, syn::Expr::Closure(_)),
-    };
-    calls.retain(|(.., arguments)| !arguments.iter().any(is_local));
     let (_, class, [is_ref, new_ref]) = calls.into_iter().max_by_key(|(layer, ..)| *layer)?;
-    Some(References { class, is_ref, new_ref, is_read_observable: !is_plain_cell(semantics, new_ref) })
+    let (is_ref, new_ref) =
+        (named_function(semantics, class, is_ref)?, named_function(semantics, class, new_ref)?);
+    Some(References { is_ref, new_ref, is_read_observable: !is_plain_cell(semantics, new_ref) })
 }
 
-/// Whether `new_ref` is `Kind::function`, of a kind that only holds a value and gives it back.
-fn is_plain_cell(semantics: &Semantics, new_ref: &syn::Expr) -> bool {
-    let syn::Expr::Path(path) = new_ref else { return false };
+/// The function that `argument` names, in the block `caller`.
+fn named_function<'a>(
+    semantics: &'a Semantics,
+    caller: &'a Class,
+    argument: &syn::Expr,
+) -> Option<Function<'a>> {
+    let syn::Expr::Path(path) = argument else { return None };
     let names: Vec<String> = path.path.segments.iter().map(|segment| segment.ident.to_string()).collect();
-    let [kind, constructor] = &names[..] else { return false };
-    let calls_only = |class: &str, name: &str, allowed: &[&str]| {
-        semantics.method(class, name).is_some_and(|method| {
-            method.body.calls.iter().all(|call| match call.on {
-                // Such a name is a variable, a type or `Ok`, unless it is a macro or one of the spec's functions.
-                Receiver::Nothing => {
-                    !call.name.text.ends_with('!') && !is_free_function(semantics, &call.name.text)
-                }
-                _ => allowed.contains(&&*call.name.text),
-            })
-        })
-    };
-    calls_only(kind, constructor, &["new"])
-        && calls_only(kind, "de_ref", &["get"])
-        && calls_only("Val", "de_ref", &["clone"])
+    let function = |class: &'a Class, name: &str| Some(Function { class, method: class.method(name)? });
+    match &names[..] {
+        [name] => {
+            let mut modules = semantics.classes.values().filter(|class| class.role == Role::Module);
+            modules.find_map(|class| function(class, name))
+        }
+        [owner, name] if owner == "Self" => function(caller, name),
+        [owner, name] => function(semantics.classes.get(owner)?, name),
+        _ => None,
+    }
 }
 
-fn is_free_function(semantics: &Semantics, name: &str) -> bool {
-    let mut modules = semantics.classes.values().filter(|class| class.role == Role::Module);
-    modules.any(|class| class.exports().any(|export| export.text == name))
+/// Whether the kind that `new_ref` makes only holds a value and gives it back, as SET's `ValRef` does.
+fn is_plain_cell(semantics: &Semantics, new_ref: Function) -> bool {
+    let calls_exactly = |method: Option<&Method>, expected: &[(Receiver, &str)]| {
+        let Some(method) = method else { return false };
+        // A bare name is a variable, a type or `Ok`, unless it is a macro or a free function.
+        let is_call = |call: &&Call| {
+            call.on != Receiver::Nothing
+                || call.name.text.ends_with('!')
+                || semantics.has_free_function(&call.name.text)
+        };
+        let calls = method.body.calls.iter().filter(is_call).map(|call| (&call.on, call.name.text.as_str()));
+        calls.eq(expected.iter().map(|(receiver, name)| (receiver, *name)))
+    };
+    let new_of = |ty: &str| (Receiver::Path(ty.to_owned()), "new");
+    calls_exactly(Some(new_ref.method), &[new_of("Val"), new_of("Var")])
+        && calls_exactly(new_ref.class.method("de_ref"), &[(Receiver::Value, "get")])
+        && calls_exactly(semantics.method("Val", "de_ref"), &[(Receiver::Own, "clone")])
 }
 
 /// Starts each storing method of the spec's own `Env` with a statement that makes the references.
@@ -85,10 +115,12 @@ pub(super) fn edits(plan: &Plan) -> Vec<Edit> {
         return Vec::new();
     }
     let methods = STORING_METHODS.iter().flat_map(|name| methods_of_env(&plan.language.semantics, name));
-    methods.filter_map(|method| Some((method.body.opening, making_references(method)?))).collect()
+    methods
+        .filter_map(|method| Some((method.body.opening, statement_that_makes_references(method)?)))
+        .collect()
 }
 
-fn making_references(method: &Method) -> Option<String> {
+fn statement_that_makes_references(method: &Method) -> Option<String> {
     let (parameter, ty) = method.written_parameters().zip(&method.parameters).last()?;
     let syn::Pat::Ident(syn::PatIdent { ident, mutability, by_ref: None, .. }) = &*parameter.pat else {
         return None;

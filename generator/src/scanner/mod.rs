@@ -124,7 +124,7 @@ impl Patterns {
         if let Some(single) = Single::new(id, role, &pattern, &mut self.budget) {
             return self.singles.push(single);
         }
-        // The automaton of the ordinary patterns shows this fault by itself.
+        // An ordinary pattern gets this warning from the check of the automaton.
         lints::matches_only_empty_text(definition, &pattern, diagnostics);
         if let Some(table) = boundary::table(&pattern, &mut self.budget) {
             self.boundary_patterns.push(BoundaryTable { token: id, table, line_start_only, sees_line });

@@ -185,7 +185,7 @@ impl Block<'_> {
                         .flat_map(|function| &function.body.calls)
                         .map(|call| call.name.place)
                         .collect();
-                    // Beside functions, a bare name may be that of one of them, where it is defined.
+                    // In an `impl` or a trait, a bare name may be the `f` of `fn f`, so it does not count.
                     code.calls.retain(|call| {
                         !in_functions.contains(&call.name.place)
                             && (inner.is_empty() || call.on != Receiver::Nothing)

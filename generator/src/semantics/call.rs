@@ -10,6 +10,8 @@ pub struct Call {
     /// That of a macro ends with `!`.
     pub name: Word,
     pub on: Receiver,
+    /// If it stands right inside the brackets of a macro call, the name of that macro with its `!`.
+    pub given_to_macro: Option<String>,
 }
 
 /// What stands before the name in a call.
@@ -27,13 +29,27 @@ pub enum Receiver {
 
 /// Works on tokens, so that it sees into macro calls too.
 pub(super) fn note_calls(body: &mut Body, block: Block, tokens: TokenStream) {
+    note_calls_in_group(body, block, tokens, None);
+}
+
+fn note_calls_in_group(body: &mut Body, block: Block, tokens: TokenStream, given_to_macro: Option<String>) {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
     body.size += tokens.len();
     for (index, token) in tokens.iter().enumerate() {
         match token {
-            TokenTree::Group(group) => note_calls(body, block, group.stream()),
+            TokenTree::Group(group) => {
+                let macro_name = match &tokens[..index] {
+                    [.., TokenTree::Ident(name), TokenTree::Punct(mark)] if mark.as_char() == '!' => {
+                        Some(format!("{name}!"))
+                    }
+                    _ => None,
+                };
+                note_calls_in_group(body, block, group.stream(), macro_name);
+            }
             TokenTree::Ident(name) => {
-                body.calls.extend(call(block.word(name), &tokens[..index], &tokens[index + 1..]))
+                if let Some(call) = call(block.word(name), &tokens[..index], &tokens[index + 1..]) {
+                    body.calls.push(Call { given_to_macro: given_to_macro.clone(), ..call });
+                }
             }
             _ => {}
         }
@@ -66,7 +82,7 @@ fn call(mut name: Word, before: &[TokenTree], after: &[TokenTree]) -> Option<Cal
         // Even with no arguments, since a function can be passed by name.
         _ => Receiver::Nothing,
     };
-    Some(Call { name, on })
+    Some(Call { name, on, given_to_macro: None })
 }
 
 #[cfg(test)]

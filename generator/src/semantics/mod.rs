@@ -228,6 +228,15 @@ impl Class {
             .find(|item| item.is_type && item.name.as_ref().is_some_and(|name| name.text == self.name.text))
     }
 
+    /// Whether one of its functions belongs to no type or trait.
+    pub fn is_free(&self, function: &Method) -> bool {
+        match function.container {
+            Container::Block => self.role == Role::Module,
+            Container::Other => !function.takes_self(),
+            Container::Impl(_) | Container::Trait(_) => false,
+        }
+    }
+
     /// Whether it declares a kind of value under its own name.
     pub fn is_kind(&self) -> bool {
         self.own_type().is_some_and(|item| item.value_mark.is_some())
@@ -269,6 +278,14 @@ impl Semantics {
     /// Whether any block has a function of this name, even inside an `impl` of the author's own.
     pub fn has_function(&self, name: &str) -> bool {
         self.members().flat_map(Member::functions).any(|function| function.name.text == name)
+    }
+
+    /// Whether any block has a function of this name that belongs to no type or trait.
+    pub fn has_free_function(&self, name: &str) -> bool {
+        self.classes.values().any(|class| {
+            let mut functions = class.members.iter().flat_map(Member::functions);
+            functions.any(|function| function.name.text == name && class.is_free(function))
+        })
     }
 
     /// The members of a class of the grammar, after those for every class.

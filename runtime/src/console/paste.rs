@@ -5,7 +5,7 @@
 
 #[cfg(windows)]
 #[allow(unsafe_code)]
-pub(super) fn goes_on() -> bool {
+pub(super) fn more_keys_are_waiting() -> bool {
     unsafe extern "C" {
         /// From the C library. It only looks at the console's queue of keys.
         safe fn _kbhit() -> std::ffi::c_int;
@@ -14,6 +14,6 @@ pub(super) fn goes_on() -> bool {
 }
 
 #[cfg(not(windows))]
-pub(super) fn goes_on() -> bool {
+pub(super) fn more_keys_are_waiting() -> bool {
     false
 }

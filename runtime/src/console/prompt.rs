@@ -161,7 +161,11 @@ impl rustyline::hint::Hinter for Completion {
 
 impl Validator for Completion {
     fn validate(&self, _: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        Ok(if paste::goes_on() { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+        Ok(if paste::more_keys_are_waiting() {
+            ValidationResult::Incomplete
+        } else {
+            ValidationResult::Valid(None)
+        })
     }
 }
 

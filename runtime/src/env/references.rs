@@ -12,17 +12,17 @@ use std::mem::ManuallyDrop;
 pub(crate) type MakeReference = fn(&Env, &Binding) -> Val;
 
 thread_local! {
-    /// That of the running language, if it has references.
+    /// The running language's [`MakeReference`], if its variables denote references.
     static MAKE_REFERENCE: Cell<Option<MakeReference>> = const { Cell::new(None) };
 }
 
-/// Gives the one that was set before.
+/// Sets the running language's [`MakeReference`], and gives the previous one.
 pub(crate) fn set_make_reference(make_reference: Option<MakeReference>) -> Option<MakeReference> {
     MAKE_REFERENCE.replace(make_reference)
 }
 
 /// Prepares a binding to leave its frame. If it gets its reference now, `store` puts that in the frame.
-pub(super) fn shared(env: &Env, binding: Binding, store: impl FnOnce(Val)) -> Binding {
+pub(super) fn with_reference(env: &Env, binding: Binding, store: impl FnOnce(Val)) -> Binding {
     let Some(make_reference) = MAKE_REFERENCE.get() else { return binding };
     let val = make_reference(env, &binding);
     if val.word() != binding.val.word() {

@@ -125,25 +125,24 @@ impl Tracer {
                 true => unsafe { list(&mut self.doubted, object) },
                 false => unsafe { grow_and_list(&mut self.doubted, object) },
             }
-        } else if self.borrowed.is_some() {
-            unsafe { self.borrow_unless_visited(object) };
+        } else if self.borrowed.is_some()
+            && self.doubted.get(header.mark.get() as usize - 1) != Some(&Some(object))
+        {
+            unsafe { self.borrow_from_idle_list(object) };
         }
     }
 
-    /// `object` has a mark, which is either its place here or its place on an idle list.
+    /// Visits an object whose mark is its place on an idle list of suspects.
     #[cold]
     #[inline(never)]
-    unsafe fn borrow_unless_visited(&mut self, object: Object) {
-        let mark = unsafe { object.as_ref() }.mark.get();
-        if self.doubted.get(mark as usize - 1) != Some(&Some(object)) {
-            let list_number = unsafe { suspects::remove_from_idle_list(object) };
-            self.borrowed.get_or_insert_default().push(Borrowed {
-                object,
-                list_number,
-                place: self.doubted.len(),
-            });
-            unsafe { list(&mut self.doubted, object) };
-        }
+    unsafe fn borrow_from_idle_list(&mut self, object: Object) {
+        let list_number = unsafe { suspects::remove_from_idle_list(object) };
+        self.borrowed.get_or_insert_default().push(Borrowed {
+            object,
+            list_number,
+            place: self.doubted.len(),
+        });
+        unsafe { list(&mut self.doubted, object) };
     }
 
     /// Puts each borrowed object that is alive back on its list.

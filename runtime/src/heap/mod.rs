@@ -1,6 +1,6 @@
 //! Memory: counted objects, the cycle collector and the evaluation stack.
 //!
-//! The runtime's `unsafe` code is here, and the functions that this module exports are safe to call.
+//! All `unsafe` code that touches memory is here, and the functions that it exports are safe to call.
 //! A macro that trusts its caller must be given the word `unsafe`.
 //!
 //! # Invariants

@@ -14,7 +14,8 @@ thread_local! {
     static ALLOCATED: Cell<isize> = const { Cell::new(0) };
     /// How many of its blocks have reached [`LARGEST_BLOCK`].
     static HUGE_BLOCKS: Cell<isize> = const { Cell::new(0) };
-    /// Growing to this asks for a review. It is `None` in a host, whose own memory is counted too.
+    /// The limits are checked when `ALLOCATED` reaches this. It is `None` in a host, where the count
+    /// would include the host's own memory.
     static NEXT_REVIEW: Cell<Option<isize>> = const { Cell::new(None) };
 }
 

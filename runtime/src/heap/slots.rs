@@ -42,6 +42,13 @@ fn room_layout(count: usize) -> (Layout, usize) {
     (Layout::from_size_align(size, align_of::<Index>()).expect("a frame fits in memory"), offset)
 }
 
+/// # Safety
+/// `pairs` is allocated, and has a pair at `place`.
+#[inline(always)]
+unsafe fn val_in(pairs: NonNull<[Pair]>, place: usize) -> NonNull<Val> {
+    unsafe { NonNull::new_unchecked(&raw mut (*pairs.cast::<Pair>().as_ptr().add(place)).1) }
+}
+
 // SAFETY, throughout: the comments on the fields hold, and no reference to a value is handed out.
 impl Slots {
     /// # Safety
@@ -153,7 +160,7 @@ impl Slots {
     pub fn scan_rest(&self, name: Symbol) -> Option<NonNull<Val>> {
         let rest = self.rest();
         let place = unsafe { rest.as_ref() }.iter().position(|pair| pair.0 == name)?;
-        Some(unsafe { NonNull::new_unchecked(&raw mut (*rest.cast::<Pair>().as_ptr().add(place)).1) })
+        Some(unsafe { val_in(rest, place) })
     }
 
     /// The value of the first binding of `name`.
@@ -176,7 +183,7 @@ impl Slots {
         }
         index.covered = rest.len();
         let place = *index.places.get(&name)?;
-        NonNull::new(unsafe { &raw mut (*rest.cast::<Pair>().as_ptr().add(place)).1 })
+        Some(unsafe { val_in(rest, place) })
     }
 
     /// The value of the binding at `place`.
@@ -184,9 +191,7 @@ impl Slots {
         match place.checked_sub(INLINE) {
             _ if place >= self.len() => None,
             None => Some(self.val(place)),
-            Some(place) => {
-                NonNull::new(unsafe { &raw mut (*self.rest().cast::<Pair>().as_ptr().add(place)).1 })
-            }
+            Some(place) => Some(unsafe { val_in(self.rest(), place) }),
         }
     }
 

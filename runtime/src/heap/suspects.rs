@@ -18,7 +18,7 @@ thread_local! {
     static IN_USE: UnsafeCell<ManuallyDrop<Vec<Object>>> =
         const { UnsafeCell::new(ManuallyDrop::new(Vec::new())) };
     static NUMBER_IN_USE: Cell<usize> = const { Cell::new(OUTSIDE) };
-    /// The other lists, by number. That of the list in use is empty, and `None` marks a free number.
+    /// The other lists, by number. The slot of the list in use holds an empty `Vec`, and a free slot `None`.
     static IDLE: RefCell<ManuallyDrop<Vec<Option<Vec<Object>>>>> =
         const { RefCell::new(ManuallyDrop::new(Vec::new())) };
 }

@@ -26,7 +26,7 @@ pub fn read<E: Store + Inspect>(env: &E, id: impl Name, de_ref: fn(&Val) -> Resu
 }
 
 /// Records that `binding` of `env` is about to get `reference`, since it is leaving its frame.
-pub fn shared(env: &Env, binding: &Binding, reference: Val) -> Val {
+pub fn record_new_reference(env: &Env, binding: &Binding, reference: Val) -> Val {
     while_on(|recorder| recorder.reference_made(&env.part(), binding.id, &binding.val, &reference));
     reference
 }

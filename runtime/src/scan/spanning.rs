@@ -25,8 +25,9 @@ pub enum Mark {
 
 struct Search<'a> {
     rows: &'a [Row],
-    /// Where each inner level that is still open began, and where the first of all did.
+    /// The offset of each inner opening mark that is not closed yet.
     inner_levels: Vec<usize>,
+    /// The offset of the first inner opening mark, closed or not.
     first_inner_level: Option<usize>,
     steps: usize,
 }
@@ -60,7 +61,7 @@ impl Search<'_> {
         None
     }
 
-    /// For a token that is never closed. `position` gives that of an offset in the searched text.
+    /// For a token that is never closed. `position` turns an offset into a line and a column.
     fn note_on_inner_level(&self, position: impl Fn(usize) -> Position) -> Option<String> {
         Some(match self.inner_levels.last() {
             Some(&open) => {
@@ -97,7 +98,7 @@ impl Cursor {
         let [never_closed, too_long] = ["is never closed", "is too long to scan"].map(|fault| {
             Error::new("Scan error", format!("this {} {fault}", syntax.token_name(token))).at(self.span())
         });
-        let earlier_string = self.look_back(self.span().start, |before| before.multiline_token()).flatten();
+        let opening = self.span().start;
         let line_start = self.line_around(start).start;
         let first_line = first.first_line + count_lines(&first.text.as_bytes()[..line_start]);
         // From here on, offsets are from the start of the opening's line.
@@ -107,6 +108,7 @@ impl Cursor {
             if !self.refill(true)? {
                 let inner = search
                     .note_on_inner_level(|at| Position { line: first_line, column: 1 }.after(&text[..at]));
+                let earlier_string = self.look_back(opening, |before| before.multiline_token()).flatten();
                 return Err(inner.into_iter().chain(earlier_string).fold(never_closed, Error::note));
             }
             let (last, before) = (self.chunk.clone(), text.len());

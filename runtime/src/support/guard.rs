@@ -48,11 +48,13 @@ pub(crate) fn review_heap() -> Result<()> {
         return Ok(());
     }
     heap::collect();
-    // The collector's own lists may have asked for another review, and that one would for the next.
+    // Collecting allocates, which can request another review. Unless that is dropped, reviews never end.
     heap::take_review_request();
     crate::int::check_sizes()?;
-    let objects_limit = Some(heap::heap_limit()).filter(|&limit| heap::held_bytes() >= limit);
-    objects_limit.or_else(heap::exceeded_limit).map_or(Ok(()), |limit| Err(holds_too_much(limit)))
+    if heap::held_bytes() >= heap::heap_limit() {
+        return Err(holds_too_much(heap::heap_limit()));
+    }
+    heap::exceeded_limit().map_or(Ok(()), |limit| Err(holds_too_much(limit)))
 }
 
 pub(crate) fn holds_too_much(limit: usize) -> Error {

@@ -23,7 +23,7 @@ pub fn parse_programs<T: Parse>(syntax: Rc<Syntax>, name: &str, text: &str) -> R
     Cursor::of_run_time_text(syntax, name, text).programs(T::parse_).map_err(as_program_error)
 }
 
-/// That this text cannot be scanned is no reason to stop reading the source of the running program.
+/// Makes a scan error catchable. With `Cause::Input`, it would end the source of the running program.
 fn as_program_error(error: Error) -> Error {
     if error.cause() == Cause::Input { error.caused_by(Cause::Program) } else { error }
 }

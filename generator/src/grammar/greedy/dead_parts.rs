@@ -36,7 +36,7 @@ pub(super) fn check(grammar: &Grammar, contested: &HashSet<TokenId>, diagnostics
 
 /// Whether the parser can finish reading `symbols` while `token` is next.
 fn can_end_before(sets: &Sets, symbols: &[Symbol], token: TokenId) -> bool {
-    // Each is the start of a right side, and says whether that is `symbols` and not an inner rule's.
+    // The symbols still to examine from their end, and whether they are the caller's own.
     let mut waiting = vec![(symbols, true)];
     let mut seen = HashSet::new();
     while let Some((symbols, is_outermost)) = waiting.pop() {

@@ -22,15 +22,16 @@ pub(super) fn check(
     parts: &IndexMap<NonterminalId, Vec<TokenId>>,
     diagnostics: &mut Diagnostics,
 ) {
-    let mut search = Search::new(&grammar.sets);
-    let mut harmless_tokens = std::collections::HashSet::new();
+    let mut search = Search::new(&grammar.sets, parts.len());
+    // A part that has a warning already needs no second one.
+    let mut contested = std::collections::HashSet::new();
     for (&part, tokens) in parts {
         match search.refused_program(part, tokens) {
             Some(program) => diagnostics.push(refuses_programs(grammar, scanner, part, &program)),
-            None => harmless_tokens.extend(tokens),
+            None => contested.extend(tokens),
         }
     }
-    dead_parts::check(grammar, &harmless_tokens, diagnostics);
+    dead_parts::check(grammar, &contested, diagnostics);
 }
 
 fn refuses_programs(

@@ -11,8 +11,10 @@ use index_vec::index_vec;
 use plcc_runtime::internal::{END, TokenId};
 use std::collections::{HashSet, VecDeque};
 
-const MAX_STEPS_PER_PART: usize = 5_000;
-const MAX_STEPS_PER_GRAMMAR: usize = 200_000;
+/// The parts of a grammar share these steps equally, within the bounds below.
+const STEPS_PER_GRAMMAR: usize = 200_000;
+const MIN_STEPS_PER_PART: usize = 200;
+const MAX_STEPS_PER_PART: usize = 20_000;
 /// The most symbols that a program, or what a parser has yet to read, may have.
 const MAX_LENGTH: usize = 100;
 
@@ -53,12 +55,13 @@ pub(super) struct Search<'a> {
     sets: &'a Sets,
     /// Where each nonterminal is used, if that can be reached. The first is nearest to the start symbol.
     uses: ByNonterminal<Vec<Occurrence>>,
+    steps_per_part: usize,
     steps_left: usize,
 }
 
 impl<'a> Search<'a> {
     /// The grammar must have no errors.
-    pub fn new(sets: &'a Sets) -> Self {
+    pub fn new(sets: &'a Sets, part_count: usize) -> Self {
         let mut uses: ByNonterminal<Vec<Occurrence>> = index_vec![Vec::new(); sets.bnf.count];
         let mut waiting = VecDeque::from([START]);
         while let Some(nonterminal) = waiting.pop_front() {
@@ -72,15 +75,18 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        Search { sets, uses, steps_left: MAX_STEPS_PER_GRAMMAR }
+        let steps_per_part = (STEPS_PER_GRAMMAR / part_count).clamp(MIN_STEPS_PER_PART, MAX_STEPS_PER_PART);
+        Search { sets, uses, steps_per_part, steps_left: 0 }
     }
 
     /// `part` is a helper that can begin with each of `tokens`, and that they can also follow.
     pub fn refused_program(&mut self, part: NonterminalId, tokens: &[TokenId]) -> Option<RefusedProgram> {
+        self.steps_left = self.steps_per_part / 2;
         let mut waiting = self.conflicts(part, tokens);
+        self.steps_left += self.steps_per_part / 2;
         let mut seen = HashSet::new();
         while let Some(mut state) = waiting.pop_front() {
-            self.steps_left = self.steps_left.checked_sub(1).filter(|_| seen.len() < MAX_STEPS_PER_PART)?;
+            self.steps_left = self.steps_left.checked_sub(1)?;
             state.read_common_symbols();
             if state.is_too_long() || self.is_harmless(&state.parsers) || !seen.insert(state.parsers.clone())
             {
@@ -106,7 +112,10 @@ impl<'a> Search<'a> {
         while let Some((nonterminal, inner_before)) = waiting.pop_front() {
             for &Occurrence { rule, position } in &self.uses[nonterminal] {
                 let (left, right) = (self.sets.bnf.rules[rule].left, &self.sets.bnf.rules[rule].right);
-                if self.steps_left == 0 || right.len() + inner_before.len() > MAX_LENGTH {
+                if self.steps_left == 0 {
+                    return states;
+                }
+                if right.len() + inner_before.len() > MAX_LENGTH {
                     continue;
                 }
                 self.steps_left -= 1;
@@ -156,7 +165,7 @@ impl<'a> Search<'a> {
         symbols
     }
 
-    /// Whether the greedy parser has only optional symbols to read, besides those of the other.
+    /// Whether `greedy` is `intended` with only optional symbols added.
     fn is_harmless(&self, parsers: &Parsers) -> bool {
         let mut intended = parsers.intended.iter().peekable();
         let are_extras_optional = parsers
@@ -190,14 +199,16 @@ impl<'a> Search<'a> {
                 if inside == START {
                     states.push(state.clone().inside_source());
                 }
-                states.extend(self.uses[inside].iter().map(|&used| self.inside_user(state.clone(), used)));
+                states.extend(
+                    self.uses[inside].iter().map(|&used| self.in_enclosing_rule(state.clone(), used)),
+                );
             }
         }
         Some(states)
     }
 
     /// The same state, as a part of the rule that has the occurrence `used` of its nonterminal.
-    fn inside_user(&self, mut state: State, used: Occurrence) -> State {
+    fn in_enclosing_rule(&self, mut state: State, used: Occurrence) -> State {
         let rule = &self.sets.bnf.rules[used.rule];
         state.before.splice(0..0, rule.right[..used.position].iter().copied());
         state.parsers.intended.extend(&rule.right[used.position + 1..]);
@@ -209,7 +220,7 @@ impl<'a> Search<'a> {
     /// A short whole program that leads the intended parser through `state`.
     fn completed(&self, mut state: State) -> Option<RefusedProgram> {
         while let Some(inside) = state.parsers.inside.filter(|&inside| inside != START) {
-            state = self.inside_user(state, *self.uses[inside].first()?);
+            state = self.in_enclosing_rule(state, *self.uses[inside].first()?);
             if state.is_too_long() {
                 return None;
             }

@@ -1,4 +1,5 @@
-//! Finding a name in a chain of frames, in three steps: inlined, with no stack, and in full.
+//! Finding a name in a chain of frames, in three steps: inlined, then in a function that makes no
+//! calls and so needs no stack frame, and then in full.
 //!
 //! A search holds a value without counting a handle to it, so no code of the spec may run
 //! meanwhile. The types ensure that: [`Found`] cannot leave this module, and a search that holds
@@ -27,7 +28,7 @@ impl Scope {
         }
         let on_missing = ManuallyDrop::new(on_missing);
         // With one clone after all the paths, the compiler still knows afterwards whether it is an integer.
-        Some(self.frame().find(name, |frame| find_without_stack(frame, name, on_missing))?.0.clone())
+        Some(self.frame().find(name, |frame| find_without_calls(frame, name, on_missing))?.0.clone())
     }
 
     /// Like `get`, for where the name is often missing or far away. All of the search is inlined.
@@ -100,7 +101,7 @@ impl Frame {
 rare! {
     /// Goes on from a frame that does not have `name` among its first few, for as long as that
     /// takes no call.
-    fn find_without_stack(start: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
+    fn find_without_calls(start: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
         rare! {
             fn finish(frame: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
                 let found = frame.find_in_full(name);
