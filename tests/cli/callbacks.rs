@@ -74,7 +74,7 @@ fn text_is_parsed_at_run_time_and_errors_are_caught() {
     assert_eq!(folder.eval(".", r#"let x = 20 in eval "+(x, 1)""#).ok(), "21\n");
     assert_has(&folder.eval(".", r#"eval "+(1, y)""#).fails_with("no binding for y").err, "--> <eval>:1:6");
     assert_has(&folder.eval(".", r#"eval "1 2""#).fails_with("unexpected LIT").err, "--> <eval>:1:3");
-    folder.eval(".", r#"eval """#).fails_with("Exp cannot begin with !EOF");
+    folder.eval(".", r#"eval """#).fails_with("Exp cannot begin with !EOF\n --> <eval>:1:1");
     // No program can end after a `<shout>`, and this text does.
     assert_eq!(folder.eval(".", r#"quote "hey""#).ok(), "hey\n0\n");
 

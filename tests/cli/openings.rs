@@ -18,6 +18,11 @@ fn a_bracket_that_is_not_closed_is_named() {
         ("LOX", "{ print \"}\"; // }\n", &["the `{` at line 1, column 1 is never closed"]),
         ("LOX", "{ print 1 + ; }", &[]),
         ("LOX", "print (1)", &[]),
+        (
+            "LOX",
+            "class A {\n  m() { print 1;\n  n() { print 2; }\n}\n",
+            &["the `{` at line 2, column 7 is still open"],
+        ),
         ("V6", "+(1, 2)  *(3,\n\n add1(4)", &["the `(` at line 1, column 11 is never closed"]),
         ("V6", "{ 1; +(1, 2 }", &["the `(` at line 1, column 7 is still open"]),
         (
@@ -48,8 +53,12 @@ fn the_inner_opening_of_a_nested_comment_is_named() {
     let folder = Folder::with("grammar", spec);
     assert_has(
         &notes(&folder, ".", "a\na /* one\n  /* two */ a\n")[0],
-        "line 3, column 3 takes a closing mark",
+        "takes a closing mark, as at line 3, column 3",
     );
     assert_has(&notes(&folder, ".", "/* /* */\n /* a\n")[0], "line 2, column 2 is not closed either");
+    assert_has(
+        &notes(&folder, ".", "/* /* a */\nsrc/*.c */\n")[0],
+        "at line 1, column 4 and line 2, column 4",
+    );
     assert_eq!(notes(&folder, ".", "/* /* */ */ /* a\n"), [""; 0]);
 }

@@ -145,7 +145,9 @@ impl Source<'_> {
     fn add_impl(self, block: &syn::ItemImpl, found: &mut [Definition]) {
         let implemented = block.trait_.as_ref().and_then(|(path, _)| path.segments.last());
         // The methods of the runtime's own traits, such as `init_env`, are shown with the type too.
-        let own_trait = implemented.and_then(|name| found.iter().find(|it| name.ident == it.name));
+        let own_trait = implemented.and_then(|name| {
+            found.iter().find(|it| name.ident == it.name && it.signature.starts_with("trait"))
+        });
         let inherited = own_trait.map(|it| it.members.clone()).unwrap_or_default();
         let ty = self.line(&block.self_ty);
         let Some(owner) = found.iter_mut().find(|it| ty.split('<').next() == Some(&it.name)) else { return };

@@ -17,7 +17,7 @@ pub(super) fn check(grammar: &Grammar, dialect: Dialect, diagnostics: &mut Diagn
         while let Some(nonterminal) = waiting.pop() {
             for &production in &grammar.nonterminals[nonterminal].productions {
                 let production = &grammar.productions[production];
-                if nonterminal != expression && is_prefix_operator(grammar, production, expression) {
+                if production.operator.is_none() && is_prefix_operator(grammar, production, expression) {
                     diagnostics.push(warning(grammar, production, expression, dialect));
                 } else if let Some(Symbol::Nonterminal(first)) = production.items.first().map(|it| it.symbol)
                     && seen.insert(first)
@@ -41,9 +41,20 @@ fn is_prefix_operator(grammar: &Grammar, production: &Production, expression: No
     };
     let is_list = matches!(grammar.nonterminals[production.owner].form, Form::Repeat { .. });
     is_one_token
-        && operand.symbol == Symbol::Nonterminal(expression)
+        && stands_for(grammar, operand.symbol, expression)
         && production.optionals.is_empty()
         && !is_list
+}
+
+/// Whether `symbol` is the expression, or a nonterminal whose only rule is just the expression.
+fn stands_for(grammar: &Grammar, symbol: Symbol, expression: NonterminalId) -> bool {
+    let Symbol::Nonterminal(nonterminal) = symbol else { return false };
+    let wrapper = &grammar.nonterminals[nonterminal];
+    let only_wraps = || {
+        let items = &grammar.productions[wrapper.productions[0]].items;
+        matches!(&items[..], [only] if only.symbol == Symbol::Nonterminal(expression) && only.optional.is_none())
+    };
+    nonterminal == expression || wrapper.form == Form::Single && only_wraps()
 }
 
 fn warning(
@@ -57,10 +68,20 @@ fn warning(
         Dialect::Plcc => format!("<{name}>:{class}"),
         Dialect::PlccNg => format!("<{name}:{class}>"),
     };
-    let rule = production.text.replacen(&production.label, &left_side, 1);
+    let mut rule = production.text.replacen(&production.label, &left_side, 1);
+    if let Symbol::Nonterminal(operand) = production.items[1].symbol
+        && let Some((before, after)) = rule.rsplit_once(&format!("<{}", grammar.nonterminals[operand].name))
+    {
+        rule = format!("{before}<{name}{after}");
+    }
     Diagnostic::warning(format!("the prefix operator `{class}` takes all of the <{name}> that follows it"))
-        .label(production.items[1].place, "this goes on past every operator, as if `-1 + 2` were `-(1 + 2)`")
-        .note(format!("only an alternative of <{name}> itself has a level of precedence"))
+        .label(
+            production.items[1].place,
+            "this goes on past every operator; a minus written so reads `-1 + 2` as `-(1 + 2)`",
+        )
+        .note(format!("only an alternative of <{name}> that ends with <{name}> itself can have a level"))
         .help(format!("write it as `{rule}`, and remove any rule that only led here"))
-        .help(format!("then add `%right {class}` after the levels of the operators that it should not take"))
+        .help(format!(
+            "then add `%right {class}` after the levels of the operators that it should not take, if any"
+        ))
 }

@@ -117,7 +117,15 @@ fn no_operator(
         Diagnostic::error(format!("`{}` is not the class of an operator", class.text)).at(class.place);
     if let Some(rule) = rules.iter().find(|rule| rule.class() == class.text) {
         let help = "an operator is an alternative that begins or ends with its own nonterminal";
-        return (error.label(rule.written.line, "its rule").help(help), None);
+        let mut error = error.label(rule.written.line, "its rule").help(help);
+        // Such as `<neg> ::= MINUS <exp>`.
+        if let (2, Some(operand)) = (rule.right.len(), rule.required(1))
+            && rules.iter().any(|other| other.left.name.text == operand && other.takes_left())
+        {
+            error =
+                error.help(format!("to make it a prefix operator, make it an alternative of <{operand}>"));
+        }
+        return (error, None);
     }
     let name = class.text.trim_matches(['<', '>']);
     let uses_it = |rule: &&RuleDef| {

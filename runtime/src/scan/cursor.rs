@@ -90,6 +90,8 @@ impl Cursor {
 
     /// Like `new`, for text that the semantics have made or read.
     pub(crate) fn of_run_time_text(syntax: Rc<Syntax>, name: &str, text: &str) -> Cursor {
+        // An error in empty text needs a line to point at.
+        let text = if text.is_empty() { "\n" } else { text };
         let cursor = Cursor::new(syntax, name, Box::new(TextInput::new(text)));
         // A trace shows the text of every node that has run.
         let kept_bytes = if crate::record::is_recording() { usize::MAX } else { KEPT_BYTES };
@@ -265,7 +267,8 @@ impl Cursor {
 
     /// Parses the whole input as one nonterminal, which need not be the start symbol.
     pub(crate) fn fragment<T>(&mut self, parse: fn(&mut Cursor) -> Result<T>) -> Result<T> {
-        (self.program_start, self.is_fragment) = (Some(self.start()?), true);
+        self.taken_to = self.start()?;
+        (self.program_start, self.is_fragment) = (Some(self.taken_to), true);
         let tree = parse(self)?;
         if self.at_end()? { Ok(tree) } else { Err(self.unexpected(END)) }
     }

@@ -41,6 +41,8 @@ pub(super) struct BeforeError<'a> {
     pub text: &'a str,
     pub start: Position,
     pub tokens: &'a [Lexeme],
+    /// The tokens from the error to the end, if the source is one program.
+    pub later_tokens: Option<&'a [Lexeme]>,
 }
 
 impl BeforeError<'_> {
@@ -57,7 +59,8 @@ impl BeforeError<'_> {
         self.syntax.tokens.get(usize::from(token)).map_or("", |info| &info.literal)
     }
 
-    /// Names the innermost bracket that could be closed here, or at the end of the input any that is open.
+    /// Names the innermost bracket that could be closed here. Failing that, it names the innermost of
+    /// all, if the source has too few closing brackets of its kind.
     fn open_bracket(&self, found: TokenId, possible: &[TokenId]) -> Option<String> {
         // Each open bracket, with the character that would close it.
         let mut open: Vec<(&Lexeme, char)> = Vec::new();
@@ -80,9 +83,22 @@ impl BeforeError<'_> {
         });
         let can_close_here =
             open.iter().rfind(|(_, closer)| possible.iter().any(|&token| closes(token, *closer)));
-        let ((token, range), _) = can_close_here.or(open.last().filter(|_| found == END))?;
+        let lacks_closer = |closer: char| {
+            let open_count = open.iter().filter(|bracket| bracket.1 == closer).count();
+            found == END || self.later_tokens.is_some_and(|later| !self.closes_all(later, closer, open_count))
+        };
+        let ((token, range), _) = can_close_here.or(open.last().filter(|bracket| lacks_closer(bracket.1)))?;
         let state = if found == END { "is never closed" } else { "is still open" };
         Some(format!("the `{}` at {} {state}", self.literal(*token), self.position(range.start)))
+    }
+
+    /// Whether `tokens` close `open_count` earlier brackets, and all their own of that kind.
+    fn closes_all(&self, tokens: &[Lexeme], closer: char, open_count: usize) -> bool {
+        let count =
+            |mark: char| tokens.iter().filter(|(token, _)| self.literal(*token).contains(mark)).count();
+        BRACKETS
+            .iter()
+            .any(|&(opener, its_closer)| its_closer == closer && count(closer) >= open_count + count(opener))
     }
 
     /// Names a token that runs from an earlier line into that of the error. A string that lacks its

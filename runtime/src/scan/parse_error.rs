@@ -116,7 +116,10 @@ impl Cursor {
         let location = span.location()?;
         let (text, start) = (span.to_string(), Position { line: location.line, column: location.column });
         let (tokens, _) = lexemes(&self.syntax, &text);
-        Some(look(BeforeError { syntax: &self.syntax, text: &text, start, tokens: &tokens }))
+        let rest = self.chunk.text.get(self.token_range.start..).filter(|_| self.syntax.whole_file);
+        let later_tokens = rest.map(|rest| lexemes(&self.syntax, rest).0);
+        let later_tokens = later_tokens.as_deref();
+        Some(look(BeforeError { syntax: &self.syntax, text: &text, start, tokens: &tokens, later_tokens }))
     }
 
     fn parse_error(&self, stuck: Stuck, wanted: &[TokenId]) -> Error {

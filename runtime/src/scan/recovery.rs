@@ -93,6 +93,7 @@ impl Recovery<'_> {
             text: &self.text[..offset],
             start: Position::START,
             tokens: &self.tokens[..count],
+            later_tokens: syntax.whole_file.then(|| &self.tokens[count..]),
         }
     }
 

@@ -6,11 +6,12 @@ use super::syntax::{FIRST_TOKEN, LINE_START, MID_LINE, Row};
 use super::{Cursor, DEAD, NONE, TokenId};
 use crate::error::Cause;
 use crate::text::source::{Chunk, count_lines};
-use crate::{Error, Result};
+use crate::{Error, Result, join};
 use std::rc::Rc;
 
 /// How many bytes one token may read. A mark such as `\s*end` rereads a long line at each place.
 const MAX_STEPS: usize = 4 * MAX_SOURCE_BYTES;
+const MAX_OPENINGS_NAMED: usize = 4;
 
 /// What can be met inside such a token. The longest match wins, and the first of these on a tie.
 #[derive(Clone, Copy)]
@@ -27,8 +28,8 @@ struct Search<'a> {
     rows: &'a [Row],
     /// The offset of each inner opening mark that is not closed yet.
     inner_levels: Vec<usize>,
-    /// The offset of the first inner opening mark, closed or not.
-    first_inner_level: Option<usize>,
+    /// The offsets of the first few inner opening marks, closed or not.
+    first_openings: Vec<usize>,
     steps: usize,
 }
 
@@ -52,7 +53,9 @@ impl Search<'_> {
             }
             if mark == Mark::Open as TokenId {
                 self.inner_levels.push(at);
-                self.first_inner_level.get_or_insert(at);
+                if self.first_openings.len() < MAX_OPENINGS_NAMED {
+                    self.first_openings.push(at);
+                }
             } else if mark == Mark::Close as TokenId && self.inner_levels.pop().is_none() {
                 return Some(end);
             }
@@ -63,15 +66,19 @@ impl Search<'_> {
 
     /// For a token that is never closed. `position` turns an offset into a line and a column.
     fn note_on_inner_level(&self, position: impl Fn(usize) -> Position) -> Option<String> {
-        Some(match self.inner_levels.last() {
-            Some(&open) => {
-                format!("it nests, and the one inside it at {} is not closed either", position(open))
-            }
-            None => format!(
-                "it nests, and the one inside it at {} takes a closing mark too",
-                position(self.first_inner_level?)
-            ),
-        })
+        if let Some(&open) = self.inner_levels.last() {
+            return Some(format!(
+                "it nests, and the one inside it at {} is not closed either",
+                position(open)
+            ));
+        }
+        // Nothing shows which of them was not meant as an opening.
+        let places: Vec<Position> = self.first_openings.iter().map(|&at| position(at)).collect();
+        let note = format!(
+            "it nests, so each opening inside it takes a closing mark, as at {}",
+            join(&places, " and ")
+        );
+        (!places.is_empty()).then_some(note)
     }
 }
 
@@ -86,7 +93,7 @@ impl Cursor {
         let mut search = Search {
             rows: &syntax.spanning[index].1,
             inner_levels: Vec::new(),
-            first_inner_level: None,
+            first_openings: Vec::new(),
             steps: 0,
         };
         if let Some(end) = search.closing(first.text.as_bytes(), self.position) {
@@ -103,7 +110,7 @@ impl Cursor {
         let first_line = first.first_line + count_lines(&first.text.as_bytes()[..line_start]);
         // From here on, offsets are from the start of the opening's line.
         let mut text = first.text[line_start..].to_owned();
-        search.inner_levels.iter_mut().chain(&mut search.first_inner_level).for_each(|at| *at -= line_start);
+        search.inner_levels.iter_mut().chain(&mut search.first_openings).for_each(|at| *at -= line_start);
         while text.len() < MAX_SOURCE_BYTES && search.steps < MAX_STEPS {
             if !self.refill(true)? {
                 let inner = search

@@ -62,6 +62,7 @@ pub(crate) fn holds_too_much(limit: usize) -> Error {
         if limit.is_multiple_of(1 << 30) { (limit >> 30, "GiB") } else { (limit >> 20, "MiB") };
     let message = format!("out of memory: the program holds over {amount} {unit}; is a recursion endless?");
     Error::at_limit(Limit::Memory, message)
+        .note("a loop that keeps adding to a string or a list does this too")
 }
 
 pub(crate) fn too_deep() -> Error {
