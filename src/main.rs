@@ -10,6 +10,7 @@ mod json_ast;
 mod lsp;
 mod output;
 mod pictures;
+mod process;
 mod project;
 mod reference;
 mod trace;

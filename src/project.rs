@@ -3,9 +3,9 @@
 use crate::output;
 use anyhow::{Result, anyhow, bail};
 pub use plcc_generator::Project;
-use plcc_generator::diagnostic::nearest;
 use plcc_generator::files::{Files, Origin, SPEC_NAMES, near_miss};
 use plcc_generator::spec::Dialect;
+use plcc_generator::spelling::nearest;
 use plcc_generator::{Depth, Language};
 use plcc_rs::BUNDLE;
 use std::io::Write;

@@ -1,7 +1,7 @@
 //! `--watch`: runs the same command again whenever one of its files changes.
 
-use crate::cases::process::ProcessTree;
 use crate::output::note;
+use crate::process::ProcessTree;
 use crate::project::Project;
 use anyhow::{Context, Result};
 use notify::{EventKind, RecursiveMode, Watcher};

@@ -1,6 +1,6 @@
 //! The files of a spec, on disk or bundled with the tool, and places in them.
 
-use crate::diagnostic::nearest;
+use crate::spelling::nearest;
 use index_vec::IndexVec;
 use std::collections::HashMap;
 use std::fs::File;

@@ -4,23 +4,39 @@
 //! stable interface; a build script calls `plcc_rs::generate`.
 #![forbid(unsafe_code)]
 
-pub mod advice;
+// What every stage works with.
 pub mod diagnostic;
-pub mod emit;
 pub mod files;
-pub mod flatten;
-pub mod grammar;
-mod indentation;
-mod layer;
-pub mod names;
-pub mod plan;
-pub mod port;
-mod project;
-mod read;
-pub mod scanner;
-pub mod semantics;
 pub mod spec;
+
+// The stages, in the order in which `project` runs them. The blank lines keep rustfmt from sorting them.
+mod project;
+
+mod read;
+
+mod layer;
+
+pub mod scanner;
+
+pub mod grammar;
+
+pub mod semantics;
+
+pub mod plan;
+
+pub mod emit;
+
+// Other uses of a checked spec.
+pub mod advice;
+pub mod flatten;
+pub mod port;
 pub mod table_parser;
+
+// Helpers.
+mod cure;
+mod indentation;
+pub mod names;
+pub mod spelling;
 #[cfg(test)]
 mod testing;
 
@@ -45,7 +61,8 @@ pub struct Language {
 impl Language {
     /// The tables for scanning and parsing without a compiler.
     pub fn syntax(&self) -> Syntax {
-        self.scanner.syntax(&self.grammar)
+        let syntax = self.scanner.syntax(self.grammar.rule_infos());
+        syntax.with_ways(self.grammar.ways().into(), self.grammar.whole_file)
     }
 
     /// Why no interpreter can be generated, if that is so.

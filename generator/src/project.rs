@@ -4,7 +4,7 @@ use crate::diagnostic::Diagnostics;
 use crate::files::{Files, Origin};
 use crate::semantics::Semantics;
 use crate::spec::{Dialect, Spec};
-use crate::{Language, grammar, layer, plan, scanner, semantics};
+use crate::{Language, advice, grammar, layer, plan, scanner, semantics};
 
 /// How much of a spec a command needs.
 #[derive(Clone, Copy, PartialEq)]
@@ -82,7 +82,9 @@ impl Project {
         // Every method belongs to a type, and every abstract method is defined.
         let semantics = match depth {
             Depth::Tokens | Depth::Syntax => Semantics::default(),
-            Depth::Everything => semantics::analyse(&spec, &grammar, &self.files, diagnostics),
+            Depth::Everything => {
+                semantics::analyse(&spec, &grammar, &self.files, advice::on_syntax_error, diagnostics)
+            }
         };
         // What the semantics ask of the plan can be done.
         plan::check(&semantics, &self.files, diagnostics);

@@ -3,7 +3,7 @@
 pub mod references;
 
 use crate::heap::Scope;
-use crate::support::detour::{go_round, rejoin};
+use crate::support::stashed_error::{stash_error, unstash_error};
 use crate::{Binding, Bindings, Error, Name, Result, Span, Symbol, Val, fail};
 use std::fmt;
 
@@ -97,7 +97,9 @@ impl Env {
     /// The value of the nearest binding of `id`, or the error "no binding for ...".
     #[inline(always)]
     pub fn apply_env(&self, id: impl Name) -> Result<Val> {
-        rejoin(self.0.get(id.symbol(), move || _ = go_round::<()>(Err(unbound(id.symbol(), id.span())))))
+        unstash_error(
+            self.0.get(id.symbol(), move || _ = stash_error::<()>(Err(unbound(id.symbol(), id.span())))),
+        )
     }
 
     /// Like [`apply_env`](Env::apply_env), with `None` for a name that is not bound.

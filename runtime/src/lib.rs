@@ -54,9 +54,9 @@ pub mod internal {
     pub use crate::host::interpreter::Language;
     pub use crate::output::print;
     pub use crate::scan::*;
-    pub use crate::support::detour::{go_round, place, rejoin};
     pub use crate::support::guard::{KeepFrame, guard, guard_or_panic};
     pub use crate::support::parse_text::{Parse, parse_as, parse_programs};
+    pub use crate::support::stashed_error::{place, stash_error, unstash_error};
     pub use crate::support::state::{StaticKey, start_afresh, state};
     pub use crate::support::steps::{steps_left, with_step_limit};
     pub use crate::text::format::debug_node;

@@ -3,10 +3,11 @@
 use crate::project::Project;
 use cargo_metadata::diagnostic::{self as rustc, DiagnosticLevel, DiagnosticSpan};
 use plcc_generator::Language;
-use plcc_generator::advice::{self, Message, Model};
+use plcc_generator::advice::{self, Message};
 use plcc_generator::diagnostic::{Diagnostic, Severity};
 use plcc_generator::emit::{Module, as_typed};
 use plcc_generator::files::{Edit, Place};
+use plcc_generator::semantics::AnalysedSpec;
 
 /// Adds a diagnostic for each message that has a place in the spec. Gives the text of the others.
 pub fn advised(json_lines: &str, modules: &[Module], language: &Language, project: &mut Project) -> String {
@@ -29,7 +30,7 @@ pub fn advised(json_lines: &str, modules: &[Module], language: &Language, projec
     // Beside an error, a warning is mostly its echo, and would be read first.
     in_own_code.retain(|it| !has_own_error || it.diagnostic.severity == Severity::Error);
     let Language { spec, grammar, semantics, .. } = language;
-    let model = Model { spec, grammar, semantics, files: &project.files };
+    let model = AnalysedSpec { spec, grammar, semantics, files: &project.files };
     for diagnostic in advice::on_compiler_messages(in_own_code, model) {
         project.diagnostics.push(diagnostic);
     }

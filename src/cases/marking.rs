@@ -2,8 +2,8 @@
 
 use super::Case;
 use anyhow::{Context, Result, anyhow, bail};
-use plcc_generator::diagnostic::nearest;
 use plcc_generator::files::Origin;
+use plcc_generator::spelling::nearest;
 use plcc_runtime::internal::pasted;
 use serde::Deserialize;
 use std::collections::BTreeMap;

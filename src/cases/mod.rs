@@ -3,7 +3,6 @@
 
 mod invisible;
 mod marking;
-pub mod process;
 mod runner;
 
 pub use marking::{Marking, markings};
@@ -12,8 +11,8 @@ pub use runner::{Limits, Printed, Runner};
 use crate::output::note;
 use crate::project::read_tree;
 use anyhow::{Result, bail};
-use plcc_generator::diagnostic::nearest;
 use plcc_generator::files::Origin;
+use plcc_generator::spelling::nearest;
 use plcc_runtime::internal::decode;
 use similar::TextDiff;
 use std::collections::BTreeMap;

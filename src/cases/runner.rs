@@ -1,7 +1,7 @@
 //! Runs one case in a process of its own.
 
-use super::process::{self, End, Finished, MAX_OUTPUT_BYTES};
 use super::{Case, excerpt, one_line};
+use crate::process::{self, End, Finished, MAX_OUTPUT_BYTES};
 use anyhow::{Context, Result};
 use plcc_generator::spec::Dialect;
 use plcc_runtime::internal::console::Options;

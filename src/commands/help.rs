@@ -6,7 +6,7 @@ use crate::reference::manual;
 use anyhow::Result;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
-use plcc_generator::diagnostic::nearest;
+use plcc_generator::spelling::nearest;
 use std::io::Write;
 use std::process::ExitCode;
 

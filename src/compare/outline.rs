@@ -37,7 +37,7 @@ impl Outline {
         let constructs =
             constructs.flat_map(|it| &it.productions).map(|&id| (grammar.productions[id].class.clone(), id));
         let (mut probes, mut methods) = (Vec::new(), BTreeMap::<_, String>::new());
-        for plan::Probe { class, method, place } in plan::probes(language) {
+        for plan::CoverageProbe { class, method, place } in plan::probes(language) {
             methods
                 .entry((class.clone(), method.clone()))
                 .or_default()

@@ -1,11 +1,12 @@
 //! A long-lived interpreter in batch mode, started again whenever a candidate ends it.
 
+use crate::process::ProcessTree;
 use anyhow::{Context, Result};
 use plcc_runtime::internal::console::Options;
 use plcc_runtime::internal::console::batch::{self, Answer, Ending};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
@@ -26,7 +27,7 @@ pub struct Runner {
 }
 
 struct Process {
-    child: Child,
+    tree: ProcessTree,
     reply: Receiver<Vec<u8>>,
 }
 
@@ -61,7 +62,7 @@ impl Runner {
         };
         let request = batch::request(candidates.iter().copied(), limits.steps);
         // If the process has ended, `receive` finds that out.
-        _ = process.child.stdin.as_mut().map(|stdin| stdin.write_all(request.as_bytes()));
+        _ = process.tree.child.stdin.as_mut().map(|stdin| stdin.write_all(request.as_bytes()));
         Ok(())
     }
 
@@ -122,8 +123,9 @@ impl Process {
         let mut command = Command::new(executable);
         command.args(options.to_arguments()).env(batch::VARIABLE, "1");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut child = command.spawn().with_context(|| format!("cannot start {}", executable.display()))?;
-        let mut stdout = child.stdout.take().context("the interpreter has no output")?;
+        let mut tree = ProcessTree::spawn(&mut command)
+            .with_context(|| format!("cannot start {}", executable.display()))?;
+        let mut stdout = tree.child.stdout.take().context("the interpreter has no output")?;
         // A thread reads, since a pipe cannot be read with a time limit.
         let (sender, reply) = sync_channel(64);
         std::thread::spawn(move || {
@@ -137,7 +139,7 @@ impl Process {
                 }
             }
         });
-        Ok(Process { child, reply })
+        Ok(Process { tree, reply })
     }
 
     fn read(&mut self, patience: Duration) -> (Vec<u8>, Stop) {
@@ -157,8 +159,8 @@ impl Process {
 
     fn exit(&mut self) -> Stop {
         // One that only closed its output then ends too.
-        drop(self.child.stdin.take());
-        match self.child.wait() {
+        drop(self.tree.child.stdin.take());
+        match self.tree.child.wait() {
             // On Windows a crash has a code too, but a large one.
             Ok(status) => match status.code() {
                 Some(code @ 0..=255) => Stop::Exited(code),
@@ -166,12 +168,5 @@ impl Process {
             },
             Err(error) => Stop::Killed(error.to_string()),
         }
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        _ = self.child.kill();
-        _ = self.child.wait();
     }
 }

@@ -9,8 +9,8 @@ pub mod submission;
 
 pub use snapshot::Snapshot;
 
-use crate::cases::process::{self, End, Finished};
 use crate::cases::{self, Case, Limits, Marking, Runner, excerpt};
+use crate::process::{self, End, Finished};
 use crate::{cache, compare, project};
 use anyhow::{Context, Result, anyhow, bail};
 use plcc_generator::files::Origin;

@@ -8,7 +8,7 @@ use super::draft::Generated;
 use super::text::{path_of, uri_of};
 use super::transport;
 use crate::cache::{self, manifest};
-use crate::cases::process::ProcessTree;
+use crate::process::ProcessTree;
 use anyhow::{Context, Result};
 use gen_lsp_types::Uri;
 use lsp_server::{Message, Notification, Request, Response};

@@ -8,7 +8,7 @@ use super::members::{FREE, Member, MemberKind};
 use super::mentions::{Mention, Symbol};
 use super::words::{self, Kind, Word};
 use plcc_generator::files::Place;
-use plcc_generator::semantics::Role;
+use plcc_generator::semantics::ClassRole;
 use plcc_generator::spec::BlockDef;
 
 /// A longer chain of fields and calls is not followed.
@@ -112,7 +112,8 @@ impl<'a> Code<'a> {
             return matches!(header[from..], [_]).then(|| header[from].text.to_owned());
         }
         let name = &self.block.name.text;
-        let is_free = model.language.semantics.classes.get(name).is_some_and(|it| it.role == Role::Module);
+        let is_free =
+            model.language.semantics.classes.get(name).is_some_and(|it| it.role == ClassRole::Module);
         let owner = if is_free { FREE } else { model.names.type_name(name) };
         (name != "*" && self.declarations(index, "trait").next().is_none()).then(|| owner.to_owned())
     }

@@ -4,7 +4,7 @@
 
 use super::Event;
 use super::analysis::Analysis;
-use crate::cases::process::{ProcessTree, kill_tree};
+use crate::process::{ProcessTree, kill_tree};
 use crate::{cache, output, project};
 use anyhow::Result;
 use indexmap::IndexSet;

@@ -7,7 +7,7 @@ use super::words::{self, Kind};
 use crate::reference::{self, Definition};
 use plcc_generator::files::Place;
 use plcc_generator::grammar::{Form, Nonterminal, ProductionId};
-use plcc_generator::semantics::{self, Class, EVERY_CLASS, Role};
+use plcc_generator::semantics::{self, Class, ClassRole, EVERY_CLASS};
 use plcc_generator::spec::Word;
 
 /// The owner of the functions and constants that belong to no type.
@@ -152,7 +152,7 @@ impl<'a> Model<'a> {
     pub fn classes_of(&self, ty: &str) -> Vec<&'a Class> {
         let belongs = |class: &&Class| match class.role {
             _ if class.name.text == EVERY_CLASS => self.production_of(ty).is_some(),
-            Role::Module => ty == FREE,
+            ClassRole::Module => ty == FREE,
             _ => self.names.type_name(&class.name.text) == ty,
         };
         self.language.semantics.classes.values().filter(belongs).collect()

@@ -5,7 +5,7 @@ use plcc_generator::Language;
 use plcc_generator::files::Files;
 use plcc_generator::grammar::{Form, Nonterminal, ProductionId};
 use plcc_generator::names::Names;
-use plcc_generator::semantics::{Class, Hook, Member, MemberKind, Role};
+use plcc_generator::semantics::{Class, ClassRole, Hook, Member, MemberKind};
 
 const RUNTIME: &str = "the runtime";
 
@@ -70,7 +70,8 @@ impl Subject<'_> {
             entries.extend((nonterminal.form == Form::Choice).then(|| self.choice(nonterminal, &names)));
             entries.extend(nonterminal.productions.iter().map(|&index| self.node(index, &names)));
         }
-        let blocks = semantics.classes.values().filter(|it| matches!(it.role, Role::Type | Role::Module));
+        let blocks =
+            semantics.classes.values().filter(|it| matches!(it.role, ClassRole::Type | ClassRole::Module));
         entries.extend(blocks.map(|class| self.block(class)));
         for definition in super::runtime() {
             if entries.iter().all(|entry| entry.name != definition.name) {
@@ -127,7 +128,7 @@ impl Subject<'_> {
         let summary = if self.language.semantics.kinds().any(|kind| kind.name.text == name) {
             parts.extend(self.defaults("Val", &name));
             "a kind of value"
-        } else if class.role == Role::Type {
+        } else if class.role == ClassRole::Type {
             "a type"
         } else {
             "functions and other items that every block can use"

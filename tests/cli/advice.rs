@@ -6,9 +6,10 @@
 //! a name of the attempt's own. All are parts of one language, so that a few compilations serve them all.
 
 use crate::support::{Folder, ROOT, assert_has, samples};
-use plcc_generator::advice::{self, Message, Model};
+use plcc_generator::advice::{self, Message};
 use plcc_generator::diagnostic::Diagnostic;
 use plcc_generator::files::{Files, Origin};
+use plcc_generator::semantics::AnalysedSpec;
 use plcc_generator::{Depth, Language, Project};
 use proptest::{collection::vec, sample::Index};
 use std::collections::BTreeMap;
@@ -209,7 +210,7 @@ fn good_rust_is_not_taken_for_java() {
         let origin = Origin::find(name.as_ref(), plcc_rs::BUNDLE).unwrap();
         let mut project = Project::load(origin, Files::new(plcc_rs::BUNDLE));
         let Language { spec, grammar, semantics, .. } = &project.runnable().unwrap();
-        let model = Model { spec, grammar, semantics, files: &project.files };
+        let model = AnalysedSpec { spec, grammar, semantics, files: &project.files };
         let errors: Vec<Diagnostic> =
             semantics.members().map(|it| Diagnostic::error("other").at(it.text)).collect();
         assert!(errors.len() > 20);

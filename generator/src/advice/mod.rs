@@ -11,7 +11,6 @@
 
 pub mod api;
 mod code;
-mod cure;
 mod draft;
 mod holes;
 mod pasted;
@@ -19,14 +18,11 @@ mod pattern;
 mod site;
 mod table;
 
-pub use cure::with_cure;
-
+use crate::cure::{lines_to_type, overlap, with_cure};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::files::{Edit, Files, Place};
-use crate::grammar::Grammar;
-use crate::semantics::Semantics;
-use crate::spec::{BlockDef, Spec};
-use cure::{lines_to_type, overlap};
+use crate::semantics::AnalysedSpec;
+use crate::spec::BlockDef;
 use draft::Draft;
 use pattern::{Match, fill};
 use site::Known;
@@ -60,15 +56,6 @@ const MISLEADING: [&str; 13] = [
     "cargo add",
 ];
 
-/// What advice may know about a language.
-#[derive(Clone, Copy)]
-pub struct Model<'a> {
-    pub spec: &'a Spec,
-    pub grammar: &'a Grammar,
-    pub semantics: &'a Semantics,
-    pub files: &'a Files,
-}
-
 /// One of the compiler's errors or warnings, placed in the spec.
 pub struct Message {
     pub diagnostic: Diagnostic,
@@ -77,7 +64,7 @@ pub struct Message {
 }
 
 /// Adds advice to the error in a block that is not Rust.
-pub fn on_syntax_error(error: Diagnostic, model: Model) -> Diagnostic {
+pub fn on_syntax_error(error: Diagnostic, model: AnalysedSpec) -> Diagnostic {
     match advise(&error, &Known::new(model), true) {
         Some(advised) => with_cure(advised.clone(), advised.fix, model.files),
         None => error,
@@ -85,7 +72,7 @@ pub fn on_syntax_error(error: Diagnostic, model: Model) -> Diagnostic {
 }
 
 /// The compiler's messages with our advice, or else with its own where that holds here.
-pub fn on_compiler_messages(messages: Vec<Message>, model: Model) -> Vec<Diagnostic> {
+pub fn on_compiler_messages(messages: Vec<Message>, model: AnalysedSpec) -> Vec<Diagnostic> {
     if messages.is_empty() {
         return Vec::new();
     }

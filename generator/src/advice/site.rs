@@ -1,9 +1,9 @@
 //! What is known where a rule is tried: the block's text, the fault, and the language.
 
-use super::Model;
+use super::AnalysedSpec;
 use super::code::Code;
 use crate::names::Names;
-use crate::semantics::{Class, MemberKind, Role};
+use crate::semantics::{Class, ClassRole, MemberKind};
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -54,7 +54,7 @@ impl Signature {
 
 /// The names of a language, gathered once.
 pub(super) struct Known<'a> {
-    pub model: Model<'a>,
+    pub model: AnalysedSpec<'a>,
     /// Each function with its class, which is empty for the runtime's.
     pub functions: Vec<(&'a str, Signature)>,
     /// By class, in order.
@@ -64,7 +64,7 @@ pub(super) struct Known<'a> {
 }
 
 impl<'a> Known<'a> {
-    pub fn new(model: Model<'a>) -> Known<'a> {
+    pub fn new(model: AnalysedSpec<'a>) -> Known<'a> {
         let functions = Signature::all(&Code::new(RUNTIME)).map(|it| ("", it)).collect();
         let mut known = Known { model, functions, fields: HashMap::new(), statics: Vec::new() };
         let names = Names::new(model.grammar);
@@ -156,7 +156,7 @@ impl<'a> Site<'a> {
     /// Whether the block's functions are free ones, with no `self`.
     pub fn is_module(self) -> bool {
         let class = self.known.model.semantics.classes.get(self.class);
-        class.is_some_and(|it| it.role == Role::Module)
+        class.is_some_and(|it| it.role == ClassRole::Module)
             && self.fields(self.class).is_empty()
             && !self.is_kind(self.class)
     }

@@ -2,7 +2,7 @@
 
 use super::{Emitter, HEADER, Module};
 
-use crate::semantics::{Class, Hook, Member, MemberKind, Role};
+use crate::semantics::{Class, ClassRole, Hook, Member, MemberKind};
 
 impl Emitter<'_> {
     pub(super) fn class(&self, class: &Class, module_name: &str) -> Module {
@@ -10,10 +10,10 @@ impl Emitter<'_> {
             Module::new(format!("semantics/{module_name}.rs"), &format!("{HEADER}\nuse super::super::*;\n"));
         class.members.iter().for_each(|member| self.module_item(&mut module, class, member));
         match class.role {
-            Role::Module => {
+            ClassRole::Module => {
                 class.members.iter().for_each(|member| self.function(&mut module, member, "pub ", 0))
             }
-            Role::Extension => self.extension(&mut module, class),
+            ClassRole::Extension => self.extension(&mut module, class),
             _ => module.enclose(
                 &format!("impl {}", self.names.ty(&class.name.text)),
                 class.name.place,
@@ -28,15 +28,16 @@ impl Emitter<'_> {
             ),
         }
         match class.role {
-            Role::Node(production) => self.node(&mut module, production),
-            Role::Choice(nonterminal) => self.choice(&mut module, nonterminal),
+            ClassRole::Node(production) => self.node(&mut module, production),
+            ClassRole::Choice(nonterminal) => self.choice(&mut module, nonterminal),
             _ => {}
         }
         for method in class.methods() {
             self.wrapper(class, method)
                 .into_iter()
                 .for_each(|items| module.scaffold(items, method.signature_place));
-            if let Some(dispatch) = self.plan.dispatch(method).filter(|_| class.role != Role::Extension) {
+            if let Some(dispatch) = self.plan.dispatch(method).filter(|_| class.role != ClassRole::Extension)
+            {
                 module.scaffold(self.node_dispatch(dispatch), dispatch.blame());
             }
         }
@@ -55,7 +56,7 @@ impl Emitter<'_> {
                 }
                 self.copy_lines(module, member.text, 0);
             }
-            MemberKind::Const(_) if matches!(class.role, Role::Extension | Role::Module) => {
+            MemberKind::Const(_) if matches!(class.role, ClassRole::Extension | ClassRole::Module) => {
                 self.copy_lines(module, member.text, 0)
             }
             _ => {}

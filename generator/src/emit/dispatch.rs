@@ -85,7 +85,7 @@ impl Emitter<'_> {
             });
         let by_shape = dispatch
             .is_by_shape()
-            .then(|| quote!(_ => rt::internal::rejoin(self.by_shape_(#(#arguments),*)),));
+            .then(|| quote!(_ => rt::internal::unstash_error(self.by_shape_(#(#arguments),*)),));
         quote!(match self { #(#arms)* #by_shape })
     }
 

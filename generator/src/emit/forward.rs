@@ -81,9 +81,9 @@ pub(super) fn outlined(method: &Method, body: TokenStream) -> TokenStream {
     signature.output = syn::parse_quote!(-> ::std::option::Option<Val>);
     quote! {
         /// Is never inlined, which keeps the stack frame of each caller small. An error is put
-        /// aside until `rejoin` fetches it, so that the result fits in one register.
+        /// aside until `unstash_error` fetches it, so that the result fits in one register.
         #[inline(never)]
-        pub(crate) #signature { rt::internal::go_round(#body) }
+        pub(crate) #signature { rt::internal::stash_error(#body) }
     }
 }
 
@@ -91,5 +91,5 @@ pub(super) fn outlined(method: &Method, body: TokenStream) -> TokenStream {
 pub(super) fn call_outlined(method: &Method, ty: &Ident, receiver: TokenStream) -> TokenStream {
     let name = outlined_name(method);
     let call = call(method, quote!(#ty::#name), receiver);
-    if method.evaluates() { quote!(rt::internal::rejoin(#call)) } else { call }
+    if method.evaluates() { quote!(rt::internal::unstash_error(#call)) } else { call }
 }

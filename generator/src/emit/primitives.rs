@@ -34,7 +34,7 @@ impl Emitter<'_> {
             }
             let few_ = rt::internal::Operands::few(#operands);
             let #operands = match &few_ { Some(few_) => few_.as_slice(), None => #operands };
-            rt::internal::rejoin(#outlined)
+            rt::internal::unstash_error(#outlined)
         }
     }
 

@@ -2,14 +2,14 @@
 
 use super::{Emitter, Profile};
 use crate::plan::references;
-use crate::semantics::Role;
+use crate::semantics::ClassRole;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 impl Emitter<'_> {
     fn function_path(&self, function: references::Function) -> TokenStream {
         let name = &function.method.signature.ident;
-        let owner = (function.class.role != Role::Module)
+        let owner = (function.class.role != ClassRole::Module)
             .then(|| self.names.ty(&function.class.name.text))
             .into_iter();
         quote!(#(#owner::)* #name)

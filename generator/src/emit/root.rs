@@ -4,7 +4,7 @@ use super::{Emitter, HEADER, Module};
 use crate::grammar::{Form, START};
 use crate::names::ident;
 use crate::plan::Printing;
-use crate::semantics::{Class, EVERY_CLASS, Hook, Role};
+use crate::semantics::{Class, ClassRole, EVERY_CLASS, Hook};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -88,9 +88,11 @@ impl Emitter<'_> {
 
     fn exported_names(&self, class: &Class) -> Vec<String> {
         let own = match class.role {
-            Role::Node(_) | Role::Choice(_) => Some(self.names.type_name(&class.name.text).to_owned()),
-            Role::Extension => Some(super::extension::trait_name(class)),
-            Role::Type | Role::Module => None,
+            ClassRole::Node(_) | ClassRole::Choice(_) => {
+                Some(self.names.type_name(&class.name.text).to_owned())
+            }
+            ClassRole::Extension => Some(super::extension::trait_name(class)),
+            ClassRole::Type | ClassRole::Module => None,
         };
         own.into_iter().chain(class.exports().map(|name| name.text.clone())).collect()
     }
@@ -174,7 +176,7 @@ impl Emitter<'_> {
 
     fn top_env(&self) -> TokenStream {
         let Some((class, state)) = self.plan.scope.top_env() else { return quote!(None) };
-        let owner = (class.role != Role::Module).then(|| self.names.ty(&class.name.text)).into_iter();
+        let owner = (class.role != ClassRole::Module).then(|| self.names.ty(&class.name.text)).into_iter();
         let name = ident(&state.name.text);
         quote!(Some(Env::clone(&#(#owner::)* #name())))
     }

@@ -35,10 +35,10 @@ impl Emitter<'_> {
             lists.push(quote!(#ty(node) => [#tests];));
             copies.push(quote! {
                 impl #ty {
-                    /// Is compiled once for each shape `S_`. An error is put aside until `rejoin` fetches it.
+                    /// Is compiled once for each shape `S_`. An error is put aside until `unstash_error` fetches it.
                     fn #name<S_: rt::internal::Shape<Self>>(&self, #(#parameters,)* _: &#base) -> ::std::option::Option<Val> {
                         #borrow
-                        rt::internal::go_round(#call)
+                        rt::internal::stash_error(#call)
                     }
                 }
             });

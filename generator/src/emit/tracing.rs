@@ -4,7 +4,7 @@ use super::value::{label, pattern};
 use super::{Emitter, Profile, forward};
 use crate::names::ident;
 use crate::plan::tracing::{Traced, says, shown_as};
-use crate::semantics::{Class, Hook, Item, Member, MemberKind, Method, Role, Variant};
+use crate::semantics::{Class, ClassRole, Hook, Item, Member, MemberKind, Method, Variant};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -68,7 +68,7 @@ impl Emitter<'_> {
         let (ty, arms) = (ident(name), variants.iter().map(|variant| self.record_of(name, member, variant)));
         let mut part = quote!(record_::Part::record(|| match *self { #(#arms)* }));
         if name == "Env" {
-            part = quote!((&&record_::Probe(self)).as_env(#part));
+            part = quote!((&&record_::Inspected(self)).as_env(#part));
         }
         Some(quote! {
             /// Lets a trace look at its fields.
@@ -96,7 +96,7 @@ impl Emitter<'_> {
                     .unzip();
                 quote!({ #(let #fields = #bound;)* record_::clipped(&::std::format_args!(#arguments)) })
             }
-            None => quote!((&&&record_::Probe(self)).probe().text_or(#kind)),
+            None => quote!((&&&record_::Inspected(self)).probe().text_or(#kind)),
         };
         let (labels, roles) =
             (variant.fields.iter().map(label), variant.written.iter().map(|field| self.role(field)));
@@ -107,7 +107,7 @@ impl Emitter<'_> {
                 address: ::std::ptr::from_ref(self).addr(),
                 text: #text,
                 is_cell: #is_cell,
-                fields: ::std::vec![#((#labels, record_::Role::#roles, rt::part_of!(#bound))),*],
+                fields: ::std::vec![#((#labels, record_::FieldRole::#roles, rt::part_of!(#bound))),*],
             },
         }
     }
@@ -150,7 +150,7 @@ impl Emitter<'_> {
         let enter = match *traced {
             Traced::MachineStep => quote!(record_::enter_step(#about, || rt::part_of!(&self))),
             Traced::OfNode { env, .. } => {
-                let span = if matches!(class.role, Role::Choice(_)) {
+                let span = if matches!(class.role, ClassRole::Choice(_)) {
                     quote!(self.span())
                 } else {
                     quote!(self.span)
@@ -189,7 +189,8 @@ impl Emitter<'_> {
         let statics =
             members.filter(|(_, member)| says(&member.attributes, "show")).filter_map(|(class, member)| {
                 let MemberKind::State(state) = &member.kind else { return None };
-                let owner = (class.role != Role::Module).then(|| self.names.ty(&class.name.text)).into_iter();
+                let owner =
+                    (class.role != ClassRole::Module).then(|| self.names.ty(&class.name.text)).into_iter();
                 let (title, name) = (&state.name.text, ident(&state.name.text));
                 Some(quote!((#title, rt::part_of!(&*#(#owner::)* #name()))))
             });

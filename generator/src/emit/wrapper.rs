@@ -3,7 +3,7 @@
 use super::Emitter;
 use super::forward::{self, always_inline, placed};
 use crate::names::ident;
-use crate::semantics::{Class, Method, Role};
+use crate::semantics::{Class, ClassRole, Method};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -23,8 +23,11 @@ impl Emitter<'_> {
         }
         if wrapper.places_errors {
             doc.push(" An error that has no place yet gets that of this node.".to_owned());
-            let span =
-                if matches!(class.role, Role::Choice(_)) { quote!(self.span()) } else { quote!(self.span) };
+            let span = if matches!(class.role, ClassRole::Choice(_)) {
+                quote!(self.span())
+            } else {
+                quote!(self.span)
+            };
             body = placed(method, body, span);
         }
         if let Some(traced) = &wrapper.traced {

@@ -5,7 +5,7 @@
 
 use crate::Language;
 use crate::files::{FileId, Files, Origin, Place, SPEC_NAMES};
-use crate::semantics::{Class, Member, Role};
+use crate::semantics::{Class, ClassRole, Member};
 use crate::spec::BlockDef;
 use indexmap::IndexMap;
 use std::path::Path;
@@ -90,7 +90,7 @@ impl<'a> Layout<'a> {
                 let family =
                     families.entry(&self.base(piece.class).unwrap_or(piece.class).name.text).or_default();
                 family.insert(
-                    if matches!(piece.class.role, Role::Choice(_)) { 0 } else { family.len() },
+                    if matches!(piece.class.role, ClassRole::Choice(_)) { 0 } else { family.len() },
                     piece,
                 );
             }
@@ -118,12 +118,12 @@ impl<'a> Layout<'a> {
     /// The file for most of a class.
     fn home(&self, class: &Class) -> &str {
         let relatives = || match class.role {
-            Role::Node(_) => self.first_file(self.base(class)?),
-            Role::Type if class.is_kind() => self.file_of_overridden(class),
-            Role::Module => self.file_of_caller(class),
+            ClassRole::Node(_) => self.first_file(self.base(class)?),
+            ClassRole::Type if class.is_kind() => self.file_of_overridden(class),
+            ClassRole::Module => self.file_of_caller(class),
             _ => None,
         };
-        let is_value = class.is_kind() || class.role == Role::Extension;
+        let is_value = class.is_kind() || class.role == ClassRole::Extension;
         self.first_file(class).or_else(relatives).unwrap_or(if is_value { "val" } else { "code" })
     }
 
@@ -137,7 +137,7 @@ impl<'a> Layout<'a> {
 
     /// Free functions go with the first class that calls one.
     fn file_of_caller(&self, module: &Class) -> Option<&str> {
-        let mut classes = self.language.semantics.classes.values().filter(|it| it.role != Role::Module);
+        let mut classes = self.language.semantics.classes.values().filter(|it| it.role != ClassRole::Module);
         let calls = |class: &&Class| {
             class.methods().flat_map(|it| &it.body.calls).any(|it| module.method(&it.name.text).is_some())
         };
@@ -152,7 +152,7 @@ impl<'a> Layout<'a> {
             it.method().is_some_and(|it| it.name.text == *name) && self.name_of(it.text) == Some(own)
         };
         let stays = match class.role {
-            Role::Extension | Role::Choice(_) => true,
+            ClassRole::Extension | ClassRole::Choice(_) => true,
             _ => self
                 .base(class)
                 .is_some_and(|base| base.members.iter().any(declares) && self.home(base) != own),

@@ -10,7 +10,7 @@ pub use gaps::Gaps;
 use crate::Language;
 use crate::files::{Files, Place};
 use crate::names::Namer;
-use crate::semantics::{Class, Hook, Member, Role};
+use crate::semantics::{Class, ClassRole, Hook, Member};
 use crate::spec::{RuleDef, Spec, Written};
 use comments::Comments;
 use indexmap::IndexMap;
@@ -129,7 +129,7 @@ impl Copy<'_> {
         let Language { semantics, grammar, spec, .. } = self.language;
         let is_older = |name: &str| {
             spec.layers[..member.layer].iter().any(|layer| match class.role {
-                Role::Extension => layer.blocks.iter().any(|block| block.name.text == name),
+                ClassRole::Extension => layer.blocks.iter().any(|block| block.name.text == name),
                 _ => layer.rules.iter().any(|rule| rule.class() == name),
             })
         };

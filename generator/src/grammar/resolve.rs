@@ -266,7 +266,7 @@ impl<'a> Resolver<'a> {
                 self.diagnostics.push_error_with(|| {
                     let error =
                         Diagnostic::error(format!("there is no rule for <{name}>")).at(written.whole.place);
-                    match crate::diagnostic::nearest(name, names) {
+                    match crate::spelling::nearest(name, names) {
                         Some(meant) => error.help(format!("did you mean `<{meant}>`?")),
                         None => error.help(format!("add a rule `<{name}> ::= ...`")),
                     }

@@ -1,7 +1,8 @@
 //! Which rules can be operators, and the order of their levels as each layer adds its own.
 
-use crate::diagnostic::{Diagnostic, Diagnostics, nearest};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::spec::{Level, Relation, RuleDef, Spec, Word};
+use crate::spelling::nearest;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 const MAX_LEVELS: usize = 1000;

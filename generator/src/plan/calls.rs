@@ -5,7 +5,7 @@
 
 use super::FunctionId;
 use crate::Language;
-use crate::semantics::{Call, Class, Container, Member, Method, Receiver, Role};
+use crate::semantics::{Call, Class, ClassRole, Container, Member, Method, Receiver};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, EdgeRef, Walker};
 use std::collections::{HashMap, HashSet};
@@ -92,7 +92,7 @@ impl<'a> Builder<'a> {
                 let is_inherited = depth > 0 && function.container == Container::Block;
                 let name = format!("{}{}", if is_inherited { "super_" } else { "" }, function.name.text);
                 let owner = match &function.container {
-                    Container::Block if class.role != Role::Module => {
+                    Container::Block if class.role != ClassRole::Module => {
                         Some(Group::OfType(class.name.text.clone(), name.clone()))
                     }
                     Container::Block | Container::Other => Some(Group::Free(name.clone())),
@@ -148,7 +148,7 @@ impl<'a> Builder<'a> {
 
     fn of_type(&self, ty: &str, name: String) -> Group {
         let class = self.language.semantics.classes.get(ty);
-        let is_base = class.is_some_and(|class| matches!(class.role, Role::Choice(_)) || ty == "Val");
+        let is_base = class.is_some_and(|class| matches!(class.role, ClassRole::Choice(_)) || ty == "Val");
         match class.and_then(|class| class.method(&name)) {
             Some(method) if is_base && method.takes_self() => Group::Methods(name),
             _ => Group::OfType(ty.to_owned(), name),

@@ -2,7 +2,7 @@
 
 use super::tracing::{self, Traced};
 use super::{Dispatch, FunctionId, Plan, Profile, Route};
-use crate::semantics::{Class, Member, Method, Role};
+use crate::semantics::{Class, ClassRole, Member, Method};
 use std::collections::HashMap;
 
 /// The sizes of a body, in tokens.
@@ -45,7 +45,8 @@ pub(super) fn decide(plan: &Plan) -> HashMap<FunctionId, Copy> {
                 Some(_) => unused_name(class, format!("{}_default", method.name.text)),
                 None => method.name.text.clone(),
             };
-            let can_wrap = class.role != Role::Extension && method.is_plain() && !member.has_attribute("cfg");
+            let can_wrap =
+                class.role != ClassRole::Extension && method.is_plain() && !member.has_attribute("cfg");
             let wrapper = wrapper(plan, class, member, method, &name).filter(|_| can_wrap);
             copies.insert(
                 method.name.place,
@@ -73,7 +74,7 @@ fn unused_name(class: &Class, mut name: String) -> String {
 
 fn wrapper(plan: &Plan, class: &Class, member: &Member, method: &Method, name: &str) -> Option<Wrapper> {
     let dispatch = plan.dispatch_to(class, method);
-    let is_node = matches!(class.role, Role::Node(_) | Role::Choice(_));
+    let is_node = matches!(class.role, ClassRole::Node(_) | ClassRole::Choice(_));
     let places_errors =
         is_node && method.takes_self() && method.can_fail() && dispatch.or(plan.dispatch(method)).is_none();
     let is_shaped = dispatch.is_some_and(|dispatch| has_shapes(dispatch, class));
@@ -101,7 +102,7 @@ fn inlining(plan: &Plan, class: &Class, member: &Member, method: &Method) -> Inl
     let longest_accessor = if plan.profile == Profile::Release { SHORT } else { TINY };
     let default = plan.dispatch(method).and_then(|dispatch| dispatch.default.as_ref());
     let is_accessor = size <= longest_accessor
-        && (class.role == Role::Extension || default.is_some_and(|it| it.route == Route::Inline));
+        && (class.role == ClassRole::Extension || default.is_some_and(|it| it.route == Route::Inline));
     // An alternative's override has one caller, its dispatch.
     match plan.overrides_in_alternative(class, method) || holds_operands || is_accessor {
         true => Inlining::Always,

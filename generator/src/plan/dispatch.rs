@@ -7,7 +7,7 @@ use crate::Language;
 use crate::files::Place;
 use crate::grammar::{Grammar, ProductionId, Symbol};
 use crate::names::Names;
-use crate::semantics::{Class, Method, Role, Type};
+use crate::semantics::{Class, ClassRole, Method, Type};
 use std::collections::{HashMap, HashSet};
 
 pub(crate) struct Dispatch<'a> {
@@ -54,16 +54,16 @@ pub(super) fn find<'a>(
     for base in language.semantics.classes.values() {
         for declared in base.methods().filter(|method| method.takes_self()) {
             let cases = match base.role {
-                Role::Choice(nonterminal) => alternatives(
+                ClassRole::Choice(nonterminal) => alternatives(
                     language,
                     scope,
                     &language.grammar.nonterminals[nonterminal].productions,
                     declared,
                 ),
-                Role::Extension if base.name.text == "Val" => kinds(language, graph, declared),
+                ClassRole::Extension if base.name.text == "Val" => kinds(language, graph, declared),
                 _ => continue,
             };
-            let is_cheap = base.role == Role::Extension || declared.body.size <= SHORT;
+            let is_cheap = base.role == ClassRole::Extension || declared.body.size <= SHORT;
             let default =
                 declared.has_body.then(|| Case::new(&base.name.text, Some(declared), None, is_cheap));
             if !cases.is_empty() {
@@ -165,7 +165,7 @@ impl<'a> Dispatch<'a> {
         for case in self.cases.iter_mut().filter(|case| must_be_inline || can_be_inline(case)) {
             case.route = Route::Inline;
         }
-        let Role::Choice(nonterminal) = self.base.role else {
+        let ClassRole::Choice(nonterminal) = self.base.role else {
             return self.default.iter_mut().for_each(|default| default.route = Route::Inline);
         };
         if let Some(default) = self.default.as_mut().filter(|default| can_be_inline(default)) {

@@ -11,7 +11,7 @@
 use super::copies::Inlining;
 use super::{Plan, Profile, lookups, probes, references};
 use crate::files::{Edit, Place};
-use crate::semantics::{Class, Member, MemberKind, Method, Role, Spot};
+use crate::semantics::{Class, ClassRole, Member, MemberKind, Method, Spot};
 
 /// The macro is defined at the root of the generated code.
 const GUARD: &str = "guard_!(?);";
@@ -79,7 +79,7 @@ fn edit_head(plan: &Plan, class: &Class, member: &Member, edits: &mut Vec<Edit>)
             edits.push((member.visibility.at_start(), attribute.to_owned()));
             // The methods of the runtime's types go in a trait, which allows neither `pub` nor `const`.
             match class.role {
-                Role::Extension => edits.extend(
+                ClassRole::Extension => edits.extend(
                     [member.visibility].iter().chain(&method.const_word).map(|&it| (it, String::new())),
                 ),
                 _ => edits.extend(public),

@@ -9,7 +9,7 @@
 use super::{Plan, Profile};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Edit;
-use crate::semantics::{Call, Class, Container, Member, Method, Receiver, Role, Semantics};
+use crate::semantics::{Call, Class, ClassRole, Container, Member, Method, Receiver, Semantics};
 use std::collections::HashSet;
 
 const LOOKUPS: [&str; 2] = ["apply_env", "try_apply_env"];
@@ -86,8 +86,8 @@ fn namesakes<'a>(semantics: &'a Semantics, name: &str) -> Result<Vec<Namesake<'a
     let mut found = Vec::new();
     for (class, method) in functions_named(semantics, name).filter(|(class, it)| !is_of_env(class, it)) {
         let owner = match (&method.container, class.role) {
-            (Container::Block, Role::Node(_) | Role::Choice(_)) => &class.name.text,
-            (Container::Block, Role::Type) if is_plain_type(&class.name.text) => &class.name.text,
+            (Container::Block, ClassRole::Node(_) | ClassRole::Choice(_)) => &class.name.text,
+            (Container::Block, ClassRole::Type) if is_plain_type(&class.name.text) => &class.name.text,
             (Container::Impl(ty), _) if is_plain_type(ty) => ty,
             _ if class.is_free(method) => continue,
             _ => return Err(method),
@@ -101,7 +101,7 @@ pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
     for name in LOOKUPS {
         // In a representation's own block, it is the only one and needs no routing.
         let overrides = |_: &&Method| {
-            semantics.classes["Env"].role == Role::Extension
+            semantics.classes["Env"].role == ClassRole::Extension
                 || methods_of_env(semantics, name).any(is_in_impl_env)
         };
         if let (Some(own), Err(other)) =
@@ -118,13 +118,15 @@ pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
 
 pub(super) fn routes<'a>(plan: &Plan<'a>) -> Vec<Route<'a>> {
     let semantics = &plan.language.semantics;
-    let block =
-        semantics.classes.get("Env").filter(|class| matches!(class.role, Role::Extension | Role::Type));
+    let block = semantics
+        .classes
+        .get("Env")
+        .filter(|class| matches!(class.role, ClassRole::Extension | ClassRole::Type));
     let route = |name: &'static str| {
         let namesakes = namesakes(semantics, name).ok()?;
         let inherent = methods_of_env(semantics, name).find(|it| is_in_impl_env(it));
         let (method, target) = match block.and_then(|class| Some((class.method(name)?, class.role))) {
-            Some((method, Role::Extension)) => (Some(method), Target::Extension),
+            Some((method, ClassRole::Extension)) => (Some(method), Target::Extension),
             Some((method, _)) if inherent.is_some() => (Some(method), Target::Renamed),
             Some((method, _)) => (Some(method), Target::Inherent),
             None => (inherent, Target::Inherent),

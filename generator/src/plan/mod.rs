@@ -25,7 +25,7 @@ pub(crate) use copies::Copy;
 pub(crate) use dispatch::{Case, Dispatch, Route};
 pub use edits::as_typed;
 pub(crate) use edits::guard;
-pub use probes::{Probe, probes};
+pub use probes::{CoverageProbe, probes};
 pub(crate) use scope::{Printing, Scope};
 pub(crate) use shapes::{Fact, Shapes};
 
@@ -33,7 +33,7 @@ use crate::Language;
 use crate::diagnostic::Diagnostics;
 use crate::files::{Edit, Files, Place};
 use crate::names::Names;
-use crate::semantics::{Class, Method, Role, Semantics};
+use crate::semantics::{Class, ClassRole, Method, Semantics};
 use calls::CallGraph;
 use std::collections::{HashMap, HashSet};
 
@@ -126,7 +126,7 @@ impl<'a> Plan<'a> {
 
     /// Whether a method is an alternative's version of one that its nonterminal declares.
     pub fn overrides_in_alternative(&self, class: &Class, method: &Method) -> bool {
-        matches!(class.role, Role::Node(_)) && self.dispatch_to(class, method).is_some()
+        matches!(class.role, ClassRole::Node(_)) && self.dispatch_to(class, method).is_some()
     }
 
     /// If an alternative's method is compiled for each shape, the name that it has for that.

@@ -2,12 +2,12 @@
 
 use crate::Language;
 use crate::files::Place;
-use crate::semantics::{Class, Container, Member, Method, Role, Spot};
+use crate::semantics::{Class, ClassRole, Container, Member, Method, Spot};
 
 const RUNTIME: &str = "::plcc_runtime::internal::console";
 
 /// The start of a function, of an arm of an `if` or a `match`, or of a loop's body.
-pub struct Probe {
+pub struct CoverageProbe {
     /// The name of the block.
     pub class: String,
     pub method: String,
@@ -16,8 +16,8 @@ pub struct Probe {
 }
 
 /// In the order of their numbers.
-pub fn probes(language: &Language) -> Vec<Probe> {
-    let probe = |(class, function, _, place): (&Class, &Method, Spot, Place)| Probe {
+pub fn probes(language: &Language) -> Vec<CoverageProbe> {
+    let probe = |(class, function, _, place): (&Class, &Method, Spot, Place)| CoverageProbe {
         class: class.name.text.clone(),
         method: function.name.text.clone(),
         place,
@@ -28,7 +28,7 @@ pub fn probes(language: &Language) -> Vec<Probe> {
 /// The statement for each probe, and where it goes. That of a node's method also says which node.
 pub(super) fn calls(language: &Language) -> impl Iterator<Item = (Spot, String)> {
     points(language).enumerate().map(|(number, (class, function, spot, place))| {
-        let is_of_node = matches!(class.role, Role::Node(_))
+        let is_of_node = matches!(class.role, ClassRole::Node(_))
             && function.container == Container::Block
             && function.takes_self();
         match is_of_node && place == function.body.place {

@@ -11,7 +11,7 @@ use super::Plan;
 use super::lookups::methods_of_env;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Edit;
-use crate::semantics::{Call, Class, Member, Method, Receiver, Role, Semantics};
+use crate::semantics::{Call, Class, ClassRole, Member, Method, Receiver, Semantics};
 
 /// The methods by which a value gets into a representation.
 const STORING_METHODS: [&str; 3] = ["extend_env", "add", "update"];
@@ -81,7 +81,7 @@ fn named_function<'a>(
     let function = |class: &'a Class, name: &str| Some(Function { class, method: class.method(name)? });
     match &names[..] {
         [name] => {
-            let mut modules = semantics.classes.values().filter(|class| class.role == Role::Module);
+            let mut modules = semantics.classes.values().filter(|class| class.role == ClassRole::Module);
             modules.find_map(|class| function(class, name))
         }
         [owner, name] if owner == "Self" => function(caller, name),

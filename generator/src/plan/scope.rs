@@ -4,7 +4,7 @@ use crate::Language;
 use crate::files::Place;
 use crate::grammar::START;
 use crate::names::Names;
-use crate::semantics::{Class, EVERY_CLASS, Hook, Member, MemberKind, Role, Variable};
+use crate::semantics::{Class, ClassRole, EVERY_CLASS, Hook, Member, MemberKind, Variable};
 use std::collections::{HashMap, HashSet};
 
 /// What semantics can use without an import, unless the spec has something of the same name.
@@ -109,8 +109,10 @@ impl<'a> Scope<'a> {
     /// Whether the spec says what `Env::init_env` is. If not, it is an empty frame.
     pub fn has_init_env(&self) -> bool {
         let semantics = &self.language.semantics;
-        let block =
-            semantics.classes.get("Env").filter(|class| matches!(class.role, Role::Extension | Role::Type));
+        let block = semantics
+            .classes
+            .get("Env")
+            .filter(|class| matches!(class.role, ClassRole::Extension | ClassRole::Type));
         block.is_some_and(|class| class.method("init_env").is_some())
             || self.is_taken("Env") && semantics.has_function("init_env")
     }

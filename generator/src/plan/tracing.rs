@@ -4,7 +4,7 @@
 use super::{Plan, Profile};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Files;
-use crate::semantics::{Class, Member, MemberKind, Method, Role, Semantics};
+use crate::semantics::{Class, ClassRole, Member, MemberKind, Method, Semantics};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::punctuated::Punctuated;
@@ -26,7 +26,7 @@ pub(super) fn traced(plan: &Plan, class: &Class, member: &Member, method: &Metho
     if says(&member.attributes, "step") {
         return Some(Traced::MachineStep);
     }
-    let is_of_node = matches!(class.role, Role::Node(_) | Role::Choice(_));
+    let is_of_node = matches!(class.role, ClassRole::Node(_) | ClassRole::Choice(_));
     let base = plan.language.semantics.base_of(class, &plan.language.grammar);
     let declarations = base.into_iter().flat_map(|base| &base.members).filter(|it| it.key() == member.key());
     let takes_types = declarations.chain([member]).any(|it| says(&it.attributes, "types"));
@@ -71,8 +71,8 @@ fn sites<'a>(
 ) -> Vec<(&'a [Attribute], &'static str, &'static [&'static str])> {
     let (what, allowed): (_, &[_]) = match &member.kind {
         MemberKind::Method(method) if method.takes_self() => match class.role {
-            Role::Node(_) | Role::Choice(_) => ("a node's method", &["types"]),
-            Role::Type => ("a method of a struct or an enum", &["step"]),
+            ClassRole::Node(_) | ClassRole::Choice(_) => ("a node's method", &["types"]),
+            ClassRole::Type => ("a method of a struct or an enum", &["step"]),
             _ if class.name.text == "Val" => ("a method of `Val`", &["is_reference"]),
             _ => ("this method", &[]),
         },

@@ -96,7 +96,7 @@ pub(super) fn unknown(line: Line) -> Diagnostic {
     ];
     let typed = line.text.split_whitespace().next().unwrap_or_default();
     let keywords = FORMS.map(|form| form.split(' ').next().unwrap_or_default());
-    let meant = crate::diagnostic::nearest(typed, keywords).filter(|_| typed != "%");
+    let meant = crate::spelling::nearest(typed, keywords).filter(|_| typed != "%");
     let help = match FORMS.iter().find(|form| meant.is_some_and(|keyword| form.starts_with(keyword))) {
         Some(form) => format!("write `{form}`"),
         None => "a comment starts with `#`, and a `%` between sections stands alone on its line".to_owned(),

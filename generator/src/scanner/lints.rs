@@ -119,7 +119,7 @@ fn difference(ours: &Scanner, theirs: &Scanner) -> Option<(usize, String)> {
     samples.dedup();
     let paired = &samples[..samples.len().min(MAX_SAMPLES_PAIRED)];
     let pairs = paired.iter().flat_map(|first| paired.iter().map(move |second| format!("{first}{second}")));
-    let syntaxes: [Rc<Syntax>; 2] = [ours, theirs].map(|scanner| Rc::new(scanner.with_rules(Vec::new())));
+    let syntaxes: [Rc<Syntax>; 2] = [ours, theirs].map(|scanner| Rc::new(scanner.syntax(Vec::new())));
     samples.iter().map(|&it| it.to_owned()).chain(pairs).find_map(|text| {
         let line = format!("{text}\n");
         let [in_plcc, in_ng] = syntaxes.each_ref().map(|syntax| lexemes(syntax, &line).0);

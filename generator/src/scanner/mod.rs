@@ -12,7 +12,6 @@ mod repeat;
 mod spanning;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::grammar::Grammar;
 use crate::spec::{Dialect, Spec, TokenDef};
 use automaton::{Automaton, Budget, Single};
 use pattern::Pattern;
@@ -40,12 +39,8 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    /// The runtime's tables for these tokens and the rules of `grammar`.
-    pub fn syntax(&self, grammar: &Grammar) -> Syntax {
-        self.with_rules(grammar.rule_infos()).with_ways(grammar.ways().into(), grammar.whole_file)
-    }
-
-    fn with_rules(&self, rules: Vec<RuleInfo>) -> Syntax {
+    /// The runtime's tables for these tokens, and for a grammar with these rules.
+    pub(crate) fn syntax(&self, rules: Vec<RuleInfo>) -> Syntax {
         let backtracking =
             (!self.backtracking.is_empty()).then(|| PatternText::compile_all(&self.backtracking));
         let syntax = Syntax::new(

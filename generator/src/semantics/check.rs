@@ -1,11 +1,12 @@
 //! The mistakes in semantics that the generator can explain better than the compiler.
 
-use super::{Class, EVERY_CLASS, Hook, Member, MemberKind, Method, Role, Semantics, Type};
-use crate::advice::Model;
-use crate::diagnostic::{Diagnostic, Diagnostics, nearest};
+use super::AnalysedSpec;
+use super::{Class, ClassRole, EVERY_CLASS, Hook, Member, MemberKind, Method, Semantics, Type};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Place;
 use crate::grammar::Grammar;
 use crate::names::RESERVED_TYPES;
+use crate::spelling::nearest;
 use std::collections::HashMap;
 
 struct Checker<'a> {
@@ -14,10 +15,10 @@ struct Checker<'a> {
     diagnostics: &'a mut Diagnostics,
 }
 
-pub(super) fn all(Model { semantics, grammar, .. }: Model, diagnostics: &mut Diagnostics) {
+pub(super) fn all(AnalysedSpec { semantics, grammar, .. }: AnalysedSpec, diagnostics: &mut Diagnostics) {
     let mut checker = Checker { semantics, grammar, diagnostics };
     for class in semantics.classes.values() {
-        if class.role == Role::Module && checker.is_misnamed(class) {
+        if class.role == ClassRole::Module && checker.is_misnamed(class) {
             continue;
         }
         for member in &class.members {
@@ -46,7 +47,7 @@ impl Checker<'_> {
             .semantics
             .classes
             .values()
-            .filter(|it| it.role == Role::Type)
+            .filter(|it| it.role == ClassRole::Type)
             .map(|it| it.name.text.as_str());
         let meant =
             nearest(name, self.grammar.class_names().chain(types).chain(["Val", "Env"])).map(str::to_owned);
@@ -75,7 +76,7 @@ impl Checker<'_> {
     }
 
     fn misplaced(&self, class: &Class, member: &Member) -> Option<Diagnostic> {
-        let is_node = matches!(class.role, Role::Node(_));
+        let is_node = matches!(class.role, ClassRole::Node(_));
         let for_all = class.name.text == EVERY_CLASS;
         let (message, help) = match (&member.kind, member.hook) {
             (_, Hook::Body) if for_all => {
@@ -86,10 +87,10 @@ impl Checker<'_> {
                 "only the class of a single rule has fields and `init`",
                 "move this to an alternative; a struct lists its fields itself",
             ),
-            (_, Hook::Class) if class.role == Role::Extension => {
+            (_, Hook::Class) if class.role == ClassRole::Extension => {
                 ("the runtime's types take no attributes", "remove this hook")
             }
-            (MemberKind::Display(_), _) if class.role == Role::Extension => {
+            (MemberKind::Display(_), _) if class.role == ClassRole::Extension => {
                 ("the runtime's types print themselves", "put `display!` in the block of a kind of value")
             }
             (MemberKind::Item(item), _) if item.value_mark.is_some() && item.variants.is_none() => {
@@ -112,10 +113,10 @@ impl Checker<'_> {
 
     fn bad_method(&self, class: &Class, method: &Method) -> Option<Diagnostic> {
         let (owner, name) = (class.name.text.as_str(), method.name.text.as_str());
-        let is_shared = matches!(class.role, Role::Node(_) | Role::Choice(_))
+        let is_shared = matches!(class.role, ClassRole::Node(_) | ClassRole::Choice(_))
             || self.is_kind(owner) && self.semantics.method("Val", name).is_some();
         let (message, help) = if !method.has_body
-            && (!matches!(class.role, Role::Choice(_)) || !method.takes_self())
+            && (!matches!(class.role, ClassRole::Choice(_)) || !method.takes_self())
         {
             (
                 format!("`{name}` needs a body"),

@@ -1,8 +1,9 @@
 //! Methods that would compile and then never run, although their author meant them to.
 
+use super::AnalysedSpec;
 use super::runtime_methods::{Clash, clash};
-use super::{Class, Container, Member, Method, Role};
-use crate::advice::{Model, with_cure};
+use super::{Class, ClassRole, Container, Member, Method};
+use crate::cure::with_cure;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::grammar::START;
 use heck::ToSnakeCase;
@@ -12,7 +13,7 @@ use std::collections::HashSet;
 const FOREIGN_NAMES: [(&str, &str); 4] =
     [("main", "run"), ("str", "to_string"), ("display", "to_string"), ("repr", "to_string")];
 
-pub(super) fn check(model: Model, diagnostics: &mut Diagnostics) {
+pub(super) fn check(model: AnalysedSpec, diagnostics: &mut Diagnostics) {
     let used = used_names(model);
     for class in model.semantics.classes.values().filter(|class| !class.damaged) {
         for member in &class.members {
@@ -28,7 +29,7 @@ pub(super) fn check(model: Model, diagnostics: &mut Diagnostics) {
 }
 
 /// Each name that is called, other than by a function of that same name.
-fn used_names<'a>(model: Model<'a>) -> HashSet<&'a str> {
+fn used_names<'a>(model: AnalysedSpec<'a>) -> HashSet<&'a str> {
     let mut used = HashSet::new();
     for member in model.semantics.members() {
         for function in member.functions() {
@@ -40,10 +41,10 @@ fn used_names<'a>(model: Model<'a>) -> HashSet<&'a str> {
     used
 }
 
-fn hidden_by_runtime(model: Model, class: &Class, method: &Method) -> Option<Diagnostic> {
+fn hidden_by_runtime(model: AnalysedSpec, class: &Class, method: &Method) -> Option<Diagnostic> {
     let (owner, name) = (class.name.text.as_str(), method.name.text.as_str());
     let fault = match class.role {
-        Role::Extension => {
+        ClassRole::Extension => {
             let message = format!("the runtime's `{owner}` already has a method `{name}`");
             match clash(owner, name)? {
                 Clash::Refused => Diagnostic::error(message),
@@ -66,8 +67,8 @@ fn hidden_by_runtime(model: Model, class: &Class, method: &Method) -> Option<Dia
 }
 
 /// The methods that take effect when the class called `name` defines them.
-fn methods_that_matter<'a>(model: Model<'a>, name: &str) -> Vec<&'a str> {
-    let Model { grammar, semantics, .. } = model;
+fn methods_that_matter<'a>(model: AnalysedSpec<'a>, name: &str) -> Vec<&'a str> {
+    let AnalysedSpec { grammar, semantics, .. } = model;
     let rule = grammar.productions.iter().find(|it| it.class == name);
     let owner = rule.map(|it| it.owner).or_else(|| grammar.nonterminals.position(|it| it.class == name));
     let class = semantics.classes.get(name);
@@ -78,7 +79,7 @@ fn methods_that_matter<'a>(model: Model<'a>, name: &str) -> Vec<&'a str> {
         None => class.and_then(|class| semantics.base_of(class, grammar)),
     };
     let declared = base.into_iter().flat_map(Class::methods).filter(|it| it.takes_self());
-    let can_print = owner.is_some() || class.is_some_and(|class| class.role == Role::Type);
+    let can_print = owner.is_some() || class.is_some_and(|class| class.role == ClassRole::Type);
     let special = [("run", owner == Some(START)), ("to_string", can_print)];
     declared
         .map(|it| it.name.text.as_str())
@@ -86,7 +87,7 @@ fn methods_that_matter<'a>(model: Model<'a>, name: &str) -> Vec<&'a str> {
         .collect()
 }
 
-fn override_in_impl(model: Model, function: &Method) -> Option<Diagnostic> {
+fn override_in_impl(model: AnalysedSpec, function: &Method) -> Option<Diagnostic> {
     let (Container::Impl(owner), name) = (&function.container, function.name.text.as_str()) else {
         return None;
     };
@@ -98,7 +99,7 @@ fn override_in_impl(model: Model, function: &Method) -> Option<Diagnostic> {
     Some(warning.help(format!("take it out of the `impl`, and put it straight in a block named `{owner}`")))
 }
 
-fn near_miss(model: Model, class: &Class, member: &Member, method: &Method) -> Option<Diagnostic> {
+fn near_miss(model: AnalysedSpec, class: &Class, member: &Member, method: &Method) -> Option<Diagnostic> {
     let name = method.name.text.as_str();
     let mut candidates = methods_that_matter(model, &class.name.text);
     let inherited = class.members.iter().filter(|it| it.layer < member.layer).filter_map(Member::method);

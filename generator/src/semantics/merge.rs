@@ -1,7 +1,7 @@
 //! Gathers the blocks of each name, and lets each layer replace and remove what it inherits.
 
 use super::block::Block;
-use super::{Class, EXTENSIBLE, Hook, Member, MemberKind, Role};
+use super::{Class, ClassRole, EXTENSIBLE, Hook, Member, MemberKind};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Files;
 use crate::grammar::{Form, Grammar};
@@ -40,16 +40,16 @@ pub(super) fn classes(
             syntax_errors.extend(add_block(&mut classes, block, files, diagnostics));
         }
     }
-    let nodes = grammar.productions.iter_enumerated().map(|(index, it)| (&it.class, Role::Node(index)));
+    let nodes = grammar.productions.iter_enumerated().map(|(index, it)| (&it.class, ClassRole::Node(index)));
     let choices = grammar.nonterminals.iter_enumerated().filter(|(_, it)| it.form == Form::Choice);
-    let roles: HashMap<&String, Role> =
-        nodes.chain(choices.map(|(index, it)| (&it.class, Role::Choice(index)))).collect();
+    let roles: HashMap<&String, ClassRole> =
+        nodes.chain(choices.map(|(index, it)| (&it.class, ClassRole::Choice(index)))).collect();
     for (name, class) in &mut classes {
         class.role = match roles.get(name) {
             Some(&role) => role,
-            None if class.own_type().is_some() => Role::Type,
-            None if EXTENSIBLE.contains(&name.as_str()) => Role::Extension,
-            None => Role::Module,
+            None if class.own_type().is_some() => ClassRole::Type,
+            None if EXTENSIBLE.contains(&name.as_str()) => ClassRole::Extension,
+            None => ClassRole::Module,
         };
     }
     (classes, syntax_errors)
@@ -111,7 +111,7 @@ fn add_block(
     };
     let fresh = || Class {
         name: block.name.clone(),
-        role: Role::Module,
+        role: ClassRole::Module,
         comments: vec![],
         members: vec![],
         damaged: false,

@@ -27,7 +27,7 @@ pub use item::{Item, TraitImpl, Variant};
 pub use method::{Container, Method, Required};
 pub use types::Type;
 
-use crate::diagnostic::Diagnostics;
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::{Files, Place};
 use crate::grammar::{Grammar, NonterminalId, ProductionId};
 use crate::spec::{Spec, Word};
@@ -46,10 +46,19 @@ pub struct Semantics {
     pub classes: IndexMap<String, Class>,
 }
 
+/// A spec with its grammar and its semantics, as the checks and the advice read it.
+#[derive(Clone, Copy)]
+pub struct AnalysedSpec<'a> {
+    pub spec: &'a Spec,
+    pub grammar: &'a Grammar,
+    pub semantics: &'a Semantics,
+    pub files: &'a Files,
+}
+
 /// All the blocks of one name.
 pub struct Class {
     pub name: Word,
-    pub role: Role,
+    pub role: ClassRole,
     /// The `#` comments above its blocks.
     pub comments: Vec<Place>,
     pub members: Vec<Member>,
@@ -58,7 +67,7 @@ pub struct Class {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
+pub enum ClassRole {
     /// The struct of this production.
     Node(ProductionId),
     /// The enum of this nonterminal.
@@ -123,10 +132,12 @@ pub struct Variable {
     pub resolved: Type,
 }
 
+/// `advise` may reword each error in a block that is not Rust.
 pub(crate) fn analyse(
     spec: &Spec,
     grammar: &Grammar,
     files: &Files,
+    advise: fn(Diagnostic, AnalysedSpec) -> Diagnostic,
     diagnostics: &mut Diagnostics,
 ) -> Semantics {
     if let Some(language) = foreign::language(spec, files) {
@@ -135,10 +146,8 @@ pub(crate) fn analyse(
     let (mut classes, syntax_errors) = merge::classes(spec, grammar, files, diagnostics);
     types::resolve(&mut classes, grammar);
     let semantics = Semantics { foreign: None, classes };
-    let model = crate::advice::Model { spec, grammar, semantics: &semantics, files };
-    syntax_errors
-        .into_iter()
-        .for_each(|error| diagnostics.push(crate::advice::on_syntax_error(error, model)));
+    let model = AnalysedSpec { spec, grammar, semantics: &semantics, files };
+    syntax_errors.into_iter().for_each(|error| diagnostics.push(advise(error, model)));
     check::all(model, diagnostics);
     overrides::check(model, diagnostics);
     ignored::check(model, diagnostics);
@@ -231,7 +240,7 @@ impl Class {
     /// Whether one of its functions belongs to no type or trait.
     pub fn is_free(&self, function: &Method) -> bool {
         match function.container {
-            Container::Block => self.role == Role::Module,
+            Container::Block => self.role == ClassRole::Module,
             Container::Other => !function.takes_self(),
             Container::Impl(_) | Container::Trait(_) => false,
         }
@@ -252,14 +261,14 @@ impl Class {
 
     /// The names that every other block can use.
     pub fn exports(&self) -> impl Iterator<Item = &Word> {
-        let in_module = self.role == Role::Module;
+        let in_module = self.role == ClassRole::Module;
         self.members.iter().filter(|member| member.hook == Hook::Body).filter_map(move |member| match &member
             .kind
         {
             MemberKind::Item(item) => item.name.as_ref(),
             MemberKind::Method(method) if in_module => Some(&method.name),
             MemberKind::State(variable) if in_module => Some(&variable.name),
-            MemberKind::Const(name) if in_module || self.role == Role::Extension => Some(name),
+            MemberKind::Const(name) if in_module || self.role == ClassRole::Extension => Some(name),
             _ => None,
         })
     }
@@ -303,25 +312,25 @@ impl Semantics {
     /// The class whose methods this one can override: its nonterminal's, or `Val` for a kind of value.
     pub fn base_of(&self, class: &Class, grammar: &Grammar) -> Option<&Class> {
         match class.role {
-            Role::Node(production) => {
+            ClassRole::Node(production) => {
                 let owner = &grammar.nonterminals[grammar.productions[production].owner];
-                self.classes.get(&owner.class).filter(|base| matches!(base.role, Role::Choice(_)))
+                self.classes.get(&owner.class).filter(|base| matches!(base.role, ClassRole::Choice(_)))
             }
-            _ => self.classes.get("Val").filter(|base| base.role == Role::Extension && class.is_kind()),
+            _ => self.classes.get("Val").filter(|base| base.role == ClassRole::Extension && class.is_kind()),
         }
     }
 
     /// The names of the classes that can override the methods of `base`, with where each is made.
     pub fn subclasses<'a>(&'a self, base: &Class, grammar: &'a Grammar) -> Vec<(&'a str, Place)> {
         match base.role {
-            Role::Choice(nonterminal) => {
+            ClassRole::Choice(nonterminal) => {
                 let alternatives = grammar.nonterminals[nonterminal].productions.iter();
                 alternatives
                     .map(|&it| &grammar.productions[it])
                     .map(|it| (it.class.as_str(), it.place))
                     .collect()
             }
-            Role::Extension if base.name.text == "Val" => {
+            ClassRole::Extension if base.name.text == "Val" => {
                 self.kinds().map(|kind| (kind.name.text.as_str(), kind.name.place)).collect()
             }
             _ => Vec::new(),

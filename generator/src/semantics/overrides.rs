@@ -1,13 +1,14 @@
 //! Checks the methods of a nonterminal against its alternatives', and those of `Val` against the kinds'.
 
-use super::{Class, Container, Method, Role};
-use crate::advice::Model;
-use crate::diagnostic::{Diagnostic, Diagnostics, nearest};
+use super::AnalysedSpec;
+use super::{Class, ClassRole, Container, Method};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Place;
+use crate::spelling::nearest;
 
 /// One alternative or kind, beside the class whose methods it overrides.
 struct Subclass<'a> {
-    model: Model<'a>,
+    model: AnalysedSpec<'a>,
     base: &'a Class,
     name: &'a str,
     /// Its rule, or its block.
@@ -15,7 +16,7 @@ struct Subclass<'a> {
     class: Option<&'a Class>,
 }
 
-pub(super) fn check(model: Model, diagnostics: &mut Diagnostics) {
+pub(super) fn check(model: AnalysedSpec, diagnostics: &mut Diagnostics) {
     for base in model.semantics.classes.values() {
         let subclasses = model.semantics.subclasses(base, model.grammar);
         for (member, declared) in base.members.iter().filter_map(|it| Some((it, it.method()?))) {
@@ -36,7 +37,7 @@ fn check_required_mark(
     diagnostics: &mut Diagnostics,
 ) {
     let Some(required) = &method.required else { return };
-    if !method.takes_self() || !matches!(base.role, Role::Choice(_)) && base.name.text != "Val" {
+    if !method.takes_self() || !matches!(base.role, ClassRole::Choice(_)) && base.name.text != "Val" {
         let error = Diagnostic::error("nothing can override this method, so it cannot be required")
             .at(required.place);
         return diagnostics
@@ -70,7 +71,7 @@ impl Subclass<'_> {
             return None;
         }
         let (subclass, base) = (self.name, &self.base.name.text);
-        let (fault, why) = if !declared.has_body && self.base.role != Role::Extension {
+        let (fault, why) = if !declared.has_body && self.base.role != ClassRole::Extension {
             (
                 Diagnostic::error(format!("`{subclass}` lacks the method `{name}`")),
                 format!("every `{base}` must have this"),
@@ -85,7 +86,7 @@ impl Subclass<'_> {
             let warning = Diagnostic::warning(format!("`{subclass}` should define `{name}` or `{others}`"));
             (warning, "these defaults only call each other".to_owned())
         };
-        let what = if self.base.role == Role::Extension { "this kind" } else { "this alternative" };
+        let what = if self.base.role == ClassRole::Extension { "this kind" } else { "this alternative" };
         Some(self.with_cure(fault.label(self.place, what).label(declared.signature_place, why), declared))
     }
 
@@ -94,7 +95,7 @@ impl Subclass<'_> {
         let Some(required) = &declared.required else { return false };
         let mut earlier = self.model.spec.layers[..layer].iter();
         let is_older = earlier.any(|layer| match self.base.role {
-            Role::Extension => layer.blocks.iter().any(|block| block.name.text == self.name),
+            ClassRole::Extension => layer.blocks.iter().any(|block| block.name.text == self.name),
             _ => layer.rules.iter().any(|rule| rule.class() == self.name),
         });
         !is_older

@@ -1,12 +1,13 @@
 //! An override whose signature cannot match its declaration, and the lines that mend it.
 
+use super::AnalysedSpec;
 use super::{Class, Member, Method};
-use crate::advice::{Model, with_cure};
+use crate::cure::with_cure;
 use crate::diagnostic::Diagnostic;
 use crate::files::{Edit, Files};
 
 pub(super) fn mismatch(
-    Model { semantics, files, .. }: Model,
+    AnalysedSpec { semantics, files, .. }: AnalysedSpec,
     base: &Class,
     declared: &Method,
     defined: &Method,

@@ -77,12 +77,12 @@ macro_rules! part_of {
     ($reference:expr) => {{
         #[allow(unused_imports)]
         use $crate::internal::record::{AsNothing as _, AsParts as _, AsPointer as _, AsText as _};
-        (&&&&$crate::internal::record::Probe($reference)).probe()
+        (&&&&$crate::internal::record::Inspected($reference)).probe()
     }};
 }
 
 /// See `part_of!`.
-pub struct Probe<'a, T: ?Sized>(pub &'a T);
+pub struct Inspected<'a, T: ?Sized>(pub &'a T);
 
 /// For a type that is [`Inspect`].
 pub trait AsParts {
@@ -90,7 +90,7 @@ pub trait AsParts {
     fn probe(&self) -> Part;
 }
 
-impl<T: Inspect + ?Sized> AsParts for &&&Probe<'_, T> {
+impl<T: Inspect + ?Sized> AsParts for &&&Inspected<'_, T> {
     fn probe(&self) -> Part {
         self.0.part()
     }
@@ -102,7 +102,7 @@ pub trait AsText {
     fn probe(&self) -> Part;
 }
 
-impl<T: Display + ?Sized> AsText for &&Probe<'_, T> {
+impl<T: Display + ?Sized> AsText for &&Inspected<'_, T> {
     fn probe(&self) -> Part {
         Part::Text(clipped(&self.0))
     }
@@ -114,13 +114,13 @@ pub trait AsPointer {
     fn probe(&self) -> Part;
 }
 
-impl<T: 'static> AsPointer for &Probe<'_, Node<T>> {
+impl<T: 'static> AsPointer for &Inspected<'_, Node<T>> {
     fn probe(&self) -> Part {
         pointer(self.0.clone(), |_| Part::Hidden)
     }
 }
 
-impl<T: 'static> AsPointer for &Probe<'_, Shared<T>> {
+impl<T: 'static> AsPointer for &Inspected<'_, Shared<T>> {
     fn probe(&self) -> Part {
         pointer(self.0.clone(), |_| Part::Hidden)
     }
@@ -134,4 +134,4 @@ pub trait AsNothing {
     }
 }
 
-impl<T: ?Sized> AsNothing for Probe<'_, T> {}
+impl<T: ?Sized> AsNothing for Inspected<'_, T> {}

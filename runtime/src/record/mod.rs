@@ -16,10 +16,10 @@ mod recorder;
 pub mod references;
 mod step;
 
-pub use inspect::{AsNothing, AsParts, AsPointer, AsText, Inspect, Probe};
+pub use inspect::{AsNothing, AsParts, AsPointer, AsText, Inspect, Inspected};
 pub(crate) use own_env::takes_printed;
 pub use own_env::{AsLiveEnv, AsPlainEnv, OwnEnv};
-pub use part::{Part, Record, Role, clipped};
+pub use part::{FieldRole, Part, Record, clipped};
 
 use crate::{Result, Span, Symbol, Val};
 use recorder::Recorder;

@@ -4,7 +4,7 @@
 //! it. The enclosing one is the nearest known environment that its pointers lead to. Its bindings
 //! are those that it prints, less those that the enclosing one prints.
 
-use super::{Part, Probe};
+use super::{Inspected, Part};
 use crate::Binding;
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -36,13 +36,13 @@ pub struct OwnEnv {
     pointer: Option<Box<Part>>,
 }
 
-/// `(&&Probe(env)).as_env(fields)` keeps an environment that can be cloned and printed.
+/// `(&&Inspected(env)).as_env(fields)` keeps an environment that can be cloned and printed.
 pub trait AsLiveEnv {
     /// `fields` is the environment as a record.
     fn as_env(&self, fields: Part) -> Part;
 }
 
-impl<T: Clone + Display + 'static> AsLiveEnv for &Probe<'_, T> {
+impl<T: Clone + Display + 'static> AsLiveEnv for &Inspected<'_, T> {
     fn as_env(&self, fields: Part) -> Part {
         let pointer = first_pointer(&fields).cloned().map(Box::new);
         Part::OwnEnv(OwnEnv { printable: Rc::new(self.0.clone()), pointer })
@@ -57,7 +57,7 @@ pub trait AsPlainEnv {
     }
 }
 
-impl<T> AsPlainEnv for Probe<'_, T> {}
+impl<T> AsPlainEnv for Inspected<'_, T> {}
 
 fn first_pointer(part: &Part) -> Option<&Part> {
     match part {

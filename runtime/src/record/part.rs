@@ -51,12 +51,12 @@ pub struct Record {
     /// Whether it is a plain reference, whose first field is what it holds.
     pub is_cell: bool,
     /// Each with its name.
-    pub fields: Vec<(&'static str, Role, Part)>,
+    pub fields: Vec<(&'static str, FieldRole, Part)>,
 }
 
 /// What the spec says of a field.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum FieldRole {
     /// Nothing.
     Plain,
     /// It is hidden unless asked for.
@@ -101,7 +101,7 @@ impl Part {
 
 impl Record {
     /// The fields that have a role.
-    pub(super) fn with_role(&self, wanted: Role) -> impl Iterator<Item = &Part> {
+    pub(super) fn with_role(&self, wanted: FieldRole) -> impl Iterator<Item = &Part> {
         self.fields.iter().filter(move |(_, role, _)| *role == wanted).map(|(_, _, part)| part)
     }
 }

@@ -1,6 +1,6 @@
 //! What is waiting to happen: continuations, and lists such as handlers and threads.
 
-use super::part::{Record, Role};
+use super::part::{FieldRole, Record};
 use super::picture::{Painter, Row};
 use super::{Part, json};
 use crate::Span;
@@ -21,13 +21,13 @@ pub(super) struct State {
 
 impl State {
     pub fn of(record: &Record) -> State {
-        let plain = || record.with_role(Role::Plain);
+        let plain = || record.with_role(FieldRole::Plain);
         let code = plain().find_map(|part| if let Part::Code(span) = part { Some(*span) } else { None });
         State {
             code,
             env: plain().find(|part| part.is_env()).cloned(),
             given: plain().find(|part| code.is_none() && matches!(part, Part::Val(_))).cloned(),
-            continuation: record.with_role(Role::Continuation).next().cloned(),
+            continuation: record.with_role(FieldRole::Continuation).next().cloned(),
         }
     }
 }
@@ -56,7 +56,7 @@ impl Links {
         }
         for (part, record) in unseen.into_iter().rev() {
             let target = State::of(&record).env.and_then(|env| painter.album.frame_id(&env));
-            let reference = record.with_role(Role::Plain).find_map(|part| painter.row(part)?.reference);
+            let reference = record.with_role(FieldRole::Plain).find_map(|part| painter.row(part)?.reference);
             self.rows.push(Row {
                 text: record.text.clone(),
                 target,

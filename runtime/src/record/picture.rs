@@ -2,7 +2,7 @@
 
 use super::album::{Album, Thing};
 use super::cells::Cells;
-use super::part::{Role, clipped, clipped_to};
+use super::part::{FieldRole, clipped, clipped_to};
 use super::{Part, json};
 use std::collections::{HashSet, VecDeque};
 
@@ -200,7 +200,7 @@ impl Painter {
                 for (field, role, item) in &record.fields {
                     let only_wraps = record.fields.len() == 1 && *field == "0";
                     let name = if only_wraps { name.to_owned() } else { dotted(field) };
-                    self.add_fields(&name, item, is_plumbing || *role == Role::Plumbing, rows);
+                    self.add_fields(&name, item, is_plumbing || *role == FieldRole::Plumbing, rows);
                 }
             }
             _ => rows.extend(self.row(part).map(|row| Row { name: name.to_owned(), is_plumbing, ..row })),

@@ -1,9 +1,9 @@
 //! What generated code calls, and a spec's author never does.
 
-pub(crate) mod detour;
 pub(crate) mod guard;
 pub(crate) mod parse_text;
 pub(crate) mod rare;
+pub(crate) mod stashed_error;
 pub(crate) mod state;
 pub(crate) mod steps;
 pub(crate) mod stop;

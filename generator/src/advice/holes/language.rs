@@ -3,7 +3,7 @@
 use super::mending::{call, ends_with_result};
 use super::{Hole, ends, token_if, translated};
 use crate::advice::site::{Signature, Site};
-use crate::semantics::Role;
+use crate::semantics::ClassRole;
 use heck::ToSnakeCase;
 
 pub(super) fn hole(name: &str) -> Option<Hole> {
@@ -143,10 +143,10 @@ fn state(site: Site, at: usize) -> Option<(usize, String)> {
     let name = name.to_snake_case();
     let in_this_block = owner == site.class && code.text.contains(&format!("static {name}:"));
     let mut statics = site.known.statics.iter().filter(|(class, it)| {
-        *it == name && (class.role == Role::Module && last == at || class.name.text == owner)
+        *it == name && (class.role == ClassRole::Module && last == at || class.name.text == owner)
     });
     let path = match statics.next() {
-        Some((class, _)) if class.role == Role::Module => format!("{name}()"),
+        Some((class, _)) if class.role == ClassRole::Module => format!("{name}()"),
         Some((class, _)) if !in_this_block => format!("{}::{name}()", class.name.text),
         _ => in_this_block.then(|| format!("{owner}::{name}()"))?,
     };

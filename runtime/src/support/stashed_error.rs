@@ -12,9 +12,9 @@ thread_local! {
     static ERRORS: RefCell<Vec<Error>> = const { RefCell::new(Vec::new()) };
 }
 
-/// The caller's caller must [`rejoin`] the result at once.
+/// The caller's caller must [`unstash_error`] the result at once.
 #[inline(always)]
-pub fn go_round<T>(result: Result<T>) -> Option<T> {
+pub fn stash_error<T>(result: Result<T>) -> Option<T> {
     #[cold]
     #[inline(never)]
     fn put_aside(error: Error) {
@@ -29,9 +29,9 @@ pub fn go_round<T>(result: Result<T>) -> Option<T> {
     }
 }
 
-/// The result that was given to [`go_round`].
+/// The result that was given to [`stash_error`].
 #[inline(always)]
-pub fn rejoin<T>(value: Option<T>) -> Result<T> {
+pub fn unstash_error<T>(value: Option<T>) -> Result<T> {
     rare! {
         fn take_back() -> Error {
             ERRORS.with_borrow_mut(Vec::pop).expect("an error was put aside")

@@ -7,12 +7,12 @@ use crate::files::{Edit, Files, Place};
 const MAX_GAP: usize = 2;
 
 /// Adds the edits as a quick fix, and as helps of the form "write line 9 as: ...".
-pub fn with_cure(diagnostic: Diagnostic, edits: Vec<Edit>, files: &Files) -> Diagnostic {
+pub(crate) fn with_cure(diagnostic: Diagnostic, edits: Vec<Edit>, files: &Files) -> Diagnostic {
     let helps = lines_to_type(&diagnostic, edits.clone(), files);
     helps.into_iter().fold(Diagnostic { fix: edits, ..diagnostic }, Diagnostic::help)
 }
 
-pub(super) fn lines_to_type(diagnostic: &Diagnostic, mut edits: Vec<Edit>, files: &Files) -> Vec<String> {
+pub(crate) fn lines_to_type(diagnostic: &Diagnostic, mut edits: Vec<Edit>, files: &Files) -> Vec<String> {
     let first_line = |place: Place| files.position(place).0;
     let last_line = |place: Place| files.position(place.at_end()).0;
     edits.sort();
@@ -31,6 +31,6 @@ pub(super) fn lines_to_type(diagnostic: &Diagnostic, mut edits: Vec<Edit>, files
     edits.chunk_by(is_near).map(help).collect()
 }
 
-pub(super) fn overlap(a: Place, b: Place) -> bool {
+pub(crate) fn overlap(a: Place, b: Place) -> bool {
     a.file == b.file && a.start <= b.end && b.start <= a.end
 }
