@@ -6,7 +6,8 @@ fn main() {
     println!("cargo::metadata=root={}", env!("CARGO_MANIFEST_DIR"));
     println!("cargo::rerun-if-changed=build.rs");
 
-    // The same targets as for corosensei in Cargo.toml. The variable lets the other path be tested.
+    // These are the targets for which Cargo.toml depends on corosensei. Setting
+    // `PLCC_RS_NO_STACK_SWITCH` lets the fallback be tested on them too.
     let is_x86 = env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch.starts_with("x86"));
     let has_corosensei = is_x86 || env::var_os("CARGO_CFG_WINDOWS").is_none();
     println!("cargo::rerun-if-env-changed=PLCC_RS_NO_STACK_SWITCH");

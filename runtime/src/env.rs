@@ -2,7 +2,7 @@
 
 pub mod references;
 
-use crate::heap::Scope;
+use crate::heap::FrameHandle;
 use crate::support::stashed_error::{stash_error, unstash_error};
 use crate::{Binding, Bindings, Error, Name, Result, Span, Symbol, Val, fail};
 use std::fmt;
@@ -23,7 +23,7 @@ use std::fmt;
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Env(pub(crate) Scope);
+pub struct Env(pub(crate) FrameHandle);
 
 impl Default for Env {
     fn default() -> Env {
@@ -78,13 +78,13 @@ impl Env {
     /// The environment that binds nothing and encloses all others.
     #[inline]
     pub fn empty() -> Env {
-        Env(Scope::empty())
+        Env(FrameHandle::empty())
     }
 
     /// A new environment with these local bindings, enclosed by this one.
     #[inline(always)]
     pub fn extend_env(&self, bindings: Bindings) -> Env {
-        Env(bindings.0.into_scope(self.0.clone()))
+        Env(bindings.0.into_frame(self.0.clone()))
     }
 
     /// Like [`extend_env`](Env::extend_env), with the very same local bindings that `other` has.
@@ -139,14 +139,14 @@ impl Env {
 
     /// The local bindings, in order. In a language with [`references`], each `val` is a reference.
     pub fn bindings(&self) -> impl Iterator<Item = Binding> {
-        let share =
-            |(place, binding)| references::with_reference(self, binding, |it| self.0.set_entry(place, it));
-        self.stored_bindings().enumerate().map(share)
+        self.stored_bindings().enumerate().map(|(index, binding)| {
+            references::with_reference(self, binding, |reference| self.0.set_entry(index, reference))
+        })
     }
 
     /// The local bindings as they are stored, with no reference made for them.
     pub(crate) fn stored_bindings(&self) -> impl Iterator<Item = Binding> {
-        (0..).map_while(|place| self.0.entry(place)).map(|(id, val)| Binding { id, val })
+        (0..).map_while(|index| self.0.entry(index)).map(|(id, val)| Binding { id, val })
     }
 
     /// This environment and each that encloses it, without the empty one.
@@ -170,7 +170,7 @@ fn unbound(id: Symbol, span: Option<Span>) -> Error {
     Error::formatted(format_args!("no binding for {id}")).at_name(span)
 }
 
-/// PLCC's form: one binding a line, innermost frame first, and `----` after each frame.
+/// PLCC's format: one binding per line, innermost frame first, and `----` after each frame.
 impl fmt::Display for Env {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         for frame in self.frames() {

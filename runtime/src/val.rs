@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use std::cell::RefCell;
 use std::fmt;
 
-/// Conversion takes time quadratic in the length.
+/// The longest integer literal. There is a limit because parsing takes time quadratic in the length.
 const MAX_DIGITS: usize = 100_000;
 
 impl Val {
@@ -92,10 +92,11 @@ impl PartialEq for Val {
 }
 
 thread_local! {
+    /// The addresses of the values that are being displayed, to detect a value that contains itself.
     static BEING_SHOWN: RefCell<FxHashSet<isize>> = RefCell::default();
 }
 
-/// A value that contains itself shows `...` there.
+/// Where a value contains itself, the inner occurrence is shown as `...`.
 impl fmt::Display for Val {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if self.is_int() {

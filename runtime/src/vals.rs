@@ -6,6 +6,7 @@ use std::fmt;
 use std::mem::{self, ManuallyDrop};
 use std::ops::Deref;
 
+/// How many values a list can hold without allocating.
 const FEW: usize = 3;
 
 /// A list of values that needs no allocation while it is short. It has the methods of a slice.
@@ -16,15 +17,18 @@ const FEW: usize = 3;
 /// args.push(Val::from(3));
 /// assert_eq!((args.len(), &args[0]), (1, &Val::from(3)));
 /// ```
-// No function that stays out of line takes its address, so the compiler can keep it in registers.
-// A debug build shares no stack between inlined calls, so there they would limit a recursion's depth.
+// No function that is not inlined takes the address of a `Vals`, so the compiler can keep it in
+// registers. Several methods are inlined only in optimised builds: in a debug build, each inlined call
+// gets stack space of its own, which would limit the depth of a recursion.
 pub struct Vals {
     count: Count,
-    /// The values while there are few, with zero in unused places. Else the first is a [`Many`].
+    /// Up to `FEW` values, with the integer zero in unused slots. For a longer list, the first slot
+    /// holds a [`Many`] with all the values.
     few: ManuallyDrop<[Val; FEW]>,
 }
 
-/// With spare values, in which a `Result<Vals>` says at no cost whether it is an error.
+/// The length of a list. It is an enum so that it has unused bit patterns (a niche), which
+/// `Result<Vals>` uses to mark an error without a separate tag.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(usize)]
 enum Count {
@@ -35,7 +39,8 @@ enum Count {
     Many,
 }
 
-/// The values of a longer list. No program sees it, and nothing but its list has a handle to it.
+/// The values of a list that is longer than `FEW`. No program sees it, and its `Vals` has the only
+/// handle to it.
 pub(crate) struct Many(pub Vec<Val>);
 
 crate::value_kind!(Many);
@@ -65,7 +70,7 @@ impl Vals {
     #[inline(always)]
     pub fn try_map<T>(items: &[T], mut make: impl FnMut(&T) -> Result<Val>) -> Result<Vals> {
         #[inline(never)]
-        fn apart<T>(item: &T, make: &mut impl FnMut(&T) -> Result<Val>) -> Result<Val> {
+        fn make_out_of_line<T>(item: &T, make: &mut impl FnMut(&T) -> Result<Val>) -> Result<Val> {
             make(item)
         }
         #[inline(never)]
@@ -86,13 +91,17 @@ impl Vals {
                 vals.push(b);
             }
             [a, b, c] => {
-                let (a, b, c) = (apart(a, &mut make)?, apart(b, &mut make)?, apart(c, &mut make)?);
+                let (a, b, c) = (
+                    make_out_of_line(a, &mut make)?,
+                    make_out_of_line(b, &mut make)?,
+                    make_out_of_line(c, &mut make)?,
+                );
                 vals.push(a);
                 vals.push(b);
                 vals.push(c);
             }
             _ => {
-                vals.push(many(items, &mut |item| apart(item, &mut make))?);
+                vals.push(many(items, &mut |item| make_out_of_line(item, &mut make))?);
                 vals.count = Count::Many;
             }
         }
@@ -127,7 +136,7 @@ impl Vals {
             a
         }
         let [a, b, c] = &mut *self.few;
-        let (place, count) = match self.count {
+        let (slot, count) = match self.count {
             Count::Zero => (a, Count::One),
             Count::One => (b, Count::Two),
             Count::Two => (c, Count::Three),
@@ -138,10 +147,11 @@ impl Vals {
                 return;
             }
         };
-        mem::forget(mem::replace(place, val));
+        mem::forget(mem::replace(slot, val));
         self.count = count;
     }
 
+    /// Moves the values out of the slots, and leaves zeros. It does not change `count`.
     #[inline(always)]
     fn take(&mut self) -> [Val; FEW] {
         let [a, b, c] = &mut *self.few;
@@ -153,7 +163,8 @@ impl Vals {
         &self.few
     }
 
-    /// The few values, padded with zeros, or else the [`Many`].
+    /// `Ok` with the values of a short list, padded with zeros, or `Err` with the [`Many`] of a long
+    /// list.
     #[inline(always)]
     pub(crate) fn into_parts(self) -> Result<[Val; FEW], Val> {
         let is_many = self.count == Count::Many;
@@ -167,14 +178,15 @@ impl Vals {
 }
 
 impl Drop for Vals {
-    // Short enough to be inlined even on the way out with an error.
+    // This is kept short enough to be inlined even on the paths that return an error.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        // Two functions, so that the first is quick for operands that a variable still holds.
+        // Freeing is in a separate function, so that `drop_all` is fast when it only lowers counts, as
+        // it does for operands that a variable still holds.
         rare! {
             fn drop_all(a: Val, b: Val, c: Val) {
                 for val in [a, b, c] {
-                    if let Err(last) = val.give_up_if_shared() {
+                    if let Err(last) = val.drop_if_shared() {
                         free(last);
                     }
                 }
@@ -185,6 +197,7 @@ impl Drop for Vals {
         }
 
         let [a, b, c] = &*self.few;
+        // If all three are small integers, there is nothing to drop.
         if a.word() & b.word() & c.word() & 1 == 0 {
             let [a, b, c] = self.take();
             drop_all(a, b, c);

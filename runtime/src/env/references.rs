@@ -8,7 +8,8 @@ use crate::{Binding, Bindings, Env, Name, Result, Val};
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 
-/// Gives the reference for a binding of an environment: its `val`, or a new reference that holds that.
+/// Returns the reference for a binding: its `val` if that is a reference already, or else a new
+/// reference that holds the `val`.
 pub(crate) type MakeReference = fn(&Env, &Binding) -> Val;
 
 thread_local! {
@@ -21,7 +22,8 @@ pub(crate) fn set_make_reference(make_reference: Option<MakeReference>) -> Optio
     MAKE_REFERENCE.replace(make_reference)
 }
 
-/// Prepares a binding to leave its frame. If it gets its reference now, `store` puts that in the frame.
+/// Returns `binding` with its reference as its value, if the language has references. If the reference
+/// is new, calls `store` to put it in the frame.
 pub(super) fn with_reference(env: &Env, binding: Binding, store: impl FnOnce(Val)) -> Binding {
     let Some(make_reference) = MAKE_REFERENCE.get() else { return binding };
     let val = make_reference(env, &binding);
@@ -31,11 +33,11 @@ pub(super) fn with_reference(env: &Env, binding: Binding, store: impl FnOnce(Val
     Binding { id: binding.id, val }
 }
 
-/// What a language's own representation of `Env` is given to store. It may copy its values in any
-/// way, so they get their references on the way in.
+/// Something that is stored in an `Env` that a language defines itself. Such an `Env` may copy its
+/// values in any way, so each value gets its reference before it is stored.
 #[doc(hidden)]
 pub trait Stored {
-    /// The same, with `reference_for` applied to each value.
+    /// Returns `self` with `reference_for` applied to each value.
     fn with_references(self, reference_for: fn(Val) -> Val) -> Self;
 }
 
@@ -57,12 +59,13 @@ impl Stored for Bindings {
     }
 }
 
-/// What these functions need of an environment. A language's own `Env` is given it as well.
+/// What [`denoted`] and [`read`] need from an environment. The generator also implements it for an
+/// `Env` that a language defines itself.
 #[doc(hidden)]
 pub trait Store {
     /// What the nearest binding of `id` holds.
     fn load(env: &Self, id: impl Name) -> Result<Val>;
-    /// Changes that.
+    /// Changes what the nearest binding of `id` holds.
     fn store(env: &Self, id: impl Name, val: Val) -> Result<()>;
 }
 
@@ -100,11 +103,12 @@ pub fn denoted<E: Store>(
 
 /// Applies `de_ref` to the reference that the variable `id` denotes.
 ///
-/// `de_ref` must give back a value that is not a reference as it is.
+/// If `de_ref` is given a value that is not a reference, it must return that value unchanged.
 #[inline(always)]
 pub fn read<E: Store>(env: &E, id: impl Name, de_ref: fn(&Val) -> Result<Val>) -> Result<Val> {
     let stored = E::load(env, id)?;
-    // In this copy of `de_ref`, the compiler knows that the value is of no kind.
+    // A fast path: where `de_ref` is inlined here, the compiler knows that the value is a small
+    // integer.
     if stored.is_small() {
         return de_ref(&ManuallyDrop::new(stored));
     }

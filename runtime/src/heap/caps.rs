@@ -1,8 +1,8 @@
 //! How much memory programs may use, given the caps on the process: `ulimit`, and a container's.
 //!
-//! Of the room that is left under the lowest cap, the stack gets a half and the heap a third. The
-//! rest is for the collector's lists and the semantics' own collections. Only Linux has the files
-//! that are read here, so elsewhere there is no cap.
+//! The *room* is the number of bytes that are still free under the lowest cap. The stack gets half of
+//! it and the heap a third. The rest is for the collector's lists and the semantics' own collections.
+//! The caps are read from files that only Linux has, so elsewhere no cap is assumed.
 
 use std::fs;
 use std::path::Path;
@@ -11,18 +11,18 @@ use std::sync::LazyLock;
 const LARGEST_STACK: usize = if usize::BITS > 32 { 1 << 30 } else { 1 << 28 };
 pub(super) const LARGEST_HEAP: usize = if usize::BITS > 32 { 2 << 30 } else { 1 << 30 };
 
-/// Before any stack was made.
-pub(super) static ROOM_AT_FIRST: LazyLock<usize> = LazyLock::new(room);
+/// The room before any large stack was allocated, or `usize::MAX` if there is no cap.
+pub(super) static INITIAL_ROOM: LazyLock<usize> = LazyLock::new(room);
 
-/// The size for a new stack. Other threads may have taken some of the room since the first.
+/// The size for a new stack. The room is measured again, since other threads may have taken some of it.
 pub fn stack_limit() -> usize {
-    let room = if *ROOM_AT_FIRST == usize::MAX { usize::MAX } else { room() };
+    let room = if *INITIAL_ROOM == usize::MAX { usize::MAX } else { room() };
     LARGEST_STACK.min(room / 2)
 }
 
-/// Past this, a program is taken to be growing without end.
+/// The heap size at which a program is assumed to be growing without end.
 pub(crate) fn heap_limit() -> usize {
-    LARGEST_HEAP.min(*ROOM_AT_FIRST / 3)
+    LARGEST_HEAP.min(*INITIAL_ROOM / 3)
 }
 
 fn room() -> usize {
@@ -31,38 +31,51 @@ fn room() -> usize {
     room.and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX)
 }
 
-type Reader<'a> = &'a dyn Fn(&Path) -> Option<String>;
+/// Reads a file. Tests pass a fake.
+type ReadFile<'a> = &'a dyn Fn(&Path) -> Option<String>;
 
-fn room_under_caps(read: Reader) -> Option<u64> {
-    let own = |name: &str| read(&Path::new("/proc/self").join(name)).unwrap_or_default();
-    let (limits, groups) = (own("limits"), own("cgroup"));
-    let ulimits = [("Max address space", "VmSize:"), ("Max data size", "VmData:")].map(|(cap, used)| {
-        let cap = number_after(&limits, cap)?;
-        Some(cap.saturating_sub(number_after(&own("status"), used).unwrap_or(0) << 10))
-    });
-    ulimits.into_iter().chain(groups.lines().map(|line| room_in_group(read, line))).flatten().min()
+fn room_under_caps(read: ReadFile) -> Option<u64> {
+    let read_proc = |name: &str| read(&Path::new("/proc/self").join(name)).unwrap_or_default();
+    let limits = read_proc("limits");
+    let groups = read_proc("cgroup");
+    let room_under_ulimit = |cap_label: &str, used_label: &str| {
+        let cap = number_after(&limits, cap_label)?;
+        let used_kib = number_after(&read_proc("status"), used_label).unwrap_or(0);
+        Some(cap.saturating_sub(used_kib << 10))
+    };
+    let ulimit_rooms =
+        [room_under_ulimit("Max address space", "VmSize:"), room_under_ulimit("Max data size", "VmData:")];
+    let group_rooms = groups.lines().map(|line| room_in_group(read, line));
+    ulimit_rooms.into_iter().chain(group_rooms).flatten().min()
 }
 
-/// `line` is like `0::/jobs/7` for version 2 of cgroups, or `4:memory:/jobs/7` for version 1.
-fn room_in_group(read: Reader, line: &str) -> Option<u64> {
+/// The room under the caps of one cgroup and its ancestors. `line` is from `/proc/self/cgroup`, such as
+/// `0::/jobs/7` for version 2 of cgroups, or `4:memory:/jobs/7` for version 1.
+fn room_in_group(read: ReadFile, line: &str) -> Option<u64> {
     /// Version 1 writes "no cap" as a number near 2^63.
     const NO_CAP: u64 = 1 << 60;
     let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-    let (mount, cap, used) = match controllers {
+    let (mount, cap_file, used_label) = match controllers {
         "" => ("/sys/fs/cgroup", "memory.max", "anon "),
         "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss "),
         _ => return None,
     };
-    // A cap further up holds too, and a container may see its own group as the topmost.
+    // The caps of parent groups apply too. Also, a container may have its own group mounted as the
+    // root.
     let rooms = Path::new(group.trim_start_matches('/')).ancestors().filter_map(|group| {
-        let file = |name: &str| read(&Path::new(mount).join(group).join(name));
-        let cap = number_after(&file(cap)?, "").filter(|&cap| cap < NO_CAP)?;
-        Some(cap.saturating_sub(file("memory.stat").and_then(|stat| number_after(&stat, used)).unwrap_or(0)))
+        let read_file = |name: &str| read(&Path::new(mount).join(group).join(name));
+        let cap = number_after(&read_file(cap_file)?, "")?;
+        if cap >= NO_CAP {
+            return None;
+        }
+        let used = read_file("memory.stat").and_then(|stat| number_after(&stat, used_label));
+        Some(cap.saturating_sub(used.unwrap_or(0)))
     });
     rooms.min()
 }
 
-/// The number on the line that starts with `label`. "unlimited" and "max" give none.
+/// The number after `label`, on the first line that starts with `label`. "unlimited" and "max" give
+/// `None`.
 fn number_after(text: &str, label: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
 }

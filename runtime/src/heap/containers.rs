@@ -27,13 +27,15 @@ untraced!(bool, char, u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, i
 untraced!((), String, &'static str, crate::Symbol, crate::Token, crate::Span, Node<T> where T);
 untraced!(crate::Int, crate::int::Big, crate::BigInt, crate::BigRational);
 
-/// Frees the storage of a list, and none of its items.
+/// Frees the storage of a list without dropping its items.
 #[inline(always)]
 fn free_list(list: impl IntoIterator) {
     list.into_iter().for_each(mem::forget);
 }
 
-/// A key's destructor may panic, so the keys are dropped once every value is out of harm's way.
+/// Drops the keys and the storage of a map, but not its values. A key's destructor may panic, and
+/// unwinding must not drop the values. So every value is wrapped in `ManuallyDrop` before any key is
+/// dropped.
 fn free_map<K, T>(map: impl IntoIterator<Item = (K, T)>) {
     drop(Vec::from_iter(map.into_iter().map(|(key, value)| (key, ManuallyDrop::new(value)))));
 }
@@ -102,19 +104,19 @@ unsafe impl<T: Trace> Trace for Box<T> {
 }
 
 macro_rules! trace_tuples {
-    ($(($($part:ident $place:tt),*)),*) => {$(
+    ($(($($part:ident $index:tt),*)),*) => {$(
         // SAFETY: a tuple owns its parts.
         unsafe impl<$($part: Trace),*> Trace for ($($part,)*) {
             fn adopt(&self, owner: Owner) {
-                $(self.$place.adopt(owner);)*
+                $(self.$index.adopt(owner);)*
             }
 
             fn trace(&self, tracer: &mut Tracer) {
-                $(self.$place.trace(tracer);)*
+                $(self.$index.trace(tracer);)*
             }
 
             unsafe fn dismantle(&self) {
-                $(unsafe { self.$place.dismantle() };)*
+                $(unsafe { self.$index.dismantle() };)*
             }
         }
     )*};

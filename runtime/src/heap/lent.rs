@@ -1,12 +1,13 @@
-//! A borrowed handle that travels as its one word.
+//! A borrowed handle that is passed by value, in a register.
 
 use super::Val;
 use crate::Env;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
-/// Stands for a `&Val` or an `&Env` in a call. The reference itself would force the handle into
-/// memory, even on the paths that make no such call.
+/// Replaces a `&Val` or an `&Env` as an argument. It is a bitwise copy of the handle, and does not
+/// change the reference count. Passing a real reference would force the caller to keep the handle in
+/// memory, even on the paths that do not make the call.
 #[repr(transparent)]
 pub struct Lent<'a, T>(ManuallyDrop<T>, PhantomData<&'a T>);
 

@@ -9,14 +9,17 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 /// About what the system allocator adds to each block.
 const BLOCK_OVERHEAD: isize = 16;
 
+/// Whether [`Metered`] is the global allocator. Its first allocation sets this.
 static IS_INSTALLED: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
+    /// The bytes in use on this thread, in the heap and on the program's stack.
     pub(super) static USED: Cell<isize> = const { Cell::new(0) };
     /// Using more than this pulls the tripwire.
-    static ALARM_AT: Cell<isize> = const { Cell::new(isize::MAX) };
+    static PULL_TRIPWIRE_AT: Cell<isize> = const { Cell::new(isize::MAX) };
 }
 
+/// Adds `bytes`, which is negative for freed memory, to the meter, and checks the limits.
 #[inline]
 pub(super) fn count(bytes: isize) {
     let used = USED.get().wrapping_add(bytes);
@@ -24,50 +27,57 @@ pub(super) fn count(bytes: isize) {
     if bytes <= 0 {
         return;
     }
-    if used > ALARM_AT.get() {
+    if used > PULL_TRIPWIRE_AT.get() {
         tripwire::pull_tripwire();
     }
     #[cfg(feature = "console")]
-    super::last_resort::check(used);
+    super::out_of_memory::check(used);
 }
 
-/// Counts memory from the global allocator, unless that is [`Metered`] and so has counted it.
+/// Counts memory from the global allocator, unless that allocator is [`Metered`] and has counted it
+/// already.
 pub(crate) fn count_allocated(bytes: isize) {
     if !IS_INSTALLED.load(Relaxed) {
         count(bytes);
     }
 }
 
-/// Leave to use so many more bytes, for as long as this lives.
-pub(crate) struct Allowance {
+/// A limit on how much more memory this thread may use. It holds until this value is dropped.
+pub(crate) struct MemoryBudget {
     ceiling: isize,
-    /// A program that a collection leaves above this would do little but collect.
-    nearly_all: isize,
-    outer_alarm: isize,
+    /// Slightly below `ceiling`. A program that is still above this after a collection has failed,
+    /// since it would otherwise spend nearly all its time collecting.
+    ceiling_after_collection: isize,
+    /// The value of `PULL_TRIPWIRE_AT` to restore.
+    outer_threshold: isize,
 }
 
-impl Allowance {
-    pub fn new(bytes: usize) -> Allowance {
+impl MemoryBudget {
+    pub fn new(bytes: usize) -> MemoryBudget {
         pool::set_aside_free_blocks();
         let ceiling = USED.get().saturating_add_unsigned(bytes);
-        let outer_alarm = ALARM_AT.replace(ceiling.min(ALARM_AT.get()));
-        Allowance { ceiling, nearly_all: ceiling.saturating_sub_unsigned(bytes / 16), outer_alarm }
+        let outer_threshold = PULL_TRIPWIRE_AT.replace(ceiling.min(PULL_TRIPWIRE_AT.get()));
+        MemoryBudget {
+            ceiling,
+            ceiling_after_collection: ceiling.saturating_sub_unsigned(bytes / 16),
+            outer_threshold,
+        }
     }
 
-    /// Garbage does not count.
-    pub fn is_spent(&self) -> bool {
+    /// Whether the limit is exceeded. It collects garbage before it returns true.
+    pub fn is_exceeded(&self) -> bool {
         if USED.get() <= self.ceiling {
             return false;
         }
         collect::collect();
         pool::set_aside_free_blocks();
-        USED.get() > self.nearly_all
+        USED.get() > self.ceiling_after_collection
     }
 }
 
-impl Drop for Allowance {
+impl Drop for MemoryBudget {
     fn drop(&mut self) {
-        ALARM_AT.set(self.outer_alarm);
+        PULL_TRIPWIRE_AT.set(self.outer_threshold);
     }
 }
 
@@ -81,23 +91,24 @@ impl Drop for Allowance {
 /// ```
 pub struct Metered;
 
+/// Counts a block's change in size, and calls `allocate`. If that fails, the count is undone.
 #[inline]
 fn metered(old_cost: isize, new_cost: isize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     if !IS_INSTALLED.load(Relaxed) {
         IS_INSTALLED.store(true, Relaxed);
     }
-    resize(old_cost, new_cost);
+    count_resize(old_cost, new_cost);
     let block = allocate();
     if block.is_null() {
-        resize(new_cost, old_cost);
+        count_resize(new_cost, old_cost);
         #[cfg(feature = "console")]
-        super::last_resort::allocation_failed();
+        super::out_of_memory::allocation_failed();
     }
     block
 }
 
 #[inline]
-fn resize(old_cost: isize, new_cost: isize) {
+fn count_resize(old_cost: isize, new_cost: isize) {
     count(new_cost - old_cost);
     runaway::note_resized(old_cost as usize, new_cost as usize);
 }
@@ -122,7 +133,7 @@ unsafe impl GlobalAlloc for Metered {
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        resize(cost(layout.size()), 0);
+        count_resize(cost(layout.size()), 0);
         unsafe { System.dealloc(block, layout) }
     }
 }

@@ -1,58 +1,68 @@
-//! Memory: counted objects, the cycle collector and the evaluation stack.
+//! Memory management: reference-counted objects, the cycle collector and the stack that programs run
+//! on.
 //!
-//! All `unsafe` code that touches memory is here, and the functions that it exports are safe to call.
-//! A macro that trusts its caller must be given the word `unsafe`.
+//! All `unsafe` code that touches memory is in this module, and the functions that it exports are safe
+//! to call. If an exported macro relies on its caller for soundness, the call must include the word
+//! `unsafe`.
+//!
+//! A *handle* is a pointer that owns one of an object's reference counts: a `Val`, a `Node`, a `Shared`
+//! or a `FrameHandle`. A *guard* is the check that generated code makes at each step of a program (see
+//! `support/guard.rs`).
 //!
 //! # Invariants
 //!
-//! 1. Every object starts with a [`Header`](object::Header), whose count equals the number of
-//!    handles (`Val`, `Node`, `Shared`, `Scope`) to it. Handles are neither `Send` nor `Sync`,
-//!    so an object stays on the thread that made it.
-//! 2. An object never moves, and is changed only through `Cell`s. No reference into a shared
-//!    frame or a `Var` is handed out: readers get clones.
-//! 3. A frame's first `len` values are initialised.
-//! 4. [`Trace`] reports a handle only if the object owns it outright, and at most once.
-//!    Reporting too few can leak a cycle but is otherwise harmless. `dismantle` drops all the rest.
-//! 5. A type that reports handles has no `Drop` of its own, so no code can see a garbage cycle while it is
-//!    being taken apart.
-//! 6. A new object can only point at older ones, so every cycle runs through an object that was
-//!    changed after it was made. Such objects are listed as *suspects* until they die. So is one
-//!    that has a `Var` inside a `Var`, which can change unseen.
-//! 7. The author's code (a `Drop`, `Display` or `Clone`, or a closure) can do anything, and that
-//!    includes collecting and panicking. So before it runs, a dying object is off the list of
-//!    suspects, no pointer into a frame is waiting to be used, and unwinding can at worst leak.
+//! 1. Every object starts with a [`Header`](object::Header), whose count equals the number of handles
+//!    to the object. Handles are neither `Send` nor `Sync`, so an object stays on the thread that made
+//!    it.
+//! 2. An object never moves, and is changed only through `Cell`s. No reference into a shared frame or
+//!    into a `Var` is handed out: a reader gets a clone of the value.
+//! 3. The first `len` values of a frame are initialised.
+//! 4. [`Trace::trace`] reports a handle only if the traced object is the sole owner of that handle (not
+//!    through an `Rc`, say), and reports it at most once. Reporting too few handles can leak a cycle,
+//!    but is otherwise harmless. [`Trace::dismantle`] drops everything except the reported handles.
+//! 5. A type that reports handles does not implement `Drop` itself. So no destructor can see a garbage
+//!    cycle while the collector is freeing it.
+//! 6. A new object can only point at older objects, so every cycle includes an object that was changed
+//!    after it was made. Such an object is listed as a *candidate* for the collector until it is freed.
+//!    An object that has a `Var` inside another `Var` is a candidate from the start, because the inner
+//!    `Var` does not report its changes.
+//! 7. Code by the language's author (a `Drop`, `Display` or `Clone`, or a closure) can do anything,
+//!    including starting a collection and panicking. So three things must be true before such code
+//!    runs: an object that is being freed is off the list of candidates, no pointer into a frame is
+//!    being held for later use, and unwinding can do no worse than leak memory.
 #![allow(unsafe_code)]
 
+mod candidates;
 mod caps;
 mod collect;
 mod containers;
 mod frame;
-#[cfg(feature = "console")]
-mod last_resort;
 mod lent;
 pub(crate) mod local;
 mod meter;
 mod node;
 mod object;
 mod operands;
+#[cfg(feature = "console")]
+mod out_of_memory;
 mod pool;
 mod runaway;
 mod shape;
 mod shared;
 mod slots;
 mod stack;
-mod suspects;
 mod trace;
 mod value;
 mod var;
 
+pub(crate) use candidates::CandidateList;
 pub(crate) use caps::heap_limit;
 pub use collect::Tracer;
 pub(crate) use collect::collect;
-pub(crate) use frame::{Pairs, Scope};
+pub(crate) use frame::{FrameHandle, Pairs};
 pub use lent::Lent;
 pub use meter::Metered;
-pub(crate) use meter::{Allowance, count_allocated};
+pub(crate) use meter::{MemoryBudget, count_allocated};
 pub use node::{AnyNode, Node};
 pub(crate) use object::drop_safely;
 pub use operands::Operands;
@@ -62,15 +72,18 @@ pub use shape::Shape;
 pub use shared::Shared;
 pub(crate) use stack::Stack;
 pub use stack::on_large_stack;
-pub(crate) use stack::tripwire::{Alarm, alarm_is_due, is_on_program_stack, stack_is_low, stack_is_spent};
-pub(crate) use stack::tripwire::{pull_tripwire, raise_alarm, rearm, request_review, take_review_request};
-pub(crate) use suspects::SuspectList;
+pub(crate) use stack::tripwire::{
+    Alarm, is_on_program_stack, stack_is_exhausted, stack_is_low, tripwire_is_hit,
+};
+pub(crate) use stack::tripwire::{
+    pull_tripwire, raise_alarm, rearm, request_heap_check, take_heap_check_request,
+};
 pub use trace::{Field, Owner, Trace, TraceField, Untraced};
 pub use value::{Int, Kind, KindClass, Val};
 pub use var::Var;
 #[cfg(feature = "console")]
 pub(crate) use {
-    last_resort::{on_memory_exhausted, set_memory_limit},
+    out_of_memory::{on_memory_exhausted, set_memory_limit},
     runaway::watch_for_runaway,
     stack::overflow::on_overflow,
 };

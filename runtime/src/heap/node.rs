@@ -1,4 +1,4 @@
-//! The pointer of a syntax tree.
+//! [`Node`], the reference-counted pointer that syntax trees are built from.
 
 use super::object::{self, Boxed, Class, Object};
 use crate::support::rare::rare;
@@ -16,33 +16,36 @@ use std::ptr::NonNull;
 /// let kept_by_a_closure = formals.clone();
 /// assert_eq!(kept_by_a_closure.len(), 2);
 /// ```
-// It points at the contents of a `Boxed<Block<T>>`, so that calling a method takes no arithmetic.
+// It points straight at the `T` in a `Boxed<NodeBlock<T>>`, so that dereferencing needs no arithmetic.
 #[repr(transparent)]
 pub struct Node<T>(NonNull<T>, PhantomData<T>);
 
 #[repr(C)]
-struct Block<T> {
+struct NodeBlock<T> {
     copy: CopyCell,
     contents: T,
 }
 
-/// The function that evaluates a node, once that is known. See [`super::shape`].
+/// The specialised copy of the method that evaluates a node, once the first call has chosen it. See
+/// [`super::shape`].
 type CopyCell = Cell<Option<NonNull<()>>>;
 
 impl<T: 'static> Node<T> {
     /// Moves `contents` to the heap.
     #[inline]
     pub fn new(contents: T) -> Self {
-        let block = Block { copy: Cell::new(None), contents };
+        let block = NodeBlock { copy: Cell::new(None), contents };
         // SAFETY: the class is that of the block, and the offset lies inside it.
-        let contents =
-            unsafe { Boxed::allocate(const { &Class::opaque::<Block<T>>() }, block).byte_add(Self::OFFSET) };
+        let contents = unsafe {
+            Boxed::allocate(const { &Class::opaque::<NodeBlock<T>>() }, block).byte_add(Self::OFFSET)
+        };
         Node(contents.cast(), PhantomData)
     }
 }
 
 impl<T> Node<T> {
-    const OFFSET: usize = offset_of!(Boxed<Block<T>>, contents.contents);
+    /// The distance from the start of the object to the `T`.
+    const OFFSET: usize = offset_of!(Boxed<NodeBlock<T>>, contents.contents);
 
     /// The same node, with its type forgotten.
     #[doc(hidden)]
@@ -53,7 +56,7 @@ impl<T> Node<T> {
             let object = node.0.byte_sub(Self::OFFSET).cast();
             AnyNode {
                 object,
-                copy: &Boxed::<Block<T>>::contents(object).copy,
+                copy: &Boxed::<NodeBlock<T>>::contents(object).copy,
                 contents: node.0.as_ptr().cast(),
             }
         }
@@ -65,21 +68,21 @@ impl<T> Node<T> {
 pub struct AnyNode<'a> {
     object: Object,
     pub(super) copy: &'a CopyCell,
-    /// What its methods take as `self`.
+    /// A pointer to the node's contents, which its methods take as `self`.
     pub contents: *const (),
 }
 
 impl AnyNode<'_> {
-    /// Counts one more handle to it.
+    /// Adds one to the node's reference count.
     #[inline(always)]
     pub fn retain(self) {
-        // SAFETY: it is borrowed.
+        // SAFETY: the node is borrowed, so it is alive.
         unsafe { object::retain(self.object) };
     }
 }
 
-/// Implements `Clone` for an enum of nodes, with no case for each variant. That saves a language
-/// that makes many thunks a twentieth of its work.
+/// Implements `Clone` for an enum of nodes in a way that compiles to no branch on the variant. That
+/// saves about 5% of the work in a language that makes many thunks.
 ///
 /// # Safety
 /// Each variant holds one `Node` and nothing else.

@@ -1,13 +1,13 @@
 //! Keeps the one or two operands of a primitive in registers.
 //!
-//! A list that is passed to a function has to be in memory, even on the paths that make no such call.
-//! So each path works on a copy of its own.
+//! If any path through a function passes a slice to another function, the compiler keeps the values in
+//! memory on every path. Giving each path its own copy of the values avoids that.
 
 use super::Val;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
-/// A copy of a borrowed list of one or two values, which counts no handles.
+/// A bitwise copy of a borrowed list of one or two values. It does not change their reference counts.
 pub struct Operands<'a> {
     pair: ManuallyDrop<[Val; 2]>,
     count: usize,
@@ -15,7 +15,7 @@ pub struct Operands<'a> {
 }
 
 impl<'a> Operands<'a> {
-    /// `vals`, if there are one or two.
+    /// A copy of `vals`, if there are one or two of them.
     #[inline(always)]
     pub fn few(vals: &'a [Val]) -> Option<Self> {
         // SAFETY: the copies are never dropped, and are only lent while `vals` is.
@@ -27,7 +27,8 @@ impl<'a> Operands<'a> {
         }
     }
 
-    /// `vals`, if they are also small integers. The compiler then drops every later test of that.
+    /// A copy of `vals`, if they are one or two small integers. The compiler can then remove every
+    /// later test of whether they are small.
     #[inline(always)]
     pub fn small(vals: &'a [Val]) -> Option<Self> {
         let (a, b) = match vals {
@@ -43,7 +44,7 @@ impl<'a> Operands<'a> {
         Operands { pair: ManuallyDrop::new(pair), count, borrow: PhantomData }
     }
 
-    /// The same values again.
+    /// The copied values.
     #[inline(always)]
     pub fn as_slice(&self) -> &[Val] {
         &self.pair[..self.count]

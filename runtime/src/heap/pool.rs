@@ -1,4 +1,7 @@
-//! Free lists of small blocks, one set per thread.
+//! The allocator for objects: each thread has a free list for each size class of small blocks.
+//!
+//! An empty list is refilled by splitting up a chunk from the system allocator. Chunks are never given
+//! back. A large block comes straight from the system allocator.
 
 use super::stack::tripwire;
 use super::{caps, local, meter};
@@ -8,64 +11,74 @@ use std::cell::Cell;
 use std::ptr::{self, NonNull};
 use std::sync::{Mutex, PoisonError};
 
-/// A pool hides a use after free from a memory checker, so `.ci/memory` builds without them.
+/// Free lists would hide a use after free from valgrind, so `.ci/memory` builds without them.
 const HAS_POOLS: bool = option_env!("PLCC_RS_NO_POOLS").is_none();
-const GRAIN: usize = 16;
-const LARGEST: usize = 256;
-const CHUNK: usize = 16 * 1024;
-const LISTS: usize = LARGEST / GRAIN + 1;
-/// The pool asks for a collection when it has doubled, but not below this size.
-const FIRST_REVIEW: usize = 4 << 20;
+/// Sizes are rounded up to a multiple of this. List number `n` has blocks of `n * SIZE_STEP` bytes.
+const SIZE_STEP: usize = 16;
+const LARGEST_POOLED: usize = 256;
+const CHUNK_BYTES: usize = 16 * 1024;
+const LIST_COUNT: usize = LARGEST_POOLED / SIZE_STEP + 1;
+/// The pool requests a heap check, which collects garbage, when it first reaches this size. After that,
+/// it requests one each time it has doubled or has grown by a quarter of the heap limit.
+const FIRST_HEAP_CHECK: usize = 4 << 20;
 
 struct Pool {
-    free: [Cell<*mut u8>; LISTS],
-    /// Free blocks that the meter does not count as used. They go back to `free` a chunk's worth at a time.
-    set_aside: [Cell<*mut u8>; LISTS],
+    /// The head of each free list, or null. A free block starts with the address of the next block.
+    free: [Cell<*mut u8>; LIST_COUNT],
+    /// Free blocks that the meter does not count as used, whereas it does count the blocks in `free`.
+    /// `refill` moves them back to `free`, up to a chunk's worth at a time.
+    set_aside: [Cell<*mut u8>; LIST_COUNT],
     /// The bytes of all chunks, and of what objects keep outside the pool.
     held: Cell<usize>,
-    next_review: Cell<usize>,
+    /// When `held` reaches this, a heap check is requested.
+    next_heap_check: Cell<usize>,
 }
 
-/// Passes the free lists of a thread that ends to the next thread that needs memory.
-struct Bequest;
+/// When a thread ends, this moves its free lists to [`ORPHANS`], for other threads to use.
+struct ReturnFreeListsOnExit;
 
-struct Orphan {
+/// A free list of a thread that has ended.
+struct OrphanedList {
     list: usize,
     head: *mut u8,
 }
 
 // SAFETY: a free list is memory that nothing else refers to.
-unsafe impl Send for Orphan {}
+unsafe impl Send for OrphanedList {}
 
-static ORPHANS: Mutex<Vec<Orphan>> = Mutex::new(Vec::new());
+static ORPHANS: Mutex<Vec<OrphanedList>> = Mutex::new(Vec::new());
 
 thread_local! {
     static POOL: Pool = const {
         Pool {
-            free: [const { Cell::new(ptr::null_mut()) }; LISTS],
-            set_aside: [const { Cell::new(ptr::null_mut()) }; LISTS],
+            free: [const { Cell::new(ptr::null_mut()) }; LIST_COUNT],
+            set_aside: [const { Cell::new(ptr::null_mut()) }; LIST_COUNT],
             held: Cell::new(0),
-            next_review: Cell::new(FIRST_REVIEW),
+            next_heap_check: Cell::new(FIRST_HEAP_CHECK),
         }
     };
-    static BEQUEST: Bequest = const { Bequest };
+    static RETURN_ON_EXIT: ReturnFreeListsOnExit = const { ReturnFreeListsOnExit };
 }
 
-impl Drop for Bequest {
+impl Drop for ReturnFreeListsOnExit {
     fn drop(&mut self) {
         let mut orphans = ORPHANS.lock().unwrap_or_else(PoisonError::into_inner);
-        for list in 0..LISTS {
+        for list in 0..LIST_COUNT {
             let heads = POOL.with(|pool| [pool.free[list].take(), pool.set_aside[list].take()]);
-            orphans
-                .extend(heads.into_iter().filter(|head| !head.is_null()).map(|head| Orphan { list, head }));
+            for head in heads {
+                if !head.is_null() {
+                    orphans.push(OrphanedList { list, head });
+                }
+            }
         }
     }
 }
 
+/// The number of the free list for `layout`, or `None` if the system allocator must be used.
 #[inline(always)]
 const fn list_for(layout: Layout) -> Option<usize> {
-    if HAS_POOLS && layout.size() <= LARGEST && layout.align() <= GRAIN {
-        Some(layout.size().div_ceil(GRAIN))
+    if HAS_POOLS && layout.size() <= LARGEST_POOLED && layout.align() <= SIZE_STEP {
+        Some(layout.size().div_ceil(SIZE_STEP))
     } else {
         None
     }
@@ -109,23 +122,24 @@ fn from_system(layout: Layout) -> NonNull<u8> {
 }
 
 rare! {
-    /// Returns the head of a new free list.
+    /// Finds blocks for a free list that is empty, and returns the first. They are blocks that were set
+    /// aside, or else an orphaned list, or else a new chunk.
     fn refill(list: usize) -> NonNull<u8> {
-        // This fails only while the thread is ending, when there is nothing more to arrange.
-        let _ = BEQUEST.try_with(|_| ());
-        let size = list * GRAIN;
+        // The first access registers the destructor. It fails only if the thread is already ending.
+        let _ = RETURN_ON_EXIT.try_with(|_| ());
+        let size = list * SIZE_STEP;
         if let Some(head) =
             NonNull::new(POOL.with(|pool| pool.set_aside[list].take())).or_else(|| adopt_orphan(list))
         {
             // SAFETY: it heads a free list.
-            let (count, rest) = unsafe { relink(head, CHUNK / size, ptr::null_mut()) };
+            let (count, rest) = unsafe { cut_and_link(head, CHUNK_BYTES / size, ptr::null_mut()) };
             POOL.with(|pool| pool.set_aside[list].set(rest));
             meter::count((count * size) as isize);
             return head;
         }
         let chunk = from_system(const { Layout::new::<Chunk>() });
         let mut next = ptr::null_mut();
-        for index in (0..CHUNK / size).rev() {
+        for index in (0..CHUNK_BYTES / size).rev() {
             // SAFETY: the block lies inside the chunk and is aligned for a pointer.
             unsafe {
                 let block = chunk.add(index * size);
@@ -137,36 +151,39 @@ rare! {
     }
 }
 
-/// Has the first `most` blocks of a free list go on with `then`. Gives their number, and the rest.
-unsafe fn relink(head: NonNull<u8>, most: usize, then: *mut u8) -> (usize, *mut u8) {
+/// Cuts a free list after at most `max_blocks` blocks, and links the last of them to `tail`. Returns
+/// the number of blocks before the cut, and the list that was cut off.
+unsafe fn cut_and_link(head: NonNull<u8>, max_blocks: usize, tail: *mut u8) -> (usize, *mut u8) {
     let (mut last, mut count) = (head.cast::<*mut u8>(), 1);
     // SAFETY: a free block holds the address of the next one.
     unsafe {
-        while let Some(next) = NonNull::new(last.read()).filter(|_| count < most) {
+        while let Some(next) = NonNull::new(last.read()).filter(|_| count < max_blocks) {
             (last, count) = (next.cast(), count + 1);
         }
-        (count, last.replace(then))
+        (count, last.replace(tail))
     }
 }
 
-/// Makes the meter exact. Blocks are taken and freed without its knowledge, for speed.
+/// Makes the meter exact, by setting all free blocks aside and subtracting their size. For speed,
+/// `allocate` and `release` do not update the meter, so it counts the blocks in `free` as used.
 pub(super) fn set_aside_free_blocks() {
     POOL.with(|pool| {
-        for list in 0..LISTS {
+        for list in 0..LIST_COUNT {
             if let Some(head) = NonNull::new(pool.free[list].take()) {
                 // SAFETY: it heads a free list.
                 let (count, _) =
-                    unsafe { relink(head, usize::MAX, pool.set_aside[list].replace(head.as_ptr())) };
-                meter::count(-((count * list * GRAIN) as isize));
+                    unsafe { cut_and_link(head, usize::MAX, pool.set_aside[list].replace(head.as_ptr())) };
+                meter::count(-((count * list * SIZE_STEP) as isize));
             }
         }
     });
 }
 
-/// Aligned so that a frame touches no more cache lines than it must.
+/// The memory that is split into blocks. It is aligned so that a frame spans as few cache lines as
+/// possible.
 #[repr(align(64))]
 struct Chunk {
-    _bytes: [u8; CHUNK],
+    _bytes: [u8; CHUNK_BYTES],
 }
 
 fn adopt_orphan(list: usize) -> Option<NonNull<u8>> {
@@ -175,17 +192,19 @@ fn adopt_orphan(list: usize) -> Option<NonNull<u8>> {
     NonNull::new(orphans.swap_remove(found).head)
 }
 
-/// Counts memory that is taken from the system, or given back.
+/// Records that objects have taken `bytes` from the system, or given memory back if `bytes` is
+/// negative. Requests a heap check if the heap has grown enough.
 pub(crate) fn count_held(bytes: isize) {
     meter::count_allocated(bytes);
     POOL.with(|pool| {
-        let (held, limit) = (pool.held.get().saturating_add_signed(bytes), caps::heap_limit());
+        let held = pool.held.get().saturating_add_signed(bytes);
+        let limit = caps::heap_limit();
         pool.held.set(held);
-        if bytes > 0 && held >= pool.next_review.get() {
-            pool.next_review.set(held + held.min(limit / 4));
-            tripwire::request_review();
+        if bytes > 0 && held >= pool.next_heap_check.get() {
+            pool.next_heap_check.set(held + held.min(limit / 4));
+            tripwire::request_heap_check();
         } else if held < limit {
-            pool.next_review.set(pool.next_review.get().min(limit));
+            pool.next_heap_check.set(pool.next_heap_check.get().min(limit));
         }
     });
 }

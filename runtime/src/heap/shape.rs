@@ -1,16 +1,17 @@
-//! Calling the copy of a method that was compiled for a node's shape.
+//! Dispatch to the specialised copy of a method that was compiled for a node's shape.
 //!
-//! A shape is a fact about a node's parts, such as "the primitive is `+` and there are two
-//! operands". Nodes never change, so it is tested once, at the first call, and the node then keeps
-//! the address of its copy.
+//! A shape is a fact about a node's fields, such as "the primitive is `+` and there are two operands".
+//! Nodes never change, so the shape is tested only at a node's first call. The node then stores the
+//! address of the copy that was chosen.
 
 use super::node::AnyNode;
 use crate::support::rare::rarely;
 use std::ptr::NonNull;
 
-/// What a copy of a method knows about its node. `()` knows nothing.
+/// What a specialised copy of a method may assume about its node. With `()`, it assumes nothing.
 pub trait Shape<T> {
-    /// Tells the compiler again, since it forgets what it knew of memory at each call.
+    /// Tells the optimiser that the node has this shape. It must be repeated after a call, since the
+    /// optimiser assumes that a call may have changed the node.
     #[inline(always)]
     fn holds(_node: &T) {}
 }
@@ -18,7 +19,8 @@ pub trait Shape<T> {
 impl<T> Shape<T> for () {}
 
 impl AnyNode<'_> {
-    /// The function that was assigned to it, or else `first_call`.
+    /// The function that [`assign`](Self::assign) stored in this node, or `first_call` if there is none
+    /// yet.
     #[inline(always)]
     pub fn copy_or(self, first_call: *const ()) -> *const () {
         match self.copy.get() {
@@ -30,6 +32,8 @@ impl AnyNode<'_> {
         }
     }
 
+    /// Stores the function that later calls on this node will use.
+    ///
     /// # Safety
     /// `copy` is a function that can run this node.
     pub unsafe fn assign(self, copy: *const ()) {
@@ -37,12 +41,12 @@ impl AnyNode<'_> {
     }
 }
 
-/// Gives an enum of nodes `by_shape_`, which calls the copy of `$method` for the first listed shape that
-/// a node fits. It must not be called on an alternative that is not listed. The macro's own names end
-/// in `_`, so that they hide none of the language's.
+/// Adds the method `by_shape_` to an enum of nodes. It calls the copy of `$method` for the first listed
+/// shape that the node fits, and must not be called on a variant that is not listed. The macro's own
+/// names end in `_`, so that they do not shadow the language's names.
 ///
 /// # Safety
-/// A test reads only the node's parts, and `$method` has the signature that is given here.
+/// Each `$fits` reads only the node's fields, and `$method` has the signature that is given here.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! shapes {

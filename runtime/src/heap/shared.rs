@@ -1,4 +1,4 @@
-//! A shared pointer that the collector looks through.
+//! [`Shared`], a reference-counted pointer whose contents the cycle collector traces.
 
 use super::object::{Boxed, Class};
 use super::{Trace, Tracer, Val};

@@ -1,7 +1,7 @@
 //! The names and values of a frame.
 //!
-//! The first four stand in place. The rest are kept in a block of their own, whose size follows
-//! from their number.
+//! The first four bindings are stored inline, in the frame itself. Any others go in a separate
+//! *overflow* block. Its capacity is not stored, but computed from the number of bindings.
 
 use super::object::Object;
 use super::{Val, pool};
@@ -13,50 +13,52 @@ use std::mem::MaybeUninit;
 use std::ptr::{self, NonNull};
 
 const INLINE: usize = 4;
-/// A longer rest has an [`Index`] in front of it.
-const UNINDEXED: usize = 16;
+/// An overflow block with more pairs than this starts with a [`NameIndex`].
+const MAX_UNINDEXED: usize = 16;
 
 type Pair = (Symbol, Val);
 
-/// Finds a name among the first `covered` of a long rest.
+/// A hash index of a large overflow block. It is brought up to date at each search.
 #[derive(Default)]
-struct Index {
-    places: FxHashMap<Symbol, usize>,
-    covered: usize,
+struct NameIndex {
+    /// Where the first binding of each name is in the overflow block.
+    positions: FxHashMap<Symbol, usize>,
+    /// How many of the block's pairs have been indexed so far.
+    indexed_count: usize,
 }
 
 #[repr(C)]
 pub(super) struct Slots {
     len: Cell<usize>,
-    /// A name is present exactly when its value is initialised.
+    /// A name is `Some` exactly when the value at the same position is initialised.
     names: [Cell<Option<Symbol>>; INLINE],
     vals: [UnsafeCell<MaybeUninit<Val>>; INLINE],
-    /// Initialised if `len` is over `INLINE`.
-    rest: Cell<MaybeUninit<NonNull<Pair>>>,
+    /// The first pair of the overflow block. It is initialised only if `len` is over `INLINE`.
+    overflow: Cell<MaybeUninit<NonNull<Pair>>>,
 }
 
-/// The layout of the block for a rest of `count` pairs, and where in it they start.
-fn room_layout(count: usize) -> (Layout, usize) {
-    let offset = if count > UNINDEXED { size_of::<Index>() } else { 0 };
+/// The layout of an overflow block for `count` pairs, and the offset of the first pair in it.
+fn overflow_layout(count: usize) -> (Layout, usize) {
+    let offset = if count > MAX_UNINDEXED { size_of::<NameIndex>() } else { 0 };
     let size = offset + count.next_power_of_two().max(INLINE) * size_of::<Pair>();
-    (Layout::from_size_align(size, align_of::<Index>()).expect("a frame fits in memory"), offset)
+    (Layout::from_size_align(size, align_of::<NameIndex>()).expect("a frame fits in memory"), offset)
 }
 
 /// # Safety
-/// `pairs` is allocated, and has a pair at `place`.
+/// `pairs` is allocated, and has a pair at `position`.
 #[inline(always)]
-unsafe fn val_in(pairs: NonNull<[Pair]>, place: usize) -> NonNull<Val> {
-    unsafe { NonNull::new_unchecked(&raw mut (*pairs.cast::<Pair>().as_ptr().add(place)).1) }
+unsafe fn val_in(pairs: NonNull<[Pair]>, position: usize) -> NonNull<Val> {
+    unsafe { NonNull::new_unchecked(&raw mut (*pairs.cast::<Pair>().as_ptr().add(position)).1) }
 }
 
-// SAFETY, throughout: the comments on the fields hold, and no reference to a value is handed out.
+// SAFETY, throughout: the fields are as their comments say, and no reference to a value is handed out.
 impl Slots {
     /// # Safety
     /// `slots` is valid for writes.
     #[inline(always)]
     pub unsafe fn initialise<const N: usize>(slots: *mut Slots, names: [Symbol; N], vals: [Val; N]) {
         const { assert!(N <= INLINE) };
-        let name = |place: usize| Cell::new(names.get(place).copied());
+        let name = |position: usize| Cell::new(names.get(position).copied());
         unsafe {
             (&raw mut (*slots).len).write(Cell::new(N));
             (&raw mut (*slots).names).write([name(0), name(1), name(2), name(3)]);
@@ -70,16 +72,16 @@ impl Slots {
     }
 
     #[inline(always)]
-    fn val(&self, place: usize) -> NonNull<Val> {
-        NonNull::from(&self.vals[place]).cast()
+    fn val(&self, position: usize) -> NonNull<Val> {
+        NonNull::from(&self.vals[position]).cast()
     }
 
-    /// The pairs after those in place.
+    /// The pairs in the overflow block, which may be none.
     #[inline(always)]
-    fn rest(&self) -> NonNull<[Pair]> {
+    fn overflow(&self) -> NonNull<[Pair]> {
         match self.len().saturating_sub(INLINE) {
             0 => NonNull::slice_from_raw_parts(NonNull::dangling(), 0),
-            count => NonNull::slice_from_raw_parts(unsafe { self.rest.get().assume_init() }, count),
+            count => NonNull::slice_from_raw_parts(unsafe { self.overflow.get().assume_init() }, count),
         }
     }
 
@@ -87,7 +89,7 @@ impl Slots {
     pub fn push(&self, name: Symbol, val: Val) {
         let len = self.len();
         if len >= INLINE {
-            return self.push_to_rest(name, val);
+            return self.push_to_overflow(name, val);
         }
         unsafe { self.val(len).write(val) };
         self.names[len].set(Some(name));
@@ -96,55 +98,56 @@ impl Slots {
 
     #[cold]
     #[inline(never)]
-    fn push_to_rest(&self, name: Symbol, val: Val) {
-        let (count, mut pairs) = (self.rest().len(), self.rest().cast::<Pair>());
+    fn push_to_overflow(&self, name: Symbol, val: Val) {
+        let (count, mut pairs) = (self.overflow().len(), self.overflow().cast::<Pair>());
         unsafe {
+            // The block is missing or full: its capacity is a power of two, and at least `INLINE`.
             if count == 0 || count >= INLINE && count.is_power_of_two() {
-                let (layout, offset) = room_layout(count + 1);
-                let room = pool::allocate(layout);
+                let (layout, offset) = overflow_layout(count + 1);
+                let block = pool::allocate(layout);
                 if offset != 0 {
-                    room.cast::<Index>().write(Index::default());
+                    block.cast::<NameIndex>().write(NameIndex::default());
                 }
-                pairs.copy_to_nonoverlapping(room.add(offset).cast(), count);
-                self.release_room();
-                pairs = room.add(offset).cast();
-                self.rest.set(MaybeUninit::new(pairs));
+                pairs.copy_to_nonoverlapping(block.add(offset).cast(), count);
+                self.release_overflow();
+                pairs = block.add(offset).cast();
+                self.overflow.set(MaybeUninit::new(pairs));
             }
             pairs.add(count).write((name, val));
         }
         self.len.set(self.len() + 1);
     }
 
-    /// Releases the block of the rest, and drops no value.
+    /// Releases the overflow block, if there is one, without dropping its values.
     ///
     /// # Safety
-    /// That block is not used again.
+    /// The overflow block is not used again.
     #[inline(always)]
-    pub unsafe fn release_room(&self) {
+    pub unsafe fn release_overflow(&self) {
         #[cold]
         #[inline(never)]
-        unsafe fn release(rest: NonNull<[Pair]>) {
-            let (layout, offset) = room_layout(rest.len());
+        unsafe fn release(overflow: NonNull<[Pair]>) {
+            let (layout, offset) = overflow_layout(overflow.len());
             unsafe {
-                let room = rest.cast::<u8>().sub(offset);
+                let block = overflow.cast::<u8>().sub(offset);
                 if offset != 0 {
-                    room.cast::<Index>().drop_in_place();
+                    block.cast::<NameIndex>().drop_in_place();
                 }
-                pool::release(room, layout);
+                pool::release(block, layout);
             }
         }
         if self.len() > INLINE {
-            unsafe { release(self.rest()) };
+            unsafe { release(self.overflow()) };
         }
     }
 
-    /// The value of the first binding of `name` among the first `count`, which stand in place.
-    /// Like the results of the other searches, it is valid until the list changes.
+    /// The value of the first binding of `name` in the first `count` inline slots. As with the other
+    /// searches, the pointer is valid until the list changes.
     #[inline(always)]
-    pub fn find_in_place(&self, name: Symbol, count: usize) -> Option<NonNull<Val>> {
-        for place in 0..count.min(INLINE) {
-            if self.names[place].get() == Some(name) {
-                return Some(self.val(place));
+    pub fn find_inline(&self, name: Symbol, count: usize) -> Option<NonNull<Val>> {
+        for position in 0..count.min(INLINE) {
+            if self.names[position].get() == Some(name) {
+                return Some(self.val(position));
             }
         }
         None
@@ -152,79 +155,80 @@ impl Slots {
 
     #[inline(always)]
     pub fn is_indexed(&self) -> bool {
-        self.len() > INLINE + UNINDEXED
+        self.len() > INLINE + MAX_UNINDEXED
     }
 
-    /// Looks at each name of the rest.
+    /// Searches the overflow block linearly.
     #[inline(always)]
-    pub fn scan_rest(&self, name: Symbol) -> Option<NonNull<Val>> {
-        let rest = self.rest();
-        let place = unsafe { rest.as_ref() }.iter().position(|pair| pair.0 == name)?;
-        Some(unsafe { val_in(rest, place) })
+    pub fn scan_overflow(&self, name: Symbol) -> Option<NonNull<Val>> {
+        let overflow = self.overflow();
+        let position = unsafe { overflow.as_ref() }.iter().position(|pair| pair.0 == name)?;
+        Some(unsafe { val_in(overflow, position) })
     }
 
     /// The value of the first binding of `name`.
     #[inline(always)]
     pub fn find(&self, name: Symbol) -> Option<NonNull<Val>> {
-        match self.find_in_place(name, INLINE) {
+        match self.find_inline(name, INLINE) {
             None if self.is_indexed() => self.find_in_index(name),
-            None => self.scan_rest(name),
+            None => self.scan_overflow(name),
             found => found,
         }
     }
 
     #[inline(never)]
     fn find_in_index(&self, name: Symbol) -> Option<NonNull<Val>> {
-        let rest = self.rest();
-        // SAFETY: room this large starts with an index, and no other borrow of it exists.
-        let index = unsafe { rest.cast::<Index>().sub(1).as_mut() };
-        for (place, pair) in unsafe { rest.as_ref() }.iter().enumerate().skip(index.covered) {
-            index.places.entry(pair.0).or_insert(place);
+        let overflow = self.overflow();
+        // SAFETY: an overflow block this large starts with an index, and no other borrow of it exists.
+        let index = unsafe { overflow.cast::<NameIndex>().sub(1).as_mut() };
+        for (position, pair) in unsafe { overflow.as_ref() }.iter().enumerate().skip(index.indexed_count) {
+            index.positions.entry(pair.0).or_insert(position);
         }
-        index.covered = rest.len();
-        let place = *index.places.get(&name)?;
-        Some(unsafe { val_in(rest, place) })
+        index.indexed_count = overflow.len();
+        let position = *index.positions.get(&name)?;
+        Some(unsafe { val_in(overflow, position) })
     }
 
-    /// The value of the binding at `place`.
-    pub fn val_at(&self, place: usize) -> Option<NonNull<Val>> {
-        match place.checked_sub(INLINE) {
-            _ if place >= self.len() => None,
-            None => Some(self.val(place)),
-            Some(place) => Some(unsafe { val_in(self.rest(), place) }),
-        }
-    }
-
-    pub fn entry(&self, place: usize) -> Option<Pair> {
-        match self.names.get(place) {
-            Some(name) => Some((name.get()?, unsafe { self.val(place).as_ref() }.clone())),
-            None => unsafe { self.rest().as_ref() }.get(place - INLINE).cloned(),
+    /// The value of the binding at `position`.
+    pub fn val_at(&self, position: usize) -> Option<NonNull<Val>> {
+        match position.checked_sub(INLINE) {
+            _ if position >= self.len() => None,
+            None => Some(self.val(position)),
+            Some(position) => Some(unsafe { val_in(self.overflow(), position) }),
         }
     }
 
-    /// Moves out the values of a list of one or two. A zero stands for a missing second.
+    pub fn entry(&self, position: usize) -> Option<Pair> {
+        match self.names.get(position) {
+            Some(name) => Some((name.get()?, unsafe { self.val(position).as_ref() }.clone())),
+            None => unsafe { self.overflow().as_ref() }.get(position - INLINE).cloned(),
+        }
+    }
+
+    /// Moves out the values of a list of one or two bindings. If there is only one, the second value is
+    /// the integer zero.
     ///
     /// # Safety
-    /// The list has that length, and is not used again.
+    /// The list has one or two bindings, and is not used again.
     #[inline(always)]
     pub unsafe fn take_two(&self) -> (Val, Val) {
         unsafe { (self.val(0).read(), if self.len() == 2 { self.val(1).read() } else { Val::default() }) }
     }
 
-    /// Calls `work` on each value in place, and says whether there may be a rest.
+    /// Calls `work` on each inline value, and returns whether there is an overflow block.
     #[inline(always)]
-    fn each_in_place(&self, mut work: impl FnMut(NonNull<Val>)) -> bool {
+    fn each_inline(&self, mut work: impl FnMut(NonNull<Val>)) -> bool {
         let len = self.len();
-        for place in 0..INLINE {
-            if place == len {
+        for position in 0..INLINE {
+            if position == len {
                 return false;
             }
-            work(self.val(place));
+            work(self.val(position));
         }
         len > INLINE
     }
 
-    /// Drops the values.
+    /// Drops the values, and releases the overflow block.
     ///
     /// # Safety
     /// The list is not used again.
@@ -232,21 +236,21 @@ impl Slots {
     pub unsafe fn clear(&self) {
         #[cold]
         #[inline(never)]
-        unsafe fn clear_rest(slots: &Slots) {
+        unsafe fn clear_overflow(slots: &Slots) {
             unsafe {
-                ptr::drop_in_place(slots.rest().as_ptr());
-                slots.release_room();
+                ptr::drop_in_place(slots.overflow().as_ptr());
+                slots.release_overflow();
             }
         }
-        if self.each_in_place(|val| unsafe { val.drop_in_place() }) {
-            unsafe { clear_rest(self) };
+        if self.each_inline(|val| unsafe { val.drop_in_place() }) {
+            unsafe { clear_overflow(self) };
         }
     }
 
     #[inline(always)]
     pub fn each_handle(&self, mut work: impl FnMut(Object)) {
-        if self.each_in_place(|val| unsafe { val.as_ref() }.object().into_iter().for_each(&mut work)) {
-            unsafe { self.rest().as_ref() }.iter().filter_map(|pair| pair.1.object()).for_each(work);
+        if self.each_inline(|val| unsafe { val.as_ref() }.object().into_iter().for_each(&mut work)) {
+            unsafe { self.overflow().as_ref() }.iter().filter_map(|pair| pair.1.object()).for_each(work);
         }
     }
 }

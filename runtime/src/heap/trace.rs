@@ -4,12 +4,12 @@ use super::Tracer;
 use super::object::Object;
 use std::ptr;
 
-/// An object that has just been made.
+/// A newly allocated object, which [`Trace::adopt`] records as the owner of the `Var`s in it.
 #[derive(Clone, Copy)]
 pub struct Owner {
     pub(super) object: Object,
-    /// Whether the part that is being adopted lies inside one of the object's `Var`s.
-    pub(super) is_through_var: bool,
+    /// Whether the value that `adopt` is called on lies inside one of the object's `Var`s.
+    pub(super) is_inside_var: bool,
 }
 
 /// A type whose handles the collector can find. The generator implements it for a spec's types.
@@ -24,17 +24,19 @@ pub unsafe trait Trace {
     /// Reports each handle that `self` owns.
     fn trace(&self, tracer: &mut Tracer);
 
-    /// Drops all of `self` but the handles that `trace` reports. If it panics, the rest is leaked.
+    /// Drops everything in `self` except the handles that `trace` reports. If a destructor panics,
+    /// whatever has not been dropped yet is leaked.
     ///
     /// # Safety
     /// `self` is not used or dropped afterwards.
     unsafe fn dismantle(&self);
 }
 
-/// Wraps a field so that method lookup picks [`TraceField`] where it can, and else [`Untraced`].
+/// Wraps a field so that a macro can treat it by its type (autoref specialisation). On `&Field(x)`,
+/// method lookup picks [`TraceField`] if `x` implements [`Trace`], and otherwise [`Untraced`].
 pub struct Field<'a, T>(pub &'a T);
 
-/// The treatment of a field whose type is [`Trace`].
+/// The methods for a field whose type implements [`Trace`].
 pub trait TraceField {
     /// See [`Trace::adopt`].
     fn adopt_field(&self, owner: Owner);
@@ -62,7 +64,8 @@ impl<T: Trace> TraceField for Field<'_, T> {
     }
 }
 
-/// The treatment of any other field: whatever it holds counts as held from outside.
+/// The methods for a field whose type does not implement [`Trace`]. The collector cannot see the
+/// handles in such a field, so it keeps their objects alive.
 pub trait Untraced {
     /// See [`Trace::adopt`].
     #[inline(always)]
@@ -85,7 +88,8 @@ impl<T> Untraced for &Field<'_, T> {
 }
 
 /// Implements [`Trace`] for a struct or enum, given one pattern per variant, which binds every field.
-/// Like the other macros for generated code, it imports no name, and its own names end in `_`.
+/// Like the other macros for generated code, it brings no name into scope, and its own names end in
+/// `_`, so that they cannot clash with the language's names.
 ///
 /// # Safety
 /// Each list names each field of its pattern exactly once. So the caller must write `unsafe`:

@@ -101,14 +101,16 @@ impl Val {
         unsafe { ptr::eq(object.as_ref().class, &T::class().0).then(|| Boxed::contents(object)) }
     }
 
-    /// The contents, if this is the only handle. The caller keeps invariant 6.
+    /// The contents, if this value is of the kind `T` and this is the only handle to it. The caller
+    /// must keep invariant 6 of the heap module: a change made this way is not reported to the
+    /// collector.
     pub(crate) fn get_mut<T: Kind>(&mut self) -> Option<&mut T> {
         let object = self.object().filter(|_| self.is::<T>())?;
         // SAFETY: it is a `Boxed<T>`, and with one handle there is no other reference into it.
         unsafe { (object.as_ref().count.get() == 1).then(|| Boxed::contents_mut(object)) }
     }
 
-    /// `word` must be odd.
+    /// The small integer `n`, given its tagged word `2n + 1`.
     #[inline(always)]
     pub(crate) const fn from_word(word: isize) -> Val {
         // SAFETY: an odd number is not zero.
@@ -116,31 +118,34 @@ impl Val {
     }
 
     /// # Safety
-    /// The caller gives up a handle to `object`.
+    /// The caller owns a handle to `object`, and passes that ownership to the new `Val`.
     #[inline(always)]
     pub(super) unsafe fn from_object(object: Object) -> Val {
         Val(object)
     }
 
-    /// The whole word: odd for a small integer, and else an address.
+    /// The raw word: `2n + 1` for a small integer `n`, or else the address of an object, which is even.
     #[inline(always)]
     pub(crate) fn word(&self) -> isize {
         self.0.addr().get() as isize
     }
 
+    /// The object that this points at, or `None` for a small integer.
     #[inline(always)]
     pub(super) fn object(&self) -> Option<Object> {
         (self.word() & 1 == 0).then_some(self.0)
     }
 
+    /// Whether this is an integer that is stored in the word itself.
     #[inline(always)]
     pub(crate) fn is_small(&self) -> bool {
         self.word() & 1 == 1
     }
 
-    /// Drops this handle, unless it is the last.
+    /// Drops this value if that frees nothing. If it is the last handle to its object, returns it as
+    /// `Err`.
     #[inline(always)]
-    pub(crate) fn give_up_if_shared(self) -> Result<(), Val> {
+    pub(crate) fn drop_if_shared(self) -> Result<(), Val> {
         if let Some(object) = self.object() {
             // SAFETY: `self` keeps the object alive.
             let count = unsafe { &object.as_ref().count };
@@ -153,7 +158,7 @@ impl Val {
         Ok(())
     }
 
-    /// Views a value that the caller knows to be an integer as one.
+    /// Views this value as an `Int`. The caller must know that it is an integer.
     #[inline(always)]
     pub(crate) fn assume_int(&self) -> &Int {
         // SAFETY: `Int` is a transparent wrapper.
@@ -165,6 +170,7 @@ impl Val {
         self.into()
     }
 
+    /// Formats the value without the checks for cycles and depth that `Display` makes.
     pub(crate) fn display_contents(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.object() {
             // SAFETY: `self` keeps the object alive.

@@ -1,7 +1,7 @@
-//! A field that can change.
+//! [`Var`]: interior mutability that reports its changes to the cycle collector.
 
 use super::object::Object;
-use super::{Owner, Trace, Tracer, Val, suspects};
+use super::{Owner, Trace, Tracer, Val, candidates};
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 use std::fmt;
@@ -17,7 +17,8 @@ use std::fmt;
 /// ```
 #[derive(Default)]
 pub struct Var<T> {
-    /// The object that this is part of. It cannot leave that object, so the pointer stays valid.
+    /// The object that contains this variable. The variable cannot be moved out of that object, so the
+    /// pointer stays valid.
     owner: Cell<Option<Object>>,
     contents: RefCell<T>,
 }
@@ -59,12 +60,13 @@ impl<T> Var<T> {
     where
         T: 'static,
     {
+        // A small integer cannot close a cycle. Anything else is assumed to be able to.
         let any: &dyn Any = &contents;
         let val = any.downcast_ref::<Option<Val>>().map_or_else(|| any.downcast_ref(), Option::as_ref);
-        let may_tie_cycle = val.is_none_or(|val| val.object().is_some());
+        let may_close_cycle = val.is_none_or(|val| val.object().is_some());
         drop(self.contents.replace(contents));
-        if may_tie_cycle {
-            self.changed();
+        if may_close_cycle {
+            self.report_change();
         }
     }
 
@@ -72,16 +74,17 @@ impl<T> Var<T> {
     #[inline]
     #[track_caller]
     pub fn update<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
-        // First, in case `change` ties a cycle and then panics.
-        self.changed();
+        // Report the change first, in case `change` closes a cycle and then panics.
+        self.report_change();
         change(&mut self.contents.borrow_mut())
     }
 
+    /// Makes the owner a candidate for the collector (invariant 6 of the heap module).
     #[inline]
-    fn changed(&self) {
+    fn report_change(&self) {
         if let Some(owner) = self.owner.get() {
             // SAFETY: `self` is borrowed from its owner, which is therefore alive.
-            unsafe { suspects::suspect(owner) };
+            unsafe { candidates::add(owner) };
         }
     }
 }
@@ -100,17 +103,18 @@ impl<T: fmt::Debug> fmt::Debug for Var<T> {
 
 // SAFETY: a variable owns its contents.
 unsafe impl<T: Trace> Trace for Var<T> {
-    /// A variable inside another could be moved out again, so it gets no owner to tell of a change.
-    /// The owner is a suspect from the start instead.
+    /// A `Var` inside another `Var` could be moved out of the object later, so it must not keep a
+    /// pointer to the object, and cannot report its changes. Instead, the object is a candidate from
+    /// the start.
     #[inline(always)]
     fn adopt(&self, owner: Owner) {
-        if owner.is_through_var {
-            // SAFETY: the new object is complete, and its maker holds it.
-            return unsafe { suspects::suspect(owner.object) };
+        if owner.is_inside_var {
+            // SAFETY: the new object is fully initialised, and the code that made it holds a handle.
+            return unsafe { candidates::add(owner.object) };
         }
         self.owner.set(Some(owner.object));
         // SAFETY: the variable has just been moved, so nothing is changing its contents.
-        unsafe { &*self.contents.as_ptr() }.adopt(Owner { is_through_var: true, ..owner });
+        unsafe { &*self.contents.as_ptr() }.adopt(Owner { is_inside_var: true, ..owner });
     }
 
     #[inline]
@@ -120,7 +124,8 @@ unsafe impl<T: Trace> Trace for Var<T> {
         }
     }
 
-    /// Garbage is not borrowed, so its contents were traced.
+    /// `trace` skips a variable that is mutably borrowed. Garbage is never borrowed, so these contents
+    /// were traced.
     #[inline(always)]
     unsafe fn dismantle(&self) {
         unsafe { (*self.contents.as_ptr()).dismantle() };

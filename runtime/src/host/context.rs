@@ -1,28 +1,36 @@
-//! All that belongs to one interpreter, and that the semantics reach through thread-locals.
+//! The state of one interpreter that the semantics reach through thread-locals. It is swapped into them
+//! for each call, so that several interpreters can share a thread.
 
 use crate::env::references::{self, MakeReference};
-use crate::heap::{self, SuspectList};
+use crate::heap::{self, CandidateList};
 use crate::output;
 use crate::support::state::{self, Statics};
 use crate::text::source::Kept;
 
-pub(super) struct Context {
+pub(super) struct InterpreterContext {
     statics: Statics,
+    /// What the programs have printed, and the host has not taken yet.
     output: String,
+    /// The source text that is kept for error messages.
     text: Kept,
-    suspects: SuspectList,
+    candidates: CandidateList,
     make_reference: Option<MakeReference>,
 }
 
-impl Context {
-    pub fn new(make_reference: Option<MakeReference>) -> Context {
-        let (statics, output, text) = Default::default();
-        Context { statics, output, text, suspects: SuspectList::new(), make_reference }
+impl InterpreterContext {
+    pub fn new(make_reference: Option<MakeReference>) -> InterpreterContext {
+        InterpreterContext {
+            statics: Statics::new(),
+            output: String::new(),
+            text: Kept::default(),
+            candidates: CandidateList::new(),
+            make_reference,
+        }
     }
 
     /// Calls `work` with this context in the thread-locals, and then puts back what was there.
     pub fn enter<R>(&mut self, work: impl FnOnce() -> R) -> R {
-        let Context { statics, output: captured, text, suspects, make_reference } = self;
+        let InterpreterContext { statics, output: captured, text, candidates, make_reference } = self;
         state::swap(statics);
         text.swap();
         let outer_output = output::capture(Some(std::mem::take(captured)));
@@ -33,7 +41,7 @@ impl Context {
             *captured = output::capture(outer_output).unwrap_or_default();
             references::set_make_reference(outer_make_reference);
         });
-        suspects.using(work)
+        candidates.using(work)
     }
 
     pub fn take_output(&mut self) -> String {
@@ -42,8 +50,9 @@ impl Context {
     }
 }
 
-/// The destructors of what is left still run in this context. What they print is dropped.
-impl Drop for Context {
+/// Drops the statics and the garbage inside this context, since their destructors may use it. Whatever
+/// they print is discarded.
+impl Drop for InterpreterContext {
     fn drop(&mut self) {
         heap::drop_safely(|| self.enter(state::start_afresh));
         heap::drop_safely(|| self.statics.clear());

@@ -1,7 +1,7 @@
 //! A language embedded in a Rust program.
 
-use super::context::Context;
-use super::limits::Limits;
+use super::context::InterpreterContext;
+use super::limits::CallLimits;
 use crate::error::Cause;
 use crate::scan::{Cursor, Syntax, TextInput};
 use crate::support::guard;
@@ -19,7 +19,7 @@ pub struct Language<P> {
     pub run: fn(&P) -> Result<()>,
     /// The first `static` of the language whose type is the runtime's `Env`.
     pub top_env: fn() -> Option<Env>,
-    /// If every variable denotes a reference, gives that of a binding.
+    /// For a language in which every variable denotes a reference: returns the reference for a binding.
     pub make_reference: Option<fn(&Env, &Binding) -> Val>,
 }
 
@@ -53,17 +53,17 @@ impl<P> Language<P> {
 pub struct Interpreter<P> {
     language: Language<P>,
     syntax: Rc<Syntax>,
-    context: Context,
-    limits: Limits,
+    context: InterpreterContext,
+    limits: CallLimits,
 }
 
 impl<P> Interpreter<P> {
     #[doc(hidden)]
     pub fn new(language: Language<P>) -> Self {
         let syntax = Rc::new((language.syntax)());
-        let context = Context::new(language.make_reference);
+        let context = InterpreterContext::new(language.make_reference);
         output::write_through();
-        Interpreter { language, syntax, context, limits: Limits::default() }
+        Interpreter { language, syntax, context, limits: CallLimits::default() }
     }
 
     /// Stops each later call of `run`, `parse` or `eval` that takes longer than this.
@@ -79,7 +79,8 @@ impl<P> Interpreter<P> {
 
     /// Defines `name` in the top-level environment, or changes its value there.
     pub fn bind(&mut self, name: &str, val: impl Into<Val>) -> Result<()> {
-        let (top_env, binding) = (self.language.top_env, Binding::new(name, val));
+        let top_env = self.language.top_env;
+        let binding = Binding::new(name, val);
         self.eval(|| match top_env() {
             Some(env) => env.define(binding),
             None => fail!("cannot bind {name}: the language has no `static` of the runtime's Env"),
@@ -88,20 +89,26 @@ impl<P> Interpreter<P> {
 
     /// Parses all the programs in `source` without running them.
     pub fn parse(&mut self, source: &str) -> Result<Vec<P>> {
-        let (mut cursor, parse) = (self.cursor(source), self.language.parse);
+        let mut cursor = self.cursor(source);
+        let parse = self.language.parse;
         self.eval(|| cursor.programs(parse))
     }
 
     /// Parses and runs each program in `source`, up to the first error.
     pub fn run(&mut self, source: &str) -> Result<()> {
-        let (mut cursor, language) = (self.cursor(source), Language { ..self.language });
+        let mut cursor = self.cursor(source);
+        // A copy, since `eval` borrows all of `self`.
+        let language = Language { ..self.language };
         let result = self.eval(|| {
             while !cursor.at_end()? {
                 language.parse_and_run(&mut cursor)?;
             }
             Ok(())
         });
-        result.or_else(|error| if error.cause() == Cause::Exit { Ok(()) } else { Err(error) })
+        match result {
+            Err(error) if error.cause() == Cause::Exit => Ok(()),
+            result => result,
+        }
     }
 
     /// Calls `work` as part of this interpreter: with its statics, its captured output, its limits

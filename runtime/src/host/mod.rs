@@ -1,4 +1,4 @@
-//! A language inside a Rust program, which is its host.
+//! Embedding a language in a Rust program, which is called the *host*.
 
 mod context;
 pub(crate) mod interpreter;

@@ -9,13 +9,15 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::fmt;
 
-/// An integer that does not fit in a word. No other integer is stored this way.
+/// An integer that is too large to be stored in a `Val`'s own word. A smaller integer is never stored
+/// as a `Big`, so each number has one representation.
 #[derive(PartialEq)]
 pub(crate) struct Big(BigInt);
 
 crate::value_kind!(Big);
 
-/// About ten million digits. Endless squaring would otherwise run for hours before memory ran out.
+/// The largest size of an integer: about ten million digits. Without this limit, endless squaring would
+/// run for hours before memory ran out.
 const MAX_BITS: u64 = 1 << 25;
 
 thread_local! {
@@ -26,27 +28,29 @@ thread_local! {
 impl Big {
     fn new(n: BigInt) -> Big {
         let big = Big(n);
-        big.count(1);
+        big.count_memory(1);
         crate::support::steps::spend(big.0.bits() / 8);
         big
     }
 
-    fn count(&self, sign: isize) {
+    /// Adds this integer to the memory in use if `sign` is 1, or subtracts it if `sign` is -1.
+    fn count_memory(&self, sign: isize) {
         heap::count_held(sign * (self.0.bits() / 8) as isize);
         if self.0.bits() > MAX_BITS {
             OVERSIZED.set((OVERSIZED.get() + sign).max(0));
-            heap::request_review();
+            heap::request_heap_check();
         }
     }
 }
 
 impl Drop for Big {
     fn drop(&mut self) {
-        self.count(-1);
+        self.count_memory(-1);
     }
 }
 
-/// Arithmetic cannot fail, so the program's next step does.
+/// Fails if an oversized integer has been made. Arithmetic operators cannot return an error, so the
+/// next guard calls this.
 pub(crate) fn check_sizes() -> Result<()> {
     if OVERSIZED.take() > 0 {
         let message = "an integer has grown past ten million digits; is a recursion endless?";
@@ -61,19 +65,21 @@ impl fmt::Display for Big {
     }
 }
 
-/// Of a division. With closures in its place, `BigInt`'s code would be compiled again with each language.
-enum Part {
+/// Which result of a division is wanted. If `division` took a closure instead, it would be generic, and
+/// `BigInt`'s code would be compiled again for each language.
+enum DivisionResult {
     Quotient,
     Remainder,
 }
 
 impl Int {
+    /// The tagged word `2n + 1`, if `n` fits in a small integer.
     #[inline(always)]
     pub(crate) fn small_word(n: isize) -> Option<isize> {
         n.checked_mul(2).map(|doubled| doubled | 1)
     }
 
-    /// The words of two small integers.
+    /// The tagged words of `self` and `other`, if both are small integers.
     #[inline(always)]
     fn words(&self, other: &Int) -> Option<(isize, isize)> {
         let (a, b) = (self.0.word(), other.0.word());
@@ -90,24 +96,24 @@ impl Int {
     /// The quotient, rounded toward zero, or the error "attempt to divide by zero".
     #[inline(always)]
     pub fn divide(&self, divisor: impl Into<Int>) -> Result<Int> {
-        Int::division(self.0.lend(), divisor.into().0.lend(), Part::Quotient)
+        Int::division(self.0.lend(), divisor.into().0.lend(), DivisionResult::Quotient)
     }
 
     /// What [`divide`](Int::divide) leaves over. It has the sign of `self`.
     #[inline(always)]
     pub fn remainder(&self, divisor: impl Into<Int>) -> Result<Int> {
-        Int::division(self.0.lend(), divisor.into().0.lend(), Part::Remainder)
+        Int::division(self.0.lend(), divisor.into().0.lend(), DivisionResult::Remainder)
     }
 
     #[inline(never)]
-    fn division(a: Lent<Val>, b: Lent<Val>, part: Part) -> Result<Int> {
+    fn division(a: Lent<Val>, b: Lent<Val>, wanted: DivisionResult) -> Result<Int> {
         let (a, b) = (a.assume_int(), b.assume_int());
-        Ok(match (a.words(b), part) {
+        Ok(match (a.words(b), wanted) {
             _ if b == 0 => fail!("attempt to divide by zero"),
-            (Some((a, b)), Part::Quotient) => Int::from((a >> 1) / (b >> 1)),
-            (Some((a, b)), Part::Remainder) => Int::from((a >> 1) % (b >> 1)),
-            (None, Part::Quotient) => Int::from(&*a.big() / &*b.big()),
-            (None, Part::Remainder) => Int::from(&*a.big() % &*b.big()),
+            (Some((a, b)), DivisionResult::Quotient) => Int::from((a >> 1) / (b >> 1)),
+            (Some((a, b)), DivisionResult::Remainder) => Int::from((a >> 1) % (b >> 1)),
+            (None, DivisionResult::Quotient) => Int::from(&*a.big() / &*b.big()),
+            (None, DivisionResult::Remainder) => Int::from(&*a.big() % &*b.big()),
         })
     }
 

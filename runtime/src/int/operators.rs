@@ -1,7 +1,7 @@
-//! Arithmetic and comparison, between two `Int`s or between one and an integer of Rust's.
+//! Arithmetic and comparison, between two `Int`s or between an `Int` and a primitive integer.
 //!
-//! A comparison needs the `Int` on its left. If `usize` could be compared with `Int` too, Rust could
-//! no longer tell what `to` gives in `index < length.to()?`.
+//! A comparison needs the `Int` on its left. If `usize` could be compared with `Int` too, Rust could no
+//! longer infer the type that `to` returns in `index < length.to()?`.
 
 use crate::heap::Lent;
 use crate::support::rare::rare;
@@ -9,8 +9,8 @@ use crate::{BigInt, Error, Int, Result, Val};
 use std::cmp::Ordering;
 use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
-/// What can stand on the right of an `Int`. With one `impl` for all of these, Rust knows the type
-/// of `n + 1` before it has settled that of `1`.
+/// A type that can be the right operand of an `Int`. With one generic `impl` for all these types, Rust
+/// can infer the type of `n + 1` before it has chosen a type for `1`.
 pub trait Operand: Into<Int> {}
 
 impl Operand for Int {}
@@ -58,7 +58,8 @@ macro_rules! operators {
     };
 }
 
-// A word is 2n + 1, so these work on the words themselves.
+// A small integer n is stored as the word 2n + 1, and these formulas work on the words directly. For
+// example, (2x + 1) + (2y + 1) - 1 = 2(x + y) + 1. `from_word` sets the low bit of a product.
 operators! {
     Add add, AddAssign add_assign, |a, b| a.checked_add(b - 1);
     Sub sub, SubAssign sub_assign, |a, b| a.checked_sub(b - 1);

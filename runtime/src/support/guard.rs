@@ -1,4 +1,6 @@
-//! The check that generated code makes on each step: stack depth, heap size, and any call to stop.
+//! Guards: the checks that generated code makes at each step, of the stack's depth, the heap's size,
+//! the step limit and any request to stop. Usually a guard only tests the tripwire (see
+//! `heap/stack/tripwire.rs`).
 
 use super::{steps, stop};
 use crate::heap::{self, Stack};
@@ -8,53 +10,61 @@ use crate::{Error, Limit, Node, Result};
 /// Fails if the program has recursed too deep, has filled the heap or was told to stop.
 #[inline(always)]
 pub fn guard() -> Result<()> {
-    if heap::alarm_is_due() { answer_alarm() } else { Ok(()) }
+    if heap::tripwire_is_hit() { run_checks() } else { Ok(()) }
 }
 
 rare! {
-    fn answer_alarm() -> Result<()> {
+    /// The slow path of [`guard`]. Every check runs, and the first error is returned.
+    fn run_checks() -> Result<()> {
         heap::rearm();
         let depth = if heap::stack_is_low() { Err(too_deep()) } else { Ok(()) };
-        stop::check().and(depth).and(review_heap()).and(steps::take_one())
+        stop::check().and(depth).and(check_heap()).and(steps::take_one())
     }
 }
 
 /// The guard of a method that has no way to return an error. See `stop::give_up`.
 #[inline(always)]
 pub fn guard_or_panic() {
-    if heap::alarm_is_due() {
-        answer_alarm_or_give_up();
+    if heap::tripwire_is_hit() {
+        run_checks_or_give_up();
     }
 }
 
+/// The slow path of [`guard_or_panic`].
 #[cold]
 #[inline(never)]
-fn answer_alarm_or_give_up() {
+fn run_checks_or_give_up() {
     let was_raised = heap::rearm();
-    // Giving up would end a session at the prompt, so there Ctrl-C waits for a guard that can fail.
-    let waits = stop::DIE.get().is_some();
-    if waits && was_raised {
+    // In a stand-alone interpreter, giving up ends the process, and with it any session at the prompt.
+    // So there a request to stop, such as Ctrl-C, is left for a guard that can return an error.
+    let is_stand_alone = stop::DIE.get().is_some();
+    if is_stand_alone && was_raised {
         heap::raise_alarm();
     }
-    let stopped = if waits { Ok(()) } else { stop::check() };
-    let depth = if heap::stack_is_spent() { Err(too_deep()) } else { Ok(()) };
-    if let Err(error) = stopped.and(depth).and(review_heap()).and(steps::take_one_on_credit()) {
+    let stopped = if is_stand_alone { Ok(()) } else { stop::check() };
+    let depth = if heap::stack_is_exhausted() { Err(too_deep()) } else { Ok(()) };
+    if let Err(error) = stopped.and(depth).and(check_heap()).and(steps::take_one_with_grace()) {
         stop::give_up(error);
     }
 }
 
-pub(crate) fn review_heap() -> Result<()> {
-    if !heap::take_review_request() {
+/// If a heap check was requested, collects garbage, and fails if too much memory is still in use.
+pub(crate) fn check_heap() -> Result<()> {
+    if !heap::take_heap_check_request() {
         return Ok(());
     }
     heap::collect();
-    // Collecting allocates, which can request another review. Unless that is dropped, reviews never end.
-    heap::take_review_request();
+    // Collecting allocates, which can request another check. Discard that request, or the checks would
+    // never end.
+    heap::take_heap_check_request();
     crate::int::check_sizes()?;
     if heap::held_bytes() >= heap::heap_limit() {
         return Err(holds_too_much(heap::heap_limit()));
     }
-    heap::exceeded_limit().map_or(Ok(()), |limit| Err(holds_too_much(limit)))
+    match heap::exceeded_limit() {
+        Some(limit) => Err(holds_too_much(limit)),
+        None => Ok(()),
+    }
 }
 
 pub(crate) fn holds_too_much(limit: usize) -> Error {
@@ -69,7 +79,8 @@ pub(crate) fn too_deep() -> Error {
     Error::at_limit(Limit::Stack, "recursion too deep; is it endless?")
 }
 
-/// Keeps a method's call of itself from becoming a loop, which would never run out of stack.
+/// A local variable whose destructor prevents tail-call optimisation. Without it, an endless recursion
+/// could be compiled to a loop, which would hang instead of reporting that it is too deep.
 pub struct KeepFrame;
 
 impl Drop for KeepFrame {
@@ -84,7 +95,7 @@ pub(crate) fn new_stack() -> Result<Stack> {
         .map_err(|error| Error::at_limit(Limit::Memory, format_args!("no memory for the stack: {error}")))
 }
 
-/// Two trees may be too deep to compare on a host's stack.
+/// Compares on the large stack, since trees may be too deep for a host's own stack.
 impl<T: PartialEq> PartialEq for Node<T> {
     fn eq(&self, other: &Self) -> bool {
         let compare = || {
@@ -94,6 +105,9 @@ impl<T: PartialEq> PartialEq for Node<T> {
         if heap::is_on_program_stack() {
             return compare();
         }
-        new_stack().map_or_else(|_| compare(), |mut stack| stack.run(compare))
+        match new_stack() {
+            Ok(mut stack) => stack.run(compare),
+            Err(_) => compare(),
+        }
     }
 }

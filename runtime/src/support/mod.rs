@@ -1,4 +1,4 @@
-//! What generated code calls, and a spec's author never does.
+//! Functions that generated code calls. The author of a spec never calls them directly.
 
 pub(crate) mod guard;
 pub(crate) mod parse_text;

@@ -1,15 +1,18 @@
 //! Keeps rare work, such as an error or an empty pool, from slowing the usual path.
 
-/// Tells the compiler to put the branch that calls this out of the usual way.
+/// Marks the branch that calls this as unlikely.
 #[cold]
 #[inline]
 pub(crate) fn rarely() {}
 
-/// Defines a function that inlined code seldom calls.
+/// Defines a cold function that is never inlined, for the rare cases of code that is inlined.
 ///
-/// What a method needs after a call must be in a register that the call preserves. So the method saves
-/// that register each time it runs, however rare the call. On x86-64, Windows's convention preserves
-/// two more than Unix's: just those that hold `self` and `env`. Unwinding would not restore them.
+/// A value that is needed after a call must be in a callee-saved register. The caller then has to save
+/// that register on entry every time, however rare the call is. On x86-64, the Windows calling
+/// convention preserves two more integer registers than Unix's: `rdi` and `rsi`, in which a method
+/// receives `self` and `env`. So the function uses that convention, and those values can stay where
+/// they are. This is done only with `panic = "abort"`, because unwinding would not restore the two
+/// registers.
 macro_rules! rare {
     ($(#[$attribute:meta])* $visibility:vis fn $($rest:tt)*) => {
         #[cfg(all(target_arch = "x86_64", panic = "abort"))]

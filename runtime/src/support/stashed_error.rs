@@ -1,18 +1,20 @@
-//! Passes a `Result` out of a call as an `Option`, with the error going round by a thread-local.
+//! Returns a `Result` from a call as an `Option`, while the error is passed in a thread-local.
 //!
-//! An `Option<Val>` is one register. With a `Result`, the compiler also tests for an error after
-//! the inlined cases that cannot fail.
+//! An `Option<Val>` fits in one register. With a `Result`, the compiler would also test for an error
+//! after the inlined cases that cannot fail.
 
 use crate::support::rare::rare;
 use crate::{Error, Result, Span};
 use std::cell::RefCell;
 
 thread_local! {
-    /// A list, since a `Drop` on the way out could run code that fails too.
+    /// The stashed errors. It is a stack, because a destructor that runs during the return may stash an
+    /// error too.
     static ERRORS: RefCell<Vec<Error>> = const { RefCell::new(Vec::new()) };
 }
 
-/// The caller's caller must [`unstash_error`] the result at once.
+/// Stashes the error, if there is one, and returns `None` in its place. Whoever receives the `Option`
+/// must pass it to [`unstash_error`] at once.
 #[inline(always)]
 pub fn stash_error<T>(result: Result<T>) -> Option<T> {
     #[cold]
@@ -44,8 +46,8 @@ pub fn unstash_error<T>(value: Option<T>) -> Result<T> {
 }
 
 rare! {
-    /// Gives an error the place of the node that it came out of, unless it has one.
-    pub fn place(error: Error, node: impl FnOnce() -> Span) -> Error {
-        error.at(node())
+    /// Gives an error the span of the node that it came from, unless it has a location already.
+    pub fn place(error: Error, node_span: impl FnOnce() -> Span) -> Error {
+        error.at(node_span())
     }
 }

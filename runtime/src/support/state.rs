@@ -6,14 +6,14 @@ use std::cell::RefCell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// One interpreter's statics, by the number of each one's [`StaticKey`].
+/// The values of one interpreter's statics, indexed by the number of each static's [`StaticKey`].
 pub(crate) type Statics = Vec<Option<Box<dyn Any>>>;
 
 thread_local! {
     static CURRENT: RefCell<Statics> = const { RefCell::new(Vec::new()) };
 }
 
-/// Tells one `static` from all others in the process, those of other languages too.
+/// Identifies one `static` among the statics of all the languages in the process.
 pub struct StaticKey(OnceLock<usize>);
 
 impl StaticKey {
@@ -34,11 +34,12 @@ impl StaticKey {
 pub fn state<T: 'static>(key: &'static StaticKey, initial: fn() -> T) -> Node<T> {
     let index = key.number();
     let known = CURRENT.with_borrow(|statics| statics.get(index)?.as_ref()?.downcast_ref().cloned());
-    known.unwrap_or_else(|| {
-        let made = Node::new(initial());
-        store(index, Box::new(made.clone()));
-        made
-    })
+    if let Some(value) = known {
+        return value;
+    }
+    let value = Node::new(initial());
+    store(index, Box::new(value.clone()));
+    value
 }
 
 fn store(index: usize, value: Box<dyn Any>) {
@@ -48,14 +49,14 @@ fn store(index: usize, value: Box<dyn Any>) {
     });
 }
 
-/// Exchanges the statics in use for others. While the thread ends, it may do nothing.
+/// Swaps the statics in use with `statics`. It may do nothing if the thread is ending.
 pub(crate) fn swap(statics: &mut Statics) {
     _ = CURRENT.try_with(|current| std::mem::swap(&mut *current.borrow_mut(), statics));
 }
 
 /// Drops the statics and all garbage, so that the next program runs as if it were the first.
 pub fn start_afresh() {
-    // A `Drop` may use a static, and so make it again.
+    // Twice, because a destructor may use a static, which initialises that static again.
     for _ in 0..2 {
         drop(CURRENT.try_with(RefCell::take));
         crate::heap::collect();

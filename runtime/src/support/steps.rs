@@ -1,4 +1,5 @@
-//! A limit on a program's steps. Unlike one on its time, it is the same on every machine.
+//! A limit on the number of steps that a program takes. Unlike a time limit, it has the same effect on
+//! every machine.
 //!
 //! A step is one call of a guard. While steps are counted the tripwire stays pulled, so a run
 //! without this limit pays nothing for it.
@@ -6,11 +7,13 @@
 use crate::{Error, Limit, Result, heap};
 use std::cell::Cell;
 
-/// How far past the limit a method that cannot fail may go, in the hope of a guard that can.
-const CREDIT: i64 = 100_000;
+/// How many steps past the limit are allowed in methods that cannot return an error, so that the
+/// program may still reach a guard that can return one.
+const GRACE_STEPS: i64 = 100_000;
 
 thread_local! {
-    /// Below zero once a step has been refused.
+    /// The steps that are left, or `None` if there is no limit. It is negative once the limit is
+    /// exceeded.
     static LEFT: Cell<Option<i64>> = const { Cell::new(None) };
 }
 
@@ -23,12 +26,13 @@ pub fn with_step_limit<R>(steps: u64, work: impl FnOnce() -> Result<R>) -> Resul
     check().and(result)
 }
 
-/// How many more steps the work of [`with_step_limit`] may take.
+/// How many more steps are allowed, or `None` outside [`with_step_limit`].
 pub fn steps_left() -> Option<u64> {
     LEFT.get().map(|left| left.try_into().unwrap_or(0))
 }
 
-/// Counts work that passes no guard, such as arithmetic on huge integers.
+/// Counts `steps` against the limit, without failing. Work that passes no guard, such as arithmetic on
+/// huge integers, calls this directly.
 pub(crate) fn spend(steps: u64) {
     if let Some(left) = LEFT.get() {
         LEFT.set(Some(left.saturating_sub_unsigned(steps)));
@@ -41,8 +45,10 @@ pub(super) fn take_one() -> Result<()> {
     check()
 }
 
-pub(super) fn take_one_on_credit() -> Result<()> {
-    take_one().or_else(|error| if LEFT.get() < Some(-CREDIT) { Err(error) } else { Ok(()) })
+/// Like [`take_one`], but fails only when [`GRACE_STEPS`] further steps are used up too.
+pub(super) fn take_one_with_grace() -> Result<()> {
+    let result = take_one();
+    if LEFT.get() < Some(-GRACE_STEPS) { result } else { Ok(()) }
 }
 
 fn check() -> Result<()> {

@@ -1,4 +1,4 @@
-//! How whoever runs a program, the console or a host, has the guards stop it.
+//! Stopping a running program. The console or a host registers checks here, and the guards call them.
 
 use crate::{Error, Limit, Result, heap};
 use std::any::Any;
@@ -8,31 +8,39 @@ use std::rc::Rc;
 use std::thread;
 use std::time::Duration;
 
-type Check = Rc<dyn Fn() -> Result<()>>;
+/// Returns an error if the program must stop.
+type StopCheck = Rc<dyn Fn() -> Result<()>>;
 
 thread_local! {
-    static CHECKS: RefCell<Vec<Check>> = const { RefCell::new(Vec::new()) };
+    static CHECKS: RefCell<Vec<StopCheck>> = const { RefCell::new(Vec::new()) };
+    /// Whether a call of [`catching`] is in progress and can catch an unwind.
     static IS_CATCHING: Cell<bool> = const { Cell::new(false) };
-    /// Ends the process with an error, if the process is the interpreter's own.
+    /// A function that prints an error and ends the process. Only a stand-alone interpreter sets it.
     pub(crate) static DIE: Cell<Option<fn(&Error) -> !>> = const { Cell::new(None) };
 }
 
-/// Has the guards call `check` each time that the tripwire is pulled, until the result is dropped.
+/// Registers `check`, which the guards then call whenever they hit the tripwire. Dropping the returned
+/// value unregisters it.
 #[must_use]
 pub(crate) fn unless(check: impl Fn() -> Result<()> + 'static) -> impl Drop {
     CHECKS.with_borrow_mut(|checks| checks.push(Rc::new(check)));
     scopeguard::guard((), |()| drop(CHECKS.with_borrow_mut(Vec::pop)))
 }
 
+/// Runs the registered checks, up to the first that fails.
 pub(crate) fn check() -> Result<()> {
     // A destructor that failed during a panic would abort the process.
     if thread::panicking() {
         return Ok(());
     }
-    // A check may collect garbage, and so run any code.
-    let nth = |index: usize| CHECKS.try_with(|checks| checks.borrow().get(index).cloned()).ok()?;
-    // In case the language catches the error, the next guard asks again.
-    (0..).map_while(nth).try_for_each(|check| check()).inspect_err(|_| heap::raise_alarm())
+    // A check may collect garbage, and so run any code. So the list must not stay borrowed during a check.
+    let check_at = |index: usize| CHECKS.try_with(|checks| checks.borrow().get(index).cloned()).ok()?;
+    let result = (0..).map_while(check_at).try_for_each(|check| check());
+    if result.is_err() {
+        // The language may catch the error, so make the next guard check again.
+        heap::raise_alarm();
+    }
+    result
 }
 
 /// Calls `work`, and turns a panic or a [`give_up`] into an error.
@@ -40,21 +48,25 @@ pub(crate) fn catching<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
     let outer = IS_CATCHING.replace(cfg!(panic = "unwind"));
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     IS_CATCHING.set(outer);
-    outcome.unwrap_or_else(|payload| Err(payload.downcast().map_or_else(|other| panicked(&*other), |it| *it)))
+    outcome.unwrap_or_else(|payload| match payload.downcast::<Error>() {
+        Ok(error) => Err(*error),
+        Err(payload) => Err(panicked(&*payload)),
+    })
 }
 
-/// Stops a program that cannot return the error. In a host it unwinds to [`catching`], and a
-/// stand-alone interpreter ends.
+/// Stops the program from a method that cannot return `error`. A stand-alone interpreter exits. In a
+/// host, this unwinds to [`catching`].
 pub(super) fn give_up(error: Error) {
     match DIE.get() {
         Some(die) => die(&error),
-        // It is on its way out already.
+        // The program is already unwinding.
         None if thread::panicking() => {}
         None if IS_CATCHING.get() => panic::resume_unwind(Box::new(error)),
         None => panic!("{}", error.message()),
     }
 }
 
+/// The error for a panic with this payload.
 pub(crate) fn panicked(payload: &(dyn Any + Send)) -> Error {
     let text = payload.downcast_ref::<String>().map(String::as_str);
     let message = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");

@@ -1,13 +1,19 @@
-//! One block serves first as bindings ([`Pairs`]) and then as a frame of an environment
-//! ([`Scope`]), so extending an environment copies nothing.
+//! The frames that environments are made of.
 //!
-//! Every chain ends in the thread's one empty frame, so no step has to test for a null link.
+//! The same block of memory serves first as a list of bindings ([`Pairs`]) and then as a frame
+//! ([`FrameHandle`]), so extending an environment copies nothing.
+//!
+//! Every chain of parents ends in the thread's one empty frame, so a search need not test for a null
+//! link at each step.
+//!
+//! A *sharing* frame has no bindings of its own, and uses the bindings of another frame, their
+//! *holder*. See [`FrameHandle::shared_with`].
 
 mod search;
 
 use super::object::{self, Class, Header, Object, display_nothing};
 use super::slots::Slots;
-use super::{Trace, Tracer, Val, pool, suspects};
+use super::{Trace, Tracer, Val, candidates, pool};
 use crate::Symbol;
 use std::alloc::Layout;
 use std::cell::Cell;
@@ -17,9 +23,10 @@ use std::ptr::NonNull;
 #[repr(C)]
 struct Frame {
     header: Header,
-    /// Only the empty frame has none.
+    /// `None` only for the empty frame.
     parent: Option<NonNull<Frame>>,
-    /// The bits of the names that may be here, so that most frames are passed over in one test.
+    /// A Bloom filter: the union of [`Symbol::bit`] for the names that are bound here. It lets a search
+    /// skip most frames with one test.
     filter: Cell<u64>,
     slots: Slots,
 }
@@ -39,19 +46,21 @@ static FRAME: Class = Class {
 unsafe fn dispose(object: Object) {
     unsafe {
         let frame = object.cast::<Frame>().as_ref();
-        let parent = frame.parent.map(Scope);
+        let parent = frame.parent.map(FrameHandle);
         frame.slots.clear();
         pool::release(object.cast(), LAYOUT);
         drop(parent);
     }
 }
 
+/// Releases the memory of a frame without dropping its values or its parent.
+///
 /// # Safety
-/// The frame's handles are given up already, and it is not used again.
+/// The counts of the handles in the frame have already been subtracted, and it is not used again.
 #[inline(always)]
 pub(super) unsafe fn dismantle(frame: Object) {
     unsafe {
-        (*frame.cast::<Frame>().as_ptr()).slots.release_room();
+        (*frame.cast::<Frame>().as_ptr()).slots.release_overflow();
         pool::release(frame.cast(), LAYOUT);
     }
 }
@@ -63,6 +72,8 @@ pub(super) unsafe fn is_frame(object: Object) -> bool {
     std::ptr::eq(unsafe { object.as_ref().class }, &FRAME)
 }
 
+/// Calls `work` on each object that the frame has a handle to: its values and its parent.
+///
 /// # Safety
 /// `frame` is a complete frame.
 #[inline(always)]
@@ -75,17 +86,17 @@ pub(super) unsafe fn each_handle(frame: Object, mut work: impl FnMut(Object)) {
 }
 
 impl Frame {
-    /// The frame whose bindings this one shows in place of its own.
+    /// If this is a sharing frame, the frame that holds its bindings.
     #[inline(always)]
-    fn shown(&self) -> Option<NonNull<Frame>> {
-        let val = self.slots.find_in_place(Symbol::SHOWN, 1)?;
+    fn sharing_target(&self) -> Option<NonNull<Frame>> {
+        let val = self.slots.find_inline(Symbol::SHOWN, 1)?;
         // SAFETY: only `shared_with` binds that name.
         Some(unsafe { val.as_ref().object().unwrap_unchecked() }.cast())
     }
 }
 
 thread_local! {
-    /// Holds a handle that it never gives up.
+    /// This thread's empty frame. It owns a handle that is never dropped, so the frame is never freed.
     static EMPTY: Cell<Option<NonNull<Frame>>> = const { Cell::new(None) };
 }
 
@@ -104,14 +115,15 @@ unsafe fn push_pair(frame: NonNull<Frame>, name: Symbol, val: Val) {
 /// The frame stays alive, and `slot` is one of its values.
 #[inline(always)]
 unsafe fn replace_value(frame: NonNull<Frame>, slot: NonNull<Val>, val: Val) {
-    let may_tie_cycle = val.object().is_some();
+    let may_close_cycle = val.object().is_some();
     drop(unsafe { slot.replace(val) });
-    if may_tie_cycle {
-        unsafe { suspects::suspect(frame.cast()) };
+    if may_close_cycle {
+        unsafe { candidates::add(frame.cast()) };
     }
 }
 
-/// The only handle to a frame that has names and values, but as yet no header or links.
+/// A frame under construction, with a single owner. It has names and values, but its header and its
+/// parent are not initialised yet.
 pub(crate) struct Pairs(NonNull<Frame>);
 
 // SAFETY, throughout: `self` keeps the frame alive, and its filter and slots are initialised.
@@ -121,7 +133,8 @@ impl Pairs {
         Pairs::of([], [])
     }
 
-    /// Writes each word once, which pushing one pair at a time would not.
+    /// Makes a list of up to four bindings. This is faster than calling `push` for each, since it
+    /// writes each field only once.
     #[inline(always)]
     pub fn of<const N: usize>(names: [Symbol; N], vals: [Val; N]) -> Self {
         let frame = pool::allocate(LAYOUT).cast::<Frame>();
@@ -154,15 +167,16 @@ impl Pairs {
         self.slots().find(name).map(|val| unsafe { val.as_ref() }.clone())
     }
 
-    pub fn entry(&self, place: usize) -> Option<(Symbol, Val)> {
-        self.slots().entry(place)
+    pub fn entry(&self, index: usize) -> Option<(Symbol, Val)> {
+        self.slots().entry(index)
     }
 
     #[inline(always)]
-    pub fn into_scope(self, parent: Scope) -> Scope {
-        Scope(self.link(Some(ManuallyDrop::new(parent).0)))
+    pub fn into_frame(self, parent: FrameHandle) -> FrameHandle {
+        FrameHandle(self.link(Some(ManuallyDrop::new(parent).0)))
     }
 
+    /// Completes the frame by writing its header and its parent.
     #[inline(always)]
     fn link(self, parent: Option<NonNull<Frame>>) -> NonNull<Frame> {
         let frame = ManuallyDrop::new(self).0;
@@ -185,17 +199,17 @@ impl Drop for Pairs {
 }
 
 /// A counted handle to a complete frame.
-pub(crate) struct Scope(NonNull<Frame>);
+pub(crate) struct FrameHandle(NonNull<Frame>);
 
 // SAFETY, throughout: `self` keeps its frame alive, and with it every frame that it links to.
-impl Scope {
+impl FrameHandle {
     /// The frame that has no parent, and never any bindings.
-    pub fn empty() -> Scope {
+    pub fn empty() -> FrameHandle {
         let frame = EMPTY.get().unwrap_or_else(|| Pairs::new().link(None));
         EMPTY.set(Some(frame));
-        // Every search that gets this far stops to look.
+        // With every bit set, any search stops at this frame, so the loop need not test for a parent.
         unsafe { frame.as_ref() }.filter.set(u64::MAX);
-        Scope::clone(&ManuallyDrop::new(Scope(frame)))
+        FrameHandle::clone(&ManuallyDrop::new(FrameHandle(frame)))
     }
 
     #[inline(always)]
@@ -203,13 +217,16 @@ impl Scope {
         self.frame().parent.is_none()
     }
 
-    /// A frame that shows the bindings of `self`, now and later, in front of another parent.
-    /// Its one binding holds their frame as if that were a value, and no search or listing gives it out.
+    /// Makes a sharing frame: it has the same bindings as `self`, including later changes, but a
+    /// different parent.
+    ///
+    /// The new frame stores a single binding, from the reserved name `Symbol::SHOWN` to the holder,
+    /// which is stored as a `Val`. No search or listing returns that binding.
     #[inline]
-    pub fn shared_with(&self, parent: Scope) -> Scope {
+    pub fn shared_with(&self, parent: FrameHandle) -> FrameHandle {
         let holder = self.holder().cast();
         unsafe { object::retain(holder) };
-        Pairs::of([Symbol::SHOWN], [unsafe { Val::from_object(holder) }]).into_scope(parent)
+        Pairs::of([Symbol::SHOWN], [unsafe { Val::from_object(holder) }]).into_frame(parent)
     }
 
     #[inline(always)]
@@ -217,34 +234,34 @@ impl Scope {
         unsafe { self.0.as_ref() }
     }
 
-    /// The frame that holds this one's bindings.
+    /// The frame that holds the bindings: this frame itself, unless it is a sharing frame.
     #[inline(always)]
     fn holder(&self) -> NonNull<Frame> {
-        self.frame().shown().unwrap_or(self.0)
+        self.frame().sharing_target().unwrap_or(self.0)
     }
 
     pub fn address(&self) -> usize {
         self.0.addr().get()
     }
 
-    /// Identifies the bindings, which frames that share them have in common.
+    /// The address of the holder, which is the same for all frames that share their bindings.
     pub fn bindings_address(&self) -> usize {
         self.holder().addr().get()
     }
 
-    pub fn parent(&self) -> Option<Scope> {
-        self.frame().parent.map(|parent| Scope::clone(&ManuallyDrop::new(Scope(parent))))
+    pub fn parent(&self) -> Option<FrameHandle> {
+        self.frame().parent.map(|parent| FrameHandle::clone(&ManuallyDrop::new(FrameHandle(parent))))
     }
 
-    pub fn entry(&self, place: usize) -> Option<(Symbol, Val)> {
-        unsafe { self.holder().as_ref().slots.entry(place) }
+    pub fn entry(&self, index: usize) -> Option<(Symbol, Val)> {
+        unsafe { self.holder().as_ref().slots.entry(index) }
     }
 
     pub fn get_local(&self, name: Symbol) -> Option<Val> {
         unsafe { self.holder().as_ref().slots.find(name).map(|val| val.as_ref().clone()) }
     }
 
-    /// Changes the nearest binding of `name`, and says whether there was one.
+    /// Changes the nearest binding of `name`. Returns false if `name` is not bound.
     pub fn set(&self, name: Symbol, val: Val) -> bool {
         let Some((holder, slot)) = self.frame().locate(name) else {
             return false;
@@ -253,38 +270,38 @@ impl Scope {
         true
     }
 
-    /// Changes the value of the local binding at `place`, if there is one.
-    pub fn set_entry(&self, place: usize, val: Val) {
-        if let Some(slot) = unsafe { self.holder().as_ref() }.slots.val_at(place) {
+    /// Changes the value of the local binding at `index`, if there is such a binding.
+    pub fn set_entry(&self, index: usize, val: Val) {
+        if let Some(slot) = unsafe { self.holder().as_ref() }.slots.val_at(index) {
             unsafe { replace_value(self.holder(), slot, val) };
         }
     }
 
-    /// Adds a binding, and says whether it could: the empty frame takes none.
+    /// Adds a binding. Returns false for the empty frame, which cannot have bindings.
     #[inline(always)]
     pub fn push(&self, name: Symbol, val: Val) -> bool {
         if self.is_empty() {
             return false;
         }
-        let (holder, may_tie_cycle) = (self.holder(), val.object().is_some());
+        let (holder, may_close_cycle) = (self.holder(), val.object().is_some());
         unsafe { push_pair(holder, name, val) };
-        if may_tie_cycle {
-            unsafe { suspects::suspect(holder.cast()) };
+        if may_close_cycle {
+            unsafe { candidates::add(holder.cast()) };
         }
         true
     }
 }
 
-impl Clone for Scope {
+impl Clone for FrameHandle {
     #[inline(always)]
     fn clone(&self) -> Self {
         // SAFETY: `self` keeps the frame alive.
         unsafe { object::retain(self.0.cast()) };
-        Scope(self.0)
+        FrameHandle(self.0)
     }
 }
 
-impl Drop for Scope {
+impl Drop for FrameHandle {
     #[inline(always)]
     fn drop(&mut self) {
         // SAFETY: `self` is a handle, and is not used again.
@@ -294,7 +311,8 @@ impl Drop for Scope {
     }
 }
 
-/// Frees a frame that has no handles. The usual one, with a value or two, needs no stack.
+/// Frees a frame that has no handles. The usual frame has one or two values and is not a candidate. For
+/// that case there is a fast path, which makes only tail calls and so needs no stack frame.
 #[inline(never)]
 unsafe fn free_frame(link: NonNull<Frame>) {
     #[inline(never)]
@@ -304,8 +322,9 @@ unsafe fn free_frame(link: NonNull<Frame>) {
     }
     #[inline(never)]
     unsafe fn free_parent(parent: NonNull<Frame>, vals: (Val, Val)) {
-        // A destructor among the values may start a collection, which must not find a dead suspect.
-        unsafe { suspects::acquit(parent.cast()) };
+        // Dropping the values may start a collection, which must not find the dead parent among the
+        // candidates (invariant 7).
+        unsafe { candidates::remove_if_listed(parent.cast()) };
         drop(vals);
         unsafe { object::free(parent.cast()) };
     }
@@ -314,21 +333,21 @@ unsafe fn free_frame(link: NonNull<Frame>) {
         if frame.header.mark.get() != 0 || !(1..=2).contains(&frame.slots.len()) {
             return object::free(link.cast());
         }
-        // The empty frame is never freed.
+        // There is a parent, because the empty frame is never freed.
         let (parent, (first, second)) = (frame.parent.unwrap_unchecked(), frame.slots.take_two());
         pool::release(link.cast(), LAYOUT);
         if object::was_last_handle(parent.cast()) {
             return free_parent(parent, (first, second));
         }
-        match second.give_up_if_shared() {
+        match second.drop_if_shared() {
             Ok(()) => drop(first),
             Err(second) => drop_both(first, second),
         }
     }
 }
 
-// SAFETY: a scope is one handle.
-unsafe impl Trace for Scope {
+// SAFETY: this is one handle.
+unsafe impl Trace for FrameHandle {
     #[inline(always)]
     fn trace(&self, tracer: &mut Tracer) {
         unsafe { tracer.visit(self.0.cast()) };
@@ -338,7 +357,7 @@ unsafe impl Trace for Scope {
     unsafe fn dismantle(&self) {}
 }
 
-// SAFETY: the frame has no other handle, so its values are owned outright.
+// SAFETY: the frame has no other handle, so `self` is the sole owner of its values.
 unsafe impl Trace for Pairs {
     fn trace(&self, tracer: &mut Tracer) {
         self.slots().each_handle(|handle| unsafe { tracer.visit(handle) });

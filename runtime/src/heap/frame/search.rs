@@ -1,25 +1,33 @@
-//! Finding a name in a chain of frames, in three steps: inlined, then in a function that makes no
-//! calls and so needs no stack frame, and then in full.
+//! Finds a name in a chain of frames. A search has up to three stages, each slower than the last:
 //!
-//! A search holds a value without counting a handle to it, so no code of the spec may run
-//! meanwhile. The types ensure that: [`Found`] cannot leave this module, and a search that holds
-//! one owns nothing that it could drop.
+//! 1. [`Frame::find`] is inlined, and looks at the inline slots of the nearest frame that may have the
+//!    name.
+//! 2. [`find_without_calls`] handles most other cases. It makes only tail calls, so it needs no stack
+//!    frame.
+//! 3. [`Frame::find_in_full`] handles every case, including hash indexes and unbound names.
+//!
+//! A search borrows a value without raising its reference count, so no code from the spec may run until
+//! the value is cloned. The types ensure that: a [`Found`] cannot leave this module, and a function
+//! that holds a `Found` owns nothing that has a destructor.
 
-use super::{Frame, Scope};
+use super::{Frame, FrameHandle};
 use crate::heap::Lent;
 use crate::support::rare::rare;
 use crate::{Symbol, Val};
 use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 
-impl Scope {
-    /// The value of the nearest binding of `name`. The usual search is inlined, so that the
-    /// processor learns each place's habits, and the rest is out of line. That calls `on_missing` if
-    /// the name is not bound, which spares the inlined part from keeping what an error needs.
+impl FrameHandle {
+    /// The value of the nearest binding of `name`. If `name` is not bound, calls `on_missing`.
+    ///
+    /// The first stage is inlined, so that the processor predicts its branches separately for each call
+    /// site. `on_missing` is called by the later stages, so that the inlined code need not keep what an
+    /// error message needs.
     #[inline(always)]
     pub fn get<F: FnOnce()>(&self, name: Symbol, on_missing: F) -> Option<Val> {
         if std::mem::needs_drop::<F>() {
-            // Its destructor may be the spec's code, which has to wait until the value is counted.
+            // The destructor of `on_missing` may be code from the spec, so it must not run until the
+            // value has been cloned.
             let val = self.get_inlined(name);
             if val.is_none() {
                 on_missing();
@@ -27,18 +35,19 @@ impl Scope {
             return val;
         }
         let on_missing = ManuallyDrop::new(on_missing);
-        // With one clone after all the paths, the compiler still knows afterwards whether it is an integer.
+        // All paths share one `clone`, so that the compiler still knows afterwards whether the value is
+        // a small integer.
         Some(self.frame().find(name, |frame| find_without_calls(frame, name, on_missing))?.0.clone())
     }
 
-    /// Like `get`, for where the name is often missing or far away. All of the search is inlined.
+    /// Like `get`, with the whole search inlined. Use it where the name is often unbound or far away.
     #[inline(always)]
     pub fn get_inlined(&self, name: Symbol) -> Option<Val> {
         Some(self.frame().find(name, |frame| frame.find_in_full(name))?.0.clone())
     }
 }
 
-/// A value that is borrowed from a frame, until that frame's bindings next change.
+/// A value that is borrowed from a frame. It is valid until that frame's bindings next change.
 struct Found<'a>(Lent<'a, Val>);
 
 // SAFETY, throughout: a borrow of a frame keeps it alive, and with it every frame that it links to.
@@ -49,7 +58,7 @@ impl Frame {
         let (bit, mut frame) = (name.bit(), self);
         loop {
             if frame.filter.get() & bit != 0 {
-                let holder = frame.shown().map_or(frame, |shown| unsafe { shown.as_ref() });
+                let holder = frame.sharing_target().map_or(frame, |target| unsafe { target.as_ref() });
                 if let Some(val) = holder.slots.find(name) {
                     return Some((holder, val));
                 }
@@ -58,27 +67,27 @@ impl Frame {
         }
     }
 
-    /// `val` is one of the values of this frame, or of a frame that it links to.
+    /// Borrows `val`, which must be a value of this frame or of a frame that it links to.
     #[inline(always)]
     fn found(&self, val: NonNull<Val>) -> Found<'_> {
         Found(unsafe { val.as_ref() }.lend())
     }
 
-    /// Looks at the first few names of the nearest frame that may have `name`. If it is not among
-    /// them, `further` goes on from that frame.
+    /// Looks at the inline slots of the nearest frame that may have `name`. If `name` is not there,
+    /// calls `search_further` with that frame.
     #[inline(always)]
     fn find<'a>(
         &'a self,
         name: Symbol,
-        further: impl FnOnce(&'a Frame) -> Option<Found<'a>>,
+        search_further: impl FnOnce(&'a Frame) -> Option<Found<'a>>,
     ) -> Option<Found<'a>> {
-        if let Some(val) = self.slots.find_in_place(name, 1) {
+        if let Some(val) = self.slots.find_inline(name, 1) {
             return Some(self.found(val));
         }
         let frame = self.nearest_that_may_hold(name);
-        match frame.slots.find_in_place(name, usize::MAX) {
+        match frame.slots.find_inline(name, usize::MAX) {
             Some(val) => Some(frame.found(val)),
-            None => further(frame),
+            None => search_further(frame),
         }
     }
 
@@ -87,6 +96,7 @@ impl Frame {
         self.locate(name).map(|(holder, val)| holder.found(val))
     }
 
+    /// The nearest frame whose filter matches `name`. The filter of the empty frame matches every name.
     #[inline(always)]
     fn nearest_that_may_hold(&self, name: Symbol) -> &Frame {
         let mut frame = self;
@@ -99,8 +109,8 @@ impl Frame {
 }
 
 rare! {
-    /// Goes on from a frame that does not have `name` among its first few, for as long as that
-    /// takes no call.
+    /// Continues a search from `start`, whose inline slots do not have `name`. At a frame with a hash
+    /// index, or at the end of the chain, it hands over to the full search.
     fn find_without_calls(start: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
         rare! {
             fn finish(frame: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
@@ -113,10 +123,10 @@ rare! {
         }
         let (mut frame, mut holder) = (start, start);
         loop {
-            if let Some(shown) = frame.shown() {
-                holder = unsafe { shown.as_ref() };
+            if let Some(target) = frame.sharing_target() {
+                holder = unsafe { target.as_ref() };
                 if holder.filter.get() & name.bit() != 0
-                    && let Some(val) = holder.slots.find_in_place(name, usize::MAX)
+                    && let Some(val) = holder.slots.find_inline(name, usize::MAX)
                 {
                     return Some(holder.found(val));
                 }
@@ -124,13 +134,13 @@ rare! {
             if holder.slots.is_indexed() {
                 break;
             }
-            if let Some(val) = holder.slots.scan_rest(name) {
+            if let Some(val) = holder.slots.scan_overflow(name) {
                 return Some(holder.found(val));
             }
             let Some(parent) = frame.parent else { break };
             frame = unsafe { parent.as_ref() }.nearest_that_may_hold(name);
             holder = frame;
-            if let Some(val) = frame.slots.find_in_place(name, usize::MAX) {
+            if let Some(val) = frame.slots.find_inline(name, usize::MAX) {
                 return Some(frame.found(val));
             }
         }

@@ -1,8 +1,9 @@
 //! The large stack that programs run on. Only the part that is used takes memory.
 //!
-//! A thread switches to it where corosensei can do that. Elsewhere it is a large thread's own.
+//! Where the `corosensei` crate supports the target, the current thread switches to that stack
+//! (`switched.rs`). Elsewhere a new thread with a large stack is started (`threaded.rs`).
 
-mod extent;
+mod bounds;
 #[cfg(feature = "console")]
 pub(super) mod overflow;
 #[cfg_attr(switches_stacks, path = "switched.rs")]
@@ -14,7 +15,7 @@ pub(crate) use platform::Stack;
 
 use std::io;
 
-const SMALLEST: usize = 1 << 20;
+const SMALLEST_STACK: usize = 1 << 20;
 
 /// Calls `work` on a stack of 1 GiB, or a smaller one if the process has a cap on its memory.
 ///
@@ -28,12 +29,13 @@ pub fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     if tripwire::is_on_program_stack() { work() } else { platform::on_large_stack(work) }
 }
 
-/// Halves the size until `make` succeeds with it.
+/// Calls `make` with the largest stack size allowed, and halves the size after each failure, down to
+/// about [`SMALLEST_STACK`].
 fn as_large_as_possible<T>(mut make: impl FnMut(usize) -> io::Result<T>) -> io::Result<T> {
-    let mut size = super::caps::stack_limit().max(SMALLEST);
+    let mut size = super::caps::stack_limit().max(SMALLEST_STACK);
     loop {
         match make(size) {
-            Err(_) if size >= 2 * SMALLEST => size /= 2,
+            Err(_) if size >= 2 * SMALLEST_STACK => size /= 2,
             made => return made,
         }
     }

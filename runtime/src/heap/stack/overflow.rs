@@ -1,6 +1,8 @@
-//! The last resort against endless recursion, for a process that is the interpreter's own.
+//! Reports a real stack overflow in a stand-alone interpreter. It is the last defence against endless
+//! recursion.
 
-/// Has `report` end the process when recursion that never tests the tripwire runs off the stack.
+/// Installs a signal handler that calls `report` when a program's stack overflows. Only recursion that
+/// never tests the tripwire gets that far.
 #[cfg(unix)]
 pub(crate) fn on_overflow(report: fn() -> !) {
     static REPORT: std::sync::OnceLock<fn() -> !> = std::sync::OnceLock::new();
@@ -10,17 +12,21 @@ pub(crate) fn on_overflow(report: fn() -> !) {
         let address = unsafe { (*info).si_addr() }.addr();
         let stack = super::tripwire::PROGRAM_STACK.get();
         match REPORT.get().zip(stack) {
-            Some((report, stack)) if stack.bottom.abs_diff(address) < super::extent::RESERVE => report(),
-            // SAFETY: with the default action back, the fault happens again and is fatal.
+            Some((report, stack)) if stack.bottom.abs_diff(address) < super::bounds::RESERVE => report(),
+            // SAFETY: this restores the default action, so the fault happens again and is fatal.
             _ => _ = unsafe { libc::signal(signal, libc::SIG_DFL) },
         }
     }
 
     REPORT.get_or_init(|| report);
-    let room: &mut [u8] = Vec::leak(vec![0; 256 << 10]);
+    let handler_stack: &mut [u8] = Vec::leak(vec![0; 256 << 10]);
     // SAFETY: the handler runs on a stack of its own, which is never freed.
     unsafe {
-        let stack = libc::stack_t { ss_sp: room.as_mut_ptr().cast(), ss_flags: 0, ss_size: room.len() };
+        let stack = libc::stack_t {
+            ss_sp: handler_stack.as_mut_ptr().cast(),
+            ss_flags: 0,
+            ss_size: handler_stack.len(),
+        };
         libc::sigaltstack(&stack, std::ptr::null_mut());
         let mut action: libc::sigaction = std::mem::zeroed();
         action.sa_sigaction = handle as *const () as usize;
@@ -31,6 +37,6 @@ pub(crate) fn on_overflow(report: fn() -> !) {
     }
 }
 
-/// Elsewhere the system's own stack-overflow report stands.
+/// Does nothing: on other systems, the system reports a stack overflow itself.
 #[cfg(not(unix))]
 pub(crate) fn on_overflow(_report: fn() -> !) {}

@@ -1,22 +1,25 @@
 //! A large stack that a thread switches to, and keeps for its next program.
 
 use super::as_large_as_possible;
-use super::extent::Extent;
-use super::tripwire::{is_on_program_stack, watching};
+use super::bounds::StackBounds;
+use super::tripwire::{is_on_program_stack, run_as_program};
 use corosensei::stack::{DefaultStack, Stack as _};
 use std::cell::Cell;
 use std::io;
 
-/// A stack that was used further than this is exchanged for a new one, to give the memory back.
-const MOST_KEPT: usize = 8 << 20;
+/// If a program used more bytes of a stack than this, the stack is replaced by a new one afterwards, to
+/// give the memory back to the system.
+const MAX_USE_TO_KEEP: usize = 8 << 20;
 
 thread_local! {
     static SPARE: Cell<Option<DefaultStack>> = const { Cell::new(None) };
 }
 
+/// A large stack. When it is dropped, it becomes the thread's spare.
 pub(crate) struct Stack {
-    /// There is none if a program's stack is in use already.
+    /// `None` if the thread was already running on a program's stack.
     memory: Option<DefaultStack>,
+    /// The most bytes that any call of `run` has used.
     used: usize,
 }
 
@@ -29,16 +32,20 @@ impl Stack {
         }
     }
 
-    /// The stack that this thread has, unless it is in use.
+    /// Takes the stack that this thread kept from an earlier program, if it has one that is not in use.
     pub fn spare() -> Option<Stack> {
         SPARE.try_with(Cell::take).ok()?.map(|memory| Stack { memory: Some(memory), used: 0 })
     }
 
+    /// Calls `work` on this stack, or directly if the thread is already on a program's stack.
     pub fn run<R>(&mut self, work: impl FnOnce() -> R) -> R {
-        let Some(memory) = self.memory.as_mut().filter(|_| !is_on_program_stack()) else { return work() };
-        let extent =
-            Extent { bottom: memory.limit().get(), size: memory.base().get() - memory.limit().get() };
-        let (result, used) = corosensei::on_stack(memory, || watching(extent, work));
+        let Some(memory) = self.memory.as_mut() else { return work() };
+        if is_on_program_stack() {
+            return work();
+        }
+        let bounds =
+            StackBounds { bottom: memory.limit().get(), size: memory.base().get() - memory.limit().get() };
+        let (result, used) = corosensei::on_stack(memory, || run_as_program(bounds, work));
         self.used = self.used.max(used);
         result
     }
@@ -47,7 +54,7 @@ impl Stack {
 impl Drop for Stack {
     fn drop(&mut self) {
         let Some(memory) = self.memory.take() else { return };
-        let memory = if self.used <= MOST_KEPT {
+        let memory = if self.used <= MAX_USE_TO_KEEP {
             Some(memory)
         } else {
             drop(memory);

@@ -1,10 +1,11 @@
-//! Where stacks cannot be switched, a program runs on its thread's own.
+//! The fallback for targets that cannot switch stacks: a program runs on the stack of its thread.
 //!
-//! Values cannot move between threads, so a large thread must be started before any is made.
+//! Values cannot move between threads, so a thread with a large stack must be started before any value
+//! is made.
 
 use super::as_large_as_possible;
-use super::extent::Extent;
-use super::tripwire::{is_on_program_stack, watching};
+use super::bounds::StackBounds;
+use super::tripwire::{is_on_program_stack, run_as_program};
 use std::sync::Mutex;
 use std::{io, panic, thread};
 
@@ -20,12 +21,12 @@ impl Stack {
     }
 
     pub fn run<R>(&mut self, work: impl FnOnce() -> R) -> R {
-        if is_on_program_stack() { work() } else { watching(Extent::of_thread(), work).0 }
+        if is_on_program_stack() { work() } else { run_as_program(StackBounds::of_thread(), work).0 }
     }
 }
 
 pub(super) fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
-    // A thread that fails to start does not give its closure back.
+    // A failed `spawn` drops its closure, so `work` is kept outside the closure for the next attempt.
     let work = Mutex::new(Some(work));
     let run = || Stack.run(work.lock().ok().and_then(|mut work| work.take()).expect("the work runs once"));
     thread::scope(|scope| {

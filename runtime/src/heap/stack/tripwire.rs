@@ -1,30 +1,39 @@
 //! The tripwire that generated code tests on each step.
 //!
-//! One comparison of the stack pointer with the tripwire covers three things: the stack has
-//! grown by another step, the heap wants a review, or another thread raised the alarm.
+//! The tripwire is an address, usually a little below the stack pointer. Each guard compares the two,
+//! and takes its slow path if the stack pointer is lower. That one comparison covers three events:
+//!
+//! - The stack has grown by another [`STACK_STEP`], so its depth must be checked.
+//! - The tripwire was *pulled*, that is, set above every stack pointer, because the heap or a limit
+//!   must be checked.
+//! - The *alarm was raised*, usually by another thread, for Ctrl-C or a time limit. This pulls the
+//!   tripwire too.
 
-use super::extent::Extent;
+use super::bounds::StackBounds;
 use crate::heap::{local, meter};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-const STEP: usize = 256 << 10;
-/// Above every stack pointer.
+/// How far below the stack pointer [`rearm`] puts the tripwire.
+const STACK_STEP: usize = 256 << 10;
+/// The value of a pulled tripwire. It is above every stack pointer.
 const PULLED: usize = usize::MAX - 1;
-/// Pulled because the program should stop.
+/// The value of a tripwire that was pulled because the program should stop.
 const RAISED: usize = usize::MAX;
 
 thread_local! {
     static TRIPWIRE: AtomicUsize = const { AtomicUsize::new(PULLED) };
     /// The stack that a program is running on, if one is.
-    pub(super) static PROGRAM_STACK: Cell<Option<Extent>> = const { Cell::new(None) };
-    /// The lowest address of it that has been counted as used, or else the highest of all.
+    pub(super) static PROGRAM_STACK: Cell<Option<StackBounds>> = const { Cell::new(None) };
+    /// The lowest address of the program's stack that has been counted as used. It is `usize::MAX`
+    /// while no program is running.
     static HIGH_WATER: Cell<usize> = const { Cell::new(usize::MAX) };
-    static REVIEW_DUE: Cell<bool> = const { Cell::new(false) };
+    static IS_HEAP_CHECK_DUE: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Unlike the address of a local, this needs no room on the stack.
+/// Reads the register. Taking the address of a local instead would force the caller to have a stack
+/// frame.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn stack_pointer() -> usize {
@@ -43,13 +52,13 @@ fn stack_pointer() -> usize {
     marker.as_ptr().addr()
 }
 
-/// Whether the caller must look up from its work and call `rearm`.
+/// Whether the caller must take the slow path of a guard, and call [`rearm`].
 #[inline(always)]
-pub(crate) fn alarm_is_due() -> bool {
+pub(crate) fn tripwire_is_hit() -> bool {
     stack_pointer() < local::with(&TRIPWIRE, |wire| wire.load(Ordering::Relaxed))
 }
 
-/// Whether the caller is outside the part of a program's stack that is known to be there.
+/// Whether the stack may be short: the stack pointer is below [`HIGH_WATER`], or no program is running.
 #[inline(always)]
 pub(in crate::heap) fn is_past_high_water() -> bool {
     stack_pointer() < local::with(&HIGH_WATER, Cell::get)
@@ -59,59 +68,67 @@ pub(crate) fn is_on_program_stack() -> bool {
     PROGRAM_STACK.get().is_some()
 }
 
-fn extent() -> Extent {
-    PROGRAM_STACK.get().unwrap_or_else(Extent::of_thread)
+/// The bounds of the stack that is in use.
+fn bounds() -> StackBounds {
+    PROGRAM_STACK.get().unwrap_or_else(StackBounds::of_thread)
 }
 
+/// Whether the stack pointer is in the reserve at the bottom of the stack.
 pub(crate) fn stack_is_low() -> bool {
-    let extent = extent();
-    (extent.bottom..extent.floor()).contains(&stack_pointer())
+    let bounds = bounds();
+    (bounds.bottom..bounds.floor()).contains(&stack_pointer())
 }
 
-/// Lower than [`stack_is_low`], so that a method that can return an error notices first.
-pub(crate) fn stack_is_spent() -> bool {
-    let extent = extent();
-    (extent.bottom..extent.bottom.midpoint(extent.floor())).contains(&stack_pointer())
+/// Whether half of the reserve is used too. This is the limit for methods that cannot return an error.
+/// It is deeper than [`stack_is_low`], so that a method that can return an error notices first.
+pub(crate) fn stack_is_exhausted() -> bool {
+    let bounds = bounds();
+    (bounds.bottom..bounds.bottom.midpoint(bounds.floor())).contains(&stack_pointer())
 }
 
+/// Makes the next guard take its slow path. A raised alarm stays raised.
 pub(crate) fn pull_tripwire() {
     TRIPWIRE.with(|wire| wire.fetch_max(PULLED, Ordering::SeqCst));
 }
 
+/// Pulls the tripwire, and makes the next [`rearm`] return true.
 pub(crate) fn raise_alarm() {
     TRIPWIRE.with(|wire| wire.store(RAISED, Ordering::SeqCst));
 }
 
-pub(crate) fn request_review() {
-    REVIEW_DUE.set(true);
+/// Makes the next guard collect garbage and check the size of the heap.
+pub(crate) fn request_heap_check() {
+    IS_HEAP_CHECK_DUE.set(true);
     pull_tripwire();
 }
 
-pub(crate) fn take_review_request() -> bool {
-    REVIEW_DUE.replace(false)
+pub(crate) fn take_heap_check_request() -> bool {
+    IS_HEAP_CHECK_DUE.replace(false)
 }
 
-fn a_step_further(extent: Extent) -> usize {
-    stack_pointer().saturating_sub(STEP).max(extent.floor())
+fn one_step_deeper(bounds: StackBounds) -> usize {
+    stack_pointer().saturating_sub(STACK_STEP).max(bounds.floor())
 }
 
-/// Moves the tripwire below the stack pointer, and says whether the alarm had been raised.
+/// Moves the tripwire back below the stack pointer, and adds any growth of the stack to the meter.
+/// Returns whether the alarm had been raised.
 pub(crate) fn rearm() -> bool {
-    let place = match PROGRAM_STACK.get() {
-        Some(extent) => {
-            let reached = a_step_further(extent).min(HIGH_WATER.get());
+    let address = match PROGRAM_STACK.get() {
+        Some(bounds) => {
+            let reached = one_step_deeper(bounds).min(HIGH_WATER.get());
             meter::count((HIGH_WATER.replace(reached) - reached) as isize);
             reached
         }
-        None => Extent::of_thread().floor(),
+        None => StackBounds::of_thread().floor(),
     };
-    TRIPWIRE.with(|wire| wire.swap(place, Ordering::SeqCst)) == RAISED
+    TRIPWIRE.with(|wire| wire.swap(address, Ordering::SeqCst)) == RAISED
 }
 
-/// Calls `work` as a program, on the stack that the caller is on. Also gives the bytes that it used.
-pub(super) fn watching<R>(extent: Extent, work: impl FnOnce() -> R) -> (R, usize) {
-    let start = a_step_further(extent);
-    PROGRAM_STACK.set(Some(extent));
+/// Calls `work` with the current stack, which has these `bounds`, registered as the program's stack.
+/// Also returns roughly how many bytes of it `work` used.
+pub(super) fn run_as_program<R>(bounds: StackBounds, work: impl FnOnce() -> R) -> (R, usize) {
+    let start = one_step_deeper(bounds);
+    PROGRAM_STACK.set(Some(bounds));
     HIGH_WATER.set(start);
     pull_tripwire();
     let _leave = scopeguard::guard((), |()| {
@@ -122,19 +139,20 @@ pub(super) fn watching<R>(extent: Extent, work: impl FnOnce() -> R) -> (R, usize
     (work(), start - HIGH_WATER.get())
 }
 
-/// Lets another thread pull the tripwire of the thread that made this.
+/// Lets another thread raise the alarm on the thread that made this.
 #[derive(Clone)]
-pub(crate) struct Alarm(Arc<Mutex<Option<Wire>>>);
+pub(crate) struct Alarm(Arc<Mutex<Option<TripwirePointer>>>);
 
-struct Wire(*const AtomicUsize);
+struct TripwirePointer(*const AtomicUsize);
 
-// SAFETY: it points at an atomic, and is taken away before that atomic's thread can end.
-unsafe impl Send for Wire {}
+// SAFETY: it points at a thread-local atomic, and `Alarm::during` removes it before that thread can
+// end.
+unsafe impl Send for TripwirePointer {}
 
 impl Alarm {
-    /// Calls `work` with an alarm that works until `work` returns.
+    /// Calls `work` with an alarm for this thread. The alarm is disconnected when `work` returns.
     pub fn during<R>(work: impl FnOnce(Alarm) -> R) -> R {
-        let wire = TRIPWIRE.with(|wire| Wire(wire));
+        let wire = TRIPWIRE.with(|wire| TripwirePointer(wire));
         let alarm = Alarm(Arc::new(Mutex::new(Some(wire))));
         let _disconnect = scopeguard::guard((), |()| {
             if let Ok(mut wire) = alarm.0.lock() {
@@ -144,13 +162,13 @@ impl Alarm {
         work(alarm.clone())
     }
 
-    /// Says whether the work was still going on.
+    /// Raises the alarm. Returns false if it is already disconnected.
     pub fn raise(&self) -> bool {
         let wire = self.0.lock();
         let Ok(Some(wire)) = wire.as_deref() else {
             return false;
         };
-        // SAFETY: the wire is present, and the lock keeps it so.
+        // SAFETY: the alarm is connected, and cannot be disconnected while the lock is held.
         unsafe { (*wire.0).store(RAISED, Ordering::SeqCst) };
         true
     }

@@ -1,8 +1,11 @@
-//! The lists of *suspects*: objects that were changed after they were made, and so may be in a cycle.
+//! The lists of *candidates*: objects that were changed after they were made, and so may be in a cycle.
+//! The collector starts from them.
 //!
-//! Each interpreter of a host has a list of its own, and a collection starts only from the list in
-//! use. So the destructors of an interpreter's garbage never run as part of another interpreter.
-//! An object's mark is one more than its place in its list.
+//! Each interpreter in a host has its own list. One list is *in use* at a time, and the others are
+//! *idle*. A collection starts only from the list in use, so the destructors of one interpreter's
+//! garbage never run as part of another interpreter.
+//!
+//! The `mark` in a candidate's header is its index in its list, plus one.
 
 use super::object::Object;
 use super::{collect, local};
@@ -28,55 +31,56 @@ thread_local! {
 /// # Safety
 /// `work` does not call this again.
 #[inline(always)]
-pub(super) unsafe fn with_suspects<R>(work: impl FnOnce(&mut Vec<Object>) -> R) -> R {
-    local::with(&IN_USE, |suspects| work(unsafe { &mut *suspects.get() }))
+pub(super) unsafe fn with_candidates<R>(work: impl FnOnce(&mut Vec<Object>) -> R) -> R {
+    local::with(&IN_USE, |candidates| work(unsafe { &mut *candidates.get() }))
 }
 
-/// Notes that `object` was changed to point at another. A full list starts a collection.
+/// Makes `object` a candidate, after it was changed to point at another object. If the list is at its
+/// capacity, this also runs a collection.
 ///
 /// # Safety
 /// `object` is alive.
 #[inline(always)]
-pub(super) unsafe fn suspect(object: Object) {
+pub(super) unsafe fn add(object: Object) {
     if unsafe { object.as_ref() }.mark.get() != 0 {
         return;
     }
     let is_listed = unsafe {
-        with_suspects(|suspects| {
-            let has_room = suspects.len() != suspects.capacity();
+        with_candidates(|candidates| {
+            let has_room = candidates.len() != candidates.capacity();
             if has_room {
-                list(suspects, object);
+                push_and_mark(candidates, object);
             }
             has_room
         })
     };
     rare! {
-        fn list_and_collect(object: Object) {
-            unsafe { with_suspects(|suspects| list(suspects, object)) };
+        fn push_and_collect(object: Object) {
+            unsafe { with_candidates(|candidates| push_and_mark(candidates, object)) };
             collect::collect();
         }
     }
     if !is_listed {
-        list_and_collect(object);
+        push_and_collect(object);
     }
 }
 
-/// Adds an object to a list, and notes its place there in its mark.
+/// Appends an object to a list, and sets its mark to its index there plus one.
 #[inline(always)]
-pub(super) unsafe fn list<T: From<Object>>(objects: &mut Vec<T>, object: Object) {
+pub(super) unsafe fn push_and_mark<T: From<Object>>(objects: &mut Vec<T>, object: Object) {
     objects.push(object.into());
     unsafe { object.as_ref() }.mark.set(objects.len() as u32);
 }
 
-/// Takes a dying object off its list of suspects, if it is on one.
+/// Takes an object that is about to be freed off its list of candidates, if it is on a list.
 ///
 /// # Safety
 /// The memory of `object` has not been released.
 #[inline(always)]
-pub(super) unsafe fn acquit(object: Object) {
+pub(super) unsafe fn remove_if_listed(object: Object) {
     #[inline]
     unsafe fn unlist(object: Object) {
-        if !unsafe { with_suspects(|suspects| remove(suspects, object)) } {
+        if !unsafe { with_candidates(|candidates| remove(candidates, object)) } {
             unsafe { remove_from_idle_list(object) };
         }
     }
@@ -85,73 +89,75 @@ pub(super) unsafe fn acquit(object: Object) {
     }
 }
 
-/// Says whether `object`, whose mark is not zero, was in this list.
+/// Removes `object` from this list, and returns whether it was there. Its mark must not be zero.
 #[inline(always)]
-unsafe fn remove(suspects: &mut Vec<Object>, object: Object) -> bool {
+unsafe fn remove(candidates: &mut Vec<Object>, object: Object) -> bool {
     let mark = unsafe { &object.as_ref().mark };
-    let place = mark.get() as usize - 1;
-    if suspects.get(place) != Some(&object) {
+    let index = mark.get() as usize - 1;
+    if candidates.get(index) != Some(&object) {
         return false;
     }
-    // SAFETY: every suspect is alive.
-    unsafe { suspects[suspects.len() - 1].as_ref() }.mark.set(mark.get());
-    suspects.swap_remove(place);
+    // SAFETY: every candidate is alive.
+    unsafe { candidates[candidates.len() - 1].as_ref() }.mark.set(mark.get());
+    candidates.swap_remove(index);
     mark.set(0);
     true
 }
 
-/// Takes `object` off the idle list that has it, and gives the number of that list.
+/// Takes `object` off the idle list that it is on, and returns the number of that list.
 ///
 /// # Safety
 /// `object` is on an idle list.
 #[cold]
 #[inline(never)]
 pub(super) unsafe fn remove_from_idle_list(object: Object) -> usize {
-    let had_it =
-        |list: &mut Option<Vec<Object>>| list.as_mut().is_some_and(|it| unsafe { remove(it, object) });
-    IDLE.with_borrow_mut(|lists| lists.iter_mut().position(had_it)).expect("a marked object is on a list")
+    let try_remove = |list: &mut Option<Vec<Object>>| {
+        list.as_mut().is_some_and(|candidates| unsafe { remove(candidates, object) })
+    };
+    IDLE.with_borrow_mut(|lists| lists.iter_mut().position(try_remove)).expect("a marked object is on a list")
 }
 
 /// # Safety
 /// `object` is alive and on no list, and the list `number` is idle.
 pub(super) unsafe fn add_to_idle_list(number: usize, object: Object) {
-    IDLE.with_borrow_mut(|lists| unsafe { list(lists[number].get_or_insert_default(), object) });
+    IDLE.with_borrow_mut(|lists| unsafe { push_and_mark(lists[number].get_or_insert_default(), object) });
 }
 
-/// Whether this thread has ever had more than the one list.
+/// Whether this thread has ever made a [`CandidateList`].
 pub(super) fn has_idle_lists() -> bool {
     IDLE.with_borrow(|lists| !lists.is_empty())
 }
 
-/// Puts the list `number` in use, and gives the number of the one that was.
+/// Puts the list `number` in use, and returns the number of the list that was in use before.
 fn switch_to(number: usize) -> usize {
     let previous = NUMBER_IN_USE.replace(number);
     IDLE.with_borrow_mut(|lists| {
         // The first exchange puts the list in use away, and the second fetches the new one.
         for slot in [previous, number] {
             // SAFETY: `swap` runs no other code.
-            unsafe { with_suspects(|in_use| mem::swap(in_use, lists[slot].get_or_insert_default())) };
+            unsafe { with_candidates(|in_use| mem::swap(in_use, lists[slot].get_or_insert_default())) };
         }
     });
     previous
 }
 
-/// The list of suspects of one interpreter in a host.
-pub(crate) struct SuspectList {
+/// The list of candidates of one interpreter in a host.
+pub(crate) struct CandidateList {
     number: usize,
 }
 
-impl SuspectList {
-    pub fn new() -> SuspectList {
+impl CandidateList {
+    pub fn new() -> CandidateList {
         IDLE.with_borrow_mut(|lists| {
             if lists.is_empty() {
+                // Reserve the slot of the `OUTSIDE` list.
                 lists.push(Some(Vec::new()));
             }
             let number = lists.iter().position(Option::is_none).unwrap_or(lists.len());
             let count = lists.len().max(number + 1);
             lists.resize_with(count, || None);
             lists[number] = Some(Vec::new());
-            SuspectList { number }
+            CandidateList { number }
         })
     }
 
@@ -163,15 +169,17 @@ impl SuspectList {
     }
 }
 
-/// The objects that outlive the interpreter become the host's.
-impl Drop for SuspectList {
+/// Moves the candidates that outlive the interpreter to the `OUTSIDE` list.
+impl Drop for CandidateList {
     fn drop(&mut self) {
         let survivors = IDLE.with_borrow_mut(|lists| lists[self.number].take()).unwrap_or_default();
         let previous = switch_to(OUTSIDE);
-        // SAFETY: every suspect is alive, and `list` runs no other code.
-        unsafe { with_suspects(|outside| survivors.into_iter().for_each(|object| list(outside, object))) };
+        // SAFETY: every candidate is alive, and `push_and_mark` runs no other code.
+        unsafe {
+            with_candidates(|outside| survivors.into_iter().for_each(|object| push_and_mark(outside, object)))
+        };
         switch_to(previous);
-        // A host that changes no object itself would otherwise never free them.
+        // Collect now: a host that never changes an object itself would never start a collection.
         if previous == OUTSIDE {
             super::drop_safely(collect::collect);
         }

@@ -1,35 +1,36 @@
-//! Where a stack lies.
+//! The range of addresses that a stack occupies.
 
 use std::cell::OnceCell;
 
-/// Kept back for the code that runs between two tests of the tripwire.
+/// The bytes at the bottom of a stack that are reserved for code that runs between two tests of the
+/// tripwire.
 pub(super) const RESERVE: usize = 2 << 20;
 
-/// A stack grows down, toward its `bottom`. The default is one of which nothing is known.
+/// The position of a stack, which grows down toward `bottom`. The default, all zeros, means "unknown".
 #[derive(Clone, Copy, Default)]
-pub(super) struct Extent {
+pub(super) struct StackBounds {
     pub bottom: usize,
     pub size: usize,
 }
 
 thread_local! {
-    static THREAD_STACK: OnceCell<Extent> = const { OnceCell::new() };
+    static THREAD_STACK: OnceCell<StackBounds> = const { OnceCell::new() };
 }
 
-impl Extent {
+impl StackBounds {
     /// The lowest address that a program may use.
     pub fn floor(self) -> usize {
         self.bottom + RESERVE.min(self.size / 4)
     }
 
     /// The stack that this thread started with.
-    pub fn of_thread() -> Extent {
-        THREAD_STACK.with(|known| *known.get_or_init(ask_the_system))
+    pub fn of_thread() -> StackBounds {
+        THREAD_STACK.with(|known| *known.get_or_init(query_thread_stack))
     }
 }
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn ask_the_system() -> Extent {
+fn query_thread_stack() -> StackBounds {
     let (mut attributes, mut bottom, mut size) = (std::mem::MaybeUninit::uninit(), std::ptr::null_mut(), 0);
     // SAFETY: the attributes are read only once they have been filled in.
     unsafe {
@@ -38,31 +39,31 @@ fn ask_the_system() -> Extent {
             libc::pthread_attr_destroy(attributes.as_mut_ptr());
         }
     }
-    Extent { bottom: bottom.addr(), size }
+    StackBounds { bottom: bottom.addr(), size }
 }
 
 #[cfg(target_os = "macos")]
-fn ask_the_system() -> Extent {
+fn query_thread_stack() -> StackBounds {
     // SAFETY: the thread is this one.
     let (top, size) = unsafe {
         let thread = libc::pthread_self();
         (libc::pthread_get_stackaddr_np(thread), libc::pthread_get_stacksize_np(thread))
     };
-    Extent { bottom: top.addr() - size, size }
+    StackBounds { bottom: top.addr() - size, size }
 }
 
 #[cfg(windows)]
-fn ask_the_system() -> Extent {
+fn query_thread_stack() -> StackBounds {
     #[link(name = "kernel32")]
     unsafe extern "system" {
         safe fn GetCurrentThreadStackLimits(bottom: &mut usize, top: &mut usize);
     }
     let (mut bottom, mut top) = (0, 0);
     GetCurrentThreadStackLimits(&mut bottom, &mut top);
-    Extent { bottom, size: top - bottom }
+    StackBounds { bottom, size: top - bottom }
 }
 
 #[cfg(not(any(all(target_os = "linux", target_env = "gnu"), target_os = "macos", windows)))]
-fn ask_the_system() -> Extent {
-    Extent::default()
+fn query_thread_stack() -> StackBounds {
+    StackBounds::default()
 }
