@@ -1,4 +1,4 @@
-//! Numbers the plain references, or cells, of a run.
+//! Numbers the references that a trace shows. A plain reference, marked `#[trace(cell)]`, is a *cell*.
 //!
 //! A variable's reference is not allocated until it is needed (see `crate::references`), but a
 //! trace shows it from the start. So the binding gets a number first, and the reference takes that
@@ -8,12 +8,12 @@ use crate::Val;
 use std::collections::HashMap;
 
 #[derive(Default)]
-pub(super) struct Cells {
-    /// By the key of a frame's bindings, a name, and the word of the value that it was bound to.
-    /// Binding the name to another value makes another reference.
-    unmade: HashMap<(usize, String, isize), usize>,
-    /// By word. Holding each keeps its address from being used again.
-    made: HashMap<isize, (usize, Val)>,
+pub(super) struct CellNumbers {
+    /// The numbers of bindings that have no cell yet, by `Registry::bindings_key`, name and `Val::word`.
+    /// The value is part of the key because binding the name to another value makes another reference.
+    unallocated: HashMap<(usize, String, isize), usize>,
+    /// The numbers of cells, by `Val::word`. Each cell is kept alive so that its address is not reused.
+    allocated: HashMap<isize, (usize, Val)>,
     count: usize,
 }
 
@@ -22,19 +22,20 @@ fn next(count: &mut usize) -> usize {
     *count
 }
 
-impl Cells {
-    pub fn of_binding(&mut self, bindings: usize, name: &str, val: &Val) -> usize {
-        *self.unmade.entry((bindings, name.to_owned(), val.word())).or_insert_with(|| next(&mut self.count))
+impl CellNumbers {
+    pub fn of_binding(&mut self, bindings_key: usize, name: &str, val: &Val) -> usize {
+        let key = (bindings_key, name.to_owned(), val.word());
+        *self.unallocated.entry(key).or_insert_with(|| next(&mut self.count))
     }
 
     pub fn of_cell(&mut self, cell: &Val) -> usize {
-        self.made.entry(cell.word()).or_insert_with(|| (next(&mut self.count), cell.clone())).0
+        self.allocated.entry(cell.word()).or_insert_with(|| (next(&mut self.count), cell.clone())).0
     }
 
     /// Notes that a binding, which held `val`, now holds it through `cell`.
-    pub fn note_made(&mut self, bindings: usize, name: &str, val: &Val, cell: &Val) {
-        if let Some(number) = self.unmade.remove(&(bindings, name.to_owned(), val.word())) {
-            self.made.insert(cell.word(), (number, cell.clone()));
+    pub fn note_allocated(&mut self, bindings_key: usize, name: &str, val: &Val, cell: &Val) {
+        if let Some(number) = self.unallocated.remove(&(bindings_key, name.to_owned(), val.word())) {
+            self.allocated.insert(cell.word(), (number, cell.clone()));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Turns anything into a [`Part`]: as much of it as its type lets a trace see.
+//! Turns a Rust value of any type into a [`Part`], with as much detail as the type allows.
 
 use super::Part;
 use super::part::clipped;
@@ -49,7 +49,7 @@ inspect! {
     [T: Inspect] VecDeque<T>: |items| list(items);
     [A: Inspect, B: Inspect] (A, B): |pair| Part::List(vec![pair.0.part(), pair.1.part()]);
     [K: Display, V: Inspect] BTreeMap<K, V>: |entries| map(entries.iter().map(|(key, it)| (key, it.part())));
-    // In order, so that the rows stay put from step to step.
+    // Sorted by key, so that the rows keep their order from step to step.
     [K: Display, V: Inspect, S] HashMap<K, V, S>: |entries| {
         entries.iter().map(|(key, it)| (clipped(key), it)).collect::<BTreeMap<_, _>>().part()
     };
@@ -63,8 +63,9 @@ fn map(entries: impl IntoIterator<Item = (impl Display, Part)>) -> Part {
     Part::Map(entries.into_iter().take(MAX_ITEMS).map(|(key, part)| (clipped(&key), part)).collect())
 }
 
-fn pointer<T: 'static>(handle: impl std::ops::Deref<Target = T> + 'static, look: fn(&T) -> Part) -> Part {
-    Part::Pointer(std::ptr::from_ref::<T>(&handle).addr(), Rc::new(move || look(&handle)))
+/// A [`Part::Pointer`] that keeps `handle` alive, and calls `inspect` on its target when asked.
+fn pointer<T: 'static>(handle: impl std::ops::Deref<Target = T> + 'static, inspect: fn(&T) -> Part) -> Part {
+    Part::Pointer(std::ptr::from_ref::<T>(&handle).addr(), Rc::new(move || inspect(&handle)))
 }
 
 /// The [`Part`] for `*reference`, whatever its type.
@@ -81,7 +82,7 @@ macro_rules! part_of {
     }};
 }
 
-/// See `part_of!`.
+/// The wrapper on which `part_of!` calls `probe`, so that the type `T` selects the trait.
 pub struct Inspected<'a, T: ?Sized>(pub &'a T);
 
 /// For a type that is [`Inspect`].

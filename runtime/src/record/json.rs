@@ -24,12 +24,12 @@ pub(super) fn number(number: Option<usize>) -> Option<String> {
     number.map(|number| number.to_string())
 }
 
-/// `false` is left out.
+/// A member of an [`object`] that is `true`, or else is left out.
 pub(super) fn flag(is_set: bool) -> Option<String> {
     is_set.then(|| "true".to_owned())
 }
 
-/// An object of the members that have a value, each of which is JSON already.
+/// An object with the given members, whose values are JSON already. A `None` member is left out.
 pub(super) fn object(members: &[(&str, Option<String>)]) -> String {
     let present = members.iter().filter_map(|(key, value)| Some(format!("\"{key}\":{}", value.as_ref()?)));
     format!("{{{}}}", present.collect::<Vec<_>>().join(","))
@@ -40,7 +40,7 @@ pub(super) fn object(members: &[(&str, Option<String>)]) -> String {
 pub(super) struct Table(HashMap<String, usize>);
 
 impl Table {
-    /// Gives the value's index.
+    /// Adds `value` unless it is there already, and returns its index.
     pub fn add(&mut self, value: String) -> usize {
         let next = self.0.len();
         *self.0.entry(value).or_insert(next)

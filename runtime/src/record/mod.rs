@@ -1,19 +1,21 @@
 //! Records the steps of a run for `plcc-rs trace`. Only a traced build calls the hooks.
 //!
-//! `docs/tracing.md` describes the notation that leads to these calls, and the file that is written.
+//! The hooks pass the program's data as [`Part`]s. `recorder` keeps the list of steps, `snapshot`
+//! describes the frames and values of each step as the boxes of a diagram, and `registry` gives those
+//! their ids. `docs/tracing.md` describes the `#[trace]` notation, and the file that is written.
 // Only a stand-alone interpreter starts and saves a recording.
 #![cfg_attr(not(feature = "console"), allow(dead_code))]
 
-mod album;
 mod cells;
 mod inspect;
 mod json;
 mod own_env;
 mod part;
 mod pending;
-mod picture;
 mod recorder;
 pub mod references;
+mod registry;
+mod snapshot;
 mod step;
 
 pub use inspect::{AsNothing, AsParts, AsPointer, AsText, Inspect, Inspected};
@@ -29,26 +31,31 @@ thread_local! {
     static RECORDER: RefCell<Option<Recorder>> = const { RefCell::new(None) };
 }
 
-/// Does nothing while the recorder is at work, since printing a value may evaluate code.
+/// Calls `work` with the recorder, if there is one and it is not in use. It can be in use because
+/// printing a value for the trace may run the language's code, which calls the hooks again.
 fn with_recorder<R>(work: impl FnOnce(&mut Recorder) -> R) -> Option<R> {
-    RECORDER.try_with(|slot| slot.try_borrow_mut().ok()?.as_mut().map(work)).ok()?
+    let result = RECORDER.try_with(|slot| {
+        let mut recorder = slot.try_borrow_mut().ok()?;
+        recorder.as_mut().map(work)
+    });
+    result.ok()?
 }
 
 /// Whether the steps of this run are being recorded, and there is room for more.
 pub(crate) fn is_recording() -> bool {
-    while_on(|_| ()).is_some()
+    while_recording(|_| ()).is_some()
 }
 
-/// Does nothing once the limit on steps has been reached.
-fn while_on<R>(work: impl FnOnce(&mut Recorder) -> R) -> Option<R> {
-    with_recorder(|recorder| recorder.has_room().then(|| work(recorder)))?
+/// Like [`with_recorder`], but does nothing once the limit on steps has been reached.
+fn while_recording<R>(work: impl FnOnce(&mut Recorder) -> R) -> Option<R> {
+    with_recorder(|recorder| if recorder.has_room() { Some(work(recorder)) } else { None })?
 }
 
 /// What a trace needs to know about a language.
 pub struct Notation {
-    /// Gives the record of a value that is of one of its kinds.
+    /// Gives the fields of a value, if its kind is one that the spec defines.
     pub inspect: fn(&Val) -> Part,
-    /// If every variable denotes a reference, tells the references from the other values.
+    /// Whether a value is a reference. Only a language in which every variable denotes a reference has this.
     pub is_reference: Option<fn(&Val) -> bool>,
     /// The statics that are shown beside every step, with their names.
     pub statics: fn() -> Vec<(&'static str, Part)>,
@@ -62,18 +69,18 @@ pub struct Call {
     pub method: &'static str,
     /// Whether the environment that it takes holds types.
     pub takes_types: bool,
-    /// The language's.
+    /// The notation of the language that the method belongs to.
     pub notation: &'static Notation,
 }
 
 /// Records the start of a call on a node, and says whether [`leave`] must follow.
 pub fn enter(call: Call, span: Span, env: impl FnOnce() -> Part) -> bool {
-    with_recorder(|recorder| recorder.is_on() && recorder.enter(call, span, &env())) == Some(true)
+    with_recorder(|recorder| recorder.check_room() && recorder.enter(call, span, &env())) == Some(true)
 }
 
-/// The same for one step of a machine that runs by continuations, from the state that it is in.
+/// Like [`enter`], for one step of a continuation-passing machine, which starts from `state`.
 pub fn enter_step(call: Call, state: impl FnOnce() -> Part) -> bool {
-    with_recorder(|recorder| recorder.is_on() && recorder.enter_step(call, &state())) == Some(true)
+    with_recorder(|recorder| recorder.check_room() && recorder.enter_step(call, &state())) == Some(true)
 }
 
 /// Records the end of the call.
@@ -83,34 +90,39 @@ pub fn leave(result: impl FnOnce() -> Result<Part>) {
 
 /// Records that a name is being looked up.
 pub fn looked_up(env: impl FnOnce() -> Part, name: Symbol) {
-    while_on(|recorder| recorder.looked_up(&env(), name));
+    while_recording(|recorder| recorder.looked_up(&env(), name));
 }
 
-/// `trace_label!`. It is given the environment, the label, and what the label speaks of.
-/// A frame keeps its first label.
+/// Implements `trace_label!`. `arguments` gives the environment, the label, and the text or value to
+/// show after the label. A frame keeps its first label.
 pub fn label(arguments: impl FnOnce() -> (Part, String, Part)) {
-    while_on(|recorder| {
+    while_recording(|recorder| {
         let (env, label, subject) = arguments();
-        recorder.remarks(&env).map(|remarks| _ = remarks.label.get_or_insert((label, subject)))
+        if let Some(annotations) = recorder.annotations(&env) {
+            annotations.label.get_or_insert((label, subject));
+        }
     });
 }
 
-/// `trace_plumbing!`. It is given the environment and the names.
+/// Implements `trace_plumbing!`. `arguments` gives the environment, and the names of the bindings to hide.
 pub fn plumbing(arguments: impl FnOnce() -> (Part, Vec<String>)) {
-    while_on(|recorder| {
+    while_recording(|recorder| {
         let (env, names) = arguments();
-        recorder.remarks(&env).map(|remarks| remarks.plumbing.extend(names))
+        if let Some(annotations) = recorder.annotations(&env) {
+            annotations.plumbing.extend(names);
+        }
     });
 }
 
-/// `trace_show!`. It is given the list, and the index of the item whose turn it is.
+/// Implements `trace_show!`. `arguments` gives the list, and the index of the item to mark, if any.
 pub fn show(title: &'static str, arguments: impl FnOnce() -> (Part, Option<usize>)) {
-    while_on(|recorder| {
+    while_recording(|recorder| {
         let (list, current) = arguments();
         recorder.show(title, &list, current);
     });
 }
 
+/// Starts a recording of at most `limit` steps, which [`finish`] will write to `path`.
 #[cfg(feature = "console")]
 pub(crate) fn start(path: std::path::PathBuf, limit: usize) {
     RECORDER.set(Some(Recorder::new(path, limit)));

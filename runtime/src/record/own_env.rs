@@ -1,8 +1,10 @@
-//! Finds the frames of a representation of environments that the language defines.
+//! Finds the frames of an environment type that a language defines for itself, in place of `Env`.
 //!
-//! Its author writes nothing for this. An environment is told from others by the first pointer in
-//! it. The enclosing one is the nearest known environment that its pointers lead to. Its bindings
-//! are those that it prints, less those that the enclosing one prints.
+//! The language's author writes nothing for this, so the frames are inferred:
+//!
+//! - An environment is identified by the address in the first pointer that it holds.
+//! - Its enclosing environment is the nearest known environment that its pointers lead to.
+//! - Its own bindings are the bindings that it prints, minus those that the enclosing environment prints.
 
 use super::{Inspected, Part};
 use crate::Binding;
@@ -21,14 +23,19 @@ thread_local! {
     static PRINTED: RefCell<Option<Vec<(String, Part)>>> = const { RefCell::new(None) };
 }
 
-/// Says whether a trace has taken the binding, which then need not be printed.
+/// Called when a binding is displayed. If a trace is collecting an environment's bindings, this adds
+/// the binding to them and returns `true`, and the binding need not be printed.
 pub(crate) fn takes_printed(binding: &Binding) -> bool {
-    let row = || (binding.id.to_string(), Part::Val(binding.val.clone()));
-    let taken = PRINTED.try_with(|rows| rows.borrow_mut().as_mut().map(|rows| rows.push(row())));
-    matches!(taken, Ok(Some(())))
+    let taken = PRINTED.try_with(|printed| {
+        let mut printed = printed.borrow_mut();
+        let Some(bindings) = printed.as_mut() else { return false };
+        bindings.push((binding.id.to_string(), Part::Val(binding.val.clone())));
+        true
+    });
+    taken.unwrap_or(false)
 }
 
-/// An environment in a representation of the language's own.
+/// An environment of a type that the language defines.
 #[derive(Clone)]
 pub struct OwnEnv {
     printable: Rc<dyn Display>,
@@ -36,7 +43,8 @@ pub struct OwnEnv {
     pointer: Option<Box<Part>>,
 }
 
-/// `(&&Inspected(env)).as_env(fields)` keeps an environment that can be cloned and printed.
+/// `(&&Inspected(env)).as_env(fields)` picks this trait if `env` can be cloned and printed, and gives
+/// a [`Part::OwnEnv`].
 pub trait AsLiveEnv {
     /// `fields` is the environment as a record.
     fn as_env(&self, fields: Part) -> Part;
@@ -49,7 +57,7 @@ impl<T: Clone + Display + 'static> AsLiveEnv for &Inspected<'_, T> {
     }
 }
 
-/// Any other environment is only a record.
+/// The fallback for [`AsLiveEnv`]: any other environment is shown as a plain record.
 pub trait AsPlainEnv {
     /// `fields` is the environment as a record.
     fn as_env(&self, fields: Part) -> Part {
@@ -63,7 +71,7 @@ fn first_pointer(part: &Part) -> Option<&Part> {
     match part {
         Part::Pointer(..) => Some(part),
         Part::OwnEnv(env) => env.pointer.as_deref(),
-        _ => part.inner().into_iter().find_map(first_pointer),
+        _ => part.children().into_iter().find_map(first_pointer),
     }
 }
 
@@ -92,21 +100,23 @@ impl OwnEnv {
         texts.into_iter().rev().map(str::to_owned).collect()
     }
 
-    /// The first answer that `known` gives for an address that this environment leads to.
-    pub(super) fn nearest(&self, known: impl Fn(usize) -> Option<usize>) -> Option<usize> {
+    /// Follows this environment's pointers breadth first, and returns the first id that `known` gives
+    /// for an address.
+    pub(super) fn find_nearest(&self, known: impl Fn(usize) -> Option<usize>) -> Option<usize> {
         let mut waiting: VecDeque<Part> = self.pointer.as_deref().cloned().into_iter().collect();
         for _ in 0..MAX_SEARCH {
             match waiting.pop_front()? {
                 Part::Pointer(address, _) if known(address).is_some() => return known(address),
-                Part::Pointer(_, look) => waiting.push_back(look()),
+                Part::Pointer(_, read_target) => waiting.push_back(read_target()),
                 Part::OwnEnv(env) => waiting.extend(env.pointer.as_deref().cloned()),
-                part => waiting.extend(part.inner().into_iter().cloned()),
+                part => waiting.extend(part.children().into_iter().cloned()),
             }
         }
         None
     }
 
-    /// The bindings of all its frames, innermost first.
+    /// The bindings of all its frames, innermost first. They are the `Binding`s that it displays when
+    /// printed or, if it displays none, the lines of its text.
     pub(super) fn all_bindings(&self) -> Vec<(String, Part)> {
         PRINTED.set(Some(Vec::new()));
         let text = self.text();
@@ -119,7 +129,7 @@ impl OwnEnv {
     }
 }
 
-/// A binding printed as `[name:value]`, or else any line.
+/// Splits a line of the form `[name:value]`. Any other line becomes a value with no name.
 fn printed_row(line: &str) -> (String, Part) {
     let binding = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')?.split_once(':'));
     let (name, text) = binding.unwrap_or(("", line));

@@ -1,4 +1,4 @@
-//! What a trace knows about a field of a value, an argument or a result.
+//! [`Part`], the form in which a trace sees any value, field, argument or result.
 
 use super::own_env::OwnEnv;
 use crate::{Env, Span, Val};
@@ -11,7 +11,7 @@ const MAX_TEXT: usize = 400;
 /// How far a trace looks into structs inside structs. Through a `Node` they could form a cycle.
 const MAX_NESTING: usize = 3;
 
-/// One thing to show.
+/// A piece of the running program's data, as far as a trace can see into it.
 #[derive(Clone)]
 pub enum Part {
     /// Nothing that can be shown.
@@ -28,15 +28,15 @@ pub enum Part {
     Env(Env),
     /// An environment in a representation of the language's own.
     OwnEnv(OwnEnv),
-    /// Several things.
+    /// The items of a list.
     List(Vec<Part>),
-    /// Several things, with their names.
+    /// The entries of a map, or bindings, each with its name.
     Map(Vec<(String, Part)>),
-    /// Something that can change.
+    /// The contents of a mutable variable, such as a `Var`.
     Var(Box<Part>),
     /// A struct or an enum of the spec.
     Record(Rc<Record>),
-    /// A pointer: its address, and a way to look at what is there now.
+    /// A pointer: its address, and a function that gives what it points at now.
     Pointer(usize, Rc<dyn Fn() -> Part>),
 }
 
@@ -44,22 +44,22 @@ pub enum Part {
 pub struct Record {
     /// The name of the struct or the variant.
     pub kind: &'static str,
-    /// Where it is, which tells it from others.
+    /// Its address, which identifies it.
     pub address: usize,
-    /// How it reads.
+    /// The text to show for it.
     pub text: String,
     /// Whether it is a plain reference, whose first field is what it holds.
     pub is_cell: bool,
-    /// Each with its name.
+    /// The name, role and contents of each field.
     pub fields: Vec<(&'static str, FieldRole, Part)>,
 }
 
-/// What the spec says of a field.
+/// What a field's `#[trace(…)]` attribute says about it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum FieldRole {
-    /// Nothing.
+    /// It has no such attribute.
     Plain,
-    /// It is hidden unless asked for.
+    /// It is an implementation detail, shown only with `--plumbing`.
     Plumbing,
     /// It holds a continuation.
     Continuation,
@@ -78,13 +78,13 @@ impl Part {
         Part::Record(Rc::new(record))
     }
 
-    /// Its text, if it is only text.
+    /// The text of a [`Part::Text`], or `otherwise` for any other part.
     pub fn text_or(self, otherwise: &str) -> String {
         if let Part::Text(text) = self { text } else { otherwise.to_owned() }
     }
 
     /// The parts that lie directly in this one, without following a pointer or a value.
-    pub(super) fn inner(&self) -> Vec<&Part> {
+    pub(super) fn children(&self) -> Vec<&Part> {
         match self {
             Part::List(items) => items.iter().collect(),
             Part::Map(entries) => entries.iter().map(|(_, part)| part).collect(),
@@ -100,33 +100,37 @@ impl Part {
 }
 
 impl Record {
-    /// The fields that have a role.
+    /// The contents of the fields whose role is `wanted`.
     pub(super) fn with_role(&self, wanted: FieldRole) -> impl Iterator<Item = &Part> {
         self.fields.iter().filter(move |(_, role, _)| *role == wanted).map(|(_, _, part)| part)
     }
 }
 
-/// The start of what `shown` prints. The rest is never formatted.
+/// What `shown` prints, cut short with `…` if it is long. The rest is never formatted.
 pub fn clipped(shown: &dyn Display) -> String {
     clipped_to(MAX_TEXT, shown)
 }
 
 pub(super) fn clipped_to(characters: usize, shown: &dyn Display) -> String {
-    struct Clip(String, usize);
+    /// A writer that fails once it is full, which stops the formatting.
+    struct Clip {
+        text: String,
+        characters_left: usize,
+    }
 
     impl Write for Clip {
         fn write_str(&mut self, text: &str) -> fmt::Result {
             for character in text.chars() {
-                self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
-                self.0.push(character);
+                self.characters_left = self.characters_left.checked_sub(1).ok_or(fmt::Error)?;
+                self.text.push(character);
             }
             Ok(())
         }
     }
 
-    let mut clip = Clip(String::new(), characters);
+    let mut clip = Clip { text: String::new(), characters_left: characters };
     if write!(clip, "{shown}").is_err() {
-        clip.0.push('…');
+        clip.text.push('…');
     }
-    clip.0
+    clip.text
 }

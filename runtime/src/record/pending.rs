@@ -1,7 +1,7 @@
-//! What is waiting to happen: continuations, and lists such as handlers and threads.
+//! Records the work that is waiting at a step: continuations, and lists such as handlers and threads.
 
 use super::part::{FieldRole, Record};
-use super::picture::{Painter, Row};
+use super::snapshot::{Describer, Row};
 use super::{Part, json};
 use crate::Span;
 use std::collections::HashMap;
@@ -9,21 +9,22 @@ use std::collections::HashMap;
 /// The most rows that are kept of a list.
 const MAX_LISTED: usize = 12;
 
-/// The state of a machine that runs by continuations, as the fields of its struct or enum give it.
-/// It has an expression to evaluate in an environment, or else a value to give.
+/// The state of a continuation-passing machine, read from the fields of the spec's struct or enum.
+/// Besides its continuation, it has either code to evaluate in an environment, or a value to pass on.
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct MachineState {
     pub code: Option<Span>,
     pub env: Option<Part>,
+    /// The value to pass to the continuation.
     pub given: Option<Part>,
     pub continuation: Option<Part>,
 }
 
-impl State {
-    pub fn of(record: &Record) -> State {
+impl MachineState {
+    pub fn of(record: &Record) -> MachineState {
         let plain = || record.with_role(FieldRole::Plain);
         let code = plain().find_map(|part| if let Part::Code(span) = part { Some(*span) } else { None });
-        State {
+        MachineState {
             code,
             env: plain().find(|part| part.is_env()).cloned(),
             given: plain().find(|part| code.is_none() && matches!(part, Part::Val(_))).cloned(),
@@ -32,31 +33,36 @@ impl State {
     }
 }
 
-/// Every continuation of a run. Chains share their tails, so each link is recorded once.
+/// Every continuation of a run. A continuation is a chain of links, and chains share their tails, so
+/// each link is recorded once.
 #[derive(Default)]
-pub(super) struct Links {
-    /// By address. Holding each keeps its address from being used again.
+pub(super) struct ContinuationLinks {
+    /// Each link's index in `rows`, by its address. The link is kept alive so that the address is not reused.
     indices: HashMap<usize, (usize, Part)>,
     /// A row's `target` is the frame that the link keeps, and its `pending` is the next link.
     rows: Vec<Row>,
 }
 
-impl Links {
-    /// The index of the first link of a continuation.
-    pub fn index(&mut self, painter: &mut Painter, continuation: Option<Part>) -> Option<usize> {
-        let (mut unseen, mut next, mut link) = (Vec::new(), None, continuation);
+impl ContinuationLinks {
+    /// Records the links of `continuation` that are new, and returns the index of its first link.
+    pub fn index(&mut self, describer: &mut Describer, continuation: Option<Part>) -> Option<usize> {
+        // Walk the chain as far as a known link. Then add the new links, last first.
+        let mut unseen = Vec::new();
+        let mut next = None;
+        let mut link = continuation;
         while let Some(part) = link.take()
-            && let Some(record) = painter.album.record(&part)
+            && let Some(record) = describer.registry.record(&part)
         {
             next = self.indices.get(&record.address).map(|(index, _)| *index);
             if next.is_none() {
-                link = State::of(&record).continuation;
+                link = MachineState::of(&record).continuation;
                 unseen.push((part, record));
             }
         }
         for (part, record) in unseen.into_iter().rev() {
-            let target = State::of(&record).env.and_then(|env| painter.album.frame_id(&env));
-            let reference = record.with_role(FieldRole::Plain).find_map(|part| painter.row(part)?.reference);
+            let target = MachineState::of(&record).env.and_then(|env| describer.registry.frame_id(&env));
+            let reference =
+                record.with_role(FieldRole::Plain).find_map(|part| describer.row(part)?.reference);
             self.rows.push(Row {
                 text: record.text.clone(),
                 target,
@@ -65,7 +71,7 @@ impl Links {
                 ..Row::default()
             });
             let index = self.rows.len() - 1;
-            // A struct that stands inside another has no address of its own.
+            // A struct stored inline may share its address with the struct around it.
             if !matches!(part, Part::Record(_)) {
                 self.indices.insert(record.address, (index, part));
             }
@@ -74,37 +80,37 @@ impl Links {
         next
     }
 
-    /// The frames that the first links of a continuation keep.
-    pub fn frames(&self, first: Option<usize>, links: usize) -> impl Iterator<Item = usize> {
+    /// The frames kept by the first `max_links` links of the continuation that starts at `first`.
+    pub fn frames(&self, first: Option<usize>, max_links: usize) -> impl Iterator<Item = usize> {
         let chain = std::iter::successors(first, |&index| self.rows[index].pending);
-        chain.take(links).filter_map(|index| self.rows[index].target)
+        chain.take(max_links).filter_map(|index| self.rows[index].target)
     }
 
     pub fn to_json(&self) -> String {
         json::list(self.rows.iter().map(Row::to_json))
     }
 
-    /// A list to show beside a step: the items of a list, or the bindings of an environment.
+    /// The JSON for a list shown beside a step. `current` is the index of the item to mark.
     pub fn list(
         &mut self,
-        painter: &mut Painter,
+        describer: &mut Describer,
         title: &str,
         part: &Part,
         current: Option<usize>,
     ) -> String {
         let items = items_of(part);
         let rows = items.iter().take(MAX_LISTED).map(|(name, item)| {
-            let state = painter.album.record(item).map(|it| State::of(&it)).unwrap_or_default();
-            let text = match (item, state.code, state.given) {
-                (Part::Record(_), Some(span), _) => painter.row(&Part::Code(span)),
-                (Part::Record(_), _, Some(given)) => painter.row(&given).map(|row| {
+            let state = describer.registry.record(item).map(|it| MachineState::of(&it)).unwrap_or_default();
+            let row = match (item, state.code, state.given) {
+                (Part::Record(_), Some(span), _) => describer.row(&Part::Code(span)),
+                (Part::Record(_), _, Some(given)) => describer.row(&given).map(|row| {
                     let verb = if state.continuation.is_some() { "give" } else { "done:" };
                     Row { text: format!("{verb} {}", row.text), reference: None, ..row }
                 }),
-                _ => painter.row(item),
+                _ => describer.row(item),
             };
-            let pending = self.index(painter, state.continuation);
-            Row { name: name.clone(), pending, target: None, ..text.unwrap_or_default() }.to_json()
+            let pending = self.index(describer, state.continuation);
+            Row { name: name.clone(), pending, target: None, ..row.unwrap_or_default() }.to_json()
         });
         json::object(&[
             ("title", Some(json::string(title))),
@@ -115,6 +121,7 @@ impl Links {
     }
 }
 
+/// The name and contents of each row for `part`: a list's numbered items, or an environment's bindings.
 fn items_of(part: &Part) -> Vec<(String, Part)> {
     match part {
         Part::Var(contents) => items_of(contents),

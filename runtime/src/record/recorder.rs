@@ -1,28 +1,30 @@
-//! The list of steps, and the file that holds it.
+//! Collects the steps of a run, and saves them as JSON.
 
-use super::album::Remarks;
-use super::pending::{Links, State};
-use super::picture::{Painter, Picture};
-use super::step::{Step, whole_sources};
+use super::pending::{ContinuationLinks, MachineState};
+use super::registry::FrameAnnotations;
+use super::snapshot::{Describer, Snapshot};
+use super::step::{RecordedStep, whole_sources};
 use super::{Call, Part, json};
 use crate::{Env, Error, Result, Span, Symbol, Val, fail, output};
 use std::path::PathBuf;
 
+/// The version of the file format.
 const FORMAT: u32 = 2;
-/// How many of the calls and continuations that are waiting have their environments drawn too.
-const WAITING_DRAWN: usize = 12;
+/// A step also shows the environments of callers and continuations, up to about this many.
+const MAX_WAITING_ENVS: usize = 12;
 /// How many of the calls in progress are looked at for each step.
-const CALLS_SEARCHED: usize = 200;
-const MAX_OUTPUT: usize = 1 << 20;
+const MAX_CALLS_SEARCHED: usize = 200;
+const MAX_TRAILING_OUTPUT: usize = 1 << 20;
 
 /// A call in progress.
-struct Open {
+struct ActiveCall {
     call: Call,
-    /// A step that gives a value to a continuation has none.
+    /// The node being evaluated. A machine step that passes a value to a continuation has none.
     span: Option<Span>,
+    /// The id of the first frame of its environment.
     env: Option<usize>,
     /// The frame and the name of the last lookup that this call made.
-    found: Option<(usize, Symbol)>,
+    last_lookup: Option<(usize, Symbol)>,
     is_machine_step: bool,
     /// The first link of the continuation.
     pending: Option<usize>,
@@ -33,19 +35,23 @@ struct Open {
 pub(super) struct Recorder {
     path: PathBuf,
     limit: usize,
-    steps: Vec<Step>,
+    steps: Vec<RecordedStep>,
+    /// Whether a step was left out because of the limit.
     truncated: bool,
-    open: Vec<Open>,
-    painter: Painter,
-    links: Links,
-    /// Every state that a list has been in.
+    /// Outermost first.
+    active_calls: Vec<ActiveCall>,
+    describer: Describer,
+    links: ContinuationLinks,
+    /// Every distinct state of the lists shown beside the steps. A step refers to them by index.
     lists: json::Table,
     /// The frame of the last outermost call.
     outermost_env: Option<usize>,
-    /// Whether the error that is passing out through the open calls has been recorded.
-    failing: bool,
+    /// Whether the error now propagating through the active calls has a step already. It gets only one.
+    error_is_recorded: bool,
+    /// The reports of the errors that the run printed.
     error: Option<String>,
-    late_output: String,
+    /// What the program printed after the last recorded step.
+    trailing_output: String,
 }
 
 impl Recorder {
@@ -56,14 +62,14 @@ impl Recorder {
             limit,
             steps: Vec::new(),
             truncated: false,
-            open: Vec::new(),
-            painter: Painter::default(),
-            links: Links::default(),
+            active_calls: Vec::new(),
+            describer: Describer::default(),
+            links: ContinuationLinks::default(),
             lists: json::Table::default(),
             outermost_env: None,
-            failing: false,
+            error_is_recorded: false,
             error: None,
-            late_output: String::new(),
+            trailing_output: String::new(),
         }
     }
 
@@ -71,122 +77,141 @@ impl Recorder {
         self.steps.len() < self.limit
     }
 
-    /// Whether the next step can be recorded.
-    pub fn is_on(&mut self) -> bool {
+    /// Whether the next step can be recorded. If not, marks the recording as truncated.
+    pub fn check_room(&mut self) -> bool {
         if !self.has_room() {
             self.truncated = true;
-            self.keep_late_output();
+            self.keep_trailing_output();
         }
         self.has_room()
     }
 
-    /// Says whether the call was recorded. One that only passes its work down is not.
+    /// Records the start of a call, and says whether it did. It leaves out a node with no text, and a
+    /// node with the same text and environment as its caller, which only delegated to it.
     pub fn enter(&mut self, call: Call, span: Span, env: &Part) -> bool {
-        let album = &mut self.painter.album;
-        album.notation = Some(call.notation);
-        let env = album.frame_id(env);
+        let registry = &mut self.describer.registry;
+        registry.notation = Some(call.notation);
+        let env = registry.frame_id(env);
         if call.takes_types {
-            let frames: Vec<usize> = album.chain(env).collect();
-            frames.into_iter().for_each(|frame| album.remarks(frame).holds_types = true);
+            let frames: Vec<usize> = registry.chain(env).collect();
+            for frame in frames {
+                registry.annotations(frame).holds_types = true;
+            }
         }
-        let outer = self.open.last();
+        let outer = self.active_calls.last();
         if span.is_empty() || outer.is_some_and(|outer| (outer.span, outer.env) == (Some(span), env)) {
             return false;
         }
-        let (span, pending) = (Some(span), outer.and_then(|outer| outer.pending));
-        let open = Open { call, span, env, found: None, is_machine_step: false, pending, lists: Vec::new() };
-        self.begin(open, Part::Hidden);
+        let span = Some(span);
+        let pending = outer.and_then(|outer| outer.pending);
+        let active = ActiveCall {
+            call,
+            span,
+            env,
+            last_lookup: None,
+            is_machine_step: false,
+            pending,
+            lists: Vec::new(),
+        };
+        self.begin(active, Part::Hidden);
         true
     }
 
-    /// Says whether the step was recorded. A state with no continuation has nothing left to do.
+    /// Records the start of a machine step, and says whether it did. It leaves out a state with no
+    /// continuation, which has nothing left to do.
     pub fn enter_step(&mut self, call: Call, state: &Part) -> bool {
-        self.painter.album.notation = Some(call.notation);
-        let state = self.painter.album.record(state).map(|it| State::of(&it)).unwrap_or_default();
-        let pending = self.links.index(&mut self.painter, state.continuation);
+        self.describer.registry.notation = Some(call.notation);
+        let state = self.describer.registry.record(state).map(|it| MachineState::of(&it)).unwrap_or_default();
+        let pending = self.links.index(&mut self.describer, state.continuation);
         let env = match &state.env {
-            Some(env) => self.painter.album.frame_id(env),
+            Some(env) => self.describer.registry.frame_id(env),
             None => {
-                self.links.frames(pending, WAITING_DRAWN).next().or(self.open.last().and_then(|it| it.env))
+                let kept_by_continuation = self.links.frames(pending, MAX_WAITING_ENVS).next();
+                kept_by_continuation.or(self.active_calls.last().and_then(|caller| caller.env))
             }
         };
-        if pending.is_some() {
-            let open = Open {
-                call,
-                span: state.code,
-                env,
-                found: None,
-                is_machine_step: true,
-                pending,
-                lists: Vec::new(),
-            };
-            self.begin(open, state.given.unwrap_or(Part::Hidden));
+        if pending.is_none() {
+            return false;
         }
-        pending.is_some()
+        let active = ActiveCall {
+            call,
+            span: state.code,
+            env,
+            last_lookup: None,
+            is_machine_step: true,
+            pending,
+            lists: Vec::new(),
+        };
+        self.begin(active, state.given.unwrap_or(Part::Hidden));
+        true
     }
 
-    fn begin(&mut self, open: Open, given: Part) {
-        if self.open.is_empty() {
-            self.outermost_env = open.env;
+    fn begin(&mut self, active: ActiveCall, given: Part) {
+        if self.active_calls.is_empty() {
+            self.outermost_env = active.env;
         }
-        self.failing = false;
-        self.open.push(open);
+        self.error_is_recorded = false;
+        self.active_calls.push(active);
         self.add_step("enter", None, given, None);
     }
 
     pub fn leave(&mut self, result: impl FnOnce() -> Result<Part>) {
-        if self.is_on() {
+        if self.check_room() {
             match result() {
                 Ok(value) => {
-                    let value = self.next_state(&value).unwrap_or(value);
+                    let value = self.finish_machine_step(&value).unwrap_or(value);
                     self.add_step("exit", None, value, None);
                 }
-                Err(_) if self.failing => {}
+                Err(_) if self.error_is_recorded => {}
                 Err(error) => {
-                    self.failing = true;
+                    self.error_is_recorded = true;
                     self.add_step("error", None, Part::Hidden, Some(error.to_string()));
                 }
             }
         }
-        self.open.pop();
+        self.active_calls.pop();
     }
 
-    /// A machine's step ends with the continuation of the state that it made. Gives that state's value.
-    fn next_state(&mut self, result: &Part) -> Option<Part> {
-        let open = self.open.last_mut().filter(|open| open.is_machine_step)?;
-        let state = State::of(&*self.painter.album.record(result)?);
-        open.pending = self.links.index(&mut self.painter, state.continuation);
+    /// If the innermost call is a machine step, its `result` is the machine's next state. This makes that
+    /// state's continuation the pending one, and returns the state's value, to be shown as the result.
+    fn finish_machine_step(&mut self, result: &Part) -> Option<Part> {
+        let active = self.active_calls.last_mut().filter(|active| active.is_machine_step)?;
+        let state = MachineState::of(&*self.describer.registry.record(result)?);
+        active.pending = self.links.index(&mut self.describer, state.continuation);
         state.given
     }
 
     pub fn looked_up(&mut self, env: &Part, name: Symbol) {
-        if let Some(open) = self.open.last_mut() {
-            open.found = self.painter.album.frame_that_binds(env, name.text()).map(|frame| (frame, name));
+        if let Some(active) = self.active_calls.last_mut() {
+            active.last_lookup =
+                self.describer.registry.frame_that_binds(env, name.text()).map(|frame| (frame, name));
         }
     }
 
     pub fn reference_made(&mut self, env: &Part, name: Symbol, val: &Val, reference: &Val) {
-        let Painter { album, cells, .. } = &mut self.painter;
-        if let Some(frame) = album.frame_that_binds(env, name.text()) {
-            cells.note_made(album.bindings_key(frame), name.text(), val, reference);
+        let Describer { registry, cells, .. } = &mut self.describer;
+        if let Some(frame) = registry.frame_that_binds(env, name.text()) {
+            cells.note_allocated(registry.bindings_key(frame), name.text(), val, reference);
         }
     }
 
-    pub fn remarks(&mut self, env: &Part) -> Option<&mut Remarks> {
-        let frame = self.painter.album.frame_id(env)?;
-        Some(self.painter.album.remarks(frame))
+    /// The annotations of the first frame of `env`, unless `env` is empty.
+    pub fn annotations(&mut self, env: &Part) -> Option<&mut FrameAnnotations> {
+        let frame = self.describer.registry.frame_id(env)?;
+        Some(self.describer.registry.annotations(frame))
     }
 
     pub fn show(&mut self, title: &'static str, list: &Part, current: Option<usize>) {
-        if let Some(open) = self.open.last_mut() {
-            open.lists.retain(|(other, _)| *other != title);
-            open.lists.push((title, self.links.list(&mut self.painter, title, list, current)));
+        if let Some(active) = self.active_calls.last_mut() {
+            active.lists.retain(|(other, _)| *other != title);
+            active.lists.push((title, self.links.list(&mut self.describer, title, list, current)));
         }
     }
 
     pub fn program_done(&mut self, top_env: Option<Env>) {
-        if self.is_on() {
-            let env = top_env.map_or(self.outermost_env, |env| self.painter.album.frame_id(&Part::Env(env)));
+        if self.check_room() {
+            let env =
+                top_env.map_or(self.outermost_env, |env| self.describer.registry.frame_id(&Part::Env(env)));
             self.add_step("done", env, Part::Hidden, None);
         }
     }
@@ -195,45 +220,54 @@ impl Recorder {
         self.error.get_or_insert_default().push_str(&error.report());
     }
 
-    /// The lists to show now: the statics, and then those of the calls in progress, outermost first.
+    /// The indices in `self.lists` of the lists to show now: the statics, and then the lists of the
+    /// active calls, outermost first.
     fn current_lists(&mut self) -> Vec<usize> {
-        let statics = self.painter.album.notation.map(|it| (it.statics)()).unwrap_or_default();
+        let statics = self.describer.registry.notation.map(|it| (it.statics)()).unwrap_or_default();
         let mut lists: Vec<String> = statics
             .iter()
-            .map(|(title, part)| self.links.list(&mut self.painter, title, part, None))
+            .map(|(title, part)| self.links.list(&mut self.describer, title, part, None))
             .collect();
-        let calls = &self.open[self.open.len().saturating_sub(CALLS_SEARCHED)..];
-        lists.extend(calls.iter().flat_map(|open| &open.lists).map(|(_, list)| list.clone()));
+        let calls = &self.active_calls[self.active_calls.len().saturating_sub(MAX_CALLS_SEARCHED)..];
+        lists.extend(calls.iter().flat_map(|active| &active.lists).map(|(_, list)| list.clone()));
         lists.into_iter().map(|list| self.lists.add(list)).collect()
     }
 
+    /// Records a step of the innermost call. If no call is active, the step shows the frame `top_env`.
     fn add_step(&mut self, event: &str, top_env: Option<usize>, value: Part, error: Option<String>) {
-        let (printed, lists) = (take_printed(), self.current_lists());
-        let current = self.open.last();
-        let (env, pending) = current.map_or((top_env, None), |open| (open.env, open.pending));
-        let (mut picture, mut boxes) = (Picture::default(), Vec::new());
-        picture.include(env);
-        picture.develop(&mut self.painter, &mut boxes);
-        let value = self.painter.row(&value).filter(|_| !matches!(value, Part::Absent));
-        picture.include(value.as_ref().and_then(|row| row.target));
-        picture.develop(&mut self.painter, &mut boxes);
-        let callers = self.open.iter().rev().take(CALLS_SEARCHED).filter_map(|open| open.env);
-        let mut waiting: Vec<usize> = self.links.frames(pending, CALLS_SEARCHED).chain(callers).collect();
+        let printed = take_printed();
+        let lists = self.current_lists();
+        let current = self.active_calls.last();
+        let (env, pending) = current.map_or((top_env, None), |active| (active.env, active.pending));
+
+        // The number of boxes is limited, so describe the most important first: the current
+        // environment, then the value, then the environments of continuations and callers.
+        let mut snapshot = Snapshot::default();
+        let mut boxes = Vec::new();
+        snapshot.include(env);
+        snapshot.describe_queued(&mut self.describer, &mut boxes);
+        let value = if matches!(value, Part::Absent) { None } else { self.describer.row(&value) };
+        snapshot.include(value.as_ref().and_then(|row| row.target));
+        snapshot.describe_queued(&mut self.describer, &mut boxes);
+        let callers = self.active_calls.iter().rev().take(MAX_CALLS_SEARCHED).filter_map(|active| active.env);
+        let mut waiting: Vec<usize> = self.links.frames(pending, MAX_CALLS_SEARCHED).chain(callers).collect();
         waiting.dedup();
-        picture.include(waiting.iter().copied().take(1 + WAITING_DRAWN));
-        picture.develop(&mut self.painter, &mut boxes);
-        let partial = !picture.has_all(&waiting);
-        let plumbing = picture.develop_plumbing(&mut self.painter);
-        let found = current.and_then(|open| open.found).filter(|_| event != "enter").map(|(frame, name)| {
+        snapshot.include(waiting.iter().copied().take(1 + MAX_WAITING_ENVS));
+        snapshot.describe_queued(&mut self.describer, &mut boxes);
+        let partial = !snapshot.has_all(&waiting);
+        let plumbing = snapshot.describe_plumbing(&mut self.describer);
+
+        let lookup = if event == "enter" { None } else { current.and_then(|active| active.last_lookup) };
+        let found = lookup.map(|(frame, name)| {
             json::object(&[("frame", Some(frame.to_string())), ("name", Some(json::string(name.text())))])
         });
         let unless_empty = |indices: Vec<usize>| (!indices.is_empty()).then(|| json::list(indices));
         let members = vec![
             ("event", Some(json::string(event))),
-            ("depth", Some(self.open.len().saturating_sub(1).to_string())),
-            ("node", current.map(|open| json::string(open.call.node))),
-            ("method", current.map(|open| json::string(open.call.method))),
-            ("machine", json::flag(current.is_some_and(|open| open.is_machine_step))),
+            ("depth", Some(self.active_calls.len().saturating_sub(1).to_string())),
+            ("node", current.map(|active| json::string(active.call.node))),
+            ("method", current.map(|active| json::string(active.call.method))),
+            ("machine", json::flag(current.is_some_and(|active| active.is_machine_step))),
             ("env", json::number(env)),
             ("value", value.map(|row| row.to_json())),
             ("found", found),
@@ -245,18 +279,18 @@ impl Recorder {
             ("pending", json::number(pending)),
             ("lists", unless_empty(lists)),
         ];
-        self.steps.push(Step { span: current.and_then(|open| open.span), members });
+        self.steps.push(RecordedStep { span: current.and_then(|active| active.span), members });
     }
 
-    fn keep_late_output(&mut self) {
+    fn keep_trailing_output(&mut self) {
         let printed = take_printed();
-        if self.late_output.len() < MAX_OUTPUT {
-            self.late_output.push_str(&printed);
+        if self.trailing_output.len() < MAX_TRAILING_OUTPUT {
+            self.trailing_output.push_str(&printed);
         }
     }
 
     pub fn save(&mut self) -> Result<()> {
-        self.keep_late_output();
+        self.keep_trailing_output();
         let sources = whole_sources();
         let steps: Vec<String> = self.steps.iter().map(|step| step.to_json(&sources)).collect();
         let sources = sources.iter().map(|source| {
@@ -271,10 +305,10 @@ impl Recorder {
             ("truncated", Some(self.truncated.to_string())),
             ("sources", Some(json::list(sources))),
             ("steps", Some(json::list(&steps))),
-            ("boxes", Some(self.painter.states.to_json())),
+            ("boxes", Some(self.describer.states.to_json())),
             ("links", Some(self.links.to_json())),
             ("lists", Some(self.lists.to_json())),
-            ("printed", Some(json::string(&self.late_output))),
+            ("printed", Some(json::string(&self.trailing_output))),
             ("error", self.error.as_deref().map(json::string)),
         ]);
         std::fs::write(&self.path, text)
@@ -282,6 +316,7 @@ impl Recorder {
     }
 }
 
+/// What the program has printed since the last call.
 fn take_printed() -> String {
     output::capture(Some(String::new())).unwrap_or_default()
 }

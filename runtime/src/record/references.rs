@@ -1,6 +1,6 @@
 //! `crate::references` for a traced build, in which each use of a variable is recorded as a lookup.
 
-use super::{Inspect, looked_up, while_on};
+use super::{Inspect, looked_up, while_recording};
 use crate::references::{self, Store};
 use crate::{Binding, Env, Name, Result, Val};
 
@@ -15,7 +15,7 @@ pub fn denoted<E: Store + Inspect>(
     looked_up(|| env.part(), name);
     let stored = E::load(env, &id)?;
     let reference = references::denoted(env, id, is_ref, new_ref)?;
-    while_on(|recorder| recorder.reference_made(&env.part(), name, &stored, &reference));
+    while_recording(|recorder| recorder.reference_made(&env.part(), name, &stored, &reference));
     Ok(reference)
 }
 
@@ -25,8 +25,9 @@ pub fn read<E: Store + Inspect>(env: &E, id: impl Name, de_ref: fn(&Val) -> Resu
     references::read(env, id, de_ref)
 }
 
-/// Records that `binding` of `env` is about to get `reference`, since it is leaving its frame.
+/// Records that `reference` was just made for `binding`, which is being taken out of `env`.
+/// Returns `reference`.
 pub fn record_new_reference(env: &Env, binding: &Binding, reference: Val) -> Val {
-    while_on(|recorder| recorder.reference_made(&env.part(), binding.id, &binding.val, &reference));
+    while_recording(|recorder| recorder.reference_made(&env.part(), binding.id, &binding.val, &reference));
     reference
 }

@@ -4,13 +4,14 @@ use super::json;
 use crate::Span;
 use crate::text::source::Chunk;
 
-/// A step, less its place, which is known only when all the sources are.
-pub(super) struct Step {
+/// One step of a run. Its span becomes a source and offsets only on saving, when all sources are known.
+pub(super) struct RecordedStep {
     pub span: Option<Span>,
+    /// The other members of its JSON object.
     pub members: Vec<(&'static str, Option<String>)>,
 }
 
-impl Step {
+impl RecordedStep {
     pub fn to_json(&self, sources: &[Chunk]) -> String {
         let place = self.span.and_then(|span| {
             let index = sources.iter().rposition(|source| source.start <= span.start)?;
@@ -26,6 +27,7 @@ impl Step {
     }
 }
 
+/// Every source that was read, each with its chunks joined into one.
 pub(super) fn whole_sources() -> Vec<Chunk> {
     let mut sources: Vec<Chunk> = Vec::new();
     for chunk in Chunk::all() {

@@ -1,8 +1,11 @@
-//! A snapshot of the frames and values that can be reached at one step, as boxes.
+//! Describes the frames and values that are reachable at one step, as the boxes of a diagram.
+//!
+//! A box has a row for each binding or field, and a row may point at another box. *Plumbing* is what
+//! the spec marks as an implementation detail, which is shown only with `--plumbing`.
 
-use super::album::{Album, Thing};
-use super::cells::Cells;
+use super::cells::CellNumbers;
 use super::part::{FieldRole, clipped, clipped_to};
+use super::registry::{Entity, Registry};
 use super::{Part, json};
 use std::collections::{HashSet, VecDeque};
 
@@ -11,7 +14,7 @@ const MAX_ROWS: usize = 40;
 /// The most characters that are kept of a piece of the program, such as a closure's body.
 const MAX_CODE: usize = 10_000;
 
-/// A binding, a field or a result.
+/// One line of a diagram: a binding, a field or a result.
 #[derive(Clone, Default)]
 pub(super) struct Row {
     pub name: String,
@@ -40,58 +43,62 @@ impl Row {
 
 /// Turns parts into rows, and boxes into JSON.
 #[derive(Default)]
-pub(super) struct Painter {
-    pub album: Album,
-    pub cells: Cells,
-    /// Every state that any box has been in.
+pub(super) struct Describer {
+    pub registry: Registry,
+    pub cells: CellNumbers,
+    /// Every distinct state of any box, as JSON. A step refers to them by index.
     pub states: json::Table,
 }
 
-/// The boxes of one step.
+/// A breadth-first search for the boxes of one step.
 #[derive(Default)]
-pub(super) struct Picture {
-    waiting: VecDeque<usize>,
+pub(super) struct Snapshot {
+    queue: VecDeque<usize>,
     seen: HashSet<usize>,
-    /// What the rows of plumbing point at.
-    put_off: Vec<usize>,
+    /// The boxes that plumbing rows point at, which are described last.
+    plumbing_targets: Vec<usize>,
 }
 
-impl Picture {
+impl Snapshot {
+    /// Queues the boxes in `ids` that have not been seen yet.
     pub fn include(&mut self, ids: impl IntoIterator<Item = usize>) {
-        self.waiting.extend(ids.into_iter().filter(|&id| self.seen.insert(id)));
+        self.queue.extend(ids.into_iter().filter(|&id| self.seen.insert(id)));
     }
 
-    /// Describes all that has been included, and all that it leads to, by adding to `states`.
-    pub fn develop(&mut self, painter: &mut Painter, states: &mut Vec<usize>) {
+    /// Describes the queued boxes and all that they lead to, and adds the index of each box's state to
+    /// `states`. Stops when `states` has [`MAX_BOXES`] entries.
+    pub fn describe_queued(&mut self, describer: &mut Describer, states: &mut Vec<usize>) {
         while states.len() < MAX_BOXES
-            && let Some(id) = self.waiting.pop_front()
+            && let Some(id) = self.queue.pop_front()
         {
-            let state = painter.describe(id, self);
-            states.push(painter.states.add(state));
+            let state = describer.describe(id, self);
+            states.push(describer.states.add(state));
         }
     }
 
+    /// Whether the snapshot left out no queued box, and has all of `ids`.
     pub fn has_all(&self, ids: &[usize]) -> bool {
-        self.waiting.is_empty() && ids.iter().all(|id| self.seen.contains(id))
+        self.queue.is_empty() && ids.iter().all(|id| self.seen.contains(id))
     }
 
-    /// The states of the boxes that only plumbing leads to.
-    pub fn develop_plumbing(mut self, painter: &mut Painter) -> Vec<usize> {
+    /// Describes the boxes that only plumbing leads to, and returns the indices of their states.
+    pub fn describe_plumbing(mut self, describer: &mut Describer) -> Vec<usize> {
         let mut states = Vec::new();
-        self.waiting.clear();
-        while !self.put_off.is_empty() {
-            let ids = std::mem::take(&mut self.put_off);
+        self.queue.clear();
+        while !self.plumbing_targets.is_empty() {
+            let ids = std::mem::take(&mut self.plumbing_targets);
             self.include(ids);
-            self.develop(painter, &mut states);
+            self.describe_queued(describer, &mut states);
         }
         states
     }
 }
 
-impl Painter {
+impl Describer {
+    /// The row that shows `part`, unless it is hidden. A cell is shown as its contents and its number.
     pub fn row(&mut self, part: &Part) -> Option<Row> {
         if let Part::Val(cell) = part
-            && let Some(record) = self.album.record(part).filter(|it| it.is_cell)
+            && let Some(record) = self.registry.record(part).filter(|it| it.is_cell)
         {
             let contents = record.fields.first().and_then(|(_, _, part)| self.plain_row(part));
             let reference = Some(self.cells.of_cell(cell));
@@ -103,59 +110,66 @@ impl Painter {
         }
     }
 
+    /// Like [`row`](Self::row), but treats a cell as any other value.
     fn plain_row(&mut self, part: &Part) -> Option<Row> {
         let text = match part {
             Part::Hidden => return None,
             Part::Var(contents) => return self.plain_row(contents),
             Part::Env(_) | Part::OwnEnv(_) => {
-                let target = self.album.frame_id(part);
+                let target = self.registry.frame_id(part);
                 let text = if target.is_some() { "" } else { "empty" };
                 return Some(Row { text: text.to_owned(), target, ..Row::default() });
             }
             Part::Absent => "none".to_owned(),
             Part::Text(text) => text.clone(),
             Part::Code(span) => clipped_to(MAX_CODE, span),
-            Part::Val(val) => self.album.record(part).map_or_else(|| clipped(val), |it| it.text.clone()),
+            Part::Val(val) => self.registry.record(part).map_or_else(|| clipped(val), |it| it.text.clone()),
             Part::Record(record) => return Some(Row { text: record.text.clone(), ..Row::default() }),
-            Part::Pointer(_, look) => match look() {
+            Part::Pointer(_, read_target) => match read_target() {
                 Part::Record(record) => record.text.clone(),
                 Part::Hidden => return None,
                 _ => "…".to_owned(),
             },
             Part::List(_) | Part::Map(_) => {
-                let rows = part.inner().into_iter().filter_map(|item| self.plain_row(item));
+                let rows = part.children().into_iter().filter_map(|item| self.plain_row(item));
                 let texts: Vec<String> = rows.map(|row| row.text).collect();
                 clipped(&format_args!("[{}]", texts.join(", ")))
             }
         };
-        Some(Row { text, target: self.album.box_id(part), ..Row::default() })
+        Some(Row { text, target: self.registry.box_id(part), ..Row::default() })
     }
 
-    fn describe(&mut self, id: usize, picture: &mut Picture) -> String {
-        let (mut kind, mut label, mut holds_types) = (None, None, false);
+    /// The JSON for the present state of the box `id`. Adds the boxes that it points at to `snapshot`.
+    fn describe(&mut self, id: usize, snapshot: &mut Snapshot) -> String {
+        let mut kind = None;
+        let mut label = None;
+        let mut holds_types = false;
         let mut rows = Vec::new();
-        if let Thing::Value(value) = self.album.things[id].clone() {
-            let record = self.album.record(&value);
+        if let Entity::Value(value) = self.registry.entities[id].clone() {
+            let record = self.registry.record(&value);
             kind = Some(record.as_ref().map_or("Shared", |it| it.kind));
             let contents = match value {
-                Part::Pointer(_, look) => look(),
+                Part::Pointer(_, read_target) => read_target(),
                 _ => record.map_or(Part::Hidden, Part::Record),
             };
             self.add_fields("", &contents, false, &mut rows);
         } else {
             rows = self.binding_rows(id);
-            let remarks = self.album.remarks(id).clone();
-            holds_types = remarks.holds_types;
-            label = remarks.label.map(|(name, subject)| {
-                let target = self.album.box_id(&subject);
+            let annotations = self.registry.annotations(id).clone();
+            holds_types = annotations.holds_types;
+            label = annotations.label.map(|(name, subject)| {
+                let target = self.registry.box_id(&subject);
                 Row { name, target, ..self.plain_row(&subject).unwrap_or_default() }
             });
         }
-        let (more_rows, parent) = (rows.len() > MAX_ROWS, self.album.parent(id));
+        let more_rows = rows.len() > MAX_ROWS;
+        let parent = self.registry.parent(id);
         rows.truncate(MAX_ROWS);
-        picture.include(parent);
-        picture.include(rows.iter().filter(|row| !row.is_plumbing).filter_map(|row| row.target));
-        picture.put_off.extend(rows.iter().filter(|row| row.is_plumbing).filter_map(|row| row.target));
+        snapshot.include(parent);
+        snapshot.include(rows.iter().filter(|row| !row.is_plumbing).filter_map(|row| row.target));
+        snapshot
+            .plumbing_targets
+            .extend(rows.iter().filter(|row| row.is_plumbing).filter_map(|row| row.target));
         json::object(&[
             ("rows", Some(json::list(rows.iter().map(Row::to_json)))),
             ("id", json::number(Some(id))),
@@ -168,16 +182,17 @@ impl Painter {
     }
 
     fn binding_rows(&mut self, frame: usize) -> Vec<Row> {
-        let (remarks, mut rows) = (self.album.remarks(frame).clone(), Vec::new());
-        for (name, part) in self.album.bindings(frame, MAX_ROWS + 1) {
+        let annotations = self.registry.annotations(frame).clone();
+        let mut rows = Vec::new();
+        for (name, part) in self.registry.bindings(frame, MAX_ROWS + 1) {
             let mut row = self.row(&part).unwrap_or_default();
             if let Part::Val(val) = &part
-                && !remarks.holds_types
-                && self.album.lacks_reference(val)
+                && !annotations.holds_types
+                && self.registry.lacks_reference(val)
             {
-                row.reference = Some(self.cells.of_binding(self.album.bindings_key(frame), &name, val));
+                row.reference = Some(self.cells.of_binding(self.registry.bindings_key(frame), &name, val));
             }
-            rows.push(Row { is_plumbing: remarks.plumbing.contains(&name), name, ..row });
+            rows.push(Row { is_plumbing: annotations.plumbing.contains(&name), name, ..row });
         }
         rows
     }
@@ -189,21 +204,27 @@ impl Painter {
             _ if rows.len() > MAX_ROWS => {}
             Part::Var(contents) => self.add_fields(name, contents, is_plumbing, rows),
             Part::List(items) if !items.is_empty() => {
-                for (place, item) in items.iter().enumerate() {
-                    self.add_fields(&format!("{name}[{place}]"), item, is_plumbing, rows);
+                for (index, item) in items.iter().enumerate() {
+                    self.add_fields(&format!("{name}[{index}]"), item, is_plumbing, rows);
                 }
             }
             Part::Map(entries) if !entries.is_empty() => {
-                entries.iter().for_each(|(key, item)| self.add_fields(&dotted(key), item, is_plumbing, rows));
+                for (key, item) in entries {
+                    self.add_fields(&dotted(key), item, is_plumbing, rows);
+                }
             }
-            Part::Record(record) if name.is_empty() || self.album.deserves_box(record, true) => {
+            Part::Record(record) if name.is_empty() || self.registry.needs_box(record, true) => {
                 for (field, role, item) in &record.fields {
-                    let only_wraps = record.fields.len() == 1 && *field == "0";
-                    let name = if only_wraps { name.to_owned() } else { dotted(field) };
+                    let is_newtype = record.fields.len() == 1 && *field == "0";
+                    let name = if is_newtype { name.to_owned() } else { dotted(field) };
                     self.add_fields(&name, item, is_plumbing || *role == FieldRole::Plumbing, rows);
                 }
             }
-            _ => rows.extend(self.row(part).map(|row| Row { name: name.to_owned(), is_plumbing, ..row })),
+            _ => {
+                if let Some(row) = self.row(part) {
+                    rows.push(Row { name: name.to_owned(), is_plumbing, ..row });
+                }
+            }
         }
     }
 }
