@@ -1,4 +1,4 @@
-//! Errors in a program, as values.
+//! [`Error`], the value that a failing program returns, and how it is reported.
 
 use crate::{Location, Span};
 use std::fmt::{self, Display, Write};
@@ -26,17 +26,20 @@ struct Details {
     cause: Cause,
 }
 
-/// What the loop that runs programs should make of an error.
+/// Why an error arose, which tells the loop that runs programs whether to report it and go on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Cause {
+    /// An ordinary error in the program.
     Program,
     /// The source cannot be read any further.
     Input,
+    /// The program called [`exit`](crate::exit).
     Exit,
     Limit(Limit),
+    /// The user pressed Ctrl-C while the program ran.
     #[cfg(feature = "console")]
     Interrupt,
-    /// The user gave up what was being typed, and needs no message.
+    /// The entry at the prompt was dropped, by Ctrl-C or for `:load`. No message is printed.
     #[cfg(feature = "console")]
     Abandon,
 }
@@ -105,6 +108,7 @@ impl Error {
         self
     }
 
+    /// Like [`Error::at`], for the span of a [`Name`](crate::Name), which may have none.
     pub(crate) fn at_name(self, span: Option<Span>) -> Error {
         match span {
             Some(span) => self.at(span),
@@ -112,8 +116,14 @@ impl Error {
         }
     }
 
+    /// Adds a line that [`Error::report`] prints after the excerpt.
     pub(crate) fn note(mut self, note: impl Into<String>) -> Error {
         self.0.notes.push(note.into());
+        self
+    }
+
+    pub(crate) fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Error {
+        self.0.notes.extend(notes);
         self
     }
 
@@ -130,7 +140,7 @@ impl Error {
         Error::new("Runtime error", message).caused_by(Cause::Limit(limit))
     }
 
-    /// The loop treats a program that reached a limit as it does any that failed.
+    /// The cause, except that a limit counts as [`Cause::Program`]: the loop treats the two alike.
     pub(crate) fn cause(&self) -> Cause {
         if self.limit().is_some() { Cause::Program } else { self.0.cause }
     }

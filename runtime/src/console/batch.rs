@@ -1,9 +1,16 @@
-//! Batch mode: one process runs many candidates for `plcc-rs compare`, each as if it were the first.
+//! Batch mode: one process runs many candidate programs for `plcc-rs compare`, each from a fresh state.
 //!
-//! Both ends of the protocol are here. A request is a line with the step limit and a length, and then
-//! that many bytes of candidates, each followed by `MARK`. For each candidate, the reply has what it
-//! printed, `MARK`, a summary of the run, and `MARK` again. [`DONE`] ends the reply. The summary
-//! writes each number as one character, which is quick at both ends.
+//! Both ends of the protocol are here:
+//!
+//! - A request is a line with the step limit and a length, and then that many bytes of candidates,
+//!   each followed by `MARK`.
+//! - For each candidate, the reply has what it printed, `MARK`, a summary of the run, and `MARK` again.
+//!   [`DONE`] ends the reply.
+//! - A summary has four numbers: the [`Ending`], the error's line and column, and the trail's length in
+//!   bytes. Then come the trail and the error's message.
+//! - The *trail* lists the coverage probes that the run passed, as three numbers for each [`Visit`].
+//!
+//! Each number in a summary is written as one character, which is quick at both ends.
 
 use super::{Options, stop};
 use crate::error::Cause;
@@ -19,19 +26,20 @@ use std::str::Chars;
 
 /// An interpreter runs in batch mode if this is in its environment.
 pub const VARIABLE: &str = "PLCC_RS_BATCH";
-/// Ends a reply. Unicode keeps these characters out of real text.
+/// Ends a reply. It is made of Unicode noncharacters, which real text does not contain.
 pub const DONE: &str = "\u{10FFFF}\u{FFFF}";
 const MARK: &str = "\u{10FFFF}\u{FFFE}";
-/// The characters for numbers, from zero up. A newline among them would cost a flush.
+/// The characters that stand for the numbers from zero up. They exclude the newline, which would
+/// make standard output flush.
 const NUMBERS: RangeInclusive<char> = ' '..='\u{D7FF}';
-/// Only the start of a longer run is reported.
+/// Visits are dropped once the trail is this long.
 const MAX_TRAIL_BYTES: usize = 4096;
 
 thread_local! {
-    /// The visits of the running candidate, as the summary has them.
+    /// The trail of the running candidate.
     static TRAIL: RefCell<String> = const { RefCell::new(String::new()) };
     /// Where the running candidate's first token starts. It is `None` unless one is running.
-    static ORIGIN: Cell<Option<u64>> = const { Cell::new(None) };
+    static CANDIDATE_START: Cell<Option<u64>> = const { Cell::new(None) };
 }
 
 /// How a candidate's run ended.
@@ -39,7 +47,7 @@ thread_local! {
 pub enum Ending {
     /// Every program ran, or one asked to exit.
     Finished,
-    /// With an error of the language.
+    /// It stopped with an ordinary error of the language.
     Failed,
     /// It ran out of steps, stack or memory.
     Limited,
@@ -47,7 +55,7 @@ pub enum Ending {
     Crashed,
 }
 
-/// What became of one candidate.
+/// The result of running one candidate.
 #[derive(Clone, Debug)]
 pub struct Answer {
     /// What it printed.
@@ -62,15 +70,16 @@ pub struct Answer {
     trail: String,
 }
 
-/// One passing of a probe.
+/// One execution of a coverage probe.
 pub struct Visit {
     /// The probe's number.
     pub probe: usize,
-    /// The text of the node whose method began, in bytes from the first token. It may be empty.
+    /// For a probe at the start of a node's method, the node's bytes, counted from the candidate's first
+    /// token. Otherwise it is empty.
     pub node: Range<usize>,
 }
 
-/// A probed build calls this at the start of each branch and of each method.
+/// Records a visit. A build with coverage probes calls this at the start of each branch and each method.
 #[inline(never)]
 pub fn reached(probe: u32) {
     reached_at(probe, Span::default());
@@ -79,7 +88,7 @@ pub fn reached(probe: u32) {
 /// Takes the place of [`reached`] at the start of a method of a node.
 #[inline(never)]
 pub fn reached_at(probe: u32, node: Span) {
-    let Some(origin) = ORIGIN.get() else { return };
+    let Some(origin) = CANDIDATE_START.get() else { return };
     TRAIL.with_borrow_mut(|trail| {
         if trail.len() < MAX_TRAIL_BYTES {
             let numbers = [probe.into(), node.start.saturating_sub(origin), node.end.saturating_sub(origin)];
@@ -104,7 +113,7 @@ pub fn request<'a>(candidates: impl Iterator<Item = &'a str>, steps: u64) -> Str
 }
 
 impl Answer {
-    /// For a run that ended before its summary.
+    /// The answer for a run that ended before it printed its summary.
     pub fn cut_short(output: &str, ending: Ending, message: String) -> Answer {
         Answer { output: output.to_owned(), ending, message, error_at: (0, 0), trail: String::new() }
     }
@@ -116,7 +125,8 @@ impl Answer {
         let mut characters = summary.chars();
         let mut number = || next_number(&mut characters);
         let ending = *[Ending::Finished, Ending::Failed, Ending::Limited, Ending::Crashed].get(number()?)?;
-        let (error_at, trail_bytes) = ((number()?, number()?), number()?);
+        let error_at = (number()?, number()?);
+        let trail_bytes = number()?;
         let (trail, message) = characters.as_str().split_at_checked(trail_bytes)?;
         *reply = rest;
         Some(Answer {
@@ -146,7 +156,7 @@ pub(super) fn serve(
 ) -> ExitCode {
     output::close_input();
     let syntax = Rc::new(syntax);
-    let mut stack = guard::new_stack().unwrap_or_else(|error| super::die(&error));
+    let mut stack = guard::new_stack().unwrap_or_else(|error| super::exit_with_error(&error));
     stack.run(|| {
         if let Some(limit) = options.memory_limit {
             stop::limit_memory(limit);
@@ -156,11 +166,11 @@ pub(super) fn serve(
                 let cursor = Cursor::new(syntax.clone(), "<candidate>", Box::new(TextInput::new(candidate)));
                 let error = steps::with_step_limit(limit, || run(cursor, action)).err();
                 let error = error.filter(|error| error.cause() != Cause::Exit);
-                // What a destructor prints here, a run of its own would never print.
+                // Discard what destructors print during the reset. A stand-alone run would not print it.
                 let outer = output::capture(Some(String::new()));
                 state::start_afresh();
                 output::capture(outer);
-                sum_up(error.as_ref(), Ending::Failed);
+                finish_answer(error.as_ref(), Ending::Failed);
             }
             output::print(format_args!("{DONE}"));
             output::flush();
@@ -169,8 +179,11 @@ pub(super) fn serve(
     ExitCode::SUCCESS
 }
 
+/// Reads the next request's step limit and candidates, or returns `None` at the end of the input.
 fn read_request() -> Option<(u64, String)> {
-    let (mut input, mut head, mut candidates) = (io::stdin().lock(), String::new(), String::new());
+    let mut input = io::stdin().lock();
+    let mut head = String::new();
+    let mut candidates = String::new();
     input.read_line(&mut head).ok()?;
     let (steps, bytes) = head.trim_end().split_once(' ')?;
     input.take(bytes.parse().ok()?).read_to_string(&mut candidates).ok()?;
@@ -179,8 +192,9 @@ fn read_request() -> Option<(u64, String)> {
 
 fn run(mut cursor: Cursor, action: &mut dyn FnMut(&mut Cursor) -> Result<()>) -> Result<()> {
     cursor.configure(false, 0);
-    ORIGIN.set(Some(0));
-    ORIGIN.set(Some(cursor.start()?));
+    // The candidate counts as running while its first token is scanned, which may fail.
+    CANDIDATE_START.set(Some(0));
+    CANDIDATE_START.set(Some(cursor.start()?));
     while !cursor.at_end()? {
         action(&mut cursor)?;
     }
@@ -189,17 +203,20 @@ fn run(mut cursor: Cursor, action: &mut dyn FnMut(&mut Cursor) -> Result<()>) ->
 
 /// Whether a candidate is running.
 pub(super) fn is_running() -> bool {
-    ORIGIN.get().is_some()
+    CANDIDATE_START.get().is_some()
 }
 
-/// Ends the running candidate's answer. `failure` is what an error means, unless it is a limit.
-pub(super) fn sum_up(error: Option<&Error>, failure: Ending) {
-    ORIGIN.set(None);
-    let ending =
-        error.map_or(Ending::Finished, |it| if it.limit().is_some() { Ending::Limited } else { failure });
+/// Prints the running candidate's summary. `failure` is its ending if it has an error that is not a limit.
+pub(super) fn finish_answer(error: Option<&Error>, failure: Ending) {
+    CANDIDATE_START.set(None);
+    let ending = match error {
+        None => Ending::Finished,
+        Some(error) if error.limit().is_some() => Ending::Limited,
+        Some(_) => failure,
+    };
     let (line, column) = error.and_then(Error::location).map_or((0, 0), |it| (it.line, it.column));
-    // The memory limit can strike while the trail grows.
-    let trail = TRAIL.with(|trail| trail.try_borrow_mut().map(|mut it| std::mem::take(&mut *it)));
+    // The trail is still borrowed if the memory limit was reached while it was growing.
+    let trail = TRAIL.with(|cell| cell.try_borrow_mut().map(|mut trail| std::mem::take(&mut *trail)));
     let trail = trail.unwrap_or_default();
     let numbers =
         String::from_iter([ending as usize, line, column, trail.len()].map(|it| as_char(it as u64)));

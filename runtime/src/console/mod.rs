@@ -27,7 +27,7 @@ pub fn main<P>(language: Language<P>, places: &'static str) -> ExitCode {
     })
 }
 
-/// Not generic, so that it is compiled with the runtime and not with each language.
+/// The body of [`main`]. It is not generic, so it is compiled once with the runtime, not with each language.
 fn interpret(
     syntax: Syntax,
     top_env: fn() -> Option<Env>,
@@ -38,24 +38,25 @@ fn interpret(
         Ok(options) => options,
         Err(status) => return status,
     };
-    panic::report_at_spec(places);
+    panic::install_handlers(places);
     if std::env::var_os(batch::VARIABLE).is_some() {
         return batch::serve(&options, syntax, action);
     }
     Session::new(options, syntax, Work::Run { top_env }).run(action)
 }
 
+/// Prints `error` on standard error, and adds it to the recording if there is one.
 fn report(error: &Error) {
     crate::record::failed(error);
     output::write(Stream::Err, format_args!("{}", error.report()));
     output::flush();
 }
 
-/// Ends the process from a place that cannot return an error.
-fn die(error: &Error) -> ! {
+/// Reports `error` and ends the process. It is for code that cannot return an error, such as a panic hook.
+fn exit_with_error(error: &Error) -> ! {
     use std::io::Write;
     if batch::is_running() {
-        batch::sum_up(Some(error), batch::Ending::Crashed);
+        batch::finish_answer(Some(error), batch::Ending::Crashed);
     }
     output::flush();
     _ = std::io::stderr().write_all(error.report().as_bytes());

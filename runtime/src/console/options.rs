@@ -21,12 +21,12 @@ Options:
       --prompt            Prompt even when standard input is not a terminal
   -h, --help              Print this help";
 
-/// What to read, and how.
+/// An interpreter's command-line options.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    /// Read first.
+    /// The files to read first.
     pub files: Vec<PathBuf>,
-    /// Read after the files.
+    /// The programs given with `-e`, which are read after the files.
     pub programs: Vec<String>,
     /// Read standard input last, even if there was another source.
     pub then_stdin: bool,
@@ -42,18 +42,18 @@ pub struct Options {
     pub keep_going: bool,
     /// After a syntax error, report the others in that source.
     pub all_errors: bool,
-    /// For the whole run.
+    /// The time limit for the whole run.
     pub time_limit: Option<Duration>,
-    /// In MiB, for the heap and the stack together.
+    /// The memory limit in MiB, for the heap and the stack together.
     pub memory_limit: Option<usize>,
     /// Where a traced build writes its steps.
     pub record: Option<PathBuf>,
-    /// How many steps it records.
+    /// The most steps that a traced build records.
     pub record_limit: usize,
 }
 
 impl Options {
-    /// Reads the command line, or says why the process should end now.
+    /// Reads the command line. After printing the help or a usage error, it fails with the exit status.
     pub(super) fn from_arguments() -> Result<Options, ExitCode> {
         let mut parser = lexopt::Parser::from_env();
         let usage = format!("Usage: {} [OPTIONS] [FILE]...", parser.bin_name().unwrap_or("interpreter"));
@@ -71,6 +71,7 @@ impl Options {
         }
     }
 
+    /// Returns `None` if the help was asked for.
     fn parse(parser: &mut lexopt::Parser) -> Result<Option<Options>, lexopt::Error> {
         let mut options = Options::default();
         // So that `-e=?(1,2)` keeps its `=`.
@@ -99,7 +100,7 @@ impl Options {
         Ok(Some(options))
     }
 
-    /// Reads a time limit.
+    /// Parses a time limit, given in seconds.
     pub fn seconds(text: &str) -> Result<Duration, &'static str> {
         let duration = text.parse().ok().and_then(|secs| Duration::try_from_secs_f64(secs).ok());
         duration.filter(|limit| !limit.is_zero()).ok_or("expected a positive number of seconds")
@@ -116,13 +117,15 @@ impl Options {
             (self.keep_going, "--keep-going"),
             (self.all_errors, "--all-errors"),
         ];
-        let switches = switches.into_iter().filter(|(on, _)| *on).map(|(_, flag)| flag.to_owned());
-        let mut arguments: Vec<std::ffi::OsString> = switches
-            .chain(self.programs.iter().map(|program| format!("--eval={program}")))
-            .chain(self.time_limit.map(|limit| format!("--time-limit={}", limit.as_secs_f64())))
-            .chain(self.memory_limit.map(|limit| format!("--memory-limit={limit}")))
-            .map(Into::into)
-            .collect();
+        let mut arguments: Vec<std::ffi::OsString> =
+            switches.into_iter().filter(|(on, _)| *on).map(|(_, flag)| flag.into()).collect();
+        arguments.extend(self.programs.iter().map(|program| format!("--eval={program}").into()));
+        if let Some(limit) = self.time_limit {
+            arguments.push(format!("--time-limit={}", limit.as_secs_f64()).into());
+        }
+        if let Some(limit) = self.memory_limit {
+            arguments.push(format!("--memory-limit={limit}").into());
+        }
         if let Some(path) = &self.record {
             let limit = format!("--record-limit={}", self.record_limit);
             arguments.extend(["--record".into(), path.into(), limit.into()]);

@@ -1,7 +1,8 @@
 //! Keeps the lines of a paste together.
 //!
-//! A terminal on Linux or macOS marks where a paste ends, and the line editor then gives it as one
-//! text. The Windows console just sends the keys. There, Enter ends an entry only if no key waits behind it.
+//! A terminal on Linux or macOS marks where a paste ends, and the line editor then delivers it as one
+//! text. The Windows console just sends the keys, so there Enter ends an entry only if no more keys
+//! are queued.
 
 #[cfg(windows)]
 #[allow(unsafe_code)]

@@ -14,8 +14,8 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-pub(super) const FIRST: &str = "--> ";
-const CONTINUED: &str = "... ";
+pub(super) const MAIN_PROMPT: &str = "--> ";
+const CONTINUATION_PROMPT: &str = "... ";
 /// Names the file that keeps the history. `plcc-rs` sets it; without it, history is not kept.
 const HISTORY_VARIABLE: &str = "PLCC_RS_HISTORY";
 const COMMANDS: [&str; 3] = [":env", ":help", ":load"];
@@ -26,13 +26,15 @@ const HELP: &str = "\
 Tab completes a keyword or a defined name. Ctrl-C stops a program. Ctrl-D leaves.
 ";
 
+/// An [`Input`] that reads from the line editor.
 pub(super) struct Prompt {
-    editor: Editor<Completion, DefaultHistory>,
+    editor: Editor<EditorHelper, DefaultHistory>,
     history: Option<PathBuf>,
     syntax: Rc<Syntax>,
     work: Work,
     shows_prompts: bool,
-    to_load: Rc<Cell<Option<PathBuf>>>,
+    /// Where `:load` leaves its file for the session, which runs it.
+    file_to_load: Rc<Cell<Option<PathBuf>>>,
 }
 
 impl Prompt {
@@ -40,7 +42,7 @@ impl Prompt {
         syntax: Rc<Syntax>,
         work: Work,
         shows_prompts: bool,
-        to_load: Rc<Cell<Option<PathBuf>>>,
+        file_to_load: Rc<Cell<Option<PathBuf>>>,
     ) -> rustyline::Result<Prompt> {
         let config = Config::builder()
             .auto_add_history(true)
@@ -48,33 +50,36 @@ impl Prompt {
             .completion_type(CompletionType::List)
             .build();
         let mut editor = Editor::with_config(config)?;
-        editor.set_helper(Some(Completion { syntax: syntax.clone(), work }));
+        editor.set_helper(Some(EditorHelper { syntax: syntax.clone(), work }));
         let history = std::env::var_os(HISTORY_VARIABLE).map(PathBuf::from);
         // History is a convenience: a missing or unwritable file is no error.
-        _ = history.as_ref().map(|path| editor.load_history(path));
-        Ok(Prompt { editor, history, syntax, work, shows_prompts, to_load })
+        if let Some(path) = &history {
+            _ = editor.load_history(path);
+        }
+        Ok(Prompt { editor, history, syntax, work, shows_prompts, file_to_load })
     }
 
+    /// Whether a program can begin with the first token of `line`. In some languages, `:` can.
     fn could_be_program(&self, line: &str) -> bool {
         let mut cursor = Cursor::new(self.syntax.clone(), "<stdin>", Box::new(TextInput::new(line)));
         cursor.peek().is_ok_and(|token| self.syntax.rules[0].first.contains(&token))
     }
 
     /// Carries out `line` if it is a command, and says whether it was.
-    fn obey(&self, line: &str) -> Result<bool> {
+    fn run_command(&self, line: &str) -> Result<bool> {
         let line = line.trim();
         if !line.starts_with(':') || self.could_be_program(line) {
             return Ok(false);
         }
         let (command, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let answer = match (command, argument.trim()) {
-            (":env", "") => self.work.top_env().map_or_else(
-                || "there is no top-level environment to show\n".to_owned(),
-                |env| format!("{}\n", env.to_string().trim_end()),
-            ),
+            (":env", "") => match self.work.top_env() {
+                Some(env) => format!("{}\n", env.to_string().trim_end()),
+                None => "there is no top-level environment to show\n".to_owned(),
+            },
             (":load", "") => ":load needs the name of a file\n".to_owned(),
             (":load", file) => {
-                self.to_load.set(Some(file.into()));
+                self.file_to_load.set(Some(file.into()));
                 return Err(abandoned());
             }
             (":help", _) => HELP.to_owned(),
@@ -85,6 +90,7 @@ impl Prompt {
     }
 }
 
+/// The error that drops the entry being typed, and returns to the session without a message.
 fn abandoned() -> Error {
     stop::interrupted().caused_by(Cause::Abandon)
 }
@@ -97,12 +103,12 @@ impl Input for Prompt {
     fn next_lines(&mut self, mid_program: bool) -> Result<Option<String>> {
         let prompt = match (self.shows_prompts, mid_program) {
             (false, _) => "",
-            (true, false) => FIRST,
-            (true, true) => CONTINUED,
+            (true, false) => MAIN_PROMPT,
+            (true, true) => CONTINUATION_PROMPT,
         };
         loop {
             output::finish_line();
-            // Git Bash's window is no Windows console, and there the editor reads with no prompt.
+            // Git Bash's window is not a Windows console. The editor shows no prompt there, so print it here.
             let can_edit = !cfg!(windows) || self.editor.dimensions().is_some();
             output::flush();
             if !can_edit {
@@ -116,20 +122,23 @@ impl Input for Prompt {
                 Err(error) => return Err(unreadable("the terminal", error)),
             };
             stop::forget_interrupt();
-            _ = self.history.as_ref().map(|path| self.editor.append_history(path));
-            if mid_program || !self.obey(&line)? {
+            if let Some(path) = &self.history {
+                _ = self.editor.append_history(path);
+            }
+            if mid_program || !self.run_command(&line)? {
                 return Ok(Some(decode((line + "\n").as_bytes())));
             }
         }
     }
 }
 
-struct Completion {
+/// The line editor's hooks: Tab completion, and keeping the lines of a paste together.
+struct EditorHelper {
     syntax: Rc<Syntax>,
     work: Work,
 }
 
-impl rustyline::completion::Completer for Completion {
+impl rustyline::completion::Completer for EditorHelper {
     type Candidate = String;
 
     fn complete(&self, line: &str, at: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
@@ -155,11 +164,11 @@ impl rustyline::completion::Completer for Completion {
     }
 }
 
-impl rustyline::hint::Hinter for Completion {
+impl rustyline::hint::Hinter for EditorHelper {
     type Hint = String;
 }
 
-impl Validator for Completion {
+impl Validator for EditorHelper {
     fn validate(&self, _: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         Ok(if paste::more_keys_are_waiting() {
             ValidationResult::Incomplete
@@ -169,5 +178,5 @@ impl Validator for Completion {
     }
 }
 
-impl rustyline::highlight::Highlighter for Completion {}
-impl rustyline::Helper for Completion {}
+impl rustyline::highlight::Highlighter for EditorHelper {}
+impl rustyline::Helper for EditorHelper {}

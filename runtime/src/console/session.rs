@@ -4,7 +4,7 @@ use super::prompt::{self, Prompt};
 use super::{Options, report, stop};
 use crate::error::Cause;
 use crate::heap::{Alarm, Stack};
-use crate::scan::{Cursor, Entries, Input, ReaderInput, Syntax, TextInput, Whole, unreadable};
+use crate::scan::{Cursor, EntryInput, Input, ReaderInput, Syntax, TextInput, WholeInput, unreadable};
 use crate::support::guard;
 use crate::text::source::KEPT_BYTES;
 use crate::{Env, Result, output, record};
@@ -41,18 +41,20 @@ impl Work {
 /// Handles the program, or the token, that the cursor is at.
 type Action<'a> = &'a mut dyn FnMut(&mut Cursor) -> Result<()>;
 
+/// How a session interacts with the user while it reads a source.
 #[derive(Clone, Copy, PartialEq)]
-enum Manner {
+enum Interaction {
+    /// With no prompts, as for a file.
     Plain,
     /// With a prompt before each program, as PLCC does for a pipe.
     Prompted,
-    /// At a terminal, where an error ends nothing.
-    Interactive,
+    /// At a terminal, where the session goes on after an error.
+    Terminal,
 }
 
 /// How much of a source is read before it is parsed.
 #[derive(Clone, Copy, PartialEq)]
-enum Portion {
+enum ReadUnit {
     /// No more than the parser asks for.
     Lines,
     /// One program of a `%whole-file` language, at a prompt.
@@ -67,14 +69,14 @@ pub struct Session {
     syntax: Rc<Syntax>,
     work: Work,
     /// The file that `:load` has just asked for.
-    to_load: Rc<std::cell::Cell<Option<PathBuf>>>,
+    file_to_load: Rc<std::cell::Cell<Option<PathBuf>>>,
     failed: bool,
 }
 
 impl Session {
     /// Prepares a run.
     pub fn new(options: Options, syntax: Syntax, work: Work) -> Session {
-        Session { options, syntax: Rc::new(syntax), work, to_load: Rc::default(), failed: false }
+        Session { options, syntax: Rc::new(syntax), work, file_to_load: Rc::default(), failed: false }
     }
 
     /// Calls `action` until every source is used up, and gives the exit status.
@@ -82,10 +84,10 @@ impl Session {
         if let Some(path) = &self.options.record {
             record::start(path.clone(), self.options.record_limit);
         }
-        let ran = guard::new_stack().map(|mut stack: Stack| {
+        let result = guard::new_stack().map(|mut stack: Stack| {
             Alarm::during(|alarm| _ = stack.run(|| self.read_sources(alarm, action)));
         });
-        if let Err(error) = ran.and_then(|()| record::finish()) {
+        if let Err(error) = result.and_then(|()| record::finish()) {
             self.fail(&error);
         }
         output::flush();
@@ -94,7 +96,7 @@ impl Session {
 
     fn read_sources(&mut self, alarm: Alarm, action: Action) -> ControlFlow<()> {
         let options = self.options.clone();
-        let reads_stdin = options.then_stdin || options.files.is_empty() && options.programs.is_empty();
+        let reads_stdin = options.then_stdin || (options.files.is_empty() && options.programs.is_empty());
         let interactive = reads_stdin && io::stdin().is_terminal() && !matches!(self.work, Work::Scan);
         if interactive || options.record.is_some() {
             stop::catch_interrupts(alarm.clone());
@@ -109,7 +111,7 @@ impl Session {
             self.read_file(path, action)?;
         }
         for program in &options.programs {
-            self.read("<-e>", Box::new(TextInput::new(program)), Manner::Plain, action)?;
+            self.read_source("<-e>", Box::new(TextInput::new(program)), Interaction::Plain, action)?;
         }
         if !reads_stdin {
             return ControlFlow::Continue(());
@@ -117,39 +119,49 @@ impl Session {
         let pipe = || Box::new(ReaderInput::new("standard input", io::stdin()));
         if !interactive {
             let prompted = options.always_prompt && !options.no_prompt;
-            let manner = if prompted { Manner::Prompted } else { Manner::Plain };
-            return self.read("<stdin>", pipe(), manner, action);
+            let interaction = if prompted { Interaction::Prompted } else { Interaction::Plain };
+            return self.read_source("<stdin>", pipe(), interaction, action);
         }
-        let prompt = Prompt::new(self.syntax.clone(), self.work, !options.no_prompt, self.to_load.clone());
-        let input: Box<dyn Input> =
-            prompt.map_or_else(|_| pipe() as Box<dyn Input>, |prompt| Box::new(prompt));
-        self.read("<stdin>", input, Manner::Interactive, action)
+        let prompt =
+            Prompt::new(self.syntax.clone(), self.work, !options.no_prompt, self.file_to_load.clone());
+        let input: Box<dyn Input> = match prompt {
+            Ok(prompt) => Box::new(prompt),
+            Err(_) => pipe(),
+        };
+        self.read_source("<stdin>", input, Interaction::Terminal, action)
     }
 
     fn read_file(&mut self, path: &Path, action: Action) -> ControlFlow<()> {
         let name = path.display().to_string();
         if name == "-" {
             let input = Box::new(ReaderInput::new("standard input", io::stdin()));
-            return self.read("<stdin>", input, Manner::Plain, action);
+            return self.read_source("<stdin>", input, Interaction::Plain, action);
         }
         match File::open(path) {
-            Ok(file) => self.read(&name, Box::new(ReaderInput::new(&name, file)), Manner::Plain, action),
+            Ok(file) => {
+                self.read_source(&name, Box::new(ReaderInput::new(&name, file)), Interaction::Plain, action)
+            }
             Err(error) => {
-                let notes =
-                    saved_as(path).into_iter().map(|near| format!("did you mean `{}`?", near.display()));
-                self.fail(&notes.fold(unreadable(&name, error), crate::Error::note));
+                let hint = similar_file(path).map(|similar| format!("did you mean `{}`?", similar.display()));
+                self.fail(&unreadable(&name, error).with_notes(hint));
                 ControlFlow::Break(())
             }
         }
     }
 
-    /// Breaks if no further source should be read.
-    fn read(&mut self, name: &str, input: Box<dyn Input>, manner: Manner, action: Action) -> ControlFlow<()> {
-        let portion = self.portion(manner);
-        let input = match portion {
-            Portion::Lines => input,
-            Portion::Entry => Box::new(Entries::new(self.syntax.clone(), input)),
-            Portion::Whole => Box::new(Whole { name: name.to_owned(), source: input }),
+    /// Calls `action` on each program of one source. Returns `Break` if no further source should be read.
+    fn read_source(
+        &mut self,
+        name: &str,
+        input: Box<dyn Input>,
+        interaction: Interaction,
+        action: Action,
+    ) -> ControlFlow<()> {
+        let read_unit = self.read_unit(interaction);
+        let input = match read_unit {
+            ReadUnit::Lines => input,
+            ReadUnit::Entry => Box::new(EntryInput::new(self.syntax.clone(), input)),
+            ReadUnit::Whole => Box::new(WholeInput { name: name.to_owned(), source: input }),
         };
         let mut cursor = Cursor::new(self.syntax.clone(), name, input);
         let kept_bytes = match self.work {
@@ -158,13 +170,14 @@ impl Session {
             _ => KEPT_BYTES / 64,
         };
         cursor.configure(self.options.trace, kept_bytes);
-        let mut even_if_empty = self.parses_empty(name, manner);
+        let mut parse_if_empty = self.parses_empty(name, interaction);
         loop {
-            if portion == Portion::Entry {
+            if read_unit == ReadUnit::Entry {
                 cursor.next_entry();
             }
-            let error = match self.step(&mut cursor, name, manner, std::mem::take(&mut even_if_empty), action)
-            {
+            // Only the first program of a source may be empty.
+            let even_if_empty = std::mem::take(&mut parse_if_empty);
+            let error = match self.handle_next(&mut cursor, name, interaction, even_if_empty, action) {
                 Ok(true) => continue,
                 Ok(false) => return ControlFlow::Continue(()),
                 Err(error) => error,
@@ -172,7 +185,7 @@ impl Session {
             if error.cause() == Cause::Exit {
                 return ControlFlow::Break(());
             }
-            if manner == Manner::Interactive && error.cause() != Cause::Input && !stop::time_is_up() {
+            if interaction == Interaction::Terminal && error.cause() != Cause::Input && !stop::time_is_up() {
                 self.recover_at_prompt(&error, action);
                 cursor.discard();
                 continue;
@@ -180,7 +193,7 @@ impl Session {
             self.fail(&error);
             match error.cause() {
                 _ if stop::time_is_up() => return ControlFlow::Break(()),
-                Cause::Program if portion == Portion::Whole => {
+                Cause::Program if read_unit == ReadUnit::Whole => {
                     cursor.further_errors(&error).iter().for_each(report);
                     if !(self.options.keep_going && cursor.is_between_programs()) {
                         return ControlFlow::Continue(());
@@ -192,34 +205,34 @@ impl Session {
         }
     }
 
-    fn portion(&self, manner: Manner) -> Portion {
-        match (self.work, manner) {
-            (Work::Scan, _) => Portion::Lines,
-            (_, Manner::Plain) if self.syntax.whole_file || self.options.all_errors => Portion::Whole,
-            _ if self.syntax.whole_file => Portion::Entry,
-            _ => Portion::Lines,
+    fn read_unit(&self, interaction: Interaction) -> ReadUnit {
+        match (self.work, interaction) {
+            (Work::Scan, _) => ReadUnit::Lines,
+            (_, Interaction::Plain) if self.syntax.whole_file || self.options.all_errors => ReadUnit::Whole,
+            _ if self.syntax.whole_file => ReadUnit::Entry,
+            _ => ReadUnit::Lines,
         }
     }
 
     /// Whether a source is a program even with no tokens. Standard input after other sources is not.
-    fn parses_empty(&self, name: &str, manner: Manner) -> bool {
+    fn parses_empty(&self, name: &str, interaction: Interaction) -> bool {
         let is_extra = name == "<stdin>" && self.options.files.len() + self.options.programs.len() > 0;
         let is_parsed = !matches!(self.work, Work::Scan);
-        self.syntax.parses_empty_source() && is_parsed && manner == Manner::Plain && !is_extra
+        self.syntax.parses_empty_source() && is_parsed && interaction == Interaction::Plain && !is_extra
     }
 
     /// Handles one program, and says whether there was one.
     #[inline]
-    fn step(
+    fn handle_next(
         &self,
         cursor: &mut Cursor,
         name: &str,
-        manner: Manner,
+        interaction: Interaction,
         even_if_empty: bool,
         action: Action,
     ) -> Result<bool> {
-        if manner == Manner::Prompted {
-            output::print(format_args!("{}", prompt::FIRST));
+        if interaction == Interaction::Prompted {
+            output::print(format_args!("{}", prompt::MAIN_PROMPT));
         }
         if cursor.at_end()? && !even_if_empty {
             return Ok(false);
@@ -236,8 +249,9 @@ impl Session {
         Ok(true)
     }
 
+    /// Handles an error at the prompt. `:load` arrives as an error too, and its file is run here.
     fn recover_at_prompt(&mut self, error: &crate::Error, action: Action) {
-        if let Some(path) = self.to_load.take() {
+        if let Some(path) = self.file_to_load.take() {
             let failed_before = self.failed;
             _ = self.read_file(&path, action);
             self.failed = failed_before;
@@ -254,15 +268,18 @@ impl Session {
 }
 
 /// A file whose name differs from the `missing` one by letter case, or by an added extension.
-fn saved_as(missing: &Path) -> Option<PathBuf> {
-    let wanted = missing.file_name()?.to_str().filter(|_| !missing.exists())?.to_lowercase();
+fn similar_file(missing: &Path) -> Option<PathBuf> {
+    let wanted = missing.file_name()?.to_str()?.to_lowercase();
+    if missing.exists() {
+        return None;
+    }
     let names =
         Path::new(".").join(missing.parent()?).read_dir().ok()?.flatten().map(|entry| entry.file_name());
     let is_alike = |name: &std::ffi::OsString| {
         name.to_string_lossy()
             .to_lowercase()
             .strip_prefix(&wanted)
-            .is_some_and(|it| it.is_empty() || it.starts_with('.'))
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
     };
     names.filter(is_alike).min().map(|name| missing.with_file_name(name))
 }

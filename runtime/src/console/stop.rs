@@ -8,16 +8,16 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 
-/// How long a program that is past its time gets to notice, before the process is ended.
-const GRACE: Duration = Duration::from_millis(500);
+/// How long a program gets to stop by itself after its time limit, before the process is ended.
+const GRACE_PERIOD: Duration = Duration::from_millis(500);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-static EXPIRED: OnceLock<Duration> = OnceLock::new();
+static EXPIRED_TIME_LIMIT: OnceLock<Duration> = OnceLock::new();
 static MEMORY_LIMIT: OnceLock<usize> = OnceLock::new();
 
 /// Fails if the program has been told to stop.
 pub(crate) fn pending_stop() -> Result<()> {
-    if let Some(&limit) = EXPIRED.get() {
+    if let Some(&limit) = EXPIRED_TIME_LIMIT.get() {
         return Err(out_of_time(limit));
     }
     if INTERRUPTED.swap(false, SeqCst) { Err(interrupted()) } else { Ok(()) }
@@ -28,18 +28,18 @@ pub(super) fn interrupted() -> Error {
 }
 
 pub(super) fn time_is_up() -> bool {
-    EXPIRED.get().is_some()
+    EXPIRED_TIME_LIMIT.get().is_some()
 }
 
-/// For the rest of the run.
-fn heed_calls_to_stop() {
+/// Makes the guards call [`pending_stop`] for the rest of the run.
+fn install_stop_check() {
     std::mem::forget(stop::unless(pending_stop));
 }
 
-/// Has Ctrl-C stop the program and not the process. A second one, if the first goes unnoticed,
-/// does end the process.
+/// Makes Ctrl-C stop the program instead of the process. If the program has not noticed by the time
+/// of a second Ctrl-C, the process does end.
 pub(super) fn catch_interrupts(alarm: Alarm) {
-    heed_calls_to_stop();
+    install_stop_check();
     // Without the handler, Ctrl-C keeps its usual meaning, which is no reason to refuse to run.
     _ = ctrlc::set_handler(move || {
         if INTERRUPTED.swap(true, SeqCst) {
@@ -55,20 +55,21 @@ pub(super) fn forget_interrupt() {
 }
 
 pub(super) fn limit_time(limit: Duration, alarm: Alarm) {
-    heed_calls_to_stop();
+    install_stop_check();
     std::thread::spawn(move || {
         std::thread::sleep(limit);
-        EXPIRED.get_or_init(|| limit);
+        EXPIRED_TIME_LIMIT.get_or_init(|| limit);
         alarm.raise();
-        std::thread::sleep(GRACE);
-        if alarm.raise() {
-            super::die(&out_of_time(limit));
+        std::thread::sleep(GRACE_PERIOD);
+        let is_still_running = alarm.raise();
+        if is_still_running {
+            super::exit_with_error(&out_of_time(limit));
         }
     });
 }
 
 pub(super) fn limit_memory(mebibytes: usize) {
     MEMORY_LIMIT.get_or_init(|| mebibytes);
-    let report = || super::die(&out_of_memory(*MEMORY_LIMIT.get().unwrap_or(&0)));
+    let report = || super::exit_with_error(&out_of_memory(*MEMORY_LIMIT.get().unwrap_or(&0)));
     heap::set_memory_limit(mebibytes.saturating_mul(1 << 20), report);
 }

@@ -1,4 +1,4 @@
-//! Patterns that an automaton cannot run: look-around, back-references and their kin.
+//! Runs the patterns that an automaton cannot, such as those with look-around or back-references.
 
 use super::TokenId;
 use std::borrow::Cow;
@@ -8,18 +8,19 @@ use std::borrow::Cow;
 pub struct PatternText {
     /// The rule that it belongs to.
     pub token: TokenId,
-    /// Always matches where the search starts, if only the empty text.
+    /// The pattern, written so that it always matches where the search starts. An empty match is a failure.
     pub regex: Cow<'static, str>,
     /// Whether it is tried only at the start of a line.
     pub line_start_only: bool,
-    /// Whether look-behind sees the earlier part of the line: so in plcc-ng, but not in PLCC.
+    /// Whether look-behind sees the earlier part of the line, as in plcc-ng but not in PLCC.
     pub sees_line: bool,
 }
 
-/// A set of such patterns. It is a trait so that other languages need not link the engine.
+/// A language's backtracking patterns. It is a trait so that a language with none need not link
+/// `fancy-regex`.
 pub trait Backtracking {
     /// Calls `found` with each rule that matches at `start`, and where its match ends.
-    /// Fails with a rule that took too many steps.
+    /// The error is a rule that took too many steps.
     fn matches(&self, line: &str, start: usize, found: &mut dyn FnMut(TokenId, usize))
     -> Result<(), TokenId>;
 }
@@ -57,14 +58,14 @@ mod engine {
             found: &mut dyn FnMut(TokenId, usize),
         ) -> Result<(), TokenId> {
             for (text, regex) in self.iter().filter(|(text, _)| start == 0 || !text.line_start_only) {
-                let hidden = if text.sees_line { 0 } else { start };
+                let visible_from = if text.sees_line { 0 } else { start };
                 let regex = regex.as_ref().ok_or(text.token)?;
-                let result = regex.find_from_pos(&line[hidden..], start - hidden);
-                match result.map_err(|_| text.token)? {
-                    Some(matched) if hidden + matched.end() > start => {
-                        found(text.token, hidden + matched.end());
+                let result = regex.find_from_pos(&line[visible_from..], start - visible_from);
+                if let Some(matched) = result.map_err(|_| text.token)? {
+                    let end = visible_from + matched.end();
+                    if end > start {
+                        found(text.token, end);
                     }
-                    _ => {}
                 }
             }
             Ok(())

@@ -1,27 +1,30 @@
-//! Patterns with `$`, `\b` or `\B`, run by an automaton each.
+//! Runs patterns that contain `$`, `\b` or `\B`. Each such pattern has its own automaton.
 //!
-//! Those look at the characters on both sides, and an automaton can look at one byte on each. So
-//! it is fed each character between two copies of a byte that tells its kind: `é;` is `wéw ; `.
+//! These assertions depend on the characters on both sides, but an automaton sees only one byte on
+//! each side, and a character may have several. So each character is fed to it between two copies of
+//! a byte that stands for the character's kind: `é;` is fed as `wéw ; `.
 
 use super::syntax::{FIRST_TOKEN, LINE_START, Row};
 use super::{DEAD, NONE, Table, TokenId};
 
-/// The bytes for a word's character, for a newline or nothing, and for any other character.
+/// The bytes that stand for a word character, for a newline or no character, and for any other character.
 pub const CHARACTER_KINDS: [u8; 3] = *b"w\n ";
 
-/// Such a pattern, as the generator gives it.
+/// A pattern with `$`, `\b` or `\B`, as the generator compiles it.
 #[derive(Clone, Debug)]
 pub struct BoundaryTable {
     /// The rule that it belongs to.
     pub token: TokenId,
-    /// It first reads the kind of the character before. It reports a match one byte late.
+    /// Its automaton, which first reads the kind of the character before the token. It reports a match
+    /// one byte late, on reading the kind of the character after.
     pub table: Table,
     /// Whether it is tried only at the start of a line.
     pub line_start_only: bool,
-    /// Whether it sees the character before the token: so in plcc-ng, but not in PLCC.
+    /// Whether it sees the character before the token, as in plcc-ng but not in PLCC.
     pub sees_line: bool,
 }
 
+/// A [`BoundaryTable`] with its automaton expanded, ready to run.
 pub(super) struct BoundaryPattern {
     pub token: TokenId,
     rows: Vec<Row>,
@@ -43,10 +46,10 @@ impl BoundaryPattern {
         BoundaryPattern { token, rows: table.rows(), line_start_only, sees_line }
     }
 
-    /// Where its match at `start` ends, which is `start` if there is none, and how far it read.
+    /// Matches at `start`. Returns the end of the match (`start` if there is none) and how far it read.
     pub fn run(&self, line: &str, start: usize) -> (usize, usize) {
         let step = |state: u16, byte: u8| self.rows[usize::from(state)][usize::from(byte)];
-        let before = line[..start].chars().next_back().filter(|_| self.sees_line);
+        let before = if self.sees_line { line[..start].chars().next_back() } else { None };
         let mut state =
             if self.line_start_only && start > 0 { DEAD } else { step(LINE_START as u16, kind(before)) };
         let (mut end, mut at) = (start, start);
@@ -58,7 +61,10 @@ impl BoundaryPattern {
             }
             let Some(character) = next else { break };
             let bytes = &line.as_bytes()[at..at + character.len_utf8()];
-            state = step(bytes.iter().fold(state, |state, &byte| step(state, byte)), kind(next));
+            for &byte in bytes {
+                state = step(state, byte);
+            }
+            state = step(state, kind(next));
             at += bytes.len();
         }
         (end, at)

@@ -1,6 +1,6 @@
 //! The parser's view of the input: one token of look-ahead, read only when asked for.
 
-use super::trace::Trace;
+use super::trace::ParseTrace;
 use super::{END, Input, NONE, Syntax, TextInput, TokenId};
 use crate::text::source::{Chunk, KEPT_BYTES, TextKind};
 use crate::{Result, Span, Symbol, Token};
@@ -16,28 +16,36 @@ pub const MAX_NESTING: usize = 1_000_000;
 pub struct Cursor {
     pub(super) syntax: Rc<Syntax>,
     pub(super) input: Box<dyn Input>,
+    /// The lines being scanned. `usize` offsets are into their text; `u64` offsets are those of a [`Span`].
     pub(super) chunk: Rc<Chunk>,
     /// How far the chunk has been scanned.
     pub(super) position: usize,
-    /// The look-ahead, or `NONE`.
+    /// The look-ahead token, or `NONE` if it has not been scanned yet.
     pub(super) token: TokenId,
     pub(super) token_range: Range<usize>,
-    /// Where the last token that was taken ends.
-    pub(super) taken_to: u64,
-    /// What else could have come after that token, and the `taken_to` that this holds for.
+    /// Where the last consumed token ends.
+    pub(super) consumed_to: u64,
+    /// The optional parts that were absent after that token. An error lists their tokens as expected.
     pub(super) passed: Vec<Passed>,
+    /// The value of `consumed_to` when `passed` was filled. If the two differ, `passed` is stale.
     pub(super) passed_at: u64,
+    /// How many rules are open.
     pub(super) depth: usize,
     tracing: bool,
-    pub(super) trace: Trace,
+    pub(super) trace: ParseTrace,
+    /// Whether a program has begun and not parsed to its end. It stays set after a syntax error.
     pub(super) mid_program: bool,
+    /// Whether the input has reported its end.
     pub(super) ended: bool,
-    /// The toggle that began line mode, while it lasts.
+    /// In line mode, where each line is one `LINE` token, the token that switched the mode on.
     pub(super) line_mode: Option<TokenId>,
+    /// The line of the chunk that `line_around` last found.
     pub(super) line: Range<usize>,
-    pub(super) line_effort: Duration,
+    /// The time that slow patterns have spent on that line.
+    pub(super) line_scan_time: Duration,
     /// An offset in the chunk and the number of its line, so that lines are counted only once.
-    pub(super) counted: (usize, usize),
+    pub(super) line_count_cache: (usize, usize),
+    /// How much earlier text to keep for error messages.
     pub(super) kept_bytes: usize,
     pub(super) text_kind: TextKind,
     /// Where the program that is being parsed starts, if one is.
@@ -45,14 +53,14 @@ pub struct Cursor {
     is_fragment: bool,
 }
 
-/// An optional part that the parser went past.
+/// An optional rule or separator that the parser looked for and did not find.
 #[derive(Clone, Copy)]
 pub(super) enum Passed {
     Rule(u32),
     Token(TokenId),
 }
 
-/// Where an expression began, for the operators that may yet take it as their left operand.
+/// Where an expression began, in case an operator follows and takes it as its left operand.
 #[derive(Clone, Copy)]
 pub struct Operand {
     start: u64,
@@ -69,18 +77,18 @@ impl Cursor {
             position: 0,
             token: NONE,
             token_range: 0..0,
-            taken_to: 0,
+            consumed_to: 0,
             passed: Vec::new(),
             passed_at: 0,
             depth: 0,
             tracing: false,
-            trace: Trace::default(),
+            trace: ParseTrace::default(),
             mid_program: false,
             ended: false,
             line_mode: None,
             line: 0..0,
-            line_effort: Duration::ZERO,
-            counted: (0, 1),
+            line_scan_time: Duration::ZERO,
+            line_count_cache: (0, 1),
             kept_bytes: KEPT_BYTES,
             text_kind: TextKind::Source,
             program_start: None,
@@ -88,7 +96,7 @@ impl Cursor {
         }
     }
 
-    /// Like `new`, for text that the semantics have made or read.
+    /// Like `new`, for text that the running program supplies, as to a language's `eval`.
     pub(crate) fn of_run_time_text(syntax: Rc<Syntax>, name: &str, text: &str) -> Cursor {
         // An error in empty text needs a line to point at.
         let text = if text.is_empty() { "\n" } else { text };
@@ -101,7 +109,8 @@ impl Cursor {
     /// Sets whether to print PLCC's parse trace, and how much earlier text to keep for errors.
     #[cfg(feature = "console")]
     pub(crate) fn configure(&mut self, tracing: bool, kept_bytes: usize) {
-        (self.tracing, self.kept_bytes) = (tracing, kept_bytes);
+        self.tracing = tracing;
+        self.kept_bytes = kept_bytes;
     }
 
     /// The tables in use.
@@ -109,7 +118,7 @@ impl Cursor {
         &self.syntax
     }
 
-    /// The next token, which stays the next.
+    /// Returns the next token without consuming it.
     #[inline(always)]
     pub fn peek(&mut self) -> Result<TokenId> {
         if self.token == NONE {
@@ -127,13 +136,13 @@ impl Cursor {
     #[inline(always)]
     pub fn advance(&mut self) {
         self.token = NONE;
-        self.taken_to = self.chunk.start + self.token_range.end as u64;
+        self.consumed_to = self.chunk.start + self.token_range.end as u64;
     }
 
     /// Moves past the next token, which must be `wanted`.
     pub fn expect(&mut self, wanted: TokenId) -> Result<()> {
         if self.peek()? != wanted {
-            return Err(self.unexpected(wanted));
+            return Err(self.expected_token(wanted));
         }
         if self.tracing {
             self.trace_token();
@@ -142,7 +151,7 @@ impl Cursor {
         Ok(())
     }
 
-    /// Like [`expect`](Cursor::expect), and gives the token.
+    /// Like [`expect`](Cursor::expect), but returns the token.
     pub fn capture(&mut self, wanted: TokenId) -> Result<Token> {
         self.expect(wanted)?;
         Ok(Token { symbol: Symbol::new(self.text()), start: self.span().start })
@@ -158,15 +167,16 @@ impl Cursor {
         Ok(false)
     }
 
-    /// Notes that the nonterminal `rule` matches nothing here, or nothing more.
+    /// Notes that the nonterminal `rule` is empty here, or has stopped repeating. If the next token
+    /// is an error, the message then lists the tokens that begin `rule` too.
     pub fn pass_rule(&mut self, rule: u32) {
         self.pass(Passed::Rule(rule));
     }
 
     fn pass(&mut self, passed: Passed) {
-        if self.passed_at != self.taken_to {
+        if self.passed_at != self.consumed_to {
             self.passed.clear();
-            self.passed_at = self.taken_to;
+            self.passed_at = self.consumed_to;
         }
         self.passed.push(passed);
     }
@@ -190,20 +200,23 @@ impl Cursor {
 
     /// Notes that an expression of a nonterminal with operators begins at the next token.
     pub fn operand(&mut self) -> Result<Operand> {
-        Ok(Operand { start: self.start()?, trace_line: if self.tracing { self.trace.hold() } else { 0 } })
+        let start = self.start()?;
+        let trace_line = if self.tracing { self.trace.start_buffering() } else { 0 };
+        Ok(Operand { start, trace_line })
     }
 
-    /// Whether the next token, an operator of the given `power`, takes the expression just read.
-    /// `floor` is how firmly the operator to the left holds it. Only `%nonassoc` makes a tie.
+    /// Whether the next token, an operator with binding power `power`, takes the expression just read
+    /// as its left operand. `floor` is the binding power of the operator to the left of that expression.
+    /// The two are equal only for `%nonassoc` operators, and that is an error.
     #[inline]
     pub fn binds(&self, power: u32, floor: u32) -> Result<bool> {
         match power.cmp(&floor) {
-            Ordering::Equal => Err(self.chained()),
+            Ordering::Equal => Err(self.chained_operator()),
             order => Ok(order.is_gt()),
         }
     }
 
-    /// Opens a rule around its left operand, which has been read. Gives where the rule starts.
+    /// Opens an operator's rule, whose left operand has been read already. Returns where the rule starts.
     pub fn enter_around(&mut self, label: &str, operand: Operand) -> Result<u64> {
         if self.tracing {
             self.trace.wrap(operand.trace_line, label);
@@ -217,7 +230,7 @@ impl Cursor {
         Ok(self.span().start)
     }
 
-    /// Where a rule starts whose first part has `span`.
+    /// The start of a rule, given the `span` of its first part.
     #[inline]
     pub fn start_of(&self, span: Span) -> u64 {
         span.start
@@ -225,35 +238,38 @@ impl Cursor {
 
     /// Where the last token ended: the start of a rule that is always empty.
     pub fn here(&self) -> u64 {
-        self.taken_to
+        self.consumed_to
     }
 
     /// Closes a rule that began at `start`, and gives its span.
     #[inline]
     pub fn leave(&mut self, start: u64) -> Span {
         self.depth -= 1;
-        Span { start, end: self.taken_to.max(start) }
+        Span { start, end: self.consumed_to.max(start) }
     }
 
-    /// Parses one program, which must take at least one token unless none is left.
+    /// Parses one program. It is an error if that consumes no token while input remains.
     pub fn program<P>(&mut self, parse: impl FnOnce(&mut Cursor) -> Result<P>) -> Result<(P, Span)> {
-        let (start, taken_to) = (self.start()?, self.taken_to);
+        let start = self.start()?;
+        let consumed_before = self.consumed_to;
         self.passed.clear();
-        (self.depth, self.mid_program) = (0, true);
+        self.depth = 0;
+        self.mid_program = true;
         self.program_start = Some(start);
         let program = parse(self);
         if self.tracing {
-            self.trace.release();
+            self.trace.flush();
         }
         let program = program?;
         if self.syntax.whole_file && !self.at_end()? {
-            return Err(self.unexpected(END));
+            return Err(self.expected_token(END));
         }
-        if self.taken_to == taken_to && !self.at_end()? {
-            return Err(self.cannot_start());
+        if self.consumed_to == consumed_before && !self.at_end()? {
+            return Err(self.cannot_start_program());
         }
-        (self.mid_program, self.program_start) = (false, None);
-        Ok((program, Span { start, end: self.taken_to.max(start) }))
+        self.mid_program = false;
+        self.program_start = None;
+        Ok((program, Span { start, end: self.consumed_to.max(start) }))
     }
 
     /// Parses all the programs that are left.
@@ -267,13 +283,14 @@ impl Cursor {
 
     /// Parses the whole input as one nonterminal, which need not be the start symbol.
     pub(crate) fn fragment<T>(&mut self, parse: fn(&mut Cursor) -> Result<T>) -> Result<T> {
-        self.taken_to = self.start()?;
-        (self.program_start, self.is_fragment) = (Some(self.taken_to), true);
+        self.consumed_to = self.start()?;
+        self.program_start = Some(self.consumed_to);
+        self.is_fragment = true;
         let tree = parse(self)?;
-        if self.at_end()? { Ok(tree) } else { Err(self.unexpected(END)) }
+        if self.at_end()? { Ok(tree) } else { Err(self.expected_token(END)) }
     }
 
-    /// Whether the input is one nonterminal. It can then end where no program could.
+    /// Whether the input is being parsed as one nonterminal, and so may end where a program could not.
     pub fn is_fragment(&self) -> bool {
         self.is_fragment
     }
@@ -281,11 +298,14 @@ impl Cursor {
     /// Drops everything that has been read so far.
     #[cfg(feature = "console")]
     pub(crate) fn discard(&mut self) {
-        (self.token, self.line_mode, self.position) = (NONE, None, self.chunk.text.len());
-        (self.mid_program, self.program_start) = (false, None);
+        self.token = NONE;
+        self.line_mode = None;
+        self.position = self.chunk.text.len();
+        self.mid_program = false;
+        self.program_start = None;
     }
 
-    /// Goes on after the end of an entry, which looked like the end of the input.
+    /// Prepares for the next entry at the prompt. The end of the last entry looked like the end of the input.
     #[cfg(feature = "console")]
     pub(crate) fn next_entry(&mut self) {
         self.discard();
@@ -304,7 +324,8 @@ impl Cursor {
         self.program_start = None;
         if std::mem::take(&mut self.mid_program) {
             self.position = self.line_around(self.position.saturating_sub(1)).end;
-            (self.token, self.line_mode) = (NONE, None);
+            self.token = NONE;
+            self.line_mode = None;
         }
     }
 
@@ -314,7 +335,7 @@ impl Cursor {
         &self.chunk.text[self.token_range.clone()]
     }
 
-    /// The line that holds that token, with its newline.
+    /// The line that holds the token that was last peeked, with its newline.
     pub fn line_text(&mut self) -> &str {
         let line = self.line_around(self.token_range.start);
         &self.chunk.text[line]

@@ -13,29 +13,31 @@ pub fn decode(bytes: &[u8]) -> String {
 /// Decodes a stream. A line that is not valid UTF-8 is read as Windows-1252.
 #[derive(Default)]
 pub(super) struct Decoder {
-    form: Form,
-    /// Bytes with `\n` line ends, in UTF-8 or Windows-1252.
+    encoding: StreamEncoding,
+    /// The bytes not yet taken, in UTF-8 or Windows-1252, with line ends converted to `\n`.
     pending: Vec<u8>,
-    /// How many of `pending` are whole lines.
-    complete: usize,
+    /// How many bytes at the start of `pending` are whole lines.
+    complete_len: usize,
+    /// Whether the last byte was `\r`, so that a `\n` next is part of the same line end.
     after_cr: bool,
 }
 
-enum Form {
-    /// The first bytes, while they could still be a byte-order mark.
+enum StreamEncoding {
+    /// Not known yet. Holds the first bytes, until there are enough to tell.
     Unknown(Vec<u8>),
+    /// UTF-8 or Windows-1252, which is decided for each line.
     Bytes,
     Utf16(encoding_rs::Decoder),
 }
 
-impl Default for Form {
-    fn default() -> Form {
-        Form::Unknown(Vec::new())
+impl Default for StreamEncoding {
+    fn default() -> StreamEncoding {
+        StreamEncoding::Unknown(Vec::new())
     }
 }
 
-/// The encoding, and the length of its mark. Without a mark, UTF-16 shows by its zero bytes.
-fn sniff(start: &[u8]) -> (&'static Encoding, usize) {
+/// The encoding, and the length of its byte-order mark. UTF-16 without a mark is known by its zero bytes.
+fn detect_encoding(start: &[u8]) -> (&'static Encoding, usize) {
     Encoding::for_bom(start).unwrap_or(match start {
         [1..=127, 0, 1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=127, 0, 1..=255, ..] => (UTF_16BE, 0),
@@ -44,24 +46,27 @@ fn sniff(start: &[u8]) -> (&'static Encoding, usize) {
 }
 
 impl Decoder {
+    /// Adds the next bytes of the stream. `last` says that no more will come.
     pub fn push(&mut self, bytes: &[u8], last: bool) {
-        match &mut self.form {
-            Form::Unknown(start) => {
+        match &mut self.encoding {
+            StreamEncoding::Unknown(start) => {
                 start.extend_from_slice(bytes);
-                // A whole line is not kept waiting, unless it may be the start of UTF-16.
+                // Four bytes settle the encoding. Do not wait for them after a short line, unless
+                // that line may be the start of UTF-16.
                 let is_line = start.ends_with(b"\n") && !matches!(start[..], [_] | [0, _] | [_, 0, _]);
                 if start.len() >= 4 || last || is_line {
                     let start = std::mem::take(start);
-                    let (encoding, mark) = sniff(&start);
-                    self.form = match encoding == UTF_8 {
-                        true => Form::Bytes,
-                        false => Form::Utf16(encoding.new_decoder_without_bom_handling()),
+                    let (encoding, mark_len) = detect_encoding(&start);
+                    self.encoding = if encoding == UTF_8 {
+                        StreamEncoding::Bytes
+                    } else {
+                        StreamEncoding::Utf16(encoding.new_decoder_without_bom_handling())
                     };
-                    self.push(&start[mark..], last);
+                    self.push(&start[mark_len..], last);
                 }
             }
-            Form::Bytes => self.append(bytes),
-            Form::Utf16(decoder) => {
+            StreamEncoding::Bytes => self.append(bytes),
+            StreamEncoding::Utf16(decoder) => {
                 let room = decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0);
                 let mut text = String::with_capacity(room);
                 _ = decoder.decode_to_string(bytes, &mut text, last);
@@ -70,6 +75,7 @@ impl Decoder {
         }
     }
 
+    /// Adds `bytes` to `pending`, converting CRLF and CR to `\n`.
     fn append(&mut self, bytes: &[u8]) {
         let old_len = self.pending.len();
         if self.after_cr || bytes.contains(&b'\r') {
@@ -83,7 +89,7 @@ impl Decoder {
             self.pending.extend_from_slice(bytes);
         }
         if let Some(newline) = self.pending[old_len..].iter().rposition(|&byte| byte == b'\n') {
-            self.complete = old_len + newline + 1;
+            self.complete_len = old_len + newline + 1;
         }
     }
 
@@ -93,14 +99,14 @@ impl Decoder {
 
     /// The whole lines so far, if any. After the `last` bytes, an unfinished line counts as whole.
     pub fn take_lines(&mut self, last: bool) -> Option<String> {
-        if last && self.complete < self.pending.len() {
+        if last && self.complete_len < self.pending.len() {
             self.pending.push(b'\n');
-            self.complete = self.pending.len();
+            self.complete_len = self.pending.len();
         }
-        if self.complete == 0 {
+        if self.complete_len == 0 {
             return None;
         }
-        let rest = self.pending.split_off(std::mem::take(&mut self.complete));
+        let rest = self.pending.split_off(std::mem::take(&mut self.complete_len));
         let lines = std::mem::replace(&mut self.pending, rest);
         Some(String::from_utf8(lines).unwrap_or_else(|invalid| {
             let lines = invalid.as_bytes().split_inclusive(|&byte| byte == b'\n');

@@ -1,4 +1,4 @@
-//! Inputs that give a whole program at a time.
+//! Inputs that wrap another input, and deliver a whole source or a whole entry at a time.
 
 use super::input::MAX_SOURCE_BYTES;
 use super::recogniser::Recogniser;
@@ -8,13 +8,13 @@ use crate::error::Cause;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-/// All of a source at once, so that it can be read again for further errors.
-pub(crate) struct Whole {
+/// Delivers all of a source at once, so that it can be scanned again to find further errors.
+pub(crate) struct WholeInput {
     pub name: String,
     pub source: Box<dyn Input>,
 }
 
-impl Input for Whole {
+impl Input for WholeInput {
     fn next_lines(&mut self, _: bool) -> Result<Option<String>> {
         let mut text = String::new();
         while let Some(lines) = self.source.next_lines(!text.is_empty())? {
@@ -24,55 +24,62 @@ impl Input for Whole {
                 return Err(unreadable(&self.name, why));
             }
         }
-        Ok(Some(text).filter(|text| !text.is_empty()))
+        Ok(if text.is_empty() { None } else { Some(text) })
     }
 }
 
-/// A `%whole-file` language at a prompt. An entry ends with the first line at which a file could
-/// end, or that has an error. A paste counts as one line. To the parser, the end of an entry is the end of the input.
-pub(crate) struct Entries {
+/// Splits what is typed at the prompt of a `%whole-file` language into entries, each of them one program.
+///
+/// An entry ends with the first line at which a file could end, or that has an error. A paste counts
+/// as one line. The parser sees the end of an entry as the end of the input.
+pub(crate) struct EntryInput {
     syntax: Rc<Syntax>,
+    /// `None` once the source has ended.
     source: Option<Box<dyn Input>>,
-    waiting: VecDeque<String>,
+    queued_lines: VecDeque<String>,
 }
 
-impl Entries {
-    pub fn new(syntax: Rc<Syntax>, source: Box<dyn Input>) -> Entries {
-        Entries { syntax, source: Some(source), waiting: VecDeque::new() }
+impl EntryInput {
+    pub fn new(syntax: Rc<Syntax>, source: Box<dyn Input>) -> EntryInput {
+        EntryInput { syntax, source: Some(source), queued_lines: VecDeque::new() }
     }
 
+    /// Whether `entry` is the start of a program, and needs more lines.
     fn is_unfinished(&self, entry: &str) -> bool {
-        let (tokens, fault) = lexemes(&self.syntax, entry);
+        let (tokens, scan_error) = lexemes(&self.syntax, entry);
         let (mut recogniser, start) = Recogniser::new(&self.syntax, tokens.len());
-        let Ok(state) = tokens.iter().try_fold(start, |state, (token, _)| recogniser.take(state, *token))
+        let Ok(state) = tokens.iter().try_fold(start, |state, (token, _)| recogniser.consume(state, *token))
         else {
             return false;
         };
-        match fault {
+        match scan_error {
+            // A later line may close an open token, but cannot undo reaching a limit of the scanner.
             Some((error, _)) => error.cause() != Cause::Input,
-            None => !tokens.is_empty() && recogniser.take(state, END).is_err(),
+            None => !tokens.is_empty() && recogniser.consume(state, END).is_err(),
         }
     }
 
     fn next_line(&mut self, mid_entry: bool) -> Result<Option<String>> {
-        if let Some(source) = self.source.as_mut().filter(|_| self.waiting.is_empty()) {
+        if self.queued_lines.is_empty()
+            && let Some(source) = &mut self.source
+        {
             match source.next_lines(mid_entry)? {
-                Some(lines) if source.keeps_lines_together() => self.waiting.push_back(lines),
-                Some(lines) => self.waiting.extend(lines.split_inclusive('\n').map(str::to_owned)),
+                Some(lines) if source.keeps_lines_together() => self.queued_lines.push_back(lines),
+                Some(lines) => self.queued_lines.extend(lines.split_inclusive('\n').map(str::to_owned)),
                 None => self.source = None,
             }
         }
-        Ok(self.waiting.pop_front())
+        Ok(self.queued_lines.pop_front())
     }
 }
 
-impl Input for Entries {
+impl Input for EntryInput {
     fn next_lines(&mut self, mid_program: bool) -> Result<Option<String>> {
         let mut entry = String::new();
         while !mid_program && (entry.is_empty() || self.is_unfinished(&entry)) {
             let Some(line) = self.next_line(!entry.is_empty())? else { break };
             entry += &line;
         }
-        Ok(Some(entry).filter(|entry| !entry.is_empty()))
+        Ok(if entry.is_empty() { None } else { Some(entry) })
     }
 }

@@ -1,4 +1,4 @@
-//! Where program text comes from.
+//! Sources of program text: the [`Input`] trait, and its implementations for strings, files and pipes.
 
 use super::decode::{Decoder, decode};
 use crate::error::Cause;
@@ -6,7 +6,7 @@ use crate::{Error, Result, output};
 use std::io::{self, Read};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
-/// The most that is held at once, of a source that is read whole or of a token that spans lines.
+/// The size limit for a source that is read whole, and for a token that spans lines.
 pub(super) const MAX_SOURCE_BYTES: usize = 256 << 20;
 const READ_BYTES: usize = 64 << 10;
 
@@ -22,13 +22,14 @@ pub trait Input {
     }
 }
 
-/// Text that is all there from the start.
+/// An input that reads from a string.
 pub struct TextInput(Option<String>);
 
 impl TextInput {
     /// Reads `text` as it would a file.
     pub fn new(text: &str) -> Self {
-        TextInput(Some(decode(text.as_bytes())).filter(|lines| !lines.is_empty()))
+        let lines = decode(text.as_bytes());
+        TextInput(if lines.is_empty() { None } else { Some(lines) })
     }
 }
 
@@ -61,7 +62,7 @@ pub(crate) fn unreadable(name: &str, why: impl std::fmt::Display) -> Error {
 
 impl<R: Read> Input for ReaderInput<R> {
     fn next_lines(&mut self, _: bool) -> Result<Option<String>> {
-        // Whoever feeds a pipe may be waiting for the answers so far.
+        // The process that writes to the pipe may wait for our output before it sends more.
         output::flush();
         while !self.ended {
             let count = match self.reader.read(&mut self.buffer) {

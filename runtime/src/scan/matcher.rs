@@ -1,9 +1,12 @@
-//! PLCC's scanning rule: which rule matches at one place in a line.
+//! Decides which lexical rule matches at one position in a line, by PLCC's rules.
+//!
+//! [`quick_match`] settles most tokens with the automaton alone. [`RuleMatches`] handles the rest.
 
 use super::syntax::{FIRST_SKIP, FIRST_TOKEN, LINE_START, MID_LINE, OUTCOME, Row};
 use super::{DEAD, NONE, Syntax, TokenId};
 
-/// Runs the automaton as far as it goes. Gives the outcome there, which may be `NONE`, and the end.
+/// Runs the automaton from `start` until no rule can match more. Returns the last state's outcome
+/// (the winning rule, or `NONE` if the automaton cannot decide alone) and the offset reached.
 #[inline(always)]
 pub(super) fn quick_match(rows: &[Row], text: &[u8], start: usize) -> (TokenId, usize) {
     let mut row = &rows[MID_LINE];
@@ -22,39 +25,40 @@ pub(super) fn quick_match(rows: &[Row], text: &[u8], start: usize) -> (TokenId, 
 /// A rule, and where its match ends.
 pub(super) type Match = (TokenId, usize);
 
-/// The matches at one place, as far as they bear on the choice.
-pub(super) struct Contest {
+/// The matches at one position that could win. "First" means earliest in the lexical section.
+pub(super) struct RuleMatches {
     first_token: TokenId,
     longest_token: Option<Match>,
     first_skip: Option<Match>,
     longest_skip: Option<Match>,
-    /// How far the automaton had to read, and where it started.
-    reach: usize,
+    /// The furthest offset that any automaton read.
+    read_to: usize,
     start: usize,
-    /// In line mode, the one rule that counts.
+    /// In line mode, the rule that ends the mode. All other rules are then ignored.
     only: Option<TokenId>,
 }
 
+/// Replaces `best` if the new match is longer, or is as long and has an earlier rule.
 fn keep_longest(best: &mut Option<Match>, (rule, end): Match) {
     if best.is_none_or(|(best_rule, best_end)| (end, best_rule) > (best_end, rule)) {
         *best = Some((rule, end));
     }
 }
 
-impl Contest {
-    /// Tries every rule at `start`, or `only` one toggle. Fails with a rule that backtracked too much.
-    pub fn hold(
+impl RuleMatches {
+    /// Tries every rule at `start`, or just the rule `only`. The error is a rule that backtracked too much.
+    pub fn find(
         syntax: &Syntax,
         line: &str,
         start: usize,
         only: Option<TokenId>,
-    ) -> Result<Contest, TokenId> {
-        let mut contest = Contest {
+    ) -> Result<RuleMatches, TokenId> {
+        let mut matches = RuleMatches {
             first_token: NONE,
             longest_token: None,
             first_skip: None,
             longest_skip: None,
-            reach: start,
+            read_to: start,
             start,
             only,
         };
@@ -65,27 +69,27 @@ impl Contest {
                 break;
             }
             row = &syntax.rows[usize::from(next)];
-            contest.reach += 1;
+            matches.read_to += 1;
             for rule in [row[FIRST_TOKEN], row[FIRST_SKIP]] {
                 if rule != NONE {
-                    contest.enter(syntax, (rule, contest.reach));
+                    matches.add(syntax, (rule, matches.read_to));
                 }
             }
         }
         for pattern in &syntax.boundary_patterns {
-            let (end, reach) = pattern.run(line, start);
-            contest.reach = contest.reach.max(reach);
+            let (end, read_to) = pattern.run(line, start);
+            matches.read_to = matches.read_to.max(read_to);
             if end > start {
-                contest.enter(syntax, (pattern.token, end));
+                matches.add(syntax, (pattern.token, end));
             }
         }
         if let Some(patterns) = &syntax.backtracking {
-            patterns.matches(line, start, &mut |rule, end| contest.enter(syntax, (rule, end)))?;
+            patterns.matches(line, start, &mut |rule, end| matches.add(syntax, (rule, end)))?;
         }
-        Ok(contest)
+        Ok(matches)
     }
 
-    fn enter(&mut self, syntax: &Syntax, found @ (rule, _): Match) {
+    fn add(&mut self, syntax: &Syntax, found @ (rule, _): Match) {
         if self.only.is_some_and(|only| only != rule) {
             return;
         }
@@ -100,12 +104,13 @@ impl Contest {
         }
     }
 
-    /// How much the automaton read beyond the winner, which the next match will read again.
+    /// How many bytes were read past the end of the winning match. The next match reads them again.
     pub fn overshoot(&self, syntax: &Syntax) -> usize {
-        self.reach.saturating_sub(self.winner(syntax).map_or(self.start, |(_, end)| end))
+        self.read_to.saturating_sub(self.winner(syntax).map_or(self.start, |(_, end)| end))
     }
 
-    /// A skip wins unless an earlier token matched; else the longest token, the first on a tie.
+    /// The first skip rule that matches wins, unless an earlier token rule matched too. Otherwise the
+    /// longest token wins, the earliest on a tie. With `skips_compete`, skips are ranked like tokens.
     pub fn winner(&self, syntax: &Syntax) -> Option<Match> {
         let mut winner = self.longest_token;
         match (self.first_skip, self.longest_skip) {

@@ -1,4 +1,7 @@
-//! From bytes to tokens. The generated parsers and the tool's table-driven one share all of it.
+//! Reading programs: decoding bytes, scanning tokens, and reporting syntax errors.
+//!
+//! Start with [`Cursor`], through which a parser reads tokens, and [`Syntax`], a language's tables.
+//! The generated parsers and the tool's table-driven parser both use this code.
 
 mod backtrack;
 mod boundary;
@@ -23,7 +26,7 @@ pub use boundary::{BoundaryTable, CHARACTER_KINDS};
 pub use cursor::{Cursor, MAX_NESTING, Operand};
 pub use decode::decode;
 #[cfg(feature = "console")]
-pub(crate) use entries::{Entries, Whole};
+pub(crate) use entries::{EntryInput, WholeInput};
 #[cfg(feature = "console")]
 pub(crate) use input::unreadable;
 pub use input::{Input, ReaderInput, TextInput};

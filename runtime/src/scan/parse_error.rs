@@ -1,26 +1,28 @@
-//! The errors of a parser: PLCC's first line, and then what was possible.
+//! Builds syntax errors: the same first line as PLCC prints, and then notes on what was expected.
 
 use super::cursor::Passed;
-use super::openings::{BeforeError, Position};
+use super::openings::{Position, TextBeforeError};
 use super::{Cursor, END, ERROR, LINE, MAX_NESTING, Syntax, TokenId, lexemes, pasted};
 use crate::{Error, Span, join};
 use std::collections::BTreeSet;
 
+/// An error this far into its program gets none of the notes that need the program scanned again.
 const MAX_RESCANNED_BYTES: u64 = 16 << 20;
 
 /// Why a token cannot come next.
 #[derive(Clone, Copy)]
-pub(super) enum Stuck {
-    /// Another must.
-    Token(TokenId),
-    /// No alternative of this nonterminal begins with it.
-    Rule(u32),
-    /// No program begins with it.
-    Start,
-    /// It is a `%nonassoc` operator, after another of its level.
-    Chain,
+pub(super) enum Rejection {
+    /// This other token must come next.
+    ExpectedToken(TokenId),
+    /// No alternative of this nonterminal begins with the token.
+    NoAlternative(u32),
+    /// No program begins with the token.
+    NoProgram,
+    /// The token is a `%nonassoc` operator, and follows another of the same precedence.
+    ChainedOperator,
 }
 
+/// How PLCC shows text that no rule matches: one `!ERROR(…)` for each UTF-16 code unit.
 fn stray_labels(text: &str) -> impl Iterator<Item = String> {
     text.encode_utf16().map(|unit| match u8::try_from(unit) {
         Ok(byte @ b' '..=b'~') => format!("!ERROR(\"{}\")", char::from(byte)),
@@ -29,10 +31,10 @@ fn stray_labels(text: &str) -> impl Iterator<Item = String> {
 }
 
 impl Syntax {
-    /// The message and the notes for a `token`, with its `text`, where only `possible` could come.
-    pub(super) fn complaint(
+    /// Words the error for `token`, whose text is `text`, where only the tokens in `possible` were allowed.
+    pub(super) fn message_and_notes(
         &self,
-        stuck: Stuck,
+        rejection: Rejection,
         token: TokenId,
         text: &str,
         possible: &[TokenId],
@@ -44,24 +46,34 @@ impl Syntax {
         };
         let cannot_begin =
             |rule: u32| format!("{} cannot begin with {found}", self.rules[rule as usize].name);
-        let message = match stuck {
-            Stuck::Token(END) => format!("unexpected {found}"),
-            Stuck::Token(wanted) => format!("expected token {}, got {found}", self.token_name(wanted)),
-            Stuck::Rule(rule) => cannot_begin(rule),
-            Stuck::Start => cannot_begin(0),
-            Stuck::Chain => format!("{found} cannot follow another operator of its level"),
+        let message = match rejection {
+            Rejection::ExpectedToken(END) => format!("unexpected {found}"),
+            Rejection::ExpectedToken(wanted) => {
+                format!("expected token {}, got {found}", self.token_name(wanted))
+            }
+            Rejection::NoAlternative(rule) => cannot_begin(rule),
+            Rejection::NoProgram => cannot_begin(0),
+            Rejection::ChainedOperator => format!("{found} cannot follow another operator of its level"),
         };
         let names: Vec<String> = possible.iter().map(|&token| self.describe(token)).collect();
         let expected = match &names[..] {
-            _ if matches!(stuck, Stuck::Chain) => Some("these operators do not chain; group them".to_owned()),
+            _ if matches!(rejection, Rejection::ChainedOperator) => {
+                Some("these operators do not chain; group them".to_owned())
+            }
             [] => None,
             [only] => Some(format!("expected {only}")),
             _ => Some(format!("expected one of: {}", join(&names, ", "))),
         };
-        let advice = text.chars().next().filter(|_| token == ERROR).and_then(pasted).map(|it| it.advice());
-        (message, expected.into_iter().chain(advice).collect())
+        let mut notes = Vec::from_iter(expected);
+        if token == ERROR
+            && let Some(lookalike) = text.chars().next().and_then(pasted)
+        {
+            notes.push(lookalike.advice());
+        }
+        (message, notes)
     }
 
+    /// How a list of expected tokens shows `token`, such as ``LPAREN `(` ``.
     fn describe(&self, token: TokenId) -> String {
         match (token, self.tokens.get(usize::from(token))) {
             (_, Some(info)) if info.literal.is_empty() => info.name.to_string(),
@@ -74,25 +86,25 @@ impl Syntax {
 
 impl Cursor {
     #[cold]
-    pub(super) fn unexpected(&self, wanted: TokenId) -> Error {
-        self.parse_error(Stuck::Token(wanted), &[wanted])
+    pub(super) fn expected_token(&self, wanted: TokenId) -> Error {
+        self.parse_error(Rejection::ExpectedToken(wanted), &[wanted])
     }
 
     /// The error for a token that no alternative of the nonterminal `rule` can begin with.
     #[cold]
     pub fn cannot_begin(&self, rule: u32) -> Error {
         let info = &self.syntax.rules[rule as usize];
-        self.parse_error(Stuck::Rule(rule), &[&info.first[..], &info.follow[..]].concat())
+        self.parse_error(Rejection::NoAlternative(rule), &[&info.first[..], &info.follow[..]].concat())
     }
 
     #[cold]
-    pub(super) fn cannot_start(&self) -> Error {
-        self.parse_error(Stuck::Start, &self.syntax.rules[0].first)
+    pub(super) fn cannot_start_program(&self) -> Error {
+        self.parse_error(Rejection::NoProgram, &self.syntax.rules[0].first)
     }
 
     #[cold]
-    pub(super) fn chained(&self) -> Error {
-        self.parse_error(Stuck::Chain, &[])
+    pub(super) fn chained_operator(&self) -> Error {
+        self.parse_error(Rejection::ChainedOperator, &[])
     }
 
     #[cold]
@@ -101,44 +113,63 @@ impl Cursor {
         Error::new("Parse error", message).at(self.span())
     }
 
-    /// How `scan` shows a character that no rule matches: in two parts if UTF-16 needs two.
+    /// How `plcc-rs scan` shows the current token, a character that no rule matches. A character that
+    /// takes two UTF-16 code units has two labels.
     pub fn stray_labels(&self) -> impl Iterator<Item = String> {
         stray_labels(self.text())
     }
 
-    /// Scans the program again, up to the offset of an error. So a parse that succeeds pays nothing
-    /// for the notes. It gives `None` if the text is no longer kept.
-    pub(super) fn look_back<R>(&self, error_start: u64, look: impl FnOnce(BeforeError) -> R) -> Option<R> {
-        let start = self
-            .program_start
-            .filter(|&start| (start..start + MAX_RESCANNED_BYTES).contains(&error_start))?;
+    /// Scans the current program again, up to `error_start`, and passes the result to `inspect`. Scanning
+    /// again means that a parse that succeeds pays nothing for the notes.
+    ///
+    /// Returns `None` if no program is being parsed, or if its text is too long or no longer kept.
+    pub(super) fn with_text_before_error<R>(
+        &self,
+        error_start: u64,
+        inspect: impl FnOnce(TextBeforeError) -> R,
+    ) -> Option<R> {
+        let start = self.program_start?;
+        if !(start..start + MAX_RESCANNED_BYTES).contains(&error_start) {
+            return None;
+        }
         let span = Span { start, end: error_start };
         let location = span.location()?;
-        let (text, start) = (span.to_string(), Position { line: location.line, column: location.column });
+        let text = span.to_string();
+        let start = Position { line: location.line, column: location.column };
         let (tokens, _) = lexemes(&self.syntax, &text);
-        let rest = self.chunk.text.get(self.token_range.start..).filter(|_| self.syntax.whole_file);
+        let rest = if self.syntax.whole_file { self.chunk.text.get(self.token_range.start..) } else { None };
         let later_tokens = rest.map(|rest| lexemes(&self.syntax, rest).0);
         let later_tokens = later_tokens.as_deref();
-        Some(look(BeforeError { syntax: &self.syntax, text: &text, start, tokens: &tokens, later_tokens }))
+        Some(inspect(TextBeforeError {
+            syntax: &self.syntax,
+            text: &text,
+            start,
+            tokens: &tokens,
+            later_tokens,
+        }))
     }
 
-    fn parse_error(&self, stuck: Stuck, wanted: &[TokenId]) -> Error {
+    fn parse_error(&self, rejection: Rejection, wanted: &[TokenId]) -> Error {
         let mut possible: BTreeSet<TokenId> = wanted.iter().copied().collect();
-        for passed in self.passed.iter().filter(|_| self.passed_at == self.taken_to) {
-            match *passed {
-                Passed::Rule(rule) => possible.extend(&*self.syntax.rules[rule as usize].first),
-                Passed::Token(token) => _ = possible.insert(token),
+        if self.passed_at == self.consumed_to {
+            for passed in &self.passed {
+                match *passed {
+                    Passed::Rule(rule) => possible.extend(&*self.syntax.rules[rule as usize].first),
+                    Passed::Token(token) => _ = possible.insert(token),
+                }
             }
         }
         let possible = Vec::from_iter(possible);
-        let (message, mut notes) = self.syntax.complaint(stuck, self.token, self.text(), &possible);
-        let error_start = if self.token == END { self.taken_to } else { self.span().start };
-        notes.extend(
-            self.look_back(error_start, |before| before.notes(self.token, &possible)).unwrap_or_default(),
-        );
-        let mut error = notes.into_iter().fold(Error::new("Parse error", message), Error::note);
+        let (message, mut notes) =
+            self.syntax.message_and_notes(rejection, self.token, self.text(), &possible);
+        let error_start = if self.token == END { self.consumed_to } else { self.span().start };
+        let earlier_causes =
+            self.with_text_before_error(error_start, |before| before.notes(self.token, &possible));
+        notes.extend(earlier_causes.unwrap_or_default());
+        let mut error = Error::new("Parse error", message).with_notes(notes);
         if self.token == END {
-            error = error.at(Span { start: self.taken_to, end: self.taken_to });
+            // Point just after the last token. If that text is no longer kept, the `at` below applies.
+            error = error.at(Span { start: self.consumed_to, end: self.consumed_to });
         }
         error.at(self.span())
     }

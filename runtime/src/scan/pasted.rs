@@ -1,6 +1,6 @@
-//! Characters that slides, PDFs, chats and word processors put in the place of plain ones.
+//! Recognises look-alike characters, such as curly quotes, in text pasted from slides, PDFs or chats.
 
-/// A character that looks like plain text, or like nothing, and is not.
+/// A character that is invisible, or is easily mistaken for plain ASCII.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pasted {
     /// The character itself.
@@ -15,7 +15,7 @@ pub struct Pasted {
 const ASCII: &str =
     r##"!"#$%&'()*+,-./0123456789:;<=>?@ABCDEFGHIJKLMNOPQRSTUVWXYZ[\]^_`abcdefghijklmnopqrstuvwxyz{|}~"##;
 
-/// What `character` is, if it is one of these.
+/// Describes `character`, if it is a known look-alike or invisible character.
 pub fn pasted(character: char) -> Option<Pasted> {
     let (name, plain) = match character {
         '‘' | '’' | '‚' | '‛' => ("a curly quote", "'"),
@@ -80,9 +80,10 @@ impl Pasted {
     /// For example: `` `–` (U+2013) is an en dash ``.
     pub fn description(&self) -> String {
         let code = format!("U+{:04X}", u32::from(self.character));
-        match self.is_invisible() {
-            true => format!("{code} is {}", self.name),
-            false => format!("`{}` ({code}) is {}", self.character, self.name),
+        if self.is_invisible() {
+            format!("{code} is {}", self.name)
+        } else {
+            format!("`{}` ({code}) is {}", self.character, self.name)
         }
     }
 

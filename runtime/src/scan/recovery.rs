@@ -1,11 +1,11 @@
-//! Finds every syntax error of a text, from the grammar's table alone.
+//! Finds every syntax error in a text, using only the grammar's LL(1) table.
 //!
-//! At an error it tries each change of one token there or just before, and goes on with the one
-//! that gets furthest (Burke and Fisher's method). If none gets far, it skips tokens and drops
-//! goals until the two fit again.
+//! At an error it tries inserting, deleting or replacing one token, there or shortly before, and goes
+//! on with the repair that lets the parser read furthest (Burke and Fisher's method). If no repair
+//! gets far, it skips tokens and pops goals off the parser's stack until parsing can resume.
 
-use super::openings::{BeforeError, Position};
-use super::recogniser::{Recogniser, State};
+use super::openings::{Position, TextBeforeError};
+use super::recogniser::{GoalStack, Recogniser};
 use super::{END, LINE, Lexeme, Syntax, TokenId, lexemes};
 use std::ops::Range;
 use std::rc::Rc;
@@ -15,8 +15,8 @@ const MAX_ERRORS: usize = 100;
 const LOOK_BACK: usize = 16;
 /// A repair that gets this many tokens further is as good as any.
 const LOOK_AHEAD: usize = 2000;
-/// An error so few tokens after a repair, on the same line, shows that the repair was wrong.
-const TOO_SOON: usize = 4;
+/// A repair is taken to be wrong if another error follows on the same line within fewer tokens than this.
+const MIN_TOKENS_AFTER_REPAIR: usize = 4;
 const MAX_GOALS_DROPPED: usize = 100;
 
 /// One syntax error.
@@ -24,71 +24,77 @@ const MAX_GOALS_DROPPED: usize = 100;
 pub struct SyntaxError {
     /// `Parse error` or `Scan error`.
     pub kind: &'static str,
-    /// The bytes of the token that cannot come. At the end of the text, it is empty.
+    /// The byte range of the offending token. At the end of the text, it is empty.
     pub range: Range<usize>,
-    /// PLCC's line.
+    /// The one-line message, in PLCC's words.
     pub message: String,
     /// What was possible, and any advice.
     pub notes: Vec<String>,
 }
 
-/// Where to go on: a state, and the index of the token that it reads next.
-type Resumption = (State, usize);
+/// A parser state, and the index of the token that it reads next.
+type ResumePoint = (GoalStack, usize);
 
 struct Recovery<'a> {
     recogniser: Recogniser<'a>,
     text: &'a str,
-    /// They end with `END`.
+    /// The tokens of `text`, followed by `END`.
     tokens: Vec<Lexeme>,
     /// The tokens that a repair may insert.
-    alphabet: Vec<TokenId>,
+    insertable: Vec<TokenId>,
 }
 
 /// The first hundred independent errors in `text`, whose lines end with `\n`.
 /// The grammar must have passed its checks.
 pub fn syntax_errors(syntax: &Rc<Syntax>, text: &str) -> Vec<SyntaxError> {
-    let (mut tokens, fault) = lexemes(syntax, text);
+    let (mut tokens, scan_error) = lexemes(syntax, text);
     let end = tokens.last().map_or(0, |(_, range)| range.end);
     tokens.push((END, end..end));
     let (recogniser, start) = Recogniser::new(syntax, tokens.len());
-    let alphabet = (0..syntax.tokens.len() as TokenId).chain([LINE]).collect();
-    let mut recovery = Recovery { recogniser, text, tokens, alphabet };
-    let (mut errors, mut next) = (Vec::new(), Some((start, 0)).filter(|_| !syntax.ways.is_empty()));
-    // The latest places that the parser has been at, oldest first.
-    let mut history: Vec<Resumption> = Vec::new();
-    while let Some((state, index)) = next.filter(|&(_, index)| index < recovery.tokens.len()) {
+    let insertable = (0..syntax.tokens.len() as TokenId).chain([LINE]).collect();
+    let mut recovery = Recovery { recogniser, text, tokens, insertable };
+    let mut errors = Vec::new();
+    let mut next = if syntax.ways.is_empty() { None } else { Some((start, 0)) };
+    // The parser's most recent states, oldest first. A repair is tried at each of them.
+    let mut history: Vec<ResumePoint> = Vec::new();
+    while let Some((state, index)) = next
+        && index < recovery.tokens.len()
+    {
         history.drain(..history.len().saturating_sub(LOOK_BACK));
         history.push((state, index));
         let (token, range) = recovery.tokens[index].clone();
-        next = match recovery.recogniser.take(state, token) {
+        next = match recovery.recogniser.consume(state, token) {
             Ok(state) => Some((state, index + 1)),
             // A scan error has cut the text short.
-            Err(_) if token == END && fault.is_some() => None,
+            Err(_) if token == END && scan_error.is_some() => None,
             Err(_) if recovery.recogniser.is_exhausted() || errors.len() == MAX_ERRORS => None,
-            Err(stuck) => {
-                let possible = recovery.possible(state, syntax.whole_file);
-                let (message, mut notes) = syntax.complaint(stuck, token, &text[range.clone()], &possible);
-                notes.extend(recovery.before(syntax, range.start).notes(token, &possible));
+            Err(rejection) => {
+                let possible = recovery.possible_tokens(state, syntax.whole_file);
+                let (message, mut notes) =
+                    syntax.message_and_notes(rejection, token, &text[range.clone()], &possible);
+                notes.extend(recovery.text_before(syntax, range.start).notes(token, &possible));
                 errors.push(SyntaxError { kind: "Parse error", range, message, notes });
                 let history = std::mem::take(&mut history);
-                (token != END)
-                    .then(|| recovery.change_one(&history).or_else(|| recovery.skip(state, index)))
-                    .flatten()
+                if token == END {
+                    None
+                } else {
+                    recovery.repair_one_token(&history).or_else(|| recovery.resynchronise(state, index))
+                }
             }
         };
     }
-    if let Some((error, range)) = fault {
+    if let Some((error, range)) = scan_error {
         let mut notes = error.notes().to_vec();
-        notes.extend(recovery.before(syntax, range.start).multiline_token());
+        notes.extend(recovery.text_before(syntax, range.start).multiline_token_note());
         errors.push(SyntaxError { kind: "Scan error", range, message: error.message().to_owned(), notes });
     }
     errors
 }
 
 impl Recovery<'_> {
-    fn before<'a>(&'a self, syntax: &'a Syntax, offset: usize) -> BeforeError<'a> {
+    fn text_before<'a>(&'a self, syntax: &'a Syntax, offset: usize) -> TextBeforeError<'a> {
         let count = self.tokens.partition_point(|(token, range)| range.start < offset && *token != END);
-        BeforeError {
+        TextBeforeError {
             syntax,
             text: &self.text[..offset],
             start: Position::START,
@@ -97,26 +103,35 @@ impl Recovery<'_> {
         }
     }
 
-    fn possible(&mut self, state: State, with_end: bool) -> Vec<TokenId> {
-        let candidates = self.alphabet.iter().copied().chain(with_end.then_some(END));
-        candidates.filter(|&token| self.recogniser.briefly(|it| it.take(state, token).is_ok())).collect()
+    /// The tokens that the parser accepts in `state`. `END` is tried only if `with_end` is set.
+    fn possible_tokens(&mut self, state: GoalStack, with_end: bool) -> Vec<TokenId> {
+        let mut tokens = self.insertable.clone();
+        if with_end {
+            tokens.push(END);
+        }
+        tokens.retain(|&token| {
+            self.recogniser.speculate(|recogniser| recogniser.consume(state, token).is_ok())
+        });
+        tokens
     }
 
-    /// The index of the first token that cannot be read, after `inserted` is put before `from`.
-    fn reach(&mut self, (state, from): Resumption, inserted: Option<TokenId>, horizon: usize) -> usize {
+    /// How far the parser gets if it reads `inserted`, and then the tokens from index `from` to `horizon`.
+    /// Returns the index of the first token that it does not read, or 0 if it rejects `inserted`.
+    fn reach(&mut self, (state, from): ResumePoint, inserted: Option<TokenId>, horizon: usize) -> usize {
         let tokens = &self.tokens[..horizon.max(from)];
-        self.recogniser.briefly(|recogniser| {
-            let Ok(mut state) = inserted.map_or(Ok(state), |token| recogniser.take(state, token)) else {
+        self.recogniser.speculate(|recogniser| {
+            let Ok(mut state) = inserted.map_or(Ok(state), |token| recogniser.consume(state, token)) else {
                 return 0;
             };
             for (index, (token, _)) in tokens.iter().enumerate().skip(from) {
-                let Ok(next) = recogniser.take(state, *token) else { return index };
+                let Ok(next) = recogniser.consume(state, *token) else { return index };
                 state = next;
             }
             tokens.len()
         })
     }
 
+    /// The index at which to stop testing a repair for an error at `index`.
     fn horizon(&self, index: usize) -> usize {
         self.tokens.len().min(index + LOOK_AHEAD)
     }
@@ -125,48 +140,66 @@ impl Recovery<'_> {
         !self.text[self.tokens[first].1.start..self.tokens[last].1.start].contains('\n')
     }
 
-    /// Whether reading from the token `from` up to `reach` shows that the parser is back on track.
-    fn convinces(&self, from: usize, reach: usize) -> bool {
+    /// Whether reading the tokens from index `from` up to `reach` is enough to trust a repair.
+    fn is_back_on_track(&self, from: usize, reach: usize) -> bool {
         let is_later_line = || self.tokens[reach].0 != END && !self.on_one_line(from, reach);
-        reach == self.tokens.len() || reach >= from + TOO_SOON || reach >= from + 2 && is_later_line()
+        reach == self.tokens.len()
+            || reach >= from + MIN_TOKENS_AFTER_REPAIR
+            || (reach >= from + 2 && is_later_line())
     }
 
-    /// Inserts, deletes or replaces one token, at one of the places in `history`.
-    fn change_one(&mut self, history: &[Resumption]) -> Option<Resumption> {
+    /// Inserts, deletes or replaces one token, at one of the points in `history`. Returns where to resume
+    /// after the best such repair, if it is good enough.
+    fn repair_one_token(&mut self, history: &[ResumePoint]) -> Option<ResumePoint> {
         let error = history.last()?.1;
         let horizon = self.horizon(error);
-        let insertions: Vec<Option<TokenId>> = self.alphabet.iter().copied().map(Some).collect();
+        let insertable = self.insertable.clone();
         let (mut best, mut best_reach) = (None, error);
         for &(state, index) in history.iter().rev() {
-            let replacements = [&None].into_iter().chain(&insertions).map(|&token| (token, index + 1));
-            for (inserted, from) in insertions.iter().map(|&token| (token, index)).chain(replacements) {
+            // A repair is a token to insert, if any, and the index of the token to read after it.
+            let insertions = insertable.iter().map(|&token| (Some(token), index));
+            let deletion = (None, index + 1);
+            let replacements = insertable.iter().map(|&token| (Some(token), index + 1));
+            for (inserted, from) in insertions.chain([deletion]).chain(replacements) {
                 let reach =
                     if best_reach < horizon { self.reach((state, from), inserted, horizon) } else { 0 };
-                // A stranger repair may get a token or two past the next error by chance.
-                let margin = if self.convinces(error, best_reach) && reach < horizon { TOO_SOON } else { 0 };
+                // A less likely repair may get a token or two past the next error by chance, so it
+                // must beat a good repair by a margin.
+                let margin = if self.is_back_on_track(error, best_reach) && reach < horizon {
+                    MIN_TOKENS_AFTER_REPAIR
+                } else {
+                    0
+                };
                 if reach > best_reach + margin {
                     (best, best_reach) = (Some((state, inserted, from)), reach);
                 }
             }
         }
-        let (state, inserted, from) = best.filter(|_| self.convinces(error, best_reach))?;
-        Some((inserted.map_or(Ok(state), |token| self.recogniser.take(state, token)).ok()?, from))
+        let (mut state, inserted, from) = best?;
+        if !self.is_back_on_track(error, best_reach) {
+            return None;
+        }
+        if let Some(token) = inserted {
+            state = self.recogniser.consume(state, token).ok()?;
+        }
+        Some((state, from))
     }
 
-    /// Skips as few tokens as will do, or more of the error's line if that gets further.
-    fn skip(&mut self, state: State, error: usize) -> Option<Resumption> {
+    /// Skips tokens from index `error` on, and pops goals off `state`, until parsing can resume. It skips
+    /// as few tokens as it can, or more of the error's line if the parser then gets further.
+    fn resynchronise(&mut self, state: GoalStack, error: usize) -> Option<ResumePoint> {
         let stacks = std::iter::successors(Some(state), |&state| state.map(|_| self.recogniser.below(state)));
-        let stacks: Vec<State> = stacks.take(MAX_GOALS_DROPPED).collect();
+        let stacks: Vec<GoalStack> = stacks.take(MAX_GOALS_DROPPED).collect();
         let (mut best, mut best_reach) = (None, error);
         for from in error..self.tokens.len() {
             let has_looked_enough = || from > error + LOOK_BACK || !self.on_one_line(error, from - 1);
-            if best.is_some() && has_looked_enough() || self.recogniser.is_exhausted() {
+            if (best.is_some() && has_looked_enough()) || self.recogniser.is_exhausted() {
                 break;
             }
             let horizon = self.horizon(if best.is_some() { error } else { from });
             for &stack in &stacks {
                 let reach = self.reach((stack, from), None, horizon);
-                if reach > best_reach && self.convinces(from, reach) {
+                if reach > best_reach && self.is_back_on_track(from, reach) {
                     (best, best_reach) = (Some((stack, from)), reach);
                 }
             }
@@ -177,17 +210,14 @@ impl Recovery<'_> {
 
 #[cfg(feature = "console")]
 impl super::Cursor {
-    /// If `first` stopped the parser in a source that was read whole, gives the other syntax errors.
+    /// The other syntax errors of a source that was read whole, if the error `first` stopped its parser.
     pub(crate) fn further_errors(&self, first: &crate::Error) -> Vec<crate::Error> {
         let found = if self.mid_program { syntax_errors(&self.syntax, &self.chunk.text) } else { Vec::new() };
-        let known = usize::from(found.first().is_some_and(|it| it.message == first.message()));
-        let placed = |SyntaxError { kind, range, message, notes }| {
+        let starts_with_first = found.first().is_some_and(|error| error.message == first.message());
+        let to_error = |SyntaxError { kind, range, message, notes }| {
             let [start, end] = [range.start, range.end].map(|offset| self.chunk.start + offset as u64);
-            notes
-                .into_iter()
-                .fold(crate::Error::new(kind, message), crate::Error::note)
-                .at(crate::Span { start, end })
+            crate::Error::new(kind, message).with_notes(notes).at(crate::Span { start, end })
         };
-        found.into_iter().skip(known).map(placed).collect()
+        found.into_iter().skip(usize::from(starts_with_first)).map(to_error).collect()
     }
 }

@@ -9,37 +9,43 @@ use crate::text::source::{Chunk, count_lines};
 use crate::{Error, Result, join};
 use std::rc::Rc;
 
-/// How many bytes one token may read. A mark such as `\s*end` rereads a long line at each place.
+/// How many bytes the search for one closing mark may read, counting rereads. A mark such as `\s*end`
+/// rereads a long line at each position.
 const MAX_STEPS: usize = 4 * MAX_SOURCE_BYTES;
+/// How many inner opening marks an error's note lists.
 const MAX_OPENINGS_NAMED: usize = 4;
 
-/// What can be met inside such a token. The longest match wins, and the first of these on a tie.
+/// What the scanner looks for inside a token that spans lines. The longest match wins, and on a tie
+/// the variant that is listed first.
 #[derive(Clone, Copy)]
 pub enum Mark {
     /// Text in which no other mark is looked for.
     Escape,
     /// Ends the token, or one level of it.
     Close,
-    /// Begins another level.
+    /// Begins a nested level, as in `/* a /* b */ c */`.
     Open,
 }
 
-struct Search<'a> {
+/// The search for the closing mark of one token. It can resume when more lines have been read.
+struct ClosingSearch<'a> {
+    /// The automaton that matches the marks.
     rows: &'a [Row],
     /// The offset of each inner opening mark that is not closed yet.
-    inner_levels: Vec<usize>,
+    unclosed_openings: Vec<usize>,
     /// The offsets of the first few inner opening marks, closed or not.
     first_openings: Vec<usize>,
     steps: usize,
 }
 
-impl Search<'_> {
-    /// Where the token ends, if it does so in `text` from `start` on.
-    fn closing(&mut self, text: &[u8], start: usize) -> Option<usize> {
+impl ClosingSearch<'_> {
+    /// Searches `text` from `start` on, and returns the offset after the closing mark, if it is there.
+    fn find_end(&mut self, text: &[u8], start: usize) -> Option<usize> {
         let mut at = start;
         while at < text.len() && self.steps < MAX_STEPS {
             let starts_line = at == 0 || text[at - 1] == b'\n';
             let mut row = &self.rows[if starts_line { LINE_START } else { MID_LINE }];
+            // Find the longest mark at `at`. If there is none, move on by one byte.
             let (mut mark, mut end) = (NONE, at + 1);
             for (next, &byte) in (at + 1..).zip(&text[at..]) {
                 self.steps += 1;
@@ -52,11 +58,11 @@ impl Search<'_> {
                 }
             }
             if mark == Mark::Open as TokenId {
-                self.inner_levels.push(at);
+                self.unclosed_openings.push(at);
                 if self.first_openings.len() < MAX_OPENINGS_NAMED {
                     self.first_openings.push(at);
                 }
-            } else if mark == Mark::Close as TokenId && self.inner_levels.pop().is_none() {
+            } else if mark == Mark::Close as TokenId && self.unclosed_openings.pop().is_none() {
                 return Some(end);
             }
             at = end;
@@ -64,68 +70,80 @@ impl Search<'_> {
         None
     }
 
-    /// For a token that is never closed. `position` turns an offset into a line and a column.
-    fn note_on_inner_level(&self, position: impl Fn(usize) -> Position) -> Option<String> {
-        if let Some(&open) = self.inner_levels.last() {
+    /// For a token that is never closed, a note on the opening marks inside it, if it has any.
+    /// `position` turns an offset into a line and a column.
+    fn nesting_note(&self, position: impl Fn(usize) -> Position) -> Option<String> {
+        if let Some(&open) = self.unclosed_openings.last() {
             return Some(format!(
                 "it nests, and the one inside it at {} is not closed either",
                 position(open)
             ));
         }
-        // Nothing shows which of them was not meant as an opening.
+        if self.first_openings.is_empty() {
+            return None;
+        }
+        // Every inner opening was closed. There is no telling which was a mistake, so list the first few.
         let places: Vec<Position> = self.first_openings.iter().map(|&at| position(at)).collect();
-        let note = format!(
+        Some(format!(
             "it nests, so each opening inside it takes a closing mark, as at {}",
             join(&places, " and ")
-        );
-        (!places.is_empty()).then_some(note)
+        ))
     }
 }
 
 impl Cursor {
-    /// If `token`, just matched at `start`, is an opening mark, moves past its closing one.
-    /// Gives where the token starts in the chunk, which may have grown.
+    /// If `token`, just matched at `start`, is an opening mark, moves past its closing mark. Returns where
+    /// the token starts in the chunk, which is replaced by a larger chunk if more lines had to be read.
     pub(super) fn read_to_closing(&mut self, token: TokenId, start: usize) -> Result<usize> {
         let Some(index) = self.syntax.spanning.iter().position(|(spanning, _)| *spanning == token) else {
             return Ok(start);
         };
-        let (syntax, first) = (self.syntax.clone(), self.chunk.clone());
-        let mut search = Search {
+        let syntax = self.syntax.clone();
+        let first_chunk = self.chunk.clone();
+        let mut search = ClosingSearch {
             rows: &syntax.spanning[index].1,
-            inner_levels: Vec::new(),
+            unclosed_openings: Vec::new(),
             first_openings: Vec::new(),
             steps: 0,
         };
-        if let Some(end) = search.closing(first.text.as_bytes(), self.position) {
+        if let Some(end) = search.find_end(first_chunk.text.as_bytes(), self.position) {
             self.position = end;
             return Ok(start);
         }
-        (self.token_range, self.position) = (start..self.position, first.text.len());
-        // Worded now, since the opening's line may be forgotten by the end of the input.
-        let [never_closed, too_long] = ["is never closed", "is too long to scan"].map(|fault| {
-            Error::new("Scan error", format!("this {} {fault}", syntax.token_name(token))).at(self.span())
+        self.token_range = start..self.position;
+        self.position = first_chunk.text.len();
+        // Build the errors now: by the end of the input, the opening's line may no longer be kept.
+        let [never_closed, too_long] = ["is never closed", "is too long to scan"].map(|problem| {
+            Error::new("Scan error", format!("this {} {problem}", syntax.token_name(token))).at(self.span())
         });
         let opening = self.span().start;
         let line_start = self.line_around(start).start;
-        let first_line = first.first_line + count_lines(&first.text.as_bytes()[..line_start]);
+        let first_line = first_chunk.first_line + count_lines(&first_chunk.text.as_bytes()[..line_start]);
         // From here on, offsets are from the start of the opening's line.
-        let mut text = first.text[line_start..].to_owned();
-        search.inner_levels.iter_mut().chain(&mut search.first_openings).for_each(|at| *at -= line_start);
+        let mut text = first_chunk.text[line_start..].to_owned();
+        for offset in search.unclosed_openings.iter_mut().chain(&mut search.first_openings) {
+            *offset -= line_start;
+        }
         while text.len() < MAX_SOURCE_BYTES && search.steps < MAX_STEPS {
             if !self.refill(true)? {
-                let inner = search
-                    .note_on_inner_level(|at| Position { line: first_line, column: 1 }.after(&text[..at]));
-                let earlier_string = self.look_back(opening, |before| before.multiline_token()).flatten();
-                return Err(inner.into_iter().chain(earlier_string).fold(never_closed, Error::note));
+                let nesting =
+                    search.nesting_note(|at| Position { line: first_line, column: 1 }.after(&text[..at]));
+                let earlier_string =
+                    self.with_text_before_error(opening, |before| before.multiline_token_note()).flatten();
+                return Err(never_closed.with_notes(nesting).with_notes(earlier_string));
             }
-            let (last, before) = (self.chunk.clone(), text.len());
-            text += &last.text;
-            self.position = last.text.len();
-            if let Some(end) = search.closing(text.as_bytes(), before) {
-                // The lines are on record already, so this chunk only gives the token one text.
-                let offset = last.start - before as u64;
-                self.chunk = Rc::new(Chunk { name: last.name.clone(), start: offset, first_line, text });
-                (self.position, self.counted) = (end, (0, first_line));
+            let last_chunk = self.chunk.clone();
+            let searched_len = text.len();
+            text += &last_chunk.text;
+            self.position = last_chunk.text.len();
+            if let Some(end) = search.find_end(text.as_bytes(), searched_len) {
+                // Join the token's lines into one chunk, so that its text is one slice. The lines are
+                // registered already, so the new chunk is not.
+                let offset = last_chunk.start - searched_len as u64;
+                self.chunk =
+                    Rc::new(Chunk { name: last_chunk.name.clone(), start: offset, first_line, text });
+                self.position = end;
+                self.line_count_cache = (0, first_line);
                 return Ok(start - line_start);
             }
         }

@@ -4,7 +4,7 @@ use super::boundary::BoundaryPattern;
 use super::{Backtracking, BoundaryTable};
 use std::borrow::Cow;
 
-/// A token or skip rule, by its place in the lexical section; or `END`, `ERROR` or `LINE`.
+/// The index of a token or skip rule in the lexical section; or `END`, `ERROR` or `LINE`.
 pub type TokenId = u16;
 
 /// No rule.
@@ -23,11 +23,11 @@ pub const DEAD: u16 = 0;
 /// What the scanner does with a match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenRole {
-    /// Passes it on.
+    /// Gives it to the parser.
     Token,
     /// Drops it.
     Skip,
-    /// Passes it on, and reads whole lines until it matches again.
+    /// Gives it to the parser and starts line mode: each line is one token, until the rule matches again.
     LineToggle,
 }
 
@@ -49,7 +49,7 @@ pub struct RuleInfo {
     pub name: Cow<'static, str>,
     /// The tokens that it can begin with.
     pub first: Cow<'static, [TokenId]>,
-    /// The tokens that can follow it, if it can be empty.
+    /// The tokens that can follow it, if it can match nothing. Otherwise the list is empty.
     pub follow: Cow<'static, [TokenId]>,
 }
 
@@ -58,9 +58,10 @@ pub struct RuleInfo {
 pub enum Goal {
     /// One token.
     Token(TokenId),
-    /// A nonterminal, by its place among the [`RuleInfo`]s.
+    /// A nonterminal, by its index among the [`RuleInfo`]s.
     Rule(u32),
-    /// Nothing. It follows a right operand, and says how firmly the operator holds that.
+    /// A marker that reads no input. It follows an operator's right operand, and holds the binding power
+    /// that a later operator must exceed to take that operand.
     Floor(u32),
 }
 
@@ -69,11 +70,11 @@ pub enum Goal {
 pub struct Way {
     /// The nonterminal.
     pub rule: u32,
-    /// The tokens that choose this way, in order. With none, any token does that no earlier way takes.
+    /// The look-ahead tokens that select this way, sorted. If empty, it is the default for the nonterminal.
     pub chosen_by: Cow<'static, [TokenId]>,
-    /// How tightly it binds, if it is an operator that follows its left operand. Otherwise 0.
+    /// The binding power, if this way reads an operator that follows its left operand. Otherwise 0.
     pub power: u32,
-    /// What is then read.
+    /// What the parser must then read, in order.
     pub goals: Cow<'static, [Goal]>,
 }
 
@@ -92,17 +93,21 @@ pub struct Table {
     pub cells: Cow<'static, [u8]>,
 }
 
-/// A state, laid out so that a byte indexes it directly.
+/// A state of an automaton: the next state for each byte.
 pub(super) type Row = [u16; 256];
 
-// These three bytes never occur in UTF-8, which leaves their cells free.
+// These three bytes never occur in UTF-8, so their cells in a `Row` hold what the state matches.
+// See `Table::cells`.
 pub(super) const FIRST_TOKEN: usize = 0xFD;
 pub(super) const FIRST_SKIP: usize = 0xFE;
 pub(super) const OUTCOME: usize = 0xFF;
+
+// The two start states of an automaton.
 pub(super) const LINE_START: usize = 1;
 pub(super) const MID_LINE: usize = 2;
 
 impl Table {
+    /// Expands the table, in which bytes that behave alike share a column, to one cell for each byte.
     pub(super) fn rows(&self) -> Vec<Row> {
         let expand = |state: &[u8]| -> Row {
             let cell = |column: usize| u16::from_le_bytes([state[2 * column], state[2 * column + 1]]);
@@ -119,13 +124,17 @@ impl Table {
 pub struct Syntax {
     pub(crate) tokens: Cow<'static, [TokenInfo]>,
     pub(crate) rules: Cow<'static, [RuleInfo]>,
+    /// The automaton for all the ordinary patterns.
     pub(super) rows: Vec<Row>,
     pub(super) backtracking: Option<Box<dyn Backtracking>>,
     pub(super) boundary_patterns: Vec<BoundaryPattern>,
+    /// Whether a skip must be the longest match to win, as in plcc-ng.
     pub(super) skips_compete: bool,
     /// For each token that spans lines, the automaton that finds the marks inside it.
     pub(super) spanning: Vec<(TokenId, Vec<Row>)>,
+    /// The LL(1) table, sorted by nonterminal.
     pub(super) ways: Cow<'static, [Way]>,
+    /// Whether each source is exactly one program (`%whole-file`).
     pub(crate) whole_file: bool,
 }
 
@@ -138,16 +147,15 @@ impl Syntax {
         backtracking: Option<Box<dyn Backtracking>>,
         skips_compete: bool,
     ) -> Syntax {
-        let (rows, spanning, ways) = (table.rows(), Vec::new(), Cow::default());
         Syntax {
             tokens,
             rules,
-            rows,
+            rows: table.rows(),
             backtracking,
             boundary_patterns: Vec::new(),
             skips_compete,
-            spanning,
-            ways,
+            spanning: Vec::new(),
+            ways: Cow::default(),
             whole_file: false,
         }
     }
@@ -158,7 +166,8 @@ impl Syntax {
         self
     }
 
-    /// Makes `token` go on from its pattern to a closing mark. The rules of `inside` are [`Mark`]s.
+    /// Makes `token` extend from the match of its pattern to a closing mark, which may be lines later.
+    /// `inside` is an automaton whose rules are the [`Mark`]s.
     ///
     /// [`Mark`]: super::Mark
     pub fn with_spanning(mut self, token: TokenId, inside: &Table) -> Syntax {
@@ -173,7 +182,8 @@ impl Syntax {
 
     /// Whether a source with no tokens is a program. In plcc-ng it is, if the start rule can be empty.
     pub fn parses_empty_source(&self) -> bool {
-        self.whole_file || self.skips_compete && self.rules.first().is_some_and(|it| !it.follow.is_empty())
+        let start_can_be_empty = self.rules.first().is_some_and(|start| !start.follow.is_empty());
+        self.whole_file || (self.skips_compete && start_can_be_empty)
     }
 
     /// The name of a token, as PLCC prints it.

@@ -1,6 +1,6 @@
 //! How a cursor finds its next token, and reads more lines when it has none.
 
-use super::matcher::{Contest, quick_match};
+use super::matcher::{RuleMatches, quick_match};
 use super::{Cursor, END, ERROR, LINE, NONE, SKIP_BIT, Syntax, TextInput, TokenId, TokenRole};
 use crate::error::Cause;
 use crate::text::source::{Chunk, count_lines};
@@ -9,14 +9,18 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-/// How long the patterns may spend on one line, not counting what they match at the first try.
-const LINE_PATIENCE: Duration = Duration::from_secs(5);
+/// How long patterns that backtrack or reread text may spend on one line.
+const MAX_TIME_PER_LINE: Duration = Duration::from_secs(5);
+/// Without backtracking patterns, a match is timed only if more bytes than this remain in the line.
+const LONG_LINE_BYTES: usize = 4096;
+/// Reading up to this many bytes past a match does not count as rereading.
+const MAX_FREE_OVERSHOOT: usize = 64;
 
-/// A token, and its bytes in a text.
+/// A token, and its byte range in a text.
 pub type Lexeme = (TokenId, Range<usize>);
 
-/// The tokens of `text`, whose lines end with `\n`. If an error stops the scanner, that comes too,
-/// with its bytes. No record of the text is kept, so the error's own location means nothing.
+/// Scans `text`, whose lines end with `\n`. Returns its tokens, and the error that stopped the scanner,
+/// if any, with its byte range. The text is not registered as a source, so ignore the error's own location.
 pub fn lexemes(syntax: &Rc<Syntax>, text: &str) -> (Vec<Lexeme>, Option<(Error, Range<usize>)>) {
     let mut cursor = Cursor::new(syntax.clone(), "", Box::new(TextInput::new("")));
     let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
@@ -40,52 +44,59 @@ impl Cursor {
         self.count_lines_to(self.token_range.start)
     }
 
+    /// The number of the line at `offset`, which must not be before the offset of the previous call.
     fn count_lines_to(&mut self, offset: usize) -> usize {
-        let (from, number) = self.counted;
-        self.counted = (offset, number + count_lines(&self.chunk.text.as_bytes()[from..offset]));
-        self.counted.1
+        let (from, number) = self.line_count_cache;
+        self.line_count_cache = (offset, number + count_lines(&self.chunk.text.as_bytes()[from..offset]));
+        self.line_count_cache.1
     }
 
+    /// The range of the line that contains `offset`, with its newline.
     pub(super) fn line_around(&mut self, offset: usize) -> Range<usize> {
         if !self.line.contains(&offset) {
             let (before, after) = self.chunk.text.as_bytes().split_at(offset);
             let start = before.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
             let rest = after.iter().position(|&byte| byte == b'\n').map_or(0, |at| at + 1);
-            (self.line, self.line_effort) = (start..offset + rest, Duration::ZERO);
+            self.line = start..offset + rest;
+            self.line_scan_time = Duration::ZERO;
         }
         self.line.clone()
     }
 
+    /// Scans the next token into the look-ahead, passing over skips. This is the hot path.
     #[inline(never)]
     pub(super) fn scan(&mut self) -> Result<()> {
         let (rows, text) = (&self.syntax.rows[..], self.chunk.text.as_bytes());
         let mut start = self.position;
         loop {
             let (outcome, end) = quick_match(rows, text, start);
+            // `NONE` has `SKIP_BIT` set too, so one test finds the usual case: an ordinary token.
             if outcome & SKIP_BIT == 0 {
                 (self.token, self.token_range, self.position) = (outcome, start..end, end);
                 return Ok(());
             }
             if outcome == NONE {
                 self.position = start;
-                return self.scan_carefully();
+                return self.scan_slow_path();
             }
             start = end;
         }
     }
 
-    /// Handles all that the automaton cannot decide alone.
+    /// Scans a token where the automaton cannot decide alone, as at the end of a chunk, in line mode,
+    /// or for patterns that it does not run.
     #[cold]
-    fn scan_carefully(&mut self) -> Result<()> {
+    fn scan_slow_path(&mut self) -> Result<()> {
         loop {
             if self.position == self.chunk.text.len() && !self.refill(self.mid_program)? {
                 let last = self.position.saturating_sub(1);
                 (self.token, self.token_range) = (END, last..last);
                 return Ok(());
             }
-            let (start, line) = (self.position, self.line_around(self.position));
-            let contest = self.hold_contest(&line)?;
-            let (token, end) = match (contest.winner(&self.syntax), self.line_mode) {
+            let start = self.position;
+            let line = self.line_around(start);
+            let matches = self.find_matches_timed(&line)?;
+            let (token, end) = match (matches.winner(&self.syntax), self.line_mode) {
                 (Some((token, end)), _) => (token, line.start + end),
                 (None, Some(_)) => (LINE, line.end),
                 (None, None) => {
@@ -99,7 +110,7 @@ impl Cursor {
             match self.syntax.tokens.get(usize::from(token)).map(|info| info.role) {
                 Some(TokenRole::Skip) => continue,
                 Some(TokenRole::LineToggle) => {
-                    self.line_mode = self.line_mode.xor(Some(token));
+                    self.line_mode = if self.line_mode.is_some() { None } else { Some(token) };
                     self.position = line.end;
                 }
                 _ => {}
@@ -109,19 +120,22 @@ impl Cursor {
         }
     }
 
-    /// Patterns that reread a line again and again would take quadratic time, so that is timed.
-    fn hold_contest(&mut self, line: &Range<usize>) -> Result<Contest> {
-        let (text, start) = (&self.chunk.text[line.clone()], self.position - line.start);
+    /// Tries every rule at the current position. Patterns that reread a line at each position take
+    /// quadratic time, so this fails once a line has used up [`MAX_TIME_PER_LINE`].
+    fn find_matches_timed(&mut self, line: &Range<usize>) -> Result<RuleMatches> {
+        let text = &self.chunk.text[line.clone()];
+        let start = self.position - line.start;
         let backtracks = self.syntax.backtracking.is_some();
-        let began = (backtracks || text.len() - start > 4096).then(Instant::now);
-        let contest = Contest::hold(&self.syntax, text, start, self.line_mode);
+        let began = (backtracks || text.len() - start > LONG_LINE_BYTES).then(Instant::now);
+        let matches = RuleMatches::find(&self.syntax, text, start, self.line_mode);
         if let Some(began) = began
-            && (backtracks || contest.as_ref().is_ok_and(|held| held.overshoot(&self.syntax) > 64))
+            && (backtracks
+                || matches.as_ref().is_ok_and(|it| it.overshoot(&self.syntax) > MAX_FREE_OVERSHOOT))
         {
-            self.line_effort += began.elapsed();
+            self.line_scan_time += began.elapsed();
         }
-        let message = match contest {
-            Ok(contest) if self.line_effort < LINE_PATIENCE => return Ok(contest),
+        let message = match matches {
+            Ok(matches) if self.line_scan_time < MAX_TIME_PER_LINE => return Ok(matches),
             Ok(_) => "the token patterns take too long on this line".to_owned(),
             Err(rule) => format!("the pattern of {} backtracks too much here", self.syntax.token_name(rule)),
         };
@@ -129,6 +143,8 @@ impl Cursor {
         Err(Error::new("Scan error", message).at(self.span()).caused_by(Cause::Input))
     }
 
+    /// Replaces the chunk by the input's next lines, or returns `false` at the end of the input.
+    /// `unfinished` tells the input that a program or a token is under way.
     pub(super) fn refill(&mut self, unfinished: bool) -> Result<bool> {
         if self.ended {
             return Ok(false);
@@ -140,7 +156,10 @@ impl Cursor {
         let first_line = self.count_lines_to(self.chunk.text.len());
         self.chunk =
             Chunk::register(self.text_kind, self.chunk.name.clone(), first_line, text, self.kept_bytes);
-        (self.position, self.token_range, self.line, self.counted) = (0, 0..0, 0..0, (0, first_line));
+        self.position = 0;
+        self.token_range = 0..0;
+        self.line = 0..0;
+        self.line_count_cache = (0, first_line);
         Ok(true)
     }
 }

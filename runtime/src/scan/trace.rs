@@ -7,24 +7,26 @@ use std::fmt;
 /// Deeper than this, the trace gives the depth as a number, to stay linear in size.
 const MAX_INDENT: usize = 5_000;
 
-/// An operator is met after its left operand, and is shown above it. So from the first operand
-/// on, lines are held until the program ends.
+/// The trace lines that cannot be printed yet.
+///
+/// In `1 + 2`, the rule for `+` is printed above the `1`, but the parser finds it only after the `1`.
+/// So from the first operand on, lines are buffered until the program ends.
 #[derive(Default)]
-pub(super) struct Trace {
-    holding: bool,
-    held: Vec<Line>,
+pub(super) struct ParseTrace {
+    is_buffering: bool,
+    buffer: Vec<TraceLine>,
     /// How many left operands end before the line that comes next.
-    ended: usize,
+    operands_ended: usize,
 }
 
-struct Line {
+struct TraceLine {
     number: usize,
     depth: usize,
     text: String,
-    /// The operators whose left operand begins here, innermost first.
-    wrappers: Vec<String>,
+    /// The labels of the operators whose left operand begins at this line, innermost first.
+    operators: Vec<String>,
     /// How many left operands end before this line.
-    ended: usize,
+    operands_ended: usize,
 }
 
 fn print(number: usize, depth: usize, text: impl fmt::Display) {
@@ -32,24 +34,25 @@ fn print(number: usize, depth: usize, text: impl fmt::Display) {
     output::write(Stream::Err, format_args!("{number:4}: {indent}{text}\n"));
 }
 
-impl Trace {
-    /// Starts to hold lines, and gives the index of the next.
-    pub fn hold(&mut self) -> usize {
-        self.holding = true;
-        self.held.len()
+impl ParseTrace {
+    /// Starts to buffer lines, and returns the index that the next line will have.
+    pub fn start_buffering(&mut self) -> usize {
+        self.is_buffering = true;
+        self.buffer.len()
     }
 
-    /// Puts the lines from `first` on under a new one.
+    /// Nests the lines from index `first` on, a left operand, under a new line for its operator.
     pub fn wrap(&mut self, first: usize, label: &str) {
-        self.held[first].wrappers.push(label.to_owned());
-        self.ended += 1;
+        self.buffer[first].operators.push(label.to_owned());
+        self.operands_ended += 1;
     }
 
-    pub fn release(&mut self) {
+    /// Prints the buffered lines, and stops buffering.
+    pub fn flush(&mut self) {
         let mut extra_depth = 0;
-        for line in std::mem::take(self).held {
-            extra_depth -= line.ended;
-            for label in line.wrappers.iter().rev() {
+        for line in std::mem::take(self).buffer {
+            extra_depth -= line.operands_ended;
+            for label in line.operators.iter().rev() {
                 print(line.number, line.depth + extra_depth, label);
                 extra_depth += 1;
             }
@@ -69,12 +72,12 @@ impl Cursor {
     #[cold]
     pub(super) fn trace_line(&mut self, text: fmt::Arguments) {
         let (number, depth) = (self.line_number(), self.depth);
-        match &mut self.trace {
-            Trace { holding: true, held, ended } => {
-                let (text, ended) = (text.to_string(), std::mem::take(ended));
-                held.push(Line { number, depth, text, wrappers: Vec::new(), ended });
-            }
-            _ => print(number, depth, text),
+        if self.trace.is_buffering {
+            let text = text.to_string();
+            let operands_ended = std::mem::take(&mut self.trace.operands_ended);
+            self.trace.buffer.push(TraceLine { number, depth, text, operators: Vec::new(), operands_ended });
+        } else {
+            print(number, depth, text);
         }
     }
 }
