@@ -67,9 +67,9 @@ impl Bindings {
         }
         let [a, b, c] = match vals.into_parts() {
             Ok(few) => few,
-            Err(many) => return Ok(Bindings::of_many(&|place| ids[place].symbol(), many)),
+            Err(many) => return Ok(Bindings::of_many(&|index| ids[index].symbol(), many)),
         };
-        // The values that are left over are zeros, which need no dropping.
+        // With fewer than three values, the rest are padding: the integer zero, which needs no drop.
         let [a, b, c] = [ManuallyDrop::new(a), ManuallyDrop::new(b), ManuallyDrop::new(c)];
         let take = ManuallyDrop::into_inner;
         Ok(Bindings(match ids {
@@ -80,27 +80,28 @@ impl Bindings {
         }))
     }
 
+    /// The slow path of `from_lists`, for more than three values. `many` holds a [`Many`], and `id`
+    /// gives the name at an index.
     #[inline(never)]
     fn of_many(id: &dyn Fn(usize) -> Symbol, many: Val) -> Bindings {
         let vals = many.get().into_iter().flat_map(|Many(vals)| vals).cloned();
-        vals.enumerate().map(|(place, val)| Binding { id: id(place), val }).collect()
+        vals.enumerate().map(|(index, val)| Binding { id: id(index), val }).collect()
     }
 
     /// Fails if a name occurs twice. `context` ends the message, as in "in proc formals".
     pub fn check_duplicates(ids: &[impl Name], context: &str) -> Result<()> {
         let repeated = if ids.len() <= 8 {
-            let is_repeat = |&(place, id): &(usize, &_)| {
-                ids[..place].iter().any(|earlier| earlier.symbol() == Name::symbol(id))
+            let is_repeat = |&(index, id): &(usize, &_)| {
+                ids[..index].iter().any(|earlier| earlier.symbol() == Name::symbol(id))
             };
             ids.iter().enumerate().find(is_repeat).map(|(_, id)| id)
         } else {
             let mut seen = FxHashSet::default();
             ids.iter().find(|id| !seen.insert(id.symbol()))
         };
-        repeated.map_or(Ok(()), |id| {
-            let message = format!("duplicate ID {} {context}", id.symbol());
-            Err(Error::new("Semantic error", message.trim_end()).at_name(id.span()))
-        })
+        let Some(id) = repeated else { return Ok(()) };
+        let message = format!("duplicate ID {} {context}", id.symbol());
+        Err(Error::new("Semantic error", message.trim_end()).at_name(id.span()))
     }
 
     /// The first binding of `id`.
@@ -127,7 +128,7 @@ impl Bindings {
 
     /// The bindings, in order.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Binding> {
-        (0..self.len()).filter_map(|place| self.0.entry(place)).map(|(id, val)| Binding { id, val })
+        (0..self.len()).filter_map(|index| self.0.entry(index)).map(|(id, val)| Binding { id, val })
     }
 }
 

@@ -14,16 +14,21 @@ pub(crate) enum Stream {
     Err,
 }
 
-/// Holds text for one stream at a time, so that the two stay in order.
+/// A buffer for standard output and standard error. It holds text for one stream at a time, so that
+/// the two stay in order.
 struct Output {
     pending: String,
+    /// The stream that `pending` is for.
     stream: Stream,
-    /// Whether each stream is a terminal, once that has been asked.
-    terminals: Option<[bool; 2]>,
+    /// Whether each stream is a terminal. It is found out at the first write.
+    is_terminal: Option<[bool; 2]>,
     /// See [`write_through`].
     writes_through: bool,
+    /// Whether the last text written did not end with a newline.
     mid_line: bool,
+    /// While this is `Some`, text for standard output is collected here instead of being written.
     captured: Option<String>,
+    /// Whether the program may read standard input.
     has_input: bool,
 }
 
@@ -32,7 +37,7 @@ thread_local! {
         RefCell::new(Output {
             pending: String::new(),
             stream: Stream::Out,
-            terminals: None,
+            is_terminal: None,
             writes_through: false,
             mid_line: false,
             captured: None,
@@ -47,7 +52,8 @@ impl Output {
             && stream == Stream::Out
         {
             heap::count_allocated(text.len() as isize);
-            return captured.push_str(text);
+            captured.push_str(text);
+            return;
         }
         if stream != self.stream {
             self.flush();
@@ -57,17 +63,17 @@ impl Output {
         if !text.is_empty() {
             self.mid_line = !text.ends_with('\n');
         }
-        let terminals =
-            self.terminals.get_or_insert_with(|| [io::stdout().is_terminal(), io::stderr().is_terminal()]);
-        if terminals[stream as usize] || self.pending.len() >= BUFFER_BYTES {
+        let is_terminal =
+            self.is_terminal.get_or_insert_with(|| [io::stdout().is_terminal(), io::stderr().is_terminal()]);
+        if is_terminal[stream as usize] || self.pending.len() >= BUFFER_BYTES {
             self.flush();
         } else if self.writes_through {
-            self.pass_on();
+            self.write_pending();
         }
     }
 
     /// Hands the text to the standard library, whose `stdout` holds back an unfinished line.
-    fn pass_on(&mut self) {
+    fn write_pending(&mut self) {
         let written = match self.stream {
             Stream::Out => io::stdout().write_all(self.pending.as_bytes()),
             Stream::Err => {
@@ -79,9 +85,10 @@ impl Output {
     }
 
     fn flush(&mut self) {
-        // Otherwise this may be the time limit's thread, which must not wait for `stdout`.
+        // With nothing to flush, do not lock `stdout`: this may be the time limit's thread, which
+        // must not block.
         if self.writes_through || !self.pending.is_empty() {
-            self.pass_on();
+            self.write_pending();
             exit_on_error(io::stdout().flush());
         }
     }
@@ -99,13 +106,13 @@ fn exit_on_error(written: io::Result<()>) {
     }
 }
 
-/// Keeps no text back from now on. Semantics may write to `io::stdout()` themselves, or call
-/// `process::exit`, and neither knows of a buffer here.
+/// Stops buffering text here. A language's semantics may write to `io::stdout()` directly, or call
+/// `process::exit`, and buffered text would then come out of order or be lost.
 pub(crate) fn write_through() {
     OUTPUT.with_borrow_mut(|output| output.writes_through = true);
 }
 
-/// Has [`read_byte`] find nothing from now on, for when standard input is not the program's.
+/// Makes [`read_byte`] return `None` from now on. Batch mode needs standard input for its requests.
 #[cfg(feature = "console")]
 pub(crate) fn close_input() {
     OUTPUT.with_borrow_mut(|output| output.has_input = false);
@@ -127,7 +134,7 @@ pub fn print(text: fmt::Arguments) {
 }
 
 pub(crate) fn flush() {
-    // A fatal error can strike while the buffer is in use.
+    // The buffer is still borrowed if a fatal error occurred in the middle of a write.
     _ = OUTPUT.try_with(|output| output.try_borrow_mut().map(|mut output| output.flush()));
 }
 
@@ -139,7 +146,8 @@ pub(crate) fn finish_line() {
     }
 }
 
-/// Starts capturing into `captured`, or stops with `None`. Returns what was being captured.
+/// Starts to append standard output to `captured`, or stops capturing if that is `None`. Returns the
+/// previous capture's text.
 pub(crate) fn capture(captured: Option<String>) -> Option<String> {
     // This fails only while the thread is ending.
     OUTPUT.try_with(|output| std::mem::replace(&mut output.borrow_mut().captured, captured)).ok()?

@@ -21,8 +21,8 @@ struct Joined<'a, T> {
 
 impl<T: Display> Display for Joined<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        for (place, item) in self.items.iter().enumerate() {
-            if place > 0 {
+        for (index, item) in self.items.iter().enumerate() {
+            if index > 0 {
                 f.write_str(self.separator)?;
             }
             item.fmt(f)?;
@@ -42,8 +42,10 @@ pub fn debug_node(f: &mut fmt::Formatter, name: &str, fields: &[(&str, &dyn Debu
     })
 }
 
-/// Shows one level of something that may nest to any depth. A host can print outside `eval`, so
-/// this finds a large stack if need be, and there shows a failure in place of the text.
+/// Calls `show` to print one level of a structure that may nest to any depth, without overflowing the stack.
+///
+/// A host can print outside `eval`, on its own small stack. This then switches to a large stack, and
+/// prints any error in place of the text.
 pub(crate) fn show_part(
     f: &mut fmt::Formatter,
     show: &dyn Fn(&mut fmt::Formatter) -> fmt::Result,

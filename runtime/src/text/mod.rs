@@ -1,4 +1,4 @@
-//! Program text: its sources and places, its tokens and names, and printing it.
+//! Program text: sources and positions in them, tokens, interned names, and helpers for printing.
 
 pub(crate) mod format;
 pub(crate) mod source;

@@ -1,4 +1,6 @@
-//! The text of the programs that were read, and places in it.
+//! Keeps the text of the programs that were read, and turns a [`Span`] into its text or its [`Location`].
+//!
+//! Text is kept in chunks, and old chunks are forgotten, so an endless input needs bounded memory.
 
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, VecDeque};
@@ -10,8 +12,8 @@ use unicode_width::UnicodeWidthStr;
 pub(crate) const KEPT_BYTES: usize = 8 << 20;
 /// What it costs to keep a chunk, besides its text.
 const CHUNK_OVERHEAD: usize = 128;
-/// The most characters of a line that an excerpt shows on each side of the place.
-const CONTEXT: usize = 70;
+/// How many characters of a line an excerpt shows on each side of the location.
+const EXCERPT_CONTEXT: usize = 70;
 
 /// A stretch of program text. Every node has one, in its field `span`. It displays as that text.
 ///
@@ -23,7 +25,7 @@ const CONTEXT: usize = 70;
 /// assert_eq!(span.to_string(), "two");
 /// # Ok(()) }
 /// ```
-// Offsets run on from one source to the next, so two numbers identify the source too.
+// Offsets continue from one source to the next, so an offset also identifies its source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Span {
     pub(crate) start: u64,
@@ -33,6 +35,7 @@ pub struct Span {
 /// Whole lines of one source.
 pub(crate) struct Chunk {
     pub name: Rc<str>,
+    /// The offset of the text's first byte, as a [`Span`] counts.
     pub start: u64,
     pub first_line: usize,
     pub text: String,
@@ -44,17 +47,17 @@ pub(crate) struct Chunk {
 pub(crate) enum TextKind {
     /// A file, a pipe, the prompt or a host.
     Source,
-    /// The semantics, as for a language's `eval`.
+    /// The running program, as when it passes a string to the language's `eval`.
     RunTime,
 }
 
-/// The chunks that one interpreter has read and not yet forgotten, by [`TextKind`]. No interpreter
-/// can crowd out another's text, nor one kind the other.
+/// The chunks that one interpreter has read and not yet forgotten, in a queue for each [`TextKind`].
+/// Each queue has its own size limit, so new text evicts only text of the same interpreter and kind.
 #[derive(Default)]
-pub(crate) struct Kept([Queue; 2]);
+pub(crate) struct Kept([ChunkQueue; 2]);
 
 #[derive(Default)]
-struct Queue {
+struct ChunkQueue {
     oldest_first: VecDeque<Rc<Chunk>>,
     bytes: usize,
 }
@@ -62,16 +65,16 @@ struct Queue {
 thread_local! {
     /// The chunks of every interpreter, by their start.
     static CHUNKS: RefCell<BTreeMap<u64, Rc<Chunk>>> = const { RefCell::new(BTreeMap::new()) };
-    /// Those of the interpreter that is running, or else of those that have been dropped.
+    /// The running interpreter's chunks. While none is running, the chunks of dropped interpreters.
     static KEPT: RefCell<Kept> = RefCell::default();
-    /// By [`TextKind`].
+    /// The start of the next chunk, for each [`TextKind`].
     static NEXT_OFFSETS: [Cell<u64>; 2] = const { [Cell::new(0), Cell::new(1 << 62)] };
 }
 
-impl Queue {
-    /// Adds a chunk, and forgets the oldest so that at most `most` bytes stay before it.
-    fn add(&mut self, chunk: Rc<Chunk>, most: usize) {
-        while self.bytes > most
+impl ChunkQueue {
+    /// Forgets the oldest chunks until at most `max_bytes` remain, and then adds `chunk`.
+    fn add(&mut self, chunk: Rc<Chunk>, max_bytes: usize) {
+        while self.bytes > max_bytes
             && let Some(oldest) = self.oldest_first.pop_front()
         {
             self.bytes -= oldest.text.len() + CHUNK_OVERHEAD;
@@ -84,12 +87,13 @@ impl Queue {
 
 // `try_with` fails only while the thread is ending.
 impl Kept {
-    /// Exchanges these for the ones in use.
+    /// Swaps these chunks with the thread's current chunks, when an interpreter starts or stops running.
     pub fn swap(&mut self) {
         _ = KEPT.try_with(|current| std::mem::swap(&mut *current.borrow_mut(), self));
     }
 
-    /// For an interpreter that is dropped, since its nodes may outlive it.
+    /// Adds these chunks to the thread's current chunks. A dropped interpreter does this, because its
+    /// nodes may outlive it and still need their text.
     pub fn hand_over(&mut self) {
         for (kind, queue) in std::mem::take(self).0.into_iter().enumerate() {
             for chunk in queue.oldest_first {
@@ -100,7 +104,7 @@ impl Kept {
 }
 
 impl Chunk {
-    /// Registers new text, and forgets the oldest so that at most `kept` bytes stay before it.
+    /// Gives `text` its offsets and keeps it. Of the earlier text, at most `kept` bytes remain.
     pub fn register(
         kind: TextKind,
         name: Rc<str>,
@@ -108,8 +112,10 @@ impl Chunk {
         text: String,
         kept: usize,
     ) -> Rc<Chunk> {
-        let start = NEXT_OFFSETS
-            .with(|next| next[kind as usize].replace(next[kind as usize].get() + text.len() as u64));
+        let start = NEXT_OFFSETS.with(|offsets| {
+            let next = &offsets[kind as usize];
+            next.replace(next.get() + text.len() as u64)
+        });
         let chunk = Rc::new(Chunk { name, start, first_line, text });
         if !chunk.text.is_empty() {
             KEPT.with_borrow_mut(|current| current.0[kind as usize].add(chunk.clone(), kept));
@@ -122,8 +128,9 @@ impl Chunk {
         CHUNKS.with_borrow(|chunks| chunks.values().cloned().collect())
     }
 
-    fn holding(offset: u64) -> Option<Rc<Chunk>> {
-        let nearest = CHUNKS.with_borrow(|chunks| chunks.range(..=offset).next_back().map(|it| it.1.clone()));
+    fn containing(offset: u64) -> Option<Rc<Chunk>> {
+        let nearest =
+            CHUNKS.with_borrow(|chunks| chunks.range(..=offset).next_back().map(|(_, chunk)| chunk.clone()));
         nearest.filter(|chunk| offset < chunk.end())
     }
 
@@ -139,7 +146,7 @@ pub(crate) fn count_lines(text: &[u8]) -> usize {
 impl Span {
     /// The file, line and column, unless the text is so far back that it has been forgotten.
     pub fn location(self) -> Option<Location> {
-        let chunk = Chunk::holding(self.start)?;
+        let chunk = Chunk::containing(self.start)?;
         let (before, after) = chunk.text.split_at_checked((self.start - chunk.start) as usize)?;
         let lead = before.rsplit('\n').next().unwrap_or_default();
         let rest = after.split('\n').next().unwrap_or_default();
@@ -161,7 +168,7 @@ impl fmt::Display for Span {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut offset = self.start;
         while offset < self.end {
-            let Some(chunk) = Chunk::holding(offset) else {
+            let Some(chunk) = Chunk::containing(offset) else {
                 return f.write_str("...");
             };
             let end = self.end.min(chunk.end());
@@ -200,26 +207,36 @@ impl fmt::Display for Location {
     }
 }
 
-/// The part of a line around a place, safe to show on a terminal. The numbers are columns there.
+/// The part of a line around a location, safe to show on a terminal.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Excerpt {
     pub text: String,
+    /// How many terminal columns come before the `^^^` that marks the location.
     pub indent: usize,
+    /// How many terminal columns the `^^^` takes.
     pub width: usize,
 }
 
 impl Excerpt {
+    /// `lead` is the line before the location, `rest` is the line from there on, and `marked` is the
+    /// start of `rest` that gets the `^^^`.
     fn new(lead: &str, marked: &str, rest: &str) -> Self {
-        let from = lead.char_indices().nth_back(CONTEXT).map(|(at, _)| at);
-        let to = rest.char_indices().nth(CONTEXT).map(|(at, _)| at);
-        let lead = from.map_or_else(|| visible(lead), |at| format!("...{}", visible(&lead[at..])));
-        let marked = visible(&marked[..marked.len().min(to.unwrap_or(usize::MAX))]);
-        let rest = to.map_or_else(|| visible(rest), |at| format!("{}...", visible(&rest[..at])));
+        let from = lead.char_indices().nth_back(EXCERPT_CONTEXT).map(|(at, _)| at);
+        let to = rest.char_indices().nth(EXCERPT_CONTEXT).map(|(at, _)| at);
+        let lead = match from {
+            Some(at) => format!("...{}", printable(&lead[at..])),
+            None => printable(lead),
+        };
+        let marked = printable(&marked[..marked.len().min(to.unwrap_or(usize::MAX))]);
+        let rest = match to {
+            Some(at) => format!("{}...", printable(&rest[..at])),
+            None => printable(rest),
+        };
         Excerpt { indent: lead.width(), width: marked.width().max(1), text: lead + &rest }
     }
 }
 
-fn visible(text: &str) -> String {
+fn printable(text: &str) -> String {
     text.replace('\t', "    ").replace(char::is_control, "\u{fffd}")
 }
 

@@ -19,6 +19,7 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 pub struct Symbol(&'static Interned);
 
 struct Interned {
+    /// See [`Symbol::bit`].
     bit: u64,
     text: &'static str,
 }
@@ -28,14 +29,16 @@ const RECENT_BITS: u32 = 10;
 static SYMBOLS: LazyLock<Mutex<HashMap<&'static str, Symbol>>> = LazyLock::new(Mutex::default);
 
 thread_local! {
-    /// Spares most calls the lock. For a literal, the compiler works out the slot.
+    /// A cache in front of `SYMBOLS`, so that most calls need not take its lock.
     static RECENT: [Cell<Option<Symbol>>; 1 << RECENT_BITS] =
         const { [const { Cell::new(None) }; 1 << RECENT_BITS] };
 }
 
+/// The slot for `text` in `RECENT`: a hash of its length and four of its bytes. For a string literal,
+/// the compiler can compute it.
 #[inline(always)]
 fn recent_slot(text: &[u8]) -> usize {
-    let byte = |place: usize| u64::from(text.get(place).copied().unwrap_or(0));
+    let byte = |index: usize| u64::from(text.get(index).copied().unwrap_or(0));
     let len = text.len();
     let sample = byte(0)
         | byte(len / 2) << 8
@@ -48,8 +51,8 @@ fn recent_slot(text: &[u8]) -> usize {
 static SHOWN: Interned = Interned { bit: u64::MAX, text: "" };
 
 impl Symbol {
-    /// No text gives this one. It marks a frame that shows another's bindings, and since those may
-    /// come to hold any name, it has every bit.
+    /// A special symbol, which no text interns to. A frame that shares another frame's bindings binds it
+    /// to that frame. The other frame may gain any name, so this symbol sets every bit of the filter.
     pub(crate) const SHOWN: Symbol = Symbol(&SHOWN);
 
     /// The symbol for `text`.
@@ -81,7 +84,7 @@ impl Symbol {
         self.0.text
     }
 
-    /// This symbol's bit in the filter of a frame.
+    /// This symbol's bit in a frame's 64-bit filter. A search skips a frame whose filter lacks the bit.
     #[inline(always)]
     pub(crate) fn bit(self) -> u64 {
         self.0.bit
