@@ -1,7 +1,9 @@
 //! Parses the Rust of one block into members. The text itself is never rewritten here.
 
 use super::inner::InnerFunctions;
-use super::{Body, Container, Hook, Item, Member, MemberKind, Method, Receiver, Type, Variable, body, call};
+use super::{
+    Body, Call, Container, Hook, Item, Member, MemberKind, Method, Receiver, Type, Variable, body, call,
+};
 use crate::diagnostic::Diagnostic;
 use crate::files::Place;
 use crate::spec::Word;
@@ -13,7 +15,7 @@ use syn::spanned::Spanned;
 use syn::visit::Visit;
 use syn::{Token, Visibility};
 
-/// These two keep the parser's recursion within the stack.
+/// This limit and `MAX_NESTING` keep syn's recursive parser from overflowing the stack.
 const MAX_BYTES: usize = 256 << 10;
 const MAX_NESTING: usize = 200;
 
@@ -27,6 +29,7 @@ pub(super) struct Block<'a> {
 }
 
 impl Block<'_> {
+    /// The place in the spec of a span in this block.
     pub fn at(self, span: Span) -> Place {
         self.place.part(span.byte_range())
     }
@@ -41,7 +44,8 @@ impl Block<'_> {
         !text.trim().is_empty() && text.parse().is_ok_and(|tokens: TokenStream| !tokens.is_empty())
     }
 
-    /// The members, and the first fault. After a fault, they are those that could still be read.
+    /// The block's members, and its first syntax error. After an error, the members are as many as could
+    /// still be parsed.
     pub fn members(self) -> (Vec<Member>, Option<Diagnostic>) {
         let tokens = match self.tokens() {
             Ok(tokens) => tokens,
@@ -52,21 +56,26 @@ impl Block<'_> {
             Hook::Class => syn::Attribute::parse_outer
                 .parse2(tokens.clone())
                 .map(|attributes| vec![Member { attributes, ..self.verbatim() }]),
-            _ => self.parse_members(tokens.clone(), 0).map(|members| self.with_last_comments(members)),
+            _ => self.parse_members(tokens.clone(), 0).map(|members| self.with_trailing_comments(members)),
         };
-        let (mut members, fault) = match parsed {
+        let (mut members, error) = match parsed {
             Ok(members) => (members, None),
-            Err(error) => {
-                (self.salvage(tokens.clone()), Some(self.syntax_error(error.span(), &error.to_string())))
-            }
+            Err(error) => (
+                self.recover_members(tokens.clone()),
+                Some(self.syntax_error(error.span(), &error.to_string())),
+            ),
         };
         for mark in self.marks(tokens) {
-            let holder = members.iter_mut().find(|it| it.text.start <= mark.start && mark.end <= it.text.end);
-            holder.into_iter().for_each(|member| member.marks.push(mark));
+            let contains_mark =
+                |member: &&mut Member| member.text.start <= mark.start && mark.end <= member.text.end;
+            if let Some(member) = members.iter_mut().find(contains_mark) {
+                member.marks.push(mark);
+            }
         }
-        (members, fault)
+        (members, error)
     }
 
+    /// Splits the block into tokens, and checks that it is within the limits on size and nesting.
     fn tokens(self) -> Result<TokenStream, Diagnostic> {
         if self.text.len() > MAX_BYTES {
             let error = Diagnostic::error(format!("a block may hold at most {} KiB", MAX_BYTES >> 10));
@@ -76,22 +85,22 @@ impl Block<'_> {
         }
         let tokens: TokenStream =
             self.text.parse().map_err(|error: proc_macro2::LexError| self.lex_error(error.span()))?;
-        let mut open = vec![tokens.clone().into_iter()];
-        while let Some(level) = open.last_mut() {
+        let mut open_groups = vec![tokens.clone().into_iter()];
+        while let Some(level) = open_groups.last_mut() {
             match level.next() {
-                Some(TokenTree::Group(group)) if open.len() > MAX_NESTING => {
+                Some(TokenTree::Group(group)) if open_groups.len() > MAX_NESTING => {
                     let message = format!("brackets nest more than {MAX_NESTING} deep");
                     return Err(Diagnostic::error(message).at(self.at(group.span_open())));
                 }
-                Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
+                Some(TokenTree::Group(group)) => open_groups.push(group.stream().into_iter()),
                 Some(_) => {}
-                None => _ = open.pop(),
+                None => _ = open_groups.pop(),
             }
         }
         Ok(tokens)
     }
 
-    /// The range without blank lines before it or space after it.
+    /// The place of the bytes `start..end`, without leading blank lines or trailing whitespace.
     fn trimmed(self, start: usize, end: usize) -> Place {
         let text = &self.text[start..end];
         let blank = text.len() - text.trim_start().len();
@@ -100,12 +109,11 @@ impl Block<'_> {
     }
 
     fn member(self, text: Place, kind: MemberKind) -> Member {
-        let (hook, layer, visibility) = (self.hook, self.layer, text.at_start());
         Member {
-            hook,
-            layer,
+            hook: self.hook,
+            layer: self.layer,
             text,
-            visibility,
+            visibility: text.at_start(),
             kind,
             attributes: vec![],
             marks: vec![],
@@ -118,37 +126,47 @@ impl Block<'_> {
         self.member(self.trimmed(0, self.text.len()), MemberKind::Verbatim)
     }
 
-    /// Its statements count as the body of a function, so that their loops are guarded too.
+    /// The member for an `init` hook. Its statements are treated as the body of a function, so that
+    /// their loops get guards (checks for Ctrl-C and the limits) too.
     fn init_hook(self, stmts: Vec<syn::Stmt>) -> Member {
         let mut member = self.verbatim();
         let code = syn::Block { brace_token: Default::default(), stmts };
         let mut function = Method::read(self, &syn::parse_quote!(fn init_() -> rt::Result<()>), None);
-        (function.name.place, function.container, function.has_body) =
-            (member.visibility, Container::Other, true);
+        function.name.place = member.visibility;
+        function.container = Container::Other;
+        function.has_body = true;
         function.body = body::read_statements(self, &code, member.text, member.visibility);
         member.inner = InnerFunctions::find(self, |finder| finder.visit_block(&code));
         member.inner.push(function);
         member
     }
 
-    fn with_last_comments(self, mut members: Vec<Member>) -> Vec<Member> {
-        let tail =
-            self.trimmed(members.last().map_or(0, |it| it.text.end - self.place.start), self.text.len());
-        members.extend((tail.start < tail.end).then(|| self.member(tail, MemberKind::Item(Item::default()))));
+    /// Adds any comments after the last member as an empty item, so that they are not lost.
+    fn with_trailing_comments(self, mut members: Vec<Member>) -> Vec<Member> {
+        let last_end = members.last().map_or(0, |last| last.text.end - self.place.start);
+        let tail = self.trimmed(last_end, self.text.len());
+        if tail.start < tail.end {
+            members.push(self.member(tail, MemberKind::Item(Item::default())));
+        }
         members
     }
 
-    /// Reads each member alone, and a function whose body has the fault without that body.
-    /// So one slip neither hides a class from the editor nor causes errors elsewhere.
-    fn salvage(self, tokens: TokenStream) -> Vec<Member> {
-        let tokens: Vec<TokenTree> = tokens.into_iter().filter(|_| self.hook == Hook::Body).collect();
+    /// Recovers from a syntax error by parsing each member separately. A function with an error in its
+    /// body is kept, with an empty body. So a typo neither hides a class from the editor nor causes
+    /// errors elsewhere.
+    fn recover_members(self, tokens: TokenStream) -> Vec<Member> {
+        if self.hook != Hook::Body {
+            return Vec::new();
+        }
+        let tokens: Vec<TokenTree> = tokens.into_iter().collect();
         let is_braced =
             |token: &TokenTree| matches!(token, TokenTree::Group(it) if it.delimiter() == Delimiter::Brace);
         let ends_member = |token: &TokenTree| {
             is_braced(token) || matches!(token, TokenTree::Punct(it) if it.as_char() == ';')
         };
         let read = |piece: &[TokenTree]| {
-            let (start, (last, head)) = (piece.first()?.span().byte_range().start, piece.split_last()?);
+            let start = piece.first()?.span().byte_range().start;
+            let (last, head) = piece.split_last()?;
             let parse = |last: TokenTree| {
                 self.parse_members(head.iter().cloned().chain([last]).collect(), start).ok()
             };
@@ -163,7 +181,7 @@ impl Block<'_> {
         tokens.split_inclusive(ends_member).filter_map(read).flatten().collect()
     }
 
-    /// `start` is where the text of the first begins.
+    /// `start` is the offset in the block where the first member's text begins.
     fn parse_members(self, tokens: TokenStream, mut start: usize) -> syn::Result<Vec<Member>> {
         let parse = |input: ParseStream| {
             let mut members = Vec::new();
@@ -175,34 +193,18 @@ impl Block<'_> {
                     Visibility::Inherited => next,
                     written => self.at(written.span()),
                 };
-                let rest = input.cursor();
+                let first_token = input.cursor();
                 let (kind, inner, last) = self.parse_member(input, &ahead, visibility)?;
-                let mut code = Body::default();
-                if !matches!(kind, MemberKind::Method(_)) {
-                    call::note_calls(&mut code, self, tokens_between(rest, input.cursor()));
-                    let in_functions: HashSet<Place> = inner
-                        .iter()
-                        .flat_map(|function| &function.body.calls)
-                        .map(|call| call.name.place)
-                        .collect();
-                    // In an `impl` or a trait, a bare name may be the `f` of `fn f`, so it does not count.
-                    code.calls.retain(|call| {
-                        !in_functions.contains(&call.name.place)
-                            && (inner.is_empty() || call.on != Receiver::Nothing)
-                    });
-                }
-                let mut end = last.byte_range().end;
-                let rest_of_line = self.text[end..].split('\n').next().unwrap_or_default();
-                if rest_of_line.trim_start().starts_with("//")
-                    && !rest_of_line.trim_start().starts_with("///")
-                {
-                    end += rest_of_line.len();
-                }
+                let calls = match kind {
+                    MemberKind::Method(_) => Vec::new(),
+                    _ => self.calls_outside_functions(tokens_between(first_token, input.cursor()), &inner),
+                };
+                let end = self.after_line_comment(last.byte_range().end);
                 members.push(Member {
                     visibility,
                     attributes,
                     inner,
-                    calls: code.calls,
+                    calls,
                     ..self.member(self.trimmed(start, end), kind)
                 });
                 start = end;
@@ -212,8 +214,33 @@ impl Block<'_> {
         parse.parse2(tokens)
     }
 
-    /// `ahead` is past the attributes and the visibility. Also gives the functions inside the member,
-    /// and a span that ends with it.
+    /// The calls in a member's `tokens` that are not in any of its nested `functions`.
+    fn calls_outside_functions(self, tokens: TokenStream, functions: &[Method]) -> Vec<Call> {
+        let mut body = Body::default();
+        call::note_calls(&mut body, self, tokens);
+        let in_functions: HashSet<Place> =
+            functions.iter().flat_map(|function| &function.body.calls).map(|call| call.name.place).collect();
+        // In an `impl` or a trait, a bare name may be the `f` of `fn f`, so it does not count.
+        body.calls.retain(|call| {
+            !in_functions.contains(&call.name.place) && (functions.is_empty() || call.on != Receiver::Nothing)
+        });
+        body.calls
+    }
+
+    /// The end of the line if only a `//` comment follows `offset` on it, and otherwise `offset`.
+    fn after_line_comment(self, offset: usize) -> usize {
+        let rest_of_line = self.text[offset..].split('\n').next().unwrap_or_default();
+        let comment = rest_of_line.trim_start();
+        if comment.starts_with("//") && !comment.starts_with("///") {
+            offset + rest_of_line.len()
+        } else {
+            offset
+        }
+    }
+
+    /// Parses the next member. `ahead` is a fork of `input` that is already past the attributes and the
+    /// visibility. Also returns the functions nested in the member, and a span that ends where the
+    /// member ends.
     fn parse_member(
         self,
         input: ParseStream,
@@ -223,13 +250,16 @@ impl Block<'_> {
         let in_body = self.hook == Hook::Body;
         if in_body && ahead.peek(Token![let]) {
             input.call(syn::Attribute::parse_outer)?;
-            let (_, name): (Token![let], syn::Ident) = (input.parse()?, input.parse()?);
+            input.parse::<Token![let]>()?;
+            let name: syn::Ident = input.parse()?;
             if !input.peek(Token![:]) {
                 return Err(input.error("a field needs a type: `let name: Type = value;`"));
             }
-            let (_, ty): (Token![:], syn::Type) = (input.parse()?, input.parse()?);
-            let (_, value, end): (Token![=], syn::Expr, Token![;]) =
-                (input.parse()?, input.parse()?, input.parse()?);
+            input.parse::<Token![:]>()?;
+            let ty: syn::Type = input.parse()?;
+            input.parse::<Token![=]>()?;
+            let value: syn::Expr = input.parse()?;
+            let end: Token![;] = input.parse()?;
             return Ok((MemberKind::Field(self.variable(&name, &ty, &value)), Vec::new(), end.span));
         }
         if in_body && (ahead.peek(Token![fn]) || ahead.peek2(Token![fn])) {
@@ -238,8 +268,11 @@ impl Block<'_> {
             let function: syn::TraitItemFn = input.parse()?;
             let code = function.default.as_ref();
             let last = code.map_or_else(|| function.semi_token.span(), |body| body.brace_token.span.close());
-            let inner =
-                InnerFunctions::find(self, |finder| code.iter().for_each(|code| finder.visit_block(code)));
+            let inner = InnerFunctions::find(self, |finder| {
+                if let Some(code) = code {
+                    finder.visit_block(code);
+                }
+            });
             let method = Method { required, ..Method::read(self, &function.sig, code) };
             return Ok((MemberKind::Method(Box::new(method)), inner, last));
         }

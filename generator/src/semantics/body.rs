@@ -9,39 +9,41 @@ use syn::visit::{self, Visit};
 
 #[derive(Clone, Default)]
 pub struct Body {
-    /// With its braces.
+    /// The whole body, including its braces.
     pub place: Place,
     /// Where a statement can be put before all the others.
     pub opening: Place,
-    /// In tokens, so that comments and long names do not count.
+    /// The length in tokens, so that comments and long names do not count.
     pub size: usize,
-    /// Each name that could be that of a function.
+    /// Each name in the body that could refer to a function.
     pub calls: Vec<Call>,
-    /// The start of each statement, without those of inner blocks.
+    /// The start of each top-level statement.
     pub statements: Vec<Place>,
     /// The loops that could run for ever.
     pub loops: Vec<Loop>,
-    /// Each arm of an `if` or a `match`, and the body of each loop, with all of its code.
+    /// Each arm of an `if` or a `match`, and each loop body: where to insert a statement, and its whole
+    /// text.
     pub branches: Vec<(Spot, Place)>,
     /// The body of each closure that is put in a `Box` or an `Rc`, and so can be called from anywhere.
     pub stored_closures: Vec<Spot>,
     /// The start of each closure that is given to `Vals::try_map`.
     pub mappers: Vec<Place>,
-    /// Each expression that it returns, other than an `Ok`, an `Err` or a macro such as `fail!`.
-    /// With a method call comes the method's name.
-    pub plain_results: Vec<(Place, Option<String>)>,
-    /// If it calls `references::denoted`, the two functions that it gives to that.
+    /// Each returned expression that may need wrapping in `Ok`: anything but an `Ok`, an `Err` or a
+    /// macro such as `fail!`. If the expression is a method call, the method's name comes with it.
+    pub unwrapped_results: Vec<(Place, Option<String>)>,
+    /// If the body calls `references::denoted`, the arguments `is_ref` and `new_ref` of that call.
     pub reference_functions: Option<Box<[syn::Expr; 2]>>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Loop {
+    /// Where a statement can be inserted at the start of the loop's body.
     pub opening: Place,
-    /// If so, a `?` here would not leave the function.
+    /// Whether the loop is in a closure, where a `?` would not leave the function.
     pub in_closure: bool,
 }
 
-/// Code that a statement can be put before.
+/// An insertion point: code before which the plan can insert a statement.
 #[derive(Clone, Copy)]
 pub enum Spot {
     /// The opening of a block.
@@ -54,24 +56,27 @@ pub(super) fn read(block: Block, body: &syn::Block) -> Body {
     read_statements(block, body, block.at(body.brace_token.span.join()), opening(block, body))
 }
 
-/// Does not look at the braces, which an `init` hook lacks.
+/// Like `read`, but the caller supplies the places, since an `init` hook has no braces to take them
+/// from.
 pub(super) fn read_statements(block: Block, body: &syn::Block, place: Place, opening: Place) -> Body {
-    let mut finder = Finder { block, body: Body::default(), in_closure: false };
-    finder.visit_block(body);
-    finder.note_result_of(body);
+    let mut visitor = BodyVisitor { block, body: Body::default(), in_closure: false };
+    visitor.visit_block(body);
+    visitor.note_result_of(body);
     let statements: Vec<Place> = body.stmts.iter().map(|it| block.at(it.span()).at_start()).collect();
-    let mut facts = Body { place, opening, statements, ..finder.body };
+    let mut facts = Body { place, opening, statements, ..visitor.body };
     note_calls(&mut facts, block, body.to_token_stream());
     facts
 }
 
-struct Finder<'a> {
+/// Walks a function's body to fill in a `Body`. It skips nested items.
+struct BodyVisitor<'a> {
     block: Block<'a>,
     body: Body,
     in_closure: bool,
 }
 
-/// Just inside the `{`, unless an attribute such as `#![allow(..)]` must stay first.
+/// Where a first statement can be inserted: just after the `{`, or after any inner attributes such as
+/// `#![allow(..)]`, which must stay first.
 fn opening(block: Block, body: &syn::Block) -> Place {
     let (open, close) = (body.brace_token.span.open(), body.brace_token.span.close());
     let next = block.at(body.stmts.first().map_or(close, Spanned::span)).at_start();
@@ -79,7 +84,7 @@ fn opening(block: Block, body: &syn::Block) -> Place {
     if block.has_tokens(between) { next } else { between.at_start() }
 }
 
-impl Finder<'_> {
+impl BodyVisitor<'_> {
     fn spot(&self, code: &syn::Expr) -> Spot {
         match code {
             syn::Expr::Block(it) => Spot::Block(opening(self.block, &it.block)),
@@ -87,7 +92,7 @@ impl Finder<'_> {
         }
     }
 
-    /// Gives its opening.
+    /// Records a branch, and returns its `opening`.
     fn note_branch(&mut self, code: &syn::Block) -> Place {
         let opening = opening(self.block, code);
         self.body.branches.push((Spot::Block(opening), self.block.at(code.brace_token.span.join())));
@@ -96,7 +101,9 @@ impl Finder<'_> {
 
     fn note_loop(&mut self, body: &syn::Block, may_be_endless: bool) {
         let opening = self.note_branch(body);
-        self.body.loops.extend(may_be_endless.then_some(Loop { opening, in_closure: self.in_closure }));
+        if may_be_endless {
+            self.body.loops.push(Loop { opening, in_closure: self.in_closure });
+        }
     }
 
     fn note_result_of(&mut self, code: &syn::Block) {
@@ -105,23 +112,29 @@ impl Finder<'_> {
         }
     }
 
+    /// Adds a returned expression to `unwrapped_results`, looking inside blocks, `if`s and `match`es.
     fn note_result(&mut self, result: &syn::Expr) {
-        let is_wrapper = |it: &syn::Expr| matches!(it, syn::Expr::Path(it) if it.path.is_ident("Ok") || it.path.is_ident("Err"));
+        let is_ok_or_err = |function: &syn::Expr| match function {
+            syn::Expr::Path(name) => name.path.is_ident("Ok") || name.path.is_ident("Err"),
+            _ => false,
+        };
         let place = self.block.at(result.span());
         match result {
             syn::Expr::Block(it) => self.note_result_of(&it.block),
             syn::Expr::Match(it) => it.arms.iter().for_each(|arm| self.note_result(&arm.body)),
             syn::Expr::If(it) => {
                 self.note_result_of(&it.then_branch);
-                it.else_branch.iter().for_each(|(_, otherwise)| self.note_result(otherwise));
+                if let Some((_, otherwise)) = &it.else_branch {
+                    self.note_result(otherwise);
+                }
             }
-            syn::Expr::Call(call) if is_wrapper(&call.func) => {}
+            syn::Expr::Call(call) if is_ok_or_err(&call.func) => {}
             syn::Expr::Macro(it) if !it.mac.path.is_ident("format") && !it.mac.path.is_ident("vec") => {}
             syn::Expr::Return(_) | syn::Expr::Loop(_) => {}
             syn::Expr::MethodCall(call) => {
-                self.body.plain_results.push((place, Some(call.method.to_string())))
+                self.body.unwrapped_results.push((place, Some(call.method.to_string())))
             }
-            _ => self.body.plain_results.push((place, None)),
+            _ => self.body.unwrapped_results.push((place, None)),
         }
     }
 
@@ -134,10 +147,8 @@ impl Finder<'_> {
     }
 
     fn note_closure_argument(&mut self, call: &syn::ExprCall) {
-        let (syn::Expr::Path(function), Some(syn::Expr::Closure(closure))) = (&*call.func, call.args.last())
-        else {
-            return;
-        };
+        let syn::Expr::Path(function) = &*call.func else { return };
+        let Some(syn::Expr::Closure(closure)) = call.args.last() else { return };
         let names: Vec<String> = function.path.segments.iter().map(|it| it.ident.to_string()).collect();
         match &names[..] {
             [.., name] if name == "try_map" && closure.attrs.is_empty() => {
@@ -151,7 +162,7 @@ impl Finder<'_> {
     }
 }
 
-/// Whether a `for` over this could go on for longer than any collection is.
+/// Whether a `for` loop over `source` might not be bounded by the size of a collection, as with `0..`.
 fn may_be_endless(source: &syn::Expr) -> bool {
     match source {
         syn::Expr::Range(_) => true,
@@ -162,11 +173,12 @@ fn may_be_endless(source: &syn::Expr) -> bool {
     }
 }
 
-impl<'ast> Visit<'ast> for Finder<'_> {
+impl<'ast> Visit<'ast> for BodyVisitor<'_> {
     fn visit_expr(&mut self, expr: &'ast syn::Expr) {
         let was_in_closure = self.in_closure;
         match expr {
-            // Nothing can be added to code that the compiler runs.
+            // Code that runs at compile time cannot take guards: a `const` block, or the `n` of `[x;
+            // n]`.
             syn::Expr::Const(_) => return,
             syn::Expr::Repeat(array) => return self.visit_expr(&array.expr),
             syn::Expr::Closure(_) | syn::Expr::Async(_) => self.in_closure = true,

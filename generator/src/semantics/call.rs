@@ -1,4 +1,5 @@
-//! Finds each name in a piece of code that could be that of a function.
+//! Finds the calls in a piece of code. Without types this is approximate: any name that could refer to a
+//! function counts.
 
 use super::Body;
 use super::block::Block;
@@ -7,10 +8,10 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 #[derive(Clone)]
 pub struct Call {
-    /// That of a macro ends with `!`.
+    /// A macro's name includes its `!`.
     pub name: Word,
     pub on: Receiver,
-    /// If it stands right inside the brackets of a macro call, the name of that macro with its `!`.
+    /// If the call is directly inside a macro call's brackets, that macro's name, such as `fail!`.
     pub given_to_macro: Option<String>,
 }
 
@@ -21,13 +22,15 @@ pub enum Receiver {
     Nothing,
     /// `self.name` or `Self::name`
     Own,
-    /// `Type::name`. The text is empty if the type is more than a name.
+    /// `Type::name`. The string is `Type`, or empty if the type is not a plain name, as in
+    /// `Vec<T>::new`.
     Path(String),
     /// `anything.name`
     Value,
 }
 
-/// Works on tokens, so that it sees into macro calls too.
+/// Adds the calls in `tokens` to `body`, and counts the tokens in its `size`. It works on tokens rather
+/// than on a syntax tree, so that it sees into macro calls too.
 pub(super) fn note_calls(body: &mut Body, block: Block, tokens: TokenStream) {
     note_calls_in_group(body, block, tokens, None);
 }
@@ -56,25 +59,29 @@ fn note_calls_in_group(body: &mut Body, block: Block, tokens: TokenStream, given
     }
 }
 
+/// Classifies a name by the tokens around it. Returns `None` for a field access.
 fn call(mut name: Word, before: &[TokenTree], after: &[TokenTree]) -> Option<Call> {
-    let is = |token: &TokenTree, mark: char| matches!(token, TokenTree::Punct(it) if it.as_char() == mark);
-    let word =
+    let is_punct =
+        |token: &TokenTree, mark: char| matches!(token, TokenTree::Punct(it) if it.as_char() == mark);
+    let ident_text =
         |token: &TokenTree| if let TokenTree::Ident(it) = token { it.to_string() } else { String::new() };
     let has_arguments = match after {
         [TokenTree::Group(group), ..] => group.delimiter() == Delimiter::Parenthesis,
-        [first, second, ..] => is(first, ':') && is(second, ':'),
+        [first, second, ..] => is_punct(first, ':') && is_punct(second, ':'),
         _ => false,
     };
     let on = match before {
-        _ if matches!(after, [bang, TokenTree::Group(_), ..] if is(bang, '!')) => {
+        _ if matches!(after, [bang, TokenTree::Group(_), ..] if is_punct(bang, '!')) => {
             name.text.push('!');
             Receiver::Nothing
         }
-        [.., owner, first, second] if is(first, ':') && is(second, ':') => match word(owner) {
-            owner if owner == "Self" => Receiver::Own,
-            owner => Receiver::Path(owner),
-        },
-        [.., owner, dot] if is(dot, '.') && !is(owner, '.') => match word(owner) {
+        [.., owner, first, second] if is_punct(first, ':') && is_punct(second, ':') => {
+            match ident_text(owner) {
+                owner if owner == "Self" => Receiver::Own,
+                owner => Receiver::Path(owner),
+            }
+        }
+        [.., owner, dot] if is_punct(dot, '.') && !is_punct(owner, '.') => match ident_text(owner) {
             _ if !has_arguments => return None,
             owner if owner == "self" => Receiver::Own,
             _ => Receiver::Value,

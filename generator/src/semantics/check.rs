@@ -18,22 +18,23 @@ struct Checker<'a> {
 pub(super) fn all(AnalysedSpec { semantics, grammar, .. }: AnalysedSpec, diagnostics: &mut Diagnostics) {
     let mut checker = Checker { semantics, grammar, diagnostics };
     for class in semantics.classes.values() {
-        if class.role == ClassRole::Module && checker.is_misnamed(class) {
+        if class.role == ClassRole::Module && checker.report_if_misnamed(class) {
             continue;
         }
         for member in &class.members {
-            if let Some(error) = checker.misplaced(class, member) {
+            if let Some(error) = checker.misplaced_member(class, member) {
                 checker.diagnostics.push(error);
             }
         }
     }
-    checker.entry_point();
-    checker.exports();
+    checker.check_entry_point();
+    checker.check_exports();
 }
 
 impl Checker<'_> {
-    /// Reports a block that was meant for a class, but has a name of its own.
-    fn is_misnamed(&mut self, class: &Class) -> bool {
+    /// Reports a block that seems meant for a class, although no class has its name. Returns whether to
+    /// skip the checks of its members, which would only add confusing errors.
+    fn report_if_misnamed(&mut self, class: &Class) -> bool {
         let name = class.name.text.as_str();
         let needs_class = |member: &&Member| match &member.kind {
             MemberKind::Method(method) => method.takes_self(),
@@ -51,15 +52,15 @@ impl Checker<'_> {
             .map(|it| it.name.text.as_str());
         let meant =
             nearest(name, self.grammar.class_names().chain(types).chain(["Val", "Env"])).map(str::to_owned);
-        let needy = class.members.iter().find(needs_class);
-        let is_slip = |meant: &String| {
+        let member_needing_class = class.members.iter().find(needs_class);
+        let is_typo = |meant: &String| {
             class.members.iter().all(|it| it.hook != Hook::Body) || strsim::osa_distance(meant, name) == 1
         };
-        let report = match needy {
+        let report = match member_needing_class {
             Some(member) => Diagnostic::error(format!("there is no class named `{name}`"))
                 .at(class.name.place)
                 .label(member.place(), "this needs one"),
-            None if meant.as_ref().is_some_and(is_slip) => {
+            None if meant.as_ref().is_some_and(is_typo) => {
                 Diagnostic::warning(format!("`{name}` is not a class, so this block is a module of its own"))
                     .at(class.name.place)
             }
@@ -72,10 +73,11 @@ impl Checker<'_> {
             Some(meant) => format!("did you mean `{meant}`?"),
             None => format!("add a rule for `{name}`, or declare `struct {name}` in this block"),
         }));
-        needy.is_some()
+        member_needing_class.is_some()
     }
 
-    fn misplaced(&self, class: &Class, member: &Member) -> Option<Diagnostic> {
+    /// The error for a member that is not allowed in this sort of class or hook.
+    fn misplaced_member(&self, class: &Class, member: &Member) -> Option<Diagnostic> {
         let is_node = matches!(class.role, ClassRole::Node(_));
         let for_all = class.name.text == EVERY_CLASS;
         let (message, help) = match (&member.kind, member.hook) {
@@ -111,6 +113,7 @@ impl Checker<'_> {
         items.any(|item| item.value_mark.is_some() && item.name.as_ref().is_some_and(|it| it.text == name))
     }
 
+    /// The error for a method that lacks a body that it needs, or takes `self` in the wrong way.
     fn bad_method(&self, class: &Class, method: &Method) -> Option<Diagnostic> {
         let (owner, name) = (class.name.text.as_str(), method.name.text.as_str());
         let is_shared = matches!(class.role, ClassRole::Node(_) | ClassRole::Choice(_))
@@ -133,7 +136,8 @@ impl Checker<'_> {
         Some(Diagnostic::error(message).at(method.signature_place).help(help))
     }
 
-    fn entry_point(&mut self) {
+    /// Checks the signature of `run` on the start symbol and on its alternatives.
+    fn check_entry_point(&mut self) {
         let Some(start) = self.grammar.nonterminals.first() else { return };
         let alternatives = start.productions.iter().map(|&it| &self.grammar.productions[it].class);
         for run in alternatives.chain([&start.class]).filter_map(|class| self.semantics.method(class, "run"))
@@ -152,7 +156,8 @@ impl Checker<'_> {
         }
     }
 
-    fn exports(&mut self) {
+    /// Checks that the names that all blocks share are neither reserved nor defined twice.
+    fn check_exports(&mut self) {
         let mut taken: HashMap<&str, Place> =
             self.grammar.productions.iter().map(|it| (it.class.as_str(), it.place)).collect();
         taken.extend(self.grammar.nonterminals.iter().map(|it| (it.class.as_str(), it.place)));

@@ -3,6 +3,7 @@
 use crate::files::Files;
 use crate::spec::Spec;
 
+/// A line that starts with any of these is taken to be Java.
 const JAVA_STARTS: [&str; 13] = [
     "public ",
     "private ",
@@ -43,11 +44,13 @@ pub(super) fn guess(code: &str) -> Option<&'static str> {
     }
 }
 
+/// The language of the spec's blocks, unless it is Rust. If no layer declares a language, it is guessed.
 pub(super) fn language(spec: &Spec, files: &Files) -> Option<String> {
     if let Some(declared) = spec.layers.iter().find_map(|layer| layer.language.as_ref()) {
-        return Some(crate::spec::class_name(&declared.text))
-            .filter(|name| !name.eq_ignore_ascii_case("rust"));
+        let name = crate::spec::class_name(&declared.text);
+        return if name.eq_ignore_ascii_case("rust") { None } else { Some(name) };
     }
     let blocks = || spec.layers.iter().flat_map(|layer| &layer.blocks).map(|block| files.text(block.code));
-    blocks().find_map(guess).filter(|_| !blocks().any(looks_like_rust)).map(str::to_owned)
+    let guessed = blocks().find_map(guess)?;
+    if blocks().any(looks_like_rust) { None } else { Some(guessed.to_owned()) }
 }

@@ -1,4 +1,4 @@
-//! Finds the functions that stand inside a member: in an `impl`, a trait, a module or another function.
+//! Finds the functions nested in a member: in an `impl`, a trait, a module or another function.
 
 use super::block::Block;
 use super::{Container, Method, call};
@@ -7,18 +7,20 @@ use syn::visit::{self, Visit};
 pub(super) struct InnerFunctions<'a> {
     block: Block<'a>,
     container: Container,
-    has_own_scope: bool,
+    /// Whether the member has something, such as a nested `use`, that could change what a type's name
+    /// means.
+    may_shadow_types: bool,
     found: Vec<Method>,
 }
 
 impl<'a> InnerFunctions<'a> {
-    /// Those that `walk` comes to.
+    /// Returns the functions found in the syntax that `walk` makes the visitor visit.
     pub fn find(block: Block<'a>, walk: impl FnOnce(&mut Self)) -> Vec<Method> {
         let mut finder =
-            InnerFunctions { block, container: Container::Other, has_own_scope: false, found: Vec::new() };
+            InnerFunctions { block, container: Container::Other, may_shadow_types: false, found: Vec::new() };
         walk(&mut finder);
-        let in_own_scope = finder.has_own_scope;
-        finder.found.into_iter().map(|function| Method { in_own_scope, ..function }).collect()
+        let in_nested_scope = finder.may_shadow_types;
+        finder.found.into_iter().map(|function| Method { in_nested_scope, ..function }).collect()
     }
 
     fn add(&mut self, signature: &syn::Signature, code: &syn::Block) {
@@ -29,7 +31,8 @@ impl<'a> InnerFunctions<'a> {
         self.container = container;
     }
 
-    /// For the call graph, a macro is a function that can be called and cannot be changed.
+    /// Records a `macro_rules!` as a function named `name!`, so that the call graph has the calls in it.
+    /// The function has no body that the plan could edit.
     fn add_macro(&mut self, name: &syn::Ident, rules: &syn::Macro) {
         let mut function = Method::read(self.block, &syn::parse_quote!(fn any()), None);
         function.name = self.block.word(name);
@@ -46,7 +49,7 @@ pub(super) fn last_name(path: &syn::Path) -> String {
 
 impl<'ast> Visit<'ast> for InnerFunctions<'_> {
     fn visit_item(&mut self, item: &'ast syn::Item) {
-        self.has_own_scope |= matches!(item, syn::Item::Mod(_) | syn::Item::Use(_) | syn::Item::Type(_));
+        self.may_shadow_types |= matches!(item, syn::Item::Mod(_) | syn::Item::Use(_) | syn::Item::Type(_));
         let container = match item {
             syn::Item::Fn(it) => return self.add(&it.sig, &it.block),
             syn::Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) => {
@@ -67,7 +70,7 @@ impl<'ast> Visit<'ast> for InnerFunctions<'_> {
 
     /// In `impl<Error>`, a `Result<T, Error>` is not the runtime's.
     fn visit_type_param(&mut self, parameter: &'ast syn::TypeParam) {
-        self.has_own_scope |= parameter.ident == "Error";
+        self.may_shadow_types |= parameter.ident == "Error";
     }
 
     fn visit_impl_item_fn(&mut self, function: &'ast syn::ImplItemFn) {
@@ -75,6 +78,8 @@ impl<'ast> Visit<'ast> for InnerFunctions<'_> {
     }
 
     fn visit_trait_item_fn(&mut self, function: &'ast syn::TraitItemFn) {
-        function.default.iter().for_each(|code| self.add(&function.sig, code));
+        if let Some(code) = &function.default {
+            self.add(&function.sig, code);
+        }
     }
 }

@@ -1,8 +1,8 @@
-//! The members of a block that stand at the level of a module: types, `impl`s, imports and the like.
+//! The members of a block that are ordinary Rust items: types, `impl`s, imports and the like.
 
 use super::block::Block;
 use super::inner::last_name;
-use super::types::Meaning;
+use super::types::TypeDefinition;
 use crate::files::Place;
 use crate::spec::Word;
 use proc_macro2::Span;
@@ -16,17 +16,19 @@ pub struct Item {
     /// Where `pub` must be added.
     pub private: Vec<Place>,
     pub implements: Option<TraitImpl>,
-    /// For a struct or an enum without generics.
+    /// The variants of an enum, or a single variant for a struct. `None` for a generic type or another
+    /// item.
     pub variants: Option<Vec<Variant>>,
     /// Its `#[value]`.
     pub value_mark: Option<Place>,
+    /// Whether it is a struct or an enum.
     pub is_type: bool,
-    /// For a `macro_rules!`: the macro.
+    /// For a `macro_rules!`: the macro's name.
     pub macro_name: Option<Word>,
-    /// For a `use`: its tokens, by which two are told to be the same.
+    /// For a `use`: its tokens as text, which are compared to find duplicates.
     pub import: Option<String>,
-    /// The names that it brings into its block, if they could be those of types.
-    pub(super) defines: Vec<(String, Meaning)>,
+    /// The names that it defines or imports and that could refer to types.
+    pub(super) defines: Vec<(String, TypeDefinition)>,
 }
 
 /// `impl TRAIT<ARGUMENTS> for TYPE`
@@ -74,39 +76,47 @@ impl Block<'_> {
             private: Vec::from_iter(private),
             ..Item::default()
         };
-        let data = |name: &syn::Ident,
-                    attributes: &[syn::Attribute],
-                    generics: &syn::Generics,
-                    variants: Vec<Variant>| Item {
+        let struct_or_enum = |name: &syn::Ident,
+                              attributes: &[syn::Attribute],
+                              generics: &syn::Generics,
+                              variants: Vec<Variant>| Item {
             variants: generics.params.is_empty().then_some(variants),
             value_mark: attributes
                 .iter()
                 .find(|it| it.path().is_ident("value"))
                 .map(|mark| self.at(mark.span())),
             is_type: true,
-            defines: vec![(name.to_string(), Meaning::Own)],
+            defines: vec![(name.to_string(), TypeDefinition::Declared)],
             ..named(name)
         };
         match item {
             syn::Item::Struct(it) => {
-                let mut item =
-                    data(&it.ident, &it.attrs, &it.generics, vec![Variant::new(None, &it.attrs, &it.fields)]);
-                let hidden = it.fields.iter().filter(|field| matches!(field.vis, Visibility::Inherited));
+                let mut item = struct_or_enum(
+                    &it.ident,
+                    &it.attrs,
+                    &it.generics,
+                    vec![Variant::new(None, &it.attrs, &it.fields)],
+                );
+                let private_fields =
+                    it.fields.iter().filter(|field| matches!(field.vis, Visibility::Inherited));
                 let start = |field: &syn::Field| {
                     field.ident.as_ref().map_or_else(|| field.ty.span(), syn::Ident::span)
                 };
-                item.private.extend(hidden.map(|field| self.at(start(field)).at_start()));
+                item.private.extend(private_fields.map(|field| self.at(start(field)).at_start()));
                 item
             }
             syn::Item::Enum(it) => {
-                let variants =
-                    it.variants.iter().map(|it| Variant::new(Some(&it.ident), &it.attrs, &it.fields));
-                data(&it.ident, &it.attrs, &it.generics, variants.collect())
+                let variants = it
+                    .variants
+                    .iter()
+                    .map(|variant| Variant::new(Some(&variant.ident), &variant.attrs, &variant.fields));
+                struct_or_enum(&it.ident, &it.attrs, &it.generics, variants.collect())
             }
             syn::Item::Type(it) => {
-                let parameters = it.generics.type_params().map(|it| it.ident.to_string()).collect();
+                let parameters =
+                    it.generics.type_params().map(|parameter| parameter.ident.to_string()).collect();
                 Item {
-                    defines: vec![(it.ident.to_string(), Meaning::Alias(parameters, it.ty.clone()))],
+                    defines: vec![(it.ident.to_string(), TypeDefinition::Alias(parameters, it.ty.clone()))],
                     ..named(&it.ident)
                 }
             }
@@ -116,9 +126,9 @@ impl Block<'_> {
                 Item { import: Some(it.tree.to_token_stream().to_string()), defines, ..Item::default() }
             }
             syn::Item::Macro(it) => {
-                Item { macro_name: it.ident.as_ref().map(|it| self.word(it)), ..Item::default() }
+                Item { macro_name: it.ident.as_ref().map(|name| self.word(name)), ..Item::default() }
             }
-            syn::Item::Impl(it) => self.implementation(it),
+            syn::Item::Impl(it) => self.impl_item(it),
             syn::Item::Fn(it) => named(&it.sig.ident),
             syn::Item::Trait(it) => named(&it.ident),
             syn::Item::Static(it) => named(&it.ident),
@@ -127,7 +137,7 @@ impl Block<'_> {
         }
     }
 
-    fn implementation(self, block: &syn::ItemImpl) -> Item {
+    fn impl_item(self, block: &syn::ItemImpl) -> Item {
         let Some((path, _)) = &block.trait_ else {
             let private = block.items.iter().filter_map(|item| match item {
                 syn::ImplItem::Fn(it) if matches!(it.vis, Visibility::Inherited) => Some(it.sig.span()),
@@ -148,12 +158,15 @@ impl Block<'_> {
     }
 }
 
-fn note_imports(tree: &syn::UseTree, prefix: &[String], found: &mut Vec<(String, Meaning)>) {
+/// Adds each name that a `use` tree imports to `found`, with its full path. Globs are ignored.
+fn note_imports(tree: &syn::UseTree, prefix: &[String], found: &mut Vec<(String, TypeDefinition)>) {
     let path = |last: &syn::Ident| [prefix, &[last.to_string()]].concat();
     match tree {
         syn::UseTree::Path(it) => note_imports(&it.tree, &path(&it.ident), found),
-        syn::UseTree::Name(it) => found.push((it.ident.to_string(), Meaning::Import(path(&it.ident)))),
-        syn::UseTree::Rename(it) => found.push((it.rename.to_string(), Meaning::Import(path(&it.ident)))),
+        syn::UseTree::Name(it) => found.push((it.ident.to_string(), TypeDefinition::Import(path(&it.ident)))),
+        syn::UseTree::Rename(it) => {
+            found.push((it.rename.to_string(), TypeDefinition::Import(path(&it.ident))))
+        }
         syn::UseTree::Group(it) => it.items.iter().for_each(|tree| note_imports(tree, prefix, found)),
         syn::UseTree::Glob(_) => {}
     }

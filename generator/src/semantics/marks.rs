@@ -1,4 +1,5 @@
-//! Reads attributes: those that are the generator's own, which Rust must not see, and `derive`.
+//! Reads `derive` attributes and *marks*. A mark is an attribute for the generator, such as
+//! `#[required]`, which must be removed before the compiler sees the code.
 
 use super::Required;
 use super::block::Block;
@@ -10,19 +11,21 @@ use syn::spanned::Spanned;
 const MARKS: [&str; 2] = ["required", "trace"];
 
 impl Block<'_> {
-    /// Each of the generator's own attributes, at any depth, with the space after it.
+    /// The place of each mark in `tokens`, at any depth, including the whitespace after it.
     pub fn marks(self, tokens: TokenStream) -> Vec<Place> {
-        let (mut found, mut hash) = (Vec::new(), None);
+        let mut found = Vec::new();
+        // The previous token's span, if that token was a `#`.
+        let mut hash = None;
         for token in tokens {
             if let TokenTree::Group(group) = &token {
                 let first = group.stream().into_iter().next();
                 let is_mark =
                     matches!(first, Some(TokenTree::Ident(name)) if MARKS.iter().any(|it| name == it));
-                match hash.filter(|_| is_mark) {
-                    Some(hash) => {
+                match hash {
+                    Some(hash) if is_mark => {
                         found.push(self.with_space_after(self.at(hash).through(self.at(group.span()))))
                     }
-                    None => found.extend(self.marks(group.stream())),
+                    _ => found.extend(self.marks(group.stream())),
                 }
             }
             hash = matches!(&token, TokenTree::Punct(it) if it.as_char() == '#').then(|| token.span());
@@ -35,13 +38,14 @@ impl Block<'_> {
         Place { end: place.end + rest.len() - rest.trim_start().len(), ..place }
     }
 
+    /// Parses the `#[required]` among a method's attributes, if there is any.
     pub fn required(self, attributes: &[syn::Attribute]) -> syn::Result<Option<Required>> {
         let Some(attribute) = attributes.iter().find(|it| it.path().is_ident("required")) else {
             return Ok(None);
         };
         let (mut except, mut or) = (Vec::new(), Vec::new());
         if !matches!(attribute.meta, syn::Meta::Path(_)) {
-            let wrong = || {
+            let usage_error = || {
                 syn::Error::new(
                     attribute.span(),
                     "write `#[required]`, `#[required(except(Class, ..))]` or `#[required(or(method, ..))]`",
@@ -51,11 +55,11 @@ impl Block<'_> {
                 let names = match list.path.require_ident()?.to_string().as_str() {
                     "except" => &mut except,
                     "or" => &mut or,
-                    _ => return Err(wrong()),
+                    _ => return Err(usage_error()),
                 };
                 list.parse_nested_meta(|name| name.path.require_ident().map(|it| names.push(self.word(it))))
             });
-            read.map_err(|_| wrong())?;
+            read.map_err(|_| usage_error())?;
         }
         Ok(Some(Required { place: self.at(attribute.span()), except, or }))
     }

@@ -19,20 +19,22 @@ const HOOKS: [(&str, Hook); 5] = [
 
 type Classes = IndexMap<String, Class>;
 
-/// Also gives the blocks' syntax errors, since advice on those needs all the classes.
+/// Builds the classes, layer by layer. Syntax errors are returned rather than reported, since the advice
+/// on them needs all the classes.
 pub(super) fn classes(
     spec: &Spec,
     grammar: &Grammar,
     files: &Files,
     diagnostics: &mut Diagnostics,
 ) -> (Classes, Vec<Diagnostic>) {
-    let (mut classes, mut syntax_errors) = (Classes::new(), Vec::new());
+    let mut classes = Classes::new();
+    let mut syntax_errors = Vec::new();
     for (number, layer) in spec.layers.iter().enumerate() {
         for (_, dropped) in spec.dropped_classes.iter().filter(|(layer, _)| *layer == number) {
             classes.shift_remove(dropped);
         }
         for (_, target) in spec.code_removals.iter().filter(|(layer, _)| *layer == number) {
-            if remove(&mut classes, &target.text).is_none() {
+            if !remove(&mut classes, &target.text) {
                 diagnostics.push(nothing_to_remove(target, spec, &classes));
             }
         }
@@ -55,19 +57,19 @@ pub(super) fn classes(
     (classes, syntax_errors)
 }
 
-/// `target` is `Class`, `Class.member` or `Class:hook`.
-fn remove(classes: &mut Classes, target: &str) -> Option<()> {
+/// Applies a `%remove` of `Class`, `Class.member` or `Class:hook`. Returns whether it removed anything.
+fn remove(classes: &mut Classes, target: &str) -> bool {
     let Some((class, part)) = target.split_once(['.', ':']) else {
-        return classes.shift_remove(target).map(drop);
+        return classes.shift_remove(target).is_some();
     };
-    let members = &mut classes.get_mut(class)?.members;
+    let Some(Class { members, .. }) = classes.get_mut(class) else { return false };
     let hook = HOOKS.iter().find(|(name, _)| *name == part && target.contains(':')).map(|&(_, hook)| hook);
     let before = members.len();
     members.retain(|member| match hook {
         Some(hook) => member.hook != hook,
         None => member.key().is_none_or(|key| key.trim_start_matches("let ") != part),
     });
-    (members.len() < before).then_some(())
+    members.len() < before
 }
 
 fn nothing_to_remove(target: &Word, spec: &Spec, classes: &Classes) -> Diagnostic {
@@ -85,7 +87,7 @@ fn nothing_to_remove(target: &Word, spec: &Spec, classes: &Classes) -> Diagnosti
     error.suggest(&target.text, known.chain(classes.keys().cloned()).chain(members), otherwise)
 }
 
-/// Gives the block's syntax error.
+/// Adds a block's members to its class. Returns the block's syntax error, if any.
 fn add_block(
     classes: &mut Classes,
     block: &BlockDef,
@@ -109,28 +111,32 @@ fn add_block(
             }
         },
     };
-    let fresh = || Class {
+    let empty_class = || Class {
         name: block.name.clone(),
         role: ClassRole::Module,
         comments: vec![],
         members: vec![],
         damaged: false,
     };
-    let class = classes.entry(block.name.text.clone()).or_insert_with(fresh);
+    let class = classes.entry(block.name.text.clone()).or_insert_with(empty_class);
     if block.hook.as_ref().is_some_and(|written| written.text == "replace") {
-        *class = fresh();
+        *class = empty_class();
     }
     class.name = block.name.clone();
     class.comments.extend(&block.written.comments);
     let code = Block { text: files.text(block.code), place: block.code, hook, layer: block.written.layer };
-    let (members, fault) = code.members();
-    members.into_iter().for_each(|member| add_member(class, member, diagnostics));
-    class.damaged |= fault.is_some();
-    fault
+    let (members, syntax_error) = code.members();
+    for member in members {
+        add_member(class, member, diagnostics);
+    }
+    class.damaged |= syntax_error.is_some();
+    syntax_error
 }
 
+/// Adds a member to a class, in place of an earlier layer's member with the same key. A repeated `use`
+/// is dropped.
 fn add_member(class: &mut Class, mut member: Member, diagnostics: &mut Diagnostics) {
-    // The two ways of saying how something prints replace each other.
+    // `to_string` and `display!` both say how something prints, so each replaces the other.
     let key =
         |member: &Member| member.key().map(|key| if key == "to_string" { "display".to_owned() } else { key });
     let Some(wanted) = key(&member) else {
@@ -152,7 +158,8 @@ fn add_member(class: &mut Class, mut member: Member, diagnostics: &mut Diagnosti
     if let MemberKind::Method(method) = &mut member.kind
         && method.super_calls().next().is_some()
     {
-        method.inherited = Some(old.clone()).filter(|old| old.method().is_some_and(|it| it.has_body));
+        let old_has_body = old.method().is_some_and(|replaced| replaced.has_body);
+        method.inherited = old_has_body.then(|| old.clone());
     }
     *old = member;
 }

@@ -17,13 +17,14 @@ pub struct Method {
     pub signature_place: Place,
     /// The types of its parameters, without `self`.
     pub parameters: Vec<Type>,
-    /// Their names, or other patterns.
+    /// The pattern of each parameter, which is usually just its name.
     pub parameter_patterns: Vec<Place>,
     pub returns: Type,
     pub container: Container,
-    /// Whether it stands among `use` lines or modules that are not at the top of its block.
-    pub(super) in_own_scope: bool,
-    /// Its `const`. Nothing can be added to the body of such a function.
+    /// Whether names in its signature may be shadowed by something nested in the same member, such as a
+    /// `use`, a module or a type alias. If so, its types are not resolved.
+    pub(super) in_nested_scope: bool,
+    /// The `const` keyword of a `const fn`. No statement can be inserted into such a function.
     pub const_word: Option<Place>,
     /// Whether a type in its signature is written with `Self`, which means another type in another `impl`.
     pub mentions_self_type: bool,
@@ -36,7 +37,7 @@ pub struct Method {
     pub inherited: Option<Member>,
 }
 
-/// What a function stands in.
+/// What encloses a function.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Container {
     /// Nothing: it is a member of its block.
@@ -55,16 +56,17 @@ pub struct Required {
     pub place: Place,
     /// The classes in `#[required(except(..))]`.
     pub except: Vec<Word>,
-    /// The methods in `#[required(or(..))]`, any of which will do in its place.
+    /// The methods in `#[required(or(..))]`. A subclass may define any of them instead.
     pub or: Vec<Word>,
 }
 
 impl Method {
-    /// Its types are `Unknown` until all blocks have been read.
+    /// `parameters` and `returns` are filled in later, by `types::resolve`, when all blocks have been
+    /// read.
     pub(super) fn read(block: Block, signature: &syn::Signature, code: Option<&syn::Block>) -> Method {
-        let mut words = SignatureWords::default();
-        typed_inputs(signature).for_each(|it| words.visit_type(&it.ty));
-        words.visit_return_type(&signature.output);
+        let mut visitor = SignatureVisitor::default();
+        typed_inputs(signature).for_each(|it| visitor.visit_type(&it.ty));
+        visitor.visit_return_type(&signature.output);
         Method {
             name: block.word(&signature.ident),
             signature: signature.clone(),
@@ -73,10 +75,10 @@ impl Method {
             parameter_patterns: typed_inputs(signature).map(|it| block.at(it.pat.span())).collect(),
             returns: Type::Unknown,
             container: Container::Block,
-            in_own_scope: false,
+            in_nested_scope: false,
             const_word: signature.constness.map(|word| block.at(word.span)),
-            mentions_self_type: words.self_type,
-            is_generic: words.impl_trait || !signature.generics.params.is_empty(),
+            mentions_self_type: visitor.has_self_type,
+            is_generic: visitor.has_impl_trait || !signature.generics.params.is_empty(),
             has_body: code.is_some(),
             body: code.map(|code| body::read(block, code)).unwrap_or_default(),
             required: None,
@@ -128,7 +130,7 @@ impl Method {
         types.any(|ty| ty.is_val_slice() || ty.referent().is("Vals"))
     }
 
-    /// Each `super_NAME` in its body, where NAME is its own.
+    /// Each call of `super_NAME` in its body, where NAME is this method's name.
     pub fn super_calls(&self) -> impl Iterator<Item = Place> {
         let calls = self
             .body
@@ -147,7 +149,8 @@ impl Method {
         typed_inputs(&self.signature)
     }
 
-    /// A plain name for each parameter but `self`, for code that passes them on.
+    /// A distinct identifier for each parameter but `self`, for generated code that forwards the
+    /// arguments.
     pub fn parameter_names(&self) -> Vec<String> {
         let mut namer = Namer::default();
         let name = |parameter: &syn::PatType| {
@@ -177,19 +180,20 @@ fn typed_inputs(signature: &syn::Signature) -> impl Iterator<Item = &syn::PatTyp
     })
 }
 
+/// Looks for `Self` and `impl Trait` in the types of a signature.
 #[derive(Default)]
-struct SignatureWords {
-    self_type: bool,
-    impl_trait: bool,
+struct SignatureVisitor {
+    has_self_type: bool,
+    has_impl_trait: bool,
 }
 
-impl<'ast> Visit<'ast> for SignatureWords {
+impl<'ast> Visit<'ast> for SignatureVisitor {
     fn visit_ident(&mut self, name: &'ast syn::Ident) {
-        self.self_type |= name == "Self";
+        self.has_self_type |= name == "Self";
     }
 
     fn visit_type_impl_trait(&mut self, ty: &'ast syn::TypeImplTrait) {
-        self.impl_trait = true;
+        self.has_impl_trait = true;
         visit::visit_type_impl_trait(self, ty);
     }
 }

@@ -3,18 +3,21 @@
 //! From `LitExp %%% fn eval(&self, env: &Env) -> Outcome { self.lookup(env) } %%%` comes the [`Class`]
 //! `LitExp`, whose one [`Member`] is a [`Method`] that returns `Result<Val>` and calls `lookup` on `self`.
 //! Later passes read these facts, and never search the text.
+//!
+//! A *kind* is a kind of value of the interpreted language: a struct or enum marked `#[value]`. A *layer*
+//! is one spec in a chain of `%extends`, and a later layer can replace the members of an earlier layer.
 
 mod block;
 mod body;
 mod call;
 mod check;
 mod foreign;
-mod ignored;
 mod inner;
 mod item;
 mod marks;
 mod merge;
 mod method;
+mod never_called;
 mod overrides;
 mod runtime_methods;
 mod signature;
@@ -38,6 +41,7 @@ pub const EXTENSIBLE: [&str; 7] = ["Val", "Env", "Binding", "Bindings", "Vals", 
 /// The block name that stands for every class of the grammar.
 pub const EVERY_CLASS: &str = "*";
 
+/// The code of a language: its blocks, parsed and merged.
 #[derive(Default)]
 pub struct Semantics {
     /// The language that the blocks are in, if it is not Rust. Then there are no classes.
@@ -55,7 +59,7 @@ pub struct AnalysedSpec<'a> {
     pub files: &'a Files,
 }
 
-/// All the blocks of one name.
+/// All the blocks that have the same name, merged.
 pub struct Class {
     pub name: Word,
     pub role: ClassRole,
@@ -66,6 +70,7 @@ pub struct Class {
     damaged: bool,
 }
 
+/// What a block's name refers to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ClassRole {
     /// The struct of this production.
@@ -80,30 +85,38 @@ pub enum ClassRole {
     Module,
 }
 
+/// The part after the colon in a block's name, as in `LitExp:init`. It says where the code goes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Hook {
+    /// No hook, or `:replace`: the class's ordinary members.
     Body,
+    /// Statements that run when a node has been parsed.
     Init,
+    /// `use` lines for the class's module.
     Import,
+    /// Items for the top of the class's module.
     Top,
+    /// Attributes for the class's type.
     Class,
 }
 
+/// A top-level piece of a block, such as a method, a field or a struct.
 #[derive(Clone)]
 pub struct Member {
     pub hook: Hook,
-    /// With the comments that lead up to it.
+    /// Its source text, including the comments above it.
     pub text: Place,
-    /// Where its visibility stands, or would.
+    /// Its `pub`, or the empty place where a `pub` would go.
     pub visibility: Place,
     pub layer: usize,
     pub kind: MemberKind,
     pub attributes: Vec<syn::Attribute>,
-    /// The generator's own attributes in it, such as `#[required]`, which Rust must not see.
+    /// The generator's own attributes in it, such as `#[required]`. They are left out of generated code.
     pub marks: Vec<Place>,
-    /// The functions that stand inside it.
+    /// The functions nested in it, such as the methods of an `impl`.
     pub inner: Vec<Method>,
-    /// What it calls outside any function, as a field or a `display!` does. A function's calls are in its `Body`.
+    /// The calls outside any function, as in a field's value or a `display!`. A function's calls are in
+    /// its `Body`.
     pub calls: Vec<Call>,
 }
 
@@ -122,6 +135,7 @@ pub enum MemberKind {
     Verbatim,
 }
 
+/// The declaration of a field or a `static`.
 #[derive(Clone)]
 pub struct Variable {
     pub name: Word,
@@ -132,7 +146,7 @@ pub struct Variable {
     pub resolved: Type,
 }
 
-/// `advise` may reword each error in a block that is not Rust.
+/// Parses, merges and checks the blocks. Each syntax error goes through `advise`, which may reword it.
 pub(crate) fn analyse(
     spec: &Spec,
     grammar: &Grammar,
@@ -147,15 +161,17 @@ pub(crate) fn analyse(
     types::resolve(&mut classes, grammar);
     let semantics = Semantics { foreign: None, classes };
     let model = AnalysedSpec { spec, grammar, semantics: &semantics, files };
-    syntax_errors.into_iter().for_each(|error| diagnostics.push(advise(error, model)));
+    for error in syntax_errors {
+        diagnostics.push(advise(error, model));
+    }
     check::all(model, diagnostics);
     overrides::check(model, diagnostics);
-    ignored::check(model, diagnostics);
+    never_called::check(model, diagnostics);
     semantics
 }
 
 impl Member {
-    /// What a later layer replaces it by.
+    /// The name that identifies it in its class. A later layer's member with the same key replaces it.
     pub fn key(&self) -> Option<String> {
         match &self.kind {
             MemberKind::Method(method) => Some(method.name.text.clone()),
@@ -170,7 +186,7 @@ impl Member {
         }
     }
 
-    /// Where to point at it.
+    /// Where a diagnostic about it should point: usually at its name.
     pub fn place(&self) -> Place {
         match &self.kind {
             MemberKind::Method(method) => method.name.place,
@@ -188,12 +204,12 @@ impl Member {
         }
     }
 
-    /// This member, and then each inherited one that it leads to by `super_NAME`.
+    /// This member, then the inherited method that it calls as `super_NAME`, and so on up the layers.
     pub fn with_inherited(&self) -> impl Iterator<Item = &Member> {
         std::iter::successors(Some(self), |member| member.method()?.inherited.as_ref())
     }
 
-    /// Every function in its text, and in that of what it inherits.
+    /// Every function in this member and in the methods that it inherits, including nested functions.
     pub fn functions(&self) -> impl Iterator<Item = &Method> {
         self.with_inherited().flat_map(|member| member.method().into_iter().chain(&member.inner))
     }
@@ -202,7 +218,9 @@ impl Member {
         self.inner.iter_mut().for_each(&mut *work);
         if let MemberKind::Method(method) = &mut self.kind {
             work(method);
-            method.inherited.iter_mut().for_each(|member| member.each_function_mut(work));
+            if let Some(inherited) = &mut method.inherited {
+                inherited.each_function_mut(work);
+            }
         }
     }
 
@@ -237,7 +255,7 @@ impl Class {
             .find(|item| item.is_type && item.name.as_ref().is_some_and(|name| name.text == self.name.text))
     }
 
-    /// Whether one of its functions belongs to no type or trait.
+    /// Whether `function`, which is in this class's blocks, belongs to no type or trait.
     pub fn is_free(&self, function: &Method) -> bool {
         match function.container {
             Container::Block => self.role == ClassRole::Module,
@@ -262,9 +280,8 @@ impl Class {
     /// The names that every other block can use.
     pub fn exports(&self) -> impl Iterator<Item = &Word> {
         let in_module = self.role == ClassRole::Module;
-        self.members.iter().filter(|member| member.hook == Hook::Body).filter_map(move |member| match &member
-            .kind
-        {
+        let members = self.members.iter().filter(|member| member.hook == Hook::Body);
+        members.filter_map(move |member| match &member.kind {
             MemberKind::Item(item) => item.name.as_ref(),
             MemberKind::Method(method) if in_module => Some(&method.name),
             MemberKind::State(variable) if in_module => Some(&variable.name),
@@ -279,7 +296,7 @@ impl Semantics {
         self.classes.get(class)?.method(name)
     }
 
-    /// Those of every block.
+    /// The members of all classes.
     pub fn members(&self) -> impl Iterator<Item = &Member> {
         self.classes.values().flat_map(|class| &class.members)
     }
@@ -297,7 +314,8 @@ impl Semantics {
         })
     }
 
-    /// The members of a class of the grammar, after those for every class.
+    /// The members of the `*` blocks, followed by the members of `class`, which is a class of the
+    /// grammar.
     pub fn members_of(&self, class: &str) -> impl Iterator<Item = &Member> {
         let classes = [EVERY_CLASS, class].map(|name| self.classes.get(name));
         classes.into_iter().flatten().flat_map(|class| &class.members)
@@ -309,7 +327,8 @@ impl Semantics {
         hooks.flat_map(|hook| &hook.attributes).any(|attribute| marks::derives(attribute, wanted))
     }
 
-    /// The class whose methods this one can override: its nonterminal's, or `Val` for a kind of value.
+    /// The class whose methods `class` can override: the nonterminal of an alternative, or `Val` for a
+    /// kind.
     pub fn base_of(&self, class: &Class, grammar: &Grammar) -> Option<&Class> {
         match class.role {
             ClassRole::Node(production) => {

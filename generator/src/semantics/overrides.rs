@@ -1,4 +1,5 @@
-//! Checks the methods of a nonterminal against its alternatives', and those of `Val` against the kinds'.
+//! Checks that subclasses override what they must, and with the right signatures. The subclasses of a
+//! nonterminal are its alternatives, and the subclasses of `Val` are the kinds of value.
 
 use super::AnalysedSpec;
 use super::{Class, ClassRole, Container, Method};
@@ -6,13 +7,14 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Place;
 use crate::spelling::nearest;
 
-/// One alternative or kind, beside the class whose methods it overrides.
+/// An alternative or a kind of value, with the base class whose methods it overrides.
 struct Subclass<'a> {
     model: AnalysedSpec<'a>,
     base: &'a Class,
     name: &'a str,
     /// Its rule, or its block.
     place: Place,
+    /// `None` for an alternative that has no block.
     class: Option<&'a Class>,
 }
 
@@ -21,15 +23,22 @@ pub(super) fn check(model: AnalysedSpec, diagnostics: &mut Diagnostics) {
         let subclasses = model.semantics.subclasses(base, model.grammar);
         for (member, declared) in base.members.iter().filter_map(|it| Some((it, it.method()?))) {
             check_required_mark(base, declared, &subclasses, diagnostics);
-            for &(name, place) in subclasses.iter().filter(|_| declared.takes_self()) {
+            if !declared.takes_self() {
+                continue;
+            }
+            for &(name, place) in &subclasses {
                 let subclass =
                     Subclass { model, base, name, place, class: model.semantics.classes.get(name) };
-                subclass.fault(declared, member.layer).into_iter().for_each(|fault| diagnostics.push(fault));
+                if let Some(diagnostic) = subclass.check_override(declared, member.layer) {
+                    diagnostics.push(diagnostic);
+                }
             }
         }
     }
 }
 
+/// Checks that a `#[required]` is on a method that can be overridden, and that its `except` has no
+/// typos.
 fn check_required_mark(
     base: &Class,
     method: &Method,
@@ -43,12 +52,12 @@ fn check_required_mark(
         return diagnostics
             .push(error.help("put it on a `&self` method of a nonterminal with alternatives, or of `Val`"));
     }
-    // A variant may have removed the class, so only a name that looks like a slip is reported.
-    for listed in
-        required.except.iter().filter(|listed| subclasses.iter().all(|(name, _)| *name != listed.text))
-    {
+    // A later layer may have removed a listed class, so an unknown name is reported only if it looks
+    // like a typo.
+    let is_subclass = |class: &str| subclasses.iter().any(|(name, _)| *name == class);
+    for listed in required.except.iter().filter(|listed| !is_subclass(&listed.text)) {
         if let Some(meant) = nearest(&listed.text, subclasses.iter().map(|(name, _)| *name))
-            .filter(|meant| required.except.iter().all(|it| it.text != *meant))
+            && required.except.iter().all(|other| other.text != meant)
         {
             let warning = Diagnostic::warning(format!("`{}` is not a `{}`", listed.text, base.name.text));
             diagnostics.push(warning.at(listed.place).help(format!("did you mean `{meant}`?")));
@@ -57,21 +66,22 @@ fn check_required_mark(
 }
 
 impl Subclass<'_> {
-    fn own(&self, name: &str) -> Option<&Method> {
+    fn own_method(&self, name: &str) -> Option<&Method> {
         self.class?.method(name)
     }
 
-    /// `layer` is that of `declared`.
-    fn fault(&self, declared: &Method, layer: usize) -> Option<Diagnostic> {
+    /// Reports a missing or mismatched override of the base class's method `declared`, which comes from
+    /// layer number `layer`.
+    fn check_override(&self, declared: &Method, layer: usize) -> Option<Diagnostic> {
         let name = &declared.name.text;
-        if let Some(defined) = self.own(name) {
+        if let Some(defined) = self.own_method(name) {
             return super::signature::mismatch(self.model, self.base, declared, defined);
         }
         if self.class.is_some_and(|class| class.damaged || name == "to_string" && class.display().is_some()) {
             return None;
         }
         let (subclass, base) = (self.name, &self.base.name.text);
-        let (fault, why) = if !declared.has_body && self.base.role != ClassRole::Extension {
+        let (diagnostic, why) = if !declared.has_body && self.base.role != ClassRole::Extension {
             (
                 Diagnostic::error(format!("`{subclass}` lacks the method `{name}`")),
                 format!("every `{base}` must have this"),
@@ -82,15 +92,18 @@ impl Subclass<'_> {
             let warning = Diagnostic::warning(format!("`{subclass}` should define `{name}`{others}"));
             (warning, format!("this default is not meant for a new `{base}`"))
         } else {
-            let others = self.endless_defaults(declared)?.join("`, `");
+            let others = self.cycle_of_defaults(declared)?.join("`, `");
             let warning = Diagnostic::warning(format!("`{subclass}` should define `{name}` or `{others}`"));
             (warning, "these defaults only call each other".to_owned())
         };
         let what = if self.base.role == ClassRole::Extension { "this kind" } else { "this alternative" };
-        Some(self.with_cure(fault.label(self.place, what).label(declared.signature_place, why), declared))
+        Some(
+            self.with_help(diagnostic.label(self.place, what).label(declared.signature_place, why), declared),
+        )
     }
 
-    /// A required default is taken to be right for the classes that were there before it.
+    /// Whether `#[required]` obliges this subclass to override `declared`. A subclass from a layer
+    /// before `layer` is exempt: the default is assumed to have been written with it in mind.
     fn is_required(&self, declared: &Method, layer: usize) -> bool {
         let Some(required) = &declared.required else { return false };
         let mut earlier = self.model.spec.layers[..layer].iter();
@@ -99,16 +112,21 @@ impl Subclass<'_> {
             _ => layer.rules.iter().any(|rule| rule.class() == self.name),
         });
         !is_older
-            && required.or.iter().all(|other| self.own(&other.text).is_none())
+            && required.or.iter().all(|other| self.own_method(&other.text).is_none())
             && required.except.iter().all(|listed| listed.text != self.name)
     }
 
-    /// The defaults that do nothing but lead back to `declared`, such as `!=` for an `==` that is its
-    /// opposite. Only the first of such a circle gives them, so that it is reported once.
-    fn endless_defaults(&self, declared: &Method) -> Option<Vec<&str>> {
+    /// If `declared` is on a cycle of default methods that call each other unconditionally, the names of
+    /// the other methods on the cycle. For example, `equals` and `differs` may each negate the other.
+    /// Only the cycle's first method in the spec gets a result, so that the cycle is reported once.
+    fn cycle_of_defaults(&self, declared: &Method) -> Option<Vec<&str>> {
         let next = |method: &Method| {
-            let called = method.own_calls().next().filter(|_| method.body.branches.is_empty());
-            self.base.method(called?).filter(|next| next.has_body && self.own(&next.name.text).is_none())
+            if !method.body.branches.is_empty() {
+                return None;
+            }
+            let called = self.base.method(method.own_calls().next()?)?;
+            let is_default = called.has_body && self.own_method(&called.name.text).is_none();
+            is_default.then_some(called)
         };
         let chain: Vec<&Method> =
             std::iter::successors(next(declared), |it| next(it)).take(self.base.members.len()).collect();
@@ -117,29 +135,32 @@ impl Subclass<'_> {
         (is_first && !others.is_empty()).then(|| others.iter().map(|it| it.name.text.as_str()).collect())
     }
 
-    fn with_cure(&self, fault: Diagnostic, declared: &Method) -> Diagnostic {
-        let (files, name) = (self.model.files, &declared.name.text);
-        let signature = files.text(declared.signature_place);
+    /// Says how to supply the missing override: move it out of an `impl`, correct its name, or add a
+    /// block.
+    fn with_help(&self, diagnostic: Diagnostic, declared: &Method) -> Diagnostic {
+        let name = &declared.name.text;
+        let signature = self.model.files.text(declared.signature_place);
         let mut in_impls =
             self.class.iter().flat_map(|class| &class.members).flat_map(|member| &member.inner);
         if in_impls.any(|it| it.name.text == *name && it.container == Container::Impl(self.name.to_owned())) {
-            return fault.help(format!(
+            return diagnostic.help(format!(
                 "take its `{name}` out of the `impl`: a block's own functions are its methods"
             ));
         }
         let own = self.class.into_iter().flat_map(Class::methods).map(|it| it.name.text.as_str());
-        if let Some(slip) = nearest(name, own.filter(|it| self.base.method(it).is_none())) {
-            return fault.help(format!("it has `{slip}`; should that be `{signature}`?"));
+        if let Some(misspelt) = nearest(name, own.filter(|it| self.base.method(it).is_none())) {
+            return diagnostic.help(format!("it has `{misspelt}`; should that be `{signature}`?"));
         }
         let block = format!("{}\n%%%\n{signature} {{\n    todo!()\n}}\n%%%", self.name);
-        let fault = fault.help(format!("add this to the semantics:\n\n{block}"));
+        let diagnostic = diagnostic.help(format!("add this to the semantics:\n\n{block}"));
         match self.end_of_own_block() {
-            Some(end) => fault.replace(end, format!("\n\n{block}")),
-            None => fault,
+            Some(end) => diagnostic.replace(end, format!("\n\n{block}")),
+            None => diagnostic,
         }
     }
 
-    /// Where a block can be added to the language's own files: after one that is there.
+    /// Where to insert a new block in the language's own layer: after this subclass's last block, or
+    /// else after the last block of all.
     fn end_of_own_block(&self) -> Option<Place> {
         let blocks = &self.model.spec.own().blocks;
         let last = blocks.iter().rfind(|block| block.name.text == self.name).or(blocks.last())?;

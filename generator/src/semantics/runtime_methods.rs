@@ -1,7 +1,8 @@
-//! The methods that the runtime's types have. Rust picks these over a block's, without a word.
+//! The names of the methods of the runtime's types. If a block adds a method with such a name, Rust
+//! silently calls the runtime's method instead.
 
-/// Each type, the names that a block may not use, and those that only get a warning since a
-/// released version accepted them.
+/// For each type: the names that are an error in a block, and the names that only get a warning, because
+/// a released version accepted them.
 const METHODS: [(&str, &str, &str); 7] = [
     ("Val", "new get is is_int int parse_int to_string", ""),
     ("Env", "empty extend_env extend_sharing lookup add update enclosing bindings", ""),
@@ -12,15 +13,22 @@ const METHODS: [(&str, &str, &str); 7] = [
     ("Vals", "", "new try_map len is_empty push"),
 ];
 
-pub(super) enum Clash {
-    Refused,
-    Tolerated,
+/// How to report a method that has the name of a method of the runtime.
+pub(super) enum NameClash {
+    Error,
+    Warning,
 }
 
-pub(super) fn clash(ty: &str, method: &str) -> Option<Clash> {
-    let (_, refused, tolerated) = METHODS.iter().find(|(name, ..)| *name == ty)?;
+pub(super) fn clash(ty: &str, method: &str) -> Option<NameClash> {
+    let (_, errors, warnings) = METHODS.iter().find(|(name, ..)| *name == ty)?;
     let has = |names: &str| names.split(' ').any(|name| name == method);
-    has(refused).then_some(Clash::Refused).or(has(tolerated).then_some(Clash::Tolerated))
+    if has(errors) {
+        Some(NameClash::Error)
+    } else if has(warnings) {
+        Some(NameClash::Warning)
+    } else {
+        None
+    }
 }
 
 #[cfg(test)]
@@ -44,13 +52,14 @@ mod tests {
         }
     }
 
-    /// A new one would hide the method of any spec that has its name, so it should end with `_`.
+    /// A new public method would hide any spec's method of the same name, so its name should end with
+    /// `_`.
     #[test]
     fn every_public_method_of_the_runtime_is_listed() {
         let mut methods = Vec::new();
         public_methods(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../runtime/src"), &mut methods);
         methods.retain(|(ty, name)| EXTENSIBLE.contains(&ty.as_str()) && !name.ends_with('_'));
-        // The plan sends these calls to the block's own.
+        // The plan redirects these calls to the block's method of that name.
         methods.retain(|(_, name)| !name.ends_with("apply_env"));
         assert!(methods.len() > 30);
         methods.retain(|(ty, name)| super::clash(ty, name).is_none());

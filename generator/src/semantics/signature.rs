@@ -1,4 +1,4 @@
-//! An override whose signature cannot match its declaration, and the lines that mend it.
+//! Reports an override whose signature does not match its declaration, with the edits that correct it.
 
 use super::AnalysedSpec;
 use super::{Class, Member, Method};
@@ -6,6 +6,7 @@ use crate::cure::with_cure;
 use crate::diagnostic::Diagnostic;
 use crate::files::{Edit, Files};
 
+/// `declared` is the method of `base`, and `defined` is the override.
 pub(super) fn mismatch(
     AnalysedSpec { semantics, files, .. }: AnalysedSpec,
     base: &Class,
@@ -27,13 +28,15 @@ pub(super) fn mismatch(
     let error = Diagnostic::error(message)
         .at(defined.signature_place)
         .label(declared.signature_place, "declared here");
-    let mut edits = vec![(defined.signature_place, with_names_of(files, declared, defined))];
+    let mut edits = vec![(defined.signature_place, corrected_signature(files, declared, defined))];
     if declared.can_fail() && !defined.can_fail() {
         let methods = || semantics.members().filter_map(Member::method);
         let can_fail = |name: &String| methods().any(|it| it.name.text == *name && it.can_fail());
-        for (result, _) in
-            defined.body.plain_results.iter().filter(|(_, called)| !called.as_ref().is_some_and(can_fail))
-        {
+        // The override is about to return a `Result`, so wrap each of its results that is not one already.
+        for (result, called) in &defined.body.unwrapped_results {
+            if called.as_ref().is_some_and(can_fail) {
+                continue;
+            }
             edits.extend([(result.at_start(), "Ok(".to_owned()), (result.at_end(), ")".to_owned())]);
         }
     }
@@ -41,11 +44,11 @@ pub(super) fn mismatch(
 }
 
 /// The declared signature, with the names that the override's body already uses for the parameters.
-fn with_names_of(files: &Files, declared: &Method, defined: &Method) -> String {
+fn corrected_signature(files: &Files, declared: &Method, defined: &Method) -> String {
     let pairs = declared.parameter_patterns.iter().zip(&defined.parameter_patterns);
     let renamings: Vec<Edit> = pairs.map(|(&old, &new)| (old, files.text(new).to_owned())).collect();
-    let is_one_for_one = declared.parameters.len() == defined.parameters.len();
-    files.edited(declared.signature_place, if is_one_for_one { renamings } else { Vec::new() })
+    let has_same_arity = declared.parameters.len() == defined.parameters.len();
+    files.edited(declared.signature_place, if has_same_arity { renamings } else { Vec::new() })
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Words the fault in a block that is not Rust.
+//! Writes the diagnostic for a block that is not valid Rust.
 
 use super::block::Block;
 use super::foreign;
@@ -6,6 +6,7 @@ use crate::diagnostic::Diagnostic;
 use proc_macro2::Span;
 
 impl Block<'_> {
+    /// The error for text that cannot be split into tokens, or whose brackets do not match.
     pub fn lex_error(self, span: Span) -> Diagnostic {
         let start = span.byte_range().start;
         let found = self.text[start..].chars().next().unwrap_or(' ');
@@ -27,19 +28,19 @@ impl Block<'_> {
         self.with_language_hint(Diagnostic::error(message).at(place).help(help))
     }
 
+    /// The error for syn's `message`, reworded where that would puzzle a beginner.
     pub fn syntax_error(self, span: Span, message: &str) -> Diagnostic {
         let last = self.text.trim_end().len();
         let place = if span.byte_range().is_empty() { self.place.part(last..last) } else { self.at(span) };
-        let error = match message.starts_with("expected one of: `fn`") || message == "expected `!`" {
-            true => Diagnostic::error("expected a method or another item")
-                .help("statements go inside a `fn`, or in an `init` hook"),
-            false => Diagnostic::error(message),
-        };
         let line_start =
             self.text[..place.start - self.place.start].rfind('\n').map_or(0, |newline| newline + 1);
-        let error = match self.text[line_start..].trim_start().starts_with("# ") {
-            true => Diagnostic::error("inside a block, `#` does not start a comment").help("write `//`"),
-            false => error,
+        let error = if self.text[line_start..].trim_start().starts_with("# ") {
+            Diagnostic::error("inside a block, `#` does not start a comment").help("write `//`")
+        } else if message.starts_with("expected one of: `fn`") || message == "expected `!`" {
+            Diagnostic::error("expected a method or another item")
+                .help("statements go inside a `fn`, or in an `init` hook")
+        } else {
+            Diagnostic::error(message)
         };
         self.with_language_hint(error.at(place))
     }

@@ -10,9 +10,11 @@ use std::collections::{HashMap, HashSet};
 
 /// Aliases that go deeper than this are taken to be circular.
 const MAX_DEPTH: usize = 8;
+/// The types of the runtime and the standard library that are recognised by name.
 const WELL_KNOWN: &str = "Val Vals Env Binding Bindings Token Int Symbol Node Var Shared Error String Vec \
     Option Box bool char str f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize";
 
+/// A resolved type. Any type that cannot be identified for certain is `Unknown`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Type {
     /// The runtime's `Result`, whose `?` takes the runtime's errors.
@@ -50,7 +52,8 @@ impl Type {
         matches!(self.referent(), Type::Slice(item) if item.is("Val"))
     }
 
-    /// Whether neither could possibly be passed for the other. A reference may coerce to another.
+    /// Whether the two types are certainly incompatible. Two references never clash, since Rust may
+    /// coerce between them.
     pub fn clashes_with(&self, other: &Type) -> bool {
         let any_clashes =
             |ours: &[Type], theirs: &[Type]| ours.iter().zip(theirs).any(|(a, b)| a.clashes_with(b));
@@ -69,27 +72,30 @@ impl Type {
 
 /// What a name that the author defined stands for.
 #[derive(Clone)]
-pub enum Meaning {
+pub enum TypeDefinition {
     /// `use a::b;`
     Import(Vec<String>),
     /// `type Name<PARAMETERS> = TYPE;`
     Alias(Vec<String>, Box<syn::Type>),
     /// A struct or an enum.
-    Own,
+    Declared,
 }
 
 /// The names of types that each block can see.
 #[derive(Default)]
 struct Scopes {
-    local: HashMap<(String, String), Meaning>,
-    /// With the block that defines each.
-    shared: HashMap<String, (String, Meaning)>,
+    /// The names that each block defines or imports, by block and name.
+    local: HashMap<(String, String), TypeDefinition>,
+    /// The names that all blocks see, each with the block that defines it.
+    shared: HashMap<String, (String, TypeDefinition)>,
 }
 
 /// Where a type is written.
-struct Context<'a> {
+struct TypeContext<'a> {
     block: &'a str,
+    /// The type parameters in scope, and what they stand for.
     parameters: HashMap<String, Type>,
+    /// How many aliases have been followed to get here.
     depth: usize,
 }
 
@@ -99,7 +105,7 @@ pub(super) fn resolve(classes: &mut IndexMap<String, Class>, grammar: &Grammar) 
     for (block, class) in classes {
         for member in &mut class.members {
             if let MemberKind::State(state) = &mut member.kind {
-                let context = Context { block, parameters: HashMap::new(), depth: 0 };
+                let context = TypeContext { block, parameters: HashMap::new(), depth: 0 };
                 state.resolved = scopes.resolve(&state.syntax, &context);
             }
             member.each_function_mut(&mut |function| scopes.resolve_signature(function, block));
@@ -112,16 +118,16 @@ impl Scopes {
         let mut scopes = Scopes::default();
         let reserved = HashSet::from(crate::names::RESERVED_TYPES);
         for class in grammar.class_names().filter(|class| !reserved.contains(class)) {
-            scopes.shared.insert(class.to_owned(), (class.to_owned(), Meaning::Own));
+            scopes.shared.insert(class.to_owned(), (class.to_owned(), TypeDefinition::Declared));
         }
         for (block, class) in classes {
             for member in &class.members {
-                for (name, meaning) in member.item().into_iter().flat_map(|item| &item.defines) {
-                    let is_import = matches!(meaning, Meaning::Import(_));
+                for (name, definition) in member.item().into_iter().flat_map(|item| &item.defines) {
+                    let is_import = matches!(definition, TypeDefinition::Import(_));
                     if block == EVERY_CLASS || member.hook == Hook::Body && !is_import {
-                        scopes.shared.insert(name.clone(), (block.clone(), meaning.clone()));
+                        scopes.shared.insert(name.clone(), (block.clone(), definition.clone()));
                     }
-                    scopes.local.insert((block.clone(), name.clone()), meaning.clone());
+                    scopes.local.insert((block.clone(), name.clone()), definition.clone());
                 }
             }
         }
@@ -131,9 +137,9 @@ impl Scopes {
     fn resolve_signature(&self, function: &mut Method, block: &str) {
         let generics = function.signature.generics.type_params();
         let parameters = generics.map(|it| (it.ident.to_string(), Type::Unknown)).collect();
-        // What the names mean in a scope of its own is not followed.
-        let depth = if function.in_own_scope { MAX_DEPTH + 1 } else { 0 };
-        let context = Context { block, parameters, depth };
+        // Nested scopes are not tracked. Starting beyond the maximum depth makes every type `Unknown`.
+        let depth = if function.in_nested_scope { MAX_DEPTH + 1 } else { 0 };
+        let context = TypeContext { block, parameters, depth };
         function.parameters =
             function.written_parameters().map(|it| self.resolve(&it.ty, &context)).collect();
         function.returns = match &function.signature.output {
@@ -143,7 +149,7 @@ impl Scopes {
         };
     }
 
-    fn resolve(&self, ty: &syn::Type, context: &Context) -> Type {
+    fn resolve(&self, ty: &syn::Type, context: &TypeContext) -> Type {
         let resolve = |ty: &syn::Type| self.resolve(ty, context);
         match ty {
             _ if context.depth > MAX_DEPTH => Type::Unknown,
@@ -159,22 +165,27 @@ impl Scopes {
         }
     }
 
-    fn resolve_path(&self, path: &[String], arguments: Vec<Type>, context: &Context) -> Type {
+    fn resolve_path(&self, path: &[String], arguments: Vec<Type>, context: &TypeContext) -> Type {
         let [name] = path else { return library_type(path, arguments) };
         if let Some(argument) = context.parameters.get(name) {
             return argument.clone();
         }
-        let local = self.local.get(&(context.block.to_owned(), name.clone())).map(|it| (context.block, it));
-        match local.or_else(|| self.shared.get(name).map(|(block, meaning)| (block.as_str(), meaning))) {
+        let local = self.local.get(&(context.block.to_owned(), name.clone()));
+        let found = match local {
+            Some(definition) => Some((context.block, definition)),
+            None => self.shared.get(name).map(|(block, definition)| (block.as_str(), definition)),
+        };
+        match found {
             None => library_type(&["rt".to_owned(), name.clone()], arguments),
-            Some((_, Meaning::Import(path))) => library_type(path, arguments),
-            // It must not be taken for the runtime's type of that name. A language may have its own `Env`.
-            Some((_, Meaning::Own)) if is_well_known(name) && name != "Env" => Type::Unknown,
-            Some((_, Meaning::Own)) => Type::Named(name.clone(), arguments),
-            Some((block, Meaning::Alias(names, ty))) => {
+            Some((_, TypeDefinition::Import(path))) => library_type(path, arguments),
+            // The author's type must not be mistaken for the well-known type of the same name. `Env` is
+            // the exception, since a language may supply its own.
+            Some((_, TypeDefinition::Declared)) if is_well_known(name) && name != "Env" => Type::Unknown,
+            Some((_, TypeDefinition::Declared)) => Type::Named(name.clone(), arguments),
+            Some((block, TypeDefinition::Alias(names, ty))) => {
                 let given = arguments.into_iter().chain(std::iter::repeat(Type::Unknown));
                 let parameters = names.iter().cloned().zip(given).collect();
-                self.resolve(ty, &Context { block, parameters, depth: context.depth + 1 })
+                self.resolve(ty, &TypeContext { block, parameters, depth: context.depth + 1 })
             }
         }
     }

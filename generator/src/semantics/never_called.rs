@@ -1,7 +1,8 @@
-//! Methods that would compile and then never run, although their author meant them to.
+//! Reports methods that would compile but never be called: a method that the runtime's method of the
+//! same name hides, an override with a misspelt name, or an override inside an `impl`.
 
 use super::AnalysedSpec;
-use super::runtime_methods::{Clash, clash};
+use super::runtime_methods::{NameClash, clash};
 use super::{Class, ClassRole, Container, Member, Method};
 use crate::cure::with_cure;
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -17,13 +18,18 @@ pub(super) fn check(model: AnalysedSpec, diagnostics: &mut Diagnostics) {
     let used = used_names(model);
     for class in model.semantics.classes.values().filter(|class| !class.damaged) {
         for member in &class.members {
-            let faults = member.method().into_iter().filter_map(|method| {
-                let unused = !used.contains(method.name.text.as_str());
-                hidden_by_runtime(model, class, method)
-                    .or_else(|| near_miss(model, class, member, method).filter(|_| unused))
-            });
-            let in_impls = member.inner.iter().filter_map(|function| override_in_impl(model, function));
-            faults.chain(in_impls).for_each(|fault| diagnostics.push(fault));
+            if let Some(method) = member.method() {
+                if let Some(diagnostic) = hidden_by_runtime(model, class, method) {
+                    diagnostics.push(diagnostic);
+                } else if !used.contains(method.name.text.as_str())
+                    && let Some(warning) = misspelt_override(model, class, member, method)
+                {
+                    diagnostics.push(warning);
+                }
+            }
+            for warning in member.inner.iter().filter_map(|function| override_in_impl(model, function)) {
+                diagnostics.push(warning);
+            }
         }
     }
 }
@@ -41,14 +47,15 @@ fn used_names<'a>(model: AnalysedSpec<'a>) -> HashSet<&'a str> {
     used
 }
 
+/// Reports a method whose calls would all go to the runtime's method of the same name.
 fn hidden_by_runtime(model: AnalysedSpec, class: &Class, method: &Method) -> Option<Diagnostic> {
     let (owner, name) = (class.name.text.as_str(), method.name.text.as_str());
-    let fault = match class.role {
+    let diagnostic = match class.role {
         ClassRole::Extension => {
             let message = format!("the runtime's `{owner}` already has a method `{name}`");
             match clash(owner, name)? {
-                Clash::Refused => Diagnostic::error(message),
-                Clash::Tolerated => Diagnostic::warning(message).note("every call goes to the runtime's"),
+                NameClash::Error => Diagnostic::error(message),
+                NameClash::Warning => Diagnostic::warning(message).note("every call goes to the runtime's"),
             }
         }
         _ if class.is_kind()
@@ -63,11 +70,12 @@ fn hidden_by_runtime(model: AnalysedSpec, class: &Class, method: &Method) -> Opt
         }
         _ => return None,
     };
-    Some(fault.at(method.signature_place).help("give yours another name"))
+    Some(diagnostic.at(method.signature_place).help("give yours another name"))
 }
 
-/// The methods that take effect when the class called `name` defines them.
-fn methods_that_matter<'a>(model: AnalysedSpec<'a>, name: &str) -> Vec<&'a str> {
+/// The methods that the class called `name` can override: the `&self` methods of its base class, and
+/// `run` and `to_string` where generated code calls them.
+fn overridable_methods<'a>(model: AnalysedSpec<'a>, name: &str) -> Vec<&'a str> {
     let AnalysedSpec { grammar, semantics, .. } = model;
     let rule = grammar.productions.iter().find(|it| it.class == name);
     let owner = rule.map(|it| it.owner).or_else(|| grammar.nonterminals.position(|it| it.class == name));
@@ -80,18 +88,21 @@ fn methods_that_matter<'a>(model: AnalysedSpec<'a>, name: &str) -> Vec<&'a str> 
     };
     let declared = base.into_iter().flat_map(Class::methods).filter(|it| it.takes_self());
     let can_print = owner.is_some() || class.is_some_and(|class| class.role == ClassRole::Type);
-    let special = [("run", owner == Some(START)), ("to_string", can_print)];
-    declared
-        .map(|it| it.name.text.as_str())
-        .chain(special.into_iter().filter_map(|(it, holds)| holds.then_some(it)))
-        .collect()
+    let mut names: Vec<&str> = declared.map(|method| method.name.text.as_str()).collect();
+    if owner == Some(START) {
+        names.push("run");
+    }
+    if can_print {
+        names.push("to_string");
+    }
+    names
 }
 
+/// Warns of a would-be override inside an `impl`. Only a block's top-level functions override.
 fn override_in_impl(model: AnalysedSpec, function: &Method) -> Option<Diagnostic> {
-    let (Container::Impl(owner), name) = (&function.container, function.name.text.as_str()) else {
-        return None;
-    };
-    if !function.takes_self() || !methods_that_matter(model, owner).contains(&name) {
+    let Container::Impl(owner) = &function.container else { return None };
+    let name = function.name.text.as_str();
+    if !function.takes_self() || !overridable_methods(model, owner).contains(&name) {
         return None;
     }
     let warning = Diagnostic::warning(format!("`{name}` stands in an `impl`, so it overrides nothing"))
@@ -99,15 +110,22 @@ fn override_in_impl(model: AnalysedSpec, function: &Method) -> Option<Diagnostic
     Some(warning.help(format!("take it out of the `impl`, and put it straight in a block named `{owner}`")))
 }
 
-fn near_miss(model: AnalysedSpec, class: &Class, member: &Member, method: &Method) -> Option<Diagnostic> {
+/// Warns if an uncalled method's name is close to the name of a method that it could override or
+/// replace, such as `toString` for `to_string`.
+fn misspelt_override(
+    model: AnalysedSpec,
+    class: &Class,
+    member: &Member,
+    method: &Method,
+) -> Option<Diagnostic> {
     let name = method.name.text.as_str();
-    let mut candidates = methods_that_matter(model, &class.name.text);
+    let mut candidates = overridable_methods(model, &class.name.text);
     let inherited = class.members.iter().filter(|it| it.layer < member.layer).filter_map(Member::method);
     candidates.extend(inherited.map(|it| it.name.text.as_str()));
     let is_defined = |meant: &str| {
         class.members.iter().any(|it| it.layer >= member.layer && it.key().as_deref() == Some(meant))
     };
-    // The lack of an abstract method is an error already.
+    // A missing abstract method is already reported as an error, by `overrides`.
     let base = model.semantics.base_of(class, model.grammar);
     let is_reported = |meant: &str| {
         class.method(meant).is_none() && base.and_then(|it| it.method(meant)).is_some_and(|it| !it.has_body)
@@ -117,7 +135,7 @@ fn near_miss(model: AnalysedSpec, class: &Class, member: &Member, method: &Metho
     }
     let meant = candidates
         .into_iter()
-        .find(|meant| nearly_names(name, meant) && !is_defined(meant) && !is_reported(meant))?;
+        .find(|meant| is_misspelling_of(name, meant) && !is_defined(meant) && !is_reported(meant))?;
     let warning = Diagnostic::warning(format!("nothing calls `{name}`, which is nearly `{meant}`"))
         .at(method.name.place);
     let help = match meant {
@@ -127,10 +145,10 @@ fn near_miss(model: AnalysedSpec, class: &Class, member: &Member, method: &Metho
     Some(with_cure(warning.help(help), vec![(method.name.place, meant.to_owned())], model.files))
 }
 
-fn nearly_names(written: &str, meant: &str) -> bool {
-    let plain = written.to_snake_case();
-    let allowed_slips = if meant.len() < 8 { 1 } else { 2 };
-    strsim::osa_distance(&plain, meant) <= allowed_slips || FOREIGN_NAMES.contains(&(&plain, meant))
+fn is_misspelling_of(written: &str, meant: &str) -> bool {
+    let snake_case = written.to_snake_case();
+    let allowed_typos = if meant.len() < 8 { 1 } else { 2 };
+    strsim::osa_distance(&snake_case, meant) <= allowed_typos || FOREIGN_NAMES.contains(&(&snake_case, meant))
 }
 
 #[cfg(test)]
