@@ -17,7 +17,8 @@ pub struct Definition {
     pub traits: Vec<String>,
 }
 
-/// What `src/lib.rs` exports, in the order of the names. `sources` are the crate's paths and texts.
+/// The definitions that `src/lib.rs` exports, sorted by name. `sources` has the path and the text of
+/// each of the runtime's files.
 pub fn read(sources: &[(&str, &str)]) -> Vec<Definition> {
     let mut exported = Vec::new();
     for item in sources.iter().filter(|(path, _)| *path == "src/lib.rs").flat_map(|(_, text)| parse(text)) {
@@ -33,10 +34,11 @@ pub fn read(sources: &[(&str, &str)]) -> Vec<Definition> {
         .filter(|text| text.contains("pub ") || text.contains("macro_rules!"))
         .map(|text| (text, parse(text)))
         .collect();
-    let items = || files.iter().flat_map(|(text, items)| items.iter().map(move |item| (Source(text), item)));
+    let items =
+        || files.iter().flat_map(|(text, items)| items.iter().map(move |item| (SourceText(text), item)));
     let mut found: Vec<Definition> = items()
         .filter_map(|(source, item)| source.definition(item))
-        .filter(|it| exported.contains(&it.name) || it.signature.ends_with('!'))
+        .filter(|definition| exported.contains(&definition.name) || definition.signature.ends_with('!'))
         .collect();
     for (source, item) in items() {
         if let Item::Impl(block) = item {
@@ -51,12 +53,15 @@ fn parse(text: &str) -> Vec<Item> {
     syn::parse_file(text).map(|file| file.items).unwrap_or_default()
 }
 
+/// Adds the names that a `use` tree imports. For `module::*`, these are the module's public definitions.
 fn imported_names(tree: &UseTree, sources: &[(&str, &str)], names: &mut Vec<String>) {
     match tree {
         UseTree::Path(module) if matches!(*module.tree, UseTree::Glob(_)) => {
             let paths = [format!("src/{}.rs", module.ident), format!("src/{}/mod.rs", module.ident)];
             for &(_, text) in sources.iter().filter(|(path, _)| paths.iter().any(|it| it == path)) {
-                names.extend(parse(text).iter().filter_map(|item| Some(Source(text).definition(item)?.name)));
+                names.extend(
+                    parse(text).iter().filter_map(|item| Some(SourceText(text).definition(item)?.name)),
+                );
             }
         }
         UseTree::Path(path) => imported_names(&path.tree, sources, names),
@@ -92,9 +97,10 @@ fn documented(name: &syn::Ident, signature: String, attributes: &[Attribute]) ->
 
 /// The text of one file.
 #[derive(Clone, Copy)]
-struct Source<'a>(&'a str);
+struct SourceText<'a>(&'a str);
 
-impl Source<'_> {
+impl SourceText<'_> {
+    /// The source text of a piece of syntax, joined into one line.
     fn line(self, syntax: &impl Spanned) -> String {
         let text = self.0.get(syntax.span().byte_range()).unwrap_or_default();
         let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
@@ -142,11 +148,14 @@ impl Source<'_> {
         }
     }
 
+    /// Adds an `impl`'s public methods, and its trait, to the definition of its type in `found`.
     fn add_impl(self, block: &syn::ItemImpl, found: &mut [Definition]) {
         let implemented = block.trait_.as_ref().and_then(|(path, _)| path.segments.last());
         // The methods of the runtime's own traits, such as `init_env`, are shown with the type too.
         let own_trait = implemented.and_then(|name| {
-            found.iter().find(|it| name.ident == it.name && it.signature.starts_with("trait"))
+            found
+                .iter()
+                .find(|definition| name.ident == definition.name && definition.signature.starts_with("trait"))
         });
         let inherited = own_trait.map(|it| it.members.clone()).unwrap_or_default();
         let ty = self.line(&block.self_ty);

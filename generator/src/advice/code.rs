@@ -1,4 +1,7 @@
-//! A block's text as tokens. It need not be Rust, and its brackets need not match.
+//! Splits a block's text into tokens, leniently: the text need not be Rust, nor its brackets balanced.
+//!
+//! A *position* (`at`, `index`) is the index of a token. Sets of tokens are written as strings with
+//! spaces between the tokens, so `code.is(at, "; {")` asks whether the token at `at` is `;` or `{`.
 
 use std::ops::Range;
 
@@ -6,17 +9,17 @@ const OPERATORS: [&str; 19] = [
     "..=", "::", "->", "=>", "==", "!=", "<=", ">=", "&&", "||", "++", "--", "+=", "-=", "*=", "/=", "%=",
     "..", "//",
 ];
-/// Those of Rust and of Java that can stand next to a name, and so must not be taken for one.
+/// The keywords of Rust and Java that can appear next to a name, and must not be mistaken for names.
 const KEYWORDS: &str = "as break case catch class const continue do dyn else enum extends fn for if impl \
     implements in instanceof let loop match mod move mut pub ref return static struct switch throw throws \
     trait try type unsafe use where while";
 
-pub(super) struct Code {
+pub(super) struct TokenizedCode {
     pub text: String,
-    /// The bytes of each token. Comments have none.
+    /// The byte range of each token. Comments are not tokens.
     tokens: Vec<Range<usize>>,
     comments: Vec<Range<usize>>,
-    /// For each bracket, the other of its pair.
+    /// For each token that is a bracket, the position of the matching bracket.
     partners: Vec<Option<usize>>,
 }
 
@@ -40,7 +43,8 @@ fn token_length(text: &str) -> usize {
         '/' if text.starts_with("//") => text.find('\n'),
         '/' if text.starts_with("/*") => text.find("*/").map(|at| at + 2),
         '"' => quoted(),
-        // Anything longer is a lifetime or a label.
+        // A quote that does not start a character literal, as in the lifetime `'a`, is a token by
+        // itself.
         '\'' => {
             quoted().filter(|&end| text[..end].chars().count() == 3 || text.starts_with("'\\")).or(Some(1))
         }
@@ -50,11 +54,14 @@ fn token_length(text: &str) -> usize {
     length.unwrap_or(text.len())
 }
 
-impl Code {
-    pub fn new(text: impl Into<String>) -> Code {
+impl TokenizedCode {
+    pub fn new(text: impl Into<String>) -> TokenizedCode {
         let text: String = text.into();
-        let (mut tokens, mut partners, mut open, mut start) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        let mut tokens = Vec::new();
         let mut comments = Vec::new();
+        let mut partners = Vec::new();
+        let mut open_brackets = Vec::new();
+        let mut start = 0;
         while let Some(space) = text[start..].find(|c: char| !c.is_whitespace()) {
             let range = start + space..start + space + token_length(&text[start + space..]);
             start = range.end;
@@ -63,16 +70,16 @@ impl Code {
                 comments.push(range);
                 continue;
             }
-            let opener = matches!(token, ")" | "]" | "}").then(|| open.pop()).flatten();
+            let opener = if matches!(token, ")" | "]" | "}") { open_brackets.pop() } else { None };
             if let Some(opener) = opener {
                 partners[opener] = Some(tokens.len());
             } else if matches!(token, "(" | "[" | "{") {
-                open.push(tokens.len());
+                open_brackets.push(tokens.len());
             }
             partners.push(opener);
             tokens.push(range);
         }
-        Code { text, tokens, comments, partners }
+        TokenizedCode { text, tokens, comments, partners }
     }
 
     pub fn len(&self) -> usize {
@@ -84,6 +91,7 @@ impl Code {
         self.tokens.get(index).map_or("", |range| &self.text[range.clone()])
     }
 
+    /// The previous token, or "" at the start.
     pub fn before(&self, index: usize) -> &str {
         self.at(index.wrapping_sub(1))
     }
@@ -93,6 +101,7 @@ impl Code {
         choices.split(' ').any(|choice| choice == self.at(index))
     }
 
+    /// Whether the previous token is one of `choices`.
     pub fn follows(&self, index: usize, choices: &str) -> bool {
         self.is(index.wrapping_sub(1), choices)
     }
@@ -108,13 +117,14 @@ impl Code {
             || token.starts_with(|c: char| c.is_numeric() || "\"'".contains(c) && token != "'")
     }
 
+    /// The byte range of a range of tokens. For an empty range, it is empty, at the start of the next token.
     pub fn bytes(&self, tokens: Range<usize>) -> Range<usize> {
-        let start = self.tokens.get(tokens.start).map_or(self.text.len(), |it| it.start);
-        start..if tokens.is_empty() {
-            start
-        } else {
-            self.tokens[tokens.end.min(self.len()) - 1].end.max(start)
+        let start = self.tokens.get(tokens.start).map_or(self.text.len(), |token| token.start);
+        if tokens.is_empty() {
+            return start..start;
         }
+        let last = tokens.end.min(self.len()) - 1;
+        start..self.tokens[last].end.max(start)
     }
 
     pub fn slice(&self, tokens: Range<usize>) -> &str {
@@ -128,7 +138,7 @@ impl Code {
     }
 
     /// Whether a byte is in a comment, a string or a character.
-    pub fn is_free_text(&self, offset: usize) -> bool {
+    pub fn is_in_comment_or_quotes(&self, offset: usize) -> bool {
         let holder = self.tokens_in(offset..offset + 1).next();
         let comment = self.comments.get(self.comments.partition_point(|it| it.end <= offset));
         holder.is_some_and(|at| self.at(at).starts_with(['"', '\'']))
@@ -147,6 +157,7 @@ impl Code {
         &line[..line.len() - line.trim_start().len()]
     }
 
+    /// The position of the bracket that matches the bracket at `index`.
     pub fn partner(&self, index: usize) -> Option<usize> {
         *self.partners.get(index)?
     }
@@ -156,20 +167,22 @@ impl Code {
         self.partner(index).map_or(index, |partner| partner.max(index)) + 1
     }
 
-    /// `from` and each later position in the same brackets. The last is the closing one, or the end.
+    /// `from` and each later position at the same depth of brackets, skipping over inner brackets. The
+    /// last position is the closing bracket, or the end of the text.
     pub fn level(&self, from: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(from), |&at| {
             (at < self.len() && !self.is(at, ") ] }")).then(|| self.after(at))
         })
     }
 
-    /// The position of the first of `stops` in the same brackets, or else of their end.
+    /// The position of the first of `stops` at the same depth of brackets, or else of the closing
+    /// bracket or the end of the text.
     pub fn until(&self, from: usize, stops: &str) -> usize {
         let mut level = self.level(from);
         level.find(|&at| self.is(at, stops) || self.is(at, ") ] }")).unwrap_or(self.len())
     }
 
-    /// The pieces between each `separator` that is not in inner brackets.
+    /// Splits a range of tokens at each `separator` that is not inside inner brackets.
     pub fn split(&self, tokens: Range<usize>, separator: &str) -> Vec<Range<usize>> {
         let (mut pieces, mut start) = (Vec::new(), tokens.start);
         while start < tokens.end {
@@ -188,15 +201,17 @@ impl Code {
     /// The position after a `<...>` that starts here, or else `at`.
     pub fn after_generics(&self, at: usize) -> usize {
         let mut depth = 0;
-        let mut inside = self.level(at).take_while(|&it| self.is_name(it) || self.is(it, "< > , [ ( & :: ?"));
-        let last = inside.find(|&it| {
-            depth += i32::from(self.is(it, "<")) - i32::from(self.is(it, ">"));
+        let mut inside =
+            self.level(at).take_while(|&token| self.is_name(token) || self.is(token, "< > , [ ( & :: ?"));
+        let last = inside.find(|&token| {
+            depth += i32::from(self.is(token, "<")) - i32::from(self.is(token, ">"));
             depth <= 0
         });
         last.filter(|_| self.is(at, "<")).map_or(at, |last| last + 1)
     }
 
-    /// Where a term could end, longest first. A term is an operand with its calls, fields and `?`s.
+    /// The positions where a term that starts at `at` could end, longest first. A *term* is an operand
+    /// with its calls, fields and `?`s, such as `a.b(c)?`.
     pub fn term_ends(&self, at: usize) -> Vec<usize> {
         let first = (self.is_atom(at) || self.is(at, "( [")).then(|| self.after(at));
         let next = |&at: &usize| match self.at(at) {
@@ -204,7 +219,7 @@ impl Code {
             "::" if self.is(at + 1, "<") => Some(self.after_generics(at + 1)),
             "(" | "[" => Some(self.after(at)),
             "!" if self.is(at + 1, "( [") => Some(self.after(at + 1)),
-            // Before an operand, it is that of Java's `a ? b : c`.
+            // A `?` before an operand belongs to Java's `a ? b : c`.
             "?" if !self.is_atom(at + 1) => Some(at + 1),
             _ => None,
         };
@@ -213,13 +228,14 @@ impl Code {
         ends
     }
 
-    /// The text of an expression, in brackets unless a `.` can follow it as it is.
+    /// The text of an expression, in parentheses if it needs them before a `.`.
     pub fn operand(&self, tokens: Range<usize>) -> String {
         let text = self.slice(tokens.clone());
         if self.term_ends(tokens.start).contains(&tokens.end) { text.to_owned() } else { format!("({text})") }
     }
 
-    /// The method, field or other item of the block that holds a token.
+    /// The tokens of the block's top-level method, field or other item that contains the token at
+    /// `index`.
     pub fn member(&self, index: usize) -> Range<usize> {
         let mut start = 0;
         for at in self.level(0).filter(|&at| self.is(at, "; {") && !self.is(self.after(at), "; else catch")) {

@@ -1,9 +1,9 @@
-//! Applies rules to a copy of the author's blocks, and gives the changes as edits.
+//! Applies rules to a copy of a block, and turns the changes into edits of the spec.
 
-use super::code::Code;
-use super::pattern::{Filled, Match, fill};
-use super::site::{Known, Site};
-use super::table::{RULES, Rewrite, Rule, Step};
+use super::code::TokenizedCode;
+use super::pattern::{Captures, PatternMatch, fill};
+use super::site::{KnownNames, Site};
+use super::table::{AdviceRule, FollowUp, RULES, Rewrite};
 use crate::files::{Edit, Origin, Place};
 use crate::spec::BlockDef;
 use std::ops::Range;
@@ -12,22 +12,34 @@ use std::ops::Range;
 const MAX_REWRITES: usize = 60;
 
 /// A block, with the changes that have been made so far.
-pub(super) struct Draft<'a> {
-    known: &'a Known<'a>,
+pub(super) struct BlockDraft<'a> {
+    known: &'a KnownNames<'a>,
     block: &'a BlockDef,
-    words: &'a str,
-    pub code: Code,
+    error_text: &'a str,
+    pub code: TokenizedCode,
     /// How many bytes at the start and at the end of the block are left alone.
     margins: (usize, usize),
 }
 
-impl<'a> Draft<'a> {
-    pub fn new(known: &'a Known, block: &'a BlockDef, words: &'a str) -> Draft<'a> {
-        Draft { known, block, words, code: Code::new(known.model.files.text(block.code)), margins: (0, 0) }
+impl<'a> BlockDraft<'a> {
+    pub fn new(known: &'a KnownNames, block: &'a BlockDef, error_text: &'a str) -> BlockDraft<'a> {
+        BlockDraft {
+            known,
+            block,
+            error_text,
+            code: TokenizedCode::new(known.model.files.text(block.code)),
+            margins: (0, 0),
+        }
     }
 
-    pub fn site<'s>(&'s self, fault: Option<&'s Range<usize>>) -> Site<'s> {
-        Site { known: self.known, class: &self.block.name.text, code: &self.code, fault, words: self.words }
+    pub fn site<'s>(&'s self, error_tokens: Option<&'s Range<usize>>) -> Site<'s> {
+        Site {
+            known: self.known,
+            class: &self.block.name.text,
+            code: &self.code,
+            error_tokens,
+            error_text: self.error_text,
+        }
     }
 
     /// Keeps later changes within these tokens.
@@ -36,101 +48,124 @@ impl<'a> Draft<'a> {
         self.margins = (bytes.start, self.code.text.len() - bytes.end);
     }
 
-    fn open_tokens(&self) -> Range<usize> {
+    fn editable_tokens(&self) -> Range<usize> {
         self.code.tokens_in(self.margins.0..self.code.text.len().saturating_sub(self.margins.1))
     }
 
-    /// Gives the offset at which the new text ends, unless it is the same as the old.
-    pub fn replace(&mut self, found: &Match, template: &str) -> Option<usize> {
+    /// Replaces a match by the filled-in template. Returns the offset at which the new text ends, or
+    /// `None` if the text is unchanged.
+    pub fn replace(&mut self, found: &PatternMatch, template: &str) -> Option<usize> {
         let newline = format!("\n{}", self.code.indent(found.tokens.start));
-        let new = fill(&template.replace("\\n", &newline), &found.filled);
-        let (mut text, mut bytes) = (self.code.text.clone(), self.code.bytes(found.tokens.clone()));
+        let new = fill(&template.replace("\\n", &newline), &found.captures);
+        let mut text = self.code.text.clone();
+        let mut bytes = self.code.bytes(found.tokens.clone());
         if new.is_empty() {
             bytes.end = text.len() - text[bytes.end..].trim_start().len();
         }
-        (text[bytes.clone()] != new).then_some(())?;
+        if text[bytes.clone()] == new {
+            return None;
+        }
         text.replace_range(bytes.clone(), &new);
-        self.code = Code::new(text);
+        self.code = TokenizedCode::new(text);
         Some(bytes.start + new.len())
     }
 
-    /// Rewrites each match that `is_wanted`, inner ones too. Gives the holes of the first.
+    /// Rewrites each match that `is_wanted` accepts, including nested matches. The holes in `bound` must
+    /// match the same text again. Returns the captures of the first match that changed the text.
     fn rewrite_all(
         &mut self,
         rewrite: &Rewrite,
-        known: &Filled,
-        most: usize,
-        is_wanted: impl Fn(&Code, usize) -> bool,
-    ) -> Option<Filled> {
-        let (mut first, mut from) = (None, 0);
-        for _ in 0..most {
-            let open = self.open_tokens();
-            let mut matches = rewrite.pattern.matches(self.site(None), open.start.max(from)..open.end, known);
+        bound: &Captures,
+        max_rewrites: usize,
+        is_wanted: impl Fn(&TokenizedCode, usize) -> bool,
+    ) -> Option<Captures> {
+        let mut first = None;
+        let mut from = 0;
+        for _ in 0..max_rewrites {
+            let editable = self.editable_tokens();
+            let mut matches =
+                rewrite.pattern.matches(self.site(None), editable.start.max(from)..editable.end, bound);
             let Some(found) = matches.find(|it| is_wanted(&self.code, it.tokens.start)) else { break };
             drop(matches);
             let is_changed = rewrite.template.and_then(|template| self.replace(&found, template)).is_some();
             from = found.tokens.start + usize::from(!is_changed);
             if is_changed {
-                first.get_or_insert(found.filled);
+                first.get_or_insert(found.captures);
             }
         }
         first
     }
 
-    /// Applies every rule about Java, in the table's order. Gives the sentences of those that applied.
+    /// Applies every rule about Java, in the table's order. Returns the `say` line of each rule that
+    /// applied.
     pub fn translate_java(&mut self) -> Vec<String> {
         let original = self.known.model.files.text(self.block.code);
         let is_changed =
-            |code: &Code, at: usize| !original.lines().any(|line| *line == code.text[code.line(at)]);
-        let is_java = |code: &Code, at: usize| code.member(at).any(|it| is_changed(code, it));
+            |code: &TokenizedCode, at: usize| !original.lines().any(|line| *line == code.text[code.line(at)]);
+        // A member counts as Java once a rule has changed any of its lines.
+        let is_java = |code: &TokenizedCode, at: usize| code.member(at).any(|token| is_changed(code, token));
         let mut sentences = Vec::new();
         for rule in RULES.iter().filter(|rule| rule.is_java || rule.is_in_java) {
-            let is_wanted = |code: &Code, at: usize| rule.is_java || is_java(code, at);
-            let applied: Vec<Filled> = rule
+            let is_wanted = |code: &TokenizedCode, at: usize| rule.is_java || is_java(code, at);
+            let applied: Vec<Captures> = rule
                 .forms
                 .iter()
                 .filter_map(|form| self.rewrite_all(form, &Vec::new(), MAX_REWRITES, is_wanted))
                 .collect();
-            sentences.extend(applied.first().map(|filled| fill(rule.sentence, filled)));
+            sentences.extend(applied.first().map(|captures| fill(rule.sentence, captures)));
         }
         sentences
     }
 
-    /// Takes a rule's further steps, and gives all the edits, unless a step that is needed does not fit.
-    pub fn finish(mut self, rule: &Rule, mut filled: Filled) -> Option<Vec<Edit>> {
-        let (model, mut edits) = (self.known.model, Vec::new());
-        for (step, rewrite) in &rule.steps {
-            let most = if *step == Step::Also { MAX_REWRITES } else { 1 };
-            let apply = |draft: &mut Draft| draft.rewrite_all(rewrite, &filled, most, |_, _| true);
-            if *step == Step::Anywhere {
+    /// Makes a rule's follow-up changes, and returns all the edits. Returns `None` if an `and` or an
+    /// `anywhere` change matches nowhere.
+    pub fn finish(mut self, rule: &AdviceRule, mut captures: Captures) -> Option<Vec<Edit>> {
+        let mut edits = Vec::new();
+        for (follow_up, rewrite) in &rule.follow_ups {
+            let max_rewrites = if *follow_up == FollowUp::Also { MAX_REWRITES } else { 1 };
+            let apply =
+                |draft: &mut BlockDraft| draft.rewrite_all(rewrite, &captures, max_rewrites, |_, _| true);
+            if *follow_up == FollowUp::Anywhere {
                 self.margins = (0, 0);
             }
             let found = apply(&mut self);
-            if *step == Step::Also {
+            if *follow_up == FollowUp::Also {
                 continue;
             }
-            let blocks = model.spec.layers.iter().rev().flat_map(|layer| &layer.blocks);
-            let is_editable =
-                |it: &&BlockDef| matches!(model.files.all()[it.code.file].origin, Origin::Disk(_));
-            let mut others: Vec<&BlockDef> =
-                blocks.filter(is_editable).filter(|it| it.code != self.block.code).collect();
-            others.sort_by_key(|block| block.name.text != self.block.name.text);
-            let elsewhere = |block| {
-                let mut other = Draft::new(self.known, block, self.words);
-                let found = apply(&mut other)?;
-                edits.extend(other.edits());
-                Some(found)
+            captures = match found {
+                Some(captures) => captures,
+                None if *follow_up == FollowUp::Anywhere => {
+                    self.other_editable_blocks().into_iter().find_map(|block| {
+                        let mut other = BlockDraft::new(self.known, block, self.error_text);
+                        let captures = apply(&mut other)?;
+                        edits.extend(other.edits());
+                        Some(captures)
+                    })?
+                }
+                None => return None,
             };
-            filled = found
-                .or_else(|| others.into_iter().filter(|_| *step == Step::Anywhere).find_map(elsewhere))?;
         }
         edits.extend(self.edits());
         Some(edits)
     }
 
-    /// An edit for each line that changed, or one for them all if their number did.
+    /// The other blocks in files on disk: first the blocks with this block's name, and later layers first.
+    fn other_editable_blocks(&self) -> Vec<&'a BlockDef> {
+        let model = self.known.model;
+        let is_on_disk =
+            |block: &BlockDef| matches!(model.files.all()[block.code.file].origin, Origin::Disk(_));
+        let blocks = model.spec.layers.iter().rev().flat_map(|layer| &layer.blocks);
+        let mut others: Vec<&BlockDef> =
+            blocks.filter(|block| is_on_disk(block) && block.code != self.block.code).collect();
+        others.sort_by_key(|block| block.name.text != self.block.name.text);
+        others
+    }
+
+    /// The edits that turn the original block into this draft: an edit for each changed line, or a
+    /// single edit if the number of lines changed. A block that was on one line stays on one line.
     pub fn edits(&self) -> Vec<Edit> {
-        let (place, new) = (self.block.code, self.code.text.as_str());
+        let place = self.block.code;
+        let new = self.code.text.as_str();
         let old = self.known.model.files.text(place);
         if !old.contains('\n') {
             let line = new
@@ -142,21 +177,23 @@ impl<'a> Draft<'a> {
         if old.split('\n').count() != new.split('\n').count() {
             return Vec::from_iter(difference(place, old, new));
         }
+        let mut edits = Vec::new();
         let mut start = 0;
-        let lines = old.split('\n').zip(new.split('\n')).filter_map(|(old, new)| {
-            start += old.len() + 1;
-            difference(place.part(start - old.len() - 1..start - 1), old, new)
-        });
-        lines.collect()
+        for (old_line, new_line) in old.split('\n').zip(new.split('\n')) {
+            let end = start + old_line.len();
+            edits.extend(difference(place.part(start..end), old_line, new_line));
+            start = end + 1;
+        }
+        edits
     }
 }
 
-/// The one edit that turns `old`, which stands at `place`, into `new`.
+/// The smallest single edit that turns `old`, the text at `place`, into `new`.
 fn difference(place: Place, old: &str, new: &str) -> Option<Edit> {
-    fn shared(a: impl Iterator<Item = char>, b: impl Iterator<Item = char>) -> usize {
+    fn common_prefix_bytes(a: impl Iterator<Item = char>, b: impl Iterator<Item = char>) -> usize {
         a.zip(b).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum()
     }
-    let start = shared(old.chars(), new.chars());
-    let end = shared(old[start..].chars().rev(), new[start..].chars().rev());
+    let start = common_prefix_bytes(old.chars(), new.chars());
+    let end = common_prefix_bytes(old[start..].chars().rev(), new[start..].chars().rev());
     (old != new).then(|| (place.part(start..old.len() - end), new[start..new.len() - end].to_owned()))
 }

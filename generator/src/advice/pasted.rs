@@ -1,14 +1,15 @@
-//! Names the characters that come with code pasted from slides, and gives the plain ones.
+//! Advice on characters that come with code pasted from slides, such as curly quotes.
 
-use super::code::Code;
+use super::code::TokenizedCode;
 use crate::diagnostic::Diagnostic;
 use crate::files::{Edit, Files, Place};
 use plcc_runtime::internal::pasted;
 
-/// If the error's line has such a character outside strings and comments, the fix replaces all of the block's.
+/// Reports such a character if the error's line has any outside strings and comments. The fix replaces
+/// all of them in the block by their plain equivalents.
 pub(super) fn advice(error: &Diagnostic, block: Place, files: &Files) -> Option<Diagnostic> {
-    let code = Code::new(files.text(block));
-    let strays = code.text.char_indices().filter(|&(at, _)| !code.is_free_text(at));
+    let code = TokenizedCode::new(files.text(block));
+    let strays = code.text.char_indices().filter(|&(at, _)| !code.is_in_comment_or_quotes(at));
     let strays: Vec<_> = strays
         .filter_map(|(at, character)| Some((block.part(at..at + character.len_utf8()), pasted(character)?)))
         .collect();

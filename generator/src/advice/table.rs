@@ -1,62 +1,71 @@
-//! Reads `rules.txt`, whose first lines describe its form.
+//! Parses `rules.txt`. The comment at the top of that file describes its format.
 
-use super::pattern::Pattern;
+use super::pattern::TokenPattern;
 use std::sync::LazyLock;
 
-pub(super) static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| parse(include_str!("rules.txt")));
+pub(super) static RULES: LazyLock<Vec<AdviceRule>> = LazyLock::new(|| parse(include_str!("rules.txt")));
 
 #[derive(Default)]
-pub(super) struct Rule {
-    /// Whether its forms are mistakes wherever they stand.
+pub(super) struct AdviceRule {
+    /// `when java`: its forms are mistakes wherever they occur.
     pub is_java: bool,
-    /// Whether its forms are mistakes in code that is otherwise Java.
+    /// `when in java`: its forms are mistakes in a member in which another rule found Java.
     pub is_in_java: bool,
-    /// The compiler's words that show its forms to be mistakes.
-    pub signs: Vec<&'static str>,
-    /// Whether a form need only be in the error's line, and not touch the error.
+    /// `when TEXT`: its forms are mistakes if the error's text contains any of these.
+    pub triggers: Vec<&'static str>,
+    /// `nearby`: a form may match anywhere in the error's line, and need not touch the error.
     pub is_nearby: bool,
-    /// The fault, a `;`, and the cure.
+    /// `say`: the error message, a `;`, and the help.
     pub sentence: &'static str,
+    /// The ways in which the mistake may be written, each with its correction.
     pub forms: Vec<Rewrite>,
-    /// Changes elsewhere that go with any of the forms.
-    pub steps: Vec<(Step, Rewrite)>,
+    /// Further changes to make after any of the forms has been corrected.
+    pub follow_ups: Vec<(FollowUp, Rewrite)>,
 }
 
+/// Where a follow-up change is made, and whether it is required.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Step {
+pub(super) enum FollowUp {
+    /// `and`: made once, in the same member. If it does not match, the rule does not apply.
     And,
+    /// `anywhere`: like `And`, but in any of the author's blocks.
     Anywhere,
+    /// `also`: made wherever it matches, which may be nowhere.
     Also,
 }
 
+/// `PATTERN => TEMPLATE`
 pub(super) struct Rewrite {
-    pub pattern: Pattern,
-    /// What to write in its place. With none, there is only the sentence.
+    pub pattern: TokenPattern,
+    /// The replacement. Without one, the rule only explains the error.
     pub template: Option<&'static str>,
 }
 
 fn rewrite(line: &'static str) -> Rewrite {
-    let (pattern, template) = match line.split_once(" => ").or(line.strip_suffix(" =>").zip(Some(""))) {
-        Some((pattern, template)) => (pattern, Some(template)),
-        None => (line, None),
+    let (pattern, template) = if let Some((pattern, template)) = line.split_once(" => ") {
+        (pattern, Some(template))
+    } else if let Some(pattern) = line.strip_suffix(" =>") {
+        (pattern, Some(""))
+    } else {
+        (line, None)
     };
-    Rewrite { pattern: Pattern::new(pattern), template }
+    Rewrite { pattern: TokenPattern::new(pattern), template }
 }
 
-fn parse(table: &'static str) -> Vec<Rule> {
+fn parse(table: &'static str) -> Vec<AdviceRule> {
     let read = |paragraph: &'static str| {
-        let mut rule = Rule::default();
+        let mut rule = AdviceRule::default();
         for line in paragraph.lines().filter(|line| !line.starts_with('#')) {
             let (keyword, rest) = line.split_once(' ').unwrap_or((line, ""));
             match (keyword, rest.trim()) {
                 ("when", "java") => rule.is_java = true,
                 ("when", "in java") => rule.is_in_java = true,
-                ("when", sign) => rule.signs.push(sign),
+                ("when", trigger) => rule.triggers.push(trigger),
                 ("say", sentence) => rule.sentence = sentence,
                 ("nearby", _) => rule.is_nearby = true,
-                ("and", step) => rule.steps.push((Step::And, rewrite(step))),
-                ("anywhere", step) => rule.steps.push((Step::Anywhere, rewrite(step))),
-                ("also", step) => rule.steps.push((Step::Also, rewrite(step))),
+                ("and", follow_up) => rule.follow_ups.push((FollowUp::And, rewrite(follow_up))),
+                ("anywhere", follow_up) => rule.follow_ups.push((FollowUp::Anywhere, rewrite(follow_up))),
+                ("also", follow_up) => rule.follow_ups.push((FollowUp::Also, rewrite(follow_up))),
                 (_, form) => rule.forms.push(rewrite(form)),
             }
         }
@@ -67,21 +76,26 @@ fn parse(table: &'static str) -> Vec<Rule> {
     table.split(gap).map(read).filter(|rule| !rule.forms.is_empty()).collect()
 }
 
-impl Rule {
-    /// Whether the compiler's words hold one of the signs.
-    pub fn is_signalled_by(&self, words: &str) -> bool {
-        self.signs.iter().any(|sign| words.lines().any(|line| starts_with(line, &format!("*{sign}"))))
+impl AdviceRule {
+    /// Whether a line of the error's text contains any of the rule's triggers.
+    pub fn is_triggered_by(&self, error_text: &str) -> bool {
+        self.triggers
+            .iter()
+            .any(|trigger| error_text.lines().any(|line| starts_with_glob(line, &format!("*{trigger}"))))
     }
 }
 
-/// In `sign`, `*` stands for any text, and `[a|b]` for `a` or `b`.
-fn starts_with(text: &str, sign: &str) -> bool {
-    let (literal, rest) = sign.split_at(sign.find(['*', '[']).unwrap_or(sign.len()));
+/// Whether `text` starts with a match of `glob`, in which `*` stands for any text and `[a|b]` for `a` or
+/// `b`.
+fn starts_with_glob(text: &str, glob: &str) -> bool {
+    let (literal, rest) = glob.split_at(glob.find(['*', '[']).unwrap_or(glob.len()));
     let Some(text) = text.strip_prefix(literal) else { return false };
     match rest.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
         Some((choices, rest)) => {
-            choices.split('|').any(|choice| starts_with(text, &format!("{choice}{rest}")))
+            choices.split('|').any(|choice| starts_with_glob(text, &format!("{choice}{rest}")))
         }
-        None => rest.is_empty() || text.char_indices().any(|(at, _)| starts_with(&text[at..], &rest[1..])),
+        None => {
+            rest.is_empty() || text.char_indices().any(|(at, _)| starts_with_glob(&text[at..], &rest[1..]))
+        }
     }
 }

@@ -1,7 +1,7 @@
-//! Holes that take Java, and give Rust.
+//! Holes that match Java. Most of them capture its translation into Rust.
 
 use super::{EXPRESSION_STOPS, Hole, ends, translated};
-use crate::advice::code::Code;
+use crate::advice::code::TokenizedCode;
 use crate::advice::site::Site;
 use crate::grammar::Form;
 use heck::ToSnakeCase;
@@ -13,19 +13,18 @@ type Translated = Option<(usize, String)>;
 pub(super) fn hole(name: &str) -> Option<Hole> {
     Some(match name {
         "modifiers" => |site, at| ends((at..=after_modifiers(site.code, at)).rev()),
-        // What comes before the variable of a `for`, and the step of one that counts up by 1.
+        // The keywords and the type before the variable of a `for`, which may be absent.
         "declared" => |site, at| {
             let at = (at..).find(|&it| !site.code.is(it, "let mut var final")).unwrap_or(at);
             ends(owned_type(site, at).map(|(end, _)| end).into_iter().chain([at]))
         },
+        // The step of a `for` that counts up by 1, such as `i++` or `i += 1`.
         "step" => |Site { code, .. }, at| {
             let end = code.until(at, ";");
-            ends(
-                (code.is(at, "++")
-                    || code.follows(end, "++")
-                    || code.follows(end, "1") && code.follows(end - 1, "+= +"))
-                .then_some(end),
-            )
+            let adds_one = code.is(at, "++")
+                || code.follows(end, "++")
+                || code.follows(end, "1") && code.follows(end - 1, "+= +");
+            ends(adds_one.then_some(end))
         },
         "type" => |site, at| translated(owned_type(site, at)),
         "parameter" => |site, at| translated(parameter_type(site, at)),
@@ -33,18 +32,21 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
         "classbody" => |site, at| translated(class(site, at)),
         "construction" => |site, at| translated(construction(site, at)),
         "cases" => |site, at| translated(cases(site.code, at)),
-        // A whole expression, or else terms with `+` and a string among them, as the arguments of `format!`.
+        // A whole expression. Captures it as the arguments of `format!`.
         "message" => |Site { code, .. }, at| {
             let end = code.until(at, EXPRESSION_STOPS);
             translated((end > at).then(|| (end, format_arguments(code, at..end))))
         },
+        // Terms joined by `+`, with a string among them. Captures them as the arguments of `format!`.
         "joined" => |Site { code, .. }, at| {
             let next = |&end: &usize| code.term_ends(end + 1).first().copied().filter(|_| code.is(end, "+"));
             let end = std::iter::successors(code.term_ends(at).first().copied(), next).skip(1).last();
-            let has_string =
-                |&end: &usize| code.split(at..end, "+").iter().any(|it| code.at(it.start).starts_with('"'));
+            let has_string = |&end: &usize| {
+                code.split(at..end, "+").iter().any(|part| code.at(part.start).starts_with('"'))
+            };
             translated(end.filter(has_string).map(|end| (end, format_arguments(code, at..end))))
         },
+        // A format string of `printf`. Captures it as a format string of Rust.
         "printf" => |Site { code, .. }, at| {
             let format = || code.at(at).replace("%d", "{}").replace("%s", "{}").replace("%n", "\\n");
             translated(code.at(at).starts_with('"').then(|| (at + 1, format())))
@@ -53,18 +55,22 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
     })
 }
 
-fn after_modifiers(code: &Code, at: usize) -> usize {
+fn after_modifiers(code: &TokenizedCode, at: usize) -> usize {
     (at..).find(|&it| !code.is(it, "public private protected final abstract static")).unwrap_or(at)
 }
 
-/// A type, as a field or a result has it.
+/// Translates the type of a field or a result, such as `List<Val>` to `Vec<Val>`.
 fn owned_type(site: Site, at: usize) -> Translated {
-    let (code, grammar) = (site.code, site.known.model.grammar);
-    let name = code.is_name(at).then(|| code.at(at))?;
+    let code = site.code;
+    let grammar = site.known.model.grammar;
+    if !code.is_name(at) {
+        return None;
+    }
+    let name = code.at(at);
     let mut end = code.after_generics(at + 1);
     let arguments = code.split(at + 2..end - 1, ",").into_iter();
     let arguments: Vec<String> =
-        arguments.map(|it| Some(owned_type(site, it.start)?.1)).collect::<Option<_>>()?;
+        arguments.map(|argument| Some(owned_type(site, argument.start)?.1)).collect::<Option<_>>()?;
     let is_choice = grammar.nonterminals.iter().any(|it| it.class == name && it.form == Form::Choice);
     let rust = match name {
         _ if !is_choice && grammar.class_names().any(|it| it == name) => &format!("Node<{name}>"),
@@ -81,17 +87,19 @@ fn owned_type(site: Site, at: usize) -> Translated {
         "Set" => "HashSet",
         "Optional" => "Option",
         "char" | "bool" | "usize" | "i32" | "i64" | "f64" => name,
-        _ => name.starts_with(char::is_uppercase).then_some(name)?,
+        _ if name.starts_with(char::is_uppercase) => name,
+        _ => return None,
     };
     let mut rust =
         if arguments.is_empty() { rust.to_owned() } else { format!("{rust}<{}>", arguments.join(", ")) };
     while code.is(end, "[") && code.is(end + 1, "]") {
-        (end, rust) = (end + 2, format!("Vec<{rust}>"));
+        end += 2;
+        rust = format!("Vec<{rust}>");
     }
     Some((end, rust))
 }
 
-/// A type, as a parameter has it.
+/// Translates the type of a parameter, which is usually borrowed, such as `List<Val>` to `&[Val]`.
 fn parameter_type(site: Site, at: usize) -> Translated {
     let (end, ty) = owned_type(site, at)?;
     let inside = |outer: &str| ty.strip_prefix(outer)?.strip_suffix('>');
@@ -104,34 +112,41 @@ fn parameter_type(site: Site, at: usize) -> Translated {
     Some((end, borrowed))
 }
 
-/// A method's heading and its body, which is left for the other rules.
+/// Translates a method's signature. Its body is copied, for the other rules to translate.
 fn method(site: Site, at: usize) -> Translated {
-    let (code, start) = (site.code, after_modifiers(site.code, at));
-    let (named, result) = owned_type(site, start)?;
-    (code.is_name(named) && code.is(named + 1, "(")).then_some(())?;
-    let name = code.at(named).trim_start_matches('$').to_snake_case();
-    let parameter = |it: Range<usize>| {
-        let (name, ty) = parameter_type(site, after_modifiers(code, it.start))?;
+    let code = site.code;
+    let start = after_modifiers(code, at);
+    let (name_at, result) = owned_type(site, start)?;
+    if !code.is_name(name_at) || !code.is(name_at + 1, "(") {
+        return None;
+    }
+    let name = code.at(name_at).trim_start_matches('$').to_snake_case();
+    let parameter = |tokens: Range<usize>| {
+        let (name, ty) = parameter_type(site, after_modifiers(code, tokens.start))?;
         code.is_name(name).then(|| (code.at(name).to_owned(), ty))
     };
     let mut parameters: Vec<(String, String)> =
-        code.arguments(named + 1).into_iter().map(parameter).collect::<Option<_>>()?;
+        code.arguments(name_at + 1).into_iter().map(parameter).collect::<Option<_>>()?;
     let mut result = if name == "to_string" { result } else { format!("Result<{result}>") };
     // A method that is declared elsewhere must have the types of its declaration.
     let base = site.base(site.class).or(site.is_kind(site.class).then_some("Val"));
-    let declared = site.functions(&name).into_iter().find(|(class, it)| {
-        (Some(*class) == base || *class == site.class) && it.parameters.len() == parameters.len()
+    let declared = site.functions(&name).into_iter().find(|(class, function)| {
+        (Some(*class) == base || *class == site.class) && function.parameters.len() == parameters.len()
     });
     if let Some((_, declared)) = declared {
-        parameters.iter_mut().zip(declared.parameters).for_each(|(own, (_, ty))| own.1 = ty);
+        for ((_, ty), (_, declared_ty)) in parameters.iter_mut().zip(declared.parameters) {
+            *ty = declared_ty;
+        }
         result = declared.result;
     }
     let takes_self = !site.is_module() && !(at..start).any(|it| code.is(it, "static"));
-    let parameters = parameters.iter().map(|(name, ty)| format!("{name}: {ty}"));
-    let inputs: Vec<String> = takes_self.then(|| "&self".to_owned()).into_iter().chain(parameters).collect();
+    let mut inputs: Vec<String> = parameters.iter().map(|(name, ty)| format!("{name}: {ty}")).collect();
+    if takes_self {
+        inputs.insert(0, "&self".to_owned());
+    }
     let arrow = if result.is_empty() { "" } else { " -> " };
     let heading = format!("fn {name}({}){arrow}{result}", inputs.join(", "));
-    let body = code.until(named, "{ ;");
+    let body = code.until(name_at, "{ ;");
     let end = code.after(body);
     Some(match code.at(body) {
         ";" => (end, heading + ";"),
@@ -144,14 +159,19 @@ fn method(site: Site, at: usize) -> Translated {
     })
 }
 
-/// A class from its name on: a struct of its fields, and then its methods. A constructor is dropped.
+/// Translates a class, starting at its name, into a struct followed by its methods. Constructors are
+/// dropped.
 fn class(site: Site, at: usize) -> Translated {
-    let (code, name) = (site.code, site.code.at(at));
+    let code = site.code;
+    let name = code.at(at);
     let open = code.until(at, "{ ;");
     let close = code.partner(open)?;
-    let (mut fields, mut methods, mut start) = (String::new(), String::new(), open + 1);
+    let mut fields = String::new();
+    let mut methods = String::new();
+    let mut start = open + 1;
     while start < close {
-        let (first, last) = (after_modifiers(code, start), code.until(start, "{ ;"));
+        let first = after_modifiers(code, start);
+        let last = code.until(start, "{ ;");
         let is_static = (start..first).any(|it| code.is(it, "static"));
         match owned_type(site, first) {
             _ if code.at(first) == name && code.is(first + 1, "(") => {}
@@ -170,25 +190,36 @@ fn class(site: Site, at: usize) -> Translated {
     Some((close + 1, format!("{mark}struct {name} {{\n{fields}}}{methods}")))
 }
 
-/// What follows `new`, for one of the language's own types.
+/// Translates the `Pair(a, b)` of `new Pair(a, b)`, if the language declares that type. The result is a
+/// call of the type's own `new` if it has any, and otherwise a struct literal.
 fn construction(site: Site, at: usize) -> Translated {
-    let (code, name) = (site.code, site.code.at(at));
+    let code = site.code;
+    let name = code.at(at);
     let open = if code.is(at + 1, "::") && code.is(at + 2, "new") { at + 3 } else { at + 1 };
     let is_type = site.known.model.semantics.classes.get(name).is_some_and(|it| it.own_type().is_some());
-    ((is_type || site.is_kind(name)) && code.is(open, "(")).then_some(())?;
-    let (arguments, fields, end) = (code.arguments(open), site.fields(name), code.after(open));
+    if !(is_type || site.is_kind(name)) || !code.is(open, "(") {
+        return None;
+    }
+    let arguments = code.arguments(open);
+    let fields = site.fields(name);
+    let end = code.after(open);
     if site.functions("new").iter().any(|(class, _)| *class == name) {
         return Some((end, format!("{name}::new{}", code.slice(open..end))));
     }
-    (arguments.len() == fields.len()).then_some(())?;
-    // What is only named still belongs to its owner.
+    if arguments.len() != fields.len() {
+        return None;
+    }
+    // A variable, a field or a list's item is cloned, since its owner may still need it.
     let value = |argument: Range<usize>| {
         let is_place =
             code.is_name(argument.start) && code.is_name(argument.end - 1) || code.follows(argument.end, "]");
         format!("{}{}", code.slice(argument), if is_place { ".clone()" } else { "" })
     };
-    let fields: Vec<String> =
-        fields.iter().zip(arguments).map(|(field, it)| format!("{field}: {}", value(it))).collect();
+    let fields: Vec<String> = fields
+        .iter()
+        .zip(arguments)
+        .map(|(field, argument)| format!("{field}: {}", value(argument)))
+        .collect();
     let literal = if fields.is_empty() {
         format!("{name} {{}}")
     } else {
@@ -197,10 +228,15 @@ fn construction(site: Site, at: usize) -> Translated {
     Some((end, if site.is_kind(name) { format!("Val::new({literal})") } else { literal }))
 }
 
-/// The braces of a `switch`, as those of a `match`.
-fn cases(code: &Code, open: usize) -> Translated {
-    let close = code.partner(open).filter(|_| code.is(open, "{") && code.is(open + 1, "case default"))?;
-    let (mut arms, mut labels, mut start) = (Vec::new(), Vec::new(), open + 1);
+/// Translates the body of a `switch` into the body of a `match`.
+fn cases(code: &TokenizedCode, open: usize) -> Translated {
+    if !code.is(open, "{") || !code.is(open + 1, "case default") {
+        return None;
+    }
+    let close = code.partner(open)?;
+    let mut arms = Vec::new();
+    let mut labels = Vec::new();
+    let mut start = open + 1;
     while start < close {
         let colon = code.until(start, ": ->");
         labels.push(if code.is(start, "case") {
@@ -213,7 +249,9 @@ fn cases(code: &Code, open: usize) -> Translated {
         // An arm of a `match` cannot fall through to the next.
         let leaves = code.is(colon, "->") || (colon..start).any(|it| code.is(it, "break return throw fail"));
         if colon + 1 < start {
-            (leaves || start == close).then_some(())?;
+            if !leaves && start != close {
+                return None;
+            }
             arms.push(format!(
                 "{} => {{ {} }}",
                 std::mem::take(&mut labels).join(" | "),
@@ -229,15 +267,17 @@ fn cases(code: &Code, open: usize) -> Translated {
     Some((close + 1, format!("{{\n{arms}{indent}}}")))
 }
 
-/// `"bad " + v` as `"bad {}", v`.
-fn format_arguments(code: &Code, tokens: Range<usize>) -> String {
-    let is_string = |it: &Range<usize>| it.len() == 1 && code.at(it.start).starts_with('"');
+/// Translates a concatenation into the arguments of `format!`: `"bad " + v` becomes `"bad {}", v`.
+fn format_arguments(code: &TokenizedCode, tokens: Range<usize>) -> String {
+    let is_string = |part: &Range<usize>| part.len() == 1 && code.at(part.start).starts_with('"');
     let mut parts = code.split(tokens.clone(), "+");
     if !parts.iter().any(is_string) {
         parts = vec![tokens];
     }
-    let (mut format, mut arguments) = (String::new(), String::new());
+    let mut format = String::new();
+    let mut arguments = String::new();
     for mut part in parts {
+        // Drop a trailing `.toString()`.
         if part.len() > 4 && code.is(part.end - 3, "toString to_string") {
             part.end -= 4;
         }

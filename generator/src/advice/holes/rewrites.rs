@@ -1,10 +1,12 @@
-//! Changes to Rust that a pattern alone cannot make.
+//! The rewrites of Rust code that are too involved for a pattern and a template. The holes `$call`,
+//! `$ints` and `$fallible` use them.
 
-use crate::advice::site::{Signature, Site};
+use crate::advice::site::{Site, TextSignature};
 use std::ops::Range;
 
-/// Without types, a call is taken to be like most functions of its name.
-fn most<T>(functions: &[T], test: impl Fn(&T) -> bool) -> bool {
+/// Whether more than half of `functions` pass the test. Without types, a call cannot be resolved, so it
+/// is assumed to behave like most functions of its name.
+fn majority<T>(functions: &[T], test: impl Fn(&T) -> bool) -> bool {
     functions.iter().filter(|it| test(it)).count() * 2 > functions.len()
 }
 
@@ -14,20 +16,25 @@ pub(super) fn ends_with_result(site: Site, end: usize) -> bool {
     let Some(open) = code.partner(end.wrapping_sub(1)).filter(|&open| code.is(open, "(")) else {
         return false;
     };
-    let generics = (0..open).rfind(|&it| code.follows(it, "::") && code.after_generics(it) == open);
+    let generics = (0..open).rfind(|&token| code.follows(token, "::") && code.after_generics(token) == open);
     let functions =
         site.functions(code.before(generics.map_or(open, |it| it - 1)).trim_start_matches("super_"));
-    most(&functions, |(_, it)| it.can_fail())
+    majority(&functions, |(_, it)| it.can_fail())
 }
 
-/// A call with the `&`s and the `?` that it lacks, if it lacks any.
-pub(super) fn call(site: Site, at: usize) -> Option<(usize, String)> {
+/// Adds the missing `&`s and `?` to the call at `at`. Returns the call's end and its new text, or `None`
+/// if nothing is missing.
+pub(super) fn corrected_call(site: Site, at: usize) -> Option<(usize, String)> {
     let code = site.code;
     let open = if code.is(at + 1, "::") { code.after_generics(at + 2) } else { at + 1 };
-    (code.is_name(at) && code.is(open, "(") && !code.follows(at, "fn")).then_some(())?;
-    let (arguments, end) = (code.arguments(open), code.after(open));
+    if !code.is_name(at) || !code.is(open, "(") || code.follows(at, "fn") {
+        return None;
+    }
+    let arguments = code.arguments(open);
+    let end = code.after(open);
     let functions = site.functions(code.at(at).trim_start_matches("super_")).into_iter().map(|(_, it)| it);
-    let functions: Vec<Signature> = functions.filter(|it| it.parameters.len() == arguments.len()).collect();
+    let functions: Vec<TextSignature> =
+        functions.filter(|it| it.parameters.len() == arguments.len()).collect();
     let caller = site.function_at(at);
     let is_reference = |text: &str| {
         let mut parameters = caller.iter().flat_map(|it| &it.parameters);
@@ -39,68 +46,86 @@ pub(super) fn call(site: Site, at: usize) -> Option<(usize, String)> {
     for (index, argument) in arguments.into_iter().enumerate().rev() {
         let types: Vec<&str> = functions.iter().map(|it| it.parameters[index].1.as_str()).collect();
         let is_one_type =
-            types.iter().all(|it| it.trim_start_matches('&') == types[0].trim_start_matches('&'));
+            types.iter().all(|ty| ty.trim_start_matches('&') == types[0].trim_start_matches('&'));
         if is_one_type
-            && most(&types, |it| it.starts_with('&'))
+            && majority(&types, |it| it.starts_with('&'))
             && !is_reference(code.slice(argument.clone()))
         {
             text.insert(code.bytes(argument).start - code.bytes(at..end).start, '&');
         }
     }
-    // The last expression of a function gives its `Result` as it is.
-    let leaves = |&it: &usize| match code.at(it) {
-        "}" => Some(it + 1),
-        "else" => Some(code.after(code.until(it, "{"))),
-        _ => None,
-    };
-    let is_last = std::iter::successors(Some(end), leaves).any(|it| it == code.member(at).end);
-    let earlier = code.tokens_in(code.line(at).start..code.bytes(at..at).start);
-    let is_returned = code.is(end, ";")
-        && earlier.clone().any(|it| code.is(it, "return") && code.term_ends(it + 1).contains(&end));
-    let is_matched = code.is(end, "{ , )")
-        && earlier
-            .into_iter()
-            .any(|it| code.is(it, "match => |") || code.is(it, "Ok Err") && code.follows(it, "let"));
-    let is_handled = is_returned
-        || is_matched
-        || code.is(end, "?")
-        || code.is(end, ".") && code.is(end + 1, "unwrap expect ok map map_err is_ok is_err");
-    if most(&functions, Signature::can_fail) && !is_handled && !is_last {
-        text += if caller.is_none_or(|it| it.can_fail()) { "?" } else { "" };
+    if majority(&functions, TextSignature::can_fail)
+        && !is_result_handled(site, at..end)
+        && caller.is_none_or(|it| it.can_fail())
+    {
+        text.push('?');
     }
     (text != code.slice(at..end)).then_some((end, text))
 }
 
+/// Whether the `Result` of a call is already returned, matched or otherwise used, so that it needs no `?`.
+fn is_result_handled(Site { code, .. }: Site, call: Range<usize>) -> bool {
+    let Range { start, end } = call;
+    // The call is the function's last expression if only `}`s and `else` branches follow it.
+    let skip_block_end = |&token: &usize| match code.at(token) {
+        "}" => Some(token + 1),
+        "else" => Some(code.after(code.until(token, "{"))),
+        _ => None,
+    };
+    let is_last =
+        std::iter::successors(Some(end), skip_block_end).any(|token| token == code.member(start).end);
+    let mut earlier_in_line = code.tokens_in(code.line(start).start..code.bytes(start..start).start);
+    let is_returned = code.is(end, ";")
+        && earlier_in_line
+            .clone()
+            .any(|token| code.is(token, "return") && code.term_ends(token + 1).contains(&end));
+    let is_matched = code.is(end, "{ , )")
+        && earlier_in_line.any(|token| {
+            code.is(token, "match => |") || code.is(token, "Ok Err") && code.follows(token, "let")
+        });
+    is_last
+        || is_returned
+        || is_matched
+        || code.is(end, "?")
+        || code.is(end, ".") && code.is(end + 1, "unwrap expect ok map map_err is_ok is_err")
+}
+
+/// An arithmetic expression, rewritten to work on `Int`s.
 pub(super) struct Arithmetic {
+    /// The position after the expression.
     pub end: usize,
     pub text: String,
     /// Whether the error is at one of its operators.
-    pub is_faulty: bool,
+    pub has_error: bool,
 }
 
-/// Terms and operators, with `.int()?` after each term that seems to be a `Val`.
+/// Reads the terms and operators that start at `at`, and adds `.int()?` to each term that seems to be a
+/// `Val`. So `a + 1` becomes `a.int()? + 1`.
 pub(super) fn arithmetic(site: Site, at: usize) -> Option<Arithmetic> {
     let code = site.code;
     // Without types, a term is taken for a `Val` unless it, or the `let` that made it, looks like a number.
     let is_number = |text: &str| {
         text.starts_with(char::is_numeric) || [".int()", ".len()", "Int::"].iter().any(|it| text.contains(it))
     };
-    let declares_number = |it: usize| {
-        let value = code.until(it, "= in") + 1;
-        code.follows(it, "let mut for") && is_number(code.slice(value..code.until(value, "; {")))
+    let declares_number = |token: usize| {
+        let value = code.until(token, "= in") + 1;
+        code.follows(token, "let mut for") && is_number(code.slice(value..code.until(value, "; {")))
     };
-    let is_fault = |it: usize| site.fault.is_some_and(|fault| fault.start == it);
-    let mut whole = Arithmetic { end: at, text: String::new(), is_faulty: false };
+    let is_error_at = |token: usize| site.error_tokens.is_some_and(|tokens| tokens.start == token);
+    let mut whole = Arithmetic { end: at, text: String::new(), has_error: false };
     let mut operator = "";
     loop {
         let start = whole.end + usize::from(!operator.is_empty());
         let first = start + usize::from(code.is(start, "- * &"));
         let end = *code.term_ends(first).first()?;
         let typed = code.slice(first..end).trim_end_matches(".clone()");
-        let inner =
-            code.is(first, "(").then(|| arithmetic(site, first + 1)).flatten().filter(|it| it.end + 1 == end);
-        whole.is_faulty |=
-            code.is(start, "-") && is_fault(start) || inner.as_ref().is_some_and(|it| it.is_faulty);
+        let inner = if code.is(first, "(") {
+            arithmetic(site, first + 1).filter(|inner| inner.end + 1 == end)
+        } else {
+            None
+        };
+        whole.has_error |=
+            code.is(start, "-") && is_error_at(start) || inner.as_ref().is_some_and(|it| it.has_error);
         let term = match inner {
             Some(inner) => format!("({})", inner.text),
             None if is_number(typed) || end == first + 1 && site.uses(first).any(declares_number) => {
@@ -120,19 +145,24 @@ pub(super) fn arithmetic(site: Site, at: usize) -> Option<Arithmetic> {
         if !code.is(end, "+ - * / % < > <= >= == !=") {
             return Some(whole);
         }
-        whole.is_faulty |= is_fault(end);
+        whole.has_error |= is_error_at(end);
         operator = code.at(end);
     }
 }
 
-/// A function with its result in a `Result`, and its last expression in `Ok`.
+/// Rewrites the function at `at` to return a `Result`: `-> T` becomes `-> Result<T>`, and the last
+/// expression is wrapped in `Ok`. Returns the function's end and its new text.
 pub(super) fn fallible(site: Site, at: usize) -> Option<(usize, String)> {
     let code = site.code;
-    let signature =
-        Signature::read(code, at).filter(|it| !it.result.contains("Result") && it.name != "to_string")?;
-    let (inputs, open) = (code.until(at, "("), code.until(at, "{"));
+    let signature = TextSignature::read(code, at)?;
+    if signature.result.contains("Result") || signature.name == "to_string" {
+        return None;
+    }
+    let inputs = code.until(at, "(");
+    let open = code.until(at, "{");
     let close = code.partner(open)?;
     let heading = code.slice(at..code.after(inputs));
+    // Unlike `slice`, this includes the whitespace and comments after the last token.
     let text = |tokens: Range<usize>| {
         &code.text[code.bytes(tokens.start..tokens.start).start..code.bytes(tokens.end..tokens.end).start]
     };
@@ -143,8 +173,9 @@ pub(super) fn fallible(site: Site, at: usize) -> Option<(usize, String)> {
             format!("{heading} -> Result<()> {}\n{indent}    Ok(())\n{indent}}}", code.slice(open..close)),
         ));
     }
-    let ends_statement =
-        |&it: &usize| code.is(it, ";") || code.is(it, "{") && !code.is(code.after(it), "else . } ;");
+    let ends_statement = |&token: &usize| {
+        code.is(token, ";") || code.is(token, "{") && !code.is(code.after(token), "else . } ;")
+    };
     let last = code.level(open + 1).filter(ends_statement).last().map_or(open + 1, |it| code.after(it));
     let value = if last < close { format!("Ok({})", code.slice(last..close)) } else { String::new() };
     let space = text(last..close).strip_prefix(code.slice(last..close)).unwrap_or_default();
