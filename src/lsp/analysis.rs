@@ -1,6 +1,6 @@
-//! One language, as the editor has it now.
+//! The generator's analysis of one language, made from the editor's current text.
 
-use super::text::Text;
+use super::text::IndexedText;
 use gen_lsp_types::{Position, Range};
 use plcc_generator::diagnostic::Diagnostic;
 use plcc_generator::files::{FileId, Files, Origin, Place};
@@ -12,19 +12,20 @@ use std::collections::HashSet;
 
 pub struct Analysis {
     pub project: Project,
-    /// What could be read, errors or not. Absent only if the spec's own file is unreadable.
+    /// As much of the language as could be read, even with errors. `None` only if the spec file is
+    /// unreadable.
     language: Option<Language>,
     /// The canonical origin and the lines of each of the project's files.
-    files: Vec<(Origin, Text)>,
+    files: Vec<(Origin, IndexedText)>,
 }
 
-/// An analysis that has a language. The other modules add their questions to it as methods.
-pub struct Model<'a> {
+/// A view of an [`Analysis`] whose spec could be read. Other modules add their queries to it as methods.
+pub struct SpecModel<'a> {
     pub analysis: &'a Analysis,
     pub files: &'a Files,
     pub language: &'a Language,
     pub names: Names,
-    /// What [`Model::is_type`] looks in.
+    /// A cache of all type names, for [`SpecModel::is_type`].
     pub types: OnceCell<HashSet<String>>,
 }
 
@@ -32,14 +33,24 @@ impl Analysis {
     pub fn new(mut project: Project) -> Analysis {
         plcc_generator::forget_lexed_text();
         let language = project.analyse_readable();
-        let files = project.files.all().iter().map(|it| (it.origin.canonical(), Text::new(it.text.clone())));
+        let files = project
+            .files
+            .all()
+            .iter()
+            .map(|file| (file.origin.canonical(), IndexedText::new(file.text.clone())));
         Analysis { files: files.collect(), project, language }
     }
 
-    pub fn model(&self) -> Option<Model<'_>> {
+    pub fn model(&self) -> Option<SpecModel<'_>> {
         let language = self.language.as_ref()?;
         let names = Names::new(&language.grammar);
-        Some(Model { analysis: self, files: &self.project.files, language, names, types: OnceCell::new() })
+        Some(SpecModel {
+            analysis: self,
+            files: &self.project.files,
+            language,
+            names,
+            types: OnceCell::new(),
+        })
     }
 
     pub fn diagnostics(&self) -> &[Diagnostic] {
@@ -62,7 +73,7 @@ impl Analysis {
         matches!(self.origin(place), Origin::Bundled(_))
     }
 
-    pub fn text(&self, file: FileId) -> &Text {
+    pub fn text(&self, file: FileId) -> &IndexedText {
         &self.files[file.index()].1
     }
 
@@ -83,13 +94,13 @@ pub fn is_within(inner: Place, outer: Place) -> bool {
     inner.file == outer.file && outer.start <= inner.start && inner.end <= outer.end
 }
 
-impl<'a> Model<'a> {
-    /// Those of every layer, even if a later layer replaces them.
+impl<'a> SpecModel<'a> {
+    /// The blocks of every layer, even those that a later layer replaces.
     pub fn blocks(&self) -> impl Iterator<Item = &'a BlockDef> + use<'a> {
         self.language.spec.layers.iter().flat_map(|layer| &layer.blocks)
     }
 
-    /// Those of every layer, even if a later layer replaces them.
+    /// The rules of every layer, even those that a later layer replaces.
     pub fn rules(&self) -> impl Iterator<Item = &'a RuleDef> + use<'a> {
         self.language.spec.layers.iter().flat_map(|layer| &layer.rules)
     }
@@ -98,11 +109,12 @@ impl<'a> Model<'a> {
         self.blocks().find(|block| is_within(cursor, block.code))
     }
 
+    /// Whether the semantics are written in Rust, and not in a language such as Java.
     pub fn has_rust(&self) -> bool {
         self.language.semantics.foreign.is_none()
     }
 
-    /// The name of the language that a layer is.
+    /// The name of the language that a layer comes from, such as "V4".
     pub fn layer_name(&self, layer: usize) -> String {
         self.language.spec.layers[layer].origin.language_name()
     }

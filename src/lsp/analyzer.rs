@@ -1,10 +1,11 @@
-//! rust-analyzer, as a process that this server is the client of.
+//! Runs rust-analyzer as a child process, with this server as its client.
 //!
-//! It is given a Cargo project in the cache. The modules of whichever language is being edited are
-//! then sent to it as unsaved text, so one process serves all languages that use the same crates.
+//! rust-analyzer is given a Cargo project in the cache. The generated modules of the language being
+//! edited are then sent to it as unsaved text, so one process serves all languages that use the same
+//! crates.
 
-use super::analysis::Model;
-use super::draft::Generated;
+use super::analysis::SpecModel;
+use super::draft::GeneratedDraft;
 use super::text::{path_of, uri_of};
 use super::transport;
 use crate::cache::{self, manifest};
@@ -22,41 +23,47 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-/// The server does nothing else while it waits. After this, the model answers alone.
-const PATIENCE: Duration = Duration::from_secs(3);
-const HOW_TO_GET_IT: &str = "run `rustup component add rust-analyzer rust-src`, and restart the editor";
+/// How long to wait for rust-analyzer before answering from the model alone. The server blocks meanwhile.
+const RESPONSE_TIMEOUT: Duration = Duration::from_secs(3);
+const INSTALL_ADVICE: &str = "run `rustup component add rust-analyzer rust-src`, and restart the editor";
 
 /// Starts rust-analyzer when it is needed, and says once if that cannot be done.
 #[derive(Default)]
 pub struct Analyzer {
-    process: Option<Process>,
-    /// Why there is no process, and will be none.
+    process: Option<AnalyzerProcess>,
+    /// Why rust-analyzer could not be run. Once this is set, it is not started again.
     failure: Option<String>,
+    /// Whether the user has been told how to install it.
     has_advised: bool,
 }
 
-struct Process {
+/// A running rust-analyzer.
+struct AnalyzerProcess {
+    /// Ends the process when dropped.
     _tree: ProcessTree,
-    to_it: Sender<Message>,
-    from_it: Receiver<Message>,
+    sender: Sender<Message>,
+    receiver: Receiver<Message>,
     folder: PathBuf,
+    /// The Cargo dependencies of its project. A language with other dependencies needs a new process.
     dependencies: String,
-    /// The text that it has of each module.
+    /// The text that was last sent for each module, by path.
     sent: HashMap<String, String>,
-    /// The last number that was used for a request or a version.
-    count: i32,
+    /// The last number that was used as a request's id or a document's version.
+    last_number: i32,
     is_initialized: bool,
     /// Whether it has read the project. Until then its answers are empty.
     is_ready: bool,
+    /// Whether it has reported that the standard library's sources are missing.
     lacks_sources: bool,
     has_ended: bool,
 }
 
 impl Analyzer {
-    /// Starts it, unless it runs. It takes a while to read the standard library.
-    pub fn warm_up(&mut self, model: &Model) {
+    /// Starts rust-analyzer unless it is running. It is started early, since it is slow to read the
+    /// standard library.
+    pub fn warm_up(&mut self, model: &SpecModel) {
         if self.process.is_none() && self.failure.is_none() && model.language.obstacle().is_none() {
-            match Process::start(model) {
+            match AnalyzerProcess::start(model) {
                 Ok(process) => self.process = Some(process),
                 Err(error) => self.failure = Some(format!("{error:#}")),
             }
@@ -71,8 +78,8 @@ impl Analyzer {
         self.process.is_some()
     }
 
-    /// Whether it can be asked about this language now.
-    pub fn is_ready(&mut self, model: &Model) -> bool {
+    /// Whether rust-analyzer can be asked about this language now. Starts or restarts it if needed.
+    pub fn is_ready(&mut self, model: &SpecModel) -> bool {
         let dependencies = manifest::dependencies(model.language);
         self.process.take_if(|process| process.dependencies != dependencies);
         self.warm_up(model);
@@ -83,28 +90,33 @@ impl Analyzer {
             self.failure = Some("rust-analyzer does not run".to_owned());
         }
         let lacks_sources = self.process.as_ref().is_some_and(|process| process.lacks_sources);
-        let lack = self
-            .failure
-            .as_deref()
-            .or(lacks_sources.then_some("rust-analyzer cannot read the standard library"));
-        if let Some(lack) = lack.filter(|_| !self.has_advised) {
+        let problem = match &self.failure {
+            Some(failure) => Some(failure.as_str()),
+            None if lacks_sources => Some("rust-analyzer cannot read the standard library"),
+            None => None,
+        };
+        if let Some(problem) = problem
+            && !self.has_advised
+        {
             transport::tell_user(format!(
-                "{lack}, so in blocks only `self.`, `Class::` and parameters are sure to complete. For the rest, {HOW_TO_GET_IT}."
+                "{problem}, so in blocks only `self.`, `Class::` and parameters are sure to complete. For the rest, {INSTALL_ADVICE}."
             ));
             self.has_advised = true;
         }
         self.process.as_ref().is_some_and(|process| process.is_ready)
     }
 
-    /// Makes a request at the cursor.
-    pub fn ask<T: DeserializeOwned>(&mut self, method: &str, generated: &Generated) -> Option<T> {
+    /// Sends the generated modules to rust-analyzer, and makes a request at their cursor.
+    pub fn ask<T: DeserializeOwned>(&mut self, method: &str, generated: &GeneratedDraft) -> Option<T> {
         let process = self.process.as_mut()?;
-        generated.sources().for_each(|(path, text)| process.update(path, text));
+        for (path, text) in generated.sources() {
+            process.update(path, text);
+        }
         let path = generated.path_of_cursor();
         let uri = uri_of(&process.folder.join(path));
         let id =
             process.request(method, json!({ "textDocument": { "uri": uri }, "position": generated.cursor }));
-        let answer = process.answer(id, PATIENCE);
+        let answer = process.wait_for_response(id, RESPONSE_TIMEOUT);
         if answer.is_none() {
             // rust-analyzer can get stuck retrying a request, until it is cancelled or the text changes.
             process.notify("$/cancelRequest", json!({ "id": id }));
@@ -122,8 +134,8 @@ impl Analyzer {
     }
 }
 
-impl Process {
-    fn start(model: &Model) -> Result<Process> {
+impl AnalyzerProcess {
+    fn start(model: &SpecModel) -> Result<AnalyzerProcess> {
         let name = std::env::var_os("PLCC_RS_RUST_ANALYZER").unwrap_or(OsString::from("rust-analyzer"));
         let program = which::which(name).ok().context("rust-analyzer was not found")?;
         let (folder, _) = cache::cargo_project(&model.analysis.project, model.language)?;
@@ -133,43 +145,48 @@ impl Process {
         let mut tree = ProcessTree::spawn(&mut command).context("rust-analyzer does not run")?;
         let (mut input, output) =
             tree.child.stdin.take().zip(tree.child.stdout.take()).context("no pipes")?;
-        let ((to_it, outgoing), (incoming, from_it)) = (mpsc::channel::<Message>(), mpsc::channel());
+        let (sender, outgoing) = mpsc::channel::<Message>();
+        let (incoming, receiver) = mpsc::channel();
         // With a thread for each pipe, a process that is stuck cannot hold up the server.
         std::thread::spawn(move || outgoing.iter().try_for_each(|message| message.write(&mut input)));
         std::thread::spawn(move || {
-            transport::messages(BufReader::new(output)).flatten().try_for_each(|it| incoming.send(it).ok())
+            transport::messages(BufReader::new(output))
+                .flatten()
+                .try_for_each(|message| incoming.send(message).ok())
         });
-        let mut process = Process {
+        let mut process = AnalyzerProcess {
             _tree: tree,
-            to_it,
-            from_it,
+            sender,
+            receiver,
             dependencies: manifest::dependencies(model.language),
             folder,
             sent: HashMap::new(),
-            count: 0,
+            last_number: 0,
             is_initialized: false,
             is_ready: false,
             lacks_sources: false,
             has_ended: false,
         };
-        let id = process.request("initialize", settings(&uri_of(&process.folder)));
-        process.answer(id, PATIENCE);
+        let id = process.request("initialize", initialize_params(&uri_of(&process.folder)));
+        process.wait_for_response(id, RESPONSE_TIMEOUT);
         Ok(process)
     }
 
     fn request(&mut self, method: &str, params: Value) -> i32 {
-        self.count += 1;
-        _ = self.to_it.send(Request::new(self.count.into(), method.to_owned(), params).into());
-        self.count
+        self.last_number += 1;
+        _ = self.sender.send(Request::new(self.last_number.into(), method.to_owned(), params).into());
+        self.last_number
     }
 
     fn notify(&self, method: &str, params: Value) {
-        _ = self.to_it.send(Notification::new(method.to_owned(), params).into());
+        _ = self.sender.send(Notification::new(method.to_owned(), params).into());
     }
 
+    /// Sends a module's text, unless rust-analyzer already has that text.
     fn update(&mut self, path: &str, text: &str) {
-        self.count += 1;
-        let (uri, version) = (uri_of(&self.folder.join(path)), self.count);
+        self.last_number += 1;
+        let uri = uri_of(&self.folder.join(path));
+        let version = self.last_number;
         match self.sent.insert(path.to_owned(), text.to_owned()) {
             Some(old) if old == text => {}
             Some(_) => self.notify(
@@ -183,15 +200,17 @@ impl Process {
         }
     }
 
-    /// Takes in what it has sent since the last request.
+    /// Handles the messages that have arrived since the last request, without waiting. No request has the
+    /// id 0.
     fn catch_up(&mut self) {
-        self.answer(0, Duration::ZERO);
+        self.wait_for_response(0, Duration::ZERO);
     }
 
-    fn answer(&mut self, id: i32, patience: Duration) -> Option<Value> {
-        let deadline = Instant::now() + patience;
+    /// Waits for the response to request `id`, and handles other messages meanwhile.
+    fn wait_for_response(&mut self, id: i32, timeout: Duration) -> Option<Value> {
+        let deadline = Instant::now() + timeout;
         loop {
-            match self.from_it.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+            match self.receiver.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
                 Ok(Message::Response(response)) => {
                     if !std::mem::replace(&mut self.is_initialized, true) {
                         self.notify("initialized", json!({}));
@@ -200,7 +219,9 @@ impl Process {
                         return response.response_result.ok();
                     }
                 }
-                Ok(Message::Request(request)) => _ = self.to_it.send(Response::new_ok(request.id, ()).into()),
+                Ok(Message::Request(request)) => {
+                    _ = self.sender.send(Response::new_ok(request.id, ()).into())
+                }
                 Ok(Message::Notification(status)) if status.method == "experimental/serverStatus" => {
                     self.is_ready |= status.params["quiescent"] == true;
                     let complaint = status.params["message"].as_str().unwrap_or_default();
@@ -216,8 +237,9 @@ impl Process {
     }
 }
 
-/// It builds nothing, and offers only what replaces the word at the cursor.
-fn settings(folder: &Uri) -> Value {
+/// The parameters of `initialize`. rust-analyzer is told to build nothing, and to offer only completions
+/// that replace the word at the cursor.
+fn initialize_params(folder: &Uri) -> Value {
     json!({
         "processId": std::process::id(),
         "rootUri": folder,

@@ -1,8 +1,9 @@
-//! The compiler's messages about a saved spec.
+//! Gets the Rust compiler's messages about a saved spec.
 //!
-//! They come from a second process of the tool, which can be ended with all that it has started.
+//! The compiler is run by a child process, `plcc-rs lsp --compile SPEC`, which can be killed together
+//! with every process that it has started.
 
-use super::Event;
+use super::ServerEvent;
 use super::analysis::Analysis;
 use crate::process::{ProcessTree, kill_tree};
 use crate::{cache, output, project};
@@ -18,64 +19,66 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::mpsc::Sender;
 
-/// What that process prints.
+/// What the child process prints, as JSON.
 #[derive(Serialize, Deserialize)]
-struct Report {
+struct CompilerReport {
     /// The canonical origin and the text of each file that the messages point into.
     files: Vec<(String, String)>,
-    messages: Vec<Message>,
+    messages: Vec<CompilerMessage>,
     /// Why the compiler could not be run.
     failure: Option<String>,
 }
 
-/// A [`Diagnostic`] that can cross between processes.
+/// A [`Diagnostic`] in a form that can be serialized.
 #[derive(Serialize, Deserialize)]
-struct Message {
+struct CompilerMessage {
     is_error: bool,
     code: Option<Box<str>>,
     text: String,
     notes: Vec<String>,
     helps: Vec<String>,
-    labels: Vec<Placed>,
-    fix: Vec<Placed>,
+    labels: Vec<PlacedText>,
+    fix: Vec<PlacedText>,
 }
 
-/// A label or an edit.
+/// A label or an edit: some text, and the bytes of a file that it applies to.
 #[derive(Serialize, Deserialize)]
-struct Placed {
-    /// In [`Report::files`].
+struct PlacedText {
+    /// An index into [`CompilerReport::files`].
     file: usize,
     bytes: Range<usize>,
     text: String,
 }
 
-/// The work of the second process.
+/// The body of the child process: checks a spec with the compiler, and prints the report.
 pub fn print_compiler_report(spec: PathBuf) -> Result<()> {
-    // Only the server holds the other end of the input, so it closes however the server ends.
+    // Stop when standard input closes. Only the server holds its other end, so it closes however the
+    // server ends.
     std::thread::spawn(|| {
         io::copy(&mut io::stdin(), &mut io::sink()).and_then(|_| kill_tree(std::process::id()))
     });
     let mut project = project::at(Origin::Disk(spec));
     let language = project.runnable();
-    // The server has found these itself.
+    // Drop the generator's diagnostics, which the server has found itself.
     project.diagnostics = Default::default();
     let failure = language.and_then(|language| cache::check(&mut project, &language).err());
-    let placed = |(place, text): &Edit| Placed {
+    let placed = |(place, text): &Edit| PlacedText {
         file: place.file.index(),
         bytes: place.start..place.end,
         text: text.clone(),
     };
-    let message = |found: &Diagnostic| Message {
-        is_error: found.severity == Severity::Error,
-        code: found.code.clone(),
-        text: found.message.clone(),
-        notes: found.notes.clone(),
-        helps: found.helps.clone(),
-        labels: found.labels.iter().map(placed).collect(),
-        fix: found.fix.iter().map(placed).collect(),
+    let message = |diagnostic: &Diagnostic| CompilerMessage {
+        is_error: diagnostic.severity == Severity::Error,
+        code: diagnostic.code.clone(),
+        text: diagnostic.message.clone(),
+        notes: diagnostic.notes.clone(),
+        helps: diagnostic.helps.clone(),
+        labels: diagnostic.labels.iter().map(placed).collect(),
+        fix: diagnostic.fix.iter().map(placed).collect(),
     };
-    let files = project.files.all().iter().map(|it| (it.origin.canonical().to_string(), it.text.to_string()));
-    let report = Report {
+    let files =
+        project.files.all().iter().map(|file| (file.origin.canonical().to_string(), file.text.to_string()));
+    let report = CompilerReport {
         files: files.collect(),
         messages: project.diagnostics.all().iter().map(message).collect(),
         failure: failure.map(|error| format!("{error:#}")),
@@ -85,18 +88,18 @@ pub fn print_compiler_report(spec: PathBuf) -> Result<()> {
 
 /// Compiles one language at a time, and keeps the last report on each.
 pub struct Compiler {
-    events: Sender<Event>,
+    events: Sender<ServerEvent>,
     running: Option<(Origin, ProcessTree)>,
     waiting: IndexSet<PathBuf>,
-    reports: HashMap<Origin, Report>,
+    reports: HashMap<Origin, CompilerReport>,
 }
 
 impl Compiler {
-    pub fn new(events: Sender<Event>) -> Compiler {
+    pub fn new(events: Sender<ServerEvent>) -> Compiler {
         Compiler { events, running: None, waiting: IndexSet::new(), reports: HashMap::new() }
     }
 
-    /// A build that is under way is left to finish, since it may be the long first one.
+    /// Queues a spec. A build that is under way is left to finish, since it may be the slow first build.
     pub fn compile(&mut self, spec: PathBuf) -> io::Result<()> {
         self.waiting.insert(spec);
         self.start_next()
@@ -110,22 +113,27 @@ impl Compiler {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["lsp", "--compile"]).arg(&spec).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut process = ProcessTree::spawn(&mut command)?;
-        let (output, events) = (process.child.stdout.take(), self.events.clone());
+        let output = process.child.stdout.take();
+        let events = self.events.clone();
         std::thread::spawn(move || {
             let mut printed = Vec::new();
-            _ = output.map(|mut output| output.read_to_end(&mut printed));
-            _ = events.send(Event::Compiled(printed));
+            if let Some(mut output) = output {
+                _ = output.read_to_end(&mut printed);
+            }
+            _ = events.send(ServerEvent::Compiled(printed));
         });
         self.running = Some((Origin::Disk(spec), process));
         Ok(())
     }
 
-    /// Takes what the process printed. Fails with the reason why the compiler could not be run.
+    /// Stores the report that the child process printed, and starts the next build. Fails with the reason
+    /// why the compiler could not be run.
     pub fn finish(&mut self, printed: &[u8]) -> Result<(), String> {
         let Some((spec, _)) = self.running.take() else { return Ok(()) };
         self.reports.remove(&spec);
         self.start_next().map_err(|error| error.to_string())?;
-        let mut report: Report = serde_json::from_slice(printed).map_err(|_| "the build ended early")?;
+        let mut report: CompilerReport =
+            serde_json::from_slice(printed).map_err(|_| "the build ended early")?;
         let failure = report.failure.take();
         self.reports.insert(spec, report);
         failure.map_or(Ok(()), Err)
@@ -136,47 +144,54 @@ impl Compiler {
         self.running = None;
     }
 
-    /// The messages that still hold, at the places that their text has moved to since the save.
+    /// The messages that still apply, moved to where their text is now after any edits since the save.
     pub fn diagnostics(&mut self, analysis: &Analysis) -> Vec<Diagnostic> {
         let Some(report) = self.reports.get_mut(&analysis.project.origin) else { return Vec::new() };
-        let find = |name: &String| analysis.origins().position(|it| it.to_string() == *name).map(FileId::new);
+        let find = |name: &String| {
+            analysis.origins().position(|origin| origin.to_string() == *name).map(FileId::new)
+        };
         let files: Vec<Option<FileId>> = report.files.iter().map(|(name, _)| find(name)).collect();
         for (index, file) in files.iter().enumerate() {
-            report.follow(index, file.map_or("", |file| &analysis.text(file).text));
+            report.adjust_to_edit(index, file.map_or("", |file| &analysis.text(file).text));
         }
-        let edit = |it: &Placed| {
-            Some((Place { file: files[it.file]?, start: it.bytes.start, end: it.bytes.end }, it.text.clone()))
+        let edit = |placed: &PlacedText| {
+            Some((
+                Place { file: files[placed.file]?, start: placed.bytes.start, end: placed.bytes.end },
+                placed.text.clone(),
+            ))
         };
-        let diagnostic = |message: &Message| {
-            let blank = if message.is_error { Diagnostic::error } else { Diagnostic::warning };
+        let diagnostic = |message: &CompilerMessage| {
+            let new_diagnostic = if message.is_error { Diagnostic::error } else { Diagnostic::warning };
             Some(Diagnostic {
                 code: message.code.clone(),
                 notes: message.notes.clone(),
                 helps: message.helps.clone(),
                 labels: message.labels.iter().map(edit).collect::<Option<_>>()?,
                 fix: message.fix.iter().map(edit).collect::<Option<_>>()?,
-                ..blank(message.text.clone())
+                ..new_diagnostic(message.text.clone())
             })
         };
         report.messages.iter().filter_map(diagnostic).collect()
     }
 }
 
-impl Report {
-    /// Takes a file's new text. A message about a line that has changed is dropped.
-    fn follow(&mut self, file: usize, new: &str) {
+impl CompilerReport {
+    /// Updates the messages for a file's new text. Messages after the changed lines are shifted, and
+    /// messages about the changed lines are dropped.
+    fn adjust_to_edit(&mut self, file: usize, new: &str) {
         if self.files[file].1 == new {
             return;
         }
         let old = std::mem::replace(&mut self.files[file].1, new.to_owned());
-        let before = equal_bytes(old.split_inclusive('\n').zip(new.split_inclusive('\n')));
-        let (old_rest, new_rest) = (old[before..].split_inclusive('\n'), new[before..].split_inclusive('\n'));
-        let changed_to = old.len() - equal_bytes(old_rest.rev().zip(new_rest.rev()));
+        let change_start = equal_bytes(old.split_inclusive('\n').zip(new.split_inclusive('\n')));
+        let old_rest = old[change_start..].split_inclusive('\n');
+        let new_rest = new[change_start..].split_inclusive('\n');
+        let change_end = old.len() - equal_bytes(old_rest.rev().zip(new_rest.rev()));
         self.messages.retain_mut(|message| {
             let places = message.labels.iter_mut().chain(&mut message.fix);
-            places.filter(|it| it.file == file).all(|Placed { bytes, .. }| {
-                if bytes.start < changed_to {
-                    return bytes.end < before;
+            places.filter(|it| it.file == file).all(|PlacedText { bytes, .. }| {
+                if bytes.start < change_end {
+                    return bytes.end < change_start;
                 }
                 *bytes = bytes.start + new.len() - old.len()..bytes.end + new.len() - old.len();
                 true
@@ -185,7 +200,7 @@ impl Report {
     }
 }
 
-/// The length of the first lines that are the same.
+/// The total length in bytes of the leading pairs of lines that are equal.
 fn equal_bytes<'a>(lines: impl Iterator<Item = (&'a str, &'a str)>) -> usize {
     lines.take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
 }

@@ -1,9 +1,9 @@
-//! What the model can offer at the cursor.
+//! Completions that come from the model, without rust-analyzer.
 
-use super::analysis::Model;
-use super::code::Code;
+use super::analysis::SpecModel;
+use super::code::BlockCode;
 use super::hover::markdown;
-use super::members::{FREE, Member, MemberKind};
+use super::members::{NO_OWNER, TypeMember, TypeMemberKind};
 use super::words::is_name_character;
 use crate::project::bundled_names;
 use gen_lsp_types::{CompletionItem, CompletionItemKind as Kind};
@@ -19,19 +19,19 @@ fn item(label: &str, kind: Kind, detail: &str) -> CompletionItem {
     CompletionItem { label: label.to_owned(), kind: Some(kind), detail, ..Default::default() }
 }
 
-fn member_item(member: Member) -> CompletionItem {
+fn member_item(member: TypeMember) -> CompletionItem {
     let kind = match member.kind {
-        MemberKind::Field => Kind::Field,
-        MemberKind::Method => Kind::Method,
-        MemberKind::Function => Kind::Function,
-        MemberKind::Constant => Kind::Constant,
-        MemberKind::Variant | MemberKind::Alternative => Kind::EnumMember,
+        TypeMemberKind::Field => Kind::Field,
+        TypeMemberKind::Method => Kind::Method,
+        TypeMemberKind::Function => Kind::Function,
+        TypeMemberKind::Constant => Kind::Constant,
+        TypeMemberKind::Variant | TypeMemberKind::Alternative => Kind::EnumMember,
     };
     let documentation = Some(markdown(format!("From {}.\n\n{}", member.source, member.docs)).into());
     CompletionItem { documentation, ..item(&member.name, kind, &member.signature) }
 }
 
-impl Model<'_> {
+impl SpecModel<'_> {
     /// The part of a name that has been typed before the cursor.
     pub fn typed_name(&self, cursor: Place) -> Place {
         let before = self.files.text(Place { start: 0, ..cursor });
@@ -40,18 +40,19 @@ impl Model<'_> {
 
     pub fn completions_outside_code(&self, typed: Place) -> Vec<CompletionItem> {
         let line = self.files.lines_of(typed);
-        let (before, after) =
-            (self.files.text(line.through(typed.at_start())), self.files.text(typed.at_end().through(line)));
+        let before = self.files.text(line.through(typed.at_start()));
+        let after = self.files.text(typed.at_end().through(line));
         let mut sections = self.language.spec.layers.iter().flat_map(|layer| &layer.sections);
         let section = sections.rfind(|(place, _)| place.file == typed.file && place.start <= typed.start);
-        let (is_in_brackets, is_closed) =
-            (before.ends_with('<'), after.trim_start_matches(is_name_character).starts_with(['>', ':']));
+        let is_in_brackets = before.ends_with('<');
+        let is_closed = after.trim_start_matches(is_name_character).starts_with(['>', ':']);
         let in_brackets = |item: CompletionItem| {
-            let (open, close) =
-                (if is_in_brackets { "" } else { "<" }, if is_in_brackets && is_closed { "" } else { ">" });
+            let open = if is_in_brackets { "" } else { "<" };
+            let close = if is_in_brackets && is_closed { "" } else { ">" };
             CompletionItem { insert_text: Some(format!("{open}{}{close}", item.label)), ..item }
         };
-        let (tokens, nonterminals) = (self.token_items(), self.nonterminal_items().map(in_brackets));
+        let tokens = self.token_items();
+        let nonterminals = self.nonterminal_items().map(in_brackets);
         match (before.split_whitespace().next().unwrap_or_default(), section.map(|(_, section)| section)) {
             _ if before.contains('#') => Vec::new(),
             ("%extends", _) => {
@@ -98,13 +99,14 @@ impl Model<'_> {
         self.class_items().chain(others.map(|name| item(name, Kind::Class, ""))).collect()
     }
 
-    /// For an expression or a type. `code` may be the text that this model is a draft of.
-    pub fn completions_in_code(&self, code: &Code, typed: Place) -> Vec<CompletionItem> {
+    /// Completions for an expression or a type. `self` may be the model of a draft, and `code` the real
+    /// text.
+    pub fn completions_in_code(&self, code: &BlockCode, typed: Place) -> Vec<CompletionItem> {
         let index = code.index_from(typed);
         let members = || code.owner_at(self, index).into_iter().flat_map(|owner| self.members(&owner));
-        match code.near(index, -1) {
+        match code.word_near(index, -1) {
             "." => members()
-                .filter(|it| it.is_field() || it.kind == MemberKind::Method)
+                .filter(|it| it.is_field() || it.kind == TypeMemberKind::Method)
                 .map(member_item)
                 .collect(),
             "::" => members().filter(|it| !it.is_field()).map(member_item).collect(),
@@ -112,15 +114,16 @@ impl Model<'_> {
                 let parameters =
                     code.parameters(index).into_iter().map(|(name, ty)| item(name, Kind::Variable, ty));
                 let types = self.type_names().into_iter().map(|name| item(&name, Kind::Struct, ""));
-                parameters.chain(self.members(FREE).into_iter().map(member_item)).chain(types).collect()
+                parameters.chain(self.members(NO_OWNER).into_iter().map(member_item)).chain(types).collect()
             }
         }
     }
 
     /// The methods that a block could define or replace, if the cursor is where a method begins.
-    pub fn methods_to_override(&self, code: &Code, typed: Place) -> Option<Vec<CompletionItem>> {
+    pub fn methods_to_override(&self, code: &BlockCode, typed: Place) -> Option<Vec<CompletionItem>> {
         let index = code.index_from(typed);
-        let (before, block) = (code.near(index, -1), code.block);
+        let before = code.word_near(index, -1);
+        let block = code.block;
         let holds_methods = block.hook.as_ref().is_none_or(|hook| hook.text == "replace");
         if !holds_methods
             || code.open_brackets(index).next().is_some()
@@ -134,8 +137,9 @@ impl Model<'_> {
         let methods = classes.flat_map(|class| class.members.iter().map(move |member| (class, member)));
         let mut offers: Vec<(&str, &str, String)> = methods
             .filter_map(|(class, member)| {
-                let method =
-                    member.method().filter(|it| it.takes_self() || class.name.text == block.name.text)?;
+                let method = member
+                    .method()
+                    .filter(|method| method.takes_self() || class.name.text == block.name.text)?;
                 let source = format!("From `{}`, in {}.", class.name.text, self.layer_name(member.layer));
                 Some((method.name.text.as_str(), self.files.text(method.signature_place), source))
             })
@@ -145,18 +149,18 @@ impl Model<'_> {
         }
         let siblings = self
             .blocks()
-            .filter(|it| it.name.text == block.name.text && it.written.layer == block.written.layer);
-        let siblings: Vec<Code> = siblings.map(|block| Code::new(self, block)).collect();
+            .filter(|other| other.name.text == block.name.text && other.written.layer == block.written.layer);
+        let siblings: Vec<BlockCode> = siblings.map(|block| BlockCode::new(self, block)).collect();
         let is_defined = |name: &str| {
             siblings.iter().any(|code| {
-                code.words
-                    .windows(3)
-                    .any(|it| (it[0].text, it[1].text) == ("fn", name) && ["(", "<"].contains(&it[2].text))
+                code.words.windows(3).any(|words| {
+                    (words[0].text, words[1].text) == ("fn", name) && ["(", "<"].contains(&words[2].text)
+                })
             })
         };
         let offer = |(name, signature, source): (&str, &str, String)| {
             let head = if before == "fn" {
-                signature.split_once("fn ").map_or(signature, |it| it.1)
+                signature.split_once("fn ").map_or(signature, |(_, rest)| rest)
             } else {
                 signature
             };

@@ -1,4 +1,4 @@
-//! A spec's diagnostics and their cures, in the protocol's terms.
+//! Converts a spec's diagnostics and their suggested fixes to the protocol's types.
 
 use super::analysis::Analysis;
 use super::workspace::Workspace;
@@ -9,24 +9,35 @@ use lsp::{
 use plcc_generator::diagnostic::{Diagnostic, Severity};
 use plcc_generator::files::Place;
 
-pub fn plain(range: Range, severity: DiagnosticSeverity, message: String) -> lsp::Diagnostic {
-    let (severity, source) = (Some(severity), Some("plcc-rs".to_owned()));
-    lsp::Diagnostic { range, severity, source, message: message.into(), ..Default::default() }
+/// A diagnostic with no code and no related places.
+pub fn simple_diagnostic(range: Range, severity: DiagnosticSeverity, message: String) -> lsp::Diagnostic {
+    lsp::Diagnostic {
+        range,
+        severity: Some(severity),
+        source: Some("plcc-rs".to_owned()),
+        message: message.into(),
+        ..Default::default()
+    }
 }
 
-/// Gives the file to show it in too. That is never a bundled one, which the author cannot mend.
-pub fn convert(workspace: &Workspace, analysis: &Analysis, found: &Diagnostic) -> (Uri, lsp::Diagnostic) {
-    let main = found.labels.iter().position(|(place, _)| !analysis.is_bundled(*place));
-    let Location { uri, range } = match main {
-        Some(index) => workspace.location(analysis, found.labels[index].0),
+/// Converts a diagnostic, and picks the file to show it in. A label in a bundled file is never picked,
+/// since the author cannot edit that file.
+pub fn convert(
+    workspace: &Workspace,
+    analysis: &Analysis,
+    diagnostic: &Diagnostic,
+) -> (Uri, lsp::Diagnostic) {
+    let main_label = diagnostic.labels.iter().position(|(place, _)| !analysis.is_bundled(*place));
+    let Location { uri, range } = match main_label {
+        Some(index) => workspace.location(analysis, diagnostic.labels[index].0),
         None => Location::new(workspace.uri(&analysis.project.origin), head_of_spec(analysis)),
     };
-    let label = main.map(|index| found.labels[index].1.clone()).filter(|label| !label.is_empty());
-    let notes = found.notes.iter().map(|note| format!("note: {note}"));
-    let helps = found.helps.iter().map(|help| format!("help: {help}"));
+    let label = main_label.map(|index| diagnostic.labels[index].1.clone()).filter(|label| !label.is_empty());
+    let notes = diagnostic.notes.iter().map(|note| format!("note: {note}"));
+    let helps = diagnostic.helps.iter().map(|help| format!("help: {help}"));
     let lines: Vec<String> =
-        [found.message.clone()].into_iter().chain(label).chain(notes).chain(helps).collect();
-    let severity = match found.severity {
+        [diagnostic.message.clone()].into_iter().chain(label).chain(notes).chain(helps).collect();
+    let severity = match diagnostic.severity {
         Severity::Error => DiagnosticSeverity::Error,
         Severity::Warning => DiagnosticSeverity::Warning,
     };
@@ -34,42 +45,44 @@ pub fn convert(workspace: &Workspace, analysis: &Analysis, found: &Diagnostic) -
         location: workspace.location(analysis, *place),
         message: if label.is_empty() { "here".to_owned() } else { label.clone() },
     };
-    let others = found.labels.iter().enumerate().filter(|(index, _)| Some(*index) != main);
+    let others = diagnostic.labels.iter().enumerate().filter(|(index, _)| Some(*index) != main_label);
     let converted = lsp::Diagnostic {
-        code: found.code.as_ref().map(|code| code.to_string().into()),
+        code: diagnostic.code.as_ref().map(|code| code.to_string().into()),
         related_information: Some(others.map(|(_, label)| related(label)).collect()),
-        ..plain(range, severity, lines.join("\n"))
+        ..simple_diagnostic(range, severity, lines.join("\n"))
     };
     (uri, converted)
 }
 
-/// The `%extends` that brings in the bundled files, or else the start of the spec.
+/// Where to show a diagnostic with no label in the author's files: at the spec's first `%extends`, or
+/// else at its start.
 fn head_of_spec(analysis: &Analysis) -> Range {
     let parent = analysis.model().and_then(|model| Some(model.language.spec.own().extends.first()?.place));
     let in_spec = parent.filter(|&place| *analysis.origin(place) == analysis.project.origin);
     in_spec.map(|place| analysis.range(place)).unwrap_or_default()
 }
 
-/// The quick fix for a diagnostic, if it has a cure and stands on the lines of `at`.
+/// The quick fix for a diagnostic, if it suggests edits and overlaps the lines of `selection`.
 pub fn quick_fix(
     workspace: &Workspace,
     analysis: &Analysis,
-    found: &Diagnostic,
-    at: &Location,
+    diagnostic: &Diagnostic,
+    selection: &Location,
 ) -> Option<CodeAction> {
-    if found.fix.is_empty() || found.fix.iter().any(|(place, _)| analysis.is_bundled(*place)) {
+    if diagnostic.fix.is_empty() || diagnostic.fix.iter().any(|(place, _)| analysis.is_bundled(*place)) {
         return None;
     }
-    let (uri, converted) = convert(workspace, analysis, found);
+    let (uri, converted) = convert(workspace, analysis, diagnostic);
     let Range { start, end } = converted.range;
-    if uri != at.uri || end.line < at.range.start.line || at.range.end.line < start.line {
+    if uri != selection.uri || end.line < selection.range.start.line || selection.range.end.line < start.line
+    {
         return None;
     }
     let mut edit = lsp::WorkspaceEdit::default();
-    workspace.add_edits(&mut edit, analysis, &found.fix);
-    let title = match &found.helps[..] {
+    workspace.add_edits(&mut edit, analysis, &diagnostic.fix);
+    let title = match &diagnostic.helps[..] {
         [help] if !help.contains('\n') => help.clone(),
-        _ => format!("Mend this: {}", found.message),
+        _ => format!("Mend this: {}", diagnostic.message),
     };
     Some(CodeAction {
         title,

@@ -9,9 +9,9 @@
 //! generated   pub fn eval(&self) -> Result<Val> { self. }
 //! ```
 
-use super::analysis::{Analysis, Model};
-use super::code::Code;
-use super::text::Text;
+use super::analysis::{Analysis, SpecModel};
+use super::code::BlockCode;
+use super::text::IndexedText;
 use super::words::is_name_character;
 use super::workspace::Workspace;
 use gen_lsp_types::Position;
@@ -19,29 +19,35 @@ use plcc_generator::emit::{self, LANGUAGE_FOLDER, Module, Profile};
 use plcc_generator::files::Place;
 use std::collections::HashMap;
 
+/// A spec in which the Rust at the cursor is replaced by a stand-in that parses.
 pub struct Draft {
-    /// Of the spec with the stand-in. Its lines have the numbers that they have in the editor.
+    /// The analysis of the spec with the stand-in. Its line numbers are the same as in the editor.
     pub analysis: Analysis,
     stand_in: Place,
+    /// The text that the stand-in replaces, with a closing brace added if it lacks one.
     real_text: String,
-    /// From the start of the real text.
+    /// The cursor's offset from the start of `real_text`.
     cursor: usize,
 }
 
 /// The modules of a draft, and where the cursor is in them.
-pub struct Generated {
-    /// These have the stand-in.
+pub struct GeneratedDraft {
+    /// The modules as generated, with the stand-in still in place.
     modules: Vec<Module>,
-    /// The module that holds the cursor, and its text without the stand-in.
-    edited: (usize, Text),
-    /// Where the real text is in that, and how long the stand-in was.
-    real: (std::ops::Range<usize>, usize),
+    /// The index of the module that holds the cursor.
+    edited_module: usize,
+    /// That module's text, with the real text put back.
+    edited_text: IndexedText,
+    /// Where the real text is in `edited_text`.
+    real_range: std::ops::Range<usize>,
+    stand_in_length: usize,
     stand_in: Place,
     pub cursor: Position,
 }
 
-/// The part to leave out, a stand-in for it, and what its own text lacks in order to be closed.
-fn part_at(code: &Code, cursor: Place) -> (Place, &'static str, &'static str) {
+/// Picks the code at the cursor to hide from the generator. Returns its place, the stand-in for it, and
+/// the text to append to the real code to close it.
+fn part_to_replace(code: &BlockCode, cursor: Place) -> (Place, &'static str, &'static str) {
     let whole = code.block.code;
     // The line end before the closing `%%%` must stay.
     let end = whole.part(0..code.text.trim_end().len()).at_end().max(cursor);
@@ -58,22 +64,26 @@ fn part_at(code: &Code, cursor: Place) -> (Place, &'static str, &'static str) {
     }
     let (before, after) = code.text.split_at(cursor.start - whole.start);
     let is_at_name = before.ends_with(is_name_character) || after.starts_with(is_name_character);
-    let lacks_name = !is_at_name && [".", "::", ":", "&", "<", "->", "="].contains(&code.near(next, -1));
+    let lacks_name = !is_at_name && [".", "::", ":", "&", "<", "->", "="].contains(&code.word_near(next, -1));
     (cursor, if lacks_name { "name" } else { "" }, "")
 }
 
-/// They explain the generated code, and would be shown as the docs of the author's methods.
+/// Turns the generator's doc comments into plain comments. Otherwise rust-analyzer would show them as the
+/// docs of the author's methods.
 fn hide_generated_docs(module: &mut Module) {
     let is_generated = |&at: &usize| module.origin(at..at + 1).is_some_and(|(_, is_authors)| !is_authors);
     let marks: Vec<usize> =
         module.text.match_indices("/// ").map(|(at, _)| at).filter(is_generated).collect();
-    marks.into_iter().for_each(|at| module.text.replace_range(at..at + 3, "// "));
+    for at in marks {
+        module.text.replace_range(at..at + 3, "// ");
+    }
 }
 
 impl Draft {
-    pub fn new(workspace: &Workspace, model: &Model, code: &Code, cursor: Place) -> Draft {
-        let (part, stand_in, closing) = part_at(code, cursor);
-        let (real_text, file) = (model.files.text(part), &model.analysis.text(part.file).text);
+    pub fn new(workspace: &Workspace, model: &SpecModel, code: &BlockCode, cursor: Place) -> Draft {
+        let (part, stand_in, closing) = part_to_replace(code, cursor);
+        let real_text = model.files.text(part);
+        let file = &model.analysis.text(part.file).text;
         let line_ends = "\n".repeat(real_text.matches('\n').count());
         let text = [&file[..part.start], stand_in, &line_ends, &file[part.end..]].concat();
         let changed = HashMap::from([(model.analysis.origin(part).clone(), text)]);
@@ -85,45 +95,51 @@ impl Draft {
         }
     }
 
-    /// Gives nothing if the code at the cursor is not generated, as when a variant replaces it.
-    pub fn generate(&self) -> Option<Generated> {
+    /// Generates the modules, and puts the real text back. Returns `None` if the spec cannot be built, or
+    /// if the code at the cursor is not generated, as when a variant replaces it.
+    pub fn generate(&self) -> Option<GeneratedDraft> {
         let model = self.analysis.model().filter(|model| model.language.obstacle().is_none())?;
         let mut modules = emit::modules(model.language, model.files, Profile::Default);
         for module in &mut modules {
             module.path = format!("{LANGUAGE_FOLDER}/{}", module.path);
             hide_generated_docs(module);
         }
-        let (index, start) =
-            modules.iter().enumerate().find_map(|(index, it)| Some((index, it.generated(self.stand_in)?)))?;
-        let (module, stand_in) = (&modules[index].text, model.files.text(self.stand_in));
-        let text =
-            Text::new([&module[..start], &self.real_text, module[start..].strip_prefix(stand_in)?].concat());
-        Some(Generated {
+        let (index, start) = modules
+            .iter()
+            .enumerate()
+            .find_map(|(index, module)| Some((index, module.generated(self.stand_in)?)))?;
+        let module = &modules[index].text;
+        let stand_in = model.files.text(self.stand_in);
+        let text = IndexedText::new(
+            [&module[..start], &self.real_text, module[start..].strip_prefix(stand_in)?].concat(),
+        );
+        Some(GeneratedDraft {
             cursor: text.position(start + self.cursor),
-            real: (start..start + self.real_text.len(), stand_in.len()),
+            real_range: start..start + self.real_text.len(),
+            stand_in_length: stand_in.len(),
             stand_in: self.stand_in,
-            edited: (index, text),
+            edited_module: index,
+            edited_text: text,
             modules,
         })
     }
 }
 
-impl Generated {
+impl GeneratedDraft {
     /// The path and the text of each module.
     pub fn sources(&self) -> impl Iterator<Item = (&str, &str)> {
-        let (edited, text) = &self.edited;
-        let modules = self.modules.iter().enumerate();
-        modules.map(move |(index, it)| {
-            (it.path.as_str(), if index == *edited { &*text.text } else { &*it.text })
+        self.modules.iter().enumerate().map(|(index, module)| {
+            let text = if index == self.edited_module { &*self.edited_text.text } else { &*module.text };
+            (module.path.as_str(), text)
         })
     }
 
     pub fn path_of_cursor(&self) -> &str {
-        &self.modules[self.edited.0].path
+        &self.modules[self.edited_module].path
     }
 
-    /// Whether a function is the generator's plumbing, such as `parse_exp` or `init_`.
-    pub fn is_plumbing(&self, model: &Model, name: &str) -> bool {
+    /// Whether a function is a helper that the generator wrote, such as `parse_exp` or `init_`.
+    pub fn is_generated_helper(&self, model: &SpecModel, name: &str) -> bool {
         let opening = format!("fn {name}");
         let is_generated = |module: &Module| {
             let ends = module.text.match_indices(&opening).map(|(at, _)| &module.text[at + opening.len()..]);
@@ -134,28 +150,31 @@ impl Generated {
             && !model.files.all().iter().any(|it| it.text.contains(name))
     }
 
-    /// The file of the spec, and the position there, that a position in a module came from.
+    /// Maps a position in the generated module at `path` back to the spec: a place, which gives the file,
+    /// and the position in that file. `original` is the analysis of the editor's text.
     pub fn origin(
         &self,
         draft: &Draft,
-        editors: &Analysis,
+        original: &Analysis,
         path: &str,
         position: Position,
     ) -> Option<(Place, Position)> {
         let index = self.modules.iter().position(|module| module.path == path)?;
         let module = &self.modules[index];
-        let (real, stand_in_length) = &self.real;
-        let offset = match index == self.edited.0 {
-            true => self.edited.1.offset(position),
-            false => Text::new(module.text.as_str()).offset(position),
+        let real = &self.real_range;
+        let is_edited = index == self.edited_module;
+        let offset = if is_edited {
+            self.edited_text.offset(position)
+        } else {
+            IndexedText::new(module.text.as_str()).offset(position)
         };
-        let offset = match offset {
-            _ if index != self.edited.0 || offset < real.start => offset,
-            _ if offset >= real.end => offset - real.len() + stand_in_length,
-            _ => {
-                let place = self.stand_in.part(offset - real.start..offset - real.start);
-                return Some((place, editors.range(place).start));
-            }
+        let offset = if !is_edited || offset < real.start {
+            offset
+        } else if offset >= real.end {
+            offset - real.len() + self.stand_in_length
+        } else {
+            let place = self.stand_in.part(offset - real.start..offset - real.start);
+            return Some((place, original.range(place).start));
         };
         let (place, _) = module.origin(offset..offset)?;
         Some((place, draft.analysis.range(place).start))

@@ -1,9 +1,9 @@
-//! What the model says of a name, as Markdown, and the signature of the call that is being typed.
+//! Hover text, as Markdown, and signature help that come from the model, without rust-analyzer.
 
-use super::analysis::Model;
-use super::code::Code;
-use super::members::{FREE, Member, is_receiver, parameters};
-use super::mentions::{Mention, Symbol};
+use super::analysis::SpecModel;
+use super::code::BlockCode;
+use super::members::{NO_OWNER, TypeMember, is_receiver, parameters};
+use super::mentions::{Mention, SpecSymbol};
 use crate::reference::language::Subject;
 use gen_lsp_types::{MarkupContent, MarkupKind, ParameterInformation, SignatureHelp, SignatureInformation};
 use plcc_generator::files::Place;
@@ -16,43 +16,45 @@ pub fn markdown(value: String) -> MarkupContent {
     MarkupContent { kind: MarkupKind::Markdown, value }
 }
 
-/// The fence is longer than any in the code, so that the code stays text.
+/// A Markdown code block. Its fence is longer than any run of backticks in the code.
 fn fenced(language: &str, code: &str) -> String {
     let longest = code.split(|character| character != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest.max(2) + 1);
     format!("{fence}{language}\n{code}\n{fence}\n")
 }
 
-fn describe_member(owner: &str, member: &Member) -> String {
-    let of = if owner == FREE { String::new() } else { format!("Of `{owner}`. ") };
+fn describe_member(owner: &str, member: &TypeMember) -> String {
+    let of = if owner == NO_OWNER { String::new() } else { format!("Of `{owner}`. ") };
     format!("{}{of}From {}.\n\n{}", fenced("rust", &member.signature), member.source, member.docs)
 }
 
-impl Model<'_> {
-    pub fn describe(&self, symbol: &Symbol) -> Option<String> {
+impl SpecModel<'_> {
+    pub fn describe(&self, symbol: &SpecSymbol) -> Option<String> {
         match symbol {
-            Symbol::Token(name) => {
+            SpecSymbol::Token(name) => {
                 let written = &self.language.spec.tokens.iter().find(|it| it.name.text == *name)?.written;
                 let line = fenced("plcc", self.files.text(written.line));
                 Some(format!("{line}From {}.", self.layer_name(written.layer)))
             }
-            Symbol::Nonterminal(name) => self.describe_nonterminal(name),
-            Symbol::Type(name) => self.describe_type(name),
-            Symbol::Member { .. } => {
-                let members = self.members_meant(symbol);
-                let texts = members.iter().take(MAX_CANDIDATES).map(|(owner, it)| describe_member(owner, it));
+            SpecSymbol::Nonterminal(name) => self.describe_nonterminal(name),
+            SpecSymbol::Type(name) => self.describe_type(name),
+            SpecSymbol::Member { .. } => {
+                let members = self.possible_members(symbol);
+                let texts =
+                    members.iter().take(MAX_CANDIDATES).map(|(owner, member)| describe_member(owner, member));
                 texts.reduce(|all, next| format!("{all}\n\n---\n{next}"))
             }
         }
     }
 
-    fn members_meant(&self, symbol: &Symbol) -> Vec<(String, Member)> {
+    /// The members that a symbol may refer to, each with its owner.
+    fn possible_members(&self, symbol: &SpecSymbol) -> Vec<(String, TypeMember)> {
         match symbol {
-            Symbol::Member { owner: Some(owner), name, is_field } => {
+            SpecSymbol::Member { owner: Some(owner), name, is_field } => {
                 let found = |owner: &str| Some((owner.to_owned(), self.member(owner, name, *is_field)?));
                 Vec::from_iter(found(owner).or_else(|| found(self.base_of(owner)?)))
             }
-            Symbol::Member { owner: None, name, is_field } => self.candidates(name, *is_field),
+            SpecSymbol::Member { owner: None, name, is_field } => self.candidates(name, *is_field),
             _ => Vec::new(),
         }
     }
@@ -63,11 +65,12 @@ impl Model<'_> {
         let nonterminal = &grammar.nonterminals[index];
         let rules = nonterminal.productions.iter().map(|&it| &grammar.productions[it]);
         let rules: Vec<_> =
-            rules.map(|it| format!("{}  # from {}", it.text, self.layer_name(it.layer))).collect();
+            rules.map(|rule| format!("{}  # from {}", rule.text, self.layer_name(rule.layer))).collect();
         let sets =
             format!("FIRST  {}\nFOLLOW {}", grammar.describe_first(index), grammar.describe_follow(index));
-        let made = (nonterminal.form != Form::Choice).then(|| self.generated_type(&nonterminal.class));
-        Some(fenced("plcc", &rules.join("\n")) + &fenced("text", &sets) + &made.flatten().unwrap_or_default())
+        let generated =
+            if nonterminal.form == Form::Choice { None } else { self.generated_type(&nonterminal.class) };
+        Some(fenced("plcc", &rules.join("\n")) + &fenced("text", &sets) + &generated.unwrap_or_default())
     }
 
     /// The struct or the enum of a class of the grammar, as `show` prints it.
@@ -96,25 +99,29 @@ impl Model<'_> {
         let members = self.classes_of(name).into_iter().flat_map(|class| &class.members);
         let written = members.filter_map(|member| self.written_member(member));
         let lines: Vec<String> =
-            written.map(|it| format!("{}  // from {}", it.signature, it.source)).collect();
+            written.map(|member| format!("{}  // from {}", member.signature, member.source)).collect();
         Some(if lines.is_empty() { definition } else { definition + &fenced("rust", &lines.join("\n")) })
     }
 
-    /// `code` may be the text that this model is a draft of.
-    pub fn signature_help(&self, code: &Code, cursor: Place) -> Option<SignatureHelp> {
+    /// The signature of the call around the cursor. `self` may be the model of a draft, and `code` the
+    /// real text.
+    pub fn signature_help(&self, code: &BlockCode, cursor: Place) -> Option<SignatureHelp> {
         let next = code.index_from(cursor);
         let bracket = code.open_brackets(next).find(|&bracket| code.words[bracket].text == "(")?;
         let callee = bracket.checked_sub(1)?;
         let Mention { symbol, is_definition: false, .. } = code.mention(self, callee)? else { return None };
         let commas =
             code.words[..next].iter().filter(|word| word.text == "," && word.parent == Some(bracket));
-        let has_receiver = code.near(callee, -1) == ".";
-        let signature = |(_, member): (String, Member)| {
-            let given =
-                parameters(&member.signature).into_iter().filter(|it| !(has_receiver && is_receiver(it)));
+        let has_receiver = code.word_near(callee, -1) == ".";
+        let signature = |(_, member): (String, TypeMember)| {
+            let given = parameters(&member.signature)
+                .into_iter()
+                .filter(|parameter| !(has_receiver && is_receiver(parameter)));
             SignatureInformation {
                 parameters: Some(
-                    given.map(|it| ParameterInformation::new(it.to_owned().into(), None)).collect(),
+                    given
+                        .map(|parameter| ParameterInformation::new(parameter.to_owned().into(), None))
+                        .collect(),
                 ),
                 documentation: Some(markdown(member.docs).into()),
                 label: member.signature,
@@ -122,12 +129,11 @@ impl Model<'_> {
             }
         };
         let signatures: Vec<_> =
-            self.members_meant(&symbol).into_iter().take(MAX_CANDIDATES).map(signature).collect();
+            self.possible_members(&symbol).into_iter().take(MAX_CANDIDATES).map(signature).collect();
+        if signatures.is_empty() {
+            return None;
+        }
         let active_parameter = Some((commas.count() as u32).into());
-        (!signatures.is_empty()).then_some(SignatureHelp {
-            signatures,
-            active_signature: Some(0),
-            active_parameter,
-        })
+        Some(SignatureHelp { signatures, active_signature: Some(0), active_parameter })
     }
 }

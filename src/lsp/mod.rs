@@ -1,8 +1,8 @@
-//! The language server: a front end on the generator's model.
+//! The language server: it answers an editor's questions from the generator's model of a spec.
 //!
-//! `server` takes notifications, and `requests` lists what it answers. `workspace` holds the editor's text,
-//! and an `analysis` of each language in it. Two helpers run as processes of their own: `compiler`
-//! on saving, and rust-analyzer (`analyzer`) for the Rust in blocks.
+//! `server` handles notifications, and `requests` handles requests. `workspace` holds the editor's text,
+//! and an `analysis` of each open language. Two helpers run as child processes: `compiler` checks a spec
+//! when it is saved, and rust-analyzer (`analyzer`) answers questions about the Rust in blocks.
 
 mod analysis;
 mod analyzer;
@@ -30,16 +30,16 @@ mod workspace;
 pub use compiler::print_compiler_report;
 
 use lsp_server::Message;
-use server::{Server, Stage};
+use server::{Server, ServerStage};
 use std::process::ExitCode;
 use std::sync::mpsc;
 
 /// What the server waits for.
-enum Event {
+enum ServerEvent {
     FromEditor(Message),
-    /// The bytes from the editor were no message, for this reason.
-    Garbled(String),
-    /// The process that compiles has ended, and this is what it printed.
+    /// The editor sent bytes that are not a valid message. Holds the reason.
+    Malformed(String),
+    /// The compiling process has ended. Holds its output.
     Compiled(Vec<u8>),
     Disconnected,
 }
@@ -50,25 +50,30 @@ pub fn serve() -> ExitCode {
     let mut server = Server::new(sender.clone());
     std::thread::spawn(move || {
         for message in transport::messages(std::io::stdin().lock()) {
-            _ = sender.send(message.map_or_else(Event::Garbled, Event::FromEditor));
+            _ = sender.send(message.map_or_else(ServerEvent::Malformed, ServerEvent::FromEditor));
         }
-        _ = sender.send(Event::Disconnected);
+        _ = sender.send(ServerEvent::Disconnected);
     });
     loop {
-        // Keystrokes that arrive together are checked once.
+        // Publish diagnostics only when no event is waiting, so that a burst of keystrokes is checked
+        // once.
         let event = events.try_recv().or_else(|_| {
             server.publish();
             events.recv()
         });
-        match event.unwrap_or(Event::Disconnected) {
-            Event::FromEditor(Message::Request(request)) => server.answer(request),
-            Event::FromEditor(Message::Notification(notice)) if notice.method == "exit" => break,
-            Event::FromEditor(Message::Notification(notice)) => server.take_notice(notice),
-            Event::FromEditor(Message::Response(_)) => {}
-            Event::Garbled(why) => transport::refuse_garbled(&why),
-            Event::Compiled(output) => server.take_compiler_report(&output),
-            Event::Disconnected => break,
+        match event.unwrap_or(ServerEvent::Disconnected) {
+            ServerEvent::FromEditor(Message::Request(request)) => server.answer(request),
+            ServerEvent::FromEditor(Message::Notification(notification)) if notification.method == "exit" => {
+                break;
+            }
+            ServerEvent::FromEditor(Message::Notification(notification)) => {
+                server.handle_notification(notification)
+            }
+            ServerEvent::FromEditor(Message::Response(_)) => {}
+            ServerEvent::Malformed(why) => transport::reject_malformed(&why),
+            ServerEvent::Compiled(output) => server.handle_compiler_report(&output),
+            ServerEvent::Disconnected => break,
         }
     }
-    if server.stage == Stage::ShutDown { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if server.stage == ServerStage::ShutDown { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -1,13 +1,13 @@
 //! The outline of one file: its tokens, its rules with their fields, and its blocks with their members.
 
-use super::analysis::{Model, is_within};
-use super::members::{Member, MemberKind};
+use super::analysis::{SpecModel, is_within};
+use super::members::{TypeMember, TypeMemberKind};
 use gen_lsp_types::{DocumentSymbol, SymbolKind};
 use plcc_generator::files::{FileId, Place};
 use plcc_generator::semantics;
 use plcc_generator::spec::{BlockDef, RuleDef};
 
-impl Model<'_> {
+impl SpecModel<'_> {
     pub fn outline(&self, file: FileId) -> Vec<DocumentSymbol> {
         let tokens = self.language.spec.layers.iter().flat_map(|layer| &layer.tokens);
         let tokens = tokens.filter(|it| it.name.place.file == file).map(|token| DocumentSymbol {
@@ -20,18 +20,18 @@ impl Model<'_> {
         tokens.chain(rules).chain(blocks).filter(|entry| !entry.name.trim().is_empty()).collect()
     }
 
-    fn entry(&self, name: &str, kind: SymbolKind, whole: Place, named_at: Place) -> DocumentSymbol {
-        let (range, selection) = (self.analysis.range(whole), self.analysis.range(named_at));
+    fn entry(&self, name: &str, kind: SymbolKind, whole: Place, name_place: Place) -> DocumentSymbol {
+        let (range, selection) = (self.analysis.range(whole), self.analysis.range(name_place));
         DocumentSymbol::new(name.to_owned(), None, kind, None, None, range, selection, None)
     }
 
-    fn member_entry(&self, member: Member, whole: Option<Place>) -> Option<DocumentSymbol> {
+    fn member_entry(&self, member: TypeMember, whole: Option<Place>) -> Option<DocumentSymbol> {
         let kind = match member.kind {
-            MemberKind::Field => SymbolKind::Field,
-            MemberKind::Method => SymbolKind::Method,
-            MemberKind::Function => SymbolKind::Function,
-            MemberKind::Constant => SymbolKind::Constant,
-            MemberKind::Variant | MemberKind::Alternative => SymbolKind::EnumMember,
+            TypeMemberKind::Field => SymbolKind::Field,
+            TypeMemberKind::Method => SymbolKind::Method,
+            TypeMemberKind::Function => SymbolKind::Function,
+            TypeMemberKind::Constant => SymbolKind::Constant,
+            TypeMemberKind::Variant | TypeMemberKind::Alternative => SymbolKind::EnumMember,
         };
         let entry = self.entry(&member.name, kind, whole.or(member.place)?, member.place?);
         Some(DocumentSymbol { detail: Some(member.signature), ..entry })
@@ -66,8 +66,8 @@ impl Model<'_> {
 
     fn item_entry(&self, member: &semantics::Member) -> Option<DocumentSymbol> {
         let item = member.item()?;
-        let (name, kind) =
-            (item.name.as_ref()?, if item.is_type { SymbolKind::Struct } else { SymbolKind::Object });
+        let name = item.name.as_ref()?;
+        let kind = if item.is_type { SymbolKind::Struct } else { SymbolKind::Object };
         let inner = if item.is_type { self.declared_members(member) } else { Vec::new() };
         Some(DocumentSymbol {
             children: Some(inner.into_iter().filter_map(|it| self.member_entry(it, None)).collect()),

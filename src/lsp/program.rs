@@ -1,7 +1,8 @@
-//! Colours and syntax errors for a program in the user's language, from the tables.
+//! Highlighting and syntax errors for a program written in the user's language. Both come from the
+//! scanner's and the parser's tables, so no compiler is needed.
 
-use super::diagnostics::plain;
-use super::text::Text;
+use super::diagnostics::simple_diagnostic;
+use super::text::IndexedText;
 use super::workspace::Workspace;
 use gen_lsp_types::{Diagnostic, DiagnosticSeverity, Range, SemanticToken};
 use plcc_generator::Depth;
@@ -9,57 +10,60 @@ use plcc_generator::files::Origin;
 use plcc_runtime::internal::{ERROR, Syntax, SyntaxError, TokenInfo, decode, lexemes, syntax_errors};
 use std::rc::Rc;
 
-/// The protocol's names for the colours. A token has the position of its colour here.
+/// The protocol's names for the semantic token types in use. A token's type is sent as an index into
+/// this.
 pub const COLOURS: [&str; 6] = ["keyword", "operator", "number", "string", "variable", "comment"];
 
-/// What a language's tokens and rules say, whatever state its semantics are in.
-pub struct Tables {
+/// A language's scanner and parser. They work even if its semantics have errors.
+pub struct SyntaxTables {
     syntax: Rc<Syntax>,
     tokens: Vec<TokenInfo>,
     has_rules: bool,
 }
 
-impl Tables {
-    /// Gives nothing if the tokens or the rules have errors.
-    pub fn of(workspace: &Workspace, spec: &Origin) -> Option<Tables> {
+impl SyntaxTables {
+    /// Returns `None` if the tokens or the rules have errors.
+    pub fn of(workspace: &Workspace, spec: &Origin) -> Option<SyntaxTables> {
         let language = workspace.load(spec).checked(Depth::Syntax)?;
         let has_rules = !language.grammar.nonterminals.is_empty();
-        Some(Tables { syntax: Rc::new(language.syntax()), tokens: language.scanner.tokens, has_rules })
+        Some(SyntaxTables { syntax: Rc::new(language.syntax()), tokens: language.scanner.tokens, has_rules })
     }
 
     pub fn errors(&self, program: &str) -> Vec<Diagnostic> {
-        let text = Text::new(decode(program.as_bytes()));
+        let text = IndexedText::new(decode(program.as_bytes()));
         let errors = if self.has_rules { syntax_errors(&self.syntax, &text.text) } else { Vec::new() };
         let convert = |error: SyntaxError| {
             let lines: Vec<String> = std::iter::once(error.message).chain(error.notes).collect();
-            plain(text.range(error.range), DiagnosticSeverity::Error, lines.join("\n"))
+            simple_diagnostic(text.range(error.range), DiagnosticSeverity::Error, lines.join("\n"))
         };
         errors.into_iter().map(convert).collect()
     }
 
     pub fn colours(&self, program: &str) -> Vec<SemanticToken> {
         let text = decode(program.as_bytes());
-        let (mut painter, mut painted) = (Painter::default(), 0);
+        let mut encoder = TokenEncoder::default();
+        let mut encoded_to = 0;
         let (tokens, fault) = lexemes(&self.syntax, &text);
         for (token, bytes) in tokens {
             // What the scanner skipped is a comment, unless it is blank.
-            painter.paint(&text[painted..bytes.start], Some("comment"));
-            painted = bytes.end;
+            encoder.push(&text[encoded_to..bytes.start], Some("comment"));
+            encoded_to = bytes.end;
             let literal = self.tokens.get(usize::from(token)).map_or("", |info| &info.literal);
-            painter.paint(&text[bytes.clone()], (token != ERROR).then(|| colour(literal, &text[bytes])));
+            encoder.push(&text[bytes.clone()], (token != ERROR).then(|| guess_colour(literal, &text[bytes])));
         }
-        painter.paint(&text[painted..], fault.is_none().then_some("comment"));
-        painter.tokens
+        encoder.push(&text[encoded_to..], fault.is_none().then_some("comment"));
+        encoder.tokens
     }
 }
 
-pub fn spec_is_broken(spec: &Origin) -> Diagnostic {
+pub fn broken_spec_diagnostic(spec: &Origin) -> Diagnostic {
     let message = format!("this program is not checked, since the tokens or rules of {spec} have errors");
-    plain(Range::default(), DiagnosticSeverity::Information, message)
+    simple_diagnostic(Range::default(), DiagnosticSeverity::Information, message)
 }
 
-/// A spec does not say what its tokens are for, so this goes by how one looks.
-fn colour(literal: &str, text: &str) -> &'static str {
+/// Guesses a token's colour from its look, since a spec does not say what its tokens are for. `literal`
+/// is the token's fixed text, if its pattern is a plain string.
+fn guess_colour(literal: &str, text: &str) -> &'static str {
     let unsigned = text.trim_start_matches(['-', '+', '.']);
     match literal {
         _ if literal.contains(char::is_alphabetic) => "keyword",
@@ -70,22 +74,25 @@ fn colour(literal: &str, text: &str) -> &'static str {
     }
 }
 
-/// Takes the whole text piece by piece. The protocol places each token from the one before it.
+/// Encodes semantic tokens, given the whole text piece by piece. The protocol gives each token's position
+/// relative to the token before it.
 #[derive(Default)]
-struct Painter {
+struct TokenEncoder {
     tokens: Vec<SemanticToken>,
+    /// Line ends since the last token.
     lines_passed: u32,
-    /// Since the start of the last token, or of the line if that is later.
+    /// UTF-16 units since the start of the last token, or of the line if that is later.
     units_passed: u32,
 }
 
-impl Painter {
-    fn paint(&mut self, text: &str, colour: Option<&str>) {
+impl TokenEncoder {
+    fn push(&mut self, text: &str, colour: Option<&str>) {
         let units = |text: &str| text.encode_utf16().count() as u32;
         let colour = COLOURS.iter().position(|&it| Some(it) == colour);
         for (index, line) in text.split('\n').enumerate() {
             if index > 0 {
-                (self.lines_passed, self.units_passed) = (self.lines_passed + 1, 0);
+                self.lines_passed += 1;
+                self.units_passed = 0;
             }
             let Some(colour) = colour.filter(|_| !line.trim().is_empty()) else {
                 self.units_passed += units(line);

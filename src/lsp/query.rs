@@ -1,12 +1,13 @@
-//! Answers at a cursor. In a block, rust-analyzer adds to what the model knows.
+//! Completion, hover, signature help and go to definition at a cursor. Answers come from the model, and
+//! inside a block also from rust-analyzer.
 
-use super::analysis::Model;
+use super::analysis::SpecModel;
 use super::analyzer::Analyzer;
-use super::code::Code;
-use super::draft::{Draft, Generated};
+use super::code::BlockCode;
+use super::draft::{Draft, GeneratedDraft};
 use super::hover::markdown;
-use super::mentions::{Mention, Symbol};
-use super::server::surviving;
+use super::mentions::{Mention, SpecSymbol};
+use super::server::catch_panic;
 use super::workspace::Workspace;
 use gen_lsp_types::{
     CompletionItem, CompletionItemKind, CompletionItemTextEdit, CompletionList, Contents, Hover, Location,
@@ -19,41 +20,48 @@ use std::collections::HashSet;
 pub struct Query<'a> {
     pub workspace: &'a Workspace,
     pub analyzer: &'a mut Analyzer,
-    pub model: &'a Model<'a>,
+    pub model: &'a SpecModel<'a>,
     pub cursor: Place,
 }
 
-/// Whether the model knows as much of a name as rust-analyzer could.
-fn is_settled(mention: &Mention) -> bool {
-    mention.is_certain && !matches!(mention.symbol, Symbol::Member { owner: None, .. })
+/// Whether the model is sure what a name means, so that rust-analyzer need not be asked.
+fn is_resolved(mention: &Mention) -> bool {
+    mention.is_certain && !matches!(mention.symbol, SpecSymbol::Member { owner: None, .. })
 }
 
 impl<'a> Query<'a> {
-    fn code(&self) -> Option<Code<'a>> {
-        let block = self.model.block_at(self.cursor).filter(|_| self.model.has_rust())?;
-        Some(Code::new(self.model, block))
+    fn code(&self) -> Option<BlockCode<'a>> {
+        if !self.model.has_rust() {
+            return None;
+        }
+        let block = self.model.block_at(self.cursor)?;
+        Some(BlockCode::new(self.model, block))
     }
 
     fn draft(&self) -> Option<Draft> {
         Some(Draft::new(self.workspace, self.model, &self.code()?, self.cursor))
     }
 
-    fn ask<T: DeserializeOwned>(&mut self, method: &str, draft: &Draft) -> Option<(T, Generated)> {
+    /// Asks rust-analyzer about a draft. Returns its answer, and the generated code that the answer
+    /// refers to.
+    fn ask<T: DeserializeOwned>(&mut self, method: &str, draft: &Draft) -> Option<(T, GeneratedDraft)> {
         // The emitter is meant for specs that have no errors. If it fails on one, the model still answers.
-        let generated =
-            surviving(|| Ok(self.analyzer.is_ready(self.model).then(|| draft.generate()))).ok()???;
+        let generate = || Ok(if self.analyzer.is_ready(self.model) { draft.generate() } else { None });
+        let generated = catch_panic(generate).ok().flatten()?;
         Some((self.analyzer.ask(method, &generated)?, generated))
     }
 
-    /// `is_unasked` if the editor asks only because a `.`, a `:` or a `<` was typed.
-    pub fn completion(mut self, is_unasked: bool) -> Option<CompletionList> {
+    /// `is_automatic` is true if the editor asks only because a `.`, a `:` or a `<` was typed.
+    pub fn completion(mut self, is_automatic: bool) -> Option<CompletionList> {
         let typed = self.model.typed_name(self.cursor);
         let mut is_incomplete = false;
         let mut items = match self.code() {
             None if self.model.block_at(self.cursor).is_some() => return None,
             None => self.model.completions_outside_code(typed),
-            Some(code) if code.is_in_prose(self.cursor) => return None,
-            Some(code) if is_unasked && ![".", "::"].contains(&code.near(code.index_from(typed), -1)) => {
+            Some(code) if code.is_in_comment_or_string(self.cursor) => return None,
+            Some(code)
+                if is_automatic && ![".", "::"].contains(&code.word_near(code.index_from(typed), -1)) =>
+            {
                 return None;
             }
             Some(code) => match self.model.methods_to_override(&code, typed) {
@@ -64,9 +72,10 @@ impl<'a> Query<'a> {
                     let answer = self.ask::<CompletionList>("textDocument/completion", &draft);
                     is_incomplete = answer.is_none() && self.analyzer.is_running();
                     if let Some((list, generated)) = answer {
-                        let offered = list.items.into_iter().map(|item| as_plain_word(item, &items));
-                        let offered: Vec<_> =
-                            offered.filter(|it| !generated.is_plumbing(self.model, &it.label)).collect();
+                        let offered = list.items.into_iter().map(|item| without_positions(item, &items));
+                        let offered: Vec<_> = offered
+                            .filter(|item| !generated.is_generated_helper(self.model, &item.label))
+                            .collect();
                         items.splice(0..0, offered);
                     }
                     items
@@ -85,9 +94,9 @@ impl<'a> Query<'a> {
 
     pub fn hover(mut self) -> Option<Hover> {
         let mention = self.model.mention_at(self.cursor);
-        let described = mention.as_ref().and_then(|it| self.model.describe(&it.symbol));
-        let range = mention.as_ref().map(|it| self.model.analysis.range(it.place));
-        if described.is_none() || !mention.as_ref().is_some_and(is_settled) {
+        let described = mention.as_ref().and_then(|mention| self.model.describe(&mention.symbol));
+        let range = mention.as_ref().map(|mention| self.model.analysis.range(mention.place));
+        if described.is_none() || !mention.as_ref().is_some_and(is_resolved) {
             let answer = self.draft().and_then(|draft| self.ask::<Hover>("textDocument/hover", &draft));
             if let Some((Hover { contents: Contents::MarkupContent(text), .. }, _)) = answer {
                 let text = without_module_path(&text.value).to_owned()
@@ -98,10 +107,11 @@ impl<'a> Query<'a> {
         Some(Hover::new(markdown(described?).into(), range))
     }
 
-    /// The language of the member that rust-analyzer describes. It names the member's owner first.
+    /// A line such as "From V4." for the member in rust-analyzer's hover text, or else an empty string.
+    /// The first path in that text ends with the member's owner.
     fn source_of(&self, mention: Option<&Mention>, described: &str) -> String {
         let source = || {
-            let Symbol::Member { name, is_field, .. } = &mention?.symbol else { return None };
+            let SpecSymbol::Member { name, is_field, .. } = &mention?.symbol else { return None };
             let owner = described.lines().find(|line| line.contains("::"))?.rsplit("::").next()?;
             let member = self.model.member(owner.trim_end_matches("Methods"), name, *is_field)?;
             member.place.map(|_| format!("\n\nFrom {}.", member.source))
@@ -123,15 +133,17 @@ impl<'a> Query<'a> {
         }
         let mention = self.model.mention_at(self.cursor);
         let places = mention.as_ref().map(|it| self.model.definitions(it)).unwrap_or_default();
-        let is_known = !places.is_empty() && mention.as_ref().is_some_and(is_settled);
-        let analysed = if is_known { None } else { self.analysed_definition().filter(|it| !it.is_empty()) };
-        let of_model =
+        let is_known = !places.is_empty() && mention.as_ref().is_some_and(is_resolved);
+        let from_analyzer =
+            if is_known { None } else { self.analyzer_definition().filter(|it| !it.is_empty()) };
+        let from_model =
             || places.iter().map(|&place| self.workspace.location(self.model.analysis, place)).collect();
-        Some(analysed.unwrap_or_else(of_model))
+        Some(from_analyzer.unwrap_or_else(from_model))
     }
 
-    /// A place in generated code leads back to the spec. One in a library stays as it is.
-    fn analysed_definition(&mut self) -> Option<Vec<Location>> {
+    /// rust-analyzer's definitions. A location in generated code is mapped back to the spec, and a
+    /// location in a library stays as it is.
+    fn analyzer_definition(&mut self) -> Option<Vec<Location>> {
         let draft = self.draft()?;
         let (found, generated) = self.ask::<Vec<Location>>("textDocument/definition", &draft)?;
         let in_spec = |location: Location| {
@@ -144,15 +156,17 @@ impl<'a> Query<'a> {
     }
 }
 
-/// Leaves out all that refers to a place in generated code. What the model knows too, it describes better.
-fn as_plain_word(item: CompletionItem, of_model: &[CompletionItem]) -> CompletionItem {
+/// Strips from rust-analyzer's completion all that refers to positions in generated code. If the model
+/// offers the same item with docs, the model's item is used.
+fn without_positions(item: CompletionItem, from_model: &[CompletionItem]) -> CompletionItem {
     let insert_text = match item.text_edit {
         Some(CompletionItemTextEdit::TextEdit(edit)) => Some(edit.new_text),
         _ => item.insert_text,
     };
     let label = item.filter_text.clone().unwrap_or(item.label);
-    if let Some(known) =
-        of_model.iter().find(|it| (&it.label, it.kind) == (&label, item.kind) && it.documentation.is_some())
+    if let Some(known) = from_model
+        .iter()
+        .find(|known| (&known.label, known.kind) == (&label, item.kind) && known.documentation.is_some())
     {
         return CompletionItem { sort_text: item.sort_text, ..known.clone() };
     }
@@ -167,7 +181,8 @@ fn as_plain_word(item: CompletionItem, of_model: &[CompletionItem]) -> Completio
     }
 }
 
-/// rust-analyzer begins with the path of the module, which the author never sees if it is generated.
+/// Removes the module path that rust-analyzer's hover text starts with, if the module is generated: the
+/// author never sees such a module.
 fn without_module_path(text: &str) -> &str {
     let after =
         text.trim_start().strip_prefix("```rust\ninterpreter").and_then(|rest| rest.split_once("```"));

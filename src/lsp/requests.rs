@@ -1,10 +1,10 @@
-//! What the server can be asked.
+//! Answers the editor's requests, and lists the capabilities that the server announces.
 
-use super::analysis::Model;
+use super::analysis::SpecModel;
 use super::program::COLOURS;
 use super::query::Query;
-use super::role::Role;
-use super::server::{Server, Stage, surviving};
+use super::role::FileRole;
+use super::server::{Server, ServerStage, catch_panic};
 use super::text::path_of;
 use super::{diagnostics, rename, transport};
 use anyhow::Result;
@@ -31,17 +31,18 @@ fn capabilities() -> Value {
 
 impl Server {
     pub fn answer(&mut self, Request { id, method, params }: Request) {
-        // An answer then never runs ahead of the diagnostics for the same text.
+        // Publish first, so that the editor never gets an answer before the diagnostics for the same
+        // text.
         self.publish();
         let result = match (self.stage, method == "initialize") {
-            (Stage::Starting, true) => Ok(self.initialize(&params)),
-            (Stage::Starting, false) => {
+            (ServerStage::Starting, true) => Ok(self.initialize(&params)),
+            (ServerStage::Starting, false) => {
                 Err((ErrorCode::ServerNotInitialized, "send `initialize` first".to_owned()))
             }
-            (Stage::Serving, true) | (Stage::ShutDown, _) => {
+            (ServerStage::Serving, true) | (ServerStage::ShutDown, _) => {
                 Err((ErrorCode::InvalidRequest, format!("it is too late for {method}")))
             }
-            (Stage::Serving, false) => match surviving(|| self.dispatch(&method, params)) {
+            (ServerStage::Serving, false) => match catch_panic(|| self.dispatch(&method, params)) {
                 Ok(Some(value)) => Ok(value),
                 Ok(None) => Err((ErrorCode::MethodNotFound, format!("plcc-rs does not answer {method}"))),
                 Err(error) if error.is::<serde_json::Error>() => {
@@ -56,39 +57,43 @@ impl Server {
         });
     }
 
-    /// It reads only what it needs, so that no oddity in an editor's many settings stops it.
+    /// Reads only the parameters that it needs from the raw JSON, so that an odd setting elsewhere cannot
+    /// fail it.
     fn initialize(&mut self, params: &Value) -> Value {
         let folders =
             params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
         let uris = folders.chain([&params["rootUri"]]).filter_map(Value::as_str);
         self.workspace.folders = uris.filter_map(|uri| path_of(&uri.into())).collect();
         self.workspace.folders.dedup();
-        self.can_recolour = params["capabilities"]["workspace"]["semanticTokens"]["refreshSupport"] == true;
-        self.stage = Stage::Serving;
+        self.can_refresh_colours =
+            params["capabilities"]["workspace"]["semanticTokens"]["refreshSupport"] == true;
+        self.stage = ServerStage::Serving;
         let server = json!({ "name": "plcc-rs", "version": env!("CARGO_PKG_VERSION") });
         json!({ "capabilities": capabilities(), "serverInfo": server })
     }
 
-    /// Gives nothing for a method that it does not know.
+    /// Returns `None` for an unknown method.
     fn dispatch(&mut self, method: &str, params: Value) -> Result<Option<Value>> {
         let origin = |server: &Server| -> Result<Origin> {
             Ok(server.workspace.origin(&from_value::<Uri>(params["textDocument"]["uri"].clone())?))
         };
         Ok(Some(match method {
             "textDocument/completion" => {
-                let is_unasked = params["context"]["triggerCharacter"].is_string();
-                self.at_cursor(params, |query| Ok(query.completion(is_unasked)))?
+                let is_automatic = params["context"]["triggerCharacter"].is_string();
+                self.at_cursor(params, |query| Ok(query.completion(is_automatic)))?
             }
             "textDocument/hover" => self.at_cursor(params, |query| Ok(query.hover()))?,
             "textDocument/signatureHelp" => self.at_cursor(params, |query| Ok(query.signature_help()))?,
             "textDocument/definition" => self.at_cursor(params, |query| Ok(query.definition()))?,
             "textDocument/references" => to_value(self.references(from_value(params)?))?,
             "textDocument/prepareRename" => self.at_cursor(params, |Query { model, cursor, .. }| {
-                Ok(model.analysis.range(rename::target(model, cursor)?.place))
+                Ok(model.analysis.range(rename::renamable_mention(model, cursor)?.place))
             })?,
             "textDocument/rename" => {
                 let new_name: String = from_value(params["newName"].clone())?;
-                self.at_cursor(params, |it| rename::rename(it.workspace, it.model, it.cursor, &new_name))?
+                self.at_cursor(params, |query| {
+                    rename::rename(query.workspace, query.model, query.cursor, &new_name)
+                })?
             }
             "textDocument/documentSymbol" => to_value(self.outline(&origin(self)?))?,
             "textDocument/codeAction" => {
@@ -100,7 +105,7 @@ impl Server {
             }
             "plcc/role" => self.role(&origin(self)?),
             "shutdown" => {
-                self.stage = Stage::ShutDown;
+                self.stage = ServerStage::ShutDown;
                 self.analyzer.stop();
                 self.compiler.stop();
                 Value::Null
@@ -109,7 +114,7 @@ impl Server {
         }))
     }
 
-    /// The answer is null in a file that is no part of a spec.
+    /// Answers a request that has a position. The answer is null in a file that is not part of a spec.
     fn at_cursor<T: Serialize>(
         &mut self,
         params: Value,
@@ -118,24 +123,30 @@ impl Server {
         let TextDocumentPositionParams { text_document, position } = from_value(params)?;
         let origin = self.workspace.origin(&text_document.uri);
         let analysis = self.workspace.analysis_of(&origin);
-        let found = analysis.as_ref().and_then(|it| it.model().zip(it.cursor(&origin, position)));
+        let found =
+            analysis.as_ref().and_then(|analysis| analysis.model().zip(analysis.cursor(&origin, position)));
         let Some((model, cursor)) = &found else { return Ok(Value::Null) };
         let query =
             Query { workspace: &self.workspace, analyzer: &mut self.analyzer, model, cursor: *cursor };
         Ok(to_value(answer(query)?)?)
     }
 
-    /// In each open language that reads the file, so that a parent's names are found in its variants.
+    /// Searches each open language that reads the file, so that a parent's names are found in its
+    /// variants.
     fn references(&self, params: lsp::ReferenceParams) -> Vec<Location> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
         let origin = self.workspace.origin(&text_document.uri);
-        let in_language = |model: Model| {
+        let in_language = |model: SpecModel| {
             let symbol = model.mention_at(model.analysis.cursor(&origin, position)?)?.symbol;
             let wanted = model
                 .references(&symbol)
                 .into_iter()
-                .filter(|it| params.context.include_declaration || !it.is_definition);
-            Some(wanted.map(|it| self.workspace.location(model.analysis, it.place)).collect::<Vec<_>>())
+                .filter(|mention| params.context.include_declaration || !mention.is_definition);
+            Some(
+                wanted
+                    .map(|mention| self.workspace.location(model.analysis, mention.place))
+                    .collect::<Vec<_>>(),
+            )
         };
         let languages = self.workspace.open_languages();
         let found = languages.values().filter_map(|analysis| in_language(analysis.model()?)).flatten();
@@ -148,21 +159,25 @@ impl Server {
     }
 
     fn quick_fixes(&mut self, origin: &Origin, range: lsp::Range) -> Vec<lsp::CodeAction> {
-        let (at, mut fixes) = (Location::new(self.workspace.uri(origin), range), indexmap::IndexMap::new());
+        let selection = Location::new(self.workspace.uri(origin), range);
+        let mut fixes = indexmap::IndexMap::new();
         for analysis in self.workspace.open_languages().values() {
-            for found in self.diagnostics_of(analysis) {
-                let fix = diagnostics::quick_fix(&self.workspace, analysis, &found, &at);
-                fixes.extend(fix.map(|fix| (fix.diagnostics.clone(), fix)));
+            for diagnostic in self.diagnostics_of(analysis) {
+                if let Some(fix) = diagnostics::quick_fix(&self.workspace, analysis, &diagnostic, &selection)
+                {
+                    fixes.insert(fix.diagnostics.clone(), fix);
+                }
             }
         }
         fixes.into_values().collect()
     }
 
-    /// For an editor that must decide whether a file is ours, and which language to run.
+    /// Answers the custom request `plcc/role`: whether a file is a spec or a program, and of which
+    /// language.
     fn role(&self, origin: &Origin) -> Value {
         let (role, spec) = match self.workspace.find_role(origin) {
-            Role::Spec(spec) => ("spec", spec),
-            Role::Program(spec)
+            FileRole::Spec(spec) => ("spec", spec),
+            FileRole::Program(spec)
                 if self.workspace.documents.contains_key(origin)
                     || self.workspace.is_named_like_a_program(origin) =>
             {

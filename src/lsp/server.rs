@@ -1,12 +1,12 @@
-//! The server's state, what it is told, and the diagnostics that it publishes.
+//! The server's state, the notifications that update it, and the diagnostics that it publishes.
 
 use super::analysis::Analysis;
 use super::analyzer::Analyzer;
 use super::compiler::Compiler;
-use super::program::{self, Tables};
-use super::role::Role;
+use super::program::{self, SyntaxTables};
+use super::role::FileRole;
 use super::workspace::Workspace;
-use super::{Event, diagnostics, transport};
+use super::{ServerEvent, diagnostics, transport};
 use anyhow::{Result, bail};
 use gen_lsp_types::{self as lsp, TextDocumentContentChangeEvent as Change, Uri};
 use lsp_server::{Notification, Request};
@@ -17,57 +17,62 @@ use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::Sender;
 
+/// Where the server is in the protocol's life cycle.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Stage {
+pub enum ServerStage {
     Starting,
     Serving,
     ShutDown,
 }
 
 pub struct Server {
-    pub stage: Stage,
+    pub stage: ServerStage,
     pub workspace: Workspace,
     pub analyzer: Analyzer,
     pub compiler: Compiler,
-    /// Whether the editor can be told to ask for programs' colours again.
-    pub can_recolour: bool,
-    /// By spec file. They are dropped when any spec changes.
-    tables: HashMap<Origin, Option<Tables>>,
+    /// Whether the editor supports `workspace/semanticTokens/refresh`, which makes it ask for colours
+    /// again.
+    pub can_refresh_colours: bool,
+    /// The scanner and parser tables of each language, by spec file: `None` if its syntax has errors. All
+    /// are dropped when any spec changes.
+    tables: HashMap<Origin, Option<SyntaxTables>>,
+    /// The diagnostics that were last sent for each file.
     published: HashMap<Uri, Vec<lsp::Diagnostic>>,
-    has_news: bool,
-    /// Why the compiler could not be run. Each reason is told once.
-    told: HashSet<String>,
+    /// Whether anything has changed since the diagnostics were last sent.
+    needs_publishing: bool,
+    /// Each failure to run the compiler that the user has been told of, so that none is shown twice.
+    reported_failures: HashSet<String>,
 }
 
-/// A fault in the tool costs one answer, and not the whole server.
-pub fn surviving<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+/// Turns a panic into an error, so that a bug fails one request and does not end the server.
+pub fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| bail!("plcc-rs has a fault; its log says where"))
 }
 
 impl Server {
-    pub fn new(events: Sender<Event>) -> Server {
+    pub fn new(events: Sender<ServerEvent>) -> Server {
         Server {
-            stage: Stage::Starting,
+            stage: ServerStage::Starting,
             workspace: Workspace::default(),
             analyzer: Analyzer::default(),
             compiler: Compiler::new(events),
-            can_recolour: false,
+            can_refresh_colours: false,
             tables: HashMap::new(),
             published: HashMap::new(),
-            has_news: false,
-            told: HashSet::new(),
+            needs_publishing: false,
+            reported_failures: HashSet::new(),
         }
     }
 
-    pub fn take_notice(&mut self, Notification { method, params }: Notification) {
-        if self.stage == Stage::Serving
-            && let Err(error) = surviving(|| self.apply(&method, params))
+    pub fn handle_notification(&mut self, Notification { method, params }: Notification) {
+        if self.stage == ServerStage::Serving
+            && let Err(error) = catch_panic(|| self.apply_notification(&method, params))
         {
             crate::output::note(format!("{method}: {error:#}"));
         }
     }
 
-    fn apply(&mut self, method: &str, params: serde_json::Value) -> Result<()> {
+    fn apply_notification(&mut self, method: &str, params: serde_json::Value) -> Result<()> {
         match method {
             "textDocument/didOpen" => {
                 let lsp::DidOpenTextDocumentParams { text_document: opened } = from_value(params)?;
@@ -75,7 +80,9 @@ impl Server {
                 self.workspace.set_text(opened.uri, opened.text);
                 self.reread();
                 self.publish();
-                if let Some(model) = self.workspace.analysis_of(&origin).as_ref().and_then(|it| it.model()) {
+                if let Some(model) =
+                    self.workspace.analysis_of(&origin).as_ref().and_then(|analysis| analysis.model())
+                {
                     self.analyzer.warm_up(&model);
                 }
             }
@@ -90,11 +97,11 @@ impl Server {
                 else {
                     bail!("the server takes a document's whole text");
                 };
-                if matches!(document.role, Role::Spec(_)) {
+                if matches!(document.role, FileRole::Spec(_)) {
                     self.drop_tables();
                 }
                 self.workspace.set_text(uri, whole.text);
-                self.has_news = true;
+                self.needs_publishing = true;
             }
             "textDocument/didSave" => {
                 let saved: lsp::DidSaveTextDocumentParams = from_value(params)?;
@@ -119,36 +126,37 @@ impl Server {
     }
 
     fn reread(&mut self) {
-        self.has_news = true;
+        self.needs_publishing = true;
         self.drop_tables();
         self.workspace.reread();
     }
 
     fn drop_tables(&mut self) {
-        if !std::mem::take(&mut self.tables).is_empty() && self.can_recolour {
+        if !std::mem::take(&mut self.tables).is_empty() && self.can_refresh_colours {
             let id = fastrand::i32(0..).into();
             transport::send(Request::new(id, "workspace/semanticTokens/refresh".to_owned(), ()));
         }
     }
 
     /// The tables for an open program, and its text.
-    pub fn program(&mut self, origin: &Origin) -> Option<(&Tables, &str)> {
+    pub fn program(&mut self, origin: &Origin) -> Option<(&SyntaxTables, &str)> {
         let document = self.workspace.documents.get(origin)?;
-        let Role::Program(spec) = &document.role else { return None };
-        let tables = self.tables.entry(spec.clone()).or_insert_with(|| Tables::of(&self.workspace, spec));
+        let FileRole::Program(spec) = &document.role else { return None };
+        let tables =
+            self.tables.entry(spec.clone()).or_insert_with(|| SyntaxTables::of(&self.workspace, spec));
         Some((tables.as_ref()?, &document.text))
     }
 
-    pub fn take_compiler_report(&mut self, printed: &[u8]) {
-        self.has_news = true;
+    pub fn handle_compiler_report(&mut self, printed: &[u8]) {
+        self.needs_publishing = true;
         if let Err(why) = self.compiler.finish(printed)
-            && self.told.insert(why.clone())
+            && self.reported_failures.insert(why.clone())
         {
             transport::tell_user(format!("The Rust in blocks is not checked: {why}"));
         }
     }
 
-    /// Those of `check` and those of the compiler, for one language.
+    /// All diagnostics of one language: the generator's, and then the Rust compiler's.
     pub fn diagnostics_of(&mut self, analysis: &Analysis) -> Vec<Diagnostic> {
         let mut found = analysis.diagnostics().to_vec();
         found.extend(self.compiler.diagnostics(analysis));
@@ -157,10 +165,10 @@ impl Server {
 
     /// Sends the diagnostics of each open document, and of each other file that has or had any.
     pub fn publish(&mut self) {
-        if !std::mem::take(&mut self.has_news) || self.stage != Stage::Serving {
+        if !std::mem::take(&mut self.needs_publishing) || self.stage != ServerStage::Serving {
             return;
         }
-        let Ok(current) = surviving(|| Ok(self.all_diagnostics())) else { return };
+        let Ok(current) = catch_panic(|| Ok(self.all_diagnostics())) else { return };
         let earlier = std::mem::replace(&mut self.published, current);
         let cleared =
             earlier.into_keys().filter(|uri| !self.published.contains_key(uri)).map(|uri| (uri, Vec::new()));
@@ -174,23 +182,24 @@ impl Server {
         self.workspace.adopt_included();
         let mut all = HashMap::new();
         let documents = self.workspace.documents.iter();
-        let open: Vec<_> =
-            documents.map(|(origin, it)| (origin.clone(), it.uri.clone(), it.role.clone())).collect();
+        let open: Vec<_> = documents
+            .map(|(origin, document)| (origin.clone(), document.uri.clone(), document.role.clone()))
+            .collect();
         for (origin, uri, role) in open {
             let errors = match (self.program(&origin), role) {
                 (Some((tables, text)), _) => tables.errors(text),
-                (None, Role::Program(spec)) => vec![program::spec_is_broken(&spec)],
+                (None, FileRole::Program(spec)) => vec![program::broken_spec_diagnostic(&spec)],
                 (None, _) => Vec::new(),
             };
             all.insert(uri, errors);
         }
         for analysis in self.workspace.open_languages().values() {
-            for found in self.diagnostics_of(analysis) {
-                let (uri, converted) = diagnostics::convert(&self.workspace, analysis, &found);
-                // A parent's fault is found in each of its variants too.
-                let of_file: &mut Vec<_> = all.entry(uri).or_default();
-                if !of_file.contains(&converted) {
-                    of_file.push(converted);
+            for diagnostic in self.diagnostics_of(analysis) {
+                let (uri, converted) = diagnostics::convert(&self.workspace, analysis, &diagnostic);
+                // An error in a parent language is reported again by each language that extends it.
+                let file_diagnostics: &mut Vec<_> = all.entry(uri).or_default();
+                if !file_diagnostics.contains(&converted) {
+                    file_diagnostics.push(converted);
                 }
             }
         }

@@ -1,22 +1,22 @@
-//! The protocol's ways of naming a file and a place in it.
+//! Converts between the protocol's URIs and positions, and paths and byte offsets.
 
 use gen_lsp_types::{Position, Range, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// Text whose lines end with `\n`. A position counts lines, and UTF-16 units in its line, so it is
-/// the same in an editor's copy with other line ends.
-pub struct Text {
+/// Text with `\n` line ends, and an index of its lines. A position is a line number and a count of UTF-16
+/// units in that line, so it also holds for an editor's copy with `\r\n` line ends.
+pub struct IndexedText {
     pub text: Rc<str>,
     line_starts: Vec<usize>,
 }
 
-impl Text {
-    pub fn new(text: impl Into<Rc<str>>) -> Text {
+impl IndexedText {
+    pub fn new(text: impl Into<Rc<str>>) -> IndexedText {
         let text = text.into();
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Text { text, line_starts }
+        IndexedText { text, line_starts }
     }
 
     pub fn position(&self, offset: usize) -> Position {
@@ -31,7 +31,8 @@ impl Text {
         Range::new(self.position(bytes.start), self.position(bytes.end))
     }
 
-    /// A position past the end of its line, or of the text, means that end.
+    /// The byte offset of a position. A position past the end of its line, or of the text, means that
+    /// end.
     pub fn offset(&self, position: Position) -> usize {
         let Some(&start) = self.line_starts.get(position.line as usize) else { return self.text.len() };
         let mut units = 0;
@@ -49,12 +50,14 @@ const ESCAPED: &AsciiSet =
 pub fn uri_of(path: &Path) -> Uri {
     let path = path.to_string_lossy();
     let path = if cfg!(windows) { path.replace('\\', "/") } else { path.into_owned() };
-    // `//server/share`, `/folder` or `C:/folder`.
-    let slashes = ["///", "//", ""][path.bytes().take(2).take_while(|&byte| byte == b'/').count()];
+    // The prefix depends on the leading slashes: `C:/folder` has none, `/folder` one, `//server/share`
+    // two.
+    let leading_slashes = path.bytes().take(2).take_while(|&byte| byte == b'/').count();
+    let slashes = ["///", "//", ""][leading_slashes];
     Uri(format!("file:{slashes}{}", utf8_percent_encode(&path, ESCAPED)))
 }
 
-/// Text that has never been saved has no path.
+/// The path of a `file:` URI. A document that has never been saved has another scheme, and so no path.
 pub fn path_of(uri: &Uri) -> Option<PathBuf> {
     let decoded = percent_decode_str(uri.0.strip_prefix("file:")?).decode_utf8().ok()?;
     let local = ["//localhost", "//"].iter().find_map(|host| decoded.strip_prefix(host));

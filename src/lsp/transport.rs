@@ -1,4 +1,4 @@
-//! Messages on a stream of bytes.
+//! Reads and writes the protocol's messages: JSON bodies, each after a `Content-Length` header.
 
 use gen_lsp_types::{MessageType, ShowMessageParams};
 use lsp_server::{ErrorCode, Message, Notification};
@@ -8,8 +8,8 @@ use std::io::{self, BufRead, Read, Write};
 
 const MAX_MESSAGE_BYTES: u64 = 256 << 20;
 
-/// Each message, or why it is none. The reader of `lsp_server` is not used, since it cannot go on
-/// after a bad header, and allocates whatever length a header claims.
+/// Each message in `input`, or the reason why it could not be parsed. The reader of `lsp_server` is not
+/// used, since it cannot go on after a bad header, and allocates whatever length a header claims.
 pub fn messages(mut input: impl BufRead) -> impl Iterator<Item = Result<Message, String>> {
     std::iter::from_fn(move || {
         let body = next_body(&mut input).ok()??;
@@ -17,7 +17,8 @@ pub fn messages(mut input: impl BufRead) -> impl Iterator<Item = Result<Message,
     })
 }
 
-/// Passes over anything that comes before a header with a length.
+/// Reads the next message's body, skipping anything before a valid `Content-Length` header. Returns
+/// `None` at the end of the input.
 fn next_body(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     let mut length = None;
     loop {
@@ -28,7 +29,9 @@ fn next_body(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
         let line = String::from_utf8_lossy(&bytes).to_ascii_lowercase();
         if let Some((_, number)) = line.rsplit_once("content-length:") {
             length = number.trim().parse().ok().filter(|&length: &u64| length <= MAX_MESSAGE_BYTES);
-        } else if let Some(length) = length.filter(|_| line.trim().is_empty()) {
+        } else if let Some(length) = length
+            && line.trim().is_empty()
+        {
             let mut body = Vec::new();
             input.take(length).read_to_end(&mut body)?;
             return Ok(Some(body));
@@ -36,7 +39,7 @@ fn next_body(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     }
 }
 
-/// Sends to the editor. If it has gone, the end of the input will say so.
+/// Sends a message to the editor. Errors are ignored: if the editor has gone, the input ends too.
 pub fn send(message: impl Into<Message>) {
     _ = message.into().write(&mut io::stdout().lock());
 }
@@ -49,8 +52,9 @@ pub fn tell_user(message: String) {
     notify("window/showMessage", ShowMessageParams { kind: MessageType::Info, message });
 }
 
-/// The answer has a null `id`, which a [`Message`] cannot hold.
-pub fn refuse_garbled(why: &str) {
+/// Answers a message that could not be parsed. The JSON is written directly, because the answer has a
+/// null `id`, which a [`Message`] cannot hold.
+pub fn reject_malformed(why: &str) {
     let error = json!({ "code": ErrorCode::ParseError as i32, "message": why });
     let body = json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string();
     let mut output = io::stdout().lock();

@@ -1,33 +1,36 @@
-//! Splits Rust into words. Unlike a parser, this takes code that is half typed.
+//! A forgiving lexer for Rust. Unlike a parser, it accepts code that is half typed.
+//!
+//! Its tokens are called words here, to tell them from the tokens of a spec.
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum WordKind {
     /// An identifier or a keyword.
     Name,
-    /// The `left` of `"{left}"`. It comes after the word of its string.
+    /// A variable in a format string, as the `left` of `"{left}"`. It follows the word of the whole
+    /// string.
     NameInString,
     /// A comment, or a string with its quotes.
-    Prose,
+    CommentOrString,
     /// A number, a character, a lifetime or punctuation.
     Other,
 }
 
 #[derive(Clone, Copy)]
-pub struct Word<'a> {
+pub struct RustWord<'a> {
     pub text: &'a str,
     pub start: usize,
-    pub kind: Kind,
+    pub kind: WordKind,
     /// The index of the opening bracket that it is inside, or that it closes.
     pub parent: Option<usize>,
 }
 
-impl Word<'_> {
+impl RustWord<'_> {
     pub fn end(self) -> usize {
         self.start + self.text.len()
     }
 
     pub fn is_comment(self) -> bool {
-        self.kind == Kind::Prose && self.text.starts_with('/')
+        self.kind == WordKind::CommentOrString && self.text.starts_with('/')
     }
 }
 
@@ -39,56 +42,61 @@ fn name_length(text: &str) -> usize {
     text.find(|character| !is_name_character(character)).unwrap_or(text.len())
 }
 
-/// Each word in order, without its parent.
-pub fn scan(code: &str) -> impl Iterator<Item = Word<'_>> {
+/// Each word in order, comments included. `parent` is not filled in.
+pub fn scan(code: &str) -> impl Iterator<Item = RustWord<'_>> {
     let mut rest = code;
     std::iter::from_fn(move || {
         let from = rest.trim_start();
         let (kind, length) = first_word(from)?;
         rest = &from[length..];
-        Some(Word { text: &from[..length], start: code.len() - from.len(), kind, parent: None })
+        Some(RustWord { text: &from[..length], start: code.len() - from.len(), kind, parent: None })
     })
 }
 
-/// The words but for comments. A `}` also closes any `(` and `[` that were left open.
-pub fn split(code: &str) -> Vec<Word<'_>> {
-    let (mut words, mut open) = (Vec::<Word>::new(), Vec::<usize>::new());
+/// All words except comments, with `parent` filled in. A `}` also closes any `(` and `[` left open.
+pub fn split(code: &str) -> Vec<RustWord<'_>> {
+    let mut words: Vec<RustWord> = Vec::new();
+    let mut open_brackets: Vec<usize> = Vec::new();
     for word in scan(code).filter(|word| !word.is_comment()) {
-        while word.text == "}" && open.pop_if(|last| words[*last].text != "{").is_some() {}
-        let word = Word { parent: open.last().copied(), ..word };
+        while word.text == "}" && open_brackets.pop_if(|last| words[*last].text != "{").is_some() {}
+        let word = RustWord { parent: open_brackets.last().copied(), ..word };
         match (word.parent.map_or("", |parent| words[parent].text), word.text) {
-            (_, "(" | "[" | "{") => open.push(words.len()),
-            ("(", ")") | ("[", "]") | ("{", "}") => _ = open.pop(),
+            (_, "(" | "[" | "{") => open_brackets.push(words.len()),
+            ("(", ")") | ("[", "]") | ("{", "}") => _ = open_brackets.pop(),
             _ => {}
         }
         words.push(word);
-        if word.kind == Kind::Prose {
+        if word.kind == WordKind::CommentOrString {
             words.extend(names_in_string(word));
         }
     }
     words
 }
 
-fn first_word(text: &str) -> Option<(Kind, usize)> {
+/// The kind and the length in bytes of the word that `text` starts with.
+fn first_word(text: &str) -> Option<(WordKind, usize)> {
     let first = text.chars().next()?;
     let after =
         |end: &str, from: usize| text[from..].find(end).map_or(text.len(), |at| from + at + end.len());
     let raw = text.strip_prefix(['b', 'c']).unwrap_or(text).strip_prefix('r');
     if let Some(raw) = raw.filter(|raw| raw.trim_start_matches('#').starts_with('"')) {
-        let marks = &raw[..raw.find('"')?];
-        return Some((Kind::Prose, after(&format!("\"{marks}"), text.len() - raw.len() + marks.len() + 1)));
+        let hashes = &raw[..raw.find('"')?];
+        return Some((
+            WordKind::CommentOrString,
+            after(&format!("\"{hashes}"), text.len() - raw.len() + hashes.len() + 1),
+        ));
     }
     Some(match first {
-        '/' if text.starts_with("//") => (Kind::Prose, text.find('\n').unwrap_or(text.len())),
-        '/' if text.starts_with("/*") => (Kind::Prose, comment_length(text)),
-        '"' => (Kind::Prose, quoted_length(text, '"')),
+        '/' if text.starts_with("//") => (WordKind::CommentOrString, text.find('\n').unwrap_or(text.len())),
+        '/' if text.starts_with("/*") => (WordKind::CommentOrString, comment_length(text)),
+        '"' => (WordKind::CommentOrString, quoted_length(text, '"')),
         '\'' if text[1..].starts_with('\\') || text.chars().nth(2) == Some('\'') => {
-            (Kind::Other, quoted_length(text, '\''))
+            (WordKind::Other, quoted_length(text, '\''))
         }
-        '\'' | '0'..='9' => (Kind::Other, 1 + name_length(&text[1..])),
-        _ if is_name_character(first) => (Kind::Name, name_length(text)),
-        _ if ["::", "..", "->", "=>"].iter().any(|pair| text.starts_with(pair)) => (Kind::Other, 2),
-        _ => (Kind::Other, 1),
+        '\'' | '0'..='9' => (WordKind::Other, 1 + name_length(&text[1..])),
+        _ if is_name_character(first) => (WordKind::Name, name_length(text)),
+        _ if ["::", "..", "->", "=>"].iter().any(|pair| text.starts_with(pair)) => (WordKind::Other, 2),
+        _ => (WordKind::Other, 1),
     })
 }
 
@@ -102,6 +110,7 @@ fn quoted_length(text: &str, quote: char) -> usize {
     closing.map_or(text.len(), |(at, _)| at + 1)
 }
 
+/// The length of the `/* */` comment that `text` starts with. Such comments nest.
 fn comment_length(text: &str) -> usize {
     let (mut depth, mut at) = (0, 0);
     while at < text.len() {
@@ -116,17 +125,26 @@ fn comment_length(text: &str) -> usize {
 }
 
 /// The variables of a format string: `{name}`, and the `width` of `{:width$}`.
-fn names_in_string(string: Word<'_>) -> Vec<Word<'_>> {
-    let (mut names, mut at, mut opened) = (Vec::new(), 0, None);
+fn names_in_string(string: RustWord<'_>) -> Vec<RustWord<'_>> {
+    let mut names = Vec::new();
+    let mut at = 0;
+    // The offset just after the `{` of the placeholder that `at` is in.
+    let mut placeholder_start = None;
     while let Some(character) = string.text[at..].chars().next() {
         let rest = &string.text[at..];
         let length = if rest.starts_with("{{") { 2 } else { name_length(rest).max(character.len_utf8()) };
-        let is_variable = opened == Some(at) || opened.is_some() && rest[length..].starts_with('$');
+        let is_variable =
+            placeholder_start == Some(at) || placeholder_start.is_some() && rest[length..].starts_with('$');
         match &rest[..length] {
-            "{" => opened = Some(at + 1),
-            "}" => opened = None,
+            "{" => placeholder_start = Some(at + 1),
+            "}" => placeholder_start = None,
             text if is_variable && is_name_character(character) => {
-                names.push(Word { text, start: string.start + at, kind: Kind::NameInString, ..string });
+                names.push(RustWord {
+                    text,
+                    start: string.start + at,
+                    kind: WordKind::NameInString,
+                    ..string
+                });
             }
             _ => {}
         }

@@ -1,7 +1,7 @@
 //! The files that the editor has open, and the languages that they belong to.
 
 use super::analysis::Analysis;
-use super::role::Role;
+use super::role::FileRole;
 use super::text::{path_of, uri_of};
 use crate::{cache, output};
 use gen_lsp_types::{Location, TextEdit, Uri, WorkspaceEdit};
@@ -15,20 +15,22 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 pub struct Document {
-    /// As the editor spells it.
+    /// The URI exactly as the editor sent it.
     pub uri: Uri,
     pub text: String,
-    pub role: Role,
+    pub role: FileRole,
 }
 
-/// Every [`Origin`] here is canonical.
+/// The editor's open files and their analyses. Every [`Origin`] here is canonical.
 #[derive(Default)]
 pub struct Workspace {
     /// The folders that the editor has open.
     pub folders: Vec<PathBuf>,
     pub documents: IndexMap<Origin, Document>,
-    /// By the language's spec file. One is made when it is first needed after a change.
+    /// A cache of each language's analysis, by spec file. An entry is made when first needed after a
+    /// change.
     analyses: RefCell<HashMap<Origin, Rc<Analysis>>>,
+    /// The folder in the cache that holds copies of bundled files for the editor to show.
     bundle_folder: OnceCell<Option<PathBuf>>,
 }
 
@@ -38,28 +40,30 @@ impl Workspace {
         let origin = self.origin(&uri);
         self.analyses.get_mut().retain(|_, analysis| analysis.file(&origin).is_none());
         let document = self.documents.entry(origin);
-        document.or_insert(Document { uri, text: String::new(), role: Role::Other }).text = text;
+        document.or_insert(Document { uri, text: String::new(), role: FileRole::Other }).text = text;
     }
 
     /// Forgets all that was read from the disk, and finds each document's language again.
     pub fn reread(&mut self) {
         self.analyses.get_mut().clear();
-        let roles: Vec<Role> = self.documents.keys().map(|origin| self.find_role(origin)).collect();
-        self.documents.values_mut().zip(roles).for_each(|(document, role)| document.role = role);
+        let roles: Vec<FileRole> = self.documents.keys().map(|origin| self.find_role(origin)).collect();
+        for (document, role) in self.documents.values_mut().zip(roles) {
+            document.role = role;
+        }
     }
 
-    /// Gives a language the open files that it has come to include.
+    /// Marks each open file that an open language now reads as a part of that language's spec.
     pub fn adopt_included(&mut self) {
         for (spec, analysis) in self.open_languages() {
             for (origin, document) in &mut self.documents {
-                if !matches!(document.role, Role::Spec(_)) && analysis.file(origin).is_some() {
-                    document.role = Role::Spec(spec.clone());
+                if !matches!(document.role, FileRole::Spec(_)) && analysis.file(origin).is_some() {
+                    document.role = FileRole::Spec(spec.clone());
                 }
             }
         }
     }
 
-    /// Reads a spec with the editor's text, or with that of `changed` where it has any.
+    /// Loads a spec. A file's text comes from `changed`, or else from the editor, or else from the disk.
     pub fn load_with(&self, spec: &Origin, changed: &HashMap<Origin, String>) -> Project {
         let mut files = Files::new(BUNDLE);
         // Editing the copy of a bundled file changes no language.
@@ -80,16 +84,17 @@ impl Workspace {
 
     /// The language that an open file is a part of.
     pub fn analysis_of(&self, origin: &Origin) -> Option<Rc<Analysis>> {
-        let Role::Spec(spec) = &self.documents.get(origin)?.role else { return None };
+        let FileRole::Spec(spec) = &self.documents.get(origin)?.role else { return None };
         Some(self.analysis(spec))
     }
 
-    /// Each language of which a file is open, by its spec file.
+    /// Each language that has an open file, by its spec file.
     pub fn open_languages(&self) -> IndexMap<Origin, Rc<Analysis>> {
         let analyses = self.documents.keys().filter_map(|origin| self.analysis_of(origin));
         analyses.map(|analysis| (analysis.project.origin.clone(), analysis)).collect()
     }
 
+    /// The file that a URI names. The on-disk copy of a bundled file counts as the bundled file.
     pub fn origin(&self, uri: &Uri) -> Origin {
         let Some(path) = path_of(uri) else { return Origin::Disk(PathBuf::from(&uri.0)) };
         let origin = Origin::Disk(path).canonical();
@@ -112,18 +117,18 @@ impl Workspace {
         Location::new(self.uri(analysis.origin(place)), analysis.range(place))
     }
 
-    /// Adds edits to `all`, but for those that it has.
-    pub fn add_edits(&self, all: &mut WorkspaceEdit, analysis: &Analysis, edits: &[Edit]) {
+    /// Adds `edits` to `workspace_edit`, skipping any that it already has.
+    pub fn add_edits(&self, workspace_edit: &mut WorkspaceEdit, analysis: &Analysis, edits: &[Edit]) {
         for (place, text) in edits {
             let Location { uri, range } = self.location(analysis, *place);
             // The model ends every file with a newline, which the editor's text may lack.
-            let is_unended = |document: &Document| !document.text.ends_with(['\n', '\r']);
+            let lacks_final_newline = |document: &Document| !document.text.ends_with(['\n', '\r']);
             let needs_newline = place.start == analysis.text(place.file).text.len()
-                && self.documents.get(analysis.origin(*place)).is_some_and(is_unended);
+                && self.documents.get(analysis.origin(*place)).is_some_and(lacks_final_newline);
             let edit = TextEdit::new(range, if needs_newline { format!("\n{text}") } else { text.clone() });
-            let of_file = all.changes.get_or_insert_default().entry(uri).or_default();
-            if !of_file.contains(&edit) {
-                of_file.push(edit);
+            let file_edits = workspace_edit.changes.get_or_insert_default().entry(uri).or_default();
+            if !file_edits.contains(&edit) {
+                file_edits.push(edit);
             }
         }
     }
@@ -140,7 +145,7 @@ impl Workspace {
     fn copy_of_bundled(&self, name: &str) -> Option<PathBuf> {
         let path = self.bundle_folder()?.join(name);
         if !path.exists() {
-            output::write_file(&path, BUNDLE.iter().find(|(it, _)| *it == name)?.1).ok()?;
+            output::write_file(&path, BUNDLE.iter().find(|(bundled, _)| *bundled == name)?.1).ok()?;
             let mut permissions = path.metadata().ok()?.permissions();
             permissions.set_readonly(true);
             std::fs::set_permissions(&path, permissions).ok()?;

@@ -1,12 +1,12 @@
-//! Rename, which is complete or is refused.
+//! Renames a token, nonterminal, class or field. A rename is either complete or refused.
 //!
-//! The edits cover every language nearby that reads an edited file, and each of those is checked
-//! with the edits made before any is given to the editor.
+//! The edits cover every nearby language that reads an edited file. Each such language is analysed again
+//! with the edits applied, before any edit is sent to the editor.
 
 mod edits;
 
-use super::analysis::{Analysis, Model};
-use super::mentions::{Mention, Symbol};
+use super::analysis::{Analysis, SpecModel};
+use super::mentions::{Mention, SpecSymbol};
 use super::role::reads;
 use super::workspace::Workspace;
 use anyhow::{Context, Result, bail, ensure};
@@ -21,17 +21,17 @@ use std::rc::Rc;
 type Changes = HashMap<Origin, BTreeSet<(usize, usize, String)>>;
 
 /// The name at the cursor, if it is of a sort that can be renamed.
-pub fn target(model: &Model, cursor: Place) -> Result<Mention> {
+pub fn renamable_mention(model: &SpecModel, cursor: Place) -> Result<Mention> {
     let mention = model.mention_at(cursor).context("there is no token, nonterminal, class or field here")?;
     let name = mention.symbol.name();
     match &mention.symbol {
-        Symbol::Member { is_field: false, .. } => {
+        SpecSymbol::Member { is_field: false, .. } => {
             bail!("only tokens, nonterminals, classes and fields can be renamed")
         }
-        Symbol::Member { owner: None, .. } => {
+        SpecSymbol::Member { owner: None, .. } => {
             bail!("plcc-rs cannot tell whose `{name}` this is; rename it in its rule")
         }
-        Symbol::Type(_) if model.production_of(name).is_none() || model.base_of(name).is_none() => {
+        SpecSymbol::Type(_) if model.production_of(name).is_none() || model.base_of(name).is_none() => {
             bail!(
                 "`{name}` is not the class of an alternative; to rename a nonterminal's class, rename the nonterminal"
             )
@@ -41,26 +41,32 @@ pub fn target(model: &Model, cursor: Place) -> Result<Mention> {
     Ok(mention)
 }
 
-pub fn rename(workspace: &Workspace, model: &Model, cursor: Place, new_name: &str) -> Result<WorkspaceEdit> {
-    let renaming = Renaming::new(model, target(model, cursor)?.symbol, new_name)?;
-    let mut all = WorkspaceEdit::default();
+pub fn rename(
+    workspace: &Workspace,
+    model: &SpecModel,
+    cursor: Place,
+    new_name: &str,
+) -> Result<WorkspaceEdit> {
+    let renaming = Renaming::new(model, renamable_mention(model, cursor)?.symbol, new_name)?;
+    let mut workspace_edit = WorkspaceEdit::default();
     if renaming.old == renaming.new {
-        return Ok(all);
+        return Ok(workspace_edit);
     }
     let spec = &model.analysis.project.origin;
     let parents = model.language.spec.layers.iter().map(|layer| layer.origin.canonical());
     let mut others = workspace.specs_around(spec);
     others.extend(parents.filter(|it| matches!(it, Origin::Disk(_))));
     let mut others: Vec<_> = others.iter().filter(|it| *it != spec).map(|it| workspace.load(it)).collect();
-    let (mut waiting, mut affected, mut changes) =
-        (vec![workspace.analysis(spec)], Vec::new(), Changes::new());
+    let mut waiting = vec![workspace.analysis(spec)];
+    let mut affected = Vec::new();
+    let mut changes = Changes::new();
     while let Some(analysis) = waiting.pop() {
-        let edits = renaming.edits(&sound_model(&analysis, "has an error, which could hide a use")?)?;
-        workspace.add_edits(&mut all, &analysis, &edits);
+        let edits = renaming.edits(&error_free_model(&analysis, "has an error, which could hide a use")?)?;
+        workspace.add_edits(&mut workspace_edit, &analysis, &edits);
         for (place, text) in edits {
             changes.entry(analysis.origin(place).clone()).or_default().insert((place.start, place.end, text));
         }
-        // A file that is included is no language by itself.
+        // Drop the files that this language includes, since they are not languages by themselves.
         others.retain(|other| analysis.file(&other.origin).is_none() || is_layer(&analysis, &other.origin));
         let reading = others.extract_if(.., |other| changes.keys().any(|file| reads(other, file)));
         waiting.extend(reading.map(|project| Rc::new(Analysis::new(project))));
@@ -69,27 +75,37 @@ pub fn rename(workspace: &Workspace, model: &Model, cursor: Place, new_name: &st
     let texts = changed_texts(&affected, &changes);
     for before in &affected {
         let after = Analysis::new(workspace.load_with(&before.project.origin, &texts));
-        renaming
-            .verify(&sound_model(before, "has an error")?, &sound_model(&after, "would have an error")?)?;
+        renaming.verify(
+            &error_free_model(before, "has an error")?,
+            &error_free_model(&after, "would have an error")?,
+        )?;
     }
-    Ok(all)
+    Ok(workspace_edit)
 }
 
 fn is_layer(analysis: &Analysis, file: &Origin) -> bool {
-    analysis.model().is_some_and(|it| it.language.spec.layers.iter().any(|it| it.origin.canonical() == *file))
+    analysis
+        .model()
+        .is_some_and(|model| model.language.spec.layers.iter().any(|layer| layer.origin.canonical() == *file))
 }
 
-fn sound_model<'a>(analysis: &'a Analysis, complaint: &str) -> Result<Model<'a>> {
+/// The model of a language that has no errors. Otherwise fails, with `complaint` in the message.
+fn error_free_model<'a>(analysis: &'a Analysis, complaint: &str) -> Result<SpecModel<'a>> {
     if let Some(error) = analysis.diagnostics().iter().find(|it| it.severity == Severity::Error) {
         bail!("{} {complaint}: {}", analysis.project.name(), error.message);
     }
     analysis.model().context("the spec cannot be read")
 }
 
+/// The text of each changed file after its edits.
 fn changed_texts(affected: &[Rc<Analysis>], changes: &Changes) -> HashMap<Origin, String> {
     let changed = changes.iter().filter_map(|(origin, edits)| {
-        let mut text = affected.iter().find_map(|it| Some(it.text(it.file(origin)?).text.to_string()))?;
-        edits.iter().rev().for_each(|(start, end, new)| text.replace_range(start..end, new));
+        let mut text = affected
+            .iter()
+            .find_map(|analysis| Some(analysis.text(analysis.file(origin)?).text.to_string()))?;
+        for (start, end, new) in edits.iter().rev() {
+            text.replace_range(start..end, new);
+        }
         Some((origin.clone(), text))
     });
     changed.collect()
