@@ -1,8 +1,8 @@
 //! The box-and-arrow diagram of one step, as SVG.
 
-use super::layout::{HEADER, MARGIN, Outline, Point, ROW};
+use super::layout::{BoxOutline, HEADER, MARGIN, Point, ROW};
 use super::routes::{self, Arrow, Layout};
-use super::scene::{self, Card, Line, Scene, Sort};
+use super::scene::{self, Card, CardKind, CardLine, Scene};
 use super::{Event, Step, View, pending};
 use crate::pictures::{escaped, one_line, svg_file, text_width};
 use std::cmp::Ordering;
@@ -10,23 +10,24 @@ use std::fmt::Write;
 
 pub const PADDING: usize = 9;
 const CELL_PADDING: usize = 5;
-const CAPTION: usize = 32;
-const LEAST_WIDTH: usize = 76;
+const CAPTION_HEIGHT: usize = 32;
+const MIN_BOX_WIDTH: usize = 76;
 
 pub const STYLE: &str = include_str!("diagram.css");
 
-/// Pieces of SVG. Most recur from step to step, which lets a page store each once.
+/// A diagram as fragments of SVG. Most fragments recur from step to step, so a page stores each only
+/// once.
 pub struct Diagram {
     pub pieces: Vec<String>,
     pub size: Point,
 }
 
-/// Draws steps one after another.
-pub struct Artist<'a> {
+/// Draws the diagrams of a trace's steps.
+pub struct DiagramDrawer<'a> {
     view: &'a View<'a>,
     stack_width: usize,
-    /// The last layout, which the next step mostly has too.
-    last: (Vec<Outline>, Layout),
+    /// The previous step's boxes and their layout, which is reused while the boxes stay the same.
+    last: (Vec<BoxOutline>, Layout),
 }
 
 pub fn text(class: &str, (x, y): Point, words: &str) -> String {
@@ -37,18 +38,18 @@ fn cell_width((name, contents): &(String, String)) -> usize {
     text_width(name) + text_width(contents) + 4 * CELL_PADDING
 }
 
-fn outline(card: &Card) -> Outline {
+fn outline(card: &Card) -> BoxOutline {
     let lines =
         card.lines.iter().map(|line| text_width(&line.text) + line.cell.as_ref().map_or(0, cell_width));
-    Outline {
-        width: (lines.fold(text_width(&card.title), usize::max) + 2 * PADDING).max(LEAST_WIDTH),
-        is_frame: card.sort == Sort::Frame,
+    BoxOutline {
+        width: (lines.fold(text_width(&card.title), usize::max) + 2 * PADDING).max(MIN_BOX_WIDTH),
+        is_frame: card.kind == CardKind::Frame,
         parent: card.parent,
         targets: card.lines.iter().map(|line| line.target).collect(),
     }
 }
 
-fn draw_line(line: &Line, top: usize, width: usize) -> String {
+fn draw_line(line: &CardLine, top: usize, width: usize) -> String {
     let mut svg = String::new();
     if line.is_found {
         _ = write!(
@@ -74,20 +75,21 @@ fn draw_line(line: &Line, top: usize, width: usize) -> String {
     svg
 }
 
-fn draw_card(card: &Card, outline: &Outline, (x, y): Point) -> String {
-    let (Card { classes, .. }, width, height) = (card, outline.width, outline.height());
-    let radius = match card.sort {
-        Sort::Frame => 2,
-        Sort::Reference => 5,
-        Sort::Value => 11,
+fn draw_card(card: &Card, outline: &BoxOutline, (x, y): Point) -> String {
+    let classes = &card.classes;
+    let (width, height) = (outline.width, outline.height());
+    let radius = match card.kind {
+        CardKind::Frame => 2,
+        CardKind::Reference => 5,
+        CardKind::Value => 11,
     };
-    let whole = card.whole.as_ref().map(|whole| format!("<title>{}</title>", escaped(whole)));
+    let tooltip = card.tooltip.as_ref().map(|tooltip| format!("<title>{}</title>", escaped(tooltip)));
     let lines =
         card.lines.iter().enumerate().map(|(index, line)| draw_line(line, HEADER + index * ROW, width));
     format!(
         "<g class=\"box {classes}\" transform=\"translate({x} {y})\"><rect width=\"{width}\" height=\"{height}\" rx=\"{radius}\"/>\
          {}{}<line y1=\"{HEADER}\" x2=\"{width}\" y2=\"{HEADER}\"/>{}</g>\n",
-        whole.unwrap_or_default(),
+        tooltip.unwrap_or_default(),
         text("title", (PADDING, 17), &card.title),
         lines.collect::<String>()
     )
@@ -95,11 +97,11 @@ fn draw_card(card: &Card, outline: &Outline, (x, y): Point) -> String {
 
 fn draw_arrow(cards: &[Card], arrow: &Arrow) -> String {
     let (from, to) = (&cards[arrow.from], &cards[arrow.to]);
-    let class = match to.sort {
+    let class = match to.kind {
         _ if arrow.row.is_none() => "encloses",
-        Sort::Frame => "captures",
-        Sort::Value => "holds",
-        Sort::Reference => "denotes",
+        CardKind::Frame => "captures",
+        CardKind::Value => "holds",
+        CardKind::Reference => "denotes",
     };
     let [(start_x, start_y), .., before, (x, y)] = arrow.points[..] else {
         return String::new();
@@ -120,7 +122,7 @@ fn draw_arrow(cards: &[Card], arrow: &Arrow) -> String {
 
 impl Diagram {
     /// Adds pieces that take up `size`, with their corner at `(x, y)`.
-    fn place(&mut self, pieces: Vec<String>, (x, y): Point, size: Point) {
+    fn add_at(&mut self, pieces: Vec<String>, (x, y): Point, size: Point) {
         if !pieces.is_empty() {
             self.pieces.push(format!("<g transform=\"translate({x} {y})\">\n"));
             self.pieces.extend(pieces.into_iter().chain(["</g>\n".to_owned()]));
@@ -129,15 +131,19 @@ impl Diagram {
     }
 }
 
-impl<'a> Artist<'a> {
-    pub fn new(view: &'a View<'a>) -> Artist<'a> {
-        Artist { view, stack_width: pending::column_width(view), last: (Vec::new(), routes::arrange(&[])) }
+impl<'a> DiagramDrawer<'a> {
+    pub fn new(view: &'a View<'a>) -> DiagramDrawer<'a> {
+        DiagramDrawer {
+            view,
+            stack_width: pending::column_width(view),
+            last: (Vec::new(), routes::arrange(&[])),
+        }
     }
 
     /// The continuation is on the left, the frames and values are beside it, and lists are below.
     pub fn draw(&mut self, step: &Step) -> Diagram {
         let Scene { cards, is_partial } = scene::scene(self.view, step);
-        let outlines: Vec<Outline> = cards.iter().map(outline).collect();
+        let outlines: Vec<BoxOutline> = cards.iter().map(outline).collect();
         if outlines != self.last.0 {
             let layout = routes::arrange(&outlines);
             self.last = (outlines, layout);
@@ -149,24 +155,26 @@ impl<'a> Artist<'a> {
             .zip(corners)
             .map(|((card, outline), &corner)| draw_card(card, outline, corner));
         let mut diagram = Diagram { pieces: Vec::new(), size: (0, 0) };
-        diagram.place(
-            boxes.chain(arrows.iter().map(|it| draw_arrow(&cards, it))).collect(),
+        diagram.add_at(
+            boxes.chain(arrows.iter().map(|arrow| draw_arrow(&cards, arrow))).collect(),
             (self.stack_width, 0),
             *size,
         );
         let remark = if is_partial {
             Some("Further frames and values are left out.")
+        } else if cards.is_empty() {
+            Some("No environment.")
         } else {
-            cards.is_empty().then_some("No environment.")
+            None
         };
         if let Some(remark) = remark {
             let room = (text_width(remark) + 2 * MARGIN, 24);
-            diagram.place(vec![text("faint", (MARGIN, 12), remark)], (self.stack_width, size.1), room);
+            diagram.add_at(vec![text("faint", (MARGIN, 12), remark)], (self.stack_width, size.1), room);
         }
         let (stack, height) = pending::draw_stack(self.view, step, self.stack_width);
-        diagram.place(stack, (0, 0), (self.stack_width + MARGIN, height));
+        diagram.add_at(stack, (0, 0), (self.stack_width + MARGIN, height));
         let (lists, (width, height)) = pending::draw_lists(self.view, step);
-        diagram.place(lists, (0, diagram.size.1), (width, height + MARGIN));
+        diagram.add_at(lists, (0, diagram.size.1), (width, height + MARGIN));
         diagram
     }
 }
@@ -176,9 +184,9 @@ pub fn caption(view: &View, step: &Step) -> String {
     let task = if step.resumes() && step.event != Event::Enter {
         "the continuation".to_owned()
     } else {
-        view.task(step, 60)
+        view.describe_step(step, 60)
     };
-    match (step.event, step.value.as_ref().map(|value| view.denoted(value, 40))) {
+    match (step.event, step.value.as_ref().map(|value| view.contents_with_reference(value, 40))) {
         (Event::Enter, _) if step.resumes() => format!("{task} to the continuation"),
         (Event::Enter, _) if step.method_prefix().is_empty() => format!("evaluate {task}"),
         (Event::Enter, _) => task,
@@ -189,15 +197,15 @@ pub fn caption(view: &View, step: &Step) -> String {
     }
 }
 
-/// One step as a file of its own.
+/// The diagram of one step, with its caption, as a whole SVG file.
 pub fn svg(view: &View, index: usize) -> String {
     let step = &view.trace.steps[index];
-    let (Diagram { pieces, size: (width, height) }, caption) =
-        (Artist::new(view).draw(step), caption(view, step));
+    let Diagram { pieces, size: (width, height) } = DiagramDrawer::new(view).draw(step);
+    let caption = caption(view, step);
     let body = format!(
-        "{}\n<g transform=\"translate(0 {CAPTION})\">\n{}</g>\n",
+        "{}\n<g transform=\"translate(0 {CAPTION_HEIGHT})\">\n{}</g>\n",
         text("caption", (MARGIN, 24), &caption),
         pieces.concat()
     );
-    svg_file(width.max(text_width(&caption) + 2 * MARGIN), height + CAPTION, STYLE, &body)
+    svg_file(width.max(text_width(&caption) + 2 * MARGIN), height + CAPTION_HEIGHT, STYLE, &body)
 }

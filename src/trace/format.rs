@@ -1,4 +1,4 @@
-//! The file that holds a trace. `docs/trace-format.md` describes it.
+//! The JSON format of a trace, and the checks on reading it. `docs/trace-format.md` describes it.
 
 use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
@@ -11,13 +11,16 @@ pub struct Trace {
     pub format: u64,
     #[serde(default)]
     pub language: String,
+    /// The most steps that could be recorded.
     pub limit: usize,
+    /// Whether recording stopped at that limit.
     pub truncated: bool,
     pub sources: Vec<Source>,
     pub steps: Vec<Step>,
     /// Every state that a frame or a value was in. Steps refer to them by index.
     pub boxes: Vec<BoxState>,
-    /// The links of all continuations. Each has the next as `pending`, and its frame as `target`.
+    /// The links of all continuations. A link's `pending` is the next link, and its `target` is its
+    /// frame.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub links: Vec<Row>,
     /// Every state that a list was in.
@@ -53,25 +56,26 @@ pub struct Step {
     pub node: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub method: Option<String>,
-    /// Whether it is a step of a machine that runs by continuations, and not a method of a node.
+    /// Whether this is a step of a continuation-passing machine, and not a call of a node's method.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub machine: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub place: Option<Place>,
+    pub place: Option<SourceRange>,
     /// The id of the current frame. The empty environment has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub env: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<Row>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub found: Option<Found>,
+    pub found: Option<FoundBinding>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
     /// What was printed since the step before.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub printed: String,
+    /// The frames and values at this step, as indices into [`Trace::boxes`].
     pub boxes: Vec<usize>,
-    /// The boxes that only plumbing leads to.
+    /// Further boxes, which can be reached only through hidden bindings and fields.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub plumbing: Vec<usize>,
     /// Whether there were too many boxes to record them all.
@@ -80,13 +84,14 @@ pub struct Step {
     /// The first link of the continuation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pending: Option<usize>,
+    /// Indices into [`Trace::lists`].
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub lists: Vec<usize>,
 }
 
-/// Offsets in bytes.
+/// A range of bytes in one of [`Trace::sources`].
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Place {
+pub struct SourceRange {
     pub source: usize,
     pub start: usize,
     pub end: usize,
@@ -94,18 +99,20 @@ pub struct Place {
 
 /// The binding that a lookup found.
 #[derive(Serialize, Deserialize)]
-pub struct Found {
+pub struct FoundBinding {
     pub frame: usize,
     pub name: String,
 }
 
+/// A frame or a value, as it was at some step.
 #[derive(Serialize, Deserialize)]
 pub struct BoxState {
     pub id: usize,
     /// The kind of a value. A frame has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub kind: Option<String>,
-    /// A frame's label. Its `name` is "fields of", say, and the rest is the value that it speaks of.
+    /// A frame's label, such as "fields of bird". Its `name` is "fields of", and its other fields give
+    /// the value.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub label: Option<Row>,
     /// Whether it is a frame of types.
@@ -134,16 +141,17 @@ pub struct Row {
     /// The first link of its continuation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pending: Option<usize>,
+    /// Whether the row is hidden unless the user asks for plumbing.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub plumbing: bool,
 }
 
-/// Something that is shown beside the diagram, such as handlers or threads.
+/// A list that is shown with the diagram, such as the handlers or the threads.
 #[derive(Serialize, Deserialize)]
 pub struct List {
     pub title: String,
     pub rows: Vec<Row>,
-    /// The index of the row whose turn it is.
+    /// The index of the active row, such as the running thread.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub current: Option<usize>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -167,22 +175,24 @@ impl Trace {
         Ok(trace)
     }
 
-    /// Makes sure of every index that is used later on, and that each continuation comes to an end.
+    /// Checks that every index that is used later is in range, and that no continuation has a cycle.
     fn check(&self) -> Result<()> {
         let is_link = |link: Option<usize>| link.is_none_or(|link| link < self.links.len());
-        let has_text = |it: Place| {
-            self.sources.get(it.source).is_some_and(|source| source.text.get(it.start..it.end).is_some())
+        let has_text = |place: SourceRange| {
+            self.sources
+                .get(place.source)
+                .is_some_and(|source| source.text.get(place.start..place.end).is_some())
         };
         let is_list = |&list: &usize| {
-            self.lists.get(list).is_some_and(|it| it.rows.iter().all(|row| is_link(row.pending)))
+            self.lists.get(list).is_some_and(|list| list.rows.iter().all(|row| is_link(row.pending)))
         };
         for (number, step) in (1..).zip(&self.steps) {
-            let is_sound = step.boxes.iter().chain(&step.plumbing).all(|&state| state < self.boxes.len())
+            let is_valid = step.boxes.iter().chain(&step.plumbing).all(|&state| state < self.boxes.len())
                 && step.place.is_none_or(has_text)
                 && step.lists.iter().all(is_list)
                 && is_link(step.pending)
                 && step.depth < number;
-            ensure!(is_sound, "step {number} refers to something that is not in the file");
+            ensure!(is_valid, "step {number} refers to something that is not in the file");
         }
         for (index, link) in self.links.iter().enumerate() {
             ensure!(

@@ -1,24 +1,25 @@
-//! Places boxes on a grid. `routes` then leads the arrows through the gutters between its cells.
+//! Places boxes on a grid. `routes` then routes the arrows through the gutters between its cells.
 //!
-//! A frame stands below the frame that encloses it, and a value in the column to the right of what
-//! first points at it. Boxes never leave their cells, so nothing can overlap however many there are.
+//! A frame goes below the frame that encloses it. A value goes in a column to the right of the first box
+//! that points at it. Boxes never leave their cells, so they cannot overlap.
 
 use std::collections::HashMap;
 
+/// The height of a box's title. All lengths here are in pixels.
 pub const HEADER: usize = 24;
 pub const ROW: usize = 21;
 pub const MARGIN: usize = 14;
 const STACK_GAP: usize = 10;
-/// The room that a diagram should keep to, as on a slide. Frames move to further rows to fit it.
+/// The size that a diagram should fit, which suits a slide. Frames wrap onto further rows to fit it.
 const SLIDE: Point = (1050, 790);
 /// About how much a gutter adds to a column or a row.
 const GUTTER: usize = 40;
 
 pub type Point = (usize, usize);
 
-/// A box to place. Boxes refer to each other by their places in the list.
+/// What the layout needs to know about a box. Boxes refer to each other by their indices in the list.
 #[derive(PartialEq)]
-pub struct Outline {
+pub struct BoxOutline {
     pub width: usize,
     pub is_frame: bool,
     pub parent: Option<usize>,
@@ -26,7 +27,7 @@ pub struct Outline {
     pub targets: Vec<Option<usize>>,
 }
 
-impl Outline {
+impl BoxOutline {
     pub fn height(&self) -> usize {
         HEADER + ROW * self.targets.len().max(1) + 4
     }
@@ -41,7 +42,8 @@ pub struct Grid {
     pub heights: Vec<usize>,
 }
 
-/// Some boxes, each with its cell, counted from the block's own corner.
+/// A group of boxes that is placed as a unit. Each box has a cell, counted from the group's top left
+/// corner.
 #[derive(Default)]
 struct Block {
     members: Vec<(usize, Point)>,
@@ -54,24 +56,23 @@ impl Block {
         self.size = (self.size.0.max(column + 1), self.size.1.max(row + 1));
     }
 
-    /// Sets blocks side by side below what is here, like words on lines of at most `columns`.
+    /// Adds blocks below the present boxes, left to right, wrapping like text at `columns` columns.
     fn add_below(&mut self, blocks: Vec<Block>, columns: usize) {
         let (mut left, mut top) = (0, self.size.1);
         for block in blocks {
             if left > 0 && left + block.size.0 > columns {
                 (left, top) = (0, self.size.1);
             }
-            block
-                .members
-                .iter()
-                .for_each(|&(index, (column, row))| self.add(index, (left + column, top + row)));
+            for &(index, (column, row)) in &block.members {
+                self.add(index, (left + column, top + row));
+            }
             left += block.size.0;
         }
     }
 }
 
 struct Placer<'a> {
-    outlines: &'a [Outline],
+    outlines: &'a [BoxOutline],
     is_placed: Vec<bool>,
     columns: usize,
 }
@@ -81,13 +82,14 @@ impl Placer<'_> {
         self.outlines[index].targets.iter().flatten().copied()
     }
 
-    /// Whether a value belongs beside a frame because it captures it, and nothing points at it.
+    /// Whether a value points at a frame, and no box points at the value. It is then placed beside that
+    /// frame.
     fn is_stray(&self, value: usize, frame: usize) -> bool {
-        self.targets(value).any(|it| it == frame)
-            && (0..self.outlines.len()).all(|other| self.targets(other).all(|it| it != value))
+        self.targets(value).any(|target| target == frame)
+            && (0..self.outlines.len()).all(|other| self.targets(other).all(|target| target != value))
     }
 
-    /// A box, the values that it leads to, and the frames inside it.
+    /// Places a box, the values that it leads to, and the frames that it encloses.
     fn block(&mut self, index: usize) -> Block {
         let mut block = Block::default();
         self.is_placed[index] = true;
@@ -95,11 +97,14 @@ impl Placer<'_> {
         let strays = (0..self.outlines.len()).filter(|&value| self.is_stray(value, index));
         let mut layer: Vec<usize> = self.targets(index).chain(strays).collect();
         while !layer.is_empty() {
-            layer.retain(|&it| {
-                !self.outlines[it].is_frame && !std::mem::replace(&mut self.is_placed[it], true)
+            // Keep the values that are not placed yet, and mark them as placed.
+            layer.retain(|&target| {
+                !self.outlines[target].is_frame && !std::mem::replace(&mut self.is_placed[target], true)
             });
             let column = block.size.0;
-            layer.iter().for_each(|&value| block.add(value, (column, 0)));
+            for &value in &layer {
+                block.add(value, (column, 0));
+            }
             layer = layer.iter().flat_map(|&value| self.targets(value)).collect();
         }
         let inner = (0..self.outlines.len()).filter(|&it| self.outlines[it].parent == Some(index));
@@ -120,19 +125,22 @@ impl Placer<'_> {
 }
 
 impl Grid {
-    fn with_columns(outlines: &[Outline], columns: usize) -> Grid {
+    fn with_columns(outlines: &[BoxOutline], columns: usize) -> Grid {
         let mut order: Vec<usize> = (0..outlines.len()).collect();
         order.sort_by_key(|&index| (!outlines[index].is_frame, outlines[index].parent.is_some()));
         let mut placer = Placer { outlines, is_placed: vec![false; outlines.len()], columns };
         let mut whole = Block::default();
         whole.add_below(placer.blocks(order), columns);
 
-        let (cells, offsets) = (vec![(0, 0); outlines.len()], vec![0; outlines.len()]);
+        let cells = vec![(0, 0); outlines.len()];
+        let offsets = vec![0; outlines.len()];
         let mut grid = Grid { cells, offsets, widths: vec![0; whole.size.0], heights: vec![0; whole.size.1] };
         let mut filled: HashMap<Point, usize> = HashMap::new();
         for (index, (column, row)) in whole.members {
-            let (outline, offset) = (&outlines[index], filled.entry((column, row)).or_default());
-            (grid.cells[index], grid.offsets[index]) = ((column, row), *offset);
+            let outline = &outlines[index];
+            let offset = filled.entry((column, row)).or_default();
+            grid.cells[index] = (column, row);
+            grid.offsets[index] = *offset;
             grid.widths[column] = grid.widths[column].max(outline.width);
             grid.heights[row] = grid.heights[row].max(*offset + outline.height());
             *offset += outline.height() + STACK_GAP;
@@ -140,8 +148,8 @@ impl Grid {
         grid
     }
 
-    /// The grid that has to shrink least to fit a slide. Of those that fit, it is the widest.
-    pub fn new(outlines: &[Outline]) -> Grid {
+    /// The widest grid that fits a slide or, if none fits, the grid that has to shrink least.
+    pub fn new(outlines: &[BoxOutline]) -> Grid {
         let widest = Grid::with_columns(outlines, usize::MAX);
         if widest.percent_of_slide() <= 100 {
             return widest;

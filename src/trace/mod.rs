@@ -1,8 +1,12 @@
 //! A recorded run, and the ways to show it.
 //!
-//! `record` runs the program, and `format` reads the result. A [`View`] gives things their names.
-//! From it, `tree` makes the text. `scene` picks what a step shows, `layout` and `routes` place
-//! that, and `diagram` draws it, with `pending` beside it. `page` puts them all together.
+//! `record` runs the program, and `format` reads the saved steps. A [`View`] names the frames and
+//! references. `tree` prints the run as text. For the diagram of a step, `scene` picks the boxes,
+//! `layout` places them, `routes` places the arrows, and `diagram` draws the SVG, to which `pending` adds
+//! the continuation and the lists. `page` combines all of these in an HTML page.
+//!
+//! A *box* is a frame or a value in a diagram. *Plumbing* means the bindings and fields that a language
+//! hides unless the user asks for them, such as OBJ's `self`.
 
 pub mod diagram;
 mod format;
@@ -23,9 +27,13 @@ use crate::pictures::one_line;
 impl Trace {
     /// The program text of a step, on one line and at most `width` wide.
     pub fn text_of(&self, step: &Step, width: usize) -> String {
-        one_line(step.place.map_or("", |it| &self.sources[it.source].text[it.start..it.end]), width)
+        one_line(
+            step.place.map_or("", |place| &self.sources[place.source].text[place.start..place.end]),
+            width,
+        )
     }
 
+    /// The state that the box with this id has at a step.
     pub fn box_at(&self, step: &Step, id: usize) -> Option<&BoxState> {
         step.boxes.iter().map(|&state| &self.boxes[state]).find(|state| state.id == id)
     }
@@ -43,9 +51,10 @@ impl Trace {
         std::iter::successors(first.map(|link| &self.links[link]), |link| Some(&self.links[link.pending?]))
     }
 
-    /// The index of the step with the most to show: of those, the first whose lookup goes furthest.
+    /// The index of the step with the most to show. A tie goes to the step whose lookup passes the most
+    /// frames, and then to the earliest.
     pub fn fullest_step(&self) -> usize {
-        let reach = |step: &Step| {
+        let lookup_depth = |step: &Step| {
             let found = step.found.as_ref()?;
             self.chain(step).iter().position(|frame| frame.id == found.frame)
         };
@@ -55,7 +64,7 @@ impl Trace {
             step.boxes.len() + listed + self.continuation(step.pending).take(pending::MAX_LINKS).count()
         };
         let steps = self.steps.iter().enumerate().rev();
-        steps.max_by_key(|(_, step)| (size(step), reach(step))).map_or(0, |(index, _)| index)
+        steps.max_by_key(|(_, step)| (size(step), lookup_depth(step))).map_or(0, |(index, _)| index)
     }
 
     pub fn truncation_notice(&self) -> Option<String> {
@@ -65,13 +74,14 @@ impl Trace {
 }
 
 impl Step {
-    /// Names the method of a step, unless it is `eval`, as most are.
+    /// The step's method as a prefix, such as "apply: ". It is empty for the usual `eval`, and for a
+    /// machine's step.
     pub fn method_prefix(&self) -> String {
         let method = self.method.as_deref().filter(|&method| method != "eval" && !self.machine);
         method.map(|method| format!("{}: ", one_line(method, 30))).unwrap_or_default()
     }
 
-    /// Whether it hands a value to a continuation, where most steps evaluate a piece of the program.
+    /// Whether the step hands a value to a continuation. Other steps evaluate a piece of the program.
     pub fn resumes(&self) -> bool {
         self.machine && self.place.is_none()
     }

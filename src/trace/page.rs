@@ -1,18 +1,20 @@
-//! The page that steps through a run. Its script only shows what is worked out here.
+//! The HTML page that steps through a run. Everything is computed here: the page's script only displays
+//! it.
 
-use super::diagram::{self, Artist};
+use super::diagram::{self, DiagramDrawer};
 use super::{Trace, View, tree};
 use crate::pictures::{FONT, escaped};
 use anyhow::Result;
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-/// The room for the environment of a call.
+/// The width, in characters, for the environment of a call.
 const ENV_COLUMNS: usize = 46;
 
 /// For each byte offset of `text`, the offset in UTF-16, which is how JavaScript counts.
 fn utf16_offsets(text: &str) -> Vec<usize> {
-    let (mut offsets, mut count) = (Vec::with_capacity(text.len() + 1), 0);
+    let mut offsets = Vec::with_capacity(text.len() + 1);
+    let mut count = 0;
     for character in text.chars() {
         offsets.extend(std::iter::repeat_n(count, character.len_utf8()));
         count += character.len_utf16();
@@ -21,22 +23,26 @@ fn utf16_offsets(text: &str) -> Vec<usize> {
     offsets
 }
 
-/// The page opens at the step of this index.
+/// The page, opened at the step with index `first_shown` and with plumbing hidden.
 pub fn page_at(trace: &Trace, first_shown: usize) -> Result<String> {
     page(trace, first_shown, false)
 }
 
-/// With `shows_plumbing`, the page starts with its box for plumbing ticked.
+/// If `shows_plumbing`, the page opens with its checkbox for plumbing ticked.
 pub fn page(trace: &Trace, first_shown: usize, shows_plumbing: bool) -> Result<String> {
     let has_plumbing = trace.boxes.iter().flat_map(|state| &state.rows).any(|row| row.plumbing);
-    let views: Vec<View> =
-        [false, true].into_iter().filter(|&it| !it || has_plumbing).map(|it| View::new(trace, it)).collect();
-    let (view, mut pieces) = (&views[0], IndexSet::new());
-    let mut artists: Vec<Artist> = views.iter().map(Artist::new).collect();
+    let mut views = vec![View::new(trace, false)];
+    if has_plumbing {
+        views.push(View::new(trace, true));
+    }
+    let view = &views[0];
+    // Each distinct fragment of SVG is stored once, and diagrams refer to it by index.
+    let mut pieces = IndexSet::new();
+    let mut drawers: Vec<DiagramDrawer> = views.iter().map(DiagramDrawer::new).collect();
     let offsets: Vec<Vec<usize>> = trace.sources.iter().map(|source| utf16_offsets(&source.text)).collect();
     let steps = trace.steps.iter().map(|step| {
-        let diagrams = artists.iter_mut().map(|artist| {
-            let drawn = artist.draw(step);
+        let diagrams = drawers.iter_mut().map(|drawer| {
+            let drawn = drawer.draw(step);
             let used: Vec<usize> = drawn.pieces.into_iter().map(|piece| pieces.insert_full(piece).0).collect();
             json!({ "pieces": used, "size": drawn.size })
         });
@@ -53,7 +59,7 @@ pub fn page(trace: &Trace, first_shown: usize, shows_plumbing: bool) -> Result<S
     let steps: Vec<Value> = steps.collect();
     let calls = tree::calls(view).into_iter().map(|call| {
         let envs: Vec<String> = views.iter().map(|view| tree::describe_env(view, &call, ENV_COLUMNS)).collect();
-        let text = view.task(&trace.steps[call.entered], 60);
+        let text = view.describe_step(&trace.steps[call.entered], 60);
         json!({ "entered": call.entered, "left": call.left, "text": text, "envs": envs, "result": call.result })
     });
     let data = json!({
@@ -67,13 +73,11 @@ pub fn page(trace: &Trace, first_shown: usize, shows_plumbing: bool) -> Result<S
         "error": trace.error,
         "notice": trace.truncation_notice(),
     });
-    // With no `<` in it, nothing in the data can end its element.
+    // Escape `<`, so that nothing in the data can close its `<script>` element.
     let data = serde_json::to_string(&data)?.replace('<', "\\u003c");
-    let (title, style, script) = (
-        escaped(&trace.language),
-        include_str!("page.css"),
-        concat!(include_str!("zoom.js"), include_str!("page.js")),
-    );
+    let title = escaped(&trace.language);
+    let style = include_str!("page.css");
+    let script = concat!(include_str!("zoom.js"), include_str!("page.js"));
     Ok(format!(
         include_str!("page.html"),
         mark = crate::output::MARK,

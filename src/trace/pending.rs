@@ -1,4 +1,5 @@
-//! What waits at a step: the continuation, and lists such as handlers and threads.
+//! Shows the work that is pending at a step, as text and as SVG: the continuation, and lists such as
+//! handlers and threads.
 
 use super::diagram::{PADDING, text};
 use super::layout::{HEADER, MARGIN, Point, ROW};
@@ -16,19 +17,20 @@ const LINK_HEIGHT: usize = 24;
 
 fn link_text(view: &View, link: &Row) -> String {
     let text = one_line(&link.text, LINK_COLUMNS);
-    link.reference.map_or(text.clone(), |it| format!("{text} ({})", view.reference_name(it)))
+    link.reference.map_or(text.clone(), |reference| format!("{text} ({})", view.reference_name(reference)))
 }
 
-/// A continuation with its next link last, so that it grows to the right: `halt ◂ apply * ◂ (2, □)`.
-/// The oldest links are only counted if there is no room for them.
+/// A continuation on one line, with its next link last, so that it grows to the right:
+/// `halt ◂ apply * ◂ (2, □)`. Old links that do not fit are replaced by a count.
 pub fn chain_line(view: &View, first: Option<usize>, columns: usize) -> String {
-    let (mut links, mut line) = (view.trace.continuation(first), String::new());
+    let mut links = view.trace.continuation(first);
+    let mut line = String::new();
     while let Some(link) = links.next() {
         let text = link_text(view, link);
-        let for_count = if link.pending.is_some() { "(100 more) ◂ ".width() } else { 0 };
+        let count_width = if link.pending.is_some() { "(100 more) ◂ ".width() } else { 0 };
         if line.is_empty() {
             line = text;
-        } else if text.width() + line.width() + " ◂ ".width() + for_count <= columns {
+        } else if text.width() + line.width() + " ◂ ".width() + count_width <= columns {
             line = format!("{text} ◂ {line}");
         } else {
             return format!("({} more) ◂ {line}", 1 + links.count());
@@ -37,10 +39,11 @@ pub fn chain_line(view: &View, first: Option<usize>, columns: usize) -> String {
     line
 }
 
-/// The indices of the lists that a step shows. One whose only row has every turn says nothing new.
+/// The indices of the lists that a step shows. A list whose only row is the active one, such as a single
+/// thread, is left out.
 pub fn lists(trace: &Trace, step: &Step) -> Vec<usize> {
-    let has_news = |list: &List| list.current.is_none() || list.rows.len() > 1;
-    step.lists.iter().copied().filter(|&list| has_news(&trace.lists[list])).take(MAX_LISTS).collect()
+    let is_worth_showing = |list: &List| list.current.is_none() || list.rows.len() > 1;
+    step.lists.iter().copied().filter(|&list| is_worth_showing(&trace.lists[list])).take(MAX_LISTS).collect()
 }
 
 /// A line for each row of a list, with the continuation that waits for it.
@@ -52,7 +55,7 @@ pub fn list_lines(view: &View, list: &List, columns: usize) -> Vec<String> {
             None => "",
         };
         let name = if row.name.is_empty() { String::new() } else { one_line(&row.name, 20) + ": " };
-        let item = format!("{mark}{name}{}", view.denoted(row, 36));
+        let item = format!("{mark}{name}{}", view.contents_with_reference(row, 36));
         match row.pending {
             Some(_) => format!(
                 "{item}   pending: {}",
@@ -61,18 +64,26 @@ pub fn list_lines(view: &View, list: &List, columns: usize) -> Vec<String> {
             None => item,
         }
     });
-    let remark = if list.more_rows { Some("…") } else { list.rows.is_empty().then_some("(none)") };
-    rows.chain(remark.map(str::to_owned)).collect()
+    let mut lines: Vec<String> = rows.collect();
+    if list.more_rows {
+        lines.push("…".to_owned());
+    } else if list.rows.is_empty() {
+        lines.push("(none)".to_owned());
+    }
+    lines
 }
 
-/// The lists of a step, one below another, and the room that they take.
+/// Draws a step's lists, one below another. Returns the SVG and its size.
 pub fn draw_lists(view: &View, step: &Step) -> (Vec<String>, Point) {
-    let (mut pieces, mut size) = (Vec::new(), (0, 0));
+    let mut pieces = Vec::new();
+    let mut size = (0, 0);
     for list in lists(view.trace, step).into_iter().map(|list| &view.trace.lists[list]) {
-        let (title, lines) = (one_line(&list.title, 30), list_lines(view, list, LIST_COLUMNS));
+        let title = one_line(&list.title, 30);
+        let lines = list_lines(view, list, LIST_COLUMNS);
         let width =
             lines.iter().chain([&title]).map(|line| text_width(line)).max().unwrap_or(0) + 2 * PADDING;
-        let (top, height) = (size.1 + MARGIN / 2, HEADER + ROW * lines.len() + 4);
+        let top = size.1 + MARGIN / 2;
+        let height = HEADER + ROW * lines.len() + 4;
         let rows = lines.iter().enumerate().map(|(index, line)| {
             let class = if list.current == Some(index) { "title" } else { "item" };
             text(class, (PADDING, HEADER + index * ROW + 16), line)
@@ -92,22 +103,24 @@ fn drawn_text(view: &View, link: &Row) -> String {
     link_text(view, link) + &frame.unwrap_or_default()
 }
 
-/// The room for the continuation. It is the same at every step, so that the diagram stays put.
+/// The width of the continuation's column. It is the same at every step, so that the diagram does not
+/// shift.
 pub fn column_width(view: &View) -> usize {
     let widest = view.trace.links.iter().map(|link| text_width(&drawn_text(view, link))).max();
     widest.map_or(0, |widest| widest.max(text_width("continuation: 1000")) + 2 * PADDING + MARGIN)
 }
 
-/// The continuation as a stack, with its next link on top, and the height that it takes.
+/// Draws the continuation as a stack, with its next link on top. Returns the SVG and its height.
 pub fn draw_stack(view: &View, step: &Step, column_width: usize) -> (Vec<String>, usize) {
     let links: Vec<&Row> = view.trace.continuation(step.pending).collect();
     if links.is_empty() {
         return (Vec::new(), 0);
     }
     let mut pieces = vec![text("title", (MARGIN, MARGIN + 14), &format!("continuation: {}", links.len()))];
-    let (mut top, width) = (MARGIN + HEADER, column_width - MARGIN);
-    for (place, link) in links.iter().take(MAX_LINKS).enumerate() {
-        let class = if place == 0 { "link next" } else { "link" };
+    let mut top = MARGIN + HEADER;
+    let width = column_width - MARGIN;
+    for (index, link) in links.iter().take(MAX_LINKS).enumerate() {
+        let class = if index == 0 { "link next" } else { "link" };
         pieces.push(format!(
             r#"<g class="box {class}" transform="translate({MARGIN} {top})"><rect width="{width}" height="{LINK_HEIGHT}" rx="2"/><title>{}</title>{}</g>"#,
             escaped(&link.text),

@@ -10,7 +10,8 @@ use std::process::Command;
 
 pub const DEFAULT_STEPS: u32 = 2000;
 
-/// `run` runs the interpreter to its end. A program that fails still has a trace.
+/// Builds the traced interpreter, and passes its command to `run`, which must run it to its end. A
+/// program that fails still has a trace.
 pub fn record<T>(
     project: &mut Project,
     options: Options,

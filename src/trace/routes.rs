@@ -1,15 +1,17 @@
-//! Leads arrows through the gutters of a grid, so that none crosses a box and few cross each other.
+//! Routes arrows through the gutters of a grid, so that none crosses a box and few cross each other.
 //!
-//! Arrows that lead to the same box share a lane. One that leads to a frame comes down on its top,
-//! which keeps it clear of those that leave the frame's rows.
+//! A gutter is the gap between two columns or two rows, and is divided into parallel lanes. Arrows to the
+//! same box share a lane. An arrow from a row to a frame ends on the frame's top, which keeps it clear of
+//! the arrows that leave the frame's rows.
 
-use super::layout::{Grid, HEADER, MARGIN, Outline, Point, ROW};
+use super::layout::{BoxOutline, Grid, HEADER, MARGIN, Point, ROW};
 
-const LANE: usize = 8;
+/// The distance between neighbouring lanes.
+const LANE_SPACING: usize = 8;
 /// How far from a frame's corner an arrow meets its top or its bottom.
 const INSET: usize = 22;
 /// A diagram with more arrows than this keeps its first routes, as the search would be slow.
-const MAX_UNTANGLED: usize = 80;
+const MAX_ARROWS_TO_UNTANGLE: usize = 80;
 
 pub struct Arrow {
     pub from: usize,
@@ -27,7 +29,8 @@ pub struct Layout {
     pub size: Point,
 }
 
-/// The box that the arrows of a lane lead to, and whether they come from the frames inside it.
+/// Identifies a lane: the box that its arrows lead to, and whether they come from frames that the box
+/// encloses.
 type Lane = (usize, bool);
 
 impl Arrow {
@@ -37,8 +40,9 @@ impl Arrow {
 
     fn crossings(&self, other: &Arrow) -> usize {
         let spans = |a: usize, b: usize, at: usize| a.min(b) < at && at < a.max(b);
-        let cross = |flat: &[Point], upright: &[Point]| {
-            spans(flat[0].0, flat[1].0, upright[0].0) && spans(upright[0].1, upright[1].1, flat[0].1)
+        let cross = |horizontal: &[Point], vertical: &[Point]| {
+            spans(horizontal[0].0, horizontal[1].0, vertical[0].0)
+                && spans(vertical[0].1, vertical[1].1, horizontal[0].1)
         };
         let pairs = self.points.windows(2).flat_map(|one| other.points.windows(2).map(move |two| (one, two)));
         pairs.filter(|(one, two)| cross(one, two) || cross(two, one)).count()
@@ -53,7 +57,8 @@ struct Gutters {
 }
 
 impl Gutters {
-    /// `extents` are those of the columns or rows. Lanes stand in the order of their `ranks`.
+    /// `extents` are the widths of the columns, or the heights of the rows. `used` gives each lane with
+    /// its gutter. A gutter's lanes keep the order that they have in `ranks`.
     fn new(extents: &[usize], used: impl Iterator<Item = (usize, Lane)>, ranks: &[Vec<Lane>]) -> Gutters {
         let mut lanes = vec![Vec::new(); extents.len() + 1];
         for (gutter, lane) in used {
@@ -73,18 +78,19 @@ impl Gutters {
 
     fn end(&self, gutter: usize) -> usize {
         let lanes = self.lanes[gutter].len();
-        self.starts[gutter] + if lanes == 0 { MARGIN } else { 2 * MARGIN + LANE * (lanes - 1) }
+        self.starts[gutter] + if lanes == 0 { MARGIN } else { 2 * MARGIN + LANE_SPACING * (lanes - 1) }
     }
 
+    /// The coordinate of a lane.
     fn at(&self, gutter: usize, lane: Lane) -> usize {
         self.starts[gutter]
             + MARGIN
-            + LANE * self.lanes[gutter].iter().position(|&it| it == lane).unwrap_or(0)
+            + LANE_SPACING * self.lanes[gutter].iter().position(|&it| it == lane).unwrap_or(0)
     }
 }
 
 struct Router<'a> {
-    outlines: &'a [Outline],
+    outlines: &'a [BoxOutline],
     grid: Grid,
     layout: Layout,
     /// The order of the lanes in each gutter: between columns, and between rows.
@@ -92,43 +98,52 @@ struct Router<'a> {
 }
 
 impl Router<'_> {
-    /// The gutters of an arrow, in order: one beside a column, one above a row, and one beside a column.
+    /// The gutters that an arrow runs along, in order: vertical, horizontal, vertical. It may skip any of
+    /// them.
     fn gutters(&self, arrow: &Arrow) -> (Option<usize>, Option<usize>, Option<usize>) {
-        let (from, to) = (self.grid.cells[arrow.from], self.grid.cells[arrow.to]);
+        let from = self.grid.cells[arrow.from];
+        let to = self.grid.cells[arrow.to];
         if arrow.row.is_none() {
             return (None, Some(from.1), (from.1 != to.1 + 1).then_some(to.0));
         }
         let leaving = from.0 + usize::from(arrow.leaves_on_the_right);
         let entering = to.0 + usize::from(leaving > to.0);
-        match self.outlines[arrow.to].is_frame {
-            true => (Some(leaving), Some(to.1), None),
-            false => (Some(leaving), (leaving != entering).then_some(to.1), Some(entering)),
+        if self.outlines[arrow.to].is_frame {
+            (Some(leaving), Some(to.1), None)
+        } else {
+            (Some(leaving), (leaving != entering).then_some(to.1), Some(entering))
         }
     }
 
     /// Works out every position from the choices of sides and lanes.
     fn route(&mut self) {
-        let ways: Vec<_> =
+        let paths: Vec<_> =
             self.layout.arrows.iter().map(|arrow| (self.gutters(arrow), arrow.lane())).collect();
-        let upright = ways.iter().flat_map(|&((first, _, last), lane)| {
-            [first, last].into_iter().flatten().map(move |it| (it, lane))
+        let vertical = paths.iter().flat_map(|&((first, _, last), lane)| {
+            [first, last].into_iter().flatten().map(move |gutter| (gutter, lane))
         });
-        let across = Gutters::new(&self.grid.widths, upright, &self.lanes[0]);
-        let level = ways.iter().filter_map(|&((_, middle, _), lane)| Some((middle?, lane)));
-        let down = Gutters::new(&self.grid.heights, level, &self.lanes[1]);
+        let column_gutters = Gutters::new(&self.grid.widths, vertical, &self.lanes[0]);
+        let horizontal = paths.iter().filter_map(|&((_, middle, _), lane)| Some((middle?, lane)));
+        let row_gutters = Gutters::new(&self.grid.heights, horizontal, &self.lanes[1]);
         let Layout { corners, arrows, size } = &mut self.layout;
         let cells = self.grid.cells.iter().zip(&self.grid.offsets);
-        *corners =
-            cells.map(|(&(column, row), offset)| (across.end(column), down.end(row) + offset)).collect();
-        *size = (across.end(self.grid.widths.len()), down.end(self.grid.heights.len()));
+        *corners = cells
+            .map(|(&(column, row), offset)| (column_gutters.end(column), row_gutters.end(row) + offset))
+            .collect();
+        *size = (column_gutters.end(self.grid.widths.len()), row_gutters.end(self.grid.heights.len()));
         // The two sides of a gutter use slightly different heights, so that their lines never merge.
-        let side = |gutter: usize, index: usize, y: usize| match gutter > self.grid.cells[index].0 {
-            true => (corners[index].0 + self.outlines[index].width, corners[index].1 + y),
-            false => (corners[index].0, corners[index].1 + y + 3),
+        let side = |gutter: usize, index: usize, y: usize| {
+            let (left, top) = corners[index];
+            if gutter > self.grid.cells[index].0 {
+                (left + self.outlines[index].width, top + y)
+            } else {
+                (left, top + y + 3)
+            }
         };
-        for (arrow, ((first, middle, last), lane)) in arrows.iter_mut().zip(ways) {
-            let (source, target, outline) =
-                (corners[arrow.from], corners[arrow.to], &self.outlines[arrow.to]);
+        for (arrow, ((first, middle, last), lane)) in arrows.iter_mut().zip(paths) {
+            let source = corners[arrow.from];
+            let target = corners[arrow.to];
+            let outline = &self.outlines[arrow.to];
             let start = match first.zip(arrow.row) {
                 Some((gutter, row)) => side(gutter, arrow.from, HEADER + row * ROW + ROW / 2 + 1),
                 None => (source.0 + INSET, source.1),
@@ -139,12 +154,12 @@ impl Router<'_> {
                 None => (target.0 + outline.width - INSET, target.1),
             };
             let [first, last] = [(first, start), (last, end)]
-                .map(|(gutter, at)| gutter.map_or(at.0, |it| across.at(it, lane)));
-            let middle = middle.map_or(start.1, |gutter| down.at(gutter, lane));
+                .map(|(gutter, point)| gutter.map_or(point.0, |gutter| column_gutters.at(gutter, lane)));
+            let middle = middle.map_or(start.1, |gutter| row_gutters.at(gutter, lane));
             arrow.points = vec![start, (first, start.1), (first, middle), (last, middle), (last, end.1), end];
             arrow.points.dedup();
         }
-        self.lanes = [across.lanes, down.lanes];
+        self.lanes = [column_gutters.lanes, row_gutters.lanes];
     }
 
     /// How often the arrows in some lanes cross any arrow.
@@ -154,9 +169,11 @@ impl Router<'_> {
         involved.map(|one| arrows.iter().map(|other| one.crossings(other)).sum::<usize>()).sum()
     }
 
-    /// Keeps a change only if it leaves the arrows in `lanes` with fewer crossings. Made twice, it is undone.
+    /// Applies `change`, and keeps it only if the arrows in `lanes` then have fewer crossings. `change`
+    /// must undo itself when it is applied a second time.
     fn try_change(&mut self, lanes: &[Lane], change: impl Fn(&mut Self)) -> bool {
-        let (before, order) = (self.crossings(lanes), self.lanes.clone());
+        let before = self.crossings(lanes);
+        let order = self.lanes.clone();
         if before == 0 {
             return false;
         }
@@ -171,20 +188,23 @@ impl Router<'_> {
         is_better
     }
 
-    /// Tries the other side for each arrow, and the other order for each two lanes side by side.
+    /// Tries the other side for each arrow, and swapping each pair of neighbouring lanes. Returns whether
+    /// any change helped.
     fn untangle(&mut self) -> bool {
         let mut has_improved = false;
         for index in 0..self.layout.arrows.len() {
             let lane @ (_, encloses) = self.layout.arrows[index].lane();
-            has_improved |= !encloses
-                && self.try_change(&[lane], |it| it.layout.arrows[index].leaves_on_the_right ^= true);
+            if !encloses {
+                let switch_side = |router: &mut Self| router.layout.arrows[index].leaves_on_the_right ^= true;
+                has_improved |= self.try_change(&[lane], switch_side);
+            }
         }
         for axis in 0..2 {
             for gutter in 0..self.lanes[axis].len() {
-                for place in 1..self.lanes[axis][gutter].len() {
-                    let pair = self.lanes[axis][gutter][place - 1..=place].to_vec();
-                    has_improved |=
-                        self.try_change(&pair, |it| it.lanes[axis][gutter].swap(place - 1, place));
+                for position in 1..self.lanes[axis][gutter].len() {
+                    let pair = self.lanes[axis][gutter][position - 1..=position].to_vec();
+                    let swap = |router: &mut Self| router.lanes[axis][gutter].swap(position - 1, position);
+                    has_improved |= self.try_change(&pair, swap);
                 }
             }
         }
@@ -192,8 +212,10 @@ impl Router<'_> {
     }
 }
 
-pub fn arrange(outlines: &[Outline]) -> Layout {
-    let (grid, mut arrows) = (Grid::new(outlines), Vec::new());
+/// Places the boxes, and routes their arrows.
+pub fn arrange(outlines: &[BoxOutline]) -> Layout {
+    let grid = Grid::new(outlines);
+    let mut arrows = Vec::new();
     for (from, outline) in outlines.iter().enumerate() {
         let pointers =
             outline.targets.iter().enumerate().filter_map(|(row, target)| Some((Some(row), (*target)?)));
@@ -202,10 +224,14 @@ pub fn arrange(outlines: &[Outline]) -> Layout {
             arrows.push(Arrow { from, row, to, points: Vec::new(), leaves_on_the_right });
         }
     }
-    let passes = if arrows.len() > MAX_UNTANGLED { 0 } else { 4 };
+    let passes = if arrows.len() > MAX_ARROWS_TO_UNTANGLE { 0 } else { 4 };
     let layout = Layout { corners: Vec::new(), arrows, size: (0, 0) };
     let mut router = Router { outlines, grid, layout, lanes: Default::default() };
     router.route();
-    (0..passes).take_while(|_| router.untangle()).for_each(drop);
+    for _ in 0..passes {
+        if !router.untangle() {
+            break;
+        }
+    }
     router.layout
 }

@@ -1,4 +1,4 @@
-//! A run as a tree of calls: each expression, the environment it was given, and what it gave.
+//! Prints a run as a tree of calls: each expression, its environment and its result.
 
 use super::{BoxState, Event, Step, View, pending};
 use crate::pictures::one_line;
@@ -7,21 +7,22 @@ use unicode_width::UnicodeWidthStr;
 
 /// Lines are shortened to this width, except for an error's message.
 const COLUMNS: usize = 120;
-/// The least room that the expression and the environment of a line are each left.
-const LEAST_COLUMNS: usize = 24;
+/// The width that is kept for a line's environment. Its expression gets at least half as much.
+const MIN_COLUMNS: usize = 24;
 const MAX_INDENT: usize = 20;
 const MAX_FRAMES: usize = 6;
 
 /// One call, with the steps at which it began and ended.
 pub struct Call {
     pub entered: usize,
-    /// A call that an error or the limit cut short has none.
+    /// `None` if an error or the limit on steps cut the call short.
     pub left: Option<usize>,
     pub result: String,
 }
 
 pub fn calls(view: &View) -> Vec<Call> {
-    let (mut calls, mut open): (Vec<Call>, Vec<usize>) = (Vec::new(), Vec::new());
+    let mut calls: Vec<Call> = Vec::new();
+    let mut open: Vec<usize> = Vec::new();
     for (index, step) in view.trace.steps.iter().enumerate() {
         match step.event {
             Event::Enter => {
@@ -31,8 +32,10 @@ pub fn calls(view: &View) -> Vec<Call> {
             }
             Event::Exit | Event::Error => {
                 let Some(&call) = open.get(step.depth) else { continue };
-                let value =
-                    step.value.as_ref().map(|value| view.denoted(value, if step.machine { 30 } else { 40 }));
+                let value = step
+                    .value
+                    .as_ref()
+                    .map(|value| view.contents_with_reference(value, if step.machine { 30 } else { 40 }));
                 calls[call].left = Some(index);
                 calls[call].result =
                     step.error.as_ref().map(|error| one_line(error, 200)).or(value).unwrap_or_default();
@@ -44,10 +47,14 @@ pub fn calls(view: &View) -> Vec<Call> {
 }
 
 fn describe_frame(view: &View, step: &Step, frame: &BoxState, columns: usize) -> String {
-    let (title, sign) = (view.frame_title(frame), if frame.types { ':' } else { '=' });
-    let rows = view.rows(frame, step).into_iter().map(|row| match row.name.is_empty() {
-        true => row.text.clone(),
-        false => format!("{}{sign}{}", row.name, view.denoted(row, 24)),
+    let title = view.frame_title(frame);
+    let sign = if frame.types { ':' } else { '=' };
+    let rows = view.rows(frame, step).into_iter().map(|row| {
+        if row.name.is_empty() {
+            row.text.clone()
+        } else {
+            format!("{}{sign}{}", row.name, view.contents_with_reference(row, 24))
+        }
     });
     let room = columns.saturating_sub(title.width() + 2).clamp(1, 60);
     format!("{title}{{{}}}", one_line(&rows.collect::<Vec<_>>().join(", "), room))
@@ -58,31 +65,37 @@ pub fn describe_env(view: &View, call: &Call, columns: usize) -> String {
     let step = &view.trace.steps[call.entered];
     let ending = call.left.map_or(step, |left| &view.trace.steps[left]);
     let mut chain = view.trace.chain(step);
-    let mut goes_on = chain.last().is_some_and(|frame| frame.parent.is_some());
+    let mut has_more_frames = chain.last().is_some_and(|frame| frame.parent.is_some());
     chain.retain(|frame| !view.can_skip(frame, ending));
-    let most = MAX_FRAMES.min(columns / 10).max(1);
-    goes_on |= chain.len() > most;
-    chain.truncate(most);
-    let names = chain.iter().map(|frame| view.frame_name(frame.id)).chain(goes_on.then_some("…"));
-    let mut texts: Vec<String> = names.map(str::to_owned).collect();
+    let max_frames = MAX_FRAMES.min(columns / 10).max(1);
+    has_more_frames |= chain.len() > max_frames;
+    chain.truncate(max_frames);
+    let mut texts: Vec<String> = chain.iter().map(|frame| view.frame_name(frame.id).to_owned()).collect();
+    if has_more_frames {
+        texts.push("…".to_owned());
+    }
 
-    // The frame in which a lookup finds its name matters most, and is cut short rather than left out.
+    // Expand names into whole frames while there is room. The frame in which a lookup found its name goes
+    // first, and the first frame is cut short rather than left out.
     let mut order: Vec<usize> = (0..chain.len()).collect();
-    order.sort_by_key(|&place| ending.found.as_ref().is_none_or(|found| found.frame != chain[place].id));
-    for (turn, place) in order.into_iter().enumerate() {
-        let room = (columns + texts[place].width()).saturating_sub(texts.join(" → ").width());
-        let text = describe_frame(view, ending, chain[place], if turn == 0 { room } else { usize::MAX });
+    order.sort_by_key(|&index| ending.found.as_ref().is_none_or(|found| found.frame != chain[index].id));
+    for (rank, index) in order.into_iter().enumerate() {
+        let room = (columns + texts[index].width()).saturating_sub(texts.join(" → ").width());
+        let text = describe_frame(view, ending, chain[index], if rank == 0 { room } else { usize::MAX });
         if text.width() <= room {
-            texts[place] = text;
+            texts[index] = text;
         }
     }
     if texts.is_empty() { "{}".to_owned() } else { texts.join(" → ") }
 }
 
-/// Each call is numbered by its first step. What the program prints stands where it was printed.
+/// Prints the tree. Each call has the number of its first step. The program's output appears among the
+/// calls, at the point where it was printed.
 pub fn write(view: &View, out: &mut impl Write) -> io::Result<()> {
-    let (trace, calls) = (view.trace, calls(view));
-    let (mut calls, digits) = (calls.iter().peekable(), trace.steps.len().to_string().len());
+    let trace = view.trace;
+    let calls = calls(view);
+    let mut calls = calls.iter().peekable();
+    let digits = trace.steps.len().to_string().len();
     let mut lists_shown = Vec::new();
     for (index, step) in trace.steps.iter().enumerate() {
         step.printed.lines().try_for_each(|line| writeln!(out, "{line}"))?;
@@ -94,10 +107,11 @@ pub fn write(view: &View, out: &mut impl Write) -> io::Result<()> {
         };
         let result = if call.result.is_empty() { String::new() } else { format!("  ⇒ {}", call.result) };
         let room = COLUMNS - digits - 1 - indent.width();
-        let for_code = room
-            .saturating_sub(step.method_prefix().width() + result.width() + "   in ".len() + LEAST_COLUMNS);
-        let line = format!("{}{result}   in ", view.task(step, for_code.clamp(LEAST_COLUMNS / 2, 60)));
-        let env = describe_env(view, call, room.saturating_sub(line.width()).max(LEAST_COLUMNS));
+        let code_width =
+            room.saturating_sub(step.method_prefix().width() + result.width() + "   in ".len() + MIN_COLUMNS);
+        let line =
+            format!("{}{result}   in ", view.describe_step(step, code_width.clamp(MIN_COLUMNS / 2, 60)));
+        let env = describe_env(view, call, room.saturating_sub(line.width()).max(MIN_COLUMNS));
         writeln!(out, "{:digits$} {indent}{line}{env}", index + 1)?;
         if step.machine {
             let heading = format!("    {} pending: ", trace.continuation(step.pending).count());

@@ -1,4 +1,4 @@
-//! A trace as the reader sees it: with names for its frames and references, and maybe no plumbing.
+//! A trace as the reader sees it: its frames and references have names, and plumbing is shown or hidden.
 
 use super::{BoxState, Row, Step, Trace};
 use crate::pictures::one_line;
@@ -7,9 +7,10 @@ use std::collections::{BTreeMap, HashMap};
 pub struct View<'a> {
     pub trace: &'a Trace,
     pub shows_plumbing: bool,
-    /// E0, E1 and so on, in the order in which they were made. Frames of types are T0, T1.
+    /// Each frame's name, by id: E0, E1 and so on, in order of creation. Frames of types are T0, T1.
     frames: HashMap<usize, String>,
-    /// From 1. Those that only plumbing holds come last, so that they leave no gaps.
+    /// The number shown for each reference, from 1. References that only plumbing holds are numbered
+    /// last, so that hiding them leaves no gaps.
     references: HashMap<usize, usize>,
     /// The first name that was bound to each value.
     values: HashMap<usize, &'a str>,
@@ -38,7 +39,9 @@ impl<'a> View<'a> {
 
         let mut values = HashMap::new();
         for row in all_frames().flat_map(|frame| &frame.rows).filter(|row| !row.plumbing) {
-            row.target.map(|value| values.entry(value).or_insert(row.name.as_str()));
+            if let Some(value) = row.target {
+                values.entry(value).or_insert(row.name.as_str());
+            }
         }
         View { trace, shows_plumbing, frames, references, values }
     }
@@ -70,29 +73,32 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The same with its reference, if it has one: `r1[3]` is the reference r1, which holds 3.
-    pub fn denoted(&self, row: &Row, width: usize) -> String {
+    /// What a row holds, with its reference if it has one: `r1[3]` is the reference r1, which holds 3.
+    pub fn contents_with_reference(&self, row: &Row, width: usize) -> String {
         let contents = self.contents(row, width);
-        row.reference.map_or(contents.clone(), |it| format!("{}[{contents}]", self.reference_name(it)))
+        row.reference
+            .map_or(contents.clone(), |reference| format!("{}[{contents}]", self.reference_name(reference)))
     }
 
-    /// The rows of a box that a step shows. Plumbing shows when a lookup finds it.
+    /// The rows of a box that a step shows. A hidden row is shown when the step's lookup finds it.
     pub fn rows<'s>(&self, state: &'s BoxState, step: &Step) -> Vec<&'s Row> {
-        let is_found =
-            |row: &Row| step.found.as_ref().is_some_and(|it| it.frame == state.id && it.name == row.name);
+        let is_found = |row: &Row| {
+            step.found.as_ref().is_some_and(|found| found.frame == state.id && found.name == row.name)
+        };
         state.rows.iter().filter(|row| self.shows_plumbing || !row.plumbing || is_found(row)).collect()
     }
 
-    /// Whether a frame is there only for its plumbing, so that a step can do without it.
+    /// Whether a step can leave a frame out: all of its rows are hidden, and it is not the current frame.
     pub fn can_skip(&self, state: &BoxState, step: &Step) -> bool {
         let is_all_hidden = !state.rows.is_empty() && self.rows(state, step).is_empty();
         state.kind.is_none() && is_all_hidden && step.env != Some(state.id)
     }
 
-    /// What a step sets out to do.
-    pub fn task(&self, step: &Step, width: usize) -> String {
+    /// What a step does, as text: the expression that it evaluates, or the value that it gives to a
+    /// continuation.
+    pub fn describe_step(&self, step: &Step, width: usize) -> String {
         match &step.value {
-            Some(given) if step.resumes() => format!("give {}", self.denoted(given, width)),
+            Some(given) if step.resumes() => format!("give {}", self.contents_with_reference(given, width)),
             _ => step.method_prefix() + &self.trace.text_of(step, width),
         }
     }
