@@ -1,4 +1,5 @@
-//! The page that `doc` writes: changes, tokens, railroad diagrams, and all that `show` prints.
+//! The HTML page that `doc` writes: a language's changes from its parent, its tokens, its rules as
+//! railroad diagrams, and the entries that `show` prints.
 
 use super::{FONT, escaped, one_line, railroad};
 use crate::output::MARK;
@@ -69,11 +70,13 @@ fn rules(Subject { language, files }: Subject) -> String {
         let diagram = railroad::diagram(language, index);
         format!("<div class=\"item\"><h3 id=\"rule-{index}\">&lt;{name}&gt;</h3>\n{diagram}\n<pre>{text}</pre></div>\n")
     });
-    let directives = Some(language.spec.notation_lines(files)).filter(|lines| !lines.trim().is_empty());
-    let directives = directives.map(|lines| {
-        format!("<div class=\"item\"><h3>Directives</h3>\n<pre>{}</pre></div>\n", escaped(lines.trim()))
-    });
-    sections.chain(directives).collect()
+    let lines = language.spec.notation_lines(files);
+    let mut html: String = sections.collect();
+    if !lines.trim().is_empty() {
+        html +=
+            &format!("<div class=\"item\"><h3>Directives</h3>\n<pre>{}</pre></div>\n", escaped(lines.trim()));
+    }
+    html
 }
 
 fn card(entry: &Entry) -> String {
@@ -90,34 +93,41 @@ fn card(entry: &Entry) -> String {
     )
 }
 
-/// A token, a rule or a member.
-struct Piece {
+/// A token, a rule or a member, as compared between a language and its parent.
+struct SpecElement {
     /// "Tokens", "Rules", or the name of a class.
     group: String,
+    /// The text in the table of changes. For a method, this is only its signature.
     shown: String,
-    /// What tells whether it changed.
+    /// The full text, which is compared to find changes.
     text: String,
 }
 
-fn inventory(subject: Subject) -> IndexMap<String, Piece> {
+/// All that a language defines, each under a key that is the same in its parent, such as "token NUM".
+fn inventory(subject: Subject) -> IndexMap<String, SpecElement> {
     let Language { spec, grammar, semantics, .. } = subject.language;
     let line = |place| one_line(subject.files.text(place), 300);
-    let whole = |group: &str, text: String| Piece { group: group.to_owned(), shown: text.clone(), text };
+    let whole =
+        |group: &str, text: String| SpecElement { group: group.to_owned(), shown: text.clone(), text };
     let tokens = spec
         .tokens
         .iter()
-        .map(|it| (format!("token {}", it.name.text), whole("Tokens", line(it.written.line))));
-    let rules =
-        grammar.productions.iter().map(|it| (format!("rule {}", it.class), whole("Rules", it.text.clone())));
-    let mut all: IndexMap<String, Piece> = tokens.chain(rules).collect();
+        .map(|token| (format!("token {}", token.name.text), whole("Tokens", line(token.written.line))));
+    let rules = grammar
+        .productions
+        .iter()
+        .map(|rule| (format!("rule {}", rule.class), whole("Rules", rule.text.clone())));
+    let mut all: IndexMap<String, SpecElement> = tokens.chain(rules).collect();
     for (name, class) in &semantics.classes {
         for member in &class.members {
-            let Some(key) = member.key().or((member.hook == Hook::Init).then(|| "init".to_owned())) else {
-                continue;
+            let key = match member.key() {
+                Some(key) => key,
+                None if member.hook == Hook::Init => "init".to_owned(),
+                None => continue,
             };
             let shown = member.method().map_or(key.clone(), |method| line(method.signature_place));
-            let piece = Piece { group: name.clone(), shown, text: String::new() };
-            all.entry(format!("{name}.{key}")).or_insert(piece).text += subject.files.text(member.text);
+            let element = SpecElement { group: name.clone(), shown, text: String::new() };
+            all.entry(format!("{name}.{key}")).or_insert(element).text += subject.files.text(member.text);
         }
     }
     all
@@ -125,31 +135,32 @@ fn inventory(subject: Subject) -> IndexMap<String, Piece> {
 
 fn changes(subject: Subject, parent: Subject) -> String {
     let (ours, theirs) = (inventory(subject), inventory(parent));
-    let changed = ours.iter().filter_map(|(key, piece)| match theirs.get(key) {
-        None => Some(("added", piece)),
-        Some(old) => (old.text != piece.text).then_some(("replaced", piece)),
+    let changed = ours.iter().filter_map(|(key, element)| match theirs.get(key) {
+        None => Some(("added", element)),
+        Some(old) if old.text != element.text => Some(("replaced", element)),
+        Some(_) => None,
     });
     let removed =
-        theirs.iter().filter(|(key, _)| !ours.contains_key(*key)).map(|(_, piece)| ("removed", piece));
-    let all: Vec<(&str, &Piece)> = changed.chain(removed).collect();
-    let has = |subject: Subject, class: &str| subject.language.semantics.classes.contains_key(class);
-    let mut groups: IndexMap<&str, Vec<(&str, &Piece)>> = IndexMap::new();
-    for &(change, piece) in &all {
-        let title = match (has(parent, &piece.group), has(subject, &piece.group)) {
-            (false, false) => &piece.group,
+        theirs.iter().filter(|(key, _)| !ours.contains_key(*key)).map(|(_, element)| ("removed", element));
+    let all: Vec<(&str, &SpecElement)> = changed.chain(removed).collect();
+    let has_class = |subject: Subject, class: &str| subject.language.semantics.classes.contains_key(class);
+    let mut groups: IndexMap<&str, Vec<(&str, &SpecElement)>> = IndexMap::new();
+    for &(change, element) in &all {
+        let title = match (has_class(parent, &element.group), has_class(subject, &element.group)) {
+            (false, false) => &element.group,
             (false, true) => "New classes",
             (true, true) => "Changed classes",
             (true, false) => "Removed classes",
         };
-        groups.entry(title).or_default().push((change, piece));
+        groups.entry(title).or_default().push((change, element));
     }
     let open = if all.len() <= MAX_UNFOLDED_CHANGES { " open" } else { "" };
-    let group = |(title, changes): (&str, Vec<(&str, &Piece)>)| {
+    let group = |(title, changes): (&str, Vec<(&str, &SpecElement)>)| {
         let counts = ["added", "replaced", "removed"].into_iter().filter_map(|wanted| {
             let count = changes.iter().filter(|(change, _)| *change == wanted).count();
             (count > 0).then(|| format!("{count} {wanted}"))
         });
-        let rows = changes.iter().map(|(change, Piece { group, shown, .. })| {
+        let rows = changes.iter().map(|(change, SpecElement { group, shown, .. })| {
             let class = if group == title { String::new() } else { format!("<td>{}</td>", escaped(group)) };
             format!(
                 "<tr><td class=\"{change}\">{change}</td>{class}<td><code>{}</code></td></tr>\n",

@@ -9,14 +9,15 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// Text in a picture is monospaced, so that its width is known without any font at hand.
 pub const FONT: &str = "13px ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
-/// A little more than the advance of those fonts.
+/// The width of a character in pixels, rounded up to suit all of those fonts.
 const CHARACTER_WIDTH: usize = 8;
 
 pub fn text_width(text: &str) -> usize {
     text.width() * CHARACTER_WIDTH
 }
 
-/// Text that is safe anywhere in HTML or XML, which has no way to hold a control character.
+/// Escapes text for any position in HTML or XML. Characters that XML cannot hold, such as most control
+/// characters, become U+FFFD.
 pub fn escaped(text: &str) -> String {
     let is_forbidden =
         |c: char| c.is_control() && !"\n\t".contains(c) || matches!(c, '\u{fffe}' | '\u{ffff}');
@@ -25,7 +26,8 @@ pub fn escaped(text: &str) -> String {
 
 /// `text` with single spaces, and cut short with `…` if it is wider than `width`.
 pub fn one_line(text: &str, width: usize) -> String {
-    let (mut line, mut used) = (String::new(), 0);
+    let mut line = String::new();
+    let mut used = 0;
     let mut last = ' ';
     for character in text.trim_end().chars().map(|it| if it.is_whitespace() { ' ' } else { it }) {
         if std::mem::replace(&mut last, character) == ' ' && character == ' ' {

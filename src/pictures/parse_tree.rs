@@ -7,7 +7,8 @@ use plcc_generator::table_parser::{Tree, TreeNode};
 use std::fmt::Write;
 
 const MAX_NODES: usize = 5000;
-const LEVEL: usize = 66;
+/// The vertical distance from a node to its children, in pixels.
+const LEVEL_HEIGHT: usize = 66;
 const GAP: usize = 12;
 const MARGIN: usize = 16;
 const STYLE: &str = "\
@@ -22,6 +23,7 @@ line { stroke: #7d8896; }
 #[derive(Default)]
 pub struct Forest {
     trees: Vec<Tree>,
+    /// The number of nodes in all trees, including trees that were dropped for passing the limit.
     nodes: usize,
 }
 
@@ -60,47 +62,54 @@ impl Forest {
             "the trees have {} nodes, and a picture holds at most {MAX_NODES}; draw a smaller program",
             self.nodes
         );
-        let (mut body, mut width, mut top) = (String::new(), 0, MARGIN);
+        let mut body = String::new();
+        let mut width = 0;
+        let mut top = MARGIN;
         for tree in &self.trees {
             let (tree_width, bottom) = draw(tree, grammar, top, &mut body);
-            (width, top) = (width.max(tree_width), bottom + 2 * MARGIN);
+            width = width.max(tree_width);
+            top = bottom + 2 * MARGIN;
         }
         Ok(svg_file(width + 2 * MARGIN, top - MARGIN, STYLE, &body))
     }
 }
 
-/// Each subtree gets a strip of its own, so nothing can overlap. Gives the width and the bottom.
+/// Appends a tree's SVG to `body`, and returns the tree's width and the y of its bottom. Each subtree
+/// gets a vertical strip of its own, so nothing can overlap.
 fn draw(tree: &Tree, grammar: &Grammar, top: usize, body: &mut String) -> (usize, usize) {
     let labels: Vec<[String; 2]> = tree.nodes.iter().map(|node| labels(node, grammar)).collect();
     let widths: Vec<usize> =
         labels.iter().map(|[upper, lower]| text_width(upper).max(text_width(lower)) + 16).collect();
-    // Each parent before its children, so that going backward sizes the children first.
-    let (mut order, mut waiting) = (Vec::new(), vec![0]);
+    // List each parent before its children, so that the reverse order sizes the children first.
+    let mut order = Vec::new();
+    let mut waiting = vec![0];
     while let Some(index) = waiting.pop() {
         order.push((index, &tree.nodes[index]));
         waiting.extend(children(&tree.nodes[index]).iter().rev());
     }
-    let mut strips = vec![0; widths.len()];
-    let needed =
-        |strips: &[usize], node: &TreeNode| children(node).iter().map(|&child| strips[child]).sum::<usize>();
+    let mut strip_widths = vec![0; widths.len()];
+    let children_width = |strip_widths: &[usize], node: &TreeNode| {
+        children(node).iter().map(|&child| strip_widths[child]).sum::<usize>()
+    };
     for &(index, node) in order.iter().rev() {
-        strips[index] = needed(&strips, node).max(widths[index] + GAP);
+        strip_widths[index] = children_width(&strip_widths, node).max(widths[index] + GAP);
     }
     let mut corners = vec![(MARGIN, top); widths.len()];
     for (index, node) in order {
-        let ((left, y), width) = (corners[index], widths[index]);
-        let (middle, mut next) =
-            (left + strips[index] / 2, left + (strips[index] - needed(&strips, node)) / 2);
+        let (left, y) = corners[index];
+        let width = widths[index];
+        let middle = left + strip_widths[index] / 2;
+        let mut child_left = left + (strip_widths[index] - children_width(&strip_widths, node)) / 2;
         for &child in children(node) {
-            corners[child] = (next, y + LEVEL);
+            corners[child] = (child_left, y + LEVEL_HEIGHT);
             _ = writeln!(
                 body,
                 r#"<line x1="{middle}" y1="{}" x2="{}" y2="{}"/>"#,
                 y + 40,
-                next + strips[child] / 2,
-                y + LEVEL
+                child_left + strip_widths[child] / 2,
+                y + LEVEL_HEIGHT
             );
-            next += strips[child];
+            child_left += strip_widths[child];
         }
         let (class, radius) = if matches!(node, TreeNode::Rule { .. }) { ("rule", 3) } else { ("token", 12) };
         let [upper, lower] = labels[index].each_ref().map(|label| escaped(label));
@@ -116,5 +125,5 @@ fn draw(tree: &Tree, grammar: &Grammar, top: usize, body: &mut String) -> (usize
             y + 33
         );
     }
-    (strips[0], corners.iter().map(|&(_, y)| y + 40).max().unwrap_or(top))
+    (strip_widths[0], corners.iter().map(|&(_, y)| y + 40).max().unwrap_or(top))
 }

@@ -1,4 +1,5 @@
-//! Each class, kind of value and runtime type, as one language has it. `show` and `doc` print these.
+//! The reference entries of one language: its classes, its kinds of value and the runtime's types. `show`
+//! and `doc` print them.
 
 use super::Definition;
 use plcc_generator::Language;
@@ -16,19 +17,19 @@ pub struct Subject<'a> {
     pub files: &'a Files,
 }
 
-/// All that one name stands for.
+/// The reference entry for one name: a class, a block or a part of the runtime.
 pub struct Entry {
     pub name: String,
     /// What sort of thing it is, such as "an alternative of Exp".
     pub summary: String,
-    pub parts: Vec<Part>,
-    /// Whether it is the runtime's, though the language may have added to it.
+    pub parts: Vec<EntryPart>,
+    /// Whether the runtime defines it, though the language may have added members.
     pub is_runtime: bool,
 }
 
-/// A rule, a type's definition, or one member.
-pub struct Part {
-    /// That of the member, or else empty.
+/// One part of an entry: a rule, a type's definition, or a member.
+pub struct EntryPart {
+    /// The member's name. It is empty for a rule or a type's definition.
     pub name: String,
     /// Where it came from, such as "from V4".
     pub source: String,
@@ -37,27 +38,33 @@ pub struct Part {
     pub is_inherited: bool,
 }
 
-impl Part {
-    fn unnamed(source: String, code: String) -> Part {
-        Part { name: String::new(), source, code, is_inherited: false }
+impl EntryPart {
+    fn unnamed(source: String, code: String) -> EntryPart {
+        EntryPart { name: String::new(), source, code, is_inherited: false }
     }
 
-    fn of_runtime(definition: &Definition) -> Part {
+    fn of_runtime(definition: &Definition) -> EntryPart {
         let docs = definition.docs.lines().map(|line| format!("/// {}", without_links(line)));
         let lines: Vec<String> = docs.map(|line| line.trim_end().to_owned()).collect();
         let code = format!("{}\n{}", lines.join("\n"), definition.signature).trim_start().to_owned();
-        Part { name: definition.name.clone(), source: format!("from {RUNTIME}"), code, is_inherited: false }
+        EntryPart {
+            name: definition.name.clone(),
+            source: format!("from {RUNTIME}"),
+            code,
+            is_inherited: false,
+        }
     }
 }
 
 /// Turns rustdoc's ``[`name`]`` and ``[`name`](path)`` into `` `name` ``.
 fn without_links(line: &str) -> String {
     let mut pieces = line.split("`]");
-    let first = pieces.next().unwrap_or_default().to_owned();
-    let line = pieces.fold(first, |line, piece| {
+    let mut line = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
         let after_target = piece.strip_prefix('(').and_then(|it| it.split_once(')')).map(|(_, rest)| rest);
-        line + "`" + after_target.unwrap_or(piece)
-    });
+        line.push('`');
+        line += after_target.unwrap_or(piece);
+    }
     line.replace("[`", "`")
 }
 
@@ -65,17 +72,20 @@ impl Subject<'_> {
     /// The grammar's classes in its order, then the other blocks, then the runtime's types.
     pub fn entries(self) -> Vec<Entry> {
         let Language { grammar, semantics, .. } = self.language;
-        let (names, mut entries) = (Names::new(grammar), Vec::new());
+        let names = Names::new(grammar);
+        let mut entries = Vec::new();
         for nonterminal in &grammar.nonterminals {
-            entries.extend((nonterminal.form == Form::Choice).then(|| self.choice(nonterminal, &names)));
-            entries.extend(nonterminal.productions.iter().map(|&index| self.node(index, &names)));
+            if nonterminal.form == Form::Choice {
+                entries.push(self.choice_entry(nonterminal, &names));
+            }
+            entries.extend(nonterminal.productions.iter().map(|&index| self.class_entry(index, &names)));
         }
         let blocks =
             semantics.classes.values().filter(|it| matches!(it.role, ClassRole::Type | ClassRole::Module));
-        entries.extend(blocks.map(|class| self.block(class)));
+        entries.extend(blocks.map(|class| self.block_entry(class)));
         for definition in super::runtime() {
             if entries.iter().all(|entry| entry.name != definition.name) {
-                entries.push(self.runtime_type(definition));
+                entries.push(self.runtime_entry(definition));
             }
         }
         entries
@@ -85,32 +95,34 @@ impl Subject<'_> {
         format!("from {}", self.language.spec.layers[layer].origin.language_name())
     }
 
-    fn rule(self, index: ProductionId) -> Part {
+    fn rule(self, index: ProductionId) -> EntryPart {
         let production = &self.language.grammar.productions[index];
-        Part::unnamed(self.source(production.layer), production.text.clone())
+        EntryPart::unnamed(self.source(production.layer), production.text.clone())
     }
 
-    fn choice(self, nonterminal: &Nonterminal, names: &Names) -> Entry {
+    fn choice_entry(self, nonterminal: &Nonterminal, names: &Names) -> Entry {
         let productions = nonterminal.productions.iter().map(|&it| &self.language.grammar.productions[it]);
         let variants = productions.map(|it| format!("    {0}(Node<{0}>),\n", names.type_name(&it.class)));
         let definition =
             format!("enum {} {{\n{}}}", names.type_name(&nonterminal.class), variants.collect::<String>());
-        let mut parts: Vec<Part> = nonterminal.productions.iter().map(|&it| self.rule(it)).collect();
-        parts.push(Part::unnamed("made from the rules".to_owned(), definition));
+        let mut parts: Vec<EntryPart> = nonterminal.productions.iter().map(|&it| self.rule(it)).collect();
+        parts.push(EntryPart::unnamed("made from the rules".to_owned(), definition));
         parts.extend(self.members(&nonterminal.class));
         let summary = format!("the nonterminal <{}>", nonterminal.name);
         Entry { name: nonterminal.class.clone(), summary, parts, is_runtime: false }
     }
 
-    fn node(self, index: ProductionId, names: &Names) -> Entry {
+    fn class_entry(self, index: ProductionId, names: &Names) -> Entry {
         let grammar = &self.language.grammar;
         let production = &grammar.productions[index];
-        let (name, owner) = (&production.class, &grammar.nonterminals[production.owner]);
+        let name = &production.class;
+        let owner = &grammar.nonterminals[production.owner];
         let fields = names.typed_fields(grammar, index);
         let fields = fields.map(|(_, field, ty)| format!("    {field}: {},\n", ty.replace("rt::", "")));
         let fields: String = fields.collect();
         let definition = format!("struct {} {{\n{fields}    span: Span,\n}}", names.type_name(name));
-        let mut parts = vec![self.rule(index), Part::unnamed("made from the rule".to_owned(), definition)];
+        let mut parts =
+            vec![self.rule(index), EntryPart::unnamed("made from the rule".to_owned(), definition)];
         parts.extend(self.members(name));
         let summary = match owner.form {
             Form::Choice => {
@@ -122,7 +134,7 @@ impl Subject<'_> {
         Entry { name: name.clone(), summary, parts, is_runtime: false }
     }
 
-    fn block(self, class: &Class) -> Entry {
+    fn block_entry(self, class: &Class) -> Entry {
         let name = class.name.text.clone();
         let mut parts = self.members(&name);
         let summary = if self.language.semantics.kinds().any(|kind| kind.name.text == name) {
@@ -136,14 +148,15 @@ impl Subject<'_> {
         Entry { name, summary: summary.to_owned(), parts, is_runtime: false }
     }
 
-    fn runtime_type(self, definition: &Definition) -> Entry {
-        let mut own = Part { name: String::new(), ..Part::of_runtime(definition) };
+    fn runtime_entry(self, definition: &Definition) -> Entry {
+        let mut own = EntryPart { name: String::new(), ..EntryPart::of_runtime(definition) };
         if !definition.traits.is_empty() {
             own.code += &format!("\n// Among its traits: {}", definition.traits.join(", "));
         }
         let added = self.members(&definition.name);
-        let kept = definition.members.iter().filter(|it| added.iter().all(|part| part.name != it.name));
-        let mut parts: Vec<Part> = std::iter::once(own).chain(kept.map(Part::of_runtime)).collect();
+        let kept =
+            definition.members.iter().filter(|member| added.iter().all(|part| part.name != member.name));
+        let mut parts: Vec<EntryPart> = std::iter::once(own).chain(kept.map(EntryPart::of_runtime)).collect();
         parts.extend(added);
         Entry {
             name: definition.name.clone(),
@@ -153,12 +166,14 @@ impl Subject<'_> {
         }
     }
 
-    /// What the blocks of this name hold. After a method come those that it calls as `super_NAME`.
-    fn members(self, class: &str) -> Vec<Part> {
+    /// The members in the blocks of this name. A method is followed by the replaced methods that it calls
+    /// as `super_NAME`.
+    fn members(self, class: &str) -> Vec<EntryPart> {
         let members = self.language.semantics.classes.get(class).into_iter().flat_map(|it| &it.members);
         let with_replaced = |member| {
-            let lineage = std::iter::successors(Some(member), |it: &&Member| it.method()?.inherited.as_ref());
-            lineage.enumerate().map(|(depth, member)| {
+            let versions =
+                std::iter::successors(Some(member), |member: &&Member| member.method()?.inherited.as_ref());
+            versions.enumerate().map(|(depth, member)| {
                 let mut part = self.member(member);
                 if depth > 0 {
                     part.source += &format!(", which the one above calls as super_{}", part.name);
@@ -170,17 +185,17 @@ impl Subject<'_> {
     }
 
     /// The methods of `base` that `class` does not define for itself.
-    fn defaults(self, base: &str, class: &str) -> Vec<Part> {
+    fn defaults(self, base: &str, class: &str) -> Vec<EntryPart> {
         let semantics = &self.language.semantics;
         let is_inherited = |member: &&Member| {
-            member
-                .method()
-                .is_some_and(|it| it.takes_self() && semantics.method(class, &it.name.text).is_none())
+            member.method().is_some_and(|method| {
+                method.takes_self() && semantics.method(class, &method.name.text).is_none()
+            })
         };
         let members = semantics.classes.get(base).into_iter().flat_map(|it| &it.members);
         let parts = members.filter(is_inherited).map(|member| self.member(member));
         parts
-            .map(|part| Part {
+            .map(|part| EntryPart {
                 source: format!("{}, inherited from {base}", part.source),
                 is_inherited: true,
                 ..part
@@ -188,7 +203,7 @@ impl Subject<'_> {
             .collect()
     }
 
-    fn member(self, member: &Member) -> Part {
+    fn member(self, member: &Member) -> EntryPart {
         let hook = match member.hook {
             Hook::Body => "",
             Hook::Init => ", in the hook :init",
@@ -201,6 +216,6 @@ impl Subject<'_> {
             _ => member.key().unwrap_or_default(),
         };
         let code = self.files.text(member.text).to_owned();
-        Part { name, source: self.source(member.layer) + hook, code, is_inherited: false }
+        EntryPart { name, source: self.source(member.layer) + hook, code, is_inherited: false }
     }
 }

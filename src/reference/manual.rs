@@ -21,19 +21,19 @@ impl Page {
 
     /// The page for a terminal, where a link to another page becomes the command that prints it.
     pub fn text(&self) -> String {
-        let (mut text, mut rest) = (String::new(), self.markdown);
+        let mut text = String::new();
+        let mut rest = self.markdown;
         while let Some((before, after)) = rest.split_once("](") {
-            let link = before.rsplit_once('[').zip(after.split_once(')'));
-            let topic = |target: &str| pages().find(|page| target.split(".md").next() == Some(page.topic));
-            match link.and_then(|(start, (target, after))| Some((start, topic(target)?, after))) {
-                Some(((before, label), page, after)) => {
-                    text += &format!("{before}{label} (`plcc-rs help {}`)", page.topic);
-                    rest = after;
-                }
-                None => {
-                    text.extend([before, "]("]);
-                    rest = after;
-                }
+            let page_of = |target: &str| pages().find(|page| target.split(".md").next() == Some(page.topic));
+            if let Some((before_link, label)) = before.rsplit_once('[')
+                && let Some((target, after_link)) = after.split_once(')')
+                && let Some(page) = page_of(target)
+            {
+                text += &format!("{before_link}{label} (`plcc-rs help {}`)", page.topic);
+                rest = after_link;
+            } else {
+                text.extend([before, "]("]);
+                rest = after;
             }
         }
         text + rest
