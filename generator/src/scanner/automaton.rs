@@ -1,9 +1,9 @@
-//! One automaton for each pattern, and their product.
+//! A deterministic automaton (DFA) for each pattern, and their product, which the scanner runs.
 //!
-//! Within a pattern the first alternative wins, but between patterns the longest match does. No
-//! single regex has both rules, so each pattern is made deterministic alone and all run in step.
+//! Within a pattern the first alternative wins, but between patterns the longest match does. No single
+//! regex has both rules, so each pattern is made deterministic alone, and all run in step.
 
-use super::pattern::Pattern;
+use super::pattern::TranslatedPattern;
 use indexmap::IndexSet;
 use plcc_runtime::internal::{NONE, SKIP_BIT, Table, TokenId, TokenRole};
 use regex_automata::Anchored;
@@ -14,20 +14,21 @@ use regex_syntax::hir::Hir;
 
 pub(super) const MAX_STATES: usize = 30_000;
 const MAX_PATTERN_BYTES: usize = 1 << 20;
-/// How many steps of single patterns the product may take to build.
+/// How many transitions of the patterns' own automata may be followed to build the product.
 const MAX_WORK: usize = 100_000_000;
+/// The start state at the beginning of a line, and the start state anywhere else.
 pub(super) const START_STATES: [usize; 2] = [1, 2];
 
-/// What is left for the automata of all patterns together, in bytes.
-pub(super) struct Budget(usize);
+/// How many more bytes the automata of all patterns together may take.
+pub(super) struct MemoryBudget(usize);
 
-impl Default for Budget {
-    fn default() -> Budget {
-        Budget(32 << 20)
+impl Default for MemoryBudget {
+    fn default() -> MemoryBudget {
+        MemoryBudget(32 << 20)
     }
 }
 
-impl Budget {
+impl MemoryBudget {
     /// A pattern's automaton and its start state, unless that would be too large.
     pub fn determinise(&mut self, pattern: &Hir) -> Option<(dense::DFA<Vec<u32>>, StateID)> {
         let limit = Some(MAX_PATTERN_BYTES.min(self.0));
@@ -48,7 +49,8 @@ enum Machine {
     Dfa(Box<dense::DFA<Vec<u32>>>),
 }
 
-pub(super) struct Single {
+/// The automaton of one pattern.
+pub(super) struct PatternDfa {
     pub id: TokenId,
     skips: bool,
     line_start_only: bool,
@@ -56,9 +58,14 @@ pub(super) struct Single {
     start: u32,
 }
 
-impl Single {
-    /// Gives nothing for a pattern that needs backtracking, or whose automaton would be too large.
-    pub fn new(id: TokenId, role: TokenRole, pattern: &Pattern, budget: &mut Budget) -> Option<Single> {
+impl PatternDfa {
+    /// Returns `None` for a pattern that needs backtracking, or whose automaton would be too large.
+    pub fn new(
+        id: TokenId,
+        role: TokenRole,
+        pattern: &TranslatedPattern,
+        budget: &mut MemoryBudget,
+    ) -> Option<PatternDfa> {
         let (machine, start) = match &pattern.literal {
             _ if pattern.needs_backtracking => return None,
             Some(text) => (Machine::Literal(text.clone().into_bytes()), 0),
@@ -67,7 +74,7 @@ impl Single {
                 (Machine::Dfa(Box::new(dfa)), start.as_u32())
             }
         };
-        Some(Single {
+        Some(PatternDfa {
             id,
             skips: role == TokenRole::Skip,
             line_start_only: pattern.line_start_only,
@@ -76,6 +83,7 @@ impl Single {
         })
     }
 
+    /// Roughly how many states it has.
     pub fn size(&self) -> usize {
         match &self.machine {
             Machine::Literal(bytes) => bytes.len(),
@@ -85,17 +93,18 @@ impl Single {
 
     /// Whether the pattern matches all of `text`, even across lines.
     pub fn matches(&self, text: &str) -> bool {
-        text.bytes()
-            .try_fold(self.start, |state, byte| self.step(state, byte))
-            .is_some_and(|end| self.accepts(end))
+        let end = text.bytes().try_fold(self.start, |state, byte| self.step(state, byte));
+        end.is_some_and(|end| self.accepts(end))
     }
 
+    /// The state after reading `byte`, or `None` if no match can go on with it.
     fn step(&self, state: u32, byte: u8) -> Option<u32> {
         match &self.machine {
             Machine::Literal(bytes) => (bytes.get(state as usize) == Some(&byte)).then_some(state + 1),
             Machine::Dfa(dfa) => {
                 let next = dfa.next_state(StateID::must(state as usize), byte);
-                // The crate reports a match one byte late, from a state that then leads nowhere.
+                // `regex_automata` reports a match one byte late. A state that exists only to make that
+                // report counts as dead.
                 let only_reports =
                     || dfa.is_match_state(next) && !self.accepts(next.as_u32()) && leads_nowhere(dfa, next);
                 (!dfa.is_dead_state(next) && !only_reports()).then_some(next.as_u32())
@@ -114,13 +123,15 @@ impl Single {
     fn mark_boundaries(&self, boundaries: &mut [bool; 257]) {
         match &self.machine {
             Machine::Literal(bytes) => {
-                bytes.iter().for_each(|&byte| boundaries[usize::from(byte)..][..2].fill(true))
+                for &byte in bytes {
+                    boundaries[usize::from(byte)..][..2].fill(true);
+                }
             }
             Machine::Dfa(dfa) => {
                 let classes = dfa.byte_classes();
-                (1..=255).for_each(|byte| {
-                    boundaries[usize::from(byte)] |= classes.get(byte) != classes.get(byte - 1)
-                });
+                for byte in 1..=255 {
+                    boundaries[usize::from(byte)] |= classes.get(byte) != classes.get(byte - 1);
+                }
             }
         }
     }
@@ -132,10 +143,10 @@ fn leads_nowhere(dfa: &dense::DFA<Vec<u32>>, state: StateID) -> bool {
 }
 
 #[derive(Default)]
-pub(super) struct State {
-    /// By column.
+pub(super) struct AutomatonState {
+    /// The next state for each column.
     pub next: Vec<u16>,
-    /// The rules that match on arriving here, in order.
+    /// The tokens and skips that match on arriving here, in the order of the spec.
     pub accepted: Vec<TokenId>,
     pub first_token: Option<TokenId>,
     pub first_skip: Option<TokenId>,
@@ -143,10 +154,10 @@ pub(super) struct State {
 
 #[derive(Default)]
 pub(super) struct Automaton {
-    /// The lowest byte of each column.
+    /// Bytes that all patterns treat alike share a column. This has the lowest byte of each column.
     pub columns: Vec<u8>,
-    /// State 0 is dead.
-    pub states: Vec<State>,
+    /// State 0 is the dead state, from which nothing matches.
+    pub states: Vec<AutomatonState>,
 }
 
 /// How the scanner came to a state of the product.
@@ -158,63 +169,65 @@ enum Arrival {
 }
 
 impl Automaton {
-    /// Gives nothing if the product is too large.
-    pub fn combine(singles: &[Single]) -> Option<Automaton> {
+    /// Builds the product of the patterns' automata. Returns `None` if it is too large.
+    pub fn combine(dfas: &[PatternDfa]) -> Option<Automaton> {
         let mut boundaries = [false; 257];
         for byte in [0, b'\n', b'\n' + 1] {
             boundaries[usize::from(byte)] = true;
         }
-        singles.iter().for_each(|single| single.mark_boundaries(&mut boundaries));
+        dfas.iter().for_each(|dfa| dfa.mark_boundaries(&mut boundaries));
         let columns: Vec<u8> = (0..=255).filter(|&byte| boundaries[usize::from(byte)]).collect();
 
         // Each key lists the patterns that are still alive, with the state of each.
         let mut keys: IndexSet<(Arrival, Vec<(usize, u32)>)> =
             IndexSet::from([(Arrival::MidLine, Vec::new())]);
         for number in START_STATES {
-            let allowed = singles
-                .iter()
-                .enumerate()
-                .filter(|(_, single)| number == START_STATES[0] || !single.line_start_only);
-            keys.insert((
-                Arrival::Start(number),
-                allowed.map(|(index, single)| (index, single.start)).collect(),
-            ));
+            let allowed =
+                dfas.iter().enumerate().filter(|(_, dfa)| number == START_STATES[0] || !dfa.line_start_only);
+            keys.insert((Arrival::Start(number), allowed.map(|(index, dfa)| (index, dfa.start)).collect()));
         }
-        let (mut states, mut work) = (Vec::new(), 0);
+        let mut states = Vec::new();
+        let mut work = 0;
         while let Some((arrival, alive)) = keys.get_index(states.len()).cloned() {
             work += alive.len() * columns.len();
             if keys.len() > MAX_STATES || work > MAX_WORK {
                 return None;
             }
             let successor = |&byte: &u8| {
-                let step = |&(index, state): &(usize, u32)| Some((index, singles[index].step(state, byte)?));
+                let step = |&(index, state): &(usize, u32)| Some((index, dfas[index].step(state, byte)?));
                 let next: Vec<(usize, u32)> = alive.iter().filter_map(step).collect();
                 if next.is_empty() || arrival == Arrival::AfterNewline {
                     return 0;
                 }
-                keys.insert_full((if byte == b'\n' { Arrival::AfterNewline } else { Arrival::MidLine }, next))
-                    .0 as u16
+                let next_arrival = if byte == b'\n' { Arrival::AfterNewline } else { Arrival::MidLine };
+                let (number, _) = keys.insert_full((next_arrival, next));
+                number as u16
             };
             let next = columns.iter().map(successor).collect();
             // An empty match never counts.
             let accepting = alive.iter().filter(|&&(index, state)| {
-                !matches!(arrival, Arrival::Start(_)) && singles[index].accepts(state)
+                !matches!(arrival, Arrival::Start(_)) && dfas[index].accepts(state)
             });
-            let accepting: Vec<&Single> = accepting.map(|&(index, _)| &singles[index]).collect();
-            let first =
-                |skips: bool| accepting.iter().find(|single| single.skips == skips).map(|single| single.id);
-            let accepted = accepting.iter().map(|single| single.id).collect();
-            states.push(State { next, accepted, first_token: first(false), first_skip: first(true) });
+            let accepting: Vec<&PatternDfa> = accepting.map(|&(index, _)| &dfas[index]).collect();
+            let first = |skips: bool| accepting.iter().find(|dfa| dfa.skips == skips).map(|dfa| dfa.id);
+            let accepted = accepting.iter().map(|dfa| dfa.id).collect();
+            states.push(AutomatonState {
+                next,
+                accepted,
+                first_token: first(false),
+                first_skip: first(true),
+            });
         }
         Some(Automaton { columns, states })
     }
 
-    /// `outcome` gives the rule that is sure to win if the match ends in a state.
-    pub fn table(&self, outcome: impl Fn(usize) -> Option<TokenId>) -> Table {
+    /// Encodes the automaton for the runtime. `winner` gives the token or skip that is sure to win if the
+    /// match ends in a state.
+    pub fn table(&self, winner: impl Fn(usize) -> Option<TokenId>) -> Table {
         let column_of =
             |byte: u8| self.columns.partition_point(|&lowest| lowest <= byte).saturating_sub(1) as u8;
         let cells = self.states.iter().enumerate().flat_map(|(number, state)| {
-            let marked = outcome(number)
+            let marked = winner(number)
                 .map(|rule| if Some(rule) == state.first_skip { rule | SKIP_BIT } else { rule });
             let extras = [state.first_token, state.first_skip, marked].map(|rule| rule.unwrap_or(NONE));
             state.next.iter().copied().chain(extras)

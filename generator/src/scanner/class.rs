@@ -1,7 +1,7 @@
-//! Sets of characters: brackets, `\d` and its kin, and `\p{...}`.
+//! Character classes in a pattern: `[...]`, shorthands such as `\d`, and `\p{...}`.
 
 use super::escape::Escaped;
-use super::pattern::{Outcome, Translator};
+use super::pattern::{PatternResult, Translator};
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
 pub(super) const NEWLINE: &str = r"\n";
@@ -26,6 +26,7 @@ const POSIX: [(&str, &str, &str); 13] = [
     ("Space", "[:space:]", r"\s"),
 ];
 
+/// Java's other named classes, each with its members in Rust's syntax.
 const JAVA_CLASSES: [(&str, &str); 13] = [
     ("javaLowerCase", r"\p{Lowercase}"),
     ("javaUpperCase", r"\p{Uppercase}"),
@@ -64,21 +65,24 @@ pub(super) fn parse(members: &str) -> ClassUnicode {
     try_parse(members).expect("the classes in this module are valid")
 }
 
-pub(super) fn spell_character(character: char) -> String {
-    match character.is_ascii_alphanumeric() {
-        true => character.to_string(),
-        false => format!(r"\x{{{:X}}}", u32::from(character)),
+/// A regex that matches just `character`.
+pub(super) fn character_to_regex(character: char) -> String {
+    if character.is_ascii_alphanumeric() {
+        character.to_string()
+    } else {
+        format!(r"\x{{{:X}}}", u32::from(character))
     }
 }
 
-pub(super) fn spell(set: &ClassUnicode) -> String {
-    let spell_range = |range: &ClassUnicodeRange| match range.len() {
-        1 => spell_character(range.start()),
-        _ => format!("{}-{}", spell_character(range.start()), spell_character(range.end())),
+/// A regex class that lists the ranges of `set`.
+pub(super) fn to_regex(set: &ClassUnicode) -> String {
+    let range_to_regex = |range: &ClassUnicodeRange| match range.len() {
+        1 => character_to_regex(range.start()),
+        _ => format!("{}-{}", character_to_regex(range.start()), character_to_regex(range.end())),
     };
     match set.ranges() {
         [] => r"[^\x{0}-\x{10FFFF}]".to_owned(),
-        ranges => format!("[{}]", ranges.iter().map(spell_range).collect::<String>()),
+        ranges => format!("[{}]", ranges.iter().map(range_to_regex).collect::<String>()),
     }
 }
 
@@ -91,7 +95,7 @@ fn negated_if(negate: bool, mut set: ClassUnicode) -> ClassUnicode {
 
 impl Translator {
     /// Adds the other case of each letter, if case is being ignored.
-    pub fn folded(&self, mut set: ClassUnicode) -> ClassUnicode {
+    pub fn case_folded(&self, mut set: ClassUnicode) -> ClassUnicode {
         if self.flags.ignore_case {
             let mut added = set.clone();
             if !self.flags.unicode_case {
@@ -106,7 +110,7 @@ impl Translator {
         set
     }
 
-    /// `\d`, `\W` and the like.
+    /// The set for a shorthand such as `\d` or `\W`, if `letter` names one.
     pub fn shorthand(&self, letter: char) -> Option<ClassUnicode> {
         let members = match (letter.to_ascii_lowercase(), self.flags.unicode_classes, self.python) {
             ('d', false, _) => "0-9",
@@ -124,8 +128,8 @@ impl Translator {
         Some(negated_if(letter.is_ascii_uppercase(), parse(members)))
     }
 
-    /// What follows `\p` or `\P`.
-    pub fn property(&mut self, start: usize, negate: bool) -> Outcome<ClassUnicode> {
+    /// Reads the name after `\p` or `\P`, and returns its set.
+    pub fn property(&mut self, start: usize, negate: bool) -> PatternResult<ClassUnicode> {
         let braced = self.eat("{");
         let name = self
             .take_while(if braced { 100 } else { 1 }, |c| c.is_ascii_alphanumeric() || "_= -".contains(c));
@@ -137,9 +141,10 @@ impl Translator {
         }
         let bare = name.strip_prefix("Is").unwrap_or(&name);
         let unicode = self.flags.unicode_classes || bare != name;
-        let posix =
-            POSIX.iter().find(|class| class.0 == bare).map(|class| if unicode { class.2 } else { class.1 });
-        let known = posix.or(JAVA_CLASSES.iter().find(|class| class.0 == bare).map(|class| class.1));
+        let posix = POSIX.iter().find(|(name, ..)| *name == bare);
+        let posix = posix.map(|&(_, ascii, wide)| if unicode { wide } else { ascii });
+        let java = JAVA_CLASSES.iter().find(|(name, _)| *name == bare).map(|&(_, members)| members);
+        let known = posix.or(java);
         // Without `Is` or a key, Java takes only a general category.
         let is_category = name.len() <= 2 && name.starts_with(char::is_uppercase);
         let general = (bare != name || is_category || name.contains('=')).then(|| format!(r"\p{{{bare}}}"));
@@ -153,15 +158,15 @@ impl Translator {
         Ok(negated_if(negate, set))
     }
 
-    /// What follows the `[` at `start`, up to and with its `]`.
-    pub fn bracketed(&mut self, start: usize) -> Outcome<ClassUnicode> {
+    /// Reads what follows the `[` at `start`, up to and including its `]`.
+    pub fn bracketed(&mut self, start: usize) -> PatternResult<ClassUnicode> {
         self.descend(start)?;
         let negate = self.eat("^");
-        // The operands of `&&`. The last is being read.
+        // The operands of Java's intersection, `&&`. The last operand is the one being read.
         let mut operands: Vec<Option<ClassUnicode>> = vec![None];
         loop {
             if !self.python {
-                self.skip_layout();
+                self.skip_spaces_and_comment();
             }
             let member_start = self.next;
             let member = if operands.iter().any(Option::is_some) && self.eat("]") {
@@ -185,28 +190,31 @@ impl Translator {
     }
 
     /// One character, range or shorthand inside the brackets that open at `opening`.
-    fn member(&mut self, opening: usize) -> Outcome<ClassUnicode> {
+    fn member(&mut self, opening: usize) -> PatternResult<ClassUnicode> {
         let start = self.next;
-        let first = match self.single(opening)? {
+        let first = match self.character_or_escape(opening)? {
             Escaped::Set(set) => return Ok(set),
             Escaped::Character(first) => first,
         };
         let ends_here = self.looking_at("-]") || !self.python && self.looking_at("-[");
         if ends_here || !self.eat("-") {
-            return Ok(self.folded(range(first, first)));
+            return Ok(self.case_folded(range(first, first)));
         }
-        match self.single(opening)? {
-            Escaped::Character(last) if first <= last => Ok(self.folded(range(first, last))),
+        match self.character_or_escape(opening)? {
+            Escaped::Character(last) if first <= last => Ok(self.case_folded(range(first, last))),
             _ => Err(self
                 .error(start, "this range does not run upward")
                 .help(r"to match a hyphen, write `\-`")),
         }
     }
 
-    fn single(&mut self, opening: usize) -> Outcome<Escaped> {
+    /// Reads one character or escape inside the brackets that open at `opening`.
+    fn character_or_escape(&mut self, opening: usize) -> PatternResult<Escaped> {
         match self.take() {
-            Some(unit) if unit.character == '\\' && !unit.quoted => self.escaped(self.next - 1),
-            Some(unit) => Ok(Escaped::Character(unit.character)),
+            Some(next) if next.character == '\\' && !next.quoted => {
+                self.character_or_set_escape(self.next - 1)
+            }
+            Some(next) => Ok(Escaped::Character(next.character)),
             None => {
                 self.next = opening;
                 Err(self

@@ -1,7 +1,9 @@
-//! What follows a backslash in a pattern, and in the Java string that a double-quoted one is.
+//! Backslash escapes in a pattern. In PLCC a double-quoted pattern is a Java string literal, so the
+//! escapes of such a string are handled here too.
 
 use super::class;
-use super::pattern::{Outcome, Translator, Unit};
+use super::pattern::{PatternChar, PatternResult, Translator};
+use crate::diagnostic::Diagnostic;
 use regex_syntax::hir::ClassUnicode;
 
 /// An escape that may also stand inside brackets.
@@ -12,33 +14,37 @@ pub(super) enum Escaped {
 
 impl Translator {
     /// Undoes the escapes of a Java string literal, since PLCC pastes the pattern into one.
-    pub fn read_java_string(&mut self) -> Outcome<Vec<Unit>> {
-        let mut units = Vec::new();
-        while let Some(unit) = self.take() {
+    pub fn read_java_string(&mut self) -> PatternResult<Vec<PatternChar>> {
+        let mut characters = Vec::new();
+        while let Some(pattern_char) = self.take() {
             let start = self.next - 1;
-            let character = match (unit.character, self.peek()) {
+            let character = match (pattern_char.character, self.peek()) {
                 ('\\', Some('0'..='7')) => self.octal(start)?,
-                ('\\', _) => match self.take().map(|escaped| escaped.character) {
+                ('\\', _) => match self.take().map(|next| next.character) {
                     Some(same @ ('\\' | '"' | '\'')) => same,
                     Some('b') => '\x08',
                     Some('s') => ' ',
                     Some('u') => self.utf16(start)?,
-                    other => other.filter(|c| "ntrf".contains(*c)).and_then(control).ok_or_else(|| {
-                        let error = self
-                            .error(start, "between double quotes, this is not an escape of a Java string");
-                        error.help("double the backslash, or use single quotes")
-                    })?,
+                    other => {
+                        let control = other.filter(|c| "ntrf".contains(*c)).and_then(control_character);
+                        control.ok_or_else(|| self.not_a_java_escape(start))?
+                    }
                 },
                 (plain, _) => plain,
             };
-            units.push(Unit { character, ..unit });
+            characters.push(PatternChar { character, ..pattern_char });
         }
         self.next = 0;
-        Ok(units)
+        Ok(characters)
     }
 
-    /// An escape outside brackets. The backslash is at `start`.
-    pub fn escape(&mut self, start: usize) -> Outcome<String> {
+    fn not_a_java_escape(&self, start: usize) -> Diagnostic {
+        let error = self.error(start, "between double quotes, this is not an escape of a Java string");
+        error.help("double the backslash, or use single quotes")
+    }
+
+    /// Translates an escape outside brackets. The backslash is at `start`.
+    pub fn escape(&mut self, start: usize) -> PatternResult<String> {
         let is_octal = self.python && (0..3).all(|ahead| matches!(self.peek_at(ahead), Some('0'..='7')));
         if matches!(self.peek(), Some('1'..='9')) && !is_octal {
             return self.numbered_reference(start);
@@ -47,29 +53,29 @@ impl Translator {
         Ok(if self.eat("A") || java && self.eat("G") {
             self.text_start()
         } else if self.eat("z") || self.python && self.eat("Z") {
-            self.assertion(r"\z")
+            self.backtracking_group(r"\z")
         } else if self.eat("Z") {
             self.last_line_end()
         } else if self.eat("b{g}") {
             return Err(self.unsupported(start, r"the grapheme boundary `\b{g}`"));
         } else if self.eat("b") {
-            self.assertion(r"\b")
+            self.backtracking_group(r"\b")
         } else if self.eat("B") {
-            self.assertion(r"\B")
+            self.backtracking_group(r"\B")
         } else if java && self.eat("R") {
             // A line holds no carriage return, so only the single characters can match.
             self.set(&class::parse(class::VERTICAL_SPACE))
         } else if java && self.eat("k<") {
             self.named_reference(start, ">")?
         } else {
-            match self.escaped(start)? {
+            match self.character_or_set_escape(start)? {
                 Escaped::Character(character) => self.character(character),
                 Escaped::Set(set) => self.set(&set),
             }
         })
     }
 
-    fn numbered_reference(&mut self, start: usize) -> Outcome<String> {
+    fn numbered_reference(&mut self, start: usize) -> PatternResult<String> {
         let mut number = 0;
         // Further digits belong to the number only while there is such a group.
         while let Some(digit) = self.peek().and_then(|c| c.to_digit(10))
@@ -78,27 +84,30 @@ impl Translator {
             number = number * 10 + digit as usize;
             self.next += 1;
         }
-        self.reference(start, Some(number).filter(|&number| number <= self.groups.len()))
+        let exists = number <= self.groups.len();
+        self.reference(start, exists.then_some(number))
     }
 
-    pub fn named_reference(&mut self, start: usize, closing: &str) -> Outcome<String> {
+    pub fn named_reference(&mut self, start: usize, closing: &str) -> PatternResult<String> {
         let name = Some(self.group_name(start, closing)?);
         self.reference(start, self.groups.iter().position(|group| *group == name).map(|index| index + 1))
     }
 
-    fn reference(&mut self, start: usize, group: Option<usize>) -> Outcome<String> {
+    /// Translates a back-reference to `group`, which is `None` if there is no such group.
+    fn reference(&mut self, start: usize, group: Option<usize>) -> PatternResult<String> {
         let group = group.ok_or_else(|| {
             self.unsupported(start, "a back-reference to a group that does not come before it")
         })?;
         let flag = if self.flags.ignore_case { "i" } else { "" };
-        Ok(self.assertion(&format!(r"(?{flag}:\{group})")))
+        Ok(self.backtracking_group(&format!(r"(?{flag}:\{group})")))
     }
 
-    pub fn escaped(&mut self, start: usize) -> Outcome<Escaped> {
+    /// Reads an escape that stands for a character or a set. The backslash is at `start`.
+    pub fn character_or_set_escape(&mut self, start: usize) -> PatternResult<Escaped> {
         if self.python && matches!(self.peek(), Some('0'..='7')) {
             return self.octal(start).map(Escaped::Character);
         }
-        let Some(Unit { character: letter, .. }) = self.take() else {
+        let Some(PatternChar { character: letter, .. }) = self.take() else {
             return Err(self
                 .error(start, "it ends with a backslash")
                 .help(r"to match a backslash, write `\\`"));
@@ -120,7 +129,7 @@ impl Translator {
                 self.code_point(start, code)?
             }
             ('c', false) => {
-                let code = self.take().map(|unit| u32::from(unit.character) ^ 64);
+                let code = self.take().map(|pattern_char| u32::from(pattern_char.character) ^ 64);
                 self.code_point(start, code)?
             }
             ('v', true) => '\x0b',
@@ -128,7 +137,7 @@ impl Translator {
             ('e', false) => '\x1b',
             ('X', false) => return Err(self.unsupported(start, r"the grapheme cluster `\X`")),
             ('N', _) => return Err(self.unsupported(start, r"a named character, `\N{...}`,")),
-            _ if letter.is_ascii_alphanumeric() => control(letter).ok_or_else(|| {
+            _ if letter.is_ascii_alphanumeric() => control_character(letter).ok_or_else(|| {
                 self.error(start, format!("`\\{letter}` is not an escape here"))
                     .help(format!("to match `{letter}`, leave out the backslash"))
             })?,
@@ -141,14 +150,14 @@ impl Translator {
         u32::from_str_radix(&digits, 16).ok().filter(|_| digits.len() == length)
     }
 
-    fn octal(&mut self, start: usize) -> Outcome<char> {
+    fn octal(&mut self, start: usize) -> PatternResult<char> {
         let length = if matches!(self.peek(), Some('0'..='3')) { 3 } else { 2 };
         let digits = self.take_while(length, |c| c.is_digit(8));
         self.code_point(start, u32::from_str_radix(&digits, 8).ok())
     }
 
-    /// Four digits, and four more if they are the second half of a surrogate pair.
-    fn utf16(&mut self, start: usize) -> Outcome<char> {
+    /// Reads the four digits after `\u`, and a second `\uXXXX` if the two are a surrogate pair.
+    fn utf16(&mut self, start: usize) -> PatternResult<char> {
         let code = match self.hexadecimal(4) {
             Some(high @ 0xD800..0xDC00) if self.eat(r"\u") => {
                 let low = self.hexadecimal(4).filter(|low| (0xDC00..0xE000).contains(low));
@@ -159,14 +168,15 @@ impl Translator {
         self.code_point(start, code)
     }
 
-    fn code_point(&self, start: usize, code: Option<u32>) -> Outcome<char> {
+    fn code_point(&self, start: usize, code: Option<u32>) -> PatternResult<char> {
         let code = code.ok_or_else(|| self.error(start, "this escape lacks some of its digits"))?;
         char::from_u32(code)
             .ok_or_else(|| self.unsupported(start, "a lone surrogate, or a code beyond Unicode,"))
     }
 }
 
-fn control(letter: char) -> Option<char> {
+/// The control character that an escape such as `\n` stands for.
+fn control_character(letter: char) -> Option<char> {
     Some(match letter {
         'n' => '\n',
         't' => '\t',

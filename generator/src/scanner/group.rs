@@ -1,9 +1,11 @@
 //! Parentheses in a pattern: groups, look-around and flags.
 
-use super::pattern::{Outcome, Translator};
+use super::pattern::{PatternResult, Translator};
 
 impl Translator {
-    pub fn group(&mut self, start: usize) -> Outcome<Option<String>> {
+    /// Translates what follows the `(` at `start`. Returns `None` for a group that only sets flags or is
+    /// a comment.
+    pub fn group(&mut self, start: usize) -> PatternResult<Option<String>> {
         let outer_flags = self.flags;
         let special = ["?=", "?!", "?<=", "?<!", "?>"].into_iter().find(|opening| self.eat(opening));
         let opening = match special {
@@ -38,11 +40,12 @@ impl Translator {
         self.descend(start)?;
         let inner = self.alternatives()?;
         self.close(start)?;
-        (self.flags, self.depth) = (outer_flags, self.depth - 1);
+        self.flags = outer_flags;
+        self.depth -= 1;
         Ok(Some(format!("({opening}{inner})")))
     }
 
-    fn close(&mut self, start: usize) -> Outcome<()> {
+    fn close(&mut self, start: usize) -> PatternResult<()> {
         if self.eat(")") {
             return Ok(());
         }
@@ -52,23 +55,23 @@ impl Translator {
             .help(r"close it, or write `\(` to match a parenthesis"))
     }
 
-    pub fn group_name(&mut self, start: usize, closing: &str) -> Outcome<String> {
+    pub fn group_name(&mut self, start: usize, closing: &str) -> PatternResult<String> {
         let name = self.take_while(usize::MAX, |c| c.is_ascii_alphanumeric() || c == '_');
-        match !name.is_empty() && self.eat(closing) {
-            true => Ok(name),
-            false => Err(self.error(start, format!("expected the name of a group, and then `{closing}`"))),
+        if name.is_empty() || !self.eat(closing) {
+            return Err(self.error(start, format!("expected the name of a group, and then `{closing}`")));
         }
+        Ok(name)
     }
 
-    /// Stops at the `:` or `)` after the flags.
-    fn set_flags(&mut self, start: usize) -> Outcome<()> {
+    /// Reads and applies the flags of a group such as `(?i-s)`. Stops at the `:` or `)` after them.
+    fn set_flags(&mut self, start: usize) -> PatternResult<()> {
         let mut on = true;
         while !matches!(self.peek(), Some(':' | ')')) {
             let flags = &mut self.flags;
-            match (self.units.get(self.next).map(|unit| unit.character), self.python) {
+            match (self.characters.get(self.next).map(|next| next.character), self.python) {
                 (Some('-'), _) => on = false,
                 (Some('i'), _) => flags.ignore_case = on,
-                (Some('s'), _) => flags.dot_takes_all = on,
+                (Some('s'), _) => flags.dot_matches_newline = on,
                 (Some('m'), _) => flags.multiline = on,
                 (Some('x'), _) => flags.comments = on,
                 (Some('d'), false) => flags.unix_lines = on,

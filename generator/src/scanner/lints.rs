@@ -1,34 +1,42 @@
 //! Warnings about patterns that are legal, and probably do not mean what their author thinks.
 
 use super::Scanner;
-use super::pattern::Pattern;
+use super::pattern::TranslatedPattern;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::spec::{Dialect, Spec, TokenDef};
 use fancy_regex::Expr;
 use plcc_runtime::internal::{Lexeme, Syntax, lexemes, pasted};
 use std::rc::Rc;
 
-/// A language may well have these as operators, so they pass in a pattern.
-const SYMBOLS: &str = "×⋅·÷≤≥≠→⟶⇒⟹⟨⟩«»′″";
+/// Characters that usually come from pasting, but that a language may well use as operators. They get no
+/// warning in a pattern.
+const OPERATOR_SYMBOLS: &str = "×⋅·÷≤≥≠→⟶⇒⟹⟨⟩«»′″";
 /// Ways to write "any character, a newline too".
 const NEWLINE_IDIOMS: [&str; 9] =
     ["(?s", r"\s\S", r"\S\s", r"\w\W", r"\d\D", r"|\n", r"(\n|", r"|\r", r"|[\r\n]"];
-/// Empty comments and strings, for a pattern of which no sample is known.
+/// Empty comments and strings, which are tried on a pattern that has no known sample.
 const USUAL_SAMPLES: [&str; 3] = ["/**/", "(**)", "\"\"\"\"\"\""];
 const MAX_SAMPLE_BYTES: usize = 40;
+/// How many samples `find_difference` tries in pairs.
 const MAX_SAMPLES_PAIRED: usize = 60;
 
+/// Warns of characters such as curly quotes in a token's patterns.
 pub(super) fn pasted_characters(token: &TokenDef, diagnostics: &mut Diagnostics) {
-    let marks = token.spanning.iter().flat_map(|it| [&it.close].into_iter().chain(&it.escape));
-    let patterns =
-        token.pattern.iter().map(|it| (&it.text, it.place)).chain(marks.map(|it| (&it.text, it.place)));
+    let mut patterns = Vec::new();
+    if let Some(pattern) = &token.pattern {
+        patterns.push((&pattern.text, pattern.place));
+    }
+    if let Some(spanning) = &token.spanning {
+        let marks = [&spanning.close].into_iter().chain(&spanning.escape);
+        patterns.extend(marks.map(|mark| (&mark.text, mark.place)));
+    }
     for (text, place) in patterns {
-        let found = text.char_indices().filter(|(_, c)| !SYMBOLS.contains(*c));
+        let found = text.char_indices().filter(|(_, c)| !OPERATOR_SYMBOLS.contains(*c));
         let found: Vec<_> = found.filter_map(|(at, c)| Some((at, pasted(c)?))).collect();
         let Some(mut warning) = Diagnostic::pasted(place, &found).map(Diagnostic::into_warning) else {
             continue;
         };
-        // The plain character may have a meaning in a pattern, so retyping it is no certain cure.
+        // The plain character may be special in a pattern, so replacing it is not offered as a quick fix.
         warning.fix.clear();
         let code = u32::from(found[0].1.character);
         let warning = warning.note("the pattern matches this very character");
@@ -37,7 +45,11 @@ pub(super) fn pasted_characters(token: &TokenDef, diagnostics: &mut Diagnostics)
 }
 
 /// The scanner ignores an empty match, so a pattern such as `^(?=\S)` never gives a token.
-pub(super) fn matches_only_empty_text(token: &TokenDef, pattern: &Pattern, diagnostics: &mut Diagnostics) {
+pub(super) fn matches_only_empty_text(
+    token: &TokenDef,
+    pattern: &TranslatedPattern,
+    diagnostics: &mut Diagnostics,
+) {
     let Ok(tree) = Expr::parse_tree(&pattern.regex) else { return };
     if !can_take_text(&tree.expr) {
         let warning = Diagnostic::warning(format!("`{}` can never match", token.name.text));
@@ -62,19 +74,22 @@ pub(super) fn meant_to_span_lines(
     matches: impl Fn(&str) -> bool,
     diagnostics: &mut Diagnostics,
 ) {
-    let Some(pattern) = token.pattern.as_ref().filter(|_| token.spanning.is_none()) else { return };
-    // The usual pattern for a string, `"[^"]*"`, is not meant to: it only does not bother to refuse.
+    let (Some(pattern), None) = (&token.pattern, &token.spanning) else { return };
+    // The usual pattern for a string, `"[^"]*"`, would match a newline only by accident. So a sample as
+    // short as `""` counts only if the pattern shows some intent to span lines.
     let is_deliberate = token.skip || NEWLINE_IDIOMS.iter().any(|idiom| pattern.text.contains(idiom));
     let samples = sample.map_or(USUAL_SAMPLES.to_vec(), |sample| vec![sample]);
-    let samples =
-        samples.into_iter().filter(|it| it.len() <= MAX_SAMPLE_BYTES && (is_deliberate || it.len() >= 4));
+    let samples = samples
+        .into_iter()
+        .filter(|sample| sample.len() <= MAX_SAMPLE_BYTES && (is_deliberate || sample.len() >= 4));
     let mut splits =
         samples.flat_map(|sample| (1..sample.len()).filter_map(|at| sample.split_at_checked(at)));
     let needs_closing = |(open, close): &(&str, &str)| {
         matches(&format!("{open} a\nb {close}")) && !matches(&format!("{open} a\nb "))
     };
     let Some((open, close)) = splits.find(needs_closing) else { return };
-    let (name, keyword) = (&token.name.text, if token.skip { "skip" } else { "token" });
+    let name = &token.name.text;
+    let keyword = if token.skip { "skip" } else { "token" };
     let [open, close] = [open, close].map(regex_syntax::escape);
     let warning = Diagnostic::warning(format!("`{name}` seems meant to span lines, and a pattern cannot"));
     let warning = warning.label(pattern.place, "this matches only within one line");
@@ -85,8 +100,9 @@ pub(super) fn meant_to_span_lines(
     );
 }
 
-/// For a spec that could be in either notation: warns if the choice matters on some plain text.
-pub(super) fn assumed_notation(spec: &Spec, ours: &Scanner, diagnostics: &mut Diagnostics) {
+/// For a spec that could be in either notation and was read as PLCC's: warns if plcc-ng's would scan some
+/// text differently, or if the patterns are valid only there.
+pub(super) fn assumed_notation(spec: &Spec, plcc_scanner: &Scanner, diagnostics: &mut Diagnostics) {
     // Only PLCC lets a line leave out `token`.
     let lacks_keyword = |token: &TokenDef| token.name.place.start == token.written.line.start;
     if !spec.dialect_is_assumed || spec.tokens.iter().any(lacks_keyword) {
@@ -94,15 +110,18 @@ pub(super) fn assumed_notation(spec: &Spec, ours: &Scanner, diagnostics: &mut Di
     }
     let mut faults = Diagnostics::default();
     let as_plcc_ng = Spec { dialect: Dialect::PlccNg, dialect_is_assumed: false, ..spec.clone() };
-    let theirs = super::build(&as_plcc_ng, &mut faults);
-    let Some(first) = spec.tokens.first().filter(|_| !faults.has_errors()) else { return };
-    let (place, note) = match diagnostics.has_errors() {
-        true if ours.is_faulty => (first.written.line, "its patterns are valid only in plcc-ng's".to_owned()),
-        true => return,
-        false => {
-            let Some((token, note)) = difference(ours, &theirs) else { return };
-            (spec.tokens.get(token).unwrap_or(first).written.line, note)
-        }
+    let ng_scanner = super::build(&as_plcc_ng, &mut faults);
+    if faults.has_errors() {
+        return;
+    }
+    let Some(first) = spec.tokens.first() else { return };
+    let (place, note) = if !diagnostics.has_errors() {
+        let Some((token, note)) = find_difference(plcc_scanner, &ng_scanner) else { return };
+        (spec.tokens.get(token).unwrap_or(first).written.line, note)
+    } else if plcc_scanner.is_faulty {
+        (first.written.line, "its patterns are valid only in plcc-ng's".to_owned())
+    } else {
+        return;
     };
     let warning = Diagnostic::warning("this spec does not say whether it is in PLCC's notation or plcc-ng's");
     let warning = warning.label(place, "it is read as PLCC's").note(note);
@@ -110,33 +129,36 @@ pub(super) fn assumed_notation(spec: &Spec, ours: &Scanner, diagnostics: &mut Di
         .push(warning.help("add the line `%notation plcc` or `%notation plcc-ng`, or pass `--notation`"));
 }
 
-/// A token that is scanned differently, and how. The texts tried are samples, alone and in pairs.
-fn difference(ours: &Scanner, theirs: &Scanner) -> Option<(usize, String)> {
+/// Finds a token that the two scanners treat differently, with a note that says how. The texts that are
+/// tried are the tokens' samples, alone and in pairs.
+fn find_difference(plcc_scanner: &Scanner, ng_scanner: &Scanner) -> Option<(usize, String)> {
     let mut samples: Vec<&str> =
-        [ours, theirs].iter().flat_map(|it| it.samples.iter().flatten()).map(|it| &**it).collect();
+        plcc_scanner.samples.iter().chain(&ng_scanner.samples).flatten().map(String::as_str).collect();
     samples.retain(|sample| sample.is_ascii() && sample.len() <= MAX_SAMPLE_BYTES);
     samples.sort_unstable();
     samples.dedup();
     let paired = &samples[..samples.len().min(MAX_SAMPLES_PAIRED)];
     let pairs = paired.iter().flat_map(|first| paired.iter().map(move |second| format!("{first}{second}")));
-    let syntaxes: [Rc<Syntax>; 2] = [ours, theirs].map(|scanner| Rc::new(scanner.syntax(Vec::new())));
+    let syntaxes: [Rc<Syntax>; 2] =
+        [plcc_scanner, ng_scanner].map(|scanner| Rc::new(scanner.syntax(Vec::new())));
     samples.iter().map(|&it| it.to_owned()).chain(pairs).find_map(|text| {
         let line = format!("{text}\n");
         let [in_plcc, in_ng] = syntaxes.each_ref().map(|syntax| lexemes(syntax, &line).0);
-        let spelt = |tokens: &[Lexeme]| {
+        let describe = |tokens: &[Lexeme]| {
             let words = tokens
                 .iter()
                 .map(|(token, at)| format!("{} {:?}", syntaxes[0].token_name(*token), &line[at.clone()]));
-            Some(words.collect::<Vec<_>>().join(", "))
-                .filter(|it| !it.is_empty())
-                .unwrap_or("nothing".to_owned())
+            let list = words.collect::<Vec<_>>().join(", ");
+            if list.is_empty() { "nothing".to_owned() } else { list }
         };
-        let (token, _) = in_ng
-            .iter()
-            .find(|it| !in_plcc.contains(it))
-            .or(in_plcc.iter().find(|it| !in_ng.contains(it)))?;
-        let note =
-            format!("the line `{text}` is {} in PLCC, and {} in plcc-ng", spelt(&in_plcc), spelt(&in_ng));
+        let only_in_ng = in_ng.iter().find(|lexeme| !in_plcc.contains(lexeme));
+        let only_in_plcc = in_plcc.iter().find(|lexeme| !in_ng.contains(lexeme));
+        let (token, _) = only_in_ng.or(only_in_plcc)?;
+        let note = format!(
+            "the line `{text}` is {} in PLCC, and {} in plcc-ng",
+            describe(&in_plcc),
+            describe(&in_ng)
+        );
         Some((usize::from(*token), note))
     })
 }

@@ -1,4 +1,8 @@
-//! The lexical section, as tables for the runtime's scanner.
+//! Compiles the lexical section into tables for the runtime's scanner.
+//!
+//! Each pattern is translated into Rust's regex syntax (`pattern`), and is run in one of three ways.
+//! Ordinary patterns share one automaton (`automaton`). A pattern with `$`, `\b` or `\B` has an automaton
+//! of its own (`boundary`). Any other pattern goes to a backtracking regex engine.
 
 mod automaton;
 mod boundary;
@@ -6,15 +10,15 @@ mod class;
 mod escape;
 mod group;
 mod lints;
-mod outcome;
 mod pattern;
 mod repeat;
 mod spanning;
+mod winners;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::spec::{Dialect, Spec, TokenDef};
-use automaton::{Automaton, Budget, Single};
-use pattern::Pattern;
+use automaton::{Automaton, MemoryBudget, PatternDfa};
+use pattern::TranslatedPattern;
 use plcc_runtime::internal::{
     BoundaryTable, PatternText, RuleInfo, Syntax, Table, TokenId, TokenInfo, TokenRole,
 };
@@ -26,11 +30,15 @@ const MAX_BACKTRACKING_PATTERNS: usize = 100;
 pub struct Scanner {
     /// One for each line of the lexical section, in order.
     pub tokens: Vec<TokenInfo>,
-    /// For each, a shortest text that scans as it, if one is known.
+    /// For each token, a shortest text that scans as that token, if one is known.
     pub samples: Vec<Option<String>>,
+    /// The automaton that runs all the ordinary patterns.
     pub table: Table,
+    /// The patterns with `$`, `\b` or `\B`.
     pub boundary_patterns: Vec<BoundaryTable>,
+    /// The patterns that no automaton can run.
     pub backtracking: Vec<PatternText>,
+    /// Whether a skip must be the longest match to win, as in plcc-ng.
     pub skips_compete: bool,
     /// For each token that spans lines, the automaton of the marks inside it.
     pub spanning: Vec<(TokenId, Table)>,
@@ -70,17 +78,19 @@ pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
     scanner
 }
 
-/// The patterns so far, sorted by what will run them.
+/// The patterns that have been translated so far, grouped by what will run them.
 #[derive(Default)]
 struct Patterns {
     tokens: Vec<TokenInfo>,
-    singles: Vec<Single>,
+    /// The ordinary patterns, which `combine` joins into one automaton.
+    dfas: Vec<PatternDfa>,
     boundary_patterns: Vec<BoundaryTable>,
     backtracking: Vec<PatternText>,
     spanning: Vec<(TokenId, Table)>,
     /// For each token that spans lines, a text that closes it, if one is known.
     closings: HashMap<TokenId, Option<String>>,
-    budget: Budget,
+    budget: MemoryBudget,
+    /// Whether some pattern matches only at the start of a line.
     has_line_starts: bool,
     is_faulty: bool,
 }
@@ -89,8 +99,15 @@ impl Patterns {
     fn add(&mut self, id: TokenId, definition: &TokenDef, spec: &Spec, diagnostics: &mut Diagnostics) {
         lints::pasted_characters(definition, diagnostics);
         let translated = pattern::translate(definition, spec.dialect);
-        self.is_faulty |= matches!(translated, Some(Err(_)));
-        let pattern = translated.and_then(|result| result.map_err(|error| diagnostics.push(error)).ok());
+        let pattern = match translated {
+            Some(Ok(pattern)) => Some(pattern),
+            Some(Err(error)) => {
+                self.is_faulty = true;
+                diagnostics.push(error);
+                None
+            }
+            None => None,
+        };
         let role = match &pattern {
             _ if definition.skip => TokenRole::Skip,
             Some(pattern) if pattern.toggles_line_mode && definition.spanning.is_none() => {
@@ -98,68 +115,73 @@ impl Patterns {
             }
             _ => TokenRole::Token,
         };
-        let literal = pattern.as_ref().and_then(|pattern| pattern.literal.clone());
-        let literal = literal.filter(|_| definition.spanning.is_none()).unwrap_or_default();
+        let literal = match &pattern {
+            Some(pattern) if definition.spanning.is_none() => pattern.literal.clone().unwrap_or_default(),
+            _ => String::new(),
+        };
         self.tokens.push(TokenInfo {
             name: definition.name.text.clone().into(),
             literal: literal.into(),
             role,
         });
-        let Some(pattern) = pattern.filter(|_| self.backtracking.len() <= MAX_BACKTRACKING_PATTERNS) else {
+        let Some(pattern) = pattern else { return };
+        if self.backtracking.len() > MAX_BACKTRACKING_PATTERNS {
             return;
-        };
+        }
         if let Some((inside, closing)) =
-            spanning::inside(definition, spec.dialect, &mut self.budget, diagnostics)
+            spanning::marks_table(definition, spec.dialect, &mut self.budget, diagnostics)
         {
             self.spanning.push((id, inside));
             self.closings.insert(id, closing);
         }
-        let (line_start_only, sees_line) = (pattern.line_start_only, spec.dialect == Dialect::PlccNg);
+        let line_start_only = pattern.line_start_only;
+        let sees_line = spec.dialect == Dialect::PlccNg;
         self.has_line_starts |= line_start_only;
-        if let Some(single) = Single::new(id, role, &pattern, &mut self.budget) {
-            return self.singles.push(single);
+        if let Some(dfa) = PatternDfa::new(id, role, &pattern, &mut self.budget) {
+            return self.dfas.push(dfa);
         }
-        // An ordinary pattern gets this warning from the check of the automaton.
+        // An ordinary pattern gets this warning from `warn_if_it_never_wins` instead.
         lints::matches_only_empty_text(definition, &pattern, diagnostics);
         if let Some(table) = boundary::table(&pattern, &mut self.budget) {
             self.boundary_patterns.push(BoundaryTable { token: id, table, line_start_only, sees_line });
         } else {
-            self.backtracking.push(backtracker(id, &pattern, spec, self.backtracking.len(), diagnostics));
+            let text = backtracking_pattern(id, &pattern, spec, self.backtracking.len(), diagnostics);
+            self.backtracking.push(text);
         }
     }
 
     fn combine(self, spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
         let Patterns {
-            tokens,
-            mut singles,
-            boundary_patterns,
-            backtracking,
-            spanning,
-            closings,
-            is_faulty,
-            ..
+            tokens, mut dfas, boundary_patterns, backtracking, spanning, closings, is_faulty, ..
         } = self;
         let skips_compete = spec.dialect == Dialect::PlccNg;
-        let built = Automaton::combine(&singles).and_then(|automaton| {
-            let outcomes = outcome::analyse(&automaton, &tokens, skips_compete)?;
-            Some((automaton, outcomes))
+        let built = Automaton::combine(&dfas).and_then(|automaton| {
+            let winners = winners::analyse(&automaton, &tokens, skips_compete)?;
+            Some((automaton, winners))
         });
-        let (automaton, outcomes) = built.unwrap_or_else(|| {
-            diagnostics.push(too_large(&singles, spec));
-            singles.clear();
+        let (automaton, winners) = built.unwrap_or_else(|| {
+            diagnostics.push(too_large(&dfas, spec));
+            dfas.clear();
             Default::default()
         });
-        for single in &singles {
-            outcomes.warn_if_it_never_wins(single.id, spec, diagnostics);
-            let (token, sample) = (&spec.tokens[usize::from(single.id)], outcomes.sample(single.id));
-            lints::meant_to_span_lines(token, sample.as_deref(), |text| single.matches(text), diagnostics);
+        for dfa in &dfas {
+            winners.warn_if_it_never_wins(dfa.id, spec, diagnostics);
+            let token = &spec.tokens[usize::from(dfa.id)];
+            let sample = winners.sample(dfa.id);
+            lints::meant_to_span_lines(token, sample.as_deref(), |text| dfa.matches(text), diagnostics);
         }
-        // The quick scanner runs the one automaton alone, and would stop at the end of an opening mark.
+        // The runtime's fast path runs only the shared automaton, and trusts the winner that the table
+        // names for a state. So no winner is named if another pattern could compete, nor for a token that
+        // spans lines, of which this automaton matches only the opening mark.
         let is_plain = !self.has_line_starts && boundary_patterns.is_empty() && backtracking.is_empty();
         let table = automaton
-            .table(|state| outcomes.of_state(state).filter(|it| is_plain && !closings.contains_key(it)));
+            .table(|state| winners.in_state(state).filter(|token| is_plain && !closings.contains_key(token)));
         let sample = |token: TokenId| {
-            Some(outcomes.sample(token)? + closings.get(&token).map_or(Some(""), Option::as_deref)?)
+            let mut text = winners.sample(token)?;
+            if let Some(closing) = closings.get(&token) {
+                text += closing.as_deref()?;
+            }
+            Some(text)
         };
         let samples = (0..tokens.len() as TokenId).map(sample).collect();
         Scanner {
@@ -175,7 +197,7 @@ impl Patterns {
     }
 }
 
-/// Gives the definitions that are within the limit.
+/// Checks the number of tokens and that their names differ. Returns no definitions if there are too many.
 fn check_names<'a>(spec: &'a Spec, diagnostics: &mut Diagnostics) -> &'a [TokenDef] {
     if spec.tokens.is_empty() && !diagnostics.has_errors() {
         let error = Diagnostic::error(format!("{} defines no tokens", spec.own().origin));
@@ -198,9 +220,11 @@ fn check_names<'a>(spec: &'a Spec, diagnostics: &mut Diagnostics) -> &'a [TokenD
     &spec.tokens
 }
 
-fn backtracker(
+/// Prepares a pattern for the backtracking engine, and reports it if it does not compile. `earlier` is
+/// how many such patterns come before it.
+fn backtracking_pattern(
     id: TokenId,
-    pattern: &Pattern,
+    pattern: &TranslatedPattern,
     spec: &Spec,
     earlier: usize,
     diagnostics: &mut Diagnostics,
@@ -209,19 +233,21 @@ fn backtracker(
     let anchor = if sees_line { r"\G" } else { r"\A" };
     let regex = format!("{anchor}(?:{}|)", pattern.regex).into();
     let text = PatternText { token: id, regex, line_start_only: pattern.line_start_only, sees_line };
-    let fault = match earlier < MAX_BACKTRACKING_PATTERNS {
-        true => text
-            .compile()
-            .map(|regex| {
+    let fault = if earlier >= MAX_BACKTRACKING_PATTERNS {
+        Some(format!(
+            "at most {MAX_BACKTRACKING_PATTERNS} patterns may be too large or too complex for the tables"
+        ))
+    } else {
+        match text.compile() {
+            Ok(regex) => {
                 let matches = |text: &str| {
                     regex.find(text).ok().flatten().is_some_and(|found| found.end() == text.len())
                 };
                 lints::meant_to_span_lines(&spec.tokens[usize::from(id)], None, matches, diagnostics);
-            })
-            .err(),
-        false => Some(format!(
-            "at most {MAX_BACKTRACKING_PATTERNS} patterns may be too large or too complex for the tables"
-        )),
+                None
+            }
+            Err(why) => Some(why),
+        }
     };
     if let Some(why) = fault {
         let error = Diagnostic::error("this pattern is not supported").at(pattern.place).note(why);
@@ -230,15 +256,13 @@ fn backtracker(
     text
 }
 
-fn too_large(singles: &[Single], spec: &Spec) -> Diagnostic {
-    let error = Diagnostic::error(format!(
+fn too_large(dfas: &[PatternDfa], spec: &Spec) -> Diagnostic {
+    let mut error = Diagnostic::error(format!(
         "together the patterns need more than {} scanner states",
         automaton::MAX_STATES
     ));
-    let largest =
-        singles.iter().max_by_key(|single| single.size()).map(|single| &spec.tokens[usize::from(single.id)]);
-    let error = largest
-        .into_iter()
-        .fold(error, |error, token| error.label(token.written.line, "this is the largest"));
+    if let Some(largest) = dfas.iter().max_by_key(|dfa| dfa.size()) {
+        error = error.label(spec.tokens[usize::from(largest.id)].written.line, "this is the largest");
+    }
     error.help("make it simpler: counted repeats such as `{30}` cost the most")
 }

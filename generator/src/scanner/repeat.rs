@@ -1,10 +1,12 @@
-//! `?`, `*`, `+` and counts in a pattern.
+//! Repeats in a pattern: `?`, `*`, `+`, and counts such as `{2,5}`.
 
-use super::pattern::{Outcome, Translator};
+use super::pattern::{PatternResult, Translator};
 
 const MAX_REPEAT: u32 = 10_000;
-/// How much of the translation a count may copy, and what the smallest atom counts as.
+/// An automaton needs a copy of an atom for each round of a count. If the copies of its translation would
+/// be longer than this, the pattern is left to the backtracking engine.
 const MAX_COPIED_BYTES: usize = 60_000;
+/// Each copy counts as at least this long.
 const MIN_COPY_BYTES: usize = 60;
 
 impl Translator {
@@ -15,7 +17,8 @@ impl Translator {
         found
     }
 
-    fn repeat(&mut self) -> Outcome<Option<String>> {
+    /// Reads a repeat if one comes next, and returns it in Rust's syntax.
+    fn repeat(&mut self) -> PatternResult<Option<String>> {
         let start = self.next;
         if let Some(sign) = ["?", "*", "+"].into_iter().find(|sign| self.eat(sign)) {
             return Ok(Some(sign.to_owned()));
@@ -28,12 +31,12 @@ impl Translator {
             if self.eat(",") { Some(self.take_while(usize::MAX, |c| c.is_ascii_digit())) } else { None };
         if !self.eat("}") || least.is_empty() && (!self.python || most.is_none()) {
             self.next = start;
-            return match self.python {
-                true => Ok(None),
-                false => Err(self
-                    .error(start, "`{` must start a count such as `{2,5}`")
-                    .help(r"to match a brace, write `\{`")),
-            };
+            // Python takes such a `{` as an ordinary character.
+            if self.python {
+                return Ok(None);
+            }
+            let error = self.error(start, "`{` must start a count such as `{2,5}`");
+            return Err(error.help(r"to match a brace, write `\{`"));
         }
         let count = |digits: &str| digits.parse::<u32>().ok().filter(|&count| count <= MAX_REPEAT);
         let least = if least.is_empty() { Some(0) } else { count(&least) };
@@ -45,18 +48,19 @@ impl Translator {
         }
     }
 
-    pub fn repeated(&mut self, atom: String) -> Outcome<String> {
-        self.skip_layout();
+    /// Returns `atom` with the repeat that follows it, if any. That may be lazy (`*?`) or possessive
+    /// (`*+`).
+    pub fn with_repeat(&mut self, atom: String) -> PatternResult<String> {
+        self.skip_spaces_and_comment();
         let Some(repeat) = self.repeat()? else {
             return Ok(atom);
         };
         self.literal = None;
-        // An automaton needs a copy of the atom for each round. Backtracking just counts them.
         let rounds = repeat.split(['{', ',', '}']).filter_map(|count| count.parse::<usize>().ok()).max();
         let is_large =
             rounds.is_some_and(|rounds| rounds * atom.len().max(MIN_COPY_BYTES) > MAX_COPIED_BYTES);
-        let atom = if is_large { self.backtracked(&atom) } else { atom };
-        self.skip_layout();
+        let atom = if is_large { self.force_backtracking(&atom) } else { atom };
+        self.skip_spaces_and_comment();
         if self.eat("?") {
             return Ok(format!("{atom}{repeat}?"));
         }
@@ -64,15 +68,17 @@ impl Translator {
         let is_last = is_possessive || self.peek().is_none_or(|next| ")|".contains(next));
         // Java leaves a loop at its first empty round, where an automaton tries the other
         // alternatives. With nothing after the loop to decide, only backtracking gets that right.
-        let atom = match is_last && repeat != "?" && has_empty_alternative(&atom) {
-            true => self.backtracked(&atom),
-            false => atom,
-        };
-        Ok(if is_possessive { self.assertion(&format!("(?>{atom}{repeat})")) } else { atom + &repeat })
+        let may_loop_on_empty = is_last && repeat != "?" && has_empty_alternative(&atom);
+        let atom = if may_loop_on_empty { self.force_backtracking(&atom) } else { atom };
+        Ok(if is_possessive {
+            self.backtracking_group(&format!("(?>{atom}{repeat})"))
+        } else {
+            atom + &repeat
+        })
     }
 }
 
 fn has_empty_alternative(regex: &str) -> bool {
     regex.contains('|')
-        && regex_syntax::parse(regex).ok().is_none_or(|it| it.properties().minimum_len() == Some(0))
+        && regex_syntax::parse(regex).ok().is_none_or(|hir| hir.properties().minimum_len() == Some(0))
 }

@@ -1,27 +1,29 @@
-//! The marks inside a token that is written `from ... to ...`.
+//! Tokens that may span lines, written `from 'OPEN' to 'CLOSE'`. After the opening mark, the scanner runs
+//! a second automaton, built here, to find the closing mark, escapes and nested opening marks.
 
-use super::automaton::{Automaton, Budget, Single};
+use super::automaton::{Automaton, AutomatonState, MemoryBudget, PatternDfa};
 use super::pattern;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::spec::{Dialect, Quoted, TokenDef, Word};
 use plcc_runtime::internal::{Mark, Table, TokenId, TokenRole};
 
-/// The automaton of the marks, and a text that closes the token if one is known.
-pub(super) fn inside(
+/// The automaton of the marks inside `token`, and a text that closes it if one is known. Returns `None`
+/// for an ordinary token, or if the automaton is too large.
+pub(super) fn marks_table(
     token: &TokenDef,
     dialect: Dialect,
-    budget: &mut Budget,
+    budget: &mut MemoryBudget,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Table, Option<String>)> {
     let spanning = token.spanning.as_ref()?;
-    let alone = |Quoted { text, place, double_quoted }: &Quoted| TokenDef {
+    let as_token = |Quoted { text, place, double_quoted }: &Quoted| TokenDef {
         pattern: Some(Word { text: text.clone(), place: *place }),
         double_quoted: *double_quoted,
         ..token.clone()
     };
     let marks = [
-        (Mark::Escape, spanning.escape.as_ref().map(alone)),
-        (Mark::Close, Some(alone(&spanning.close))),
+        (Mark::Escape, spanning.escape.as_ref().map(as_token)),
+        (Mark::Close, Some(as_token(&spanning.close))),
         (Mark::Open, spanning.nested.then(|| token.clone())),
     ];
     let too_complex = |place| {
@@ -29,21 +31,31 @@ pub(super) fn inside(
             Diagnostic::error("this pattern is too complex to be looked for inside a token").at(place);
         error.help("write it with no look-around, back-reference, `$`, `\\b` or large count")
     };
-    let (mut singles, mut closing) = (Vec::new(), None);
+    let mut dfas = Vec::new();
+    let mut closing = None;
     for (mark, definition) in marks {
-        let Some(translated) = definition.and_then(|it| pattern::translate(&it, dialect)) else { continue };
-        let single = translated.and_then(|pattern| {
-            closing = pattern.literal.clone().filter(|_| matches!(mark, Mark::Close)).or(closing.take());
-            Single::new(mark as TokenId, TokenRole::Token, &pattern, budget)
-                .ok_or_else(|| too_complex(pattern.place))
-        });
-        singles.extend(single.map_err(|error| diagnostics.push(error)).ok());
+        let Some(definition) = definition else { continue };
+        let pattern = match pattern::translate(&definition, dialect) {
+            Some(Ok(pattern)) => pattern,
+            Some(Err(error)) => {
+                diagnostics.push(error);
+                continue;
+            }
+            None => continue,
+        };
+        if matches!(mark, Mark::Close) {
+            closing = pattern.literal.clone();
+        }
+        match PatternDfa::new(mark as TokenId, TokenRole::Token, &pattern, budget) {
+            Some(dfa) => dfas.push(dfa),
+            None => diagnostics.push(too_complex(pattern.place)),
+        }
     }
-    let Some(automaton) = Automaton::combine(&singles) else {
+    let Some(automaton) = Automaton::combine(&dfas) else {
         diagnostics.push(too_complex(token.written.line));
         return None;
     };
-    let is_closing = |state: &super::automaton::State| state.first_token == Some(Mark::Close as TokenId);
+    let is_closing = |state: &AutomatonState| state.first_token == Some(Mark::Close as TokenId);
     if !automaton.states.iter().any(is_closing) && !diagnostics.has_errors() {
         let error =
             Diagnostic::error(format!("`{}` can never be closed", token.name.text)).at(spanning.close.place);

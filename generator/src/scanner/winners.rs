@@ -1,6 +1,10 @@
-//! Which rule wins in each state of the automaton, and which rules never win.
+//! Which token or skip wins in each state of the shared automaton, and which never win. Both are called
+//! rules here.
+//!
+//! In PLCC the state alone does not always decide: a skip wins if it is the earliest rule to have matched
+//! any prefix of the text. So the search visits pairs of a state and that earliest rule.
 
-use super::automaton::{Automaton, START_STATES, State};
+use super::automaton::{Automaton, AutomatonState, START_STATES};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::spec::Spec;
 use indexmap::IndexMap;
@@ -10,21 +14,22 @@ use std::collections::HashMap;
 const MAX_SITUATIONS: usize = 300_000;
 
 #[derive(Default)]
-pub(super) struct Outcomes {
+pub(super) struct Winners {
     /// By state: the rule that wins there, if it is the same however the state was reached.
     certain: HashMap<usize, Option<TokenId>>,
     /// For each rule that can win, a shortest text on which it does.
     samples: HashMap<TokenId, Vec<u8>>,
-    /// For each rule that can lose, the first rule found to beat it.
+    /// For each rule that can lose, the first rule that was found to beat it.
     beaten_by: HashMap<TokenId, TokenId>,
 }
 
-/// A state, and the earliest rule that has matched on the way there.
+/// A state, and the earliest rule in the spec that has matched on the way there.
 type Situation = (usize, Option<TokenId>);
 
-/// The rule that wins if the text ends here, unless the winner matched less than all of it.
+/// The rule that wins if the text ends in `state`. Returns `None` if no rule has matched, or if the
+/// winner matched only a prefix of the text.
 fn winner(
-    state: &State,
+    state: &AutomatonState,
     earliest: Option<TokenId>,
     tokens: &[TokenInfo],
     skips_compete: bool,
@@ -38,32 +43,34 @@ fn winner(
     }
 }
 
-/// Visits every situation, nearest first. Gives nothing if there are too many.
-pub(super) fn analyse(automaton: &Automaton, tokens: &[TokenInfo], skips_compete: bool) -> Option<Outcomes> {
-    let mut outcomes = Outcomes::default();
-    // Each situation, with the one before it and the byte between them.
+/// Visits every situation, breadth first. Returns `None` if there are too many.
+pub(super) fn analyse(automaton: &Automaton, tokens: &[TokenInfo], skips_compete: bool) -> Option<Winners> {
+    let mut winners = Winners::default();
+    // Each situation, with the index of the situation before it and the byte that leads from there.
     let mut reached: IndexMap<Situation, Option<(usize, u8)>> =
         START_STATES.map(|state| ((state, None), None)).into();
     let mut columns: Vec<(usize, u8)> = automaton.columns.iter().copied().enumerate().collect();
+    // Small letters and then other visible characters are tried first, for readable samples.
     columns.sort_by_key(|(_, byte)| (!byte.is_ascii_lowercase(), !byte.is_ascii_graphic()));
     let mut index = 0;
     while let Some((&(number, earliest), _)) = reached.get_index(index) {
         let state = &automaton.states[number];
         let won = winner(state, earliest, tokens, skips_compete);
-        outcomes
-            .certain
-            .entry(number)
-            .and_modify(|known| *known = known.filter(|_| *known == won))
-            .or_insert(won);
+        let certain = winners.certain.entry(number).or_insert(won);
+        if *certain != won {
+            *certain = None;
+        }
         if let Some(rule) = won {
-            outcomes.samples.entry(rule).or_insert_with(|| {
+            winners.samples.entry(rule).or_insert_with(|| {
                 let steps = std::iter::successors(reached[index], |&(before, _)| reached[before]);
-                steps.map(|(_, byte)| byte).collect::<Vec<u8>>().into_iter().rev().collect()
+                let mut text: Vec<u8> = steps.map(|(_, byte)| byte).collect();
+                text.reverse();
+                text
             });
         }
         for &loser in &state.accepted {
             if let Some(rival) = won.or(earliest).filter(|&rival| rival != loser) {
-                outcomes.beaten_by.entry(loser).or_insert(rival);
+                winners.beaten_by.entry(loser).or_insert(rival);
             }
         }
         for &(column, byte) in &columns {
@@ -78,14 +85,16 @@ pub(super) fn analyse(automaton: &Automaton, tokens: &[TokenInfo], skips_compete
             return None;
         }
     }
-    Some(outcomes)
+    Some(winners)
 }
 
-impl Outcomes {
-    pub fn of_state(&self, state: usize) -> Option<TokenId> {
+impl Winners {
+    /// The rule that is sure to win if the match ends in `state`.
+    pub fn in_state(&self, state: usize) -> Option<TokenId> {
         *self.certain.get(&state)?
     }
 
+    /// A shortest text on which `rule` wins, unless that text is not printable.
     pub fn sample(&self, rule: TokenId) -> Option<String> {
         let text = String::from_utf8(self.samples.get(&rule)?.clone()).ok();
         text.filter(|text| !text.contains(char::is_control))
@@ -106,9 +115,10 @@ impl Outcomes {
                     rival.written.line,
                     format!("`{rival_name}` comes first, and takes the same text"),
                 );
-                match rival.written.layer == token.written.layer {
-                    true => warning.help(format!("move `{name}` above `{rival_name}`")),
-                    false => warning.help(format!("change the pattern of `{name}` or of `{rival_name}`")),
+                if rival.written.layer == token.written.layer {
+                    warning.help(format!("move `{name}` above `{rival_name}`"))
+                } else {
+                    warning.help(format!("change the pattern of `{name}` or of `{rival_name}`"))
                 }
             }
             None => warning
