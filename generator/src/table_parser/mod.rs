@@ -1,6 +1,7 @@
 //! Parses programs straight from the grammar's tables, with no compiler and no recursion.
 //!
-//! It makes the same calls on the cursor as a generated parser, so traces and errors agree.
+//! Each production is translated into a list of instructions, which a loop runs with a stack of return
+//! addresses. It makes the same calls on the cursor as a generated parser, so traces and errors agree.
 
 mod tree;
 
@@ -13,78 +14,79 @@ use plcc_runtime::internal::{Cursor, Operand, TokenId};
 
 /// Receives the parse as it happens.
 pub trait Listener {
+    /// A production begins.
     fn enter(&mut self, _production: ProductionId) {}
-    /// Enters an operator, whose left operand is the rule that was last left.
+    /// An infix or postfix operator begins. Its left operand is the production that has just ended.
     fn enter_around(&mut self, production: ProductionId) {
         self.enter(production);
     }
-    /// An optional part of the open rule is not there.
+    /// The optional part with this index is missing from the current production.
     fn absent(&mut self, _part: usize) {}
     /// The cursor has just passed `token`, and still has its text.
     fn token(&mut self, _token: TokenId, _cursor: &mut Cursor) {}
+    /// The current production ends.
     fn leave(&mut self) {}
 }
 
-/// For when only the verdict matters.
+/// Ignores everything, for a caller that only needs to know whether the program parses.
 impl Listener for () {}
 
 #[derive(Clone, Copy)]
-enum Step {
+enum Instruction {
+    /// Reads this token, or fails.
     Expect(TokenId),
-    /// Chooses one alternative of a nonterminal.
+    /// Enters the alternative of a nonterminal that the next token chooses.
     Choose(NonterminalId),
-    /// Opens the only production of a nonterminal.
+    /// Enters the only production of a nonterminal.
     Open(ProductionId),
-    /// Goes on with the list, or else leaves it.
-    Round {
-        production: ProductionId,
-    },
-    /// Goes back to the given step, if the separator is there or none is needed.
-    Again {
-        separator: Option<TokenId>,
-        step: u32,
-    },
-    /// Goes into an optional part, or else past its `length` steps.
-    Optional {
-        helper: NonterminalId,
-        part: u32,
-        length: u32,
-    },
-    /// Begins an expression: a nonterminal that has operators. It may be an operator's right operand.
-    Begin {
-        operand_of: Option<ProductionId>,
-    },
-    /// Opens an operator around the expression so far and comes back here, or else ends the expression.
-    Extend {
-        helper: NonterminalId,
-    },
+    /// Starts a round of a list if the next token can begin one, and otherwise jumps to the list's
+    /// `Leave`.
+    Round { production: ProductionId },
+    /// Ends a round of a list: jumps back to `target`, if the separator comes next or the list has none.
+    Again { separator: Option<TokenId>, target: u32 },
+    /// Goes into an optional part if the next token can begin it, and otherwise skips its `length`
+    /// instructions.
+    Optional { helper: NonterminalId, part: u32, length: u32 },
+    /// Begins an expression: a nonterminal that has operators. `operand_of` is the operator whose right
+    /// operand it is, if any.
+    Begin { operand_of: Option<ProductionId> },
+    /// If the next operator binds tightly enough, enters it with the expression so far as its left
+    /// operand, and afterwards runs again. Otherwise ends the expression.
+    Extend { helper: NonterminalId },
     /// Looks ahead before the first round of a `++=` list, as a generated parser does to find its start.
     Peek,
+    /// Ends a production, and returns to where it was entered from.
     Leave,
+    /// Ends the program.
     Finish,
 }
 
 /// An expression that has begun and not ended.
-struct Expression {
+struct OpenExpression {
+    /// Where it starts, so that an operator can be opened around it.
     operand: Operand,
+    /// Only an operator whose power is above this may extend it. See [`Grip`].
     floor: u32,
-    /// The token that chose its latest alternative.
-    sign: TokenId,
+    /// The token that chose its latest alternative. If that is an operator, the token tells its level.
+    token: TokenId,
 }
 
 pub struct TableParser<'a> {
     grammar: &'a Grammar,
-    steps: Vec<Step>,
-    /// Where each production's steps begin, and where its `Leave` is.
+    instructions: Vec<Instruction>,
+    /// For each production, the index of the instruction at which it is entered, and the index of its
+    /// `Leave`.
     bounds: IndexVec<ProductionId, (usize, usize)>,
-    /// For each nonterminal, the production that each token beyond the dense ones chooses, in order.
-    /// Helpers have only these.
-    choices: IndexVec<NonterminalId, Vec<(TokenId, ProductionId)>>,
-    /// For each nonterminal, the production that each of the first tokens chooses.
+    /// The rest of the parse table, as a list sorted by token for each nonterminal. It has the tokens
+    /// from `DENSE_TOKENS` on, and all the tokens of helpers.
+    sparse: IndexVec<NonterminalId, Vec<(TokenId, ProductionId)>>,
+    /// The parse table for the first `DENSE_TOKENS` tokens: the production that each chooses, by
+    /// nonterminal.
     dense: IndexVec<NonterminalId, [Option<ProductionId>; DENSE_TOKENS]>,
     may_be_empty: IndexVec<ProductionId, bool>,
+    /// For each production that has been entered and not left, the instruction to go on with after it.
     returns: Vec<usize>,
-    expressions: Vec<Expression>,
+    expressions: Vec<OpenExpression>,
 }
 
 const DENSE_TOKENS: usize = 128;
@@ -93,18 +95,18 @@ impl<'a> TableParser<'a> {
     pub fn new(grammar: &'a Grammar) -> Self {
         let mut parser = TableParser {
             grammar,
-            steps: Vec::new(),
+            instructions: Vec::new(),
             bounds: IndexVec::new(),
-            choices: index_vec![Vec::new(); grammar.rule_count()],
+            sparse: index_vec![Vec::new(); grammar.rule_count()],
             dense: index_vec![[None; DENSE_TOKENS]; grammar.nonterminals.len()],
             may_be_empty: grammar.productions.indices().map(|index| grammar.may_be_empty(index)).collect(),
             returns: Vec::new(),
             expressions: Vec::new(),
         };
         parser.add_symbol(Symbol::Nonterminal(START), None);
-        parser.steps.push(Step::Finish);
+        parser.instructions.push(Instruction::Finish);
         grammar.productions.indices().for_each(|index| parser.add_production(index));
-        parser.choices.iter_mut().for_each(|list| list.sort_unstable());
+        parser.sparse.iter_mut().for_each(|list| list.sort_unstable());
         parser
     }
 
@@ -112,88 +114,106 @@ impl<'a> TableParser<'a> {
         for &token in tokens {
             match self.dense.get_mut(rule).and_then(|row| row.get_mut(usize::from(token))) {
                 Some(cell) => *cell = Some(production),
-                None => self.choices[rule].push((token, production)),
+                None => self.sparse[rule].push((token, production)),
             }
         }
     }
 
     fn add_production(&mut self, index: ProductionId) {
-        let (grammar, first) = (self.grammar, self.steps.len());
+        let grammar = self.grammar;
+        let first = self.instructions.len();
         let production = &grammar.productions[index];
-        let chooser = grammar.operator_helper(production.owner).filter(|_| production.takes_left());
-        self.add_choice(chooser.unwrap_or(production.owner), grammar.predict(index), index);
+        // An infix or postfix operator is chosen after its left operand, by the operator helper.
+        let chooser = match grammar.operator_helper(production.owner) {
+            Some(helper) if production.takes_left() => helper,
+            _ => production.owner,
+        };
+        self.add_choice(chooser, grammar.predict(index), index);
         let form = grammar.nonterminals[production.owner].form;
-        self.steps.extend(matches!(form, Form::Repeat { .. }).then_some(Step::Round { production: index }));
-        self.steps.extend(production.one_or_more.then_some(Step::Peek));
-        let body = self.steps.len();
+        if matches!(form, Form::Repeat { .. }) {
+            self.instructions.push(Instruction::Round { production: index });
+        }
+        if production.one_or_more {
+            self.instructions.push(Instruction::Peek);
+        }
+        let body = self.instructions.len();
         for (optional, items) in production.parts().skip(production.takes_left().into()) {
-            let before = self.steps.len();
+            let before = self.instructions.len();
             let is_operand = production.takes_right() && items.end == production.items.len();
-            production.items[items]
-                .iter()
-                .for_each(|item| self.add_symbol(item.symbol, is_operand.then_some(index)));
+            for item in &production.items[items] {
+                self.add_symbol(item.symbol, is_operand.then_some(index));
+            }
             if let Some(part) = optional {
-                let (helper, length) =
-                    (grammar.optional_helper(index, part), (self.steps.len() - before) as u32);
+                let helper = grammar.optional_helper(index, part);
+                let length = (self.instructions.len() - before) as u32;
                 self.add_choice(helper, &grammar.first(helper), index);
-                self.steps.insert(before, Step::Optional { helper, part: part as u32, length });
+                self.instructions.insert(before, Instruction::Optional { helper, part: part as u32, length });
             }
         }
         if let Form::Repeat { separator } = form {
-            self.steps
-                .push(Step::Again { separator, step: if separator.is_some() { body } else { first } as u32 });
+            // After a separator another round must follow, so the test in `Round` is skipped.
+            let target = if separator.is_some() { body } else { first };
+            self.instructions.push(Instruction::Again { separator, target: target as u32 });
         }
-        self.bounds.push((first + usize::from(production.one_or_more), self.steps.len()));
-        self.steps.push(Step::Leave);
+        // The first round of a `++=` list is not optional, so it is entered after its `Round`.
+        let entry = first + usize::from(production.one_or_more);
+        self.bounds.push((entry, self.instructions.len()));
+        self.instructions.push(Instruction::Leave);
     }
 
     fn add_symbol(&mut self, symbol: Symbol, operand_of: Option<ProductionId>) {
         let index = match symbol {
-            Symbol::Token(token) => return self.steps.push(Step::Expect(token)),
+            Symbol::Token(token) => return self.instructions.push(Instruction::Expect(token)),
             Symbol::Nonterminal(index) => index,
         };
         let nonterminal = &self.grammar.nonterminals[index];
         match self.grammar.operator_helper(index) {
-            Some(helper) => {
-                self.steps.extend([Step::Begin { operand_of }, Step::Choose(index), Step::Extend { helper }])
-            }
-            None if nonterminal.form == Form::Choice => self.steps.push(Step::Choose(index)),
-            None => self.steps.push(Step::Open(nonterminal.productions[0])),
+            Some(helper) => self.instructions.extend([
+                Instruction::Begin { operand_of },
+                Instruction::Choose(index),
+                Instruction::Extend { helper },
+            ]),
+            None if nonterminal.form == Form::Choice => self.instructions.push(Instruction::Choose(index)),
+            None => self.instructions.push(Instruction::Open(nonterminal.productions[0])),
         }
     }
 
     #[inline]
     fn choose(&self, rule: NonterminalId, token: TokenId) -> Option<ProductionId> {
         self.dense.get(rule).and_then(|row| row.get(usize::from(token))).copied().unwrap_or_else(|| {
-            let choices = &self.choices[rule];
-            choices.binary_search_by_key(&token, |choice| choice.0).ok().map(|found| choices[found].1)
+            let sparse = &self.sparse[rule];
+            sparse.binary_search_by_key(&token, |choice| choice.0).ok().map(|found| sparse[found].1)
         })
     }
 
-    fn grip(&self, production: ProductionId, sign: TokenId) -> Option<&'a Grip> {
+    /// The binding powers of an operator that begins with `token`.
+    fn grip(&self, production: ProductionId, token: TokenId) -> Option<&'a Grip> {
         let operator = self.grammar.productions[production].operator.as_ref()?;
-        operator.grips.iter().find(|grip| grip.tokens.contains(&sign))
+        operator.grips.iter().find(|grip| grip.tokens.contains(&token))
     }
 
     #[inline(never)]
     fn begin(&mut self, operand_of: Option<ProductionId>, cursor: &mut Cursor) -> Result<()> {
-        let grip = operand_of.zip(self.expressions.last()).and_then(|(it, outer)| self.grip(it, outer.sign));
-        let (operand, floor) = (cursor.operand()?, grip.map_or(0, |grip| grip.floor));
-        self.expressions.push(Expression { operand, floor, sign: cursor.peek()? });
+        let grip = operand_of
+            .zip(self.expressions.last())
+            .and_then(|(operator, outer)| self.grip(operator, outer.token));
+        let floor = grip.map_or(0, |grip| grip.floor);
+        let operand = cursor.operand()?;
+        self.expressions.push(OpenExpression { operand, floor, token: cursor.peek()? });
         Ok(())
     }
 
-    /// Gives the operator that it has opened, if the expression goes on.
+    /// Runs an `Extend`. Returns the operator that it has entered, or `None` if the expression ends here.
     #[inline(never)]
     fn extend(&mut self, helper: NonterminalId, cursor: &mut Cursor) -> Result<Option<ProductionId>> {
-        let sign = cursor.peek()?;
+        let token = cursor.peek()?;
         if let Some(expression) = self.expressions.pop()
-            && let Some(production) = self.choose(helper, sign)
-            && let Some(grip) = self.grip(production, sign)
+            && let Some(production) = self.choose(helper, token)
+            && let Some(grip) = self.grip(production, token)
             && cursor.binds(grip.power, expression.floor)?
         {
             cursor.enter_around(&self.grammar.productions[production].label, expression.operand)?;
-            self.expressions.push(Expression { sign, ..expression });
+            self.expressions.push(OpenExpression { token, ..expression });
             return Ok(Some(production));
         }
         cursor.pass_rule(helper.raw());
@@ -206,16 +226,16 @@ impl<'a> TableParser<'a> {
         self.expressions.clear();
         let mut next = 0;
         loop {
-            let step = self.steps[next];
+            let instruction = self.instructions[next];
             next += 1;
-            let opened = match step {
-                Step::Expect(token) => {
+            let opened = match instruction {
+                Instruction::Expect(token) => {
                     cursor.expect(token)?;
                     listener.token(token, cursor);
                     continue;
                 }
-                Step::Open(production) => production,
-                Step::Choose(nonterminal) => {
+                Instruction::Open(production) => production,
+                Instruction::Choose(nonterminal) => {
                     let chosen = self.choose(nonterminal, cursor.peek()?);
                     let production = chosen.ok_or_else(|| cursor.cannot_begin(nonterminal.raw()))?;
                     if self.may_be_empty[production] {
@@ -223,7 +243,7 @@ impl<'a> TableParser<'a> {
                     }
                     production
                 }
-                Step::Round { production } => {
+                Instruction::Round { production } => {
                     let owner = self.grammar.productions[production].owner;
                     if self.choose(owner, cursor.peek()?).is_none() {
                         cursor.pass_rule(owner.raw());
@@ -231,17 +251,17 @@ impl<'a> TableParser<'a> {
                     }
                     continue;
                 }
-                Step::Again { separator, step } => {
+                Instruction::Again { separator, target } => {
                     if let Some(separator) = separator {
                         if !cursor.separator(separator)? {
                             continue;
                         }
                         listener.token(separator, cursor);
                     }
-                    next = step as usize;
+                    next = target as usize;
                     continue;
                 }
-                Step::Optional { helper, part, length } => {
+                Instruction::Optional { helper, part, length } => {
                     if self.choose(helper, cursor.peek()?).is_none() {
                         cursor.pass_rule(helper.raw());
                         listener.absent(part as usize);
@@ -249,11 +269,11 @@ impl<'a> TableParser<'a> {
                     }
                     continue;
                 }
-                Step::Begin { operand_of } => {
+                Instruction::Begin { operand_of } => {
                     self.begin(operand_of, cursor)?;
                     continue;
                 }
-                Step::Extend { helper } => {
+                Instruction::Extend { helper } => {
                     if let Some(production) = self.extend(helper, cursor)? {
                         listener.enter_around(production);
                         self.returns.push(next - 1);
@@ -261,17 +281,17 @@ impl<'a> TableParser<'a> {
                     }
                     continue;
                 }
-                Step::Peek => {
+                Instruction::Peek => {
                     cursor.peek()?;
                     continue;
                 }
-                Step::Leave => {
+                Instruction::Leave => {
                     cursor.leave(0);
                     listener.leave();
                     next = self.returns.pop().unwrap_or_default();
                     continue;
                 }
-                Step::Finish => return Ok(()),
+                Instruction::Finish => return Ok(()),
             };
             cursor.enter(&self.grammar.productions[opened].label)?;
             listener.enter(opened);

@@ -6,14 +6,18 @@ use plcc_runtime::internal::{Cursor, TokenId};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-/// A parse tree with every token. It is flat, so its depth is no danger; the root comes first.
+/// A parse tree with every token. The nodes are in one vector, root first, and refer to their children by
+/// index. So even dropping a very deep tree cannot overflow the stack.
 #[derive(Default)]
 pub struct Tree {
     pub nodes: Vec<TreeNode>,
+    /// The rule nodes that have been entered and not left, innermost last.
     open: Vec<usize>,
     last_closed: usize,
-    /// By node, each optional part that it lacks: how many children come before it, and its number.
+    /// For each node, the optional parts that it lacks: how many children come before the part, and the
+    /// part's index.
     absent: HashMap<usize, HashSet<(usize, usize)>>,
+    /// The number and the text of the latest token's line, which all the tokens on that line share.
     last_line: (usize, Rc<str>),
 }
 
@@ -23,14 +27,17 @@ pub enum TreeNode {
 }
 
 impl Tree {
-    /// The child of the rule `node` for each item of its production, in each round if it is a list.
-    /// An item of an absent part has none.
+    /// Matches the children of the rule `node` to the items of its production. A list has a vector for
+    /// each of its rounds, and any other rule has just one. An item of an absent optional part gets
+    /// `None`.
     pub fn rounds(&self, node: usize, grammar: &Grammar) -> Vec<Vec<Option<usize>>> {
         let TreeNode::Rule { production, children } = &self.nodes[node] else { return Vec::new() };
-        let (production, absent) = (&grammar.productions[*production], self.absent.get(&node));
+        let production = &grammar.productions[*production];
+        let absent = self.absent.get(&node);
         let form = grammar.nonterminals[production.owner].form;
-        let (mut rounds, mut next) = (Vec::new(), 0);
-        let lacks = |before: usize, part: usize| absent.is_some_and(|it| it.contains(&(before, part)));
+        let mut rounds = Vec::new();
+        let mut next = 0;
+        let lacks = |before: usize, part: usize| absent.is_some_and(|parts| parts.contains(&(before, part)));
         let is_empty_list = matches!(form, Form::Repeat { .. }) && children.is_empty() && absent.is_none();
         let mut goes_on = !is_empty_list;
         while goes_on {
@@ -38,18 +45,24 @@ impl Tree {
             for (optional, items) in production.parts() {
                 let is_there = !optional.is_some_and(|part| lacks(next, part));
                 round.extend((0..items.len()).map(|offset| is_there.then(|| children[next + offset])));
-                next += if is_there { items.len() } else { 0 };
+                if is_there {
+                    next += items.len();
+                }
             }
             rounds.push(round);
             goes_on = next < children.len();
-            next += usize::from(matches!(form, Form::Repeat { separator: Some(_) }));
+            // The separator is a child too, but belongs to no item.
+            if matches!(form, Form::Repeat { separator: Some(_) }) {
+                next += 1;
+            }
         }
         rounds
     }
 
     fn add(&mut self, node: TreeNode) {
         let index = self.nodes.len();
-        if let Some(TreeNode::Rule { children, .. }) = self.open.last().map(|&parent| &mut self.nodes[parent])
+        if let Some(&parent) = self.open.last()
+            && let TreeNode::Rule { children, .. } = &mut self.nodes[parent]
         {
             children.push(index);
         }
@@ -63,16 +76,20 @@ impl Listener for Tree {
         self.open.push(self.nodes.len() - 1);
     }
 
-    /// The operand moves to a new index, so that the operator has its place in the parent.
+    /// The operand moves to a new index and the operator takes its old one, to which the parent already
+    /// refers.
     fn enter_around(&mut self, production: ProductionId) {
-        let (place, moved) = (self.last_closed, self.nodes.len());
-        let operand =
-            std::mem::replace(&mut self.nodes[place], TreeNode::Rule { production, children: vec![moved] });
+        let old_index = self.last_closed;
+        let new_index = self.nodes.len();
+        let operand = std::mem::replace(
+            &mut self.nodes[old_index],
+            TreeNode::Rule { production, children: vec![new_index] },
+        );
         self.nodes.push(operand);
-        if let Some(parts) = self.absent.remove(&place) {
-            self.absent.insert(moved, parts);
+        if let Some(parts) = self.absent.remove(&old_index) {
+            self.absent.insert(new_index, parts);
         }
-        self.open.push(place);
+        self.open.push(old_index);
     }
 
     fn absent(&mut self, part: usize) {
