@@ -3,7 +3,7 @@
 use crate::files::{Files, Origin, Place};
 use std::ops::Range;
 
-/// A piece of text and where it stands.
+/// A piece of a spec's text, with its place in the file.
 #[derive(Clone, Debug, Default)]
 pub struct Word {
     pub text: String,
@@ -13,15 +13,15 @@ pub struct Word {
 /// Which tool's notation the spec is in.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Dialect {
-    /// Java's patterns, and a skip that matches wins.
+    /// Patterns are in Java's syntax, and a skip that matches beats a longer token.
     #[default]
     Plcc,
-    /// Python's patterns, and skips compete by length.
+    /// Patterns are in Python's syntax, and the longest match wins, whether it is a skip or a token.
     PlccNg,
 }
 
 impl Dialect {
-    /// As `%notation` and `--notation` spell it.
+    /// The name that `%notation` and `--notation` use.
     pub fn name(self) -> &'static str {
         match self {
             Dialect::Plcc => "plcc",
@@ -34,23 +34,24 @@ impl Dialect {
     }
 }
 
+/// The parts of a spec, which are separated by `%` lines.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Section {
     Lexical,
     Grammar,
     Semantics,
-    /// PLCC reads no further than the third section.
+    /// Anything after a third `%` line. PLCC does not read it.
     Ignored,
 }
 
-/// What every definition has.
+/// Where a token, rule, block or precedence level was written.
 #[derive(Clone, Debug, Default)]
 pub struct Written {
     /// Its line, without the indentation.
     pub line: Place,
     /// The comment lines just above it.
     pub comments: Vec<Place>,
-    /// Its layer, counting from the oldest ancestor.
+    /// Its layer, as an index into [`Spec::layers`].
     pub layer: usize,
 }
 
@@ -62,7 +63,7 @@ pub struct TokenDef {
     /// The text between the quotes. A line that could not be read has none.
     pub pattern: Option<Word>,
     pub double_quoted: bool,
-    /// If it is written `from ... to ...`, all but the opening mark, which is `pattern`.
+    /// The rest of a `from 'OPEN' to 'CLOSE'` definition. `pattern` then holds `OPEN`.
     pub spanning: Option<Spanning>,
     pub written: Written,
 }
@@ -75,11 +76,13 @@ pub struct Quoted {
     pub double_quoted: bool,
 }
 
-/// How a token that may span lines ends.
+/// How a token that may span lines ends, as in `from '/\*' to '\*/' nested`.
 #[derive(Clone, Debug)]
 pub struct Spanning {
     pub close: Quoted,
+    /// Text that matches this pattern does not close the token, like `\"` in a string.
     pub escape: Option<Quoted>,
+    /// Whether each opening mark inside the token needs a closing mark of its own.
     pub nested: bool,
 }
 
@@ -88,8 +91,9 @@ pub struct Spanning {
 pub struct SymbolDef {
     pub name: Word,
     pub bracketed: bool,
-    /// A class on the left side, and a field on the right.
+    /// The name after `<name>`. It names a class on the left side of a rule, and a field on the right.
     pub label: Option<Word>,
+    /// The symbol as written, with its brackets and label.
     pub whole: Word,
 }
 
@@ -97,12 +101,14 @@ pub struct SymbolDef {
 #[derive(Clone, Debug)]
 pub struct RuleDef {
     pub left: SymbolDef,
+    /// Whether it is a list: a `**=` or `++=` rule.
     pub repeats: bool,
     /// Whether it is a `++=` rule, which also `repeats`.
     pub one_or_more: bool,
-    /// Every symbol, those in optional parts too.
+    /// The symbols of the right side, including the symbols inside optional parts.
     pub right: Vec<SymbolDef>,
     pub optionals: Vec<Optional>,
+    /// The token between a list's elements: `COMMA` in `+COMMA`.
     pub separator: Option<Word>,
     /// Whether the right side had an error, and so says nothing about the grammar.
     pub broken: bool,
@@ -112,7 +118,7 @@ pub struct RuleDef {
 /// `[SYMBOLS]` in a rule.
 #[derive(Clone, Debug)]
 pub struct Optional {
-    /// Which symbols of the rule it holds.
+    /// Its symbols, as a range of indices into the rule's right side.
     pub items: Range<usize>,
     /// Whether it is written `[SYMBOLS]!`, and so takes a token that could also follow it.
     pub nearest: bool,
@@ -136,7 +142,7 @@ impl Associativity {
     }
 }
 
-/// Where a level goes, beside that of another class.
+/// Where a new precedence level goes, relative to the level of another class.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Relation {
     Like,
@@ -146,14 +152,15 @@ pub enum Relation {
 
 /// Operators that bind equally tightly: a `%left`, `%right` or `%nonassoc` line.
 #[derive(Clone, Debug)]
-pub struct Level {
+pub struct PrecedenceLevel {
     pub associativity: Associativity,
     pub classes: Vec<Word>,
+    /// A clause such as `tighter than Add`, which places this level relative to an earlier one.
     pub anchor: Option<(Relation, Word)>,
     pub written: Written,
 }
 
-/// The class of the nonterminal `name`.
+/// The class name for the nonterminal `name`: `exp` gives `Exp`.
 pub fn class_name(name: &str) -> String {
     let mut characters = name.chars();
     characters.next().map(|first| first.to_uppercase().chain(characters).collect()).unwrap_or_default()
@@ -161,19 +168,19 @@ pub fn class_name(name: &str) -> String {
 
 impl RuleDef {
     pub(crate) fn empty(left: SymbolDef, written: Written) -> RuleDef {
-        let (right, optionals) = (Vec::new(), Vec::new());
         RuleDef {
             left,
             repeats: false,
             one_or_more: false,
-            right,
-            optionals,
+            right: Vec::new(),
+            optionals: Vec::new(),
             separator: None,
             broken: false,
             written,
         }
     }
 
+    /// The class of the rule's nonterminal: `Exp` for `<exp>:Lit ::= ...`.
     pub fn base_class(&self) -> String {
         class_name(&self.left.name.text)
     }
@@ -181,7 +188,8 @@ impl RuleDef {
     /// Which optional part holds the symbol at `index`, if any does.
     pub fn optional_at(&self, index: usize) -> Option<usize> {
         let found = self.optionals.partition_point(|optional| optional.items.end <= index);
-        self.optionals.get(found).is_some_and(|optional| optional.items.contains(&index)).then_some(found)
+        let optional = self.optionals.get(found)?;
+        optional.items.contains(&index).then_some(found)
     }
 
     /// The whole rule, with single spaces.
@@ -197,10 +205,12 @@ impl RuleDef {
             words[items.end - 1] += if *nearest { "]!" } else { "]" };
         }
         words.extend(self.separator.iter().map(|name| format!("+{}", name.text)));
-        words.iter().fold(format!("{} {arrow}", self.left.whole.text), |text, word| text + " " + word)
+        words.insert(0, format!("{} {arrow}", self.left.whole.text));
+        words.join(" ")
     }
 
-    /// An alternative that has the name of its nonterminal's class gets a `_` to tell them apart.
+    /// The class of the rule itself: `Lit` for `<exp>:Lit ::= ...`. An alternative that is named like its
+    /// nonterminal's class gets a `_`, so `<exp>:Exp` gives `Exp_`.
     pub fn class(&self) -> String {
         match (&self.left.label, self.base_class()) {
             (Some(label), base) if label.text == base => base + "_",
@@ -214,6 +224,7 @@ impl RuleDef {
 #[derive(Clone, Debug)]
 pub struct BlockDef {
     pub name: Word,
+    /// The word after the colon, as `init` in `Program:init`.
     pub hook: Option<Word>,
     pub code: Place,
     pub written: Written,
@@ -233,20 +244,22 @@ pub struct Layer {
     pub origin: Origin,
     /// The comment lines at the top.
     pub header: Vec<Place>,
+    /// The argument of each `%extends`.
     pub extends: Vec<Word>,
-    /// The layers that `extends` names.
+    /// The layers that `extends` names, as indices into [`Spec::layers`].
     pub parents: Vec<usize>,
+    /// The names on its `%remove` lines.
     pub removals: Vec<Word>,
     pub start: Option<Word>,
     pub crates: Vec<CrateDef>,
-    /// The language line at the head of the semantics.
+    /// The line, such as `Java`, that names the language of the semantics.
     pub language: Option<Word>,
-    /// The notation that its text shows.
+    /// The notation that its text implies, if any. For example, only plcc-ng writes `<exp:Lit>`.
     pub dialect: Option<Dialect>,
     /// The notation that `%notation` names.
     pub notation: Option<Dialect>,
     pub whole_file: bool,
-    pub levels: Vec<Level>,
+    pub levels: Vec<PrecedenceLevel>,
     /// Where each section begins: at the start of each file, after each include, and at each `%`.
     pub sections: Vec<(Place, Section)>,
     pub includes: Vec<(Word, Origin)>,
@@ -261,19 +274,21 @@ pub struct Spec {
     /// Ancestors first. The last is the language's own.
     pub layers: Vec<Layer>,
     pub dialect: Dialect,
-    /// Whether the notation is only the default, since nothing names or shows one.
+    /// Whether `dialect` is only the default, since no layer declares or implies a notation.
     pub dialect_is_assumed: bool,
-    /// Whether a source is one program.
+    /// Whether a source file holds exactly one program (`%whole-file`), and not a sequence of programs.
     pub whole_file: bool,
-    /// Loosest first. None is empty, and none has an anchor.
-    pub levels: Vec<Level>,
+    /// The precedence levels, loosest first. No level is empty or has an anchor.
+    pub levels: Vec<PrecedenceLevel>,
     pub tokens: Vec<TokenDef>,
-    /// Those of the start symbol come first.
+    /// The rules of the start symbol come first.
     pub rules: Vec<RuleDef>,
     pub crates: Vec<CrateDef>,
-    /// Classes that a layer took out of the grammar. Their earlier blocks go with them.
+    /// Each class that a layer took out of the grammar, with the index of that layer. The blocks that
+    /// earlier layers wrote for the class are dropped too.
     pub dropped_classes: Vec<(usize, String)>,
-    /// What `%remove` names that is neither a token nor a rule, by layer.
+    /// Each `%remove` target that is neither a token nor a rule, and so should name code, with the index
+    /// of its layer.
     pub code_removals: Vec<(usize, Word)>,
 }
 
@@ -283,13 +298,15 @@ impl Spec {
         self.layers.last().expect("a spec has a layer")
     }
 
-    /// The directives that a copy of the tokens and rules needs, to mean the same with no parent.
+    /// The `%notation`, `%whole-file` and precedence lines that a stand-alone copy of this spec needs.
     pub fn notation_lines(&self, files: &Files) -> String {
         let mut lines = Vec::new();
         if self.dialect == Dialect::PlccNg || self.layers.iter().any(|layer| layer.notation.is_some()) {
             lines.push(format!("%notation {}", self.dialect.name()));
         }
-        lines.extend(self.whole_file.then(|| "%whole-file".to_owned()));
+        if self.whole_file {
+            lines.push("%whole-file".to_owned());
+        }
         for level in &self.levels {
             lines.extend(level.written.comments.iter().map(|&comment| files.text(comment).to_owned()));
             let classes: Vec<&str> = level.classes.iter().map(|class| class.text.as_str()).collect();

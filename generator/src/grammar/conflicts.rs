@@ -1,6 +1,6 @@
-//! The LL(1) check: no token may choose two rules.
+//! The LL(1) check: no lookahead token may choose two rules of one nonterminal.
 
-use super::plain::{Decision, Plain};
+use super::bnf::{BnfRule, Decision};
 use super::{Grammar, NonterminalId, example, greedy};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::scanner::Scanner;
@@ -12,42 +12,44 @@ use std::collections::{HashMap, HashSet};
 
 const MAX_TOKENS_NAMED: usize = 6;
 
+/// Reports the conflicts, except in the nonterminals of `already_reported`.
 pub(super) fn check(
     grammar: &Grammar,
     scanner: &Scanner,
     dialect: Dialect,
-    excused: &HashSet<NonterminalId>,
+    already_reported: &HashSet<NonterminalId>,
     diagnostics: &mut Diagnostics,
 ) {
     let sets = &grammar.sets;
     let mut greedy_parts: IndexMap<NonterminalId, Vec<TokenId>> = IndexMap::new();
     for (left, rules) in sets.rules_of.iter_enumerated() {
-        let is_excused =
-            |&rule: &usize| excused.contains(&grammar.productions[sets.bnf.rules[rule].production].owner);
-        if rules.len() < 2 || rules.iter().any(is_excused) {
+        let is_reported = |&rule: &usize| {
+            already_reported.contains(&grammar.productions[sets.bnf.rules[rule].production].owner)
+        };
+        if rules.len() < 2 || rules.iter().any(is_reported) {
             continue;
         }
-        for clash in all_clashes(grammar, left) {
-            let (production, decision) =
-                (&grammar.productions[clash.rules[0].production], clash.rules[0].decision);
+        for conflict in all_conflicts(grammar, left) {
+            let production = &grammar.productions[conflict.rules[0].production];
+            let decision = conflict.rules[0].decision;
             let is_greedy = match decision {
                 Decision::Optional(part) => production.optionals[part].nearest,
                 // After an open end, the inner expression takes the operators.
-                Decision::Operator => clash.is_after_open_end,
+                Decision::Operator => conflict.is_after_open_end,
                 Decision::Alternative | Decision::Round => false,
             };
             if is_greedy {
-                greedy_parts.entry(left).or_default().extend(clash.tokens);
-            } else if clash.tokens == [END] {
+                greedy_parts.entry(left).or_default().extend(conflict.tokens);
+            } else if conflict.tokens == [END] {
                 // PLCC does not consider the end of the input, so it accepts such a grammar.
-                diagnostics.push(clash.at_end_of_input());
+                diagnostics.push(conflict.at_end_of_input());
             } else if dialect == Dialect::PlccNg && decision == Decision::Round {
                 // plcc-ng does not check its lists.
-                diagnostics.push(clash.greedy_list());
-            } else if clash.is_after_open_end {
-                diagnostics.push(clash.with_operator(scanner));
+                diagnostics.push(conflict.greedy_list());
+            } else if conflict.is_after_open_end {
+                diagnostics.push(conflict.with_operator(scanner));
             } else {
-                diagnostics.push_error_with(|| clash.explain(scanner));
+                diagnostics.push_error_with(|| conflict.explain(scanner));
             }
         }
     }
@@ -56,52 +58,54 @@ pub(super) fn check(
     }
 }
 
-/// Those under the strict FOLLOW set, and then those on the further tokens of the whole one.
-fn all_clashes(grammar: &Grammar, left: NonterminalId) -> Vec<Clash<'_>> {
-    let mut clashes = find_clashes(grammar, left, &grammar.sets.strict_follow[left]);
-    let strict_tokens: HashSet<TokenId> = clashes.iter().flat_map(|clash| clash.tokens.clone()).collect();
-    for mut clash in find_clashes(grammar, left, &grammar.sets.follow[left]) {
-        clash.tokens.retain(|token| !strict_tokens.contains(token));
-        if !clash.tokens.is_empty() {
-            clashes.push(Clash { is_after_open_end: true, ..clash });
+/// The conflicts of `left` under its strict FOLLOW set, and then those that only its full FOLLOW set
+/// adds.
+fn all_conflicts(grammar: &Grammar, left: NonterminalId) -> Vec<Conflict<'_>> {
+    let mut conflicts = find_conflicts(grammar, left, &grammar.sets.strict_follow[left]);
+    let strict_tokens: HashSet<TokenId> =
+        conflicts.iter().flat_map(|conflict| conflict.tokens.clone()).collect();
+    for mut conflict in find_conflicts(grammar, left, &grammar.sets.follow[left]) {
+        conflict.tokens.retain(|token| !strict_tokens.contains(token));
+        if !conflict.tokens.is_empty() {
+            conflicts.push(Conflict { is_after_open_end: true, ..conflict });
         }
     }
-    clashes
+    conflicts
 }
 
-/// Each two rules of `left` that one token could choose, given what can follow `left`.
-fn find_clashes<'a>(grammar: &'a Grammar, left: NonterminalId, follow: &FixedBitSet) -> Vec<Clash<'a>> {
+/// Each pair of rules of `left` that one token could choose, given the tokens that can follow `left`.
+fn find_conflicts<'a>(grammar: &'a Grammar, left: NonterminalId, follow: &FixedBitSet) -> Vec<Conflict<'a>> {
     let sets = &grammar.sets;
-    let mut chooser: HashMap<TokenId, usize> = HashMap::new();
+    let mut first_rule_for: HashMap<TokenId, usize> = HashMap::new();
     let mut shared: IndexMap<[usize; 2], Vec<TokenId>> = IndexMap::new();
     for &rule in &sets.rules_of[left] {
-        for token in
-            sets.tokens(&sets.lookahead(&sets.bnf.rules[rule], follow)).filter(|&token| token != ERROR)
-        {
-            let earlier = *chooser.entry(token).or_insert(rule);
+        let lookahead = sets.lookahead(&sets.bnf.rules[rule], follow);
+        for token in sets.tokens(&lookahead).filter(|&token| token != ERROR) {
+            let earlier = *first_rule_for.entry(token).or_insert(rule);
             if earlier != rule {
                 shared.entry([earlier, rule]).or_default().push(token);
             }
         }
     }
-    let clash = |(pair, tokens): ([usize; 2], _)| Clash {
+    let conflict = |(pair, tokens): ([usize; 2], _)| Conflict {
         grammar,
-        rules: pair.map(|it| &sets.bnf.rules[it]),
+        rules: pair.map(|rule| &sets.bnf.rules[rule]),
         tokens,
         is_after_open_end: false,
     };
-    shared.into_iter().map(clash).collect()
+    shared.into_iter().map(conflict).collect()
 }
 
-struct Clash<'a> {
+/// Two rules with the same left side, and the tokens that would choose both.
+struct Conflict<'a> {
     grammar: &'a Grammar,
-    rules: [&'a Plain; 2],
+    rules: [&'a BnfRule; 2],
     tokens: Vec<TokenId>,
     /// Whether the tokens are operators that only follow an [open end](super::open_ends).
     is_after_open_end: bool,
 }
 
-impl Clash<'_> {
+impl Conflict<'_> {
     fn name(&self) -> &str {
         &self.grammar.nonterminals[self.grammar.productions[self.rules[0].production].owner].name
     }
@@ -118,10 +122,8 @@ impl Clash<'_> {
     }
 
     fn greedy_list(&self) -> Diagnostic {
-        let (token, place) = (
-            self.grammar.token_name(self.tokens[0]),
-            self.grammar.productions[self.rules[0].production].place,
-        );
+        let token = self.grammar.token_name(self.tokens[0]);
+        let place = self.grammar.productions[self.rules[0].production].place;
         Diagnostic::warning(format!("{token} can go on with <{}>, and can also follow it", self.name()))
             .label(place, "the parser always goes on with the list")
             .help("end the list with a token of its own")
@@ -135,17 +137,22 @@ impl Clash<'_> {
         self.explain(scanner).into_warning().note(note)
     }
 
+    /// The error for this conflict, with an example input and a way to fix it.
     fn explain(&self, scanner: &Scanner) -> Diagnostic {
-        let (grammar, sets, name) = (self.grammar, &self.grammar.sets, self.name());
+        let grammar = self.grammar;
+        let name = self.name();
         let token = self.tokens[0];
-        let begins = self.rules.map(|rule| sets.can_begin(&rule.right, token));
+        let begins = self.rules.map(|rule| grammar.sets.can_begin(&rule.right, token));
         let kind = if begins[0] == begins[1] { "FIRST/FIRST" } else { "FIRST/FOLLOW" };
         let mut names: Vec<&str> =
             self.tokens.iter().take(MAX_TOKENS_NAMED).map(|&token| grammar.token_name(token)).collect();
-        names.extend((self.tokens.len() > MAX_TOKENS_NAMED).then_some("..."));
+        if self.tokens.len() > MAX_TOKENS_NAMED {
+            names.push("...");
+        }
         let message =
             format!("the grammar is not LL(1): <{name}> has a {kind} conflict on {}", names.join(", "));
-        let (mut error, token_name) = (Diagnostic::error(message), grammar.token_name(token));
+        let mut error = Diagnostic::error(message);
+        let token_name = grammar.token_name(token);
         let production = &grammar.productions[self.rules[0].production];
         let exit = self.rules[1].is_exit.then_some(self.rules[1].decision);
         error = match exit {
@@ -161,19 +168,23 @@ impl Clash<'_> {
                 production.place,
                 format!("{token_name} can go on with the list, and can also follow it"),
             ),
-            None => [1, 0].into_iter().fold(error, |error, side| {
-                let label = match begins[side] {
-                    true if self.rules[side].decision == Decision::Operator => {
+            None => {
+                for side in [1, 0] {
+                    let rule = self.rules[side];
+                    let label = if !begins[side] {
+                        format!("this can be empty, and {token_name} can follow <{name}>")
+                    } else if rule.decision == Decision::Operator {
                         format!("this can go on with {token_name}")
-                    }
-                    true => format!("this can begin with {token_name}"),
-                    false => format!("this can be empty, and {token_name} can follow <{name}>"),
-                };
-                error.label(grammar.productions[self.rules[side].production].place, label)
-            }),
+                    } else {
+                        format!("this can begin with {token_name}")
+                    };
+                    error = error.label(grammar.productions[rule.production].place, label);
+                }
+                error
+            }
         };
-        if let Some(input) =
-            example::reaching(grammar, scanner, self.rules[0].left, token, begins != [true; 2])
+        let must_follow = begins != [true; 2];
+        if let Some(input) = example::input_reaching(grammar, scanner, self.rules[0].left, token, must_follow)
         {
             error = error.note(format!("the parser cannot choose at the mark in: {input}"));
         }

@@ -1,4 +1,4 @@
-//! A shortest input that brings the parser to a given choice.
+//! Finds a shortest input that brings the parser to a conflict, to show in the error.
 
 use super::sets::Sets;
 use super::{Grammar, NonterminalId, START, Symbol};
@@ -12,7 +12,8 @@ const MAX_TOKENS_SHOWN: usize = 60;
 /// A nonterminal that the parser is about to read, and whether the token of interest can follow it.
 type Situation = (NonterminalId, bool);
 
-/// The symbols that are read before reaching `goal`, by the cheapest way there.
+/// The symbols that are read before `goal` on a shortest way there, found by Dijkstra's algorithm. With
+/// `must_follow`, it counts only a use of `goal` that `token` can follow.
 fn prefix(sets: &Sets, goal: NonterminalId, token: TokenId, must_follow: bool) -> Option<Vec<Symbol>> {
     let length = |symbol: Symbol| match symbol {
         Symbol::Token(_) => Some(1),
@@ -21,21 +22,15 @@ fn prefix(sets: &Sets, goal: NonterminalId, token: TokenId, must_follow: bool) -
     // How each situation was first reached: from which one, by which rule, at which symbol.
     let mut settled: HashMap<Situation, Option<(Situation, usize, usize)>> = HashMap::new();
     let mut queue = BinaryHeap::from([Reverse((0_u64, (START, token == END), None))]);
-    while let Some(Reverse((cost, situation @ (nonterminal, follows), way))) = queue.pop() {
+    while let Some(Reverse((cost, situation @ (nonterminal, follows), reached_by))) = queue.pop() {
         if settled.contains_key(&situation) {
             continue;
         }
-        settled.insert(situation, way);
+        settled.insert(situation, reached_by);
         if nonterminal == goal && (follows || !must_follow) {
-            let steps: Vec<_> = std::iter::successors(way, |(from, ..)| settled[from]).collect();
-            return Some(
-                steps
-                    .iter()
-                    .rev()
-                    .flat_map(|&(_, rule, at)| &sets.bnf.rules[rule].right[..at])
-                    .copied()
-                    .collect(),
-            );
+            let steps: Vec<_> = std::iter::successors(reached_by, |(from, ..)| settled[from]).collect();
+            let symbols = steps.iter().rev().flat_map(|&(_, rule, at)| &sets.bnf.rules[rule].right[..at]);
+            return Some(symbols.copied().collect());
         }
         for &rule in &sets.rules_of[nonterminal] {
             let right = &sets.bnf.rules[rule].right;
@@ -57,8 +52,8 @@ fn prefix(sets: &Sets, goal: NonterminalId, token: TokenId, must_follow: bool) -
     None
 }
 
-/// Program text up to the choice in `goal`, a mark, and then `token`.
-pub(super) fn reaching(
+/// Program text up to the choice in `goal`, then a `•`, and then `token`.
+pub(super) fn input_reaching(
     grammar: &Grammar,
     scanner: &Scanner,
     goal: NonterminalId,
@@ -74,7 +69,7 @@ pub(super) fn reaching(
     Some(if is_cut { format!("... {text}") } else { text })
 }
 
-/// Program text for the tokens, with a mark between the two lists.
+/// Program text for the tokens, with a `•` between the two lists.
 pub(super) fn marked_text(
     grammar: &Grammar,
     scanner: &Scanner,

@@ -1,11 +1,14 @@
-//! A grammar whose names are resolved, and the checks that make it LL(1).
+//! A grammar whose names are resolved, and the checks that it is LL(1).
+//!
+//! `resolve` builds the [`Grammar`] from a spec's rules. `bnf` rewrites it without lists, optional parts
+//! and operators, and `sets` computes FIRST and FOLLOW on that form, for the checks to use.
 
+mod bnf;
 mod conflicts;
 mod example;
 mod greedy;
 mod open_ends;
 mod operators;
-mod plain;
 mod prefix_rules;
 mod recursion;
 mod report;
@@ -50,7 +53,7 @@ pub enum Symbol {
 #[derive(Clone, Debug)]
 pub struct Item {
     pub symbol: Symbol,
-    /// PLCC's name for the field that holds it, if it is captured.
+    /// PLCC's name for the field that holds it, if it is captured: that is, written in angle brackets.
     pub field: Option<String>,
     /// Which of the production's optional parts holds it, if any does.
     pub optional: Option<usize>,
@@ -60,6 +63,7 @@ pub struct Item {
 /// One line of the grammar section.
 #[derive(Clone, Debug)]
 pub struct Production {
+    /// The nonterminal on its left side.
     pub owner: NonterminalId,
     pub class: String,
     /// The left side as written.
@@ -72,16 +76,20 @@ pub struct Production {
     pub place: Place,
     /// The whole rule, with single spaces.
     pub text: String,
+    /// The index of the layer that defines it.
     pub layer: usize,
 }
 
 impl Production {
-    /// Each optional part with its items, and each other item alone, in order.
+    /// Divides the right side into ranges of items. An optional part is one range, and comes with its
+    /// index. Any other item is a range of its own. So `A [B C]` gives `(None, 0..1)` and `(Some(0),
+    /// 1..3)`.
     pub fn parts(&self) -> impl Iterator<Item = (Option<usize>, Range<usize>)> {
         self.items.iter().enumerate().filter_map(|(index, item)| match item.optional {
             None => Some((None, index..index + 1)),
             Some(part) => {
-                Some((Some(part), self.optionals[part].items.clone())).filter(|(_, it)| it.start == index)
+                let items = self.optionals[part].items.clone();
+                (items.start == index).then_some((Some(part), items))
             }
         })
     }
@@ -121,11 +129,12 @@ pub struct Grammar {
     pub token_names: Vec<String>,
     pub nonterminals: IndexVec<NonterminalId, Nonterminal>,
     pub productions: IndexVec<ProductionId, Production>,
-    /// Whether a source is one program.
+    /// Whether a source file holds exactly one program (`%whole-file`), and not a sequence of programs.
     pub whole_file: bool,
     sets: Sets,
 }
 
+/// Reports left recursion, rules that never finish, LL(1) conflicts and unreachable rules.
 pub(crate) fn check(
     grammar: &Grammar,
     scanner: &Scanner,
@@ -135,7 +144,8 @@ pub(crate) fn check(
     if grammar.nonterminals.is_empty() {
         return;
     }
-    // A rule that recurses wrongly conflicts with its neighbours too, which would only distract.
+    // A nonterminal with faulty recursion has conflicts too. Those would only distract, so they are left
+    // out.
     let mut reported = recursion::check_left_recursion(grammar, diagnostics);
     recursion::check_termination(grammar, &mut reported, diagnostics);
     conflicts::check(grammar, scanner, dialect, &reported, diagnostics);
@@ -161,8 +171,8 @@ impl Grammar {
         self.productions.iter().map(|it| it.class.as_str()).chain(bases)
     }
 
-    /// The tokens that choose a production, or that start another round of a list.
-    /// Those of an infix or postfix operator come after its left operand.
+    /// The lookahead tokens that choose a production, or that start another round of a list. For an infix
+    /// or postfix operator, they are the tokens that come after its left operand.
     pub fn predict(&self, production: ProductionId) -> &[TokenId] {
         &self.sets.predict[production]
     }
@@ -176,7 +186,8 @@ impl Grammar {
         item.optional.is_some() || self.sets.is_nullable(item.symbol)
     }
 
-    /// How many nonterminals and helpers there are. A helper stands for a part of a rule that may be absent.
+    /// How many nonterminals there are, including helpers. A *helper* is a nonterminal that is made up
+    /// for an optional part, for the rest of a list, or for the operators after an operand.
     pub fn rule_count(&self) -> usize {
         self.sets.bnf.count
     }
@@ -196,7 +207,8 @@ impl Grammar {
         self.sets.bnf.tails[nonterminal]
     }
 
-    /// Whether a symbol can match any token. Before one that cannot, the parser must not look ahead.
+    /// Whether a symbol can match at least one token. The parser must not look ahead for a symbol that
+    /// cannot.
     pub fn takes_tokens(&self, symbol: Symbol) -> bool {
         match symbol {
             Symbol::Token(_) => true,

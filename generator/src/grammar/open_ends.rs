@@ -1,17 +1,18 @@
-//! Which conflicts are only warnings, so that released specs still build.
+//! Finds *open ends*, after which a conflict on an operator is only a warning.
 //!
-//! An alternative of an expression has an *open end* if its last part can itself end with that
-//! expression, as `<exp>:Id ::= ID <rest>` does with `<rest>:Assign ::= ASSIGN <exp>`. An operator
-//! can follow such a part. The first release with operators left those operators out of FOLLOW,
-//! and so accepted grammars that have a conflict on them.
+//! An alternative of an expression has an open end if its last part can itself end with that expression,
+//! as `<exp>:Id ::= ID <rest>` does with `<rest>:Assign ::= ASSIGN <exp>`. An operator can follow such a
+//! part, and could belong to the inner expression or to the outer one. Existing specs have conflicts on
+//! such operators and must still build, so the strict FOLLOW sets leave them out.
 
 use super::sets::{ByNonterminal, Sets};
 use super::{NonterminalId, Symbol};
 use index_vec::index_vec;
 use std::collections::HashSet;
 
-/// The plain rules that end with the operators of an expression, after an open end.
+/// The indices of the BNF rules in which an expression's operator helper comes right after an open end.
 pub(super) fn open_ended_rules(sets: &Sets) -> HashSet<usize> {
+    // For each nonterminal, the nonterminals that have a rule that can end with it.
     let mut ended_by: ByNonterminal<Vec<NonterminalId>> = index_vec![Vec::new(); sets.bnf.count];
     for rule in &sets.bnf.rules {
         for last in last_nonterminals(sets, &rule.right) {

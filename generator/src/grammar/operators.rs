@@ -1,4 +1,7 @@
-//! Gives each operator the level that its class, or the class of its sign, was declared at.
+//! Gives each operator its precedence, as binding powers for precedence climbing.
+//!
+//! An operator's level is declared for the class of its own rule. Or its *operator symbol* is a
+//! nonterminal, like `<op>` in `<exp> <op> <exp>`, and each alternative of that has a level.
 
 use super::{Grammar, Production, ProductionId, Symbol};
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -9,32 +12,38 @@ use std::collections::{HashMap, HashSet};
 /// An alternative that has a level, and begins or ends with its own nonterminal.
 #[derive(Clone, Debug)]
 pub struct Operator {
+    /// Whether it has a left operand, as infix and postfix operators do.
     pub takes_left: bool,
+    /// Whether it has a right operand, as infix and prefix operators do.
     pub takes_right: bool,
-    /// One for each level that it has. A rule has several if its sign is a nonterminal.
+    /// One for each level that it has. It can have several if its operator symbol is a nonterminal.
     pub grips: Vec<Grip>,
 }
 
-/// How an operator holds its operands. It takes the one on its left if its `power` is above the
-/// `floor` of the operator before that one.
+/// The binding powers of an operator at one level. In `a + b * c`, the `*` takes `b` because its `power`
+/// is above the `floor` of the `+`.
 #[derive(Clone, Debug)]
 pub struct Grip {
     /// The tokens that begin the operator at this level, in order.
     pub tokens: Vec<TokenId>,
+    /// Its left binding power, which is twice its level.
     pub power: u32,
+    /// Its right binding power: `power + 1` for `%left`, `power - 1` for `%right`, and `power` for
+    /// `%nonassoc`.
     pub floor: u32,
 }
 
 impl Grip {
-    /// Its level, of which 1 is the loosest.
+    /// Its precedence level, where 1 is the loosest.
     pub fn level(&self) -> u32 {
         self.power / 2
     }
 }
 
-/// The power and the floor of each class that has a level.
+/// The precedence levels that a spec declares.
 pub(super) struct Precedence<'a> {
     spec: &'a Spec,
+    /// The [`Grip::power`] and the [`Grip::floor`] of each class that has a level.
     of_class: HashMap<&'a str, (u32, u32)>,
     /// The nonterminals of which some alternative has a level.
     with_levels: HashSet<&'a str>,
@@ -56,51 +65,50 @@ impl<'a> Precedence<'a> {
         Precedence { spec, of_class, with_levels }
     }
 
+    /// Whether the rule has a level, either of its own or through its operator symbol.
     fn is_declared(&self, rule: &RuleDef) -> bool {
         self.of_class.contains_key(rule.class().as_str())
-            || rule.sign().is_some_and(|it| self.with_levels.contains(it))
+            || rule.operator_symbol().is_some_and(|symbol| self.with_levels.contains(symbol))
     }
 
-    /// The nonterminals that have a declared infix or postfix operator. In those, every
-    /// alternative with an operand needs a level. Elsewhere left recursion stays an error.
-    pub fn expressions(&self) -> HashSet<&'a str> {
+    /// The nonterminals that have an infix or postfix operator with a level. Each of their alternatives
+    /// that has an operand needs a level. In any other nonterminal, left recursion is an error.
+    pub fn expression_nonterminals(&self) -> HashSet<&'a str> {
         let declared = self.spec.rules.iter().filter(|rule| rule.takes_left() && self.is_declared(rule));
         declared.map(|rule| rule.left.name.text.as_str()).collect()
     }
 
-    /// Fills in the grips, which needs the sets.
+    /// Fills in each [`Operator::grips`]. That needs the predict sets, so it is done once the grammar is
+    /// built.
     pub fn apply(&self, grammar: &mut Grammar, diagnostics: &mut Diagnostics) {
-        self.check_overruled(diagnostics);
-        for index in grammar
-            .productions
-            .indices()
-            .filter(|&it| grammar.productions[it].operator.is_some())
-            .collect::<Vec<_>>()
-        {
+        self.check_overridden_levels(diagnostics);
+        for index in grammar.productions.indices() {
+            if grammar.productions[index].operator.is_none() {
+                continue;
+            }
             let grips = self.grips(grammar, index, diagnostics);
-            grammar.productions[index]
-                .operator
-                .iter_mut()
-                .for_each(|operator| operator.grips.clone_from(&grips));
+            if let Some(operator) = &mut grammar.productions[index].operator {
+                operator.grips = grips;
+            }
         }
     }
 
-    /// A rule's own level overrules those of its sign, which then do nothing unless another rule has that sign.
-    fn check_overruled(&self, diagnostics: &mut Diagnostics) {
+    /// A rule's own level overrides the levels of its operator symbol's alternatives. Reports such a rule
+    /// if that leaves those levels with no effect anywhere.
+    fn check_overridden_levels(&self, diagnostics: &mut Diagnostics) {
         let has_level = |rule: &&RuleDef| self.of_class.contains_key(rule.class().as_str());
         let rules = || self.spec.rules.iter();
-        let heeded: HashSet<&str> =
-            rules().filter(|rule| !has_level(rule)).filter_map(RuleDef::sign).collect();
-        let expressions = self.expressions();
-        let is_idle = |sign: &&str| {
-            self.with_levels.contains(sign) && !heeded.contains(sign) && !expressions.contains(sign)
+        let in_use: HashSet<&str> =
+            rules().filter(|rule| !has_level(rule)).filter_map(RuleDef::operator_symbol).collect();
+        let expressions = self.expression_nonterminals();
+        let has_unused_levels = |symbol: &&str| {
+            self.with_levels.contains(symbol) && !in_use.contains(symbol) && !expressions.contains(symbol)
         };
-        for (rule, sign) in
-            rules().filter(has_level).filter_map(|rule| Some((rule, rule.sign().filter(is_idle)?)))
-        {
+        for rule in rules().filter(has_level) {
+            let Some(symbol) = rule.operator_symbol().filter(has_unused_levels) else { continue };
             let class = rule.class();
             let error =
-                Diagnostic::error(format!("`{class}` has a level, and so do the alternatives of <{sign}>"));
+                Diagnostic::error(format!("`{class}` has a level, and so do the alternatives of <{symbol}>"));
             diagnostics.push(
                 error
                     .at(rule.written.line)
@@ -111,30 +119,34 @@ impl<'a> Precedence<'a> {
 
     fn grips(&self, grammar: &Grammar, index: ProductionId, diagnostics: &mut Diagnostics) -> Vec<Grip> {
         let production = &grammar.productions[index];
-        let level = |it: &Production| self.of_class.get(it.class.as_str()).copied();
+        let level = |production: &Production| self.of_class.get(production.class.as_str()).copied();
         let predict = grammar.predict(index);
         if let Some((power, floor)) = level(production) {
             return vec![Grip { tokens: predict.to_vec(), power, floor }];
         }
-        let sign = &production.items[usize::from(production.takes_left())];
-        let signs = match sign.symbol {
+        let item = &production.items[usize::from(production.takes_left())];
+        let alternatives = match item.symbol {
             Symbol::Nonterminal(part)
-                if part != production.owner && sign.optional.is_none() && !grammar.sets.nullable[part] =>
+                if part != production.owner && item.optional.is_none() && !grammar.sets.nullable[part] =>
             {
                 &grammar.nonterminals[part].productions[..]
             }
             Symbol::Token(ERROR) => return Vec::new(),
             _ => &[],
         };
-        if signs.iter().all(|&it| level(&grammar.productions[it]).is_none()) {
+        if alternatives.iter().all(|&id| level(&grammar.productions[id]).is_none()) {
             diagnostics.push(self.no_level(production, production.takes_left()));
             return Vec::new();
         }
         let mut grips: Vec<Grip> = Vec::new();
-        for &sign in signs.iter().filter(|&&it| !grammar.productions[it].takes_left()) {
-            let tokens = grammar.predict(sign);
-            match level(&grammar.productions[sign]) {
-                None => diagnostics.push(self.no_level(&grammar.productions[sign], true)),
+        for &id in alternatives {
+            let alternative = &grammar.productions[id];
+            if alternative.takes_left() {
+                continue;
+            }
+            let tokens = grammar.predict(id);
+            match level(alternative) {
+                None => diagnostics.push(self.no_level(alternative, true)),
                 Some((power, floor)) => match grips.iter_mut().find(|grip| grip.power == power) {
                     Some(grip) => grip.tokens.extend(tokens),
                     None => grips.push(Grip { tokens: tokens.to_vec(), power, floor }),
@@ -150,19 +162,20 @@ impl<'a> Precedence<'a> {
         let error = Diagnostic::error(format!("`{class}` needs a level of precedence")).at(production.place);
         let loosest = self.spec.levels.first().map_or("", |level| &level.classes[0].text);
         let tightest = self.spec.levels.last().map_or("", |level| &level.classes[0].text);
-        match follows_operand {
-            true => error.help(format!(
+        if follows_operand {
+            error.help(format!(
                 "name it on a `%left`, `%right` or `%nonassoc` line; the lines go from the loosest level, \
                  that of `{loosest}`, to the tightest"
-            )),
-            false => error
+            ))
+        } else {
+            error
                 .note("an operator after it could belong to its last part, or to the whole")
                 .help(format!(
                     "to let it reach as far right as it can, add `%right {class} looser than {loosest}`"
                 ))
                 .help(format!(
                     "to let it take only the nearest operand, add `%right {class} tighter than {tightest}`"
-                )),
+                ))
         }
     }
 }

@@ -3,13 +3,13 @@
 //! With `<exp>:Negation ::= <neg>` and `<neg> ::= MINUS <exp>`, the operand is a whole `<exp>`.
 //! So `-1 + 2` means `-(1 + 2)`.
 
-use super::{Form, Grammar, NonterminalId, Production, Symbol};
+use super::{Form, Grammar, Item, NonterminalId, Production, Symbol};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::spec::Dialect;
 use std::collections::HashSet;
 
 pub(super) fn check(grammar: &Grammar, dialect: Dialect, diagnostics: &mut Diagnostics) {
-    let expressions = grammar.nonterminals.indices().filter(|&it| grammar.operator_helper(it).is_some());
+    let expressions = grammar.nonterminals.indices().filter(|&id| grammar.operator_helper(id).is_some());
     for expression in expressions {
         // The nonterminals that can begin the expression.
         let mut seen = HashSet::from([expression]);
@@ -29,15 +29,18 @@ pub(super) fn check(grammar: &Grammar, dialect: Dialect, diagnostics: &mut Diagn
     }
 }
 
-/// Whether it is one token and then the expression. A longer rule, such as that of a `proc`, is
-/// meant to reach as far as it can.
+/// Whether `production` is one token and then the expression. A longer rule, such as the rule for
+/// `proc(x) <exp>`, is meant to reach as far as it can.
 fn is_prefix_operator(grammar: &Grammar, production: &Production, expression: NonterminalId) -> bool {
-    let [sign, operand] = &production.items[..] else { return false };
-    let is_one_token = match sign.symbol {
+    let [operator, operand] = &production.items[..] else { return false };
+    let has_one_token =
+        |production: &Production| matches!(production.items[..], [Item { symbol: Symbol::Token(_), .. }]);
+    let is_one_token = match operator.symbol {
         Symbol::Token(_) => true,
-        Symbol::Nonterminal(signs) => grammar.nonterminals[signs].productions.iter().all(|&it| {
-            matches!(&grammar.productions[it].items[..], [only] if matches!(only.symbol, Symbol::Token(_)))
-        }),
+        Symbol::Nonterminal(nonterminal) => {
+            let alternatives = &grammar.nonterminals[nonterminal].productions;
+            alternatives.iter().all(|&id| has_one_token(&grammar.productions[id]))
+        }
     };
     let is_list = matches!(grammar.nonterminals[production.owner].form, Form::Repeat { .. });
     is_one_token
@@ -63,7 +66,8 @@ fn warning(
     expression: NonterminalId,
     dialect: Dialect,
 ) -> Diagnostic {
-    let (name, class) = (&grammar.nonterminals[expression].name, &production.class);
+    let name = &grammar.nonterminals[expression].name;
+    let class = &production.class;
     let left_side = match dialect {
         Dialect::Plcc => format!("<{name}>:{class}"),
         Dialect::PlccNg => format!("<{name}:{class}>"),

@@ -1,4 +1,5 @@
-//! Faults in how rules refer to each other: left recursion, no way to finish, no way in.
+//! Faults in how rules refer to each other: left recursion, recursion that can never finish, and
+//! unreachable nonterminals.
 
 use super::sets::{Edge, components, successors};
 use super::{Form, Grammar, Item, NonterminalId, Production, START, Symbol};
@@ -17,23 +18,25 @@ struct Use<'a> {
     before: &'a [Item],
 }
 
+/// Every use of a nonterminal in a rule. With `only_leading`, just the uses that a parser can reach
+/// before it has read a token of that rule.
 fn uses(grammar: &Grammar, only_leading: bool) -> Vec<Use<'_>> {
     let mut found = Vec::new();
     for production in &grammar.productions {
         // An operator's left operand is read by a loop, and not by a call.
-        let looped = usize::from(only_leading && production.takes_left());
-        if looped == 1 && !grammar.sets.nullable[production.owner] {
+        let skips_operand = only_leading && production.takes_left();
+        if skips_operand && !grammar.sets.nullable[production.owner] {
             continue;
         }
-        for (optional, items) in production.parts().skip(looped) {
-            let mut is_passed = true;
+        for (optional, items) in production.parts().skip(usize::from(skips_operand)) {
+            let mut is_reached = true;
             for (index, item) in items.clone().zip(&production.items[items]) {
-                if let (Symbol::Nonterminal(to), true) = (item.symbol, is_passed) {
+                if is_reached && let Symbol::Nonterminal(to) = item.symbol {
                     found.push(Use { from: production.owner, to, item, before: &production.items[..index] });
                 }
-                is_passed &= !only_leading || grammar.sets.is_nullable(item.symbol);
+                is_reached &= !only_leading || grammar.sets.is_nullable(item.symbol);
             }
-            if !is_passed && optional.is_none() {
+            if !is_reached && optional.is_none() {
                 break;
             }
         }
@@ -45,32 +48,34 @@ fn edges(uses: &[Use]) -> Vec<Edge> {
     uses.iter().map(|used| (used.from, used.to)).collect()
 }
 
-/// One shortest cycle in each group of nonterminals that lead to each other, with the group.
+/// Each group of nonterminals that lead to each other, with a shortest cycle through its first member.
 fn cycles<'a>(grammar: &Grammar, uses: &[Use<'a>]) -> Vec<(Vec<NonterminalId>, Vec<Use<'a>>)> {
     let count = grammar.nonterminals.len();
-    let outgoing = successors(
-        count,
-        &uses.iter().enumerate().map(|(index, used)| (used.from, index)).collect::<Vec<_>>(),
-    );
+    let uses_by_origin: Vec<_> = uses.iter().map(|&used| (used.from, used)).collect();
+    let outgoing = successors(count, &uses_by_origin);
     let cycle_in = |members: Vec<NonterminalId>| {
-        let (home, inside) =
-            (*members.iter().min()?, members.iter().copied().collect::<HashSet<NonterminalId>>());
-        let (mut arrivals, mut queue) = (HashMap::<NonterminalId, Use>::new(), VecDeque::from([home]));
+        let start = *members.iter().min()?;
+        let inside: HashSet<NonterminalId> = members.iter().copied().collect();
+        // A breadth-first search, which records the use by which it first reaches each member.
+        let mut arrivals: HashMap<NonterminalId, Use> = HashMap::new();
+        let mut queue = VecDeque::from([start]);
         while let Some(from) = queue.pop_front() {
-            for used in
-                outgoing[from].iter().map(|&index| uses[index]).filter(|used| inside.contains(&used.to))
-            {
-                arrivals.entry(used.to).or_insert_with(|| {
+            for &used in &outgoing[from] {
+                if inside.contains(&used.to) && !arrivals.contains_key(&used.to) {
+                    arrivals.insert(used.to, used);
                     queue.push_back(used.to);
-                    used
-                });
+                }
             }
         }
-        let back = std::iter::successors(arrivals.get(&home), |used| {
-            arrivals.get(&used.from).filter(|_| used.from != home)
-        });
-        let cycle: Vec<Use> = back.copied().collect::<Vec<_>>().into_iter().rev().collect();
-        (!cycle.is_empty()).then_some((members, cycle))
+        // If the search came back to `start`, its steps are followed backwards from there.
+        let mut used = *arrivals.get(&start)?;
+        let mut cycle = vec![used];
+        while used.from != start {
+            used = arrivals[&used.from];
+            cycle.push(used);
+        }
+        cycle.reverse();
+        Some((members, cycle))
     };
     components(count, &edges(uses)).into_iter().filter_map(cycle_in).collect()
 }
@@ -80,16 +85,16 @@ fn describe_cycle(grammar: &Grammar, cycle: &[Use]) -> String {
     names.map(|index| format!("<{}>", grammar.nonterminals[index].name)).collect::<Vec<_>>().join(" -> ")
 }
 
-/// The other cure for left recursion.
-fn as_operators(grammar: &Grammar, index: NonterminalId) -> String {
+/// The help that suggests curing left recursion by declaring operators.
+fn operator_help(grammar: &Grammar, index: NonterminalId) -> String {
     let nonterminal = &grammar.nonterminals[index];
-    let alternatives = nonterminal.productions.iter().map(|&it| &grammar.productions[it]);
-    let is_operator = |it: &&Production| {
+    let mut alternatives = nonterminal.productions.iter().map(|&id| &grammar.productions[id]);
+    let is_operator = |production: &&Production| {
         nonterminal.form == Form::Choice
-            && it.items.len() > 1
-            && it.items[0].symbol == Symbol::Nonterminal(index)
+            && production.items.len() > 1
+            && production.items[0].symbol == Symbol::Nonterminal(index)
     };
-    match alternatives.filter(is_operator).map(|it| it.class.as_str()).next() {
+    match alternatives.find(is_operator).map(|operator| operator.class.as_str()) {
         Some(class) => format!(
             "or declare it an operator, which PLCC itself cannot do: add `%left {class}`, with such a line \
              for each level of precedence, loosest first"
@@ -100,7 +105,8 @@ fn as_operators(grammar: &Grammar, index: NonterminalId) -> String {
     }
 }
 
-/// Gives the nonterminals that were reported.
+/// Reports left recursion, and list rounds, optional parts and operators that can be empty. Returns the
+/// nonterminals that are involved.
 pub(super) fn check_left_recursion(
     grammar: &Grammar,
     diagnostics: &mut Diagnostics,
@@ -125,7 +131,7 @@ pub(super) fn check_left_recursion(
         ));
         let error = error
             .help("turn the recursion into a list: `<sum> ::= <term> <more>` and `<more> **= PLUS <term>`");
-        diagnostics.push(error.help(as_operators(grammar, cycle[0].from)));
+        diagnostics.push(error.help(operator_help(grammar, cycle[0].from)));
         reported.extend(members);
     }
     for (index, production) in grammar.productions.iter_enumerated() {
@@ -133,8 +139,9 @@ pub(super) fn check_left_recursion(
             diagnostics.push(error);
             reported.extend(nonterminals_in(production).chain([production.owner]));
         }
-        let is_bare_list = grammar.nonterminals[production.owner].form == Form::Repeat { separator: None };
-        if is_bare_list && grammar.may_be_empty(index) && reported.insert(production.owner) {
+        let is_unseparated_list =
+            grammar.nonterminals[production.owner].form == Form::Repeat { separator: None };
+        if is_unseparated_list && grammar.may_be_empty(index) && reported.insert(production.owner) {
             let error = Diagnostic::error(format!(
                 "<{}> repeats something that can be empty, so the grammar is not LL(1)",
                 name(production.owner)
@@ -153,7 +160,8 @@ fn nonterminals_in(production: &Production) -> impl Iterator<Item = NonterminalI
     })
 }
 
-/// An optional part or an operator that can match nothing, so that no token shows whether it is there.
+/// The error for an optional part or an operator that can match nothing, so that no token shows whether
+/// it is there.
 fn empty_part(grammar: &Grammar, production: &Production) -> Option<Diagnostic> {
     if production.takes_left() && production.items[1..].iter().all(|item| grammar.may_skip(item)) {
         let error =
@@ -161,20 +169,24 @@ fn empty_part(grammar: &Grammar, production: &Production) -> Option<Diagnostic> 
         return Some(error.help("make it take at least one token after its left operand"));
     }
     let is_nullable = |item: &Item| grammar.sets.is_nullable(item.symbol);
-    let optional =
-        production.optionals.iter().find(|it| production.items[it.items.clone()].iter().all(is_nullable))?;
+    let optional = production
+        .optionals
+        .iter()
+        .find(|optional| production.items[optional.items.clone()].iter().all(is_nullable))?;
     let error =
         Diagnostic::error("this optional part can be empty, so the grammar is not LL(1)").at(optional.place);
     Some(error.help("remove the brackets, or make it take a token: a `++=` list is never empty"))
 }
 
+/// Reports nonterminals that derive no finite text, unless they are in `reported`, and adds them there.
 pub(super) fn check_termination(
     grammar: &Grammar,
     reported: &mut HashSet<NonterminalId>,
     diagnostics: &mut Diagnostics,
 ) {
     let is_endless = |index: NonterminalId| grammar.sets.shortest[index].is_none();
-    let (mut endless_uses, reached) = (uses(grammar, false), reachable(grammar));
+    let reached = reachable(grammar);
+    let mut endless_uses = uses(grammar, false);
     endless_uses.retain(|used| is_endless(used.from) && is_endless(used.to) && used.item.optional.is_none());
     for (members, cycle) in cycles(grammar, &endless_uses) {
         if members.iter().any(|member| reported.contains(member)) {

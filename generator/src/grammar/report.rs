@@ -1,33 +1,36 @@
-//! What `check --sets` prints.
+//! The FIRST and FOLLOW sets and the parse table as text, which `check --sets` prints.
 
 use super::{Form, Grammar, Grip, NonterminalId, ProductionId};
 use plcc_runtime::internal::TokenId;
 
 impl Grammar {
-    fn spell_set(&self, tokens: impl Iterator<Item = TokenId>, empty: bool) -> String {
-        let names: Vec<&str> =
-            tokens.map(|token| self.token_name(token)).chain(empty.then_some("ε")).collect();
+    fn format_set(&self, tokens: impl Iterator<Item = TokenId>, has_epsilon: bool) -> String {
+        let mut names: Vec<&str> = tokens.map(|token| self.token_name(token)).collect();
+        if has_epsilon {
+            names.push("ε");
+        }
         format!("{{{}}}", names.join(", "))
     }
 
     /// A nonterminal's FIRST set, as in `{A, B, ε}`.
     pub fn describe_first(&self, index: NonterminalId) -> String {
-        self.spell_set(self.sets.tokens(&self.sets.first[index]), self.sets.nullable[index])
+        self.format_set(self.sets.tokens(&self.sets.first[index]), self.sets.nullable[index])
     }
 
-    /// A nonterminal's FOLLOW set. The operators that can extend it count too.
+    /// A nonterminal's FOLLOW set. For an expression, that includes its infix and postfix operators.
     pub fn describe_follow(&self, index: NonterminalId) -> String {
         let mut follow = self.sets.follow[index].clone();
-        if let Some(operators) = self.nonterminals.get(index).and_then(|_| self.operator_helper(index)) {
+        let is_helper = self.nonterminals.get(index).is_none();
+        if !is_helper && let Some(operators) = self.operator_helper(index) {
             follow.union_with(&self.sets.first[operators]);
         }
-        self.spell_set(self.sets.tokens(&follow), false)
+        self.format_set(self.sets.tokens(&follow), false)
     }
 
     /// The lines of the parse table for one production.
     fn describe_choices(&self, index: ProductionId) -> Vec<String> {
         let production = &self.productions[index];
-        let on = |tokens: &[TokenId]| self.spell_set(tokens.iter().copied(), false);
+        let on = |tokens: &[TokenId]| self.format_set(tokens.iter().copied(), false);
         let after = if production.takes_left() { " after an operand" } else { "" };
         let at_level = |grip: &Grip| {
             format!("    on {}{after}, at level {}: {}", on(&grip.tokens), grip.level(), production.text)
@@ -36,19 +39,17 @@ impl Grammar {
             Some(operator) => operator.grips.iter().map(at_level).collect(),
             None => vec![format!("    on {}: {}", on(self.predict(index)), production.text)],
         };
-        lines.extend((0..production.optionals.len()).map(|part| {
-            format!(
-                "      on {}: take optional part {}",
-                on(&self.first(self.optional_helper(index, part))),
-                part + 1
-            )
-        }));
+        for part in 0..production.optionals.len() {
+            let first = self.first(self.optional_helper(index, part));
+            lines.push(format!("      on {}: take optional part {}", on(&first), part + 1));
+        }
         lines
     }
 
     /// The FIRST and FOLLOW sets, and the parse table.
     pub fn describe_sets(&self) -> String {
-        let width = self.nonterminals.iter().map(|it| it.name.chars().count() + 2).max().unwrap_or(0).min(40);
+        let widths = self.nonterminals.iter().map(|nonterminal| nonterminal.name.chars().count() + 2);
+        let width = widths.max().unwrap_or(0).min(40);
         let mut lines = Vec::new();
         for (title, describe) in
             [("FIRST", Self::describe_first as fn(_, _) -> _), ("FOLLOW", Self::describe_follow)]
@@ -65,9 +66,10 @@ impl Grammar {
             lines.push(format!("  <{}>", nonterminal.name));
             lines.extend(nonterminal.productions.iter().flat_map(|&it| self.describe_choices(it)));
             if let Form::Repeat { separator } = nonterminal.form {
-                lines.extend(separator.map(|token| {
-                    format!("    on {{{}}} after a round: go round again", self.token_name(token))
-                }));
+                if let Some(token) = separator {
+                    let separator = self.token_name(token);
+                    lines.push(format!("    on {{{separator}}} after a round: go round again"));
+                }
                 lines.push(format!("    on {}: end the list", self.describe_follow(index)));
             }
         }

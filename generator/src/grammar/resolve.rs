@@ -1,4 +1,4 @@
-//! Gives each name in the rules its meaning.
+//! Builds a [`Grammar`] from a spec's rules, by resolving each name to a token or a nonterminal.
 
 use super::operators::{Operator, Precedence};
 use super::sets::Sets;
@@ -18,6 +18,7 @@ struct Resolver<'a> {
     spec: &'a Spec,
     tokens: HashMap<&'a str, (TokenId, &'a TokenDef)>,
     nonterminals: IndexMap<&'a str, Nonterminal>,
+    /// Where each class so far is defined.
     classes: HashMap<String, Place>,
     /// Each use of a skip in a rule.
     skips: Vec<(TokenId, Place)>,
@@ -41,16 +42,22 @@ pub(crate) fn resolve(spec: &Spec, mut rules: &[RuleDef], diagnostics: &mut Diag
         skips: Vec::new(),
         diagnostics,
     };
-    // What follows from a faulty left side, such as a rule that is left out, is not worth reporting.
-    let (mut declared, mut faulty) = (Vec::new(), HashSet::new());
+    // An error in a left side would cause more errors, such as for a rule that is left out. So all rules
+    // of that nonterminal get a placeholder for their right side.
+    let mut faulty = HashSet::new();
+    let mut declared = Vec::new();
     for rule in rules {
         let errors = resolver.diagnostics.error_count();
-        declared.extend(resolver.declare(rule).map(|owner| (owner, rule)));
-        faulty.extend((resolver.diagnostics.error_count() > errors).then_some(&rule.left.name.text));
+        if let Some(owner) = resolver.declare(rule) {
+            declared.push((owner, rule));
+        }
+        if resolver.diagnostics.error_count() > errors {
+            faulty.insert(&rule.left.name.text);
+        }
     }
     let mut productions = IndexVec::new();
     let precedence = Precedence::new(spec);
-    let expressions = precedence.expressions();
+    let expressions = precedence.expression_nonterminals();
     for (owner, rule) in declared {
         let (takes_left, takes_right) = (rule.takes_left(), rule.takes_right());
         let is_sound = !rule.broken && !faulty.contains(&rule.left.name.text);
@@ -95,7 +102,8 @@ fn uncapitalised(name: &str) -> String {
 }
 
 impl<'a> Resolver<'a> {
-    /// Gives the rule's nonterminal, unless the rule cannot join it.
+    /// Declares the nonterminal and the class on a rule's left side. Returns the nonterminal, unless the
+    /// rule cannot be one of its alternatives.
     fn declare(&mut self, rule: &'a RuleDef) -> Option<NonterminalId> {
         let SymbolDef { name, label, whole, .. } = &rule.left;
         self.check_left_side(rule);
@@ -185,6 +193,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// Resolves a rule's right side. Unless `is_sound`, the result has the single token `ERROR` there.
     fn production(&mut self, owner: NonterminalId, rule: &RuleDef, is_sound: bool) -> Production {
         let mut fields: HashMap<String, Place> = HashMap::new();
         let mut items = Vec::new();
@@ -233,6 +242,8 @@ impl<'a> Resolver<'a> {
         error.label(first, "the first").help(format!("name them, as in {example}"))
     }
 
+    /// PLCC's name for the field that holds a captured symbol: `<NUM>` gives `num`, or `numList` in a
+    /// list.
     fn field(&mut self, written: &SymbolDef, symbol: Symbol, repeats: bool) -> String {
         if let Some(label) =
             written.label.as_ref().filter(|label| !label.text.starts_with(char::is_lowercase))
@@ -282,7 +293,9 @@ impl<'a> Resolver<'a> {
         match self.tokens.get(text) {
             _ if text == "$LINE" => return LINE,
             Some((id, token)) => {
-                self.skips.extend(token.skip.then_some((*id, name.place)));
+                if token.skip {
+                    self.skips.push((*id, name.place));
+                }
                 return *id;
             }
             None => self.diagnostics.push_error_with(|| {

@@ -1,7 +1,7 @@
-//! FIRST, FOLLOW and shortest derivations, in time close to linear.
+//! FIRST and FOLLOW sets and shortest derivations, computed in time close to linear.
 
+use super::bnf::{Bnf, BnfRule, Decision};
 use super::open_ends::open_ended_rules;
-use super::plain::{Bnf, Decision, Plain};
 use super::{Nonterminal, NonterminalId, Production, ProductionId, Symbol};
 use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
@@ -14,72 +14,87 @@ pub(super) type ByNonterminal<T> = IndexVec<NonterminalId, T>;
 pub(super) type Productions = IndexVec<ProductionId, Production>;
 pub(super) type Edge = (NonterminalId, NonterminalId);
 
-/// Indexed by nonterminal: the grammar's own, and then the helpers.
+/// What is known about each nonterminal of the plain BNF grammar, helpers included. A set of tokens is a
+/// bit set: see [`Sets::bit`].
 pub(super) struct Sets {
     token_count: usize,
     pub bnf: Bnf,
+    /// The indices in `bnf.rules` of each nonterminal's rules.
     pub rules_of: ByNonterminal<Vec<usize>>,
     pub nullable: ByNonterminal<bool>,
-    /// The fewest tokens that each derives and the rule that does so, unless it never finishes.
+    /// The fewest tokens that each nonterminal derives, and the rule that starts that derivation. It is
+    /// `None` for a nonterminal that can never finish.
     pub shortest: ByNonterminal<Option<(u64, usize)>>,
     pub first: ByNonterminal<FixedBitSet>,
     pub follow: ByNonterminal<FixedBitSet>,
-    /// FOLLOW without the operators after an [open end](super::open_ends). A conflict on these tokens is an error.
+    /// FOLLOW without the operators after an [open end](super::open_ends). A conflict on one of these
+    /// tokens is an error, while a conflict on the rest of FOLLOW is at most a warning.
     pub strict_follow: ByNonterminal<FixedBitSet>,
     pub predict: IndexVec<ProductionId, Vec<TokenId>>,
 }
 
-/// The strongly connected components, each after all that it has edges to.
+/// The strongly connected components of a graph. Each comes after all the components that it has edges
+/// to.
 pub(super) fn components(count: usize, edges: &[Edge]) -> Vec<Vec<NonterminalId>> {
     let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(count, edges.len());
-    (0..count).for_each(|_| _ = graph.add_node(()));
+    for _ in 0..count {
+        graph.add_node(());
+    }
     graph.extend_with_edges(edges.iter().map(|&(from, to)| (from.raw(), to.raw())));
     let components = petgraph::algo::kosaraju_scc(&graph);
     let nonterminal = |node: NodeIndex| NonterminalId::new(node.index());
     components.into_iter().map(|component| component.into_iter().map(nonterminal).collect()).collect()
 }
 
+/// Turns a list of edges into adjacency lists.
 pub(super) fn successors<T: Copy>(count: usize, edges: &[(NonterminalId, T)]) -> ByNonterminal<Vec<T>> {
     let mut lists = index_vec![Vec::new(); count];
-    edges.iter().for_each(|&(from, to)| lists[from].push(to));
+    for &(from, to) in edges {
+        lists[from].push(to);
+    }
     lists
 }
 
-/// Makes each set include every set that it has an edge to.
-fn close(sets: &mut ByNonterminal<FixedBitSet>, edges: &[Edge]) {
+/// Adds to each set the members of every set that it can reach by `edges`.
+fn close_over_edges(sets: &mut ByNonterminal<FixedBitSet>, edges: &[Edge]) {
     let included = successors(sets.len(), edges);
     for component in components(sets.len(), edges) {
         let mut union = sets[component[0]].clone();
         for &member in &component {
-            included[member].iter().chain([&member]).for_each(|&other| union.union_with(&sets[other]));
+            union.union_with(&sets[member]);
+            for &other in &included[member] {
+                union.union_with(&sets[other]);
+            }
         }
         component.iter().for_each(|&member| sets[member].clone_from(&union));
     }
 }
 
-/// Knuth's extension of Dijkstra's algorithm to grammars. It uses no rule with a token that `is_barred`.
+/// Computes [`Sets::shortest`] by Knuth's extension of Dijkstra's algorithm to grammars. It uses no rule
+/// that has a token for which `is_barred` holds.
 fn shortest_derivations(
     count: usize,
-    rules: &[Plain],
+    rules: &[BnfRule],
     is_barred: impl Fn(TokenId) -> bool,
 ) -> ByNonterminal<Option<(u64, usize)>> {
     let mut users: ByNonterminal<_> = index_vec![Vec::new(); count];
-    // For each rule: its length so far, and how many of its nonterminals are still unknown.
-    let mut progress = vec![(0_u64, 0_usize); rules.len()];
+    // For each rule: its length so far, and how many of its symbols have no known length yet.
+    let mut lengths = vec![0_u64; rules.len()];
+    let mut unknown = vec![0_usize; rules.len()];
     for (index, rule) in rules.iter().enumerate() {
         for &symbol in &rule.right {
             match symbol {
-                Symbol::Token(token) if is_barred(token) => progress[index].1 += 1,
-                Symbol::Token(_) => progress[index].0 += 1,
+                Symbol::Token(token) if is_barred(token) => unknown[index] += 1,
+                Symbol::Token(_) => lengths[index] += 1,
                 Symbol::Nonterminal(used) => {
                     users[used].push(index);
-                    progress[index].1 += 1;
+                    unknown[index] += 1;
                 }
             }
         }
     }
-    let complete = progress.iter().enumerate().filter(|(_, (_, unknown))| *unknown == 0);
-    let mut ready: BinaryHeap<_> = complete.map(|(index, &(length, _))| Reverse((length, index))).collect();
+    let complete = (0..rules.len()).filter(|&index| unknown[index] == 0);
+    let mut ready: BinaryHeap<_> = complete.map(|index| Reverse((lengths[index], index))).collect();
     let mut shortest = index_vec![None; count];
     while let Some(Reverse((length, index))) = ready.pop() {
         let left = rules[index].left;
@@ -88,9 +103,10 @@ fn shortest_derivations(
         }
         shortest[left] = Some((length, index));
         for &user in &users[left] {
-            progress[user] = (progress[user].0.saturating_add(length), progress[user].1 - 1);
-            if progress[user].1 == 0 {
-                ready.push(Reverse((progress[user].0, user)));
+            lengths[user] = lengths[user].saturating_add(length);
+            unknown[user] -= 1;
+            if unknown[user] == 0 {
+                ready.push(Reverse((lengths[user], user)));
             }
         }
     }
@@ -126,18 +142,20 @@ impl Sets {
         sets
     }
 
-    /// The tokens that choose each production. Where a conflict is only a warning, this settles it.
+    /// The tokens that choose each production. A conflict that is only a warning is settled here.
     fn find_predict(&self) -> IndexVec<ProductionId, Vec<TokenId>> {
         let mut has_empty_alternative: ByNonterminal<bool> = index_vec![false; self.bnf.count];
         let mut predict = IndexVec::new();
         for rule in self.bnf.main.iter().map(|&rule| &self.bnf.rules[rule]) {
             let mut tokens = self.lookahead(rule, &self.strict_follow[rule.left]);
             tokens.remove(self.bit(END));
-            // The first empty alternative also gets the rest of FOLLOW that begins no alternative.
+            // The first alternative that can be empty also gets each token of the full FOLLOW set that
+            // begins no alternative.
             if rule.decision == Decision::Alternative
                 && self.are_nullable(&rule.right)
-                && !std::mem::replace(&mut has_empty_alternative[rule.left], true)
+                && !has_empty_alternative[rule.left]
             {
+                has_empty_alternative[rule.left] = true;
                 tokens.extend(self.follow[rule.left].difference(&self.first[rule.left]));
             }
             predict.push(self.tokens(&tokens).collect());
@@ -145,7 +163,7 @@ impl Sets {
         predict
     }
 
-    /// Whether the start symbol derives any text that has no token that `is_barred`.
+    /// Whether the start symbol derives some text with no token for which `is_barred` holds.
     pub fn has_program_without(&self, is_barred: impl Fn(TokenId) -> bool) -> bool {
         shortest_derivations(self.bnf.count, &self.bnf.rules, is_barred).first().is_some_and(Option::is_some)
     }
@@ -154,6 +172,8 @@ impl Sets {
         FixedBitSet::with_capacity(self.token_count + usize::from(END - LINE) + 1)
     }
 
+    /// The position of `token` in a set. The special tokens, from `LINE` to `END`, come after the spec's
+    /// own.
     pub fn bit(&self, token: TokenId) -> usize {
         token.checked_sub(LINE).map_or(token.into(), |special| self.token_count + usize::from(special))
     }
@@ -179,16 +199,19 @@ impl Sets {
         })
     }
 
-    /// The last tokens of a shortest text that `symbols` derive, at most `count` of them and last first.
+    /// The last `count` tokens, or fewer, of a shortest text that `symbols` derive. They are in reverse
+    /// order.
     pub fn end_of_shortest_text(&self, symbols: &[Symbol], count: usize) -> Option<Vec<TokenId>> {
-        let (mut waiting, mut tokens) = (symbols.to_vec(), Vec::new());
+        let mut waiting = symbols.to_vec();
+        let mut tokens = Vec::new();
         while tokens.len() < count {
             match waiting.pop() {
                 None => break,
                 Some(Symbol::Token(token)) => tokens.push(token),
                 Some(Symbol::Nonterminal(index)) if self.nullable[index] => {}
                 Some(Symbol::Nonterminal(index)) => {
-                    waiting.extend(&self.bnf.rules[self.shortest[index]?.1].right)
+                    let (_, rule) = self.shortest[index]?;
+                    waiting.extend(&self.bnf.rules[rule].right);
                 }
             }
         }
@@ -205,12 +228,13 @@ impl Sets {
         Some(tokens)
     }
 
-    /// The symbols that can come first: up to and with the first that cannot be empty.
+    /// The symbols that the first token can come from: up to and including the first that cannot be
+    /// empty.
     pub fn leading<'a>(&self, symbols: &'a [Symbol]) -> &'a [Symbol] {
-        &symbols[..symbols
-            .iter()
-            .position(|&symbol| !self.is_nullable(symbol))
-            .map_or(symbols.len(), |last| last + 1)]
+        match symbols.iter().position(|&symbol| !self.is_nullable(symbol)) {
+            Some(last) => &symbols[..=last],
+            None => symbols,
+        }
     }
 
     fn add_first(&self, set: &mut FixedBitSet, symbol: Symbol) {
@@ -227,7 +251,7 @@ impl Sets {
     }
 
     /// The tokens on which a parser could choose `rule`, given what can follow its left side.
-    pub fn lookahead(&self, rule: &Plain, follow: &FixedBitSet) -> FixedBitSet {
+    pub fn lookahead(&self, rule: &BnfRule, follow: &FixedBitSet) -> FixedBitSet {
         let mut set = self.first_of(&rule.right);
         if self.are_nullable(&rule.right) {
             set.union_with(follow);
@@ -236,7 +260,8 @@ impl Sets {
     }
 
     fn find_first(&self) -> ByNonterminal<FixedBitSet> {
-        let (mut first, mut edges) = (index_vec![self.empty_set(); self.nullable.len()], Vec::new());
+        let mut first = index_vec![self.empty_set(); self.nullable.len()];
+        let mut edges = Vec::new();
         for rule in &self.bnf.rules {
             for &symbol in self.leading(&rule.right) {
                 match symbol {
@@ -245,22 +270,28 @@ impl Sets {
                 }
             }
         }
-        close(&mut first, &edges);
+        close_over_edges(&mut first, &edges);
         first
     }
 
-    /// In the rules that are `ignoring_last_symbol`, that symbol does not count as following the others.
+    /// Computes the FOLLOW sets. In each rule whose index is in `ignoring_last_symbol`, the last symbol
+    /// does not count as following the others.
     fn find_follow(&self, ignoring_last_symbol: &HashSet<usize>) -> ByNonterminal<FixedBitSet> {
-        let (mut follow, mut edges) = (index_vec![self.empty_set(); self.nullable.len()], Vec::new());
+        let mut follow = index_vec![self.empty_set(); self.nullable.len()];
+        let mut edges = Vec::new();
         if let Some(start) = follow.first_mut() {
             start.insert(self.bit(END));
         }
         for (rule_index, rule) in self.bnf.rules.iter().enumerate() {
-            let (mut after, mut may_end_rule) = (self.empty_set(), true);
+            // FIRST of the symbols after the current one, and whether they can all be empty.
+            let mut after = self.empty_set();
+            let mut may_end_rule = true;
             for (from_end, &symbol) in rule.right.iter().rev().enumerate() {
                 if let Symbol::Nonterminal(index) = symbol {
                     follow[index].union_with(&after);
-                    edges.extend(may_end_rule.then_some((index, rule.left)));
+                    if may_end_rule {
+                        edges.push((index, rule.left));
+                    }
                 }
                 if !self.is_nullable(symbol) {
                     after.clear();
@@ -271,7 +302,7 @@ impl Sets {
                 }
             }
         }
-        close(&mut follow, &edges);
+        close_over_edges(&mut follow, &edges);
         follow
     }
 }

@@ -1,31 +1,35 @@
-//! The grammar in the runtime's terms: for error messages, for recovery and for the prompt.
+//! The grammar as the runtime's tables, which it uses for error messages, for error recovery, and to tell
+//! whether an entry at the prompt is finished.
 
-use super::plain::{Decision, Plain};
-use super::{Form, Grammar, NonterminalId, Symbol};
+use super::bnf::{BnfRule, Decision};
+use super::{Form, Grammar, Grip, NonterminalId, Symbol};
 use plcc_runtime::internal::{Goal, RuleInfo, TokenId, Way};
 
 impl Grammar {
-    /// One for each nonterminal, and then for each helper.
+    /// The name and the sets of each nonterminal, and then of each helper.
     pub fn rule_infos(&self) -> Vec<RuleInfo> {
         let info = |index: NonterminalId| {
-            let own = self.nonterminals.get(index);
-            let follow = self.sets.tokens(&self.sets.follow[index]);
+            let nonterminal = self.nonterminals.get(index);
+            let needs_follow = nonterminal.is_some() && self.sets.nullable[index];
+            let follow =
+                if needs_follow { self.sets.tokens(&self.sets.follow[index]).collect() } else { Vec::new() };
             RuleInfo {
-                name: own.map(|it| it.class.clone()).unwrap_or_default().into(),
+                name: nonterminal.map(|it| it.class.clone()).unwrap_or_default().into(),
                 first: self.first(index).into(),
-                follow: follow.filter(|_| own.is_some() && self.sets.nullable[index]).collect(),
+                follow: follow.into(),
             }
         };
         self.sets.first.indices().map(info).collect()
     }
 
-    /// The parse table. It chooses just as the parsers do.
+    /// The cells of the LL(1) parse table. They make the same choices as a generated parser.
     pub fn ways(&self) -> Vec<Way> {
         let in_order = self.sets.rules_of.iter().flatten();
         in_order.flat_map(|&rule| self.ways_of(&self.sets.bnf.rules[rule], rule)).collect()
     }
 
-    fn ways_of(&self, rule: &Plain, index: usize) -> Vec<Way> {
+    /// The cells for the BNF rule with this `index`. An operator has a cell for each of its levels.
+    fn ways_of(&self, rule: &BnfRule, index: usize) -> Vec<Way> {
         let production = &self.productions[rule.production];
         let way = |tokens: &[TokenId], power: u32, floor: Option<u32>| {
             let goals = rule.right.iter().map(|&symbol| match symbol {
@@ -44,13 +48,16 @@ impl Grammar {
         let mut ways = match &production.operator {
             Some(operator) if is_main => {
                 let power = |power: u32| if rule.decision == Decision::Operator { power } else { 0 };
-                let grips = operator.grips.iter();
-                grips
-                    .map(|it| way(&it.tokens, power(it.power), operator.takes_right.then_some(it.floor)))
-                    .collect()
+                let way_at_level = |grip: &Grip| {
+                    way(&grip.tokens, power(grip.power), operator.takes_right.then_some(grip.floor))
+                };
+                operator.grips.iter().map(way_at_level).collect()
             }
             _ if is_main => vec![way(self.predict(rule.production), 0, None)],
-            _ => vec![way(&Vec::from_iter(self.sets.tokens(&self.sets.first_of(&rule.right))), 0, None)],
+            _ => {
+                let first: Vec<TokenId> = self.sets.tokens(&self.sets.first_of(&rule.right)).collect();
+                vec![way(&first, 0, None)]
+            }
         };
         ways.retain(|way| !way.chosen_by.is_empty());
         ways

@@ -1,7 +1,7 @@
-//! Which rules can be operators, and the order of their levels as each layer adds its own.
+//! Precedence levels: which rules can be operators, and how the layers' levels merge into one order.
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::spec::{Level, Relation, RuleDef, Spec, Word};
+use crate::spec::{PrecedenceLevel, Relation, RuleDef, Spec, Word};
 use crate::spelling::nearest;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -9,15 +9,17 @@ const MAX_LEVELS: usize = 1000;
 const MAX_REPORTED: usize = 50;
 
 impl RuleDef {
-    /// The name in angle brackets at `index`, unless it is optional.
-    fn required(&self, index: usize) -> Option<&str> {
-        let symbol = self.right.get(index).filter(|it| it.bracketed && self.optional_at(index).is_none());
-        symbol.map(|symbol| symbol.name.text.as_str())
+    /// The name of the symbol at `index`, if it is in angle brackets and not in an optional part.
+    fn required_name(&self, index: usize) -> Option<&str> {
+        let symbol = self.right.get(index)?;
+        let is_required = symbol.bracketed && self.optional_at(index).is_none();
+        is_required.then_some(symbol.name.text.as_str())
     }
 
+    /// Whether this is an alternative of several symbols that has its own nonterminal at `index`.
     fn is_operand(&self, index: usize) -> bool {
         let is_alternative = self.left.label.is_some() && !self.repeats && !self.broken;
-        is_alternative && self.right.len() > 1 && self.required(index) == Some(&self.left.name.text)
+        is_alternative && self.right.len() > 1 && self.required_name(index) == Some(&self.left.name.text)
     }
 
     /// Whether it is an alternative that begins with its own nonterminal, as infix and postfix ones do.
@@ -30,15 +32,24 @@ impl RuleDef {
         self.is_operand(self.right.len().saturating_sub(1))
     }
 
-    /// What stands for the operator itself, if it may be a nonterminal: `op` in `<exp> <op> <exp>`.
-    pub(crate) fn sign(&self) -> Option<&str> {
-        let sign = self.required(usize::from(self.takes_left()));
-        sign.filter(|&name| name != self.left.name.text && (self.takes_left() || self.takes_right()))
+    /// The name of the bracketed symbol that spells the operator: `op` in `<exp> <op> <exp>`. If that is
+    /// a nonterminal, each of its alternatives can have a level of its own.
+    pub(crate) fn operator_symbol(&self) -> Option<&str> {
+        if !self.takes_left() && !self.takes_right() {
+            return None;
+        }
+        let position = if self.takes_left() { 1 } else { 0 };
+        self.required_name(position).filter(|&name| name != self.left.name.text)
     }
 }
 
-/// A new level binds tightest, unless it says where it goes. An inherited class that it names moves.
-pub(super) fn merge(levels: &mut Vec<Level>, new: &[Level], diagnostics: &mut Diagnostics) {
+/// Adds one layer's levels to `levels`. A new level binds tightest, unless it has an anchor such as
+/// `looser than Add`. A class that it names is taken out of its inherited level.
+pub(super) fn merge(
+    levels: &mut Vec<PrecedenceLevel>,
+    new: &[PrecedenceLevel],
+    diagnostics: &mut Diagnostics,
+) {
     let mut named = HashMap::new();
     for class in new.iter().flat_map(|level| &level.classes) {
         if let Some(first) = named.insert(&class.text, class.place) {
@@ -51,8 +62,9 @@ pub(super) fn merge(levels: &mut Vec<Level>, new: &[Level], diagnostics: &mut Di
         return diagnostics.push(error.at(extra.written.line));
     }
     for level in new {
-        let beside = level.anchor.as_ref().and_then(|(relation, anchor)| {
-            let found = levels.iter().position(|old| old.classes.iter().any(|it| it.text == anchor.text));
+        let anchor_position = level.anchor.as_ref().and_then(|(relation, anchor)| {
+            let found =
+                levels.iter().position(|old| old.classes.iter().any(|class| class.text == anchor.text));
             if found.is_none() {
                 let error = Diagnostic::error(format!("`{}` has no level yet", anchor.text)).at(anchor.place);
                 let known = levels.iter().flat_map(|old| &old.classes).map(|class| &class.text);
@@ -62,8 +74,8 @@ pub(super) fn merge(levels: &mut Vec<Level>, new: &[Level], diagnostics: &mut Di
         });
         let moved: HashSet<&String> = level.classes.iter().map(|class| &class.text).collect();
         levels.iter_mut().for_each(|old| old.classes.retain(|class| !moved.contains(&class.text)));
-        let placed = Level { anchor: None, ..level.clone() };
-        match beside {
+        let placed = PrecedenceLevel { anchor: None, ..level.clone() };
+        match anchor_position {
             None => levels.push(placed),
             Some((Relation::LooserThan, index)) => levels.insert(index, placed),
             Some((Relation::TighterThan, index)) => levels.insert(index + 1, placed),
@@ -81,35 +93,37 @@ pub(super) fn merge(levels: &mut Vec<Level>, new: &[Level], diagnostics: &mut Di
     }
 }
 
-/// Drops each class that is no operator. That is an error only on the language's `own` lines,
-/// since a variant may have removed or replaced the rule of an inherited one.
-pub(super) fn keep_operators(spec: &mut Spec, own: &[Level], diagnostics: &mut Diagnostics) {
-    let signs: HashSet<&str> = spec.rules.iter().filter_map(RuleDef::sign).collect();
-    let is_sign = |rule: &RuleDef| rule.left.label.is_some() && signs.contains(rule.left.name.text.as_str());
+/// Drops from the levels each class that is not an operator. That is an error only in `own`, the levels
+/// of the language's own layer, since a language may remove or replace the rule of an inherited operator.
+pub(super) fn retain_operators(spec: &mut Spec, own: &[PrecedenceLevel], diagnostics: &mut Diagnostics) {
+    let operator_symbols: HashSet<&str> = spec.rules.iter().filter_map(RuleDef::operator_symbol).collect();
+    let spells_operator =
+        |rule: &RuleDef| rule.left.label.is_some() && operator_symbols.contains(rule.left.name.text.as_str());
     let is_operator =
-        |rule: &&RuleDef| rule.takes_left() || rule.takes_right() || is_sign(rule) || rule.broken;
+        |rule: &&RuleDef| rule.takes_left() || rule.takes_right() || spells_operator(rule) || rule.broken;
     let operators: BTreeSet<String> = spec.rules.iter().filter(is_operator).map(RuleDef::class).collect();
     let mut meant = HashMap::new();
-    for class in own
-        .iter()
-        .flat_map(|level| &level.classes)
-        .filter(|it| !operators.contains(&it.text))
-        .take(MAX_REPORTED)
-    {
-        let (error, guess) = no_operator(class, &spec.rules, &operators);
+    let non_operators =
+        own.iter().flat_map(|level| &level.classes).filter(|class| !operators.contains(&class.text));
+    for class in non_operators.take(MAX_REPORTED) {
+        let (error, guess) = not_an_operator(class, &spec.rules, &operators);
         diagnostics.push(error);
-        meant.extend(guess.map(|guess| (&class.text, guess)));
+        if let Some(guess) = guess {
+            meant.insert(&class.text, guess);
+        }
     }
     // The class that was meant would otherwise be reported too, for having no level.
     for class in spec.levels.iter_mut().flat_map(|level| &mut level.classes) {
-        class.text = meant.get(&class.text).unwrap_or(&class.text).clone();
+        if let Some(guess) = meant.get(&class.text) {
+            class.text = guess.clone();
+        }
     }
     spec.levels.iter_mut().for_each(|level| level.classes.retain(|class| operators.contains(&class.text)));
     spec.levels.retain(|level| !level.classes.is_empty());
 }
 
-/// The error, and the class that was probably meant.
-fn no_operator(
+/// The error for a class that has a level but is not an operator, and the class that was probably meant.
+fn not_an_operator(
     class: &Word,
     rules: &[RuleDef],
     operators: &BTreeSet<String>,
@@ -120,7 +134,7 @@ fn no_operator(
         let help = "an operator is an alternative that begins or ends with its own nonterminal";
         let mut error = error.label(rule.written.line, "its rule").help(help);
         // Such as `<neg> ::= MINUS <exp>`.
-        if let (2, Some(operand)) = (rule.right.len(), rule.required(1))
+        if let (2, Some(operand)) = (rule.right.len(), rule.required_name(1))
             && rules.iter().any(|other| other.left.name.text == operand && other.takes_left())
         {
             error =
@@ -129,14 +143,14 @@ fn no_operator(
         return (error, None);
     }
     let name = class.text.trim_matches(['<', '>']);
-    let uses_it = |rule: &&RuleDef| {
+    let uses_symbol = |rule: &&RuleDef| {
         operators.contains(&rule.class())
             && name != rule.left.name.text
-            && rule.right.iter().any(|it| it.name.text == name)
+            && rule.right.iter().any(|symbol| symbol.name.text == name)
     };
-    let rule = "a level names the classes of rules, and not their symbols";
-    match rules.iter().find(uses_it) {
-        Some(user) => (error.help(format!("{rule}: write `{}`", user.class())), Some(user.class())),
-        None => (error.suggest(&class.text, operators, rule), nearest(&class.text, operators).cloned()),
+    let help = "a level names the classes of rules, and not their symbols";
+    match rules.iter().find(uses_symbol) {
+        Some(user) => (error.help(format!("{help}: write `{}`", user.class())), Some(user.class())),
+        None => (error.suggest(&class.text, operators, help), nearest(&class.text, operators).cloned()),
     }
 }

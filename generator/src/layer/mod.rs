@@ -11,16 +11,19 @@ use std::collections::{HashMap, HashSet};
 
 const MAX_LAYERS: usize = 100;
 
+/// A depth-first walk over the `%extends` lines.
 struct Ancestry<'a> {
     files: &'a mut Files,
     diagnostics: &'a mut Diagnostics,
+    /// The layers that have been read, each after its ancestors.
     done: Vec<Layer>,
+    /// The layers whose ancestors are being read. Reaching one of them again is a cycle.
     open: Vec<Origin>,
     complete: bool,
 }
 
-/// Every layer after those that it extends, and whether all could be read.
-/// An ancestor that is reached twice counts once.
+/// Reads a spec and its ancestors. Returns the layers, each after the layers that it extends, and whether
+/// all of their text could be read. An ancestor that is reached twice counts once.
 pub(crate) fn read_ancestry(
     origin: &Origin,
     files: &mut Files,
@@ -32,21 +35,24 @@ pub(crate) fn read_ancestry(
 }
 
 impl Ancestry<'_> {
+    /// Reads a layer and its ancestors, and returns its index. `named_at` is its `%extends` line.
     fn visit(&mut self, origin: &Origin, named_at: Option<Place>) -> Option<usize> {
         let canonical = origin.canonical();
         if let Some(known) = self.done.iter().position(|layer| layer.origin.canonical() == canonical) {
             return Some(known);
         }
-        let fault = match self.open.contains(&canonical) {
-            true => Some(format!("{} extends itself", origin.language_name())),
-            false => (self.open.len() + self.done.len() >= MAX_LAYERS)
-                .then(|| format!("a language may have at most {MAX_LAYERS} layers")),
+        let fault = if self.open.contains(&canonical) {
+            Some(format!("{} extends itself", origin.language_name()))
+        } else if self.open.len() + self.done.len() >= MAX_LAYERS {
+            Some(format!("a language may have at most {MAX_LAYERS} layers"))
+        } else {
+            None
         };
         if let Some((message, place)) = fault.zip(named_at) {
             self.diagnostics.push(Diagnostic::error(message).at(place).help("extend another language"));
             return None;
         }
-        let (mut layer, complete) = read::layer(origin, named_at, self.files, self.diagnostics);
+        let (mut layer, complete) = read::read_layer(origin, named_at, self.files, self.diagnostics);
         self.complete &= complete;
         self.open.push(canonical.clone());
         for name in &layer.extends {
@@ -55,10 +61,17 @@ impl Ancestry<'_> {
                 let is_bundled_too = || Origin::Bundled(name.text.clone()).spec(files).is_some();
                 found.spec(files).filter(|spec| !(is_bundled_too() && spec.is_program()))
             });
-            let parent = parent.map_err(|error| self.diagnostics.push(error)).ok();
-            let parent = parent.and_then(|parent| self.visit(&parent, Some(name.place)));
-            self.complete &= parent.is_some();
-            layer.parents.extend(parent);
+            let parent_index = match parent {
+                Ok(parent) => self.visit(&parent, Some(name.place)),
+                Err(error) => {
+                    self.diagnostics.push(error);
+                    None
+                }
+            };
+            match parent_index {
+                Some(index) => layer.parents.push(index),
+                None => self.complete = false,
+            }
         }
         self.open.pop();
         let number = self.done.len();
@@ -71,7 +84,7 @@ impl Ancestry<'_> {
     }
 }
 
-/// `notation` overrides what the layers say or show.
+/// Applies the layers in order. `notation` overrides the notation that they declare or imply.
 pub(crate) fn merge(layers: Vec<Layer>, notation: Option<Dialect>, diagnostics: &mut Diagnostics) -> Spec {
     let named = notation.or_else(|| layers.iter().rev().find_map(|layer| layer.notation));
     let dialect = named.or_else(|| layers.iter().find_map(|layer| layer.dialect));
@@ -105,7 +118,7 @@ pub(crate) fn merge(layers: Vec<Layer>, notation: Option<Dialect>, diagnostics: 
         start =
             layer.start.clone().or(start).or_else(|| layer.rules.first().map(|rule| rule.left.name.clone()));
     }
-    levels::keep_operators(&mut spec, layers.last().map_or(&[], |own| &own.levels), diagnostics);
+    levels::retain_operators(&mut spec, layers.last().map_or(&[], |own| &own.levels), diagnostics);
     if let Some(start) = start {
         put_start_first(&mut spec.rules, &start, diagnostics);
     }
@@ -126,8 +139,9 @@ fn remove(spec: &mut Spec, target: &Word) -> bool {
     spec.tokens.len() + spec.rules.len() < before
 }
 
-/// A token replaces the inherited one of its name. New ones are placed so that they win the ties
-/// that they should: skips first, then fixed texts, and other patterns after the keywords.
+/// A token replaces the inherited token of the same name. The earlier token wins a tie, so new tokens are
+/// not just appended: skips and then literals go right after the leading skips, and other patterns go
+/// after the last keyword.
 fn merge_tokens(spec: &mut Spec, new: &[TokenDef]) {
     let dialect = spec.dialect;
     if spec.tokens.is_empty() {
@@ -153,8 +167,8 @@ fn merge_tokens(spec: &mut Spec, new: &[TokenDef]) {
     spec.tokens.splice(after_skips..after_skips, leading);
 }
 
-/// A rule replaces the inherited one of its class. If it gives its nonterminal another shape
-/// (alternatives where there were none, or the reverse), it replaces all of that one's rules.
+/// A rule replaces the inherited rule of the same class. If a layer gives named alternatives to a
+/// nonterminal that had none, or the reverse, all inherited rules of that nonterminal are dropped.
 fn merge_rules(rules: &mut Vec<RuleDef>, new: &[RuleDef]) {
     let has_alternatives: HashMap<String, bool> =
         new.iter().map(|rule| (rule.base_class(), rule.left.label.is_some())).collect();

@@ -1,6 +1,6 @@
-//! Blocks of the semantics section. Their code is only marked off here.
+//! Blocks of the semantics section. This finds where their code starts and ends, and does not parse it.
 
-use super::{Line, Lines, Reader, Rule};
+use super::{LayerReader, Line, Lines, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::files::Place;
 use crate::spec::{BlockDef, Dialect, Word, Written};
@@ -13,7 +13,7 @@ fn is_opening(line: &Line) -> bool {
     line.text.starts_with("%%%") || line.text.starts_with("%%{")
 }
 
-/// Takes the opening `%%%` that comes next, past any comments.
+/// Consumes the next line if it opens a block, ignoring blank lines and comments before it.
 fn take_opening<'t>(rest: &mut Lines<'t>) -> Option<Line<'t>> {
     let mut ahead = rest.clone();
     let opening =
@@ -22,36 +22,44 @@ fn take_opening<'t>(rest: &mut Lines<'t>) -> Option<Line<'t>> {
     Some(opening)
 }
 
-/// What would end the comment that a line of Rust, Java or Python leaves open, if it does.
-fn left_open(line: &str) -> Option<&'static str> {
+/// If a line of Rust, Java or Python leaves a block comment or a triple-quoted string open, returns the
+/// text that closes it.
+fn unclosed_comment_end(line: &str) -> Option<&'static str> {
     let comment = line.rsplit_once("/*").filter(|(before, after)| {
         !before.contains("//") && before.matches('"').count() % 2 == 0 && !after.contains("*/")
     });
-    comment.map(|_| "*/").or(["\"\"\"", "'''"].into_iter().find(|quotes| line.matches(quotes).count() == 1))
+    if comment.is_some() {
+        return Some("*/");
+    }
+    ["\"\"\"", "'''"].into_iter().find(|quotes| line.matches(quotes).count() == 1)
 }
 
-/// The name, the hook and the opening, of which the last may be on a later line.
-fn head<'t>(line: Line<'t>, rest: &mut Lines<'t>) -> Option<(Word, Option<Word>, Option<Line<'t>>)> {
+/// Parses the head of a block, such as `Program:init`, into its name, its hook and the `%%%` that opens
+/// the code. The `%%%` may be on a later line.
+fn block_head<'t>(line: Line<'t>, rest: &mut Lines<'t>) -> Option<(Word, Option<Word>, Option<Line<'t>>)> {
     let mut pairs = line.parse(Rule::block_head)?;
     let name = line.word(&pairs.next()?);
     let part = |rule: Rule| pairs.clone().find(|pair| pair.as_rule() == rule);
     let opening = part(Rule::opening).map(|pair| Line { text: pair.as_str(), place: line.word(&pair).place });
-    Some((name, part(Rule::hook).map(|pair| line.word(&pair)), opening.or_else(|| take_opening(rest))))
+    let hook = part(Rule::hook).map(|pair| line.word(&pair));
+    Some((name, hook, opening.or_else(|| take_opening(rest))))
 }
 
 pub(super) fn starts_block<'t>(line: Line<'t>, rest: &Lines<'t>) -> bool {
-    !line.text.starts_with('<') && matches!(head(line, &mut rest.clone()), Some((_, _, Some(_))))
+    !line.text.starts_with('<') && matches!(block_head(line, &mut rest.clone()), Some((_, _, Some(_))))
 }
 
-impl Reader<'_> {
-    pub(super) fn block<'t>(&mut self, line: Line<'t>, written: Written, rest: &mut Lines<'t>) {
+impl LayerReader<'_> {
+    pub(super) fn read_block<'t>(&mut self, line: Line<'t>, written: Written, rest: &mut Lines<'t>) {
         let is_first = self.layer.blocks.is_empty() && self.layer.language.is_none();
-        match head(line, rest) {
+        match block_head(line, rest) {
             Some((name, hook, Some(opening))) => {
-                let code = self.code(opening, rest);
+                let code = self.read_code(opening, rest);
                 let ignored =
                     hook.as_ref().is_some_and(|hook| hook.text == "ignore" || hook.text.ends_with("ignore!"));
-                self.layer.blocks.extend((!ignored).then_some(BlockDef { name, hook, code, written }));
+                if !ignored {
+                    self.layer.blocks.push(BlockDef { name, hook, code, written });
+                }
             }
             Some((name, None, None)) if is_first && is_language(&name.text) => {
                 self.layer.dialect.get_or_insert(Dialect::PlccNg);
@@ -60,34 +68,39 @@ impl Reader<'_> {
             _ if is_opening(&line) => {
                 let error = Diagnostic::error("this block has no name").at(line.place);
                 self.diagnostics.push(error.help("put the name of a class on the line before the `%%%`"));
-                self.code(line, rest);
+                self.read_code(line, rest);
             }
             _ if line.parse(Rule::rule_line).is_some() => {
                 let error = Diagnostic::error("a grammar rule in the semantics section").at(line.place);
                 self.diagnostics.push(error.help("rules go between the first `%` line and the second"));
             }
-            _ => self.stray_text(line, rest),
+            _ => self.report_stray_text(line, rest),
         }
     }
 
-    fn code<'t>(&mut self, opening: Line<'t>, rest: &mut Lines<'t>) -> Place {
+    /// Consumes the code after `opening` and its closing mark, and returns the place of the code.
+    fn read_code<'t>(&mut self, opening: Line<'t>, rest: &mut Lines<'t>) -> Place {
         let closing = if opening.text.starts_with("%%{") { "%%}" } else { "%%%" };
         let after = &opening.text[3..];
         if let Some(inline) = after.strip_suffix(closing).filter(|inline| !inline.starts_with('%')) {
             return opening.place.part(3..3 + inline.len());
         }
-        let is_remark = after.starts_with('%') || after.trim_start().starts_with("# ") || after.is_empty();
-        let start = if is_remark { opening.place.end } else { opening.place.start + 3 };
+        let has_no_code = after.starts_with('%') || after.trim_start().starts_with("# ") || after.is_empty();
+        let start = if has_no_code { opening.place.end } else { opening.place.start + 3 };
         let Some(last) = self.closing_line(opening, closing, rest) else {
             let error = Diagnostic::error(format!("this block has no closing `{closing}`")).at(opening.place);
-            self.give_up(error.help(format!("end the code with a line that holds only `{closing}`")));
+            self.report_unreadable(
+                error.help(format!("end the code with a line that holds only `{closing}`")),
+            );
             return Place { file: rest.file, start, end: rest.text.len() };
         };
         Place { file: last.place.file, start, end: self.files.lines_of(last.place).start }
     }
 
-    /// PLCC ends a block only at a mark that is not indented. Here any mark does, unless it is
-    /// indented more than the opening one and stands inside a comment.
+    /// Consumes lines up to the `mark` that closes a block, and returns that line.
+    ///
+    /// PLCC ends a block only at a mark that is not indented. Here any mark ends it, unless the mark is
+    /// inside a comment and is indented more than the opening mark.
     fn closing_line<'t>(&self, opening: Line<'t>, mark: &str, rest: &mut Lines<'t>) -> Option<Line<'t>> {
         let indent = |line: &Line| line.place.start - self.files.lines_of(line.place).start;
         let is_outer_mark = |line: &Line| line.text.starts_with(mark) && indent(line) <= indent(&opening);
@@ -95,7 +108,7 @@ impl Reader<'_> {
             if line.text.starts_with(mark) {
                 return Some(line);
             }
-            if let Some(comment_end) = left_open(line.text) {
+            if let Some(comment_end) = unclosed_comment_end(line.text) {
                 let mut ahead = rest.clone();
                 match ahead.find(|line| line.text.contains(comment_end) || is_outer_mark(line)) {
                     Some(last) if !is_outer_mark(&last) => *rest = ahead,
@@ -107,15 +120,15 @@ impl Reader<'_> {
         rest.find(|line| line.text.starts_with(mark))
     }
 
-    /// Passes over the code that comes next, if any does.
-    pub(super) fn pass_block(&mut self, rest: &mut Lines) {
+    /// Skips the code of a block, if an opening `%%%` comes next.
+    pub(super) fn skip_block(&mut self, rest: &mut Lines) {
         if let Some(opening) = take_opening(rest) {
-            self.code(opening, rest);
+            self.read_code(opening, rest);
         }
     }
 
-    /// Reports text outside any block, and passes over the rest of it.
-    fn stray_text<'t>(&mut self, line: Line<'t>, rest: &mut Lines<'t>) {
+    /// Reports text that is outside any block, and skips the rest of that text.
+    fn report_stray_text<'t>(&mut self, line: Line<'t>, rest: &mut Lines<'t>) {
         // If the last block ended with a name, the `%%%` that closed it was meant to open another.
         let swallowed_name = self.layer.blocks.last().and_then(|block| {
             let code = self.files.text(block.code).trim_end();
@@ -124,7 +137,7 @@ impl Reader<'_> {
                 name.starts_with(char::is_uppercase) && name.chars().all(|c| c.is_alphanumeric() || c == ':');
             is_name.then(|| block.code.part(code.len() - name.len()..code.len()))
         });
-        self.give_up(match swallowed_name {
+        self.report_unreadable(match swallowed_name {
             Some(name) => Diagnostic::error("the block before this name has no closing `%%%`")
                 .at(name)
                 .help("add a line with `%%%` above the name"),

@@ -1,13 +1,13 @@
-//! Lines that start with `%`, which work in any section.
+//! Directives such as `%include` and `%left`, which work in any section, and the `%` between sections.
 
-use super::{Line, Reader, Rule, blocks};
+use super::{LayerReader, Line, Rule, blocks};
 use crate::diagnostic::Diagnostic;
 use crate::files::Origin;
-use crate::spec::{Associativity, CrateDef, Dialect, Level, Relation, Section, Word, Written};
+use crate::spec::{Associativity, CrateDef, Dialect, PrecedenceLevel, Relation, Section, Word, Written};
 use pest::iterators::Pair;
 
-impl Reader<'_> {
-    pub(super) fn directive(&mut self, line: Line, directive: Pair<Rule>, origin: &Origin) {
+impl LayerReader<'_> {
+    pub(super) fn read_directive(&mut self, line: Line, directive: Pair<Rule>, origin: &Origin) {
         let kind = directive.as_rule();
         let mut words = directive
             .clone()
@@ -20,7 +20,7 @@ impl Reader<'_> {
             Rule::remove => self.layer.removals.extend(words),
             Rule::start => self.layer.start = words.next(),
             Rule::whole_file => self.layer.whole_file = true,
-            Rule::level => self.level(line, directive),
+            Rule::level => self.read_level(line, directive),
             Rule::notation => {
                 self.layer.notation = words.next().and_then(|name| Dialect::named(&name.text));
                 if self.layer.notation.is_none() {
@@ -29,8 +29,9 @@ impl Reader<'_> {
                 }
             }
             Rule::use_crate => {
-                let named = words.next().zip(words.next());
-                self.layer.crates.extend(named.map(|(name, requirement)| CrateDef { name, requirement }));
+                if let (Some(name), Some(requirement)) = (words.next(), words.next()) {
+                    self.layer.crates.push(CrateDef { name, requirement });
+                }
             }
             _ => self.next_section(line, words.next()),
         }
@@ -39,7 +40,8 @@ impl Reader<'_> {
         }
     }
 
-    /// `name` is a word after the `%`, which may name the language of the semantics.
+    /// Handles a `%` line. `name` is the word after the `%`, which may name the language of the
+    /// semantics.
     pub(super) fn next_section(&mut self, line: Line, name: Option<Word>) {
         self.section = match self.section {
             Section::Lexical => Section::Grammar,
@@ -58,10 +60,14 @@ impl Reader<'_> {
         }
     }
 
-    fn level(&mut self, line: Line, directive: Pair<Rule>) {
+    fn read_level(&mut self, line: Line, directive: Pair<Rule>) {
         let written = Written { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
-        let mut level =
-            Level { associativity: Associativity::Left, classes: Vec::new(), anchor: None, written };
+        let mut level = PrecedenceLevel {
+            associativity: Associativity::Left,
+            classes: Vec::new(),
+            anchor: None,
+            written,
+        };
         let mut relation = None;
         for pair in directive.into_inner() {
             match (pair.as_rule(), pair.as_str(), relation) {
@@ -81,7 +87,8 @@ impl Reader<'_> {
     }
 }
 
-pub(super) fn unknown(line: Line) -> Diagnostic {
+/// The error for a line that starts with `%` and is not a valid directive.
+pub(super) fn unknown_directive(line: Line) -> Diagnostic {
     const FORMS: [&str; 10] = [
         "%include FILE",
         "%extends LANGUAGE",
@@ -96,7 +103,7 @@ pub(super) fn unknown(line: Line) -> Diagnostic {
     ];
     let typed = line.text.split_whitespace().next().unwrap_or_default();
     let keywords = FORMS.map(|form| form.split(' ').next().unwrap_or_default());
-    let meant = crate::spelling::nearest(typed, keywords).filter(|_| typed != "%");
+    let meant = if typed == "%" { None } else { crate::spelling::nearest(typed, keywords) };
     let help = match FORMS.iter().find(|form| meant.is_some_and(|keyword| form.starts_with(keyword))) {
         Some(form) => format!("write `{form}`"),
         None => "a comment starts with `#`, and a `%` between sections stands alone on its line".to_owned(),

@@ -16,7 +16,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 const MAX_INCLUDE_DEPTH: usize = 64;
-/// Outside a block. It keeps the reader linear on any input.
+/// The longest line outside a block. The limit keeps the time to read a spec linear in its size.
 const MAX_LINE_BYTES: usize = 64 << 10;
 
 #[derive(pest_derive::Parser)]
@@ -54,9 +54,11 @@ impl<'a> Iterator for Lines<'a> {
 
     fn next(&mut self) -> Option<Line<'a>> {
         let whole = self.text[self.offset..].split_inclusive('\n').next()?;
-        // An unseen character before a block's mark would make it code, far from any message.
-        let visible = whole
-            .trim_start_matches(|c: char| c.is_whitespace() || pasted(c).is_some_and(|it| it.is_invisible()));
+        // Invisible characters before a `%%%` are dropped. They would turn the line into code, and the
+        // error would then appear far from its cause.
+        let visible = whole.trim_start_matches(|c: char| {
+            c.is_whitespace() || pasted(c).is_some_and(|found| found.is_invisible())
+        });
         let text = if visible.starts_with("%%") { visible } else { whole.trim_start() };
         let start = self.offset + whole.len() - text.len();
         self.offset += whole.len();
@@ -65,19 +67,25 @@ impl<'a> Iterator for Lines<'a> {
     }
 }
 
-struct Reader<'a> {
+/// The state of reading one layer. Each submodule adds the methods for one kind of line.
+struct LayerReader<'a> {
     files: &'a mut Files,
     diagnostics: &'a mut Diagnostics,
     layer: Layer,
     section: Section,
+    /// The file that is being read, after the files that include it.
     open_files: Vec<Origin>,
+    /// The comment lines that the next definition will get.
     comments: Vec<Place>,
+    /// Whether all of the text so far could be read.
     complete: bool,
+    /// Whether an include met a cycle, a limit or an unreadable file. Later includes are then skipped.
     includes_failed: bool,
 }
 
-/// Gives what could be read, and whether that is all. `named_at` is the `%extends` that asks for it.
-pub(crate) fn layer(
+/// Returns as much of the layer as could be read, and whether that is all of it. `named_at` is the
+/// `%extends` that names it.
+pub(crate) fn read_layer(
     origin: &Origin,
     named_at: Option<Place>,
     files: &mut Files,
@@ -102,22 +110,22 @@ pub(crate) fn layer(
         rules: Vec::new(),
         blocks: Vec::new(),
     };
-    let (open_files, comments) = (Vec::new(), Vec::new());
-    let mut reader = Reader {
+    let mut reader = LayerReader {
         files,
         diagnostics,
         layer,
         section: Section::Lexical,
-        open_files,
-        comments,
+        open_files: Vec::new(),
+        comments: Vec::new(),
         complete: true,
         includes_failed: false,
     };
-    reader.file(origin, named_at);
+    reader.read_file(origin, named_at);
     (reader.layer, reader.complete)
 }
 
-/// Finds what a spec names: beside the file that names it, or else among the bundled files.
+/// Finds the file that an `%include` or `%extends` names: in one of `folders`, or else among the bundled
+/// files. `accept` gives the file to read for a candidate path, or `None` if there is none.
 pub(crate) fn locate(
     name: &Word,
     folders: &[Origin],
@@ -138,9 +146,9 @@ pub(crate) fn locate(
     let near = match expected {
         Origin::Disk(missing) => {
             let near = near_miss(&missing).and_then(|near| {
-                let kept =
-                    Path::new(&path).parent().filter(|_| !missing.is_dir()).unwrap_or(Path::new(&path));
-                Some(kept.join(near.file_name()?).to_string_lossy().replace('\\', "/"))
+                let path = Path::new(&path);
+                let folder = if missing.is_dir() { path } else { path.parent().unwrap_or(path) };
+                Some(folder.join(near.file_name()?).to_string_lossy().replace('\\', "/"))
             });
             files.missing.push(missing);
             near
@@ -148,22 +156,26 @@ pub(crate) fn locate(
         Origin::Bundled(_) => None,
     };
     let short = path.trim_start_matches("../");
-    Err(error.help(match (accept(bundled(short), files), path.chars().find_map(pasted), near) {
+    let help = match (accept(bundled(short), files), path.chars().find_map(pasted), near) {
         (Some(_), ..) => format!("write `{short}` to use the one that comes with plcc-rs"),
         (_, Some(character), _) => character.advice(),
         (_, _, Some(near)) => format!("did you mean `{near}`?"),
         _ => "the path is taken from the folder of the file that names it".to_owned(),
-    }))
+    };
+    Err(error.help(help))
 }
 
-impl Reader<'_> {
-    fn file(&mut self, origin: &Origin, named_at: Option<Place>) {
+impl LayerReader<'_> {
+    fn read_file(&mut self, origin: &Origin, named_at: Option<Place>) {
         let file = match self.files.read(origin) {
             Ok(file) => file,
             Err(why) => {
-                let error = Diagnostic::error(format!("cannot read {origin}: {why}"));
+                let mut error = Diagnostic::error(format!("cannot read {origin}: {why}"));
+                if let Some(place) = named_at {
+                    error = error.at(place);
+                }
                 self.includes_failed = true;
-                return self.give_up(named_at.into_iter().fold(error, Diagnostic::at));
+                return self.report_unreadable(error);
             }
         };
         let text: Rc<str> = self.files.all()[file].text.clone();
@@ -177,23 +189,24 @@ impl Reader<'_> {
         self.layer.sections.push((Place { file, start: 0, end: 0 }, self.section));
         self.open_files.push(origin.canonical());
         while let Some(line) = lines.next() {
-            self.line(line, &mut lines, origin);
+            self.read_line(line, &mut lines, origin);
         }
         self.open_files.pop();
     }
 
-    fn give_up(&mut self, error: Diagnostic) {
+    /// Reports an error that leaves some of the text unread.
+    fn report_unreadable(&mut self, error: Diagnostic) {
         self.diagnostics.push(error);
         self.complete = false;
     }
 
-    fn line<'t>(&mut self, line: Line<'t>, rest: &mut Lines<'t>, origin: &Origin) {
+    fn read_line<'t>(&mut self, line: Line<'t>, rest: &mut Lines<'t>, origin: &Origin) {
         if line.text.is_empty() || self.section == Section::Ignored {
             return;
         }
         if line.text.len() > MAX_LINE_BYTES {
             let message = format!("this line is longer than the limit of {} KiB", MAX_LINE_BYTES >> 10);
-            return self.give_up(Diagnostic::error(message).at(line.place.at_start()));
+            return self.report_unreadable(Diagnostic::error(message).at(line.place.at_start()));
         }
         if self.refuse_pasted(line, rest) {
             return;
@@ -202,24 +215,25 @@ impl Reader<'_> {
         if may_be_directive
             && let Some(directive) = line.parse(Rule::directive).and_then(|mut pairs| pairs.next())
         {
-            return self.directive(line, directive, origin);
+            return self.read_directive(line, directive, origin);
         }
         if line.text.starts_with('#') {
             return self.comments.push(line.place);
         }
         if line.text.starts_with('%') && !line.text.starts_with("%%") {
-            return self.diagnostics.push(directives::unknown(line));
+            return self.diagnostics.push(directives::unknown_directive(line));
         }
         let written = Written { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
         match self.section {
-            Section::Lexical => self.token(line, written),
-            Section::Grammar => self.rule(line, written, rest),
-            Section::Semantics | Section::Ignored => self.block(line, written, rest),
+            Section::Lexical => self.read_token(line, written),
+            Section::Grammar => self.read_rule_or_block(line, written, rest),
+            Section::Semantics | Section::Ignored => self.read_block(line, written, rest),
         }
     }
 
     fn include(&mut self, name: &Word, includer: &Origin) {
-        // PLCC takes a nested include from the folder of the spec, so that is tried too.
+        // PLCC resolves a nested include against the folder of the main spec, so that folder is tried
+        // too.
         let folders = [includer.folder(), self.layer.origin.folder()];
         let accept = |origin: Origin, files: &Files| files.has(&origin).then_some(origin);
         match locate(name, &folders, self.files, accept) {
@@ -227,27 +241,29 @@ impl Reader<'_> {
                 if !name.text.contains(['/', '\\'])
                     && self.files.text(self.files.lines_of(name.place)).contains("#include") =>
             {
-                self.give_up(error.help("if this line is a comment, write `# include`, with a space"))
+                self.report_unreadable(
+                    error.help("if this line is a comment, write `# include`, with a space"),
+                )
             }
-            Err(error) => self.give_up(error),
+            Err(error) => self.report_unreadable(error),
             Ok(origin) if self.open_files.contains(&origin.canonical()) => {
                 self.includes_failed = true;
                 let error =
                     Diagnostic::error(format!("include cycle: `{}` is already being read", name.text));
-                self.give_up(
+                self.report_unreadable(
                     error.at(name.place).help("remove this line, or move what the files share into another"),
                 );
             }
             Ok(_) if self.open_files.len() > MAX_INCLUDE_DEPTH => {
                 self.includes_failed = true;
                 let message = format!("includes nest more than {MAX_INCLUDE_DEPTH} deep");
-                self.give_up(Diagnostic::error(message).at(name.place));
+                self.report_unreadable(Diagnostic::error(message).at(name.place));
             }
             // A cycle or a limit would be met again in every further include.
             Ok(_) if self.includes_failed => {}
             Ok(origin) => {
                 self.layer.includes.push((name.clone(), origin.clone()));
-                self.file(&origin, Some(name.place));
+                self.read_file(&origin, Some(name.place));
                 self.layer.sections.push((name.place.at_end(), self.section));
             }
         }

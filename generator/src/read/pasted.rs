@@ -1,46 +1,54 @@
-//! Pasted and invisible characters in a spec's own notation. Patterns and Rust have their own checks.
+//! Finds characters that come from pasting, such as curly quotes and invisible ones, in a spec's own
+//! notation. Patterns and Rust code have their own checks.
 
-use super::{Line, Lines, Reader, Rule};
+use super::{LayerReader, Line, Lines, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::spec::Section;
 use plcc_runtime::internal::{Pasted, pasted};
 
-/// The text with each such character replaced by what was meant.
+/// The text with each pasted character replaced by its plain equivalent.
 pub(super) fn retyped(text: &str) -> String {
     text.chars().map(|c| pasted(c).map_or(c.to_string(), |it| it.plain.to_owned())).collect()
 }
 
-impl Reader<'_> {
-    /// Reports such characters, and says whether they make the line unreadable.
+impl LayerReader<'_> {
+    /// Reports the pasted characters in `line`, and returns whether they make it unreadable.
     pub(super) fn refuse_pasted<'t>(&mut self, line: Line<'t>, rest: &mut Lines<'t>) -> bool {
-        let found =
-            if line.text.chars().any(|c| pasted(c).is_some()) { self.suspects(line) } else { Vec::new() };
-        let is_tolerated = |(_, it): &(usize, Pasted)| {
-            let text = it.character.to_string();
-            line.text.starts_with('#') || Line { text: &text, ..line }.parse(Rule::name).is_some()
+        let found = if line.text.chars().any(|c| pasted(c).is_some()) {
+            self.harmful_pasted(line)
+        } else {
+            Vec::new()
         };
         // A name may hold a ligature or a joiner, and a line that starts with `#` is at worst a comment.
+        let is_tolerated = |(_, pasted): &(usize, Pasted)| {
+            let text = pasted.character.to_string();
+            line.text.starts_with('#') || Line { text: &text, ..line }.parse(Rule::name).is_some()
+        };
         let refused = !found.iter().all(is_tolerated);
         let Some(diagnostic) = Diagnostic::pasted(line.place, &found) else { return false };
         if !refused {
             self.diagnostics.push(diagnostic.into_warning());
             return false;
         }
-        // With no meaning for this line, whatever it defines would be missed everywhere else.
-        self.give_up(diagnostic);
+        // The line is dropped, so every use of what it defines would be a further error.
+        self.report_unreadable(diagnostic);
         if retyped(line.text).trim() == "%" {
             self.next_section(line, None);
         } else if self.section == Section::Semantics {
-            self.pass_block(rest);
+            self.skip_block(rest);
         }
         true
     }
 
-    fn suspects(&self, line: Line) -> Vec<(usize, Pasted)> {
+    /// The pasted characters, with their offsets, in the part of `line` where they do harm. Comments,
+    /// patterns, paths and code are left out.
+    fn harmful_pasted(&self, line: Line) -> Vec<(usize, Pasted)> {
         let plain = retyped(line.text);
         let meant = Line { text: plain.trim(), ..line };
         let is_directive = meant.parse(Rule::directive).is_some();
         let before = |marks: &[&str]| marks.iter().filter_map(|mark| line.text.find(mark)).min();
+        // Where the search ends (`None` for the end of the line), and whether to look only for quotes
+        // and invisible characters.
         let (end, only_quotes) = match self.section {
             // A path or a crate's requirement may hold any character.
             _ if line.parse(Rule::path_directive).is_some() || line.text.starts_with('!') => (Some(0), false),
@@ -61,8 +69,11 @@ impl Reader<'_> {
             _ => (before(&["#"]), false),
         };
         let characters = line.text[..end.unwrap_or(line.text.len())].char_indices();
-        // Any kind of space separates words here.
-        let found = characters.filter_map(|(at, c)| Some((at, pasted(c)?))).filter(|(_, it)| it.plain != " ");
-        found.filter(|(_, it)| !only_quotes || it.is_invisible() || ["'", "\""].contains(&it.plain)).collect()
+        // Any kind of space separates words here, so unusual spaces are harmless.
+        let is_harmful = |pasted: &Pasted| {
+            let is_quote = ["'", "\""].contains(&pasted.plain);
+            pasted.plain != " " && (!only_quotes || is_quote || pasted.is_invisible())
+        };
+        characters.filter_map(|(at, c)| Some((at, pasted(c).filter(is_harmful)?))).collect()
     }
 }

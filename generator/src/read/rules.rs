@@ -1,14 +1,15 @@
 //! Lines of the grammar section.
 
-use super::{Line, Lines, Reader, Rule, Section};
+use super::{LayerReader, Line, Lines, Rule, Section};
 use crate::diagnostic::Diagnostic;
 use crate::spec::{Dialect, Optional, RuleDef, SymbolDef, Word, Written};
 use pest::iterators::Pair;
 
-const BRACKETS: &str = "`[` and `]` go round an optional part; to match a bracket, define a token for it";
+const BRACKETS_HELP: &str =
+    "`[` and `]` go round an optional part; to match a bracket, define a token for it";
 
-/// The symbol, and whether its label is inside the brackets, as plcc-ng writes it.
-fn bracketed(line: Line, pair: Pair<Rule>) -> (SymbolDef, bool) {
+/// Reads `<name>` and its label. Also returns whether the label is inside the brackets, as in plcc-ng.
+fn bracketed_symbol(line: Line, pair: Pair<Rule>) -> (SymbolDef, bool) {
     let whole = line.word(&pair);
     let parts: Vec<Pair<Rule>> = pair.into_inner().collect();
     let label = parts.get(1);
@@ -21,28 +22,27 @@ fn bracketed(line: Line, pair: Pair<Rule>) -> (SymbolDef, bool) {
     (symbol, label.is_some_and(|label| label.as_rule() == Rule::inside))
 }
 
-impl Reader<'_> {
-    pub(super) fn rule<'t>(&mut self, line: Line<'t>, written: Written, rest: &mut Lines<'t>) {
+impl LayerReader<'_> {
+    /// Reads a line of the grammar section. If it starts a block, the `%` line before the semantics is
+    /// taken to be missing.
+    pub(super) fn read_rule_or_block<'t>(&mut self, line: Line<'t>, written: Written, rest: &mut Lines<'t>) {
         if super::blocks::starts_block(line, rest) {
             let error = Diagnostic::error("a block of code in the grammar section").at(line.place);
             self.diagnostics.push(error.help("put a line with only `%` between the rules and the semantics"));
             self.section = Section::Semantics;
-            return self.block(line, written, rest);
+            return self.read_block(line, written, rest);
         }
-        self.rule_alone(line, written);
+        self.read_rule(line, written);
     }
 
-    /// Notes which nonterminal an unreadable line was about, so that no error follows from its loss.
-    fn keep_broken(&mut self, line: Line, written: Written) {
+    /// Marks as broken the nonterminal that an unreadable line was about, so that the missing rule causes
+    /// no further errors. If the line names no nonterminal, it is taken to continue the last rule.
+    fn mark_broken(&mut self, line: Line, written: Written) {
         let name =
             line.parse(Rule::loose_head).and_then(|mut pairs| pairs.next()).map(|pair| line.word(&pair));
-        let name = name.filter(|it| it.text.starts_with(char::is_lowercase));
-        let known = self
-            .layer
-            .rules
-            .iter_mut()
-            .rev()
-            .find(|rule| name.as_ref().is_none_or(|it| it.text == rule.left.name.text));
+        let name = name.filter(|name| name.text.starts_with(char::is_lowercase));
+        let has_name = |rule: &RuleDef| name.as_ref().is_none_or(|name| name.text == rule.left.name.text);
+        let known = self.layer.rules.iter_mut().rev().find(|rule| has_name(rule));
         match (known, name) {
             (Some(rule), _) => rule.broken = true,
             (None, Some(name)) => {
@@ -53,19 +53,20 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn rule_alone(&mut self, line: Line, written: Written) {
+    pub(super) fn read_rule(&mut self, line: Line, written: Written) {
         let parsed = line.parse(Rule::rule_line);
         let broken = parsed.is_none();
         let mut pairs = parsed.or_else(|| line.parse(Rule::rule_head)).into_iter().flatten();
         let Some(head) = pairs.next() else {
             self.diagnostics.push(not_a_rule(line));
-            return self.keep_broken(line, written);
+            return self.mark_broken(line, written);
         };
-        let (left, label_inside) = bracketed(line, head);
-        let is_ng = label_inside
-            || left.name.text.starts_with(char::is_uppercase)
-                && !super::tokens::is_token_name(&left.name.text);
-        let is_ng = is_ng || left.name.text.len() == 1 && left.name.text.starts_with(char::is_uppercase);
+        let (left, label_inside) = bracketed_symbol(line, head);
+        // Only plcc-ng capitalises nonterminals. A longer name in all capitals is more likely a token's.
+        let name = &left.name.text;
+        let is_capitalised =
+            name.starts_with(char::is_uppercase) && (name.len() == 1 || !super::tokens::is_token_name(name));
+        let is_ng = label_inside || is_capitalised;
         if self.layer.rules.is_empty() {
             self.layer.dialect = Some(if is_ng { Dialect::PlccNg } else { Dialect::Plcc });
         }
@@ -78,7 +79,7 @@ impl Reader<'_> {
         let mut rule = RuleDef { broken, ..RuleDef::empty(left, written) };
         let mut open = None;
         let mut parts = pairs.filter(|pair| pair.as_rule() != Rule::EOI);
-        let fault = parts.try_for_each(|pair| extend(&mut rule, &mut open, line, pair)).err();
+        let fault = parts.try_for_each(|pair| add_to_rule(&mut rule, &mut open, line, pair)).err();
         let unclosed = open.map(|optional: Optional| {
             Diagnostic::error("this `[` is never closed")
                 .at(optional.place)
@@ -88,16 +89,18 @@ impl Reader<'_> {
             self.diagnostics.push(error);
             rule.broken = true;
         }
-        // A stand-in for an unreadable line has no brackets, and gives way to a rule of its nonterminal.
-        let stand_in =
+        // A placeholder from `mark_broken` has no brackets in its `whole`. A real rule for the same
+        // nonterminal replaces it.
+        let placeholder =
             self.layer.rules.pop_if(|last| last.broken && last.left.whole.text == rule.left.name.text);
-        rule.broken |= stand_in.is_some();
+        rule.broken |= placeholder.is_some();
         self.layer.rules.push(rule);
     }
 }
 
-/// `open` is the optional part that has begun and not ended.
-fn extend(
+/// Adds the next piece of a rule's line to `rule`. `open` is the optional part whose `]` is still to
+/// come.
+fn add_to_rule(
     rule: &mut RuleDef,
     open: &mut Option<Optional>,
     line: Line,
@@ -109,7 +112,10 @@ fn extend(
         return Err(error.help("write `<name> **= ITEMS +SEPARATOR`"));
     }
     match pair.as_rule() {
-        Rule::arrow => (rule.repeats, rule.one_or_more) = (word.text != "::=", word.text == "++="),
+        Rule::arrow => {
+            rule.repeats = word.text != "::=";
+            rule.one_or_more = word.text == "++=";
+        }
         Rule::open if open.is_some() => {
             let error = Diagnostic::error("an optional part cannot hold another").at(word.place);
             return Err(error.help("move what the outer one holds into a rule of its own"));
@@ -122,14 +128,15 @@ fn extend(
             })
         }
         Rule::close => {
-            let Optional { items, place, .. } = open.take().ok_or_else(|| junk(&word))?;
-            let (items, place) = (items.start..rule.right.len(), place.through(word.place));
+            let Optional { items, place, .. } = open.take().ok_or_else(|| unexpected_text(&word))?;
+            let items = items.start..rule.right.len();
+            let place = place.through(word.place);
             if items.is_empty() {
-                return Err(Diagnostic::error("this optional part is empty").at(place).help(BRACKETS));
+                return Err(Diagnostic::error("this optional part is empty").at(place).help(BRACKETS_HELP));
             }
             rule.optionals.push(Optional { items, nearest: word.text == "]!", place });
         }
-        Rule::bracketed => rule.right.push(bracketed(line, pair).0),
+        Rule::bracketed => rule.right.push(bracketed_symbol(line, pair).0),
         Rule::bare => {
             rule.right.push(SymbolDef { name: word.clone(), bracketed: false, label: None, whole: word })
         }
@@ -140,19 +147,20 @@ fn extend(
             let error = Diagnostic::error("only a `**=` rule can have a separator").at(word.place);
             return Err(error.help("write `**=` for a list; to match a plus sign, define a token for it"));
         }
-        _ => return Err(junk(&word)),
+        _ => return Err(unexpected_text(&word)),
     }
     Ok(())
 }
 
-fn junk(word: &Word) -> Diagnostic {
+/// The error for text that has no meaning in a rule, such as the `|` of other grammar notations.
+fn unexpected_text(word: &Word) -> Diagnostic {
     let help = match word.text.chars().next() {
         Some('|') => "give each alternative a line and a class of its own: `<exp>:LitExp ::= ...`",
         Some('\'' | '"') => "define a token for this text in the lexical section, and use its name here",
         Some('*' | '?' | '(' | '{' | '+') => {
             "for a list, use a `**=` or `++=` rule; write an optional part as `[SYMBOLS]`"
         }
-        Some(']') => BRACKETS,
+        Some(']') => BRACKETS_HELP,
         Some('<') => "a nonterminal or a captured token is written `<name>`, with no spaces inside",
         _ => "the right side of a rule holds `TOKEN`, `<TOKEN>` and `<nonterminal>`",
     };

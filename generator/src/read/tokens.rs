@@ -1,11 +1,11 @@
 //! Lines of the lexical section.
 
-use super::{Line, Reader, Rule, Section};
+use super::{LayerReader, Line, Rule, Section};
 use crate::diagnostic::Diagnostic;
 use crate::spec::{Dialect, Quoted, Spanning, TokenDef, Word, Written};
 
-const FORM: &str = "write `token NAME 'pattern'` or `skip NAME 'pattern'`";
-const SPANNING_FORM: &str =
+const FORM_HELP: &str = "write `token NAME 'pattern'` or `skip NAME 'pattern'`";
+const SPANNING_FORM_HELP: &str =
     "write `token NAME from 'opening' to 'closing'`, and then `escape 'pattern'` or `nested` if needed";
 
 pub(super) fn is_token_name(name: &str) -> bool {
@@ -13,9 +13,54 @@ pub(super) fn is_token_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_uppercase() || c == '_') && name.chars().all(is_part)
 }
 
-impl Reader<'_> {
-    pub(super) fn token(&mut self, line: Line, written: Written) {
-        // Flags steer PLCC's Java output, so none has a meaning here.
+/// The pieces of a line of the lexical section, before they are checked.
+#[derive(Default)]
+struct TokenLine {
+    /// The words before the pattern: usually `token` or `skip`, and then the name.
+    words: Vec<Word>,
+    /// The first pattern's delimiter, and its text.
+    pattern: Option<(char, Word)>,
+    /// The closing mark and then the escape, for a token written `from ... to ...`.
+    marks: Vec<Quoted>,
+    nested: bool,
+    /// The text at the end that could not be parsed.
+    rest: Word,
+}
+
+impl TokenLine {
+    fn parse(line: Line) -> TokenLine {
+        let mut parsed = TokenLine::default();
+        let pairs = line.parse(Rule::spanning_line).or_else(|| line.parse(Rule::token_line));
+        for pair in pairs.into_iter().flatten() {
+            match pair.as_rule() {
+                Rule::nested => parsed.nested = true,
+                Rule::quoted => {
+                    let quoted = line.word(&pair);
+                    let quote = quoted.text.chars().next();
+                    let inside = 1..quoted.text.len() - 1;
+                    let text = quoted.text[inside.clone()].to_owned();
+                    let place = quoted.place.part(inside);
+                    if parsed.pattern.is_none() {
+                        parsed.pattern = quote.map(|quote| (quote, Word { text, place }));
+                    } else {
+                        parsed.marks.push(Quoted { text, place, double_quoted: quote == Some('"') });
+                    }
+                }
+                Rule::word => parsed.words.push(line.word(&pair)),
+                Rule::pattern => {
+                    let quote = pair.as_str().chars().next();
+                    parsed.pattern = quote.zip(pair.into_inner().next().map(|regex| line.word(&regex)));
+                }
+                _ => parsed.rest = line.word(&pair),
+            }
+        }
+        parsed
+    }
+}
+
+impl LayerReader<'_> {
+    pub(super) fn read_token(&mut self, line: Line, written: Written) {
+        // A line that starts with `!` sets a flag for PLCC's Java output, which has no meaning here.
         if line.text.starts_with('!') {
             return;
         }
@@ -23,64 +68,46 @@ impl Reader<'_> {
             let error = Diagnostic::error("a grammar rule in the lexical section").at(line.place);
             self.diagnostics.push(error.help("put a line with only `%` between the tokens and the rules"));
             self.section = Section::Grammar;
-            return self.rule_alone(line, written);
+            return self.read_rule(line, written);
         }
-        let (mut words, mut pattern, mut rest) = (Vec::new(), None, Word::default());
-        let (mut marks, mut nested) = (Vec::new(), false);
-        for pair in
-            line.parse(Rule::spanning_line).or_else(|| line.parse(Rule::token_line)).into_iter().flatten()
-        {
-            match pair.as_rule() {
-                Rule::nested => nested = true,
-                Rule::quoted => {
-                    let Word { text, place } = line.word(&pair);
-                    let (inside, quote) = (1..text.len() - 1, text.chars().next());
-                    let (text, place) = (text[inside.clone()].to_owned(), place.part(inside));
-                    match pattern {
-                        None => pattern = quote.map(|quote| (quote, Word { text, place })),
-                        Some(_) => marks.push(Quoted { text, place, double_quoted: quote == Some('"') }),
-                    }
-                }
-                Rule::word => words.push(line.word(&pair)),
-                Rule::pattern => {
-                    let quote = pair.as_str().chars().next();
-                    pattern = quote.zip(pair.into_inner().next().map(|regex| line.word(&regex)));
-                }
-                _ => rest = line.word(&pair),
-            }
-        }
+        let TokenLine { words, pattern, marks, nested, rest } = TokenLine::parse(line);
         let is_keyword = |word: &Word| word.text == "token" || word.text == "skip";
         let (keyword, name) = match &words[..] {
             [name] if !is_keyword(name) => (None, name),
             [keyword, name, ..] if is_keyword(keyword) || pattern.is_some() => (Some(keyword), name),
             [name, _, ..] => (None, name),
             _ => {
-                let error = Diagnostic::error("expected a token or a skip rule").at(line.place).help(FORM);
+                let error =
+                    Diagnostic::error("expected a token or a skip rule").at(line.place).help(FORM_HELP);
                 return self.diagnostics.push(error);
             }
         };
         if let Some(keyword) = keyword.filter(|keyword| !is_keyword(keyword)) {
             let error = Diagnostic::error(format!("expected `token` or `skip`, found `{}`", keyword.text));
-            self.diagnostics.push(error.at(keyword.place).suggest(&keyword.text, ["token", "skip"], FORM));
+            self.diagnostics.push(error.at(keyword.place).suggest(
+                &keyword.text,
+                ["token", "skip"],
+                FORM_HELP,
+            ));
         }
         let capitals =
             name.text.to_uppercase().replace(|c: char| !c.is_ascii_alphanumeric() && c != '$', "_");
         if !is_token_name(&name.text) {
             let error = Diagnostic::error(format!("`{}` cannot name a token", name.text)).at(name.place);
-            let error = error.note("a token's name is a capital letter, then capitals, digits and `_`");
-            self.diagnostics.push(match is_token_name(&capitals) {
-                true => error.help(format!("call it `{capitals}`")),
-                false => error,
-            });
+            let mut error = error.note("a token's name is a capital letter, then capitals, digits and `_`");
+            if is_token_name(&capitals) {
+                error = error.help(format!("call it `{capitals}`"));
+            }
+            self.diagnostics.push(error);
         }
         let fault = match &pattern {
             _ if words.iter().skip(1).any(|word| word.text == "from") => Some(
                 Diagnostic::error("expected an opening and a closing pattern")
                     .at(line.place)
-                    .help(SPANNING_FORM),
+                    .help(SPANNING_FORM_HELP),
             ),
             Some(_) if words.len() > 2 => {
-                Some(Diagnostic::error("a token has one name").at(words[2].place).help(FORM))
+                Some(Diagnostic::error("a token has one name").at(words[2].place).help(FORM_HELP))
             }
             Some((_, regex)) if regex.text.is_empty() => Some(
                 Diagnostic::error("this pattern is empty")
@@ -91,7 +118,8 @@ impl Reader<'_> {
             Some((mark, regex)) if keyword.is_some() && regex.text.chars().all(|c| c == *mark) => {
                 let gap = Diagnostic::error(format!("the pattern of `{}` is a gap left to fill", name.text));
                 let gap = gap.at(line.place).help("write a pattern in quotes here");
-                // Most of these are valid patterns between plcc-ng's marks, so such a spec builds.
+                // A gap such as `...` is also a valid pattern in plcc-ng, with `.` as its delimiter. So
+                // it is only a warning, and the spec builds.
                 if mark.is_ascii_punctuation() && !"?*+([\\`".contains(*mark) {
                     self.diagnostics.push(gap.into_warning());
                     None
@@ -107,8 +135,13 @@ impl Reader<'_> {
             _ => Some(bad_quotes(name, &rest, line)),
         };
         let double_quoted = matches!(pattern, Some(('"', _)));
-        let pattern = pattern.map(|(_, regex)| regex).filter(|_| fault.is_none());
-        fault.into_iter().for_each(|fault| self.diagnostics.push(fault));
+        let pattern = match fault {
+            Some(error) => {
+                self.diagnostics.push(error);
+                None
+            }
+            None => pattern.map(|(_, regex)| regex),
+        };
         let skip = keyword.is_some_and(|keyword| keyword.text == "skip");
         let name = Word { text: capitals, place: name.place };
         let mut marks = marks.into_iter();
@@ -117,6 +150,7 @@ impl Reader<'_> {
     }
 }
 
+/// The error for a line with no properly quoted pattern. `rest` is the text that could not be parsed.
 fn bad_quotes(name: &Word, rest: &Word, line: Line) -> Diagnostic {
     let typed = rest.text.trim_start();
     let place = rest.place.part(rest.text.len() - typed.len()..rest.text.len());
@@ -129,8 +163,8 @@ fn bad_quotes(name: &Word, rest: &Word, line: Line) -> Diagnostic {
                 .at(place)
                 .help(format!("end it with {quote}")),
         },
-        None => {
-            Diagnostic::error(format!("`{}` needs a pattern in quotes", name.text)).at(line.place).help(FORM)
-        }
+        None => Diagnostic::error(format!("`{}` needs a pattern in quotes", name.text))
+            .at(line.place)
+            .help(FORM_HELP),
     }
 }

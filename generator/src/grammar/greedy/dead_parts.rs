@@ -36,7 +36,8 @@ pub(super) fn check(grammar: &Grammar, contested: &HashSet<TokenId>, diagnostics
 
 /// Whether the parser can finish reading `symbols` while `token` is next.
 fn can_end_before(sets: &Sets, symbols: &[Symbol], token: TokenId) -> bool {
-    // The symbols still to examine from their end, and whether they are the caller's own.
+    // Each entry has symbols to examine from their end, and whether they are a prefix of the argument
+    // `symbols`, and not of some nonterminal's rule.
     let mut waiting = vec![(symbols, true)];
     let mut seen = HashSet::new();
     while let Some((symbols, is_outermost)) = waiting.pop() {

@@ -1,19 +1,20 @@
-//! Checks the *greedy* parts, which the parser takes whenever it can, though the token could also
-//! follow them. These are `[...]!`, and the operators of an expression that ends another.
+//! Checks the *greedy* parts of a grammar, which the parser takes whenever it can, even if the next token
+//! could also follow them. These are optional parts written `[...]!`, and the operators after an [open
+//! end](super::open_ends).
 //!
-//! That is often harmless: every program with a dangling `else` still parses. But in
-//! `[COMMA IN]! [COMMA IS]`, the first part takes the comma of `, is`.
+//! That is often harmless: every program with a dangling `else` still parses. But in `[COMMA IN]! [COMMA
+//! IS]`, the first part takes the comma of `, is`.
 
 mod dead_parts;
 mod search;
 
-use super::plain::Decision;
+use super::bnf::Decision;
 use super::{Grammar, NonterminalId, Symbol, example};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::scanner::Scanner;
 use indexmap::IndexMap;
 use plcc_runtime::internal::TokenId;
-use search::{RefusedProgram, Search};
+use search::{RefusalSearch, RefusedProgram};
 
 /// `parts` has the helper of each greedy part, with the tokens that can both begin and follow it.
 pub(super) fn check(
@@ -22,8 +23,8 @@ pub(super) fn check(
     parts: &IndexMap<NonterminalId, Vec<TokenId>>,
     diagnostics: &mut Diagnostics,
 ) {
-    let mut search = Search::new(&grammar.sets, parts.len());
-    // A part that has a warning already needs no second one.
+    let mut search = RefusalSearch::new(&grammar.sets, parts.len());
+    // The tokens of the parts that get no warning here. For the others, a second warning would be noise.
     let mut contested = std::collections::HashSet::new();
     for (&part, tokens) in parts {
         match search.refused_program(part, tokens) {
@@ -34,14 +35,16 @@ pub(super) fn check(
     dead_parts::check(grammar, &contested, diagnostics);
 }
 
+/// The warning that the greedy `part` makes the parser refuse `program`.
 fn refuses_programs(
     grammar: &Grammar,
     scanner: &Scanner,
     part: NonterminalId,
     program: &RefusedProgram,
 ) -> Diagnostic {
-    let (token, rules) = (program.after[0], &grammar.sets.bnf.rules);
-    // An optional part or an operator has a place of its own. Any other symbol has its rule's.
+    let token = program.after[0];
+    let rules = &grammar.sets.bnf.rules;
+    // The place of the optional part or the operator that a helper stands for, if it stands for one.
     let place_of = |helper: NonterminalId| {
         let mut own_rules = grammar.sets.rules_of[helper].iter().map(|&rule| &rules[rule]);
         let rule = own_rules.find(|rule| grammar.sets.can_begin(&rule.right, token))?;

@@ -1,9 +1,9 @@
-//! Looks for a program that is refused because the parser always takes a part when it can.
+//! Looks for a valid program that the parser refuses because it always takes a greedy part.
 //!
-//! No test can decide this for every grammar, so the search is bounded.
-//! It follows two parsers from the conflict on. The *intended* one has skipped the part, and the
-//! *greedy* one has taken it. Where only the first can go on, the text is completed to a program.
-//! That is then parsed from its start, so a program that is reported is certain to be refused.
+//! No algorithm can decide this for every grammar, so the search is bounded. It follows two parsers from
+//! the conflict on: the *intended* parser has skipped the part, and the *greedy* parser has taken it.
+//! Where only the intended parser can go on, the text is completed to a program. That program is then
+//! parsed from its start, so one that is reported is certain to be refused.
 
 use crate::grammar::sets::{ByNonterminal, Sets};
 use crate::grammar::{NonterminalId, START, Symbol};
@@ -11,14 +11,14 @@ use index_vec::index_vec;
 use plcc_runtime::internal::{END, TokenId};
 use std::collections::{HashSet, VecDeque};
 
-/// The parts of a grammar share these steps equally, within the bounds below.
+/// The greedy parts of a grammar share this many search steps equally, within the bounds below.
 const STEPS_PER_GRAMMAR: usize = 200_000;
 const MIN_STEPS_PER_PART: usize = 200;
 const MAX_STEPS_PER_PART: usize = 20_000;
 /// The most symbols that a program, or what a parser has yet to read, may have.
 const MAX_LENGTH: usize = 100;
 
-/// One symbol on the right side of a plain rule.
+/// One symbol on the right side of a BNF rule.
 #[derive(Clone, Copy)]
 pub(super) struct Occurrence {
     pub rule: usize,
@@ -28,38 +28,40 @@ pub(super) struct Occurrence {
 pub(super) struct RefusedProgram {
     /// The tokens before the conflict.
     pub before: Vec<TokenId>,
-    /// The rest, of which the part takes the first.
+    /// The rest of the tokens. The greedy part wrongly takes the first of them.
     pub after: Vec<TokenId>,
-    /// The symbol that this token was meant for.
+    /// The symbol that should have read that token.
     pub rival: Occurrence,
 }
 
-/// What the two parsers have yet to read of the nonterminal `inside`, or with `None` of the source.
+/// The symbols that each parser has yet to read, up to the end of the nonterminal `inside`. If that is
+/// `None`, they reach to the end of the input.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Parsers {
+struct ParserPair {
     intended: VecDeque<Symbol>,
     greedy: VecDeque<Symbol>,
     inside: Option<NonterminalId>,
 }
 
 #[derive(Clone)]
-struct State {
-    parsers: Parsers,
-    /// What both have read before the conflict, and since.
+struct SearchState {
+    parsers: ParserPair,
+    /// The symbols that both parsers have read before the conflict.
     before: Vec<Symbol>,
+    /// The symbols that both have read since.
     after: Vec<Symbol>,
     rival: Occurrence,
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct RefusalSearch<'a> {
     sets: &'a Sets,
-    /// Where each nonterminal is used, if that can be reached. The first is nearest to the start symbol.
+    /// Each nonterminal's uses in reachable rules. The first use is the nearest to the start symbol.
     uses: ByNonterminal<Vec<Occurrence>>,
     steps_per_part: usize,
     steps_left: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> RefusalSearch<'a> {
     /// The grammar must have no errors.
     pub fn new(sets: &'a Sets, part_count: usize) -> Self {
         let mut uses: ByNonterminal<Vec<Occurrence>> = index_vec![Vec::new(); sets.bnf.count];
@@ -76,10 +78,11 @@ impl<'a> Search<'a> {
             }
         }
         let steps_per_part = (STEPS_PER_GRAMMAR / part_count).clamp(MIN_STEPS_PER_PART, MAX_STEPS_PER_PART);
-        Search { sets, uses, steps_per_part, steps_left: 0 }
+        RefusalSearch { sets, uses, steps_per_part, steps_left: 0 }
     }
 
-    /// `part` is a helper that can begin with each of `tokens`, and that they can also follow.
+    /// Searches breadth first. `part` is the helper of a greedy part, and each of `tokens` can both begin
+    /// it and follow it.
     pub fn refused_program(&mut self, part: NonterminalId, tokens: &[TokenId]) -> Option<RefusedProgram> {
         self.steps_left = self.steps_per_part / 2;
         let mut waiting = self.conflicts(part, tokens);
@@ -103,15 +106,17 @@ impl<'a> Search<'a> {
         None
     }
 
-    /// A state for each symbol that can come after `part`, and can begin with one of `tokens`.
-    fn conflicts(&mut self, part: NonterminalId, tokens: &[TokenId]) -> VecDeque<State> {
+    /// The starting states: one for each symbol that can come after `part` and begin with one of
+    /// `tokens`.
+    fn conflicts(&mut self, part: NonterminalId, tokens: &[TokenId]) -> VecDeque<SearchState> {
         let mut states = VecDeque::new();
-        // Each nonterminal that can end with the part, with the symbols in it that come before that.
+        // Each nonterminal that can end with the part, and its symbols before the part.
         let mut waiting = VecDeque::from([(part, Vec::new())]);
         let mut seen = HashSet::from([part]);
         while let Some((nonterminal, inner_before)) = waiting.pop_front() {
             for &Occurrence { rule, position } in &self.uses[nonterminal] {
-                let (left, right) = (self.sets.bnf.rules[rule].left, &self.sets.bnf.rules[rule].right);
+                let left = self.sets.bnf.rules[rule].left;
+                let right = &self.sets.bnf.rules[rule].right;
                 if self.steps_left == 0 {
                     return states;
                 }
@@ -124,13 +129,18 @@ impl<'a> Search<'a> {
                 for (skipped, &symbol) in self.sets.leading(rest).iter().enumerate() {
                     for &token in tokens.iter().filter(|&&token| self.sets.can_begin(&[symbol], token)) {
                         self.steps_left = self.steps_left.saturating_sub(1);
-                        let parsers = Parsers {
+                        let parsers = ParserPair {
                             intended: self.expanded_to(token, &rest[skipped..]),
                             greedy: self.expanded_to(token, &[&[Symbol::Nonterminal(part)], rest].concat()),
                             inside: Some(left),
                         };
                         let rival = Occurrence { rule, position: position + 1 + skipped };
-                        states.push_back(State { parsers, before: before.clone(), after: Vec::new(), rival });
+                        states.push_back(SearchState {
+                            parsers,
+                            before: before.clone(),
+                            after: Vec::new(),
+                            rival,
+                        });
                     }
                 }
                 if self.sets.are_nullable(rest) && seen.insert(left) {
@@ -166,7 +176,7 @@ impl<'a> Search<'a> {
     }
 
     /// Whether `greedy` is `intended` with only optional symbols added.
-    fn is_harmless(&self, parsers: &Parsers) -> bool {
+    fn is_harmless(&self, parsers: &ParserPair) -> bool {
         let mut intended = parsers.intended.iter().peekable();
         let are_extras_optional = parsers
             .greedy
@@ -175,9 +185,10 @@ impl<'a> Search<'a> {
         are_extras_optional && intended.peek().is_none()
     }
 
-    /// The states one step on, or `None` if the greedy parser cannot read the other's next token.
-    fn next_states(&self, state: &State) -> Option<Vec<State>> {
-        let Parsers { intended, greedy, inside } = &state.parsers;
+    /// The states one step on, or `None` if the greedy parser cannot read the intended parser's next
+    /// token.
+    fn next_states(&self, state: &SearchState) -> Option<Vec<SearchState>> {
+        let ParserPair { intended, greedy, inside } = &state.parsers;
         let mut states = Vec::new();
         match (intended.front(), greedy.front()) {
             (Some(&Symbol::Nonterminal(first)), _) => {
@@ -193,11 +204,11 @@ impl<'a> Search<'a> {
                 states.push(next);
             }
             (Some(_), Some(_)) => return None,
-            // One of them is at the end of `inside`, so what comes next depends on where that is used.
+            // One parser is at the end of `inside`, so what comes next depends on where `inside` is used.
             _ => {
                 let inside = (*inside)?;
                 if inside == START {
-                    states.push(state.clone().inside_source());
+                    states.push(state.clone().in_whole_input());
                 }
                 states.extend(
                     self.uses[inside].iter().map(|&used| self.in_enclosing_rule(state.clone(), used)),
@@ -207,8 +218,9 @@ impl<'a> Search<'a> {
         Some(states)
     }
 
-    /// The same state, as a part of the rule that has the occurrence `used` of its nonterminal.
-    fn in_enclosing_rule(&self, mut state: State, used: Occurrence) -> State {
+    /// Widens `state` from its nonterminal to the whole of the rule in which `used` is a use of that
+    /// nonterminal.
+    fn in_enclosing_rule(&self, mut state: SearchState, used: Occurrence) -> SearchState {
         let rule = &self.sets.bnf.rules[used.rule];
         state.before.splice(0..0, rule.right[..used.position].iter().copied());
         state.parsers.intended.extend(&rule.right[used.position + 1..]);
@@ -218,7 +230,7 @@ impl<'a> Search<'a> {
     }
 
     /// A short whole program that leads the intended parser through `state`.
-    fn completed(&self, mut state: State) -> Option<RefusedProgram> {
+    fn completed(&self, mut state: SearchState) -> Option<RefusedProgram> {
         while let Some(inside) = state.parsers.inside.filter(|&inside| inside != START) {
             state = self.in_enclosing_rule(state, *self.uses[inside].first()?);
             if state.is_too_long() {
@@ -243,9 +255,9 @@ impl<'a> Search<'a> {
     }
 }
 
-impl State {
+impl SearchState {
     fn read_common_symbols(&mut self) {
-        let Parsers { intended, greedy, .. } = &mut self.parsers;
+        let ParserPair { intended, greedy, .. } = &mut self.parsers;
         while !intended.is_empty() && intended.front() == greedy.front() {
             self.after.extend(intended.pop_front());
             greedy.pop_front();
@@ -258,8 +270,8 @@ impl State {
         lengths.iter().any(|&length| length > MAX_LENGTH)
     }
 
-    /// The same state, where its nonterminal is the whole of a source.
-    fn inside_source(mut self) -> State {
+    /// Widens the state from the start symbol to the whole input, which ends with `END`.
+    fn in_whole_input(mut self) -> SearchState {
         self.parsers.intended.push_back(Symbol::Token(END));
         self.parsers.greedy.push_back(Symbol::Token(END));
         self.parsers.inside = None;

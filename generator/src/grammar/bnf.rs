@@ -1,6 +1,7 @@
 //! The grammar as plain BNF, on which the sets and the checks work.
 //!
-//! Each other form becomes a *helper*: a nonterminal that may be empty.
+//! Lists, optional parts and operators are rewritten with *helpers*: new nonterminals that may be
+//! empty. Below, `more`, `part` and `tail` are helpers.
 //!
 //! ```text
 //! <a> ++= X +C          a → X more          more → C X more | ε
@@ -11,7 +12,7 @@
 //! <e>:Get ::= <e> D                         tail → D tail
 //! ```
 //!
-//! A right operand takes all further operators here. That accepts the same programs as
+//! In this form a right operand takes all further operators. That accepts the same programs as
 //! precedence does, and shows only the conflicts that precedence does not settle.
 
 use super::sets::{ByNonterminal, Productions};
@@ -22,20 +23,23 @@ use index_vec::{IndexVec, index_vec};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Decision {
     Alternative,
-    /// Whether a list goes on.
+    /// Whether a list has another round: that is, one more repetition of its symbols.
     Round,
-    /// Whether this optional part of the production is there.
+    /// Whether the production's optional part with this index is present.
     Optional(usize),
     /// Which operator follows an expression, if any.
     Operator,
 }
 
-pub(super) struct Plain {
+/// A rule of the plain grammar, `left → right`.
+pub(super) struct BnfRule {
     pub left: NonterminalId,
     pub right: Vec<Symbol>,
+    /// The production that it was made from.
     pub production: ProductionId,
     pub decision: Decision,
-    /// Whether this is the empty rule, which a parser takes on any token that chooses no other.
+    /// Whether this is the empty rule that ends a list or an expression, or skips an optional part. A
+    /// parser takes it on any token that chooses no other rule.
     pub is_exit: bool,
 }
 
@@ -43,12 +47,13 @@ pub(super) struct Plain {
 pub(super) struct Bnf {
     /// How many nonterminals there are, the helpers included.
     pub count: usize,
-    pub rules: Vec<Plain>,
-    /// The rule whose choice begins each production.
+    pub rules: Vec<BnfRule>,
+    /// For each production, the index in `rules` of the rule that a parser chooses to begin it.
     pub main: IndexVec<ProductionId, usize>,
-    /// The helper of each optional part.
+    /// For each production, the helper of each of its optional parts.
     pub optionals: IndexVec<ProductionId, Vec<NonterminalId>>,
-    /// The helper of each nonterminal that has operators.
+    /// For each nonterminal that has infix or postfix operators, the helper that reads them after an
+    /// operand.
     pub tails: ByNonterminal<Option<NonterminalId>>,
 }
 
@@ -59,7 +64,7 @@ impl Bnf {
         let mut exits = Vec::new();
         for (index, production) in productions.iter_enumerated().filter(|(_, it)| it.takes_left()) {
             if bnf.tails[production.owner].is_none() {
-                let tail = bnf.helper();
+                let tail = bnf.new_helper();
                 bnf.tails[production.owner] = Some(tail);
                 exits.push((tail, index));
             }
@@ -68,39 +73,44 @@ impl Bnf {
             let body = bnf.body(index, production);
             bnf.main.push(bnf.rules.len());
             match nonterminals[production.owner].form {
-                Form::Repeat { separator } => bnf.list(index, production, body, separator.map(Symbol::Token)),
-                _ => bnf.alternative(index, production, body),
+                Form::Repeat { separator } => {
+                    bnf.add_list(index, production, body, separator.map(Symbol::Token))
+                }
+                _ => bnf.add_alternative(index, production, body),
             }
         }
-        exits.into_iter().for_each(|(tail, index)| bnf.exit(tail, index, Decision::Operator));
+        for (tail, index) in exits {
+            bnf.add_exit(tail, index, Decision::Operator);
+        }
         bnf
     }
 
-    fn helper(&mut self) -> NonterminalId {
+    fn new_helper(&mut self) -> NonterminalId {
         self.count += 1;
         NonterminalId::new(self.count - 1)
     }
 
     fn add(&mut self, left: NonterminalId, right: Vec<Symbol>, production: ProductionId, decision: Decision) {
-        self.rules.push(Plain { left, right, production, decision, is_exit: false });
+        self.rules.push(BnfRule { left, right, production, decision, is_exit: false });
     }
 
-    fn exit(&mut self, left: NonterminalId, production: ProductionId, decision: Decision) {
-        self.rules.push(Plain { left, right: Vec::new(), production, decision, is_exit: true });
+    fn add_exit(&mut self, left: NonterminalId, production: ProductionId, decision: Decision) {
+        self.rules.push(BnfRule { left, right: Vec::new(), production, decision, is_exit: true });
     }
 
     /// The right side, with a helper for each optional part.
     fn body(&mut self, index: ProductionId, production: &Production) -> Vec<Symbol> {
-        let (mut body, mut helpers) = (Vec::new(), Vec::new());
+        let mut body = Vec::new();
+        let mut helpers = Vec::new();
         for (optional, items) in production.parts() {
             let symbols = production.items[items].iter().map(|item| item.symbol);
             let Some(optional) = optional else {
                 body.extend(symbols);
                 continue;
             };
-            let helper = self.helper();
+            let helper = self.new_helper();
             self.add(helper, symbols.collect(), index, Decision::Optional(optional));
-            self.exit(helper, index, Decision::Optional(optional));
+            self.add_exit(helper, index, Decision::Optional(optional));
             helpers.push(helper);
             body.push(Symbol::Nonterminal(helper));
         }
@@ -108,7 +118,7 @@ impl Bnf {
         body
     }
 
-    fn list(
+    fn add_list(
         &mut self,
         index: ProductionId,
         production: &Production,
@@ -116,24 +126,30 @@ impl Bnf {
         separator: Option<Symbol>,
     ) {
         let owner = production.owner;
-        let more = if separator.is_some() || production.one_or_more { self.helper() } else { owner };
+        let more = if separator.is_some() || production.one_or_more { self.new_helper() } else { owner };
         let round = [&body[..], &[Symbol::Nonterminal(more)]].concat();
         self.add(owner, round.clone(), index, Decision::Round);
         if !production.one_or_more {
-            self.exit(owner, index, Decision::Round);
+            self.add_exit(owner, index, Decision::Round);
         }
         if more != owner {
             self.add(more, separator.into_iter().chain(round).collect(), index, Decision::Round);
-            self.exit(more, index, Decision::Round);
+            self.add_exit(more, index, Decision::Round);
         }
     }
 
-    fn alternative(&mut self, index: ProductionId, production: &Production, mut body: Vec<Symbol>) {
+    fn add_alternative(&mut self, index: ProductionId, production: &Production, mut body: Vec<Symbol>) {
         let tail = self.tails[production.owner];
-        body.extend(tail.filter(|_| !production.takes_right()).map(Symbol::Nonterminal));
-        match tail.filter(|_| production.takes_left()) {
-            Some(tail) => self.add(tail, body.split_off(1), index, Decision::Operator),
-            None => self.add(production.owner, body, index, Decision::Alternative),
+        if let Some(tail) = tail
+            && !production.takes_right()
+        {
+            body.push(Symbol::Nonterminal(tail));
+        }
+        match tail {
+            Some(tail) if production.takes_left() => {
+                self.add(tail, body.split_off(1), index, Decision::Operator)
+            }
+            _ => self.add(production.owner, body, index, Decision::Alternative),
         }
     }
 }
