@@ -5,9 +5,9 @@ use crate::spelling::nearest;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use plcc_runtime::internal::Pasted;
 
-/// After this many, the rest are only counted.
+/// After this many diagnostics, the rest are only counted.
 const MAX_SHOWN: usize = 50;
-/// A longer stretch of lines is named and not quoted.
+/// If a label's lines are longer than this, the message gives their position and does not quote them.
 const MAX_QUOTED_BYTES: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,11 +22,11 @@ pub struct Diagnostic {
     /// The compiler's code for the error, such as `E0308`.
     pub code: Option<Box<str>>,
     pub message: String,
-    /// The first is where the fault is.
+    /// The places to underline, each with its text. The first place is where the fault is.
     pub labels: Vec<(Place, String)>,
     pub notes: Vec<String>,
     pub helps: Vec<String>,
-    /// Replacements that together are certain to cure it. An editor offers them as a quick fix.
+    /// Replacements that together are certain to fix the fault. An editor offers them as a quick fix.
     pub fix: Vec<Edit>,
 }
 
@@ -48,16 +48,16 @@ impl Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message) }
     }
 
-    /// The error for pasted characters, each with its offset in `text`, if there are any.
+    /// The error for characters that come from pasting, such as curly quotes. `found` has each character
+    /// with its offset in `text`. Returns `None` if `found` is empty.
     pub fn pasted(text: Place, found: &[(usize, Pasted)]) -> Option<Diagnostic> {
         let first = found.first()?.1;
         let mut error = Diagnostic::error(first.description()).help(first.cure());
-        for &(at, it) in found.iter().take(MAX_SHOWN) {
-            let place = text.part(at..at + it.character.len_utf8());
-            let is_alike = it.plain == first.plain;
-            error = error
-                .label(place, if is_alike { String::new() } else { it.advice() })
-                .replace(place, it.plain);
+        for &(at, pasted) in found.iter().take(MAX_SHOWN) {
+            let place = text.part(at..at + pasted.character.len_utf8());
+            // The help already covers the characters that are retyped like the first.
+            let label = if pasted.plain == first.plain { String::new() } else { pasted.advice() };
+            error = error.label(place, label).replace(place, pasted.plain);
         }
         Some(error)
     }
@@ -66,6 +66,7 @@ impl Diagnostic {
         Diagnostic { severity: Severity::Warning, ..self }
     }
 
+    /// Underlines `place`, with no label text.
     pub fn at(self, place: Place) -> Diagnostic {
         self.label(place, "")
     }
@@ -90,12 +91,14 @@ impl Diagnostic {
         self
     }
 
+    /// Adds a replacement to the quick fix.
     pub fn replace(mut self, place: Place, text: impl Into<String>) -> Diagnostic {
         self.fix.push((place, text.into()));
         self
     }
 
-    /// Helps with the candidate nearest to `name`, or else with `otherwise`.
+    /// Adds a "did you mean" help if a candidate is spelt nearly like `name`, and else the help
+    /// `otherwise`.
     pub(crate) fn suggest<S: AsRef<str>>(
         self,
         name: &str,
@@ -128,6 +131,7 @@ impl Diagnostic {
         renderer.render(&[group.elements(notes.chain(helps))])
     }
 
+    /// Adds a snippet with all the labels in one file. `first` is the place of the first such label.
     fn quote_file<'a>(&'a self, group: Group<'a>, first: Place, files: &'a Files) -> Group<'a> {
         let file = &files.all()[first.file];
         let labels =
@@ -150,13 +154,15 @@ fn shortened(text: &str) -> String {
     safe.take(2000).collect()
 }
 
-/// All that has been found so far.
+/// The errors and warnings that have been found so far.
 #[derive(Default)]
 pub struct Diagnostics {
     /// Whether a warning counts as an error.
     denies_warnings: bool,
     found: Vec<Diagnostic>,
+    /// How many errors there are, including those that are not kept in `found`.
     errors: usize,
+    /// How many diagnostics were left out of `found` because of `MAX_SHOWN`.
     unshown: usize,
 }
 
@@ -165,13 +171,16 @@ impl Diagnostics {
     pub fn deny_warnings(&mut self) {
         let earlier =
             std::mem::replace(self, Diagnostics { denies_warnings: true, ..Diagnostics::default() });
-        earlier.found.into_iter().for_each(|diagnostic| self.push(diagnostic));
+        for diagnostic in earlier.found {
+            self.push(diagnostic);
+        }
     }
 
     pub fn denies_warnings(&self) -> bool {
         self.denies_warnings
     }
 
+    /// Adds a diagnostic, unless an equal one is there already.
     pub fn push(&mut self, mut diagnostic: Diagnostic) {
         if self.denies_warnings && diagnostic.severity == Severity::Warning {
             diagnostic.severity = Severity::Error;
@@ -181,8 +190,8 @@ impl Diagnostics {
             return;
         }
         let is_error = diagnostic.severity == Severity::Error;
-        let of_its_severity = if is_error { self.errors } else { self.found.len() };
-        if of_its_severity < MAX_SHOWN {
+        let count_so_far = if is_error { self.errors } else { self.found.len() };
+        if count_so_far < MAX_SHOWN {
             self.found.push(diagnostic);
         } else {
             self.unshown += 1;
@@ -190,7 +199,8 @@ impl Diagnostics {
         self.errors += usize::from(is_error);
     }
 
-    /// Like `push`, for an error that is costly to word.
+    /// Like `push`, for an error whose message is costly to build. `make` is called only if it will be
+    /// shown.
     pub(crate) fn push_error_with(&mut self, make: impl FnOnce() -> Diagnostic) {
         if self.errors < MAX_SHOWN {
             self.push(make());
@@ -212,7 +222,7 @@ impl Diagnostics {
         self.errors
     }
 
-    /// Everything, in the order of the spec, with ANSI colours if `styled`.
+    /// Renders all diagnostics in the order of their places, with ANSI colours if `styled`.
     pub fn render(&self, files: &Files, styled: bool) -> String {
         let renderer = if styled { Renderer::styled() } else { Renderer::plain() };
         let mut ordered: Vec<&Diagnostic> = self.found.iter().collect();

@@ -23,42 +23,44 @@ pub enum Origin {
     Bundled(String),
 }
 
-/// Removes `.` and `..` by looking at the text alone.
-fn tidy(path: &Path) -> PathBuf {
-    let mut tidied = PathBuf::new();
+/// Removes `.` and `..` from a path, without consulting the file system.
+fn normalise(path: &Path) -> PathBuf {
+    let mut normalised = PathBuf::new();
     for part in path.components() {
         match part {
             Component::CurDir => {}
-            Component::ParentDir if tidied.file_name().is_some() => _ = tidied.pop(),
-            part => tidied.push(part),
+            Component::ParentDir if normalised.file_name().is_some() => _ = normalised.pop(),
+            part => normalised.push(part),
         }
     }
-    tidied
+    normalised
 }
 
-/// The file that was probably meant, for a `wanted` one that is missing or a folder with no spec.
-/// It differs by letter case, by an extension that an editor added, or by a slip.
+/// The file that was probably meant, when `wanted` is missing or is a folder with no spec. Its name
+/// differs by letter case, by an extension that an editor added, or by a typo.
 pub fn near_miss(wanted: &Path) -> Option<PathBuf> {
-    let (folder, names) = match wanted.is_dir() {
-        true => (wanted, SPEC_NAMES.to_vec()),
-        false => (wanted.parent()?, vec![wanted.file_name()?.to_str()?]),
+    let (folder, names) = if wanted.is_dir() {
+        (wanted, SPEC_NAMES.to_vec())
+    } else {
+        (wanted.parent()?, vec![wanted.file_name()?.to_str()?])
     };
     let entries = Path::new(".").join(folder).read_dir().ok()?.flatten();
     let mut present: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
     present.retain(|name| !name.starts_with('.'));
     present.sort();
     let stem = |name: &str| name.split('.').next().unwrap_or_default().trim().to_lowercase();
-    let alike = present.iter().find(|name| names.iter().any(|wanted| stem(wanted) == stem(name)));
-    let slip = || names.iter().find_map(|wanted| nearest(wanted, &present));
-    let spec = || present.iter().find(|name| wanted.is_dir() && name.ends_with(".plcc"));
-    Some(tidy(&folder.join(alike.or_else(slip).or_else(spec)?)))
+    let same_stem = present.iter().find(|name| names.iter().any(|wanted| stem(wanted) == stem(name)));
+    let misspelt = || names.iter().find_map(|wanted| nearest(wanted, &present));
+    let plcc_file = || present.iter().find(|name| wanted.is_dir() && name.ends_with(".plcc"));
+    Some(normalise(&folder.join(same_stem.or_else(misspelt).or_else(plcc_file)?)))
 }
 
-/// Whether any line of a file begins as only a spec's would.
+/// Whether any line of a file begins like a token definition or a directive. A file that cannot be read
+/// counts as a spec, so that the failure is reported later.
 fn looks_like_spec(path: &Path) -> bool {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_SPEC_BYTES as u64).read_to_end(&mut bytes));
-    let is_notation = |line: &str| match line.split_whitespace().take(2).collect::<Vec<_>>()[..] {
+    let is_spec_line = |line: &str| match line.split_whitespace().take(2).collect::<Vec<_>>()[..] {
         ["token" | "skip" | "%extends" | "%include" | "#include" | "include", _] => true,
         [name, pattern] => {
             !name.contains(char::is_lowercase)
@@ -67,7 +69,7 @@ fn looks_like_spec(path: &Path) -> bool {
         }
         _ => false,
     };
-    read.is_err() || plcc_runtime::internal::decode(&bytes).lines().any(is_notation)
+    read.is_err() || plcc_runtime::internal::decode(&bytes).lines().any(is_spec_line)
 }
 
 impl Origin {
@@ -81,20 +83,20 @@ impl Origin {
         }
     }
 
-    /// Whether this is a file that is plainly no spec. Where letter case is ignored, a program
-    /// named `list` would otherwise hide the bundled language `LIST`.
+    /// Whether this is a file on disk that is clearly not a spec. On a file system that ignores letter
+    /// case, a program named `list` would otherwise hide the bundled language `LIST`.
     pub(crate) fn is_program(&self) -> bool {
         let is_named_as_spec = |path: &Path| SPEC_NAMES.iter().any(|name| path.ends_with(name));
         matches!(self, Origin::Disk(path) if path.is_file() && !is_named_as_spec(path) && !looks_like_spec(path))
     }
 
-    /// `relative`, taken from this folder.
+    /// The path `relative`, resolved against this folder.
     pub fn join(&self, relative: &str) -> Origin {
         match self {
             Origin::Disk(path) => Origin::Disk(path.join(relative)),
-            Origin::Bundled(path) => {
-                Origin::Bundled(tidy(&Path::new(path).join(relative)).to_string_lossy().replace('\\', "/"))
-            }
+            Origin::Bundled(path) => Origin::Bundled(
+                normalise(&Path::new(path).join(relative)).to_string_lossy().replace('\\', "/"),
+            ),
         }
     }
 
@@ -119,7 +121,7 @@ impl Origin {
         std::iter::once(self).chain(inside).find(|origin| files.has(origin))
     }
 
-    /// The same for every way of naming one file.
+    /// A form that is equal for all paths to the same file, even if the file has not been saved yet.
     pub fn canonical(&self) -> Origin {
         match self {
             Origin::Disk(path) => {
@@ -130,7 +132,8 @@ impl Origin {
         }
     }
 
-    /// The name of the language whose spec this is: that of its folder, or else of the file.
+    /// The name of the language that this spec defines: the folder's name if the file has one of the
+    /// [`SPEC_NAMES`], and otherwise the file's name without its extension.
     pub fn language_name(&self) -> String {
         let path = match self.canonical() {
             Origin::Disk(path) => path,
@@ -145,8 +148,8 @@ impl Origin {
 impl std::fmt::Display for Origin {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
-            Origin::Disk(path) if tidy(path).as_os_str().is_empty() => f.write_str("."),
-            Origin::Disk(path) => tidy(path).display().fmt(f),
+            Origin::Disk(path) if normalise(path).as_os_str().is_empty() => f.write_str("."),
+            Origin::Disk(path) => normalise(path).display().fmt(f),
             Origin::Bundled(path) => write!(f, "<bundled>/{path}"),
         }
     }
@@ -177,16 +180,18 @@ impl Place {
         Place { end: last.end, ..self }
     }
 
+    /// The empty place where this place starts.
     pub fn at_start(self) -> Place {
         self.part(0..0)
     }
 
+    /// The empty place where this place ends.
     pub fn at_end(self) -> Place {
         Place { start: self.end, ..self }
     }
 }
 
-/// Text to put in the place of other text.
+/// A place, and the text to replace it with.
 pub type Edit = (Place, String);
 
 /// One decoded file.
@@ -200,7 +205,7 @@ pub struct SourceFile {
 pub struct Files {
     pub bundle: Bundle,
     files: IndexVec<FileId, SourceFile>,
-    /// What an editor holds and has not saved, by canonical origin. It is read in place of the file.
+    /// The text of an editor's unsaved buffers, by canonical origin. It is read in place of the file.
     pub unsaved: HashMap<Origin, String>,
     /// Files that were looked for and not found, which a watcher should wait for.
     pub missing: Vec<PathBuf>,
@@ -216,7 +221,7 @@ impl Files {
         &self.files
     }
 
-    /// Whether there is such a file, if only in an editor.
+    /// Whether the file exists, even if only as an unsaved buffer.
     pub(crate) fn has(&self, origin: &Origin) -> bool {
         origin.is_file(self.bundle)
             || !self.unsaved.is_empty() && self.unsaved.contains_key(&origin.canonical())

@@ -50,7 +50,7 @@ use scanner::Scanner;
 use semantics::Semantics;
 use spec::Spec;
 
-/// A spec, with all that has been worked out from it.
+/// A spec, with the results of analysing each of its three sections.
 pub struct Language {
     pub spec: Spec,
     pub grammar: Grammar,
@@ -65,9 +65,10 @@ impl Language {
         syntax.with_ways(self.grammar.ways().into(), self.grammar.whole_file)
     }
 
-    /// Why no interpreter can be generated, if that is so.
+    /// The reason why no interpreter can be generated even if the spec has no errors: it has no rules, or
+    /// its semantics are not in Rust.
     pub fn obstacle(&self) -> Option<Diagnostic> {
-        let (name, origin) = (self.spec.name(), &self.spec.own().origin);
+        let name = self.spec.name();
         if self.grammar.nonterminals.is_empty() {
             let error =
                 Diagnostic::error(format!("{name} has no grammar rules, so it has no programs to run"));
@@ -78,25 +79,31 @@ impl Language {
             );
         }
         let foreign = self.semantics.foreign.as_ref()?;
-        let error = Diagnostic::error(format!(
+        let mut error = Diagnostic::error(format!(
             "the semantics of {name} are in {foreign}, and plcc-rs builds only Rust"
         ));
-        let first_block = self.spec.layers.iter().flat_map(|layer| &layer.blocks).next();
-        let error = first_block.iter().fold(error, |error, block| error.at(block.name.place));
+        if let Some(first_block) = self.spec.layers.iter().flat_map(|layer| &layer.blocks).next() {
+            error = error.at(first_block.name.place);
+        }
+        let origin = &self.spec.own().origin;
         let error = error.note("`check`, `scan` and `parse` work on this spec as it is");
         Some(error.help(format!("`plcc-rs port {origin} DIR` starts a Rust version with the same grammar")))
     }
 }
 
-/// The FIRST and FOLLOW sets and the parse table, if every name in the rules means something.
+/// The FIRST and FOLLOW sets and the parse table, as text. Returns `None` if there are no rules, or if
+/// resolving them finds an error.
 pub fn describe_sets(spec: &Spec) -> Option<String> {
     let mut diagnostics = Diagnostics::default();
     let grammar = grammar::resolve(spec, &spec.rules, &mut diagnostics);
-    (!diagnostics.has_errors() && !spec.rules.is_empty()).then(|| grammar.describe_sets())
+    if diagnostics.has_errors() || spec.rules.is_empty() {
+        return None;
+    }
+    Some(grammar.describe_sets())
 }
 
-/// Frees the text that the Rust lexer has kept on this thread. A process that analyses again and
-/// again calls it before each analysis.
+/// Frees the source text that `proc_macro2` keeps on this thread for its spans. A long-running process
+/// calls this before each analysis, so that its memory does not keep growing.
 pub fn forget_lexed_text() {
     proc_macro2::extra::invalidate_current_thread_spans();
 }

@@ -21,10 +21,12 @@ pub struct Project {
     pub origin: Origin,
     pub files: Files,
     pub diagnostics: Diagnostics,
-    /// What the spec's patterns and rules are read as. The files alone need not show it.
+    /// The notation in which the spec is read. It may come from `--notation`, and not from the files.
     pub dialect: Dialect,
+    /// `None` if no file could be read, and also once the analysis has taken the spec.
     spec: Option<Spec>,
-    /// If some text could not be read, every name in it would be an error too.
+    /// Whether all of the text could be read. If not, later errors are discarded: most would only be
+    /// about names that the unread text defines.
     complete: bool,
 }
 
@@ -34,15 +36,16 @@ impl Project {
         Project::load_as(origin, files, None)
     }
 
-    /// Like `load`. A `notation` overrides what the spec says or shows.
+    /// Like `load`, but `notation`, if given, overrides the notation that the spec declares or implies.
     pub fn load_as(origin: Origin, mut files: Files, notation: Option<Dialect>) -> Project {
-        let (mut diagnostics, mut unwanted) = (Diagnostics::default(), Diagnostics::default());
+        let mut diagnostics = Diagnostics::default();
+        let mut discarded = Diagnostics::default();
         let (layers, complete) = layer::read_ancestry(&origin, &mut files, &mut diagnostics);
-        let spec = layer::merge(layers, notation, if complete { &mut diagnostics } else { &mut unwanted });
+        let spec = layer::merge(layers, notation, if complete { &mut diagnostics } else { &mut discarded });
         Project {
             origin,
             dialect: spec.dialect,
-            spec: Some(spec).filter(|_| !files.all().is_empty()),
+            spec: if files.all().is_empty() { None } else { Some(spec) },
             files,
             diagnostics,
             complete,
@@ -53,25 +56,28 @@ impl Project {
         self.origin.language_name()
     }
 
-    /// The spec as it was written, until it is analysed.
+    /// The spec as it was written. Returns `None` if some of it could not be read, or after an analysis.
     pub fn spec(&self) -> Option<&Spec> {
-        self.spec.as_ref().filter(|_| self.complete)
+        if self.complete { self.spec.as_ref() } else { None }
     }
 
-    /// Runs the checks in order, once, and gives what they made of the spec, even if it has errors.
-    /// Each runs even if an earlier one failed, so that all independent errors are reported at once.
+    /// Runs the checks in order, and returns the language even if it has errors. Each check runs even if
+    /// an earlier one failed, so that all independent errors are reported at once.
+    ///
+    /// Returns `None` if some text could not be read, or if the spec has been analysed already.
     pub fn analyse(&mut self, depth: Depth) -> Option<Language> {
-        self.complete.then(|| self.run_checks(depth))?
+        if self.complete { self.run_checks(depth) } else { None }
     }
 
-    /// Like `analyse`, and if some text could not be read, gives the language of the rest.
+    /// Like `analyse`, but if some text could not be read, analyses the rest.
     pub fn analyse_readable(&mut self) -> Option<Language> {
         self.run_checks(Depth::Everything)
     }
 
     fn run_checks(&mut self, depth: Depth) -> Option<Language> {
-        let (spec, mut unwanted) = (self.spec.take()?, Diagnostics::default());
-        let diagnostics = if self.complete { &mut self.diagnostics } else { &mut unwanted };
+        let spec = self.spec.take()?;
+        let mut discarded = Diagnostics::default();
+        let diagnostics = if self.complete { &mut self.diagnostics } else { &mut discarded };
         // Every pattern is translated, and the ordinary ones are one automaton.
         let scanner = scanner::build(&spec, diagnostics);
         // Every name stands for a token or a nonterminal, and FIRST and FOLLOW are known.
@@ -86,14 +92,15 @@ impl Project {
                 semantics::analyse(&spec, &grammar, &self.files, advice::on_syntax_error, diagnostics)
             }
         };
-        // What the semantics ask of the plan can be done.
+        // The code uses `#[trace]`, `Env`'s lookups and references only in ways that can be generated.
         plan::check(&semantics, &self.files, diagnostics);
         Some(Language { spec, grammar, scanner, semantics })
     }
 
     /// The language, if it has no errors.
     pub fn checked(&mut self, depth: Depth) -> Option<Language> {
-        self.analyse(depth).filter(|_| !self.diagnostics.has_errors())
+        let language = self.analyse(depth)?;
+        if self.diagnostics.has_errors() { None } else { Some(language) }
     }
 
     /// The language, if an interpreter can be generated for it.

@@ -9,14 +9,16 @@ const SYNTAX: &str = "token NUM '\\d+'\ntoken VAR '[a-z]+'\ntoken PLUS '\\+'\n%\
 pub struct Analysed {
     pub language: Language,
     pub files: Files,
-    /// Those of the errors and the warnings.
+    /// The message of each error and warning.
     pub messages: Vec<String>,
+    /// The quick fix of each error and warning, in the same order. It is empty where there is no fix.
     pub fixes: Vec<Vec<Edit>>,
 }
 
-/// A language of sums with these blocks as its semantics.
+/// Analyses a small language of sums that has `blocks` as its semantics section.
 pub fn analyse(blocks: &str) -> Analysed {
-    let (origin, mut files) = (Origin::Bundled("sums/grammar".to_owned()), Files::new(&[]));
+    let origin = Origin::Bundled("sums/grammar".to_owned());
+    let mut files = Files::new(&[]);
     files.unsaved.insert(origin.clone(), format!("{SYNTAX}{blocks}"));
     let mut project = Project::load(origin, files);
     let language = project.analyse(Depth::Everything).expect("the spec includes nothing");
