@@ -23,17 +23,16 @@ impl Emitter<'_> {
     /// Whole items: the method, and the functions that it calls.
     pub(super) fn node_dispatch(&self, dispatch: &Dispatch) -> TokenStream {
         let (method, base) = (dispatch.declared, self.names.ty(&dispatch.base.name.text));
-        let (body, for_any_operands) = match dispatch.small_operands {
-            Some(parameter) => {
-                (self.small_operands_first(dispatch, parameter), self.for_any_operands(dispatch))
+        let (body, for_any_operands) = match dispatch.fast_path {
+            Some(fast_path) => {
+                (self.small_operands_first(dispatch, fast_path), self.for_any_operands(dispatch, fast_path))
             }
             None => (self.node_match(dispatch), quote!()),
         };
-        let is_called = |case: &&Case| case.route == Route::Outlined || dispatch.small_operands.is_some();
-        let callees = dispatch.all_cases().filter(is_called).map(|case| self.callee(dispatch, case));
+        let callees = dispatch.outlined_cases().map(|case| self.callee(dispatch, case));
         let shapes = dispatch.is_by_shape().then(|| self.shapes(dispatch));
         let (signature, inline) =
-            (forward::signature(method, &method.name.text), always_inline(self.plan.profile));
+            (forward::signature(method, &method.name.text), always_inline(dispatch.is_inlined));
         quote! {
             impl #base {
                 /// Passes the call to the alternative that this is.
@@ -106,7 +105,7 @@ impl Emitter<'_> {
         let otherwise =
             dispatch.default.as_ref().map(|default| self.call_case(dispatch, default, quote!(self)));
         let (signature, inline) =
-            (forward::signature(method, &method.name.text), always_inline(self.plan.profile));
+            (forward::signature(method, &method.name.text), always_inline(dispatch.is_inlined));
         let method = quote! {
             /// Passes the call to this value's kind, if that overrides the method.
             #inline

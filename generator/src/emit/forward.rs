@@ -1,7 +1,7 @@
 //! The pieces of a generated method that passes its call on to another.
 
 use crate::names::ident;
-use crate::plan::{self, Profile};
+use crate::plan;
 use crate::semantics::Method;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -60,8 +60,8 @@ pub(super) fn guard(can_fail: bool) -> TokenStream {
     plan::guard(can_fail).parse().expect("a guard is valid Rust")
 }
 
-pub(super) fn always_inline(profile: Profile) -> Option<TokenStream> {
-    profile.inlines().then(|| quote!(#[inline(always)]))
+pub(super) fn always_inline(is_inlined: bool) -> Option<TokenStream> {
+    is_inlined.then(|| quote!(#[inline(always)]))
 }
 
 pub(super) fn outlined_name(method: &Method) -> Ident {

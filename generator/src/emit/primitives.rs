@@ -4,7 +4,7 @@
 use super::Emitter;
 use super::forward::{self, outlined_name, placed};
 use crate::names::ident;
-use crate::plan::{Dispatch, Profile, Route};
+use crate::plan::{Dispatch, FastPath};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
@@ -13,17 +13,17 @@ fn name_for_any(dispatch: &Dispatch) -> Ident {
 }
 
 impl Emitter<'_> {
-    /// The body of the dispatch, whose operands are in that `parameter`.
-    pub(super) fn small_operands_first(&self, dispatch: &Dispatch, parameter: usize) -> TokenStream {
+    /// The body of the dispatch.
+    pub(super) fn small_operands_first(&self, dispatch: &Dispatch, fast_path: FastPath) -> TokenStream {
         let (method, for_any) = (dispatch.declared, name_for_any(dispatch));
-        let arms = dispatch.cases.iter().filter(|case| case.route == Route::Inline).map(|case| {
+        let arms = dispatch.inline_cases().map(|case| {
             let (pattern, node) = self.pattern(dispatch, case);
             let call = self.call_case(dispatch, case, node);
             quote!(#pattern => #call,)
         });
         let inline = placed(method, quote!(match self { #(#arms)* _ => break 'small_ }), quote!(self.span()));
         let outlined = forward::call(method, quote!(Self::#for_any), quote!(self));
-        let operands = &forward::arguments(method)[parameter];
+        let operands = &forward::arguments(method)[fast_path.operands_parameter];
         quote! {
             #[allow(unreachable_code, unused_variables)]
             'small_: {
@@ -39,7 +39,7 @@ impl Emitter<'_> {
     }
 
     /// The method `apply_any_`.
-    pub(super) fn for_any_operands(&self, dispatch: &Dispatch) -> TokenStream {
+    pub(super) fn for_any_operands(&self, dispatch: &Dispatch, fast_path: FastPath) -> TokenStream {
         let (method, callee) = (dispatch.declared, outlined_name(dispatch.declared));
         let arms = dispatch.all_cases().map(|case| {
             let (ty, (pattern, node)) = (self.names.ty(case.class), self.pattern(dispatch, case));
@@ -48,8 +48,7 @@ impl Emitter<'_> {
         });
         let mut signature = forward::signature(method, &name_for_any(dispatch).to_string());
         signature.output = syn::parse_quote!(-> ::std::option::Option<Val>);
-        // A release build's shapes tell which primitive it is, so there the `match` costs nothing.
-        let inline = if self.plan.profile == Profile::Release { quote!(always) } else { quote!(never) };
+        let inline = if fast_path.inlines_fallback { quote!(always) } else { quote!(never) };
         quote! {
             /// Calls the alternative's own function, for all but arithmetic on small integers.
             #[inline(#inline)]

@@ -34,7 +34,7 @@ impl Emitter<'_> {
             doc.push(" The call is recorded for `plcc-rs trace`.".to_owned());
             body = self.recorded(class, method, traced, body);
         }
-        let (ty, inline) = (self.names.ty(&class.name.text), always_inline(self.plan.profile));
+        let (ty, inline) = (self.names.ty(&class.name.text), always_inline(wrapper.is_inlined));
         let signature = forward::signature(method, &copy.name);
         Some(quote!(impl #ty { #(#[doc = #doc])* #inline pub #signature { #body } }))
     }

@@ -26,6 +26,8 @@ pub(crate) struct Wrapper {
     /// Whether the author's is compiled once for each shape.
     pub is_shaped: bool,
     pub traced: Option<Traced>,
+    /// Whether the wrapper is always inlined in its callers.
+    pub is_inlined: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,6 +87,7 @@ fn wrapper(plan: &Plan, class: &Class, member: &Member, method: &Method, name: &
         places_errors,
         is_shaped,
         traced,
+        is_inlined: plan.profile.inlines(),
     })
 }
 

@@ -17,10 +17,23 @@ pub(crate) struct Dispatch<'a> {
     pub cases: Vec<Case<'a>>,
     /// The base's own body, if it has one.
     pub default: Option<Case<'a>>,
-    /// The parameter with a primitive's operands, if the cases are inline only for small integers.
-    pub small_operands: Option<usize>,
+    /// Whether the dispatching method is always inlined in its callers.
+    pub is_inlined: bool,
+    /// Present if the cases are primitives, which then run inline only on small integers.
+    pub fast_path: Option<FastPath>,
     /// The `&Env` that a call by shape passes as its one word.
     pub lent_env: Option<usize>,
+}
+
+/// How a call on a primitive is split. On one or two small integers, the [inline
+/// cases](Dispatch::inline_cases) run inside the dispatch. Every other call goes to a fallback
+/// method, which calls the primitive's outlined function.
+#[derive(Clone, Copy)]
+pub(crate) struct FastPath {
+    /// The index of the `&[Val]` parameter that holds the operands.
+    pub operands_parameter: usize,
+    /// Whether the fallback method is always inlined. Otherwise it never is.
+    pub inlines_fallback: bool,
 }
 
 pub(crate) struct Case<'a> {
@@ -67,8 +80,15 @@ pub(super) fn find<'a>(
             let default =
                 declared.has_body.then(|| Case::new(&base.name.text, Some(declared), None, is_cheap));
             if !cases.is_empty() {
-                let dispatch =
-                    Dispatch { base, declared, cases, default, small_operands: None, lent_env: None };
+                let dispatch = Dispatch {
+                    base,
+                    declared,
+                    cases,
+                    default,
+                    is_inlined: false,
+                    fast_path: None,
+                    lent_env: None,
+                };
                 dispatches.insert(declared.name.place, dispatch);
             }
         }
@@ -141,6 +161,16 @@ impl<'a> Dispatch<'a> {
         self.cases.iter().chain(&self.default)
     }
 
+    /// The overrides that run inside the dispatch.
+    pub fn inline_cases(&self) -> impl Iterator<Item = &Case<'a>> {
+        self.cases.iter().filter(|case| case.route == Route::Inline)
+    }
+
+    /// The cases that need an outlined function. With a fast path, all do: the fallback calls them.
+    pub fn outlined_cases(&self) -> impl Iterator<Item = &Case<'a>> {
+        self.all_cases().filter(|case| case.route == Route::Outlined || self.fast_path.is_some())
+    }
+
     pub fn is_default(&self, case: &Case) -> bool {
         self.default.as_ref().is_some_and(|default| std::ptr::eq(default, case))
     }
@@ -158,6 +188,7 @@ impl<'a> Dispatch<'a> {
         guarded: &HashSet<FunctionId>,
         profile: Profile,
     ) {
+        self.is_inlined = profile.inlines();
         let can_be_inline =
             |case: &Case| case.is_cheap && case.method.is_none_or(|it| !guarded.contains(&it.name.place));
         // With `Self` in it, the signature would mean something else in the `impl` of one case.
@@ -179,12 +210,20 @@ impl<'a> Dispatch<'a> {
             self.lent_env =
                 lent_parameter(self.declared, |ty| ty.referent().is("Env") && !scope.is_taken("Env"));
         } else if self.declared.evaluates() && shapes::fits_a_pointer(self.declared) {
-            self.small_operands = lent_parameter(self.declared, Type::is_val_slice);
-            for case in self.cases.iter_mut().filter(|_| self.small_operands.is_some()) {
-                // One that does no arithmetic gains nothing by it, and would make every edit slower.
-                if !case.method.is_some_and(|method| graph.leads_to(method, "int")) {
-                    case.route = Route::Outlined;
-                }
+            self.choose_fast_path(graph, profile);
+        }
+    }
+
+    /// Gives a dispatch on primitives a fast path, if its method takes a slice of operands.
+    fn choose_fast_path(&mut self, graph: &CallGraph, profile: Profile) {
+        let Some(operands_parameter) = lent_parameter(self.declared, Type::is_val_slice) else { return };
+        // A release build's shapes tell which primitive it is, so there the fallback's `match` costs nothing.
+        let inlines_fallback = profile == Profile::Release;
+        self.fast_path = Some(FastPath { operands_parameter, inlines_fallback });
+        for case in &mut self.cases {
+            // Inlining a primitive that does no arithmetic gains nothing, and slows every rebuild.
+            if !case.method.is_some_and(|method| graph.leads_to(method, "int")) {
+                case.route = Route::Outlined;
             }
         }
     }

@@ -22,7 +22,7 @@ mod shapes;
 pub(crate) mod tracing;
 
 pub(crate) use copies::Copy;
-pub(crate) use dispatch::{Case, Dispatch, Route};
+pub(crate) use dispatch::{Case, Dispatch, FastPath, Route};
 pub use edits::as_typed;
 pub(crate) use edits::guard;
 pub use probes::{CoverageProbe, probes};
@@ -55,7 +55,7 @@ pub enum Profile {
 impl Profile {
     /// Without an optimiser, inlining only makes stack frames larger. A traced build is for looking
     /// at, so it is left quick to compile.
-    pub(crate) fn inlines(self) -> bool {
+    fn inlines(self) -> bool {
         !matches!(self, Profile::Traced | Profile::Unoptimised)
     }
 }
