@@ -1,17 +1,20 @@
-//! Changing the indentation of the author's Rust, which must leave its strings as they are.
+//! Helpers for changing the indentation of the author's Rust without changing its string literals.
 
 use proc_macro2::{TokenStream, TokenTree};
 use std::ops::Range;
 
-/// The inside of each string that spans lines. Nothing may be added there.
-pub(crate) fn string_literals(code: &str) -> Vec<Range<usize>> {
-    let (mut found, mut waiting) = (Vec::new(), Vec::new());
-    waiting.extend(code.contains('"').then(|| code.parse::<TokenStream>().unwrap_or_default()));
-    while let Some(tokens) = waiting.pop() {
+/// The byte range inside each string literal that spans lines. No indentation may be added there.
+pub(crate) fn multiline_strings(code: &str) -> Vec<Range<usize>> {
+    let mut found = Vec::new();
+    let mut pending = Vec::new();
+    if code.contains('"') {
+        pending.push(code.parse::<TokenStream>().unwrap_or_default());
+    }
+    while let Some(tokens) = pending.pop() {
         for token in tokens {
             let range = token.span().byte_range();
             match token {
-                TokenTree::Group(group) => waiting.push(group.stream()),
+                TokenTree::Group(group) => pending.push(group.stream()),
                 TokenTree::Literal(_) if code[range.clone()].contains('\n') => {
                     found.push(range.start + 1..range.end)
                 }
@@ -22,7 +25,8 @@ pub(crate) fn string_literals(code: &str) -> Vec<Range<usize>> {
     found
 }
 
-/// A spec that is indented with plain spaces. Slides and web pages use no-break ones, which Rust refuses.
+/// Replaces non-ASCII spaces in a spec's indentation by plain spaces, except inside string literals.
+/// Code that is pasted from slides or web pages often has no-break spaces, which Rust refuses.
 pub(crate) fn made_plain(spec: String) -> String {
     let plain_line = |line: &str| -> String {
         let (indent, rest) = line.split_at(line.len() - line.trim_start().len());
@@ -34,7 +38,7 @@ pub(crate) fn made_plain(spec: String) -> String {
     let plain: String = spec.split_inclusive('\n').map(plain_line).collect();
     let mut starts_in_string = vec![false];
     for piece in plain.split("%%").map(|piece| piece.strip_prefix('{').unwrap_or(piece)) {
-        let strings = string_literals(piece);
+        let strings = multiline_strings(piece);
         starts_in_string
             .extend(piece.match_indices('\n').map(|(at, _)| strings.iter().any(|it| it.contains(&at))));
     }

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use proc_macro2::{Ident, Span};
 use std::collections::HashSet;
 
-/// Semantics cannot do without these, so a class of one of these names gets a trailing `_`.
+/// Semantic code needs these names, so a grammar class with one of them gets a trailing `_`.
 pub const RESERVED_TYPES: [&str; 16] = [
     "Self", "Env", "Val", "Vals", "Binding", "Bindings", "Token", "Result", "Ok", "Err", "Option", "Some",
     "None", "Box", "Vec", "String",
@@ -23,7 +23,7 @@ pub fn ident(name: &str) -> Ident {
 }
 
 fn is_keyword(name: &str) -> bool {
-    // The second is reserved since edition 2024.
+    // `gen` is reserved since edition 2024, but syn accepts it.
     syn::parse_str::<Ident>(name).is_err() || name == "gen"
 }
 
@@ -32,7 +32,8 @@ fn is_keyword(name: &str) -> bool {
 pub struct Namer(HashSet<String>);
 
 impl Namer {
-    /// A name in `reserved` is treated like a keyword.
+    /// Returns an unused name like `wanted`. A keyword or a name in `reserved` gets a trailing `_`, and
+    /// a name that was already handed out gets a number, as in `exp_2`.
     pub fn claim(&mut self, wanted: &str, reserved: &[&str]) -> String {
         let mut name = wanted.replace('$', "_");
         if name.is_empty() || name.starts_with(|c: char| c.is_numeric()) {
@@ -53,16 +54,17 @@ impl Namer {
     /// A name for a module and its file.
     pub fn claim_module(&mut self, name: &str) -> String {
         let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_").to_snake_case();
-        let is_port = name.len() == 4 && (name.starts_with("com") || name.starts_with("lpt"));
-        let reserved: &[&str] = if is_port { &[&name] } else { &RESERVED_FILES };
+        let is_device_name = name.len() == 4 && (name.starts_with("com") || name.starts_with("lpt"));
+        let reserved: &[&str] = if is_device_name { &[&name] } else { &RESERVED_FILES };
         self.claim(&name, reserved)
     }
 }
 
+/// The Rust names of a grammar's classes, fields, tokens and rules.
 pub struct Names {
     /// The type and the parser function, by the spec's name for the class.
     types: IndexMap<String, (String, String)>,
-    /// For each item of a production.
+    /// The field name of each item of a production, or `None` if the item is not captured.
     fields: IndexVec<ProductionId, Vec<Option<String>>>,
     tokens: Vec<String>,
     rules: IndexVec<NonterminalId, String>,
@@ -70,8 +72,9 @@ pub struct Names {
 
 impl Names {
     pub fn new(grammar: &Grammar) -> Names {
-        let (mut types, mut type_namer, mut parser_namer) =
-            (IndexMap::new(), Namer::default(), Namer::default());
+        let mut types = IndexMap::new();
+        let mut type_namer = Namer::default();
+        let mut parser_namer = Namer::default();
         let bases = grammar.nonterminals.iter().map(|it| &it.class);
         for class in bases.chain(grammar.productions.iter().map(|it| &it.class)) {
             types.entry(class.clone()).or_insert_with(|| {
@@ -84,7 +87,8 @@ impl Names {
             let fields = production.items.iter().map(|item| item.field.as_ref());
             fields.map(|field| Some(namer.claim(&field?.to_snake_case(), &["span"]))).collect()
         };
-        let (mut token_namer, mut rule_namer) = (Namer::default(), Namer::default());
+        let mut token_namer = Namer::default();
+        let mut rule_namer = Namer::default();
         Names {
             types,
             fields: grammar.productions.iter().map(fields_of).collect(),
@@ -92,12 +96,12 @@ impl Names {
             rules: grammar
                 .nonterminals
                 .iter()
-                .map(|it| rule_namer.claim(&it.name.to_shouty_snake_case(), &[]))
+                .map(|nonterminal| rule_namer.claim(&nonterminal.name.to_shouty_snake_case(), &[]))
                 .collect(),
         }
     }
 
-    /// The Rust name of a class of the grammar. Any other name is its own.
+    /// The Rust name of a class of the grammar. Any other name is returned unchanged.
     pub fn type_name<'a>(&'a self, class: &'a str) -> &'a str {
         self.types.get(class).map_or(class, |(name, _)| name)
     }
@@ -110,20 +114,20 @@ impl Names {
         ident(&self.types[class].1)
     }
 
-    /// The field for each item of a production that is captured.
+    /// The field name of each item of a production, or `None` if the item is not captured.
     pub fn fields(&self, production: ProductionId) -> &[Option<String>] {
         &self.fields[production]
     }
 
-    /// The type of a field that holds a nonterminal.
-    pub(crate) fn holder(&self, nonterminal: &Nonterminal) -> String {
+    /// The type of a field that holds a nonterminal: its enum, or `rt::Node<..>` of its struct.
+    pub(crate) fn handle_type_name(&self, nonterminal: &Nonterminal) -> String {
         let name = self.type_name(&nonterminal.class);
         if nonterminal.form == Form::Choice { name.to_owned() } else { format!("rt::Node<{name}>") }
     }
 
-    /// The same, as tokens.
-    pub(crate) fn holder_type(&self, nonterminal: &Nonterminal) -> proc_macro2::TokenStream {
-        self.holder(nonterminal).parse().unwrap_or_default()
+    /// [`Self::handle_type_name`] as tokens.
+    pub(crate) fn handle_type(&self, nonterminal: &Nonterminal) -> proc_macro2::TokenStream {
+        self.handle_type_name(nonterminal).parse().unwrap_or_default()
     }
 
     /// Each captured item of a production, with the name and the type of its field.
@@ -135,12 +139,12 @@ impl Names {
         let production = &grammar.productions[index];
         let is_list = matches!(grammar.nonterminals[production.owner].form, Form::Repeat { .. });
         production.items.iter().zip(self.fields(index)).filter_map(move |(item, field)| {
-            let one = match item.symbol {
+            let item_type = match item.symbol {
                 Symbol::Token(_) => "Token".to_owned(),
-                Symbol::Nonterminal(held) => self.holder(&grammar.nonterminals[held]),
+                Symbol::Nonterminal(held) => self.handle_type_name(&grammar.nonterminals[held]),
             };
-            let one = if item.optional.is_some() { format!("Option<{one}>") } else { one };
-            Some((item, field.as_deref()?, if is_list { format!("Vec<{one}>") } else { one }))
+            let item_type = if item.optional.is_some() { format!("Option<{item_type}>") } else { item_type };
+            Some((item, field.as_deref()?, if is_list { format!("Vec<{item_type}>") } else { item_type }))
         })
     }
 

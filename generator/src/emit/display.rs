@@ -19,16 +19,18 @@ pub(super) fn display_impl(ty: &Ident, doc: &str, body: TokenStream) -> TokenStr
 }
 
 impl Emitter<'_> {
-    /// Writes nothing unless the author asked. `display!` can name each of `fields`. Before it comes
-    /// `first`, which may return early with what an alternative prints for itself.
-    pub(super) fn authors_display(
+    /// Adds `Display` if the class has a `display!` or a `to_string`. The `display!` can name each of
+    /// `fields`. The code in `prelude` runs before it, and may return early with an alternative's own
+    /// text.
+    pub(super) fn custom_display(
         &self,
         module: &mut Module,
         class: &str,
         mut fields: Vec<String>,
-        first: TokenStream,
+        prelude: TokenStream,
     ) {
-        let (ty, guard) = (self.names.ty(class), guard(false));
+        let ty = self.names.ty(class);
+        let guard = guard(false);
         match self.plan.scope.printing(class) {
             Printing::Format(arguments) => {
                 fields.extend(self.semantics.members_of(class).filter_map(|member| match &member.kind {
@@ -42,15 +44,15 @@ impl Emitter<'_> {
                      fn display_(&self, formatter_: &mut ::std::fmt::Formatter) -> ::std::fmt::Result {{\n\
                      {names}        ::std::write!(formatter_, "
                 );
-                module.frame(&opening, arguments);
+                module.add_generated(&opening, arguments);
                 self.copy(module, arguments);
-                module.frame("\n        )\n    }\n}\n", arguments);
-                let body = quote!(#guard #first self.display_(f));
-                module.scaffold(display_impl(&ty, "Prints as the spec's `display!` says.", body), arguments);
+                module.add_generated("\n        )\n    }\n}\n", arguments);
+                let body = quote!(#guard #prelude self.display_(f));
+                module.add_items(display_impl(&ty, "Prints as the spec's `display!` says.", body), arguments);
             }
             Printing::ToString(signature) => {
                 let body = quote!(#guard f.write_str(&#ty::to_string(self)));
-                module.scaffold(
+                module.add_items(
                     display_impl(&ty, "Prints what the spec's `to_string` gives.", body),
                     signature,
                 );

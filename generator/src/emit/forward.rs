@@ -10,7 +10,8 @@ pub(super) fn arguments(method: &Method) -> Vec<Ident> {
     method.parameter_names().iter().map(|name| ident(name)).collect()
 }
 
-/// The signature under another name, and with plain parameters.
+/// The method's signature under another name, without `const`, and with a plain name for each
+/// parameter.
 pub(super) fn signature(method: &Method, name: &str) -> syn::Signature {
     let mut signature = syn::Signature { ident: ident(name), constness: None, ..method.signature.clone() };
     let parameters = signature.inputs.iter_mut().filter_map(|input| match input {
@@ -29,7 +30,7 @@ pub(super) fn call_inferring(method: &Method, function: TokenStream, receiver: T
     quote!(#function(#receiver #(, #arguments)*))
 }
 
-/// The same, for a function that has the type parameters of `method`.
+/// Like [`call_inferring`], but also passes on the type parameters of `method`.
 pub(super) fn call(method: &Method, function: TokenStream, receiver: TokenStream) -> TokenStream {
     let generics = turbofish(method);
     call_inferring(method, quote!(#function #generics), receiver)
@@ -46,14 +47,12 @@ pub(super) fn turbofish(method: &Method) -> Option<TokenStream> {
     (!generics.is_empty()).then(|| quote!(::<#(#generics),*>))
 }
 
-/// `call`, with any error given the place `span` unless it has one.
-pub(super) fn placed(method: &Method, call: TokenStream, span: TokenStream) -> TokenStream {
-    match method.can_fail() {
-        true => {
-            quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(rt::internal::place(error, || #span)) })
-        }
-        false => call,
+/// Wraps `call` so that an error without a place gets `span`.
+pub(super) fn with_error_span(method: &Method, call: TokenStream, span: TokenStream) -> TokenStream {
+    if !method.can_fail() {
+        return call;
     }
+    quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(rt::internal::place(error, || #span)) })
 }
 
 pub(super) fn guard(can_fail: bool) -> TokenStream {
@@ -68,7 +67,7 @@ pub(super) fn outlined_name(method: &Method) -> Ident {
     format_ident!("{}_outlined_", ident(&method.name.text))
 }
 
-/// A function of its own for one case of a dispatch.
+/// The outlined (never inlined) function for one case of a dispatch.
 pub(super) fn outlined(method: &Method, body: TokenStream) -> TokenStream {
     let mut signature = signature(method, &outlined_name(method).to_string());
     if !method.evaluates() {
@@ -87,7 +86,8 @@ pub(super) fn outlined(method: &Method, body: TokenStream) -> TokenStream {
     }
 }
 
-/// The method's result, from a call of what [`outlined`] made in the `impl` of `ty`.
+/// A call of the function that [`outlined`] made in the `impl` of `ty`. It has the method's own result
+/// type.
 pub(super) fn call_outlined(method: &Method, ty: &Ident, receiver: TokenStream) -> TokenStream {
     let name = outlined_name(method);
     let call = call(method, quote!(#ty::#name), receiver);

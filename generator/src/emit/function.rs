@@ -1,4 +1,4 @@
-//! The functions that the members of a block become.
+//! Prints the members of a block that become functions: its methods and its `static`s.
 
 use super::{Emitter, Module};
 use crate::plan;
@@ -9,22 +9,29 @@ impl Emitter<'_> {
     pub(super) fn function(&self, module: &mut Module, member: &Member, visibility: &str, depth: usize) {
         match &member.kind {
             MemberKind::Method(method) if method.has_body => {
-                member.with_inherited().for_each(|member| self.copy_lines(module, member.text, depth));
+                for member in member.with_inherited() {
+                    self.copy_lines(module, member.text, depth);
+                }
             }
-            MemberKind::State(state) => self.state(module, state, visibility, &"    ".repeat(depth)),
+            MemberKind::State(state) => {
+                self.static_accessor(module, state, visibility, &"    ".repeat(depth))
+            }
             _ => {}
         }
     }
 
-    fn state(&self, module: &mut Module, state: &Variable, visibility: &str, indent: &str) {
-        let (name, place) = (&state.name.text, state.name.place);
+    /// Writes the function that returns a `static`'s value, and computes it on first use.
+    fn static_accessor(&self, module: &mut Module, state: &Variable, visibility: &str, indent: &str) {
+        let name = &state.name.text;
+        let place = state.name.place;
         let doc = "/// A `static` of the spec. Each interpreter has its own, which is made on first use.";
-        module.frame(&format!("\n{indent}{doc}\n{indent}{visibility}fn {name}() -> rt::Node<"), place);
+        module
+            .add_generated(&format!("\n{indent}{doc}\n{indent}{visibility}fn {name}() -> rt::Node<"), place);
         self.copy(module, state.ty);
         let guard = plan::guard(false);
         let key = "static KEY_: rt::internal::StaticKey = rt::internal::StaticKey::new();";
-        module.frame(&format!("> {{\n{indent}    {key}\n{indent}    rt::internal::state(&KEY_, || {{\n{indent}        {guard}\n{indent}        "), place);
+        module.add_generated(&format!("> {{\n{indent}    {key}\n{indent}    rt::internal::state(&KEY_, || {{\n{indent}        {guard}\n{indent}        "), place);
         self.copy(module, state.value);
-        module.frame(&format!("\n{indent}    }})\n{indent}}}\n"), place);
+        module.add_generated(&format!("\n{indent}    }})\n{indent}}}\n"), place);
     }
 }

@@ -17,19 +17,19 @@ pub(super) fn wrapped(line: &str) -> String {
     if line.len() <= WIDTH {
         line.to_owned()
     } else if let Some(words) = code.strip_prefix("/// ") {
-        let lines = broken(words.split_inclusive(' '));
+        let lines = fill_lines(words.split_inclusive(' '));
         lines.iter().map(|words| format!("{indent}/// {}\n", words.trim_end())).collect()
     } else if let Some(bytes) = code.strip_prefix("b\"") {
         // Rust skips the space after a `\` at the end of a line, so no space may stand for itself.
         let bytes = bytes.replace(' ', "\\x20");
-        format!("{indent}b\"{}", broken(escapes(&bytes)).join(&format!("\\\n{indent}")))
+        format!("{indent}b\"{}", fill_lines(split_bytes(&bytes)).join(&format!("\\\n{indent}")))
     } else {
         line.to_owned()
     }
 }
 
-/// The pieces, joined into lines.
-fn broken<'a>(pieces: impl Iterator<Item = &'a str>) -> Vec<String> {
+/// Joins the pieces into lines, and starts a new line when the last one is nearly full.
+fn fill_lines<'a>(pieces: impl Iterator<Item = &'a str>) -> Vec<String> {
     let mut lines = vec![String::new()];
     for piece in pieces {
         match lines.last_mut() {
@@ -40,8 +40,9 @@ fn broken<'a>(pieces: impl Iterator<Item = &'a str>) -> Vec<String> {
     lines
 }
 
-/// The spelling of each byte of a byte string, and then its closing quote with all that follows.
-fn escapes(mut rest: &str) -> impl Iterator<Item = &str> {
+/// Splits the inside of a byte string literal into the text of each byte, such as `a` or `\x20`. The
+/// last piece is the closing quote with all that follows.
+fn split_bytes(mut rest: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let length = match rest.as_bytes() {
             [] => return None,

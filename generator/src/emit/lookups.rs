@@ -2,7 +2,7 @@
 
 use super::{Emitter, forward};
 use crate::names::ident;
-use crate::plan::lookups::{Namesake, OVERRIDE, ROUTED, Route, Target};
+use crate::plan::lookups::{LookupTarget, Namesake, OVERRIDE_SUFFIX, ROUTED_SUFFIX, RoutedLookup};
 use crate::semantics::Class;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -11,7 +11,7 @@ impl Emitter<'_> {
     /// Items for the root module.
     pub(super) fn lookup_items(&self) -> TokenStream {
         let (signatures, bodies): (Vec<_>, Vec<_>) =
-            self.plan.lookups.iter().map(|it| self.routed(it)).unzip();
+            self.plan.lookups.iter().map(|it| self.routing_method(it)).unzip();
         if signatures.is_empty() {
             return TokenStream::new();
         }
@@ -22,12 +22,14 @@ impl Emitter<'_> {
         }
     }
 
-    /// For the module of a block: lets the routed calls reach its other types' methods of the same name.
+    /// A forwarding method for each other type in this block that has a method named like a lookup.
+    /// Calls on those types are renamed too, so they need a method of the new name.
     pub(super) fn routes_to_namesakes(&self, class: &Class) -> TokenStream {
         let namesakes = self.plan.lookups.iter().flat_map(|route| &route.namesakes);
         let route = |&Namesake { owner, method, .. }: &Namesake| {
-            let (ty, name) = (self.names.ty(owner), &method.signature.ident);
-            let mut signature = forward::signature(method, &format!("{name}{ROUTED}"));
+            let ty = self.names.ty(owner);
+            let name = &method.signature.ident;
+            let mut signature = forward::signature(method, &format!("{name}{ROUTED_SUFFIX}"));
             if let Some(syn::FnArg::Receiver(receiver)) = signature.inputs.first_mut() {
                 receiver.mutability = None;
             }
@@ -40,9 +42,10 @@ impl Emitter<'_> {
         namesakes.filter(|namesake| std::ptr::eq(namesake.class, class)).map(route).collect()
     }
 
-    /// The signature and the body.
-    fn routed(&self, route: &Route) -> (syn::Signature, TokenStream) {
-        let (name, routed) = (ident(route.name), format_ident!("{}{ROUTED}", route.name));
+    /// The signature and the body of the method of `Env` that a routed lookup calls.
+    fn routing_method(&self, route: &RoutedLookup) -> (syn::Signature, TokenStream) {
+        let name = ident(route.name);
+        let routed = format_ident!("{}{ROUTED_SUFFIX}", route.name);
         let (signature, arguments): (syn::Signature, _) = match route.method {
             Some(method) => (forward::signature(method, &routed.to_string()), forward::arguments(method)),
             None if route.name == "apply_env" => (
@@ -57,11 +60,12 @@ impl Emitter<'_> {
         let record = arguments.first().filter(|_| route.is_recorded).map(
             |id| quote!(rt::internal::record::looked_up(|| rt::part_of!(self), rt::Name::symbol(&#id));),
         );
-        let (extension, renamed) = (format_ident!("EnvMethods_"), format_ident!("{name}{OVERRIDE}"));
+        let extension = format_ident!("EnvMethods_");
+        let renamed = format_ident!("{name}{OVERRIDE_SUFFIX}");
         let target = match route.target {
-            Target::Inherent => quote!(Env::#name),
-            Target::Extension => quote!(#extension::#name),
-            Target::Renamed => quote!(Env::#renamed),
+            LookupTarget::Inherent => quote!(Env::#name),
+            LookupTarget::Extension => quote!(#extension::#name),
+            LookupTarget::Renamed => quote!(Env::#renamed),
         };
         (signature, quote!(#record #target(self #(, #arguments)*)))
     }

@@ -1,4 +1,5 @@
-//! The types of the syntax tree.
+//! Prints the types of the syntax tree: a struct for each production, and an enum for each nonterminal
+//! with alternatives.
 
 use super::display::display_impl;
 use super::forward::guard;
@@ -11,17 +12,19 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 impl Emitter<'_> {
-    /// The types of the classes that have no block.
-    pub(super) fn plain_nodes(&self) -> Module {
+    /// The module `ast.rs`, with the types of the classes that have no block.
+    pub(super) fn ast_module(&self) -> Module {
         let mut module = Module::new("ast.rs", &format!("{HEADER}\nuse super::*;\n"));
         let has_block = |class: &String| self.semantics.classes.contains_key(class);
         for (index, nonterminal) in self.grammar.nonterminals.iter_enumerated() {
             if nonterminal.form == Form::Choice && !has_block(&nonterminal.class) {
                 self.choice(&mut module, index);
             }
-            let plain =
-                nonterminal.productions.iter().filter(|&&it| !has_block(&self.grammar.productions[it].class));
-            plain.for_each(|&production| self.node(&mut module, production));
+            for &production in &nonterminal.productions {
+                if !has_block(&self.grammar.productions[production].class) {
+                    self.node(&mut module, production);
+                }
+            }
         }
         module
     }
@@ -34,40 +37,45 @@ impl Emitter<'_> {
     }
 
     fn class_hooks(&self, module: &mut Module, class: &str) {
-        let hooks = self.semantics.members_of(class).filter(|member| member.hook == Hook::Class);
-        hooks.for_each(|member| self.copy_lines(module, member.text, 0));
+        for hook in self.semantics.members_of(class).filter(|member| member.hook == Hook::Class) {
+            self.copy_lines(module, hook.text, 0);
+        }
     }
 
+    /// Adds the struct of a production, with its `impl`s.
     pub(super) fn node(&self, module: &mut Module, index: ProductionId) {
         let production = &self.grammar.productions[index];
-        let (class, ty) = (&production.class, self.names.ty(&production.class));
+        let class = &production.class;
+        let ty = self.names.ty(class);
         self.class_hooks(module, class);
         // The author's fields go between the generated ones, so this struct is written as text.
         let doc = super::layout::wrapped(&format!("/// `{}`\n", production.text));
-        module.frame(&format!("\n{doc}pub struct {ty} {{\n"), production.place);
+        module.add_generated(&format!("\n{doc}pub struct {ty} {{\n"), production.place);
         for (item, field, field_type) in self.names.typed_fields(self.grammar, index) {
-            module.frame(&format!("    pub {field}: {field_type},\n"), item.place);
+            module.add_generated(&format!("    pub {field}: {field_type},\n"), item.place);
         }
         for member in self.semantics.members_of(class) {
             if let MemberKind::Field(field) = &member.kind {
-                module.frame(&format!("    pub {}: ", field.name.text), field.name.place);
+                module.add_generated(&format!("    pub {}: ", field.name.text), field.name.place);
                 self.copy(module, field.ty);
-                module.frame(",\n", field.name.place);
+                module.add_generated(",\n", field.name.place);
             }
         }
-        module.frame("    pub span: rt::Span,\n}\n", production.place);
+        module.add_generated("    pub span: rt::Span,\n}\n", production.place);
         self.init(module, class);
         let labels: Vec<String> = self.names.fields(index).iter().flatten().cloned().collect();
-        let (fields, name) = (labels.iter().map(|field| ident(field)), ty.to_string());
+        let fields = labels.iter().map(|field| ident(field));
+        let name = ty.to_string();
         let debug = quote!(rt::internal::debug_node(f, #name, &[#((#labels, &self.#fields)),*]));
-        self.authors_display(module, class, labels, quote!());
+        self.custom_display(module, class, labels, quote!());
         if self.plan.scope.printing(class) == Printing::Default {
             let body = quote!(::std::fmt::Display::fmt(&self.span, f));
-            module.scaffold(display_impl(&ty, "Prints as its source text.", body), production.place);
+            module.add_items(display_impl(&ty, "Prints as its source text.", body), production.place);
         }
         self.node_traits(module, class, quote!(self.span), debug);
     }
 
+    /// Adds the method `init_`, if the class has extra fields or `init` hooks.
     fn init(&self, module: &mut Module, class: &str) {
         let Some(first) = self.initialisers(class).next() else { return };
         let opening = format!(
@@ -75,24 +83,27 @@ impl Emitter<'_> {
              pub fn init_(&mut self) -> rt::Result<()> {{\n",
             self.names.ty(class)
         );
-        module.frame(&opening, first.place());
+        module.add_generated(&opening, first.place());
         for member in self.initialisers(class) {
             if let MemberKind::Field(field) = &member.kind {
-                module.frame(&format!("        self.{} = ", field.name.text), member.place());
+                module.add_generated(&format!("        self.{} = ", field.name.text), member.place());
                 self.copy(module, field.value);
-                module.frame(";\n", member.place());
+                module.add_generated(";\n", member.place());
             } else {
-                module.frame("        {", member.place());
+                module.add_generated("        {", member.place());
                 self.copy_lines(module, member.text, 3);
-                module.frame("        }\n", member.place());
+                module.add_generated("        }\n", member.place());
             }
         }
-        module.frame("        #[allow(unreachable_code)]\n        Ok(())\n    }\n}\n", first.place());
+        module.add_generated("        #[allow(unreachable_code)]\n        Ok(())\n    }\n}\n", first.place());
     }
 
+    /// Adds the enum of a nonterminal with alternatives, with its `impl`s.
     pub(super) fn choice(&self, module: &mut Module, index: NonterminalId) {
         let nonterminal = &self.grammar.nonterminals[index];
-        let (class, ty, place) = (&nonterminal.class, self.names.ty(&nonterminal.class), nonterminal.place);
+        let class = &nonterminal.class;
+        let ty = self.names.ty(class);
+        let place = nonterminal.place;
         let classes: Vec<&String> =
             nonterminal.productions.iter().map(|&it| &self.grammar.productions[it].class).collect();
         let variants: Vec<_> = classes.iter().map(|class| self.names.ty(class)).collect();
@@ -110,32 +121,33 @@ impl Emitter<'_> {
                 }
             }
         };
-        module.scaffold(items, place);
+        module.add_items(items, place);
         if !self.plan.scope.implements(class, "Clone") {
-            module.remarked(
+            module.add_commented_items(
                 "A clone shares the node.",
                 quote!(rt::clone_choice!(unsafe #ty { #(#variants),* });),
                 place,
             );
         }
         let remark = "Nodes hold no cycles, but the collector must be able to pass a list of them.";
-        module.remarked(remark, quote!(rt::untraced!(#ty);), place);
+        module.add_commented_items(remark, quote!(rt::untraced!(#ty);), place);
         let printing = classes.iter().filter(|class| self.plan.scope.printing(class) != Printing::Default);
         let printing = printing.map(|class| self.names.ty(class));
-        let own = quote!(match self { #(Self::#printing(node) => return ::std::fmt::Display::fmt(node, f),)* _ => {} });
+        let print_alternative = quote!(match self { #(Self::#printing(node) => return ::std::fmt::Display::fmt(node, f),)* _ => {} });
         if self.plan.scope.printing(class) == Printing::Default {
             let guard = guard(false);
-            let body = quote!(#guard #own ::std::fmt::Display::fmt(&self.span(), f));
-            module.scaffold(
+            let body = quote!(#guard #print_alternative ::std::fmt::Display::fmt(&self.span(), f));
+            module.add_items(
                 display_impl(&ty, "Prints as its alternative says, or else as its source text.", body),
                 place,
             );
         }
-        self.authors_display(module, class, Vec::new(), own);
+        self.custom_display(module, class, Vec::new(), print_alternative);
         let debug = quote!(match self { #(Self::#variants(node) => ::std::fmt::Debug::fmt(node, f)),* });
         self.node_traits(module, class, quote!(self.span()), debug);
     }
 
+    /// Adds `Debug` unless the author did, and in a traced build also `Inspect`.
     fn node_traits(&self, module: &mut Module, class: &str, span: TokenStream, debug: TokenStream) {
         let ty = self.names.ty(class);
         let debug = (!self.plan.scope.implements(class, "Debug")).then(|| {
@@ -147,6 +159,6 @@ impl Emitter<'_> {
             }
         });
         let tracing = self.tracing_of_node(&ty, span);
-        module.scaffold(quote!(#debug #tracing), self.whole_spec());
+        module.add_items(quote!(#debug #tracing), self.whole_spec());
     }
 }

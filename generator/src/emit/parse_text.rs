@@ -8,8 +8,9 @@ use quote::quote;
 impl Emitter<'_> {
     /// For the parser's module: lets `parse_as` find the function that parses a nonterminal.
     pub(super) fn parse_impl(&self, nonterminal: &Nonterminal) -> TokenStream {
-        let (ty, parse) = (self.names.ty(&nonterminal.class), self.names.parser(&nonterminal.class));
-        let tree = self.names.holder_type(nonterminal);
+        let ty = self.names.ty(&nonterminal.class);
+        let parse = self.names.parser(&nonterminal.class);
+        let tree = self.names.handle_type(nonterminal);
         quote! {
             impl rt::internal::Parse for #ty {
                 type Tree = #tree;
@@ -18,11 +19,11 @@ impl Emitter<'_> {
         }
     }
 
-    /// For the root module. A spec that has something of the same name keeps its own.
+    /// The two functions, for the root module. Each is left out if the spec already uses its name.
     pub(super) fn parse_text_functions(&self) -> TokenStream {
         let start = &self.grammar.nonterminals[START];
         let ty = self.names.ty(&start.class);
-        let tree = self.names.holder_type(start);
+        let tree = self.names.handle_type(start);
         let parse_as = (!self.plan.scope.is_taken("parse_as")).then(|| {
             quote! {
                 /// Parses all of `text` as one `T_`. Errors call the text `name`.

@@ -1,6 +1,7 @@
 //! The recursive-descent parser: a function for each class.
 //!
-//! A nonterminal with operators also gets a loop, which climbs the levels of precedence:
+//! A nonterminal with operators is parsed by precedence climbing. Its loop takes each operator whose
+//! binding power is above `floor`:
 //!
 //! ```text
 //! fn above_parse_exp(input, floor) {
@@ -24,17 +25,17 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 impl Emitter<'_> {
-    pub(super) fn parser(&self) -> Module {
+    pub(super) fn parser_module(&self) -> Module {
         let imports = "\nuse super::tables::{rule, token};\nuse super::*;\n";
         let mut module = Module::new("parser.rs", &format!("{HEADER}{imports}"));
         for (index, nonterminal) in self.grammar.nonterminals.iter_enumerated() {
             if nonterminal.form == Form::Choice {
-                module.scaffold(self.parse_choice(index), nonterminal.place);
+                module.add_items(self.parse_choice(index), nonterminal.place);
             }
-            module.scaffold(self.parse_impl(nonterminal), nonterminal.place);
+            module.add_items(self.parse_impl(nonterminal), nonterminal.place);
             for &production in &nonterminal.productions {
                 module
-                    .scaffold(self.parse_production(production), self.grammar.productions[production].place);
+                    .add_items(self.parse_production(production), self.grammar.productions[production].place);
             }
         }
         module
@@ -46,24 +47,26 @@ impl Emitter<'_> {
         (!tokens.is_empty()).then(|| quote!(#(#tokens)|*))
     }
 
+    /// An expression that is true if the next token is one of `tokens`.
     fn is_next(&self, tokens: &[TokenId]) -> TokenStream {
         self.one_of(tokens).map_or(quote!(false), |tokens| quote!(matches!(input.peek()?, #tokens)))
     }
 
-    /// The function that parses an expression, and stops at an operator that is not above a floor.
-    fn climber(&self, index: NonterminalId) -> Ident {
+    /// The name of the function that parses an expression by precedence climbing, such as
+    /// `above_parse_exp`.
+    fn climbing_fn(&self, index: NonterminalId) -> Ident {
         format_ident!("above_{}", self.names.parser(&self.grammar.nonterminals[index].class))
     }
 
-    /// The arm of a `match` that chooses an alternative, at one of its levels if it is an operator.
+    /// The `match` arm that chooses an alternative. An operator has an arm for each of its precedence
+    /// levels, and `grip` is the level.
     fn arm(&self, index: ProductionId, grip: Option<&Grip>) -> Option<TokenStream> {
         let production = &self.grammar.productions[index];
         let tokens = self.one_of(grip.map_or(self.grammar.predict(index), |grip| &grip.tokens))?;
-        let (ty, rule) = (
-            self.names.ty(&self.grammar.nonterminals[production.owner].class),
-            self.names.rule(production.owner),
-        );
-        let (variant, parse) = (self.names.ty(&production.class), self.names.parser(&production.class));
+        let ty = self.names.ty(&self.grammar.nonterminals[production.owner].class);
+        let rule = self.names.rule(production.owner);
+        let variant = self.names.ty(&production.class);
+        let parse = self.names.parser(&production.class);
         let power = grip.filter(|_| production.takes_left()).map(|grip| Literal::u32_unsuffixed(grip.power));
         let floor = grip
             .filter(|_| production.takes_right())
@@ -72,13 +75,15 @@ impl Emitter<'_> {
         let (guard, left) =
             power.map(|power| (quote!(if input.binds(#power, floor)?), quote!(, operand, left))).unzip();
         let node = quote!(#ty::#variant(#parse(input #left #(, #floor)*)?));
-        Some(match self.grammar.may_be_empty(index) {
-            true => quote!(#tokens #guard => { input.pass_rule(rule::#rule); #node }),
-            false => quote!(#tokens #guard => #node,),
-        })
+        if self.grammar.may_be_empty(index) {
+            Some(quote!(#tokens #guard => { input.pass_rule(rule::#rule); #node }))
+        } else {
+            Some(quote!(#tokens #guard => #node,))
+        }
     }
 
-    /// Text for `parse_as` can end where no program does. This arm then takes the empty alternative.
+    /// The arm that takes the empty alternative at the end of a text given to `parse_as`. Such a text
+    /// can end where no whole program could.
     fn arm_for_fragment_end(&self, index: NonterminalId) -> Option<TokenStream> {
         let nonterminal = &self.grammar.nonterminals[index];
         let &empty = nonterminal.productions.iter().find(|&&it| self.grammar.may_be_empty(it))?;
@@ -86,8 +91,9 @@ impl Emitter<'_> {
             return None;
         }
         let class = &self.grammar.productions[empty].class;
-        let (ty, variant, parse) =
-            (self.names.ty(&nonterminal.class), self.names.ty(class), self.names.parser(class));
+        let ty = self.names.ty(&nonterminal.class);
+        let variant = self.names.ty(class);
+        let parse = self.names.parser(class);
         let rule = self.names.rule(index);
         Some(quote! {
             rt::internal::END if input.is_fragment() => {
@@ -99,15 +105,14 @@ impl Emitter<'_> {
 
     fn parse_choice(&self, index: NonterminalId) -> TokenStream {
         let nonterminal = &self.grammar.nonterminals[index];
-        let (ty, function, rule) = (
-            self.names.ty(&nonterminal.class),
-            self.names.parser(&nonterminal.class),
-            self.names.rule(index),
-        );
-        let (mut beginnings, mut operators) = (TokenStream::new(), TokenStream::new());
+        let ty = self.names.ty(&nonterminal.class);
+        let function = self.names.parser(&nonterminal.class);
+        let rule = self.names.rule(index);
+        let mut first_arms = TokenStream::new();
+        let mut operator_arms = TokenStream::new();
         for &alternative in &nonterminal.productions {
             let production = &self.grammar.productions[alternative];
-            let arms = if production.takes_left() { &mut operators } else { &mut beginnings };
+            let arms = if production.takes_left() { &mut operator_arms } else { &mut first_arms };
             match &production.operator {
                 Some(operator) => {
                     arms.extend(operator.grips.iter().filter_map(|grip| self.arm(alternative, Some(grip))))
@@ -118,7 +123,7 @@ impl Emitter<'_> {
         let at_fragment_end = self.arm_for_fragment_end(index);
         let first = quote! {
             match input.peek()? {
-                #beginnings
+                #first_arms
                 #at_fragment_end
                 _ => return Err(input.cannot_begin(rule::#rule)),
             }
@@ -128,17 +133,17 @@ impl Emitter<'_> {
         else {
             return quote!(#[allow(unreachable_code)] #head { Ok(#first) });
         };
-        let climber = self.climber(index);
+        let climbing_fn = self.climbing_fn(index);
         quote! {
-            #head { #climber(input, 0) }
+            #head { #climbing_fn(input, 0) }
 
             #[allow(unreachable_code, unused_variables, unused_mut)]
-            fn #climber(input: &mut rt::internal::Cursor, floor: u32) -> rt::Result<#ty> {
+            fn #climbing_fn(input: &mut rt::internal::Cursor, floor: u32) -> rt::Result<#ty> {
                 let operand = input.operand()?;
                 let mut left = #first;
                 loop {
                     left = match input.peek()? {
-                        #operators
+                        #operator_arms
                         _ => {
                             input.pass_rule(#helper);
                             return Ok(left);
@@ -152,8 +157,8 @@ impl Emitter<'_> {
     fn parse_item(&self, item: &Item) -> TokenStream {
         match item.symbol {
             Symbol::Token(token) => {
-                let (take, token) =
-                    (ident(if item.field.is_some() { "capture" } else { "expect" }), self.token(token));
+                let take = ident(if item.field.is_some() { "capture" } else { "expect" });
+                let token = self.token(token);
                 quote!(input.#take(#token)?)
             }
             Symbol::Nonterminal(index) => {
@@ -163,7 +168,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// The statements for each part of a production. `keep` makes the one that keeps a field's value.
+    /// The statements that parse each part of a production. `keep` makes the statement that stores a
+    /// parsed value in its local variable.
     fn parse_parts(
         &self,
         index: ProductionId,
@@ -178,14 +184,14 @@ impl Emitter<'_> {
         let part = |(optional, items): (Option<usize>, std::ops::Range<usize>)| match optional {
             None if items.start == 0 && production.takes_left() => step(0, quote!(left_)),
             None if items.end == locals.len() && production.takes_right() => {
-                let climber = self.climber(production.owner);
-                step(items.start, quote!(#climber(input, floor_)?))
+                let climbing_fn = self.climbing_fn(production.owner);
+                step(items.start, quote!(#climbing_fn(input, floor_)?))
             }
             None => step(items.start, self.parse_item(&production.items[items.start])),
             Some(part) => {
                 let helper = self.grammar.optional_helper(index, part);
-                let (is_there, helper) =
-                    (self.is_next(&self.grammar.first(helper)), Literal::u32_unsuffixed(helper.raw()));
+                let is_present = self.is_next(&self.grammar.first(helper));
+                let helper = Literal::u32_unsuffixed(helper.raw());
                 let steps = items.map(|item| match self.parse_item(&production.items[item]) {
                     parse if locals[item].is_some() => {
                         step(item, quote!(if present_ { Some(#parse) } else { None }))
@@ -193,7 +199,7 @@ impl Emitter<'_> {
                     parse => quote!(if present_ { #parse; }),
                 });
                 quote! {
-                    let present_ = #is_there;
+                    let present_ = #is_present;
                     if !present_ { input.pass_rule(#helper); }
                     #(#steps)*
                 }
@@ -204,7 +210,8 @@ impl Emitter<'_> {
 
     fn parse_production(&self, index: ProductionId) -> TokenStream {
         let production = &self.grammar.productions[index];
-        let (ty, function) = (self.names.ty(&production.class), self.names.parser(&production.class));
+        let ty = self.names.ty(&production.class);
+        let function = self.names.parser(&production.class);
         // A local must not hide the function's own variables, or another parser.
         let mut namer = Namer::default();
         let mut local = |field: &String| {
@@ -241,13 +248,15 @@ impl Emitter<'_> {
             },
             None => quote!(Ok(rt::Node::new(#node))),
         };
-        let (doc, label) = (format!(" `{}`", production.text), &production.label);
+        let doc = format!(" `{}`", production.text);
+        let label = &production.label;
         let owner = self.names.ty(&self.grammar.nonterminals[production.owner].class);
         let left = production.takes_left().then(|| quote!(, operand_: rt::internal::Operand, left_: #owner));
         let floor = production.takes_right().then(|| quote!(, floor_: u32));
-        let enter = match production.takes_left() {
-            true => quote!(let start = input.enter_around(#label, operand_)?;),
-            false => quote!(input.enter(#label)?;),
+        let enter = if production.takes_left() {
+            quote!(let start = input.enter_around(#label, operand_)?;)
+        } else {
+            quote!(input.enter(#label)?;)
         };
         quote! {
             #[doc = #doc]
@@ -259,6 +268,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// The statements that parse an ordinary rule, and set `start` to where its span begins.
     fn parse_sequence(&self, index: ProductionId, locals: &[Option<Ident>]) -> TokenStream {
         let production = &self.grammar.productions[index];
         let mut steps = self.parse_parts(index, locals, |local, value| quote!(let #local = #value;));
@@ -282,6 +292,7 @@ impl Emitter<'_> {
         quote!(#(#steps)*)
     }
 
+    /// The loop that parses a repeating rule, into a `Vec` for each field.
     fn parse_list(
         &self,
         index: ProductionId,
@@ -290,23 +301,24 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let production = &self.grammar.productions[index];
         let steps = self.parse_parts(index, locals, |list, value| quote!(#list.push(#value);));
-        let goes_on = self.is_next(self.grammar.predict(index));
-        let (lists, rule) = (locals.iter().flatten(), self.names.rule(production.owner));
+        let has_more = self.is_next(self.grammar.predict(index));
+        let lists = locals.iter().flatten();
+        let rule = self.names.rule(production.owner);
         let separated = |token: u16| {
             let separator = self.token(token);
             quote!(loop { #(#steps)* if !input.separator(#separator)? { break; } })
         };
         let pass = quote!(input.pass_rule(rule::#rule););
-        let rounds = match (separator.map(separated), production.one_or_more) {
-            (Some(rounds), true) => rounds,
-            (Some(rounds), false) => quote!(if #goes_on { #rounds } else { #pass }),
-            (None, true) => quote!(loop { #(#steps)* if !#goes_on { break; } } #pass),
-            (None, false) => quote!(while #goes_on { #(#steps)* } #pass),
+        let repetition = match (separator.map(separated), production.one_or_more) {
+            (Some(repetition), true) => repetition,
+            (Some(repetition), false) => quote!(if #has_more { #repetition } else { #pass }),
+            (None, true) => quote!(loop { #(#steps)* if !#has_more { break; } } #pass),
+            (None, false) => quote!(while #has_more { #(#steps)* } #pass),
         };
         quote! {
             let start = input.start()?;
             #(let mut #lists = Vec::new();)*
-            #rounds
+            #repetition
         }
     }
 }

@@ -1,20 +1,12 @@
-//! What a language with references needs. [`crate::plan::references`] says why.
+//! Prints the support for a language whose variables denote references. See
+//! [`crate::plan::references`].
 
 use super::{Emitter, Profile};
 use crate::plan::references;
-use crate::semantics::ClassRole;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 impl Emitter<'_> {
-    fn function_path(&self, function: references::Function) -> TokenStream {
-        let name = &function.method.signature.ident;
-        let owner = (function.class.role != ClassRole::Module)
-            .then(|| self.names.ty(&function.class.name.text))
-            .into_iter();
-        quote!(#(#owner::)* #name)
-    }
-
     /// Items for the root module.
     pub(super) fn reference_items(&self) -> Option<TokenStream> {
         if !references::are_used(self.semantics) {
@@ -39,8 +31,11 @@ impl Emitter<'_> {
             _ => quote!(use #module;),
         };
         let reference_for = self.plan.references.as_ref().map(|references| {
-            let (is_ref, new_ref) =
-                (self.function_path(references.is_ref), self.function_path(references.new_ref));
+            let path = |function: references::BlockFunction| {
+                self.function_path(function.class, &function.method.signature.ident)
+            };
+            let is_ref = path(references.is_ref);
+            let new_ref = path(references.new_ref);
             quote! {
                 const IS_REF_: fn(&rt::Val) -> bool = #is_ref;
                 const NEW_REF_: fn(rt::Val) -> rt::Val = #new_ref;

@@ -1,4 +1,5 @@
-//! The root module: what every block can see, and how the runtime gets at the language.
+//! Prints the root module: the names that every block can use, and the entry points that the runtime
+//! calls.
 
 use super::{Emitter, HEADER, Module};
 use crate::grammar::{Form, START};
@@ -34,21 +35,24 @@ macro_rules! guard_ {
 "#;
 
 impl Emitter<'_> {
-    pub(super) fn root(&self, classes: &[&Class], module_names: &[String]) -> Module {
+    pub(super) fn root_module(&self, classes: &[&Class], module_names: &[String]) -> Module {
         let scope = &self.plan.scope;
         let mut root = Module::new("mod.rs", &format!("{HEADER}{MACROS}{}", self.tracing_macros()));
-        let for_all = self.semantics.classes.get(EVERY_CLASS).into_iter().flat_map(|class| &class.members);
-        for member in for_all
+        let for_every_class =
+            self.semantics.classes.get(EVERY_CLASS).into_iter().flat_map(|class| &class.members);
+        for member in for_every_class
             .filter(|it| matches!(it.hook, Hook::Import | Hook::Top))
             .chain(scope.shared_macros.clone())
         {
             self.copy_lines(&mut root, member.text, 0);
         }
         let modules = module_names.iter().map(|name| ident(name));
-        let (from_runtime, collections) =
-            (scope.runtime_names().map(ident), scope.collection_names().map(ident));
-        let (init_env, tracing) = (self.init_env(), self.tracing_items());
-        let (lookups, references) = (self.lookup_items(), self.reference_items());
+        let from_runtime = scope.runtime_names().map(ident);
+        let collections = scope.collection_names().map(ident);
+        let init_env = self.init_env();
+        let tracing = self.tracing_items();
+        let lookups = self.lookup_items();
+        let references = self.reference_items();
         let parse_text = self.parse_text_functions();
         let items = quote! {
             /// The types of the classes that have no block.
@@ -71,17 +75,18 @@ impl Emitter<'_> {
             #parse_text
             #tracing
         };
-        root.scaffold(items, self.whole_spec());
-        root.frame("\n// Each block sees what the others define.", self.whole_spec());
+        root.add_items(items, self.whole_spec());
+        root.add_generated("\n// Each block sees what the others define.", self.whole_spec());
         for (class, module) in classes.iter().zip(module_names) {
-            let (module, names) = (ident(module), self.exported_names(class));
+            let module = ident(module);
+            let names = self.exported_names(class);
             let names: Vec<_> = names.iter().map(|name| ident(name)).collect();
             if !names.is_empty() {
                 let line = super::layout::formatted(quote!(pub use self::semantics::#module::{#(#names),*};));
-                root.frame(&format!("\n{}", line.trim_end()), class.name.place);
+                root.add_generated(&format!("\n{}", line.trim_end()), class.name.place);
             }
         }
-        root.frame("\n", self.whole_spec());
+        root.add_generated("\n", self.whole_spec());
         self.definition(&mut root);
         root
     }
@@ -97,7 +102,11 @@ impl Emitter<'_> {
         own.into_iter().chain(class.exports().map(|name| name.text.clone())).collect()
     }
 
+    /// Brings a default `Env::init_env` into scope, unless the spec defines its own.
     fn init_env(&self) -> Option<TokenStream> {
+        if self.plan.scope.has_init_env() {
+            return None;
+        }
         let default = self.plan.scope.can_make_own_env().then(|| {
             quote! {
                 /// The top-level environment starts as one empty frame.
@@ -106,13 +115,16 @@ impl Emitter<'_> {
                 }
             }
         });
-        (!self.plan.scope.has_init_env()).then(|| quote! { pub use ::plcc_runtime::InitEnv as _; #default })
+        Some(quote! { pub use ::plcc_runtime::InitEnv as _; #default })
     }
 
+    /// Adds the functions `interpreter` and `definition_`.
     fn definition(&self, root: &mut Module) {
         let start = &self.grammar.nonterminals[START];
-        let ty = self.names.holder_type(start);
-        let (parse, run, top_env) = (self.names.parser(&start.class), self.run(), self.top_env());
+        let ty = self.names.handle_type(start);
+        let parse = self.names.parser(&start.class);
+        let run = self.run_program();
+        let top_env = self.top_env();
         let make_reference = self.make_reference();
         let interpreter =
             ident(if self.plan.scope.is_taken("interpreter") { "interpreter_" } else { "interpreter" });
@@ -135,14 +147,16 @@ impl Emitter<'_> {
                 }
             }
         };
-        root.scaffold(items, start.place);
+        root.add_items(items, start.place);
     }
 
-    /// Calls `run` where the start symbol or its alternative has one, and else prints the tree.
-    fn run(&self) -> TokenStream {
+    /// The code that runs a parsed program. It calls `run` if the start symbol or its alternative has
+    /// that method, and otherwise prints the tree.
+    fn run_program(&self) -> TokenStream {
         let start = &self.grammar.nonterminals[START];
         let call = |class: &str, receiver: TokenStream| {
-            let (ty, method) = (self.names.ty(class), self.semantics.method(class, "run")?);
+            let ty = self.names.ty(class);
+            let method = self.semantics.method(class, "run")?;
             Some(if method.can_fail() {
                 quote!(#ty::run(#receiver))
             } else {
@@ -167,7 +181,8 @@ impl Emitter<'_> {
             let base = self.names.ty(&start.class);
             let arms =
                 start.productions.iter().map(|&it| &self.grammar.productions[it].class).filter_map(|class| {
-                    let (variant, call) = (self.names.ty(class), call(class, quote!(node))?);
+                    let variant = self.names.ty(class);
+                    let call = call(class, quote!(node))?;
                     Some(quote!(#base::#variant(node) => #call,))
                 });
             quote!(match program { #(#arms)* _ => #print_tree })
@@ -176,8 +191,7 @@ impl Emitter<'_> {
 
     fn top_env(&self) -> TokenStream {
         let Some((class, state)) = self.plan.scope.top_env() else { return quote!(None) };
-        let owner = (class.role != ClassRole::Module).then(|| self.names.ty(&class.name.text)).into_iter();
-        let name = ident(&state.name.text);
-        quote!(Some(Env::clone(&#(#owner::)* #name())))
+        let accessor = self.function_path(class, &ident(&state.name.text));
+        quote!(Some(Env::clone(&#accessor())))
     }
 }

@@ -1,38 +1,45 @@
-//! The copies of the evaluating method for the shapes of a node.
+//! Prints the copies of the evaluating method, one for each shape of a node. `plan/shapes.rs` says what
+//! a shape is.
 
 use super::Emitter;
-use super::forward::{self, placed};
+use super::forward::{self, with_error_span};
 use crate::names::ident;
-use crate::plan::{Dispatch, Fact, Plan, Route};
+use crate::plan::{Dispatch, Plan, Route, ShapeFact};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
 impl Emitter<'_> {
-    /// Whole items: the method of each alternative that `by_shape_` calls, and `by_shape_` itself.
+    /// For each alternative, the method that `by_shape_` calls. Then the macro call that defines
+    /// `by_shape_`.
     pub(super) fn shapes(&self, dispatch: &Dispatch) -> TokenStream {
-        let (method, base) = (dispatch.declared, self.names.ty(&dispatch.base.name.text));
+        let method = dispatch.declared;
+        let base = self.names.ty(&dispatch.base.name.text);
         let name = format_ident!("{}_shaped_", ident(&method.name.text));
-        let (arguments, mut parameters) = (forward::arguments(method), Vec::new());
+        let arguments = forward::arguments(method);
+        let mut parameters = Vec::new();
         for (index, (name, written)) in arguments.iter().zip(method.written_parameters()).enumerate() {
             let ty = &written.ty;
-            parameters.push(match dispatch.lent_env == Some(index) {
-                true => quote!(#name: rt::internal::Lent<'_, rt::Env>),
-                false => quote!(#name: #ty),
-            });
+            if dispatch.env_parameter == Some(index) {
+                parameters.push(quote!(#name: rt::internal::Lent<'_, rt::Env>));
+            } else {
+                parameters.push(quote!(#name: #ty));
+            }
         }
-        let borrow = dispatch.lent_env.map(|index| &arguments[index]).map(|env| quote!(let #env = &*#env;));
-        let (mut copies, mut lists) = (Vec::new(), Vec::new());
+        let borrow =
+            dispatch.env_parameter.map(|index| &arguments[index]).map(|env| quote!(let #env = &*#env;));
+        let mut copies = Vec::new();
+        let mut shape_lists = Vec::new();
         for case in dispatch.cases.iter().filter(|case| case.route == Route::ByShape) {
-            let (ty, body) = (self.names.ty(case.class), self.plan.shaped_body(case).map(ident));
-            let (call, tests) = match body {
+            let ty = self.names.ty(case.class);
+            let (call, tests) = match self.plan.shaped_body(case).map(ident) {
                 Some(body) => {
-                    let tests = case.shapes.iter().map(|facts| test(self.plan, facts));
+                    let tests = case.shapes.iter().map(|facts| shape_test(self.plan, facts));
                     (quote!(self.#body::<S_>(#(#arguments),*)), quote!(#(#tests),*))
                 }
                 None => (self.call_case(dispatch, case, quote!(self)), quote!(true)),
             };
-            let call = placed(method, call, quote!(self.span));
-            lists.push(quote!(#ty(node) => [#tests];));
+            let call = with_error_span(method, call, quote!(self.span));
+            shape_lists.push(quote!(#ty(node) => [#tests];));
             copies.push(quote! {
                 impl #ty {
                     /// Is compiled once for each shape `S_`. An error is put aside until `unstash_error` fetches it.
@@ -43,41 +50,43 @@ impl Emitter<'_> {
                 }
             });
         }
-        let every = dispatch.cases.iter().map(|case| self.names.ty(case.class));
+        let variants = dispatch.cases.iter().map(|case| self.names.ty(case.class));
         quote! {
             #(#copies)*
 
             /// Lists the shapes of each alternative. `by_shape_` calls the copy for the first that a node fits.
             const _: () = {
-                rt::shapes! { unsafe #base { #(#every)* } #name(#(#parameters),*) -> ::std::option::Option<Val>; #(#lists)* }
+                rt::shapes! { unsafe #base { #(#variants)* } #name(#(#parameters),*) -> ::std::option::Option<Val>; #(#shape_lists)* }
             };
         }
     }
 }
 
-/// Whether all the facts hold for `node`.
-fn test(plan: &Plan, facts: &[Fact]) -> TokenStream {
-    let tests = facts.iter().map(|fact| holds(plan, fact));
+/// An expression that is true if all the facts hold for the generated variable `node`.
+fn shape_test(plan: &Plan, facts: &[ShapeFact]) -> TokenStream {
+    let tests = facts.iter().map(|fact| fact_test(plan, fact));
     if facts.is_empty() { quote!(true) } else { quote!(#(#tests)&&*) }
 }
 
-fn holds(plan: &Plan, fact: &Fact) -> TokenStream {
+fn fact_test(plan: &Plan, fact: &ShapeFact) -> TokenStream {
     let part =
         |path: &str| format!("node.{path}").parse::<TokenStream>().expect("a path is made of Rust names");
     match fact {
-        Fact::Is { path, alternative } => {
+        ShapeFact::Is { path, alternative } => {
             let grammar = &plan.language.grammar;
             let production = &grammar.productions[*alternative];
             let ty = plan.names.ty(&grammar.nonterminals[production.owner].class);
-            let (part, variant) = (part(path), plan.names.ty(&production.class));
+            let part = part(path);
+            let variant = plan.names.ty(&production.class);
             quote!(matches!(#part, #ty::#variant(_)))
         }
-        Fact::HasLength { path, length } => {
-            let (part, length) = (part(path), Literal::usize_unsuffixed(*length));
+        ShapeFact::HasLength { path, length } => {
+            let part = part(path);
+            let length = Literal::usize_unsuffixed(*length);
             quote!(#part.len() == #length)
         }
-        Fact::Not(fact) => {
-            let fact = holds(plan, fact);
+        ShapeFact::Not(fact) => {
+            let fact = fact_test(plan, fact);
             quote!(!(#fact))
         }
     }

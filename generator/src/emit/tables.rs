@@ -1,4 +1,4 @@
-//! The scanner's tables, and the names of tokens and rules.
+//! Prints `tables.rs`: the scanner's tables, the LL(1) table, and the names of tokens and rules.
 
 use super::{Emitter, HEADER, Module};
 use plcc_runtime::internal::{
@@ -17,6 +17,7 @@ fn table(Table { columns, width, cells }: &Table) -> TokenStream {
     quote!(Table { columns: Borrowed(#columns), width: #width, cells: Borrowed(#cells) })
 }
 
+/// One cell of the LL(1) table.
 fn way(Way { rule, chosen_by, power, goals }: &Way) -> TokenStream {
     let goals = goals.iter().map(|goal| match goal {
         Goal::Token(token) => quote!(Goal::Token(#token)),
@@ -37,12 +38,12 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn tables(&self) -> Module {
+    pub(super) fn tables_module(&self) -> Module {
         let scanner = &self.language.scanner;
         let token_names = (0..).map_while(|token| self.names.token(token));
         let rule_names = self.grammar.nonterminals.indices().map(|index| self.names.rule(index));
-        let (token_numbers, rule_numbers) =
-            ((0..).map(Literal::usize_unsuffixed), (0..).map(Literal::usize_unsuffixed));
+        let token_numbers = (0..).map(Literal::usize_unsuffixed);
+        let rule_numbers = (0..).map(Literal::usize_unsuffixed);
         let tokens = scanner.tokens.iter().map(|TokenInfo { name, literal, role }| {
             let role = format_ident!("{role:?}");
             quote!(TokenInfo { name: Borrowed(#name), literal: Borrowed(#literal), role: TokenRole::#role })
@@ -54,12 +55,14 @@ impl Emitter<'_> {
         let patterns = scanner.backtracking.iter().map(|PatternText { token, regex, line_start_only, sees_line }| {
             quote!(PatternText { token: #token, regex: Borrowed(#regex), line_start_only: #line_start_only, sees_line: #sees_line })
         });
-        let backtracking = match scanner.backtracking.is_empty() {
-            true => quote!(None),
-            false => quote!(Some(PatternText::compile_all(&[#(#patterns),*]))),
+        let backtracking = if scanner.backtracking.is_empty() {
+            quote!(None)
+        } else {
+            quote!(Some(PatternText::compile_all(&[#(#patterns),*])))
         };
-        let (main_table, skips_compete, whole_file) =
-            (table(&scanner.table), scanner.skips_compete, self.grammar.whole_file);
+        let main_table = table(&scanner.table);
+        let skips_compete = scanner.skips_compete;
+        let whole_file = self.grammar.whole_file;
         let ways: Vec<TokenStream> = self.grammar.ways().iter().map(way).collect();
         let spanning = scanner.spanning.iter().map(|(token, inside)| {
             let (token, inside) = (self.token(*token), table(inside));
@@ -90,7 +93,7 @@ impl Emitter<'_> {
             }
         };
         let mut module = Module::new("tables.rs", HEADER);
-        module.scaffold(items, self.whole_spec());
+        module.add_items(items, self.whole_spec());
         module
     }
 }

@@ -3,12 +3,13 @@
 use super::value::{label, pattern};
 use super::{Emitter, Profile, forward};
 use crate::names::ident;
-use crate::plan::tracing::{Traced, says, shown_as};
+use crate::plan::tracing::{TracedMethod, has_trace_flag, show_arguments};
 use crate::semantics::{Class, ClassRole, Hook, Item, Member, MemberKind, Method, Variant};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-/// Their arguments are still compiled, so that a mistake in them shows at once.
+/// The tracing macros of a build that is not traced. They do nothing, but their arguments are still
+/// compiled, so that a mistake in them shows at once.
 const IDLE_MACROS: &str = r#"
 // These tell `plcc-rs trace` what to draw. In this build they do nothing.
 macro_rules! trace_label {
@@ -59,13 +60,17 @@ impl Emitter<'_> {
         self.is_traced().then(|| self.notation())
     }
 
-    /// Items for a struct or an enum that the spec declares, in every profile.
+    /// In a traced build, the `impl Inspect` for a struct or an enum that the spec declares.
     pub(super) fn tracing_of_type(&self, class: &Class, item: &Item) -> Option<TokenStream> {
-        let (name, variants) =
-            (&item.name.as_ref().filter(|_| self.is_traced())?.text, item.variants.as_ref()?);
+        if !self.is_traced() {
+            return None;
+        }
+        let name = &item.name.as_ref()?.text;
+        let variants = item.variants.as_ref()?;
         let member =
             class.members.iter().find(|member| member.item().is_some_and(|it| std::ptr::eq(it, item)))?;
-        let (ty, arms) = (ident(name), variants.iter().map(|variant| self.record_of(name, member, variant)));
+        let ty = ident(name);
+        let arms = variants.iter().map(|variant| self.variant_record(name, member, variant));
         let mut part = quote!(record_::Part::record(|| match *self { #(#arms)* }));
         if name == "Env" {
             part = quote!((&&record_::Inspected(self)).as_env(#part));
@@ -83,10 +88,10 @@ impl Emitter<'_> {
     }
 
     /// An arm that makes the record of one variant.
-    fn record_of(&self, name: &str, member: &Member, variant: &Variant) -> TokenStream {
-        let ((pattern, bound), kind) =
-            (pattern(&ident(name), variant), variant.name.as_deref().unwrap_or(name));
-        let text = match shown_as(&variant.attributes).or_else(|| shown_as(&member.attributes)) {
+    fn variant_record(&self, name: &str, member: &Member, variant: &Variant) -> TokenStream {
+        let (pattern, bound) = pattern(&ident(name), variant);
+        let kind = variant.name.as_deref().unwrap_or(name);
+        let text = match show_arguments(&variant.attributes).or_else(|| show_arguments(&member.attributes)) {
             Some(arguments) => {
                 let (fields, bound): (Vec<_>, Vec<_>) = variant
                     .written
@@ -98,9 +103,9 @@ impl Emitter<'_> {
             }
             None => quote!((&&&record_::Inspected(self)).probe().text_or(#kind)),
         };
-        let (labels, roles) =
-            (variant.fields.iter().map(label), variant.written.iter().map(|field| self.role(field)));
-        let is_cell = says(&member.attributes, "cell");
+        let labels = variant.fields.iter().map(label);
+        let roles = variant.written.iter().map(|field| self.field_role(field));
+        let is_cell = has_trace_flag(&member.attributes, "cell");
         quote! {
             #pattern => record_::Record {
                 kind: #kind,
@@ -112,19 +117,23 @@ impl Emitter<'_> {
         }
     }
 
-    fn role(&self, field: &syn::Field) -> Ident {
-        let aliases = self.semantics.members().filter(|member| says(&member.attributes, "continuation"));
+    /// The variant of the runtime's `FieldRole` that a field's `#[trace(..)]`, or its type's, asks for.
+    fn field_role(&self, field: &syn::Field) -> Ident {
+        let aliases =
+            self.semantics.members().filter(|member| has_trace_flag(&member.attributes, "continuation"));
         let mut names = aliases.filter_map(|member| member.item()?.name.as_ref());
         let has_marked_type =
             matches!(&field.ty, syn::Type::Path(ty) if names.any(|name| ty.path.is_ident(&name.text)));
-        ident(match () {
-            _ if says(&field.attrs, "plumbing") => "Plumbing",
-            _ if says(&field.attrs, "continuation") || has_marked_type => "Continuation",
-            _ => "Plain",
-        })
+        if has_trace_flag(&field.attrs, "plumbing") {
+            ident("Plumbing")
+        } else if has_trace_flag(&field.attrs, "continuation") || has_marked_type {
+            ident("Continuation")
+        } else {
+            ident("Plain")
+        }
     }
 
-    /// Items for a type of the syntax tree, in every profile.
+    /// In a traced build, the `impl Inspect` for a type of the syntax tree.
     pub(super) fn tracing_of_node(&self, ty: &Ident, span: TokenStream) -> Option<TokenStream> {
         self.is_traced().then(|| {
             quote! {
@@ -137,31 +146,32 @@ impl Emitter<'_> {
     }
 
     /// The body of a wrapper that makes `call`, and records it.
-    pub(super) fn recorded(
+    pub(super) fn recorded_call(
         &self,
         class: &Class,
         method: &Method,
-        traced: &Traced,
+        traced: &TracedMethod,
         call: TokenStream,
     ) -> TokenStream {
         let (node, name) = (&class.name.text, &method.name.text);
-        let takes_types = matches!(traced, Traced::OfNode { takes_types: true, .. });
-        let about = quote!(record_::Call { node: #node, method: #name, takes_types: #takes_types, notation: &NOTATION_ });
+        let takes_types = matches!(traced, TracedMethod::OfNode { takes_types: true, .. });
+        let call_info = quote!(record_::Call { node: #node, method: #name, takes_types: #takes_types, notation: &NOTATION_ });
         let enter = match *traced {
-            Traced::MachineStep => quote!(record_::enter_step(#about, || rt::part_of!(&self))),
-            Traced::OfNode { env, .. } => {
+            TracedMethod::MachineStep => quote!(record_::enter_step(#call_info, || rt::part_of!(&self))),
+            TracedMethod::OfNode { env, .. } => {
                 let span = if matches!(class.role, ClassRole::Choice(_)) {
                     quote!(self.span())
                 } else {
                     quote!(self.span)
                 };
                 let env = &forward::arguments(method)[env];
-                quote!(record_::enter(#about, #span, || rt::part_of!(&#env)))
+                quote!(record_::enter(#call_info, #span, || rt::part_of!(&#env)))
             }
         };
-        let shown = match method.can_fail() {
-            true => quote!(returned_.as_ref().map(|value| rt::part_of!(value)).map_err(rt::Error::clone)),
-            false => quote!(Ok(rt::part_of!(&returned_))),
+        let shown = if method.can_fail() {
+            quote!(returned_.as_ref().map(|value| rt::part_of!(value)).map_err(rt::Error::clone))
+        } else {
+            quote!(Ok(rt::part_of!(&returned_)))
         };
         quote! {
             use rt::internal::record as record_;
@@ -174,26 +184,32 @@ impl Emitter<'_> {
         }
     }
 
+    /// The static `NOTATION_`. It tells the recorder how to inspect each kind of value, which values
+    /// are references, and which `static`s to show.
     fn notation(&self) -> TokenStream {
         let items = self.semantics.members().filter(|it| it.hook == Hook::Body).filter_map(Member::item);
         let kinds = items
             .filter(|item| item.value_mark.is_some())
             .filter_map(|item| Some(ident(&item.name.as_ref()?.text)));
-        let marked = self.semantics.members().find(|member| says(&member.attributes, "is_reference"));
+        let marked =
+            self.semantics.members().find(|member| has_trace_flag(&member.attributes, "is_reference"));
         let is_reference = match marked.and_then(Member::method).map(|method| ident(&method.name.text)) {
             Some(name) => quote!(Some(|val| val.#name())),
             None => quote!(None),
         };
-        let members =
-            self.semantics.classes.values().flat_map(|class| class.members.iter().map(move |it| (class, it)));
-        let statics =
-            members.filter(|(_, member)| says(&member.attributes, "show")).filter_map(|(class, member)| {
+        let members = self
+            .semantics
+            .classes
+            .values()
+            .flat_map(|class| class.members.iter().map(move |member| (class, member)));
+        let statics = members.filter(|(_, member)| has_trace_flag(&member.attributes, "show")).filter_map(
+            |(class, member)| {
                 let MemberKind::State(state) = &member.kind else { return None };
-                let owner =
-                    (class.role != ClassRole::Module).then(|| self.names.ty(&class.name.text)).into_iter();
-                let (title, name) = (&state.name.text, ident(&state.name.text));
-                Some(quote!((#title, rt::part_of!(&*#(#owner::)* #name()))))
-            });
+                let title = &state.name.text;
+                let accessor = self.function_path(class, &ident(title));
+                Some(quote!((#title, rt::part_of!(&*#accessor()))))
+            },
+        );
         quote! {
             /// What a trace needs to know about this language.
             #[allow(unused_variables)]

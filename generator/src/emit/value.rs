@@ -1,4 +1,5 @@
-//! What goes with the structs and enums that a spec declares.
+//! Prints the `impl`s for the structs and enums that a spec declares: for the cycle collector, for
+//! `Val`, for `Display` and for traces.
 
 use super::display::display_impl;
 use super::{Emitter, Module};
@@ -11,10 +12,12 @@ use quote::{format_ident, quote};
 /// A pattern that binds every field by reference, and the names that it binds.
 pub(super) fn pattern(ty: &Ident, variant: &Variant) -> (TokenStream, Vec<Ident>) {
     let names: Vec<Ident> = (0..variant.fields.len()).map(|index| format_ident!("field{index}")).collect();
-    let (case, fields) = (variant.name.iter().map(|name| ident(name)), &variant.fields);
+    let case = variant.name.iter().map(|name| ident(name));
+    let fields = &variant.fields;
     (quote!(#ty #(::#case)* { #(#fields: ref #names),* }), names)
 }
 
+/// The name of a field, or its index in a tuple struct.
 pub(super) fn label(field: &syn::Member) -> String {
     quote!(#field).to_string()
 }
@@ -23,35 +26,40 @@ impl Emitter<'_> {
     pub(super) fn declared_types(&self, module: &mut Module, class: &Class) {
         for item in class.items() {
             let (Some(name), Some(variants)) = (&item.name, &item.variants) else { continue };
-            let (ty, text) = (ident(&name.text), &name.text);
+            let text = &name.text;
+            let ty = ident(text);
             if !self.plan.scope.implements(text, "Drop") {
                 let arms = variants.iter().map(|variant| pattern(&ty, variant));
                 let arms = arms.map(|(pattern, names)| quote!(#pattern => [#(#names),*]));
                 let remark = format!("Lets the collector look for cycles through the fields of `{ty}`.");
-                module.remarked(&remark, quote!(rt::traced!(unsafe #ty { #(#arms),* });), name.place);
+                module.add_commented_items(
+                    &remark,
+                    quote!(rt::traced!(unsafe #ty { #(#arms),* });),
+                    name.place,
+                );
             }
             if item.value_mark.is_some() {
-                module.remarked(
+                module.add_commented_items(
                     &format!("Lets a `Val` hold a `{ty}`."),
                     quote!(rt::value_kind!(#ty);),
                     name.place,
                 );
             }
             if item.value_mark.is_some() && self.plan.scope.printing(text) == Printing::Default {
-                module.scaffold(
+                module.add_items(
                     display_impl(&ty, "Prints as its name.", quote!(f.write_str(#text))),
                     name.place,
                 );
             }
-            self.tracing_of_type(class, item)
-                .into_iter()
-                .for_each(|items| module.scaffold(items, name.place));
+            if let Some(items) = self.tracing_of_type(class, item) {
+                module.add_items(items, name.place);
+            }
         }
         if let Some(own) = class.own_type() {
             let fields =
                 own.variants.iter().flatten().filter(|it| it.name.is_none()).flat_map(|it| &it.fields);
             let named = fields.filter(|field| matches!(field, syn::Member::Named(_)));
-            self.authors_display(module, &class.name.text, named.map(label).collect(), quote!());
+            self.custom_display(module, &class.name.text, named.map(label).collect(), quote!());
         }
     }
 }

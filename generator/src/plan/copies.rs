@@ -1,35 +1,38 @@
-//! How each method of a block is copied: under which name, inside which wrapper, and how eagerly inlined.
+//! How each of the author's methods is copied into the generated code: under which name, behind which
+//! wrapper, and with which `#[inline]` attribute.
 
-use super::tracing::{self, Traced};
+use super::tracing::{self, TracedMethod};
 use super::{Dispatch, FunctionId, Plan, Profile, Route};
 use crate::semantics::{Class, ClassRole, Member, Method};
 use std::collections::HashMap;
 
-/// The sizes of a body, in tokens.
-pub(super) const SHORT: usize = 110;
-const TINY: usize = 32;
+/// Limits on the size of a body that is inlined, in tokens.
+pub(super) const SHORT_BODY: usize = 110;
+const TINY_BODY: usize = 32;
 
-pub(crate) struct Copy {
-    /// The name that it is called by. For a default, the dispatch has taken the method's own.
+pub(crate) struct MethodCopy {
+    /// The name that callers use. The default of an overridden method is `NAME_default`, since the
+    /// dispatch takes `NAME`.
     pub name: String,
-    /// If there is one, it takes that name.
+    /// If there is a wrapper, the wrapper gets `name` and the author's method is renamed.
     pub wrapper: Option<Wrapper>,
     pub(super) inlining: Inlining,
 }
 
-/// A generated method that calls the author's, and adds something to it.
+/// A generated method that calls the author's method, and adds something to the call.
 pub(crate) struct Wrapper {
-    /// What the author's is renamed to.
+    /// The new name of the author's method.
     pub inner: String,
-    /// Whether it gives an error the place of the node. For an override, the dispatch does that.
+    /// Whether an error without a place gets the node's span. For an override, the dispatch does that.
     pub places_errors: bool,
-    /// Whether the author's is compiled once for each shape.
+    /// Whether the author's method is compiled once for each shape.
     pub is_shaped: bool,
-    pub traced: Option<Traced>,
+    pub traced: Option<TracedMethod>,
     /// Whether the wrapper is always inlined in its callers.
     pub is_inlined: bool,
 }
 
+/// The attribute to add: none, `#[inline]` or `#[inline(always)]`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Inlining {
     AsWritten,
@@ -37,29 +40,31 @@ pub(super) enum Inlining {
     Always,
 }
 
-pub(super) fn decide(plan: &Plan) -> HashMap<FunctionId, Copy> {
+pub(super) fn decide(plan: &Plan) -> HashMap<FunctionId, MethodCopy> {
     let mut copies = HashMap::new();
     for class in plan.language.semantics.classes.values() {
-        for (member, method) in
-            class.members.iter().filter_map(|it| Some((it, it.method().filter(|it| it.has_body)?)))
-        {
+        for member in &class.members {
+            let Some(method) = member.method() else { continue };
+            if !method.has_body {
+                continue;
+            }
             let name = match plan.dispatch(method) {
                 Some(_) => unused_name(class, format!("{}_default", method.name.text)),
                 None => method.name.text.clone(),
             };
             let can_wrap =
                 class.role != ClassRole::Extension && method.is_plain() && !member.has_attribute("cfg");
-            let wrapper = wrapper(plan, class, member, method, &name).filter(|_| can_wrap);
+            let wrapper = if can_wrap { wrapper(plan, class, member, method, &name) } else { None };
             copies.insert(
                 method.name.place,
-                Copy { name, wrapper, inlining: inlining(plan, class, member, method) },
+                MethodCopy { name, wrapper, inlining: inlining(plan, class, member, method) },
             );
             for (depth, member) in member.with_inherited().enumerate().skip(1) {
                 let Some(method) = member.method() else { continue };
                 let name = format!("{}{}", "super_".repeat(depth), method.name.text);
                 copies.insert(
                     method.name.place,
-                    Copy { name, wrapper: None, inlining: inlining(plan, class, member, method) },
+                    MethodCopy { name, wrapper: None, inlining: inlining(plan, class, member, method) },
                 );
             }
         }
@@ -74,6 +79,7 @@ fn unused_name(class: &Class, mut name: String) -> String {
     name
 }
 
+/// The wrapper for a method that callers know as `name`, if there is anything for a wrapper to do.
 fn wrapper(plan: &Plan, class: &Class, member: &Member, method: &Method, name: &str) -> Option<Wrapper> {
     let dispatch = plan.dispatch_to(class, method);
     let is_node = matches!(class.role, ClassRole::Node(_) | ClassRole::Choice(_));
@@ -81,14 +87,11 @@ fn wrapper(plan: &Plan, class: &Class, member: &Member, method: &Method, name: &
         is_node && method.takes_self() && method.can_fail() && dispatch.or(plan.dispatch(method)).is_none();
     let is_shaped = dispatch.is_some_and(|dispatch| has_shapes(dispatch, class));
     let traced = tracing::traced(plan, class, member, method);
-    let inner = unused_name(class, format!("{name}{}", super::edits::WRAPPED));
-    (places_errors || is_shaped || traced.is_some()).then_some(Wrapper {
-        inner,
-        places_errors,
-        is_shaped,
-        traced,
-        is_inlined: plan.profile.inlines(),
-    })
+    if !places_errors && !is_shaped && traced.is_none() {
+        return None;
+    }
+    let inner = unused_name(class, format!("{name}{}", super::edits::WRAPPED_SUFFIX));
+    Some(Wrapper { inner, places_errors, is_shaped, traced, is_inlined: plan.profile.inlines() })
 }
 
 fn has_shapes(dispatch: &Dispatch, class: &Class) -> bool {
@@ -100,16 +103,17 @@ fn inlining(plan: &Plan, class: &Class, member: &Member, method: &Method) -> Inl
         return Inlining::AsWritten;
     }
     let size = method.body.size;
-    // Operands stay in registers only while what passes them along is inlined.
-    let holds_operands = size <= SHORT && method.passes_operands();
-    let longest_accessor = if plan.profile == Profile::Release { SHORT } else { TINY };
+    // Operands stay in registers only if every method that passes them along is inlined.
+    let holds_operands = size <= SHORT_BODY && method.passes_operands();
+    let longest_accessor = if plan.profile == Profile::Release { SHORT_BODY } else { TINY_BODY };
     let default = plan.dispatch(method).and_then(|dispatch| dispatch.default.as_ref());
     let is_accessor = size <= longest_accessor
         && (class.role == ClassRole::Extension || default.is_some_and(|it| it.route == Route::Inline));
     // An alternative's override has one caller, its dispatch.
-    match plan.overrides_in_alternative(class, method) || holds_operands || is_accessor {
-        true => Inlining::Always,
-        false => Inlining::Allowed,
+    if plan.overrides_in_alternative(class, method) || holds_operands || is_accessor {
+        Inlining::Always
+    } else {
+        Inlining::Allowed
     }
 }
 
@@ -125,21 +129,17 @@ mod tests {
         let analysed = analyse(&format!(
             "Val\n%%%\n// {remark}\nfn zero() -> Val {{ Val::from(0) /* {remark} */ }}\n%%%"
         ));
-        let (plan, zero) = (
-            Plan::new(&analysed.language, Profile::Default),
-            analysed.language.semantics.method("Val", "zero"),
-        );
-        assert_eq!(plan.copy(zero.unwrap()).unwrap().inlining, Inlining::Always);
+        let plan = Plan::new(&analysed.language, Profile::Default);
+        let zero = analysed.language.semantics.method("Val", "zero");
+        assert_eq!(plan.method_copy(zero.unwrap()).unwrap().inlining, Inlining::Always);
     }
 
     #[test]
     fn a_default_takes_no_name_of_the_authors() {
         let analysed =
             analyse("Exp %%% fn size(&self) {} fn size_default(&self) {} %%%\nLit %%% fn size(&self) {} %%%");
-        let (plan, size) = (
-            Plan::new(&analysed.language, Profile::Default),
-            analysed.language.semantics.method("Exp", "size"),
-        );
-        assert_eq!(plan.copy(size.unwrap()).unwrap().name, "size_default_");
+        let plan = Plan::new(&analysed.language, Profile::Default);
+        let size = analysed.language.semantics.method("Exp", "size");
+        assert_eq!(plan.method_copy(size.unwrap()).unwrap().name, "size_default_");
     }
 }

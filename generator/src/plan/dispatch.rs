@@ -1,7 +1,8 @@
-//! How a call on a nonterminal reaches its alternative, and a call on a `Val` its kind.
+//! Plans dispatch: how a call on a nonterminal reaches the method of its alternative, and how a call on
+//! a `Val` reaches the method of its kind.
 
 use super::calls::CallGraph;
-use super::copies::SHORT;
+use super::copies::SHORT_BODY;
 use super::{FunctionId, Printing, Profile, Scope, Shapes, shapes};
 use crate::Language;
 use crate::files::Place;
@@ -10,8 +11,11 @@ use crate::names::Names;
 use crate::semantics::{Class, ClassRole, Method, Type};
 use std::collections::{HashMap, HashSet};
 
+/// A method of a nonterminal or of `Val`, with its overrides.
 pub(crate) struct Dispatch<'a> {
+    /// The nonterminal or `Val`.
     pub base: &'a Class,
+    /// The method as `base` declares it.
     pub declared: &'a Method,
     /// The alternatives or kinds that override it.
     pub cases: Vec<Case<'a>>,
@@ -21,8 +25,9 @@ pub(crate) struct Dispatch<'a> {
     pub is_inlined: bool,
     /// Present if the cases are primitives, which then run inline only on small integers.
     pub fast_path: Option<FastPath>,
-    /// The `&Env` that a call by shape passes as its one word.
-    pub lent_env: Option<usize>,
+    /// The index of the `&Env` parameter. A call by shape passes it as a `Lent`, which stays in a
+    /// register.
+    pub env_parameter: Option<usize>,
 }
 
 /// How a call on a primitive is split. On one or two small integers, the [inline
@@ -36,6 +41,7 @@ pub(crate) struct FastPath {
     pub inlines_fallback: bool,
 }
 
+/// One implementation that a dispatch can choose.
 pub(crate) struct Case<'a> {
     pub class: &'a str,
     /// Absent where `display!` stands in for `to_string`.
@@ -48,16 +54,18 @@ pub(crate) struct Case<'a> {
     pub shapes: Shapes,
 }
 
+/// How a dispatch calls one of its cases.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Route {
     /// It runs inside the dispatch, which is inlined in its caller.
     Inline,
     /// It has a function of its own, which keeps the caller's stack frame small.
     Outlined,
-    /// The node points to the copy for its shape.
+    /// It is called through a pointer in the node, to the copy that is compiled for the node's shape.
     ByShape,
 }
 
+/// Finds each method that is overridden. The routes are chosen later, when the guards are known.
 pub(super) fn find<'a>(
     language: &'a Language,
     scope: &Scope,
@@ -76,7 +84,7 @@ pub(super) fn find<'a>(
                 ClassRole::Extension if base.name.text == "Val" => kinds(language, graph, declared),
                 _ => continue,
             };
-            let is_cheap = base.role == ClassRole::Extension || declared.body.size <= SHORT;
+            let is_cheap = base.role == ClassRole::Extension || declared.body.size <= SHORT_BODY;
             let default =
                 declared.has_body.then(|| Case::new(&base.name.text, Some(declared), None, is_cheap));
             if !cases.is_empty() {
@@ -87,7 +95,7 @@ pub(super) fn find<'a>(
                     default,
                     is_inlined: false,
                     fast_path: None,
-                    lent_env: None,
+                    env_parameter: None,
                 };
                 dispatches.insert(declared.name.place, dispatch);
             }
@@ -96,27 +104,31 @@ pub(super) fn find<'a>(
     dispatches
 }
 
+/// A case for each of the `productions` that overrides `declared`.
 fn alternatives<'a>(
     language: &'a Language,
     scope: &Scope,
-    all: &[ProductionId],
+    productions: &[ProductionId],
     declared: &Method,
 ) -> Vec<Case<'a>> {
-    let (grammar, name) = (&language.grammar, &declared.name.text);
+    let grammar = &language.grammar;
+    let name = &declared.name.text;
     let class = |production: ProductionId| &grammar.productions[production].class;
-    let own = |production: ProductionId| language.semantics.method(class(production), name);
-    let prints = |production: ProductionId| {
-        name == "to_string" && scope.printing(class(production)) != Printing::Default
+    let own_method = |production: ProductionId| language.semantics.method(class(production), name);
+    let overrides = |&production: &ProductionId| {
+        own_method(production).is_some()
+            || (name == "to_string" && scope.printing(class(production)) != Printing::Default)
     };
-    let defining: Vec<ProductionId> =
-        all.iter().copied().filter(|&it| own(it).is_some() || prints(it)).collect();
-    let are_primitives = are_primitives(grammar, &defining);
-    let case = |&it: &ProductionId| {
-        Case::new(class(it), own(it), Some(it), are_primitives || is_one_token(grammar, it))
+    let overriding: Vec<ProductionId> = productions.iter().copied().filter(overrides).collect();
+    let are_primitives = are_primitives(grammar, &overriding);
+    let case = |&production: &ProductionId| {
+        let is_cheap = are_primitives || is_one_token(grammar, production);
+        Case::new(class(production), own_method(production), Some(production), is_cheap)
     };
-    defining.iter().map(case).collect()
+    overriding.iter().map(case).collect()
 }
 
+/// A case for each kind of value that overrides `declared`.
 fn kinds<'a>(language: &'a Language, graph: &CallGraph, declared: &Method) -> Vec<Case<'a>> {
     let case = |kind: &'a Class| {
         let method = kind.method(&declared.name.text)?;
@@ -125,21 +137,22 @@ fn kinds<'a>(language: &'a Language, graph: &CallGraph, declared: &Method) -> Ve
     language.semantics.kinds().filter_map(case).collect()
 }
 
-/// Whether they hold only tokens, as `+` and `add1` do.
+/// Whether the productions hold only tokens, as the primitives `+` and `add1` do.
 pub(super) fn are_primitives(grammar: &Grammar, productions: &[ProductionId]) -> bool {
     let mut items = productions.iter().flat_map(|&it| &grammar.productions[it].items);
     items.all(|item| matches!(item.symbol, Symbol::Token(_)))
 }
 
-/// The first parameter of a wanted type for which a copy will do: one with a plain `&`, and no lifetime.
-fn lent_parameter(method: &Method, is_wanted: impl Fn(&Type) -> bool) -> Option<usize> {
+/// The index of the first parameter that has a wanted type and is written with a plain `&`: no `mut`
+/// and no lifetime. Such a parameter may as well refer to a copy of the argument.
+fn borrowed_parameter(method: &Method, is_wanted: impl Fn(&Type) -> bool) -> Option<usize> {
     method.parameters.iter().zip(method.written_parameters()).position(|(ty, written)| {
         is_wanted(ty)
-            && matches!(&*written.ty, syn::Type::Reference(it) if it.mutability.is_none() && it.lifetime.is_none())
+            && matches!(&*written.ty, syn::Type::Reference(reference) if reference.mutability.is_none() && reference.lifetime.is_none())
     })
 }
 
-/// Whether it is one captured token, as a literal or a variable is.
+/// Whether a production is a single captured token, as a literal or a variable is.
 fn is_one_token(grammar: &Grammar, production: ProductionId) -> bool {
     matches!(&grammar.productions[production].items[..], [only] if only.field.is_some())
         && are_primitives(grammar, &[production])
@@ -179,6 +192,7 @@ impl<'a> Dispatch<'a> {
         self.cases.iter().any(|case| case.route == Route::ByShape)
     }
 
+    /// Decides how each case is called. A cheap case runs inline, unless it starts with a guard.
     pub(super) fn choose_routes(
         &mut self,
         language: &Language,
@@ -189,17 +203,24 @@ impl<'a> Dispatch<'a> {
         profile: Profile,
     ) {
         self.is_inlined = profile.inlines();
-        let can_be_inline =
-            |case: &Case| case.is_cheap && case.method.is_none_or(|it| !guarded.contains(&it.name.place));
-        // With `Self` in it, the signature would mean something else in the `impl` of one case.
+        let can_be_inline = |case: &Case| {
+            case.is_cheap && case.method.is_none_or(|method| !guarded.contains(&method.name.place))
+        };
+        // A signature that mentions `Self` would mean another type in a case's own `impl`.
         let must_be_inline = self.declared.mentions_self_type;
         for case in self.cases.iter_mut().filter(|case| must_be_inline || can_be_inline(case)) {
             case.route = Route::Inline;
         }
         let ClassRole::Choice(nonterminal) = self.base.role else {
-            return self.default.iter_mut().for_each(|default| default.route = Route::Inline);
+            // The base is `Val`.
+            if let Some(default) = &mut self.default {
+                default.route = Route::Inline;
+            }
+            return;
         };
-        if let Some(default) = self.default.as_mut().filter(|default| can_be_inline(default)) {
+        if let Some(default) = &mut self.default
+            && can_be_inline(default)
+        {
             default.route = Route::Inline;
         }
         if !matches!(profile, Profile::Default | Profile::Release) {
@@ -207,16 +228,16 @@ impl<'a> Dispatch<'a> {
         }
         if !are_primitives(&language.grammar, &language.grammar.nonterminals[nonterminal].productions) {
             shapes::specialise(self, language, names, profile);
-            self.lent_env =
-                lent_parameter(self.declared, |ty| ty.referent().is("Env") && !scope.is_taken("Env"));
-        } else if self.declared.evaluates() && shapes::fits_a_pointer(self.declared) {
+            self.env_parameter =
+                borrowed_parameter(self.declared, |ty| ty.referent().is("Env") && !scope.is_taken("Env"));
+        } else if self.declared.evaluates() && shapes::fits_function_pointer(self.declared) {
             self.choose_fast_path(graph, profile);
         }
     }
 
     /// Gives a dispatch on primitives a fast path, if its method takes a slice of operands.
     fn choose_fast_path(&mut self, graph: &CallGraph, profile: Profile) {
-        let Some(operands_parameter) = lent_parameter(self.declared, Type::is_val_slice) else { return };
+        let Some(operands_parameter) = borrowed_parameter(self.declared, Type::is_val_slice) else { return };
         // A release build's shapes tell which primitive it is, so there the fallback's `match` costs nothing.
         let inlines_fallback = profile == Profile::Release;
         self.fast_path = Some(FastPath { operands_parameter, inlines_fallback });
@@ -228,11 +249,12 @@ impl<'a> Dispatch<'a> {
         }
     }
 
-    /// If the dispatch does not compile, the likely cause is an override with other types.
+    /// Where to report a compiler error in the dispatch. The likely cause is an override whose types
+    /// differ from the declaration's.
     pub fn blame(&self) -> Place {
-        let odd =
+        let mismatched =
             self.cases.iter().filter_map(|case| case.method).find(|it| !it.is_spelt_like(self.declared));
-        odd.unwrap_or(self.declared).signature_place
+        mismatched.unwrap_or(self.declared).signature_place
     }
 }
 
@@ -249,8 +271,8 @@ mod tests {
             Name %%% fn eval(&self) -> Result<Val> {{ {name_body} }} %%%
             Add %%% fn eval(&self) -> Result<Val> {{ self.left.eval() }} %%%"
         ));
-        let (plan, eval) =
-            (Plan::new(&analysed.language, profile), analysed.language.semantics.method("Exp", "eval"));
+        let plan = Plan::new(&analysed.language, profile);
+        let eval = analysed.language.semantics.method("Exp", "eval");
         plan.dispatch(eval.unwrap()).unwrap().cases.iter().map(|case| case.route).collect()
     }
 
@@ -261,7 +283,7 @@ mod tests {
     }
 
     #[test]
-    fn one_that_recurses_does_not() {
+    fn a_recursive_variable_does_not_run_inline() {
         assert_eq!(routes("meaning().eval()", Profile::Probed), [Inline, Outlined, Outlined]);
         assert_eq!(routes("meaning().eval()", Profile::Release), [Inline, ByShape, ByShape]);
     }

@@ -1,9 +1,9 @@
-//! The small changes that the author's code gets as it is copied. So
+//! The small changes that the author's code gets as it is copied. For example:
 //!
 //! ```text
 //! fn count(&self) -> Result<Val> {         #[inline]
 //!     while self.more() {                  pub fn count(&self) -> Result<Val> {
-//!         self.count()?;          is           guard_!(?);
+//!         self.count()?;       becomes         guard_!(?);
 //!     }                                        while self.more() {
 //!     ...                                          guard_!(?);
 //! ```
@@ -17,41 +17,55 @@ use crate::semantics::{Class, ClassRole, Member, MemberKind, Method, Spot};
 const GUARD: &str = "guard_!(?);";
 const GUARD_OR_PANIC: &str = "guard_!();";
 /// Put after the name of a method that a wrapper calls.
-pub(super) const WRAPPED: &str = "_body_";
-/// Put after the name of a method that is compiled for each shape, and before each of its statements.
+pub(super) const WRAPPED_SUFFIX: &str = "_body_";
+/// Put after the name of a method that is compiled for each shape.
 const SHAPE_PARAMETER: &str = "<S_: rt::internal::Shape<Self>>";
+/// Put before each statement of such a method. It tells the optimiser again which shape the node has.
 const SHAPE_HOLDS: &str = "S_::holds(self); ";
 const INLINE_CLOSURE: &str = "#[inline(always)] ";
 
-/// The statement that checks the stack and the limits. Only one that `can_fail` can be interrupted.
+/// The statement that checks the stack and the limits. In code that `can_fail` it returns an error, and
+/// can be interrupted. Elsewhere it panics.
 pub(crate) fn guard(can_fail: bool) -> &'static str {
     if can_fail { GUARD } else { GUARD_OR_PANIC }
 }
 
-/// A line of a copied method, or a message about one, without what was put into it.
+/// A line of a copied method, or a compiler message about it, without the text that the edits inserted.
 pub fn as_typed(text: &str) -> String {
-    let insertions =
-        [GUARD, GUARD_OR_PANIC, INLINE_CLOSURE, SHAPE_PARAMETER, SHAPE_HOLDS, WRAPPED, lookups::ROUTED];
-    insertions.iter().fold(text.to_owned(), |text, inserted| text.replace(inserted, ""))
+    let insertions = [
+        GUARD,
+        GUARD_OR_PANIC,
+        INLINE_CLOSURE,
+        SHAPE_PARAMETER,
+        SHAPE_HOLDS,
+        WRAPPED_SUFFIX,
+        lookups::ROUTED_SUFFIX,
+    ];
+    let mut text = text.to_owned();
+    for inserted in insertions {
+        text = text.replace(inserted, "");
+    }
+    text
 }
 
+/// Every edit to the author's code, sorted by place.
 pub(super) fn gather(plan: &Plan) -> Vec<Edit> {
     let mut edits = Vec::new();
     for class in plan.language.semantics.classes.values() {
         for member in &class.members {
             for member in member.with_inherited() {
                 edits.extend(member.marks.iter().map(|&mark| (mark, String::new())));
-                edit_head(plan, class, member, &mut edits);
-                member
-                    .method()
-                    .into_iter()
-                    .chain(&member.inner)
-                    .for_each(|it| edit_body(plan, it, &mut edits));
+                edit_declaration(plan, class, member, &mut edits);
+                for function in member.method().into_iter().chain(&member.inner) {
+                    edit_body(plan, function, &mut edits);
+                }
             }
         }
     }
     if plan.profile == Profile::Probed {
-        probes::calls(plan.language).for_each(|(spot, call)| put_first(spot, &call, &mut edits));
+        for (spot, call) in probes::calls(plan.language) {
+            prepend_statement(spot, &call, &mut edits);
+        }
     }
     edits.extend(lookups::edits(plan));
     edits.extend(references::edits(plan));
@@ -59,18 +73,19 @@ pub(super) fn gather(plan: &Plan) -> Vec<Edit> {
     edits
 }
 
-/// Adds `pub` where the author wrote no visibility, since every block can use every other.
-fn edit_head(plan: &Plan, class: &Class, member: &Member, edits: &mut Vec<Edit>) {
-    let public =
-        (member.visibility.start == member.visibility.end).then(|| (member.visibility, "pub ".to_owned()));
+/// Edits a member's visibility, attributes and name, and its calls of `super_NAME`. It gets `pub` where
+/// the author wrote no visibility, since every block can use every other.
+fn edit_declaration(plan: &Plan, class: &Class, member: &Member, edits: &mut Vec<Edit>) {
+    let lacks_visibility = member.visibility.start == member.visibility.end;
+    let add_pub = lacks_visibility.then(|| (member.visibility, "pub ".to_owned()));
     match &member.kind {
         MemberKind::Item(item) => {
             edits.extend(item.private.iter().map(|&place| (place, "pub ".to_owned())));
             edits.extend(item.value_mark.map(|place| (place, "/* a kind of value */".to_owned())));
         }
-        MemberKind::Const(_) => edits.extend(public),
+        MemberKind::Const(_) => edits.extend(add_pub),
         MemberKind::Method(method) => {
-            let Some(copy) = plan.copy(method) else { return };
+            let Some(copy) = plan.method_copy(method) else { return };
             let attribute = match copy.inlining {
                 Inlining::AsWritten => "",
                 Inlining::Allowed => "#[inline]\n",
@@ -78,19 +93,25 @@ fn edit_head(plan: &Plan, class: &Class, member: &Member, edits: &mut Vec<Edit>)
             };
             edits.push((member.visibility.at_start(), attribute.to_owned()));
             // The methods of the runtime's types go in a trait, which allows neither `pub` nor `const`.
-            match class.role {
-                ClassRole::Extension => edits.extend(
-                    [member.visibility].iter().chain(&method.const_word).map(|&it| (it, String::new())),
-                ),
-                _ => edits.extend(public),
+            if class.role == ClassRole::Extension {
+                edits.push((member.visibility, String::new()));
+                if let Some(const_word) = method.const_word {
+                    edits.push((const_word, String::new()));
+                }
+            } else {
+                edits.extend(add_pub);
             }
             let name = match &copy.wrapper {
                 Some(wrapper) if wrapper.is_shaped => format!("{}{SHAPE_PARAMETER}", wrapper.inner),
                 Some(wrapper) => wrapper.inner.clone(),
                 None => copy.name.clone(),
             };
-            edits.extend((name != method.name.text).then_some((method.name.place, name)));
-            if let Some(inherited) = method.inherited.as_ref().and_then(|it| plan.copy(it.method()?)) {
+            if name != method.name.text {
+                edits.push((method.name.place, name));
+            }
+            if let Some(inherited) =
+                method.inherited.as_ref().and_then(|parent| plan.method_copy(parent.method()?))
+            {
                 edits.extend(method.super_calls().map(|call| (call, inherited.name.clone())));
             }
         }
@@ -98,28 +119,34 @@ fn edit_head(plan: &Plan, class: &Class, member: &Member, edits: &mut Vec<Edit>)
     }
 }
 
+/// Adds the guards, the hints about the node's shape, and `#[inline(always)]` on closures.
 fn edit_body(plan: &Plan, function: &Method, edits: &mut Vec<Edit>) {
     if !function.can_be_added_to() {
         return;
     }
     let body = &function.body;
     if plan.guarded.contains(&function.name.place) {
-        put_first(Spot::Block(body.opening), guard(function.can_fail()), edits);
+        prepend_statement(Spot::Block(body.opening), guard(function.can_fail()), edits);
     }
-    if plan.copy(function).and_then(|copy| copy.wrapper.as_ref()).is_some_and(|it| it.is_shaped) {
+    if plan.method_copy(function).and_then(|copy| copy.wrapper.as_ref()).is_some_and(|it| it.is_shaped) {
         edits.extend(body.statements.iter().map(|&place| (place, SHAPE_HOLDS.to_owned())));
     }
-    // A loop that calls no method would otherwise be deaf to Ctrl-C and the time limit.
-    for it in body.loops.iter().filter(|_| !function.is_destructor()) {
-        put_first(Spot::Block(it.opening), guard(function.can_fail() && !it.in_closure), edits);
+    // Without a guard, a loop that calls no method would never notice Ctrl-C or the time limit.
+    if !function.is_destructor() {
+        for each_loop in &body.loops {
+            let can_fail = function.can_fail() && !each_loop.in_closure;
+            prepend_statement(Spot::Block(each_loop.opening), guard(can_fail), edits);
+        }
     }
-    body.stored_closures.iter().for_each(|&spot| put_first(spot, GUARD_OR_PANIC, edits));
+    for &spot in &body.stored_closures {
+        prepend_statement(spot, GUARD_OR_PANIC, edits);
+    }
     if plan.profile.inlines() {
         edits.extend(body.mappers.iter().map(|&place: &Place| (place, INLINE_CLOSURE.to_owned())));
     }
 }
 
-fn put_first(spot: Spot, statement: &str, edits: &mut Vec<Edit>) {
+fn prepend_statement(spot: Spot, statement: &str, edits: &mut Vec<Edit>) {
     match spot {
         Spot::Block(opening) => edits.push((opening, format!("\n    {statement}"))),
         Spot::Expression(code) => {
@@ -133,7 +160,7 @@ mod tests {
     use crate::plan::{Plan, Profile};
     use crate::testing::analyse;
 
-    /// With single spaces.
+    /// The function after its edits, with each run of whitespace as one space.
     fn copied(function: &str) -> String {
         let analysed = analyse(&format!("Help %%% {function} %%%"));
         let text = analysed.language.semantics.classes["Help"].members[0].text;

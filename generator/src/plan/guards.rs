@@ -11,18 +11,22 @@ pub(super) fn choose<'a>(
     graph: &CallGraph,
     dispatches: impl Iterator<Item = &'a Dispatch<'a>>,
 ) -> HashSet<FunctionId> {
-    // These are the calls that walk the tree, and they cut nearly all cycles.
+    // The cases that are not cheap walk the syntax tree, so guarding them cuts nearly all cycles.
     let costly = dispatches.flat_map(|dispatch| dispatch.all_cases()).filter(|case| !case.is_cheap);
-    // Operators and `{}` call these without naming them.
-    let in_traits = graph.functions().filter(|it| matches!(it.container, Container::Trait(_)));
+    // Operators and `{}` call trait methods without naming them, so the graph lacks those calls.
+    let in_traits = graph.functions().filter(|function| matches!(function.container, Container::Trait(_)));
     let mut guarded: HashSet<FunctionId> =
         ids_of_guardable(costly.filter_map(|case| case.method).chain(in_traits));
+    // Then every function on a cycle that is left.
     guarded.extend(ids_of_guardable(graph.on_cycles(&guarded).into_iter()));
     guarded
 }
 
 fn ids_of_guardable<'a>(functions: impl Iterator<Item = &'a Method>) -> HashSet<FunctionId> {
-    functions.filter(|it| it.can_be_added_to() && !it.is_destructor()).map(|it| it.name.place).collect()
+    functions
+        .filter(|function| function.can_be_added_to() && !function.is_destructor())
+        .map(|it| it.name.place)
+        .collect()
 }
 
 #[cfg(test)]
@@ -38,12 +42,13 @@ mod tests {
         Help %%% fn sum(a: &Exp, b: &Exp) -> Result<Val> { a.eval()?; b.eval() } %%%\n";
     const PLAIN_NAME: &str = "Name %%% fn eval(&self) -> Result<Val> { fail!(\"unbound\") } %%%\n";
 
-    /// Also checks, for each profile, that no cycle is left.
+    /// The guarded functions, as `Block.name`. Also checks that each profile leaves no unguarded cycle.
     fn guarded(blocks: &str) -> Vec<String> {
         let analysed = analyse(&format!("{EVAL}{blocks}"));
         assert_eq!(analysed.messages, [""; 0]);
-        let (language, plans) = (&analysed.language, [Profile::Default, Profile::Release, Profile::Traced]);
-        let plans = plans.map(|profile| Plan::new(language, profile));
+        let language = &analysed.language;
+        let profiles = [Profile::Default, Profile::Release, Profile::Traced];
+        let plans = profiles.map(|profile| Plan::new(language, profile));
         for plan in &plans {
             assert!(CallGraph::new(language).on_cycles(&plan.guarded).is_empty());
             assert_eq!(plan.guarded, plans[0].guarded);

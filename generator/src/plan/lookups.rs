@@ -1,10 +1,10 @@
-//! The calls that look a variable up.
+//! Redirects the calls that look up a variable, so that they reach the spec's override.
 //!
 //! An `Env` block can override `apply_env` and `try_apply_env`, as SET's does. Rust would still pick
-//! the representation's own method. So every use of that name, on whatever it is called, is copied
-//! as `apply_env_routed_`, and each type with an `apply_env` gets a method of the new name. The
-//! compiler then chooses by the type: that of `Env` calls the override, and any other calls its own.
-//! A traced build records the lookup there too.
+//! the method of the *representation*, the type `Env` itself. So every use of that name, on whatever it
+//! is called, is copied as `apply_env_routed_`, and each type with an `apply_env` gets a method of the
+//! new name. The compiler then chooses by the type: on `Env` the new method calls the override, and on
+//! any other type it calls that type's `apply_env`. A traced build also records the lookup there.
 
 use super::{Plan, Profile};
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -14,36 +14,37 @@ use std::collections::HashSet;
 
 const LOOKUPS: [&str; 2] = ["apply_env", "try_apply_env"];
 /// Put after the name in each call.
-pub(crate) const ROUTED: &str = "_routed_";
-/// Put after the name of an override that would stand in one `impl` with what it overrides.
-pub(crate) const OVERRIDE: &str = "_override_";
+pub(crate) const ROUTED_SUFFIX: &str = "_routed_";
+/// Put after the name of an override if the method that it overrides is on the same type.
+pub(crate) const OVERRIDE_SUFFIX: &str = "_override_";
 
 /// A lookup whose calls go through a generated method.
-pub(crate) struct Route<'a> {
+pub(crate) struct RoutedLookup<'a> {
     pub name: &'static str,
-    /// The spec's method that it leads to. Without one, it leads to the runtime's.
+    /// The spec's method that the calls reach. If there is none, they reach the runtime's method.
     pub method: Option<&'a Method>,
-    pub target: Target,
-    /// Whether a trace is told of it. Its first parameter must then be an `impl Name`.
+    pub target: LookupTarget,
+    /// Whether a trace records the lookup. The method's first parameter must then be an `impl Name`.
     pub is_recorded: bool,
     pub namesakes: Vec<Namesake<'a>>,
 }
 
-/// Where that method is.
+/// Where the method that a routed lookup reaches is defined.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Target {
+pub(crate) enum LookupTarget {
     /// In the representation.
     Inherent,
     /// In the trait that holds the methods of the `Env` block.
     Extension,
-    /// In the representation, under a name that ends with [`OVERRIDE`].
+    /// In the representation, under a name that ends with [`OVERRIDE_SUFFIX`].
     Renamed,
 }
 
-/// A function of the same name in a type other than `Env`.
+/// A function that has the name of a lookup, in a type other than `Env`.
 pub(crate) struct Namesake<'a> {
-    /// The block that it stands in.
+    /// The block in which the function is written.
     pub class: &'a Class,
+    /// The type that the function belongs to.
     pub owner: &'a str,
     pub method: &'a Method,
 }
@@ -52,7 +53,7 @@ fn is_in_impl_env(function: &Method) -> bool {
     function.container == Container::Impl("Env".to_owned())
 }
 
-fn is_of_env(class: &Class, function: &Method) -> bool {
+fn is_env_method(class: &Class, function: &Method) -> bool {
     is_in_impl_env(function) || class.name.text == "Env" && function.container == Container::Block
 }
 
@@ -65,26 +66,30 @@ fn functions_named<'a>(
         class
             .members
             .iter()
-            .flat_map(|it| it.method().into_iter().chain(&it.inner))
-            .map(move |it| (class, it))
+            .flat_map(|member| member.method().into_iter().chain(&member.inner))
+            .map(move |function| (class, function))
     };
-    semantics.classes.values().flat_map(functions).filter(move |(_, it)| it.name.text == name)
+    semantics.classes.values().flat_map(functions).filter(move |(_, function)| function.name.text == name)
 }
 
-/// Those in the `Env` block, and in any `impl Env`.
+/// The functions called `name` in the `Env` block and in any `impl Env`.
 pub(super) fn methods_of_env<'a>(semantics: &'a Semantics, name: &str) -> impl Iterator<Item = &'a Method> {
-    functions_named(semantics, name).filter(|(class, it)| is_of_env(class, it)).map(|(_, it)| it)
+    functions_named(semantics, name)
+        .filter(|(class, function)| is_env_method(class, function))
+        .map(|(_, function)| function)
 }
 
-/// The other types' methods called `name`. `Err` holds one that cannot be given a forwarding method,
-/// such as one of a trait or of a generic type.
+/// The methods called `name` of types other than `Env`. `Err` holds a method whose type cannot be given
+/// a forwarding method, such as a trait or a generic type.
 fn namesakes<'a>(semantics: &'a Semantics, name: &str) -> Result<Vec<Namesake<'a>>, &'a Method> {
     let is_plain_type = |ty: &str| {
         let mut items = semantics.members().filter_map(Member::item);
         items.any(|item| item.variants.is_some() && item.name.as_ref().is_some_and(|it| it.text == ty))
     };
     let mut found = Vec::new();
-    for (class, method) in functions_named(semantics, name).filter(|(class, it)| !is_of_env(class, it)) {
+    for (class, method) in
+        functions_named(semantics, name).filter(|(class, function)| !is_env_method(class, function))
+    {
         let owner = match (&method.container, class.role) {
             (Container::Block, ClassRole::Node(_) | ClassRole::Choice(_)) => &class.name.text,
             (Container::Block, ClassRole::Type) if is_plain_type(&class.name.text) => &class.name.text,
@@ -97,16 +102,14 @@ fn namesakes<'a>(semantics: &'a Semantics, name: &str) -> Result<Vec<Namesake<'a
     Ok(found)
 }
 
+/// Warns if calls cannot be routed to an override, because another type has a method of the same name.
 pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
     for name in LOOKUPS {
-        // In a representation's own block, it is the only one and needs no routing.
-        let overrides = |_: &&Method| {
-            semantics.classes["Env"].role == ClassRole::Extension
-                || methods_of_env(semantics, name).any(is_in_impl_env)
-        };
-        if let (Some(own), Err(other)) =
-            (semantics.method("Env", name).filter(overrides), namesakes(semantics, name))
-        {
+        let Some(own) = semantics.method("Env", name) else { continue };
+        // In the block that defines `Env`, the method overrides nothing unless an `impl Env` has it too.
+        let overrides = semantics.classes["Env"].role == ClassRole::Extension
+            || methods_of_env(semantics, name).any(is_in_impl_env);
+        if overrides && let Err(other) = namesakes(semantics, name) {
             let warning = Diagnostic::warning(format!(
                 "with this method, `env.{name}` does not reach the `Env` block's"
             ));
@@ -116,7 +119,8 @@ pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
     }
 }
 
-pub(super) fn routes<'a>(plan: &Plan<'a>) -> Vec<Route<'a>> {
+/// The lookups that need routing: the overridden ones, or all of them in a traced build.
+pub(super) fn routes<'a>(plan: &Plan<'a>) -> Vec<RoutedLookup<'a>> {
     let semantics = &plan.language.semantics;
     let block = semantics
         .classes
@@ -126,19 +130,23 @@ pub(super) fn routes<'a>(plan: &Plan<'a>) -> Vec<Route<'a>> {
         let namesakes = namesakes(semantics, name).ok()?;
         let inherent = methods_of_env(semantics, name).find(|it| is_in_impl_env(it));
         let (method, target) = match block.and_then(|class| Some((class.method(name)?, class.role))) {
-            Some((method, ClassRole::Extension)) => (Some(method), Target::Extension),
-            Some((method, _)) if inherent.is_some() => (Some(method), Target::Renamed),
-            Some((method, _)) => (Some(method), Target::Inherent),
-            None => (inherent, Target::Inherent),
+            Some((method, ClassRole::Extension)) => (Some(method), LookupTarget::Extension),
+            Some((method, _)) if inherent.is_some() => (Some(method), LookupTarget::Renamed),
+            Some((method, _)) => (Some(method), LookupTarget::Inherent),
+            None => (inherent, LookupTarget::Inherent),
         };
         let exists = method.map_or(!plan.scope.is_taken("Env"), Method::borrows_self);
         let is_recorded = plan.profile == Profile::Traced && method.is_none_or(takes_any_name);
-        let is_needed = target != Target::Inherent || plan.profile == Profile::Traced;
-        (exists && is_needed).then_some(Route { name, method, target, is_recorded, namesakes })
+        let is_needed = target != LookupTarget::Inherent || plan.profile == Profile::Traced;
+        if !exists || !is_needed {
+            return None;
+        }
+        Some(RoutedLookup { name, method, target, is_recorded, namesakes })
     };
     LOOKUPS.into_iter().filter_map(route).collect()
 }
 
+/// Whether the method's first parameter is an `impl Name`.
 fn takes_any_name(method: &Method) -> bool {
     let Some(syn::Type::ImplTrait(ty)) = method.written_parameters().next().map(|it| &*it.ty) else {
         return false;
@@ -159,6 +167,7 @@ fn could_mean_method(semantics: &Semantics, call: &Call) -> bool {
     }
 }
 
+/// Adds the suffixes to the calls that are routed, and to the overrides that are renamed.
 pub(super) fn edits(plan: &Plan) -> Vec<Edit> {
     let semantics = &plan.language.semantics;
     // A representation's own calls are not routed, or an override would be applied at every frame.
@@ -173,12 +182,14 @@ pub(super) fn edits(plan: &Plan) -> Vec<Edit> {
             if plan.lookups.iter().any(|route| route.name == call.name.text)
                 && could_mean_method(semantics, call)
             {
-                edits.insert((call.name.place.at_end(), ROUTED.to_owned()));
+                edits.insert((call.name.place.at_end(), ROUTED_SUFFIX.to_owned()));
             }
         }
     }
-    let renamed = plan.lookups.iter().filter(|route| route.target == Target::Renamed);
-    edits.extend(renamed.filter_map(|route| Some((route.method?.name.place.at_end(), OVERRIDE.to_owned()))));
+    let renamed = plan.lookups.iter().filter(|route| route.target == LookupTarget::Renamed);
+    edits.extend(
+        renamed.filter_map(|route| Some((route.method?.name.place.at_end(), OVERRIDE_SUFFIX.to_owned()))),
+    );
     edits.into_iter().collect()
 }
 

@@ -1,4 +1,4 @@
-//! Decides all that the printers in `emit` then write. From
+//! Makes every decision about the generated code, so that `emit` only has to print. From
 //!
 //! ```text
 //! Exp    %%% fn eval(&self, env: &Env) -> Result<Val>; %%%
@@ -6,8 +6,9 @@
 //! IfExp  %%% fn eval(&self, env: &Env) -> Result<Val> { self.branch(env)?.eval(env) } %%%
 //! ```
 //!
-//! the plan says that `Exp::eval` is a dispatch, which runs `LitExp::eval` inline and calls
-//! `IfExp::eval` out of line, and that the copy of `IfExp::eval` starts with a guard.
+//! the plan says that `Exp::eval` is a *dispatch*: a `match` on the alternative. It runs `LitExp::eval`
+//! inline and calls `IfExp::eval` out of line. `IfExp::eval` starts with a *guard*: a check of the
+//! stack, Ctrl-C and the limits.
 
 mod calls;
 mod copies;
@@ -21,13 +22,13 @@ mod scope;
 mod shapes;
 pub(crate) mod tracing;
 
-pub(crate) use copies::Copy;
+pub(crate) use copies::MethodCopy;
 pub(crate) use dispatch::{Case, Dispatch, FastPath, Route};
 pub use edits::as_typed;
 pub(crate) use edits::guard;
 pub use probes::{CoverageProbe, probes};
 pub(crate) use scope::{Printing, Scope};
-pub(crate) use shapes::{Fact, Shapes};
+pub(crate) use shapes::{ShapeFact, Shapes};
 
 use crate::Language;
 use crate::diagnostic::Diagnostics;
@@ -42,42 +43,46 @@ use std::collections::{HashMap, HashSet};
 pub enum Profile {
     /// Compiled incrementally, with a copy of the evaluating method for one operand and for two.
     Default,
-    /// Compiled whole, with a copy of that method for each usual shape of a node.
+    /// Compiled as one unit, with a copy of the evaluating method for each usual shape of a node.
     Release,
     /// Records each step for `plcc-rs trace`.
     Traced,
     /// Like `Default` with no copies, and tells `plcc-rs compare` of each method and branch that a run reaches.
     Probed,
-    /// For a host's debug build.
+    /// For the debug build of a program that embeds the interpreter.
     Unoptimised,
 }
 
 impl Profile {
-    /// Without an optimiser, inlining only makes stack frames larger. A traced build is for looking
-    /// at, so it is left quick to compile.
+    /// Whether the generated code gets `#[inline]` attributes. Without an optimiser, inlining only
+    /// makes stack frames larger. A traced build need not run fast, so it is kept quick to compile.
     fn inlines(self) -> bool {
         !matches!(self, Profile::Traced | Profile::Unoptimised)
     }
 }
 
-/// Stands for one of the author's functions: it is the place of its name.
+/// Identifies one of the author's functions, by the place of its name in the spec.
 type FunctionId = Place;
 
+/// The decisions for one language and one profile.
 pub(crate) struct Plan<'a> {
     pub language: &'a Language,
     pub profile: Profile,
     pub names: Names,
     pub scope: Scope<'a>,
-    /// By the method that is dispatched.
+    /// Keyed by the method as the nonterminal or `Val` declares it.
     dispatches: HashMap<FunctionId, Dispatch<'a>>,
+    /// The functions that start with a guard.
     guarded: HashSet<FunctionId>,
-    copies: HashMap<FunctionId, Copy>,
-    pub lookups: Vec<lookups::Route<'a>>,
+    copies: HashMap<FunctionId, MethodCopy>,
+    pub lookups: Vec<lookups::RoutedLookup<'a>>,
     pub references: Option<references::References<'a>>,
     /// Every change to the author's text, in order.
     edits: Vec<Edit>,
 }
 
+/// Reports what the plan could not honour: a misplaced `#[trace]`, an override of a lookup that calls
+/// would miss, or references that are made in an unknown way.
 pub(crate) fn check(semantics: &Semantics, files: &Files, diagnostics: &mut Diagnostics) {
     tracing::check(semantics, files, diagnostics);
     lookups::check(semantics, diagnostics);
@@ -93,17 +98,26 @@ impl<'a> Plan<'a> {
         let graph = CallGraph::new(language);
         // Which methods are overridden, and which overrides are too costly to run inline.
         let mut dispatches = dispatch::find(language, &scope, &graph);
-        // Every cycle of calls passes a guard.
+        // Which functions get a guard, so that every cycle of calls passes one.
         let guarded = guards::choose(&graph, dispatches.values());
         // How each override is reached.
-        dispatches
-            .values_mut()
-            .for_each(|it| it.choose_routes(language, &names, &scope, &graph, &guarded, profile));
-        let (copies, lookups, edits) = Default::default();
+        for dispatch in dispatches.values_mut() {
+            dispatch.choose_routes(language, &names, &scope, &graph, &guarded, profile);
+        }
         // How a variable gets its reference, if it denotes one.
         let references = references::find(&language.semantics);
-        let mut plan =
-            Plan { language, profile, names, scope, dispatches, guarded, copies, lookups, references, edits };
+        let mut plan = Plan {
+            language,
+            profile,
+            names,
+            scope,
+            dispatches,
+            guarded,
+            references,
+            copies: HashMap::new(),
+            lookups: Vec::new(),
+            edits: Vec::new(),
+        };
         // The name of each method's copy, what wraps it, and whether it is inlined.
         plan.copies = copies::decide(&plan);
         // Which lookups of a variable go through a generated method.
@@ -129,14 +143,15 @@ impl<'a> Plan<'a> {
         matches!(class.role, ClassRole::Node(_)) && self.dispatch_to(class, method).is_some()
     }
 
-    /// If an alternative's method is compiled for each shape, the name that it has for that.
+    /// The name of the case's method in the generated code, if that method is compiled once for each
+    /// shape.
     pub fn shaped_body(&self, case: &Case) -> Option<&str> {
-        let wrapper = self.copy(case.method?)?.wrapper.as_ref()?;
+        let wrapper = self.method_copy(case.method?)?.wrapper.as_ref()?;
         wrapper.is_shaped.then_some(&wrapper.inner)
     }
 
-    /// How a method of a block is copied, if it has a body.
-    pub fn copy(&self, method: &Method) -> Option<&Copy> {
+    /// How a method of a block is copied into the generated code, if it has a body.
+    pub fn method_copy(&self, method: &Method) -> Option<&MethodCopy> {
         self.copies.get(&method.name.place)
     }
 

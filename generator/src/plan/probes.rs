@@ -1,4 +1,5 @@
-//! The points at which a probed build says that a run has come by.
+//! Coverage probes for `plcc-rs compare`: the points in the author's code at which a probed build
+//! reports that a run has reached them.
 
 use crate::Language;
 use crate::files::Place;
@@ -11,11 +12,11 @@ pub struct CoverageProbe {
     /// The name of the block.
     pub class: String,
     pub method: String,
-    /// All of the code that it starts.
+    /// The whole body or arm that the probe stands at the start of.
     pub place: Place,
 }
 
-/// In the order of their numbers.
+/// Every probe of a language. A run reports a probe by its index in this list.
 pub fn probes(language: &Language) -> Vec<CoverageProbe> {
     let probe = |(class, function, _, place): (&Class, &Method, Spot, Place)| CoverageProbe {
         class: class.name.text.clone(),
@@ -25,19 +26,22 @@ pub fn probes(language: &Language) -> Vec<CoverageProbe> {
     points(language).map(probe).collect()
 }
 
-/// The statement for each probe, and where it goes. That of a node's method also says which node.
+/// The statement for each probe, and where it goes. At the start of a node's method, the statement also
+/// reports the node's span.
 pub(super) fn calls(language: &Language) -> impl Iterator<Item = (Spot, String)> {
     points(language).enumerate().map(|(number, (class, function, spot, place))| {
-        let is_of_node = matches!(class.role, ClassRole::Node(_))
+        let is_node_method = matches!(class.role, ClassRole::Node(_))
             && function.container == Container::Block
             && function.takes_self();
-        match is_of_node && place == function.body.place {
-            true => (spot, format!("{RUNTIME}::reached_at({number}, self.span);")),
-            false => (spot, format!("{RUNTIME}::reached({number});")),
+        if is_node_method && place == function.body.place {
+            (spot, format!("{RUNTIME}::reached_at({number}, self.span);"))
+        } else {
+            (spot, format!("{RUNTIME}::reached({number});"))
         }
     })
 }
 
+/// For each probe: its block, its function, where its statement goes, and the code that it covers.
 fn points(language: &Language) -> impl Iterator<Item = (&Class, &Method, Spot, Place)> {
     language.semantics.classes.values().flat_map(|class| {
         let functions = class.members.iter().flat_map(Member::functions).filter(|it| it.can_be_added_to());

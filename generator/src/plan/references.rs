@@ -1,11 +1,12 @@
-//! For a language in which every variable denotes a reference, as from SET on.
+//! Plans the support for a language in which every variable denotes a reference, as in SET and the
+//! languages after it.
 //!
 //! Such a spec calls `references::denoted(env, id, IS_REF, NEW_REF)`. The runtime makes a reference
-//! only when it is needed, and the plan keeps that from showing:
+//! only when it is needed, and the plan keeps programs from noticing the delay:
 //!
-//! - The runtime is given `IS_REF` and `NEW_REF`, for a binding that leaves its frame.
-//! - A representation of the spec's own may copy values in any way, so it is given only references.
-//! - A read skips making the reference only if that kind does nothing but hold a value.
+//! - The runtime gets `IS_REF` and `NEW_REF`, to make the reference when a binding leaves its frame.
+//! - An `Env` that the spec defines itself may copy values in any way, so it is given only references.
+//! - A read skips making the reference only if the reference does nothing but hold a value.
 
 use super::Plan;
 use super::lookups::methods_of_env;
@@ -13,24 +14,26 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::Edit;
 use crate::semantics::{Call, Class, ClassRole, Member, Method, Receiver, Semantics};
 
-/// The methods by which a value gets into a representation.
+/// The methods of `Env` that store a value.
 const STORING_METHODS: [&str; 3] = ["extend_env", "add", "update"];
 
+/// The two functions that the spec passes to `references::denoted`.
 pub(crate) struct References<'a> {
-    pub is_ref: Function<'a>,
-    pub new_ref: Function<'a>,
+    pub is_ref: BlockFunction<'a>,
+    pub new_ref: BlockFunction<'a>,
     /// Whether `references::read` must make the reference first.
     pub is_read_observable: bool,
 }
 
 /// A function of one of the spec's blocks.
 #[derive(Clone, Copy)]
-pub(crate) struct Function<'a> {
+pub(crate) struct BlockFunction<'a> {
     pub class: &'a Class,
     pub method: &'a Method,
 }
 
-fn calls_of<'a>(semantics: &'a Semantics, name: &str) -> impl Iterator<Item = &'a Call> {
+/// Every call of `references::NAME` in the spec.
+fn runtime_calls<'a>(semantics: &'a Semantics, name: &str) -> impl Iterator<Item = &'a Call> {
     let in_functions = semantics.members().flat_map(Member::functions).flat_map(|it| &it.body.calls);
     let calls = in_functions.chain(semantics.members().flat_map(|member| &member.calls));
     calls.filter(move |call| call.name.text == name && call.on == Receiver::Path("references".to_owned()))
@@ -38,11 +41,12 @@ fn calls_of<'a>(semantics: &'a Semantics, name: &str) -> impl Iterator<Item = &'
 
 /// Whether the spec calls the runtime's `references::denoted` or `references::read`.
 pub(crate) fn are_used(semantics: &Semantics) -> bool {
-    calls_of(semantics, "denoted").chain(calls_of(semantics, "read")).next().is_some()
+    runtime_calls(semantics, "denoted").chain(runtime_calls(semantics, "read")).next().is_some()
 }
 
+/// Warns if the spec calls `denoted` with arguments that do not name its own functions.
 pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
-    if let Some(call) = calls_of(semantics, "denoted").next()
+    if let Some(call) = runtime_calls(semantics, "denoted").next()
         && find(semantics).is_none()
     {
         let warning =
@@ -54,7 +58,7 @@ pub(super) fn check(semantics: &Semantics, diagnostics: &mut Diagnostics) {
     }
 }
 
-/// If several methods call `denoted`, that of the latest layer counts.
+/// Reads the arguments of `denoted`. If several methods call it, the call in the latest layer counts.
 pub(super) fn find(semantics: &Semantics) -> Option<References<'_>> {
     let mut calls = Vec::new();
     for class in semantics.classes.values() {
@@ -65,8 +69,8 @@ pub(super) fn find(semantics: &Semantics) -> Option<References<'_>> {
         }
     }
     let (_, class, [is_ref, new_ref]) = calls.into_iter().max_by_key(|(layer, ..)| *layer)?;
-    let (is_ref, new_ref) =
-        (named_function(semantics, class, is_ref)?, named_function(semantics, class, new_ref)?);
+    let is_ref = named_function(semantics, class, is_ref)?;
+    let new_ref = named_function(semantics, class, new_ref)?;
     Some(References { is_ref, new_ref, is_read_observable: !is_plain_cell(semantics, new_ref) })
 }
 
@@ -75,10 +79,10 @@ fn named_function<'a>(
     semantics: &'a Semantics,
     caller: &'a Class,
     argument: &syn::Expr,
-) -> Option<Function<'a>> {
+) -> Option<BlockFunction<'a>> {
     let syn::Expr::Path(path) = argument else { return None };
     let names: Vec<String> = path.path.segments.iter().map(|segment| segment.ident.to_string()).collect();
-    let function = |class: &'a Class, name: &str| Some(Function { class, method: class.method(name)? });
+    let function = |class: &'a Class, name: &str| Some(BlockFunction { class, method: class.method(name)? });
     match &names[..] {
         [name] => {
             let mut modules = semantics.classes.values().filter(|class| class.role == ClassRole::Module);
@@ -91,7 +95,7 @@ fn named_function<'a>(
 }
 
 /// Whether the kind that `new_ref` makes only holds a value and gives it back, as SET's `ValRef` does.
-fn is_plain_cell(semantics: &Semantics, new_ref: Function) -> bool {
+fn is_plain_cell(semantics: &Semantics, new_ref: BlockFunction) -> bool {
     let calls_exactly = |method: Option<&Method>, expected: &[(Receiver, &str)]| {
         let Some(method) = method else { return false };
         // A bare name is a variable, a type or `Ok`, unless it is a macro or a free function.
@@ -120,6 +124,7 @@ pub(super) fn edits(plan: &Plan) -> Vec<Edit> {
         .collect()
 }
 
+/// A statement that rebinds the method's last parameter, with a reference in place of each plain value.
 fn statement_that_makes_references(method: &Method) -> Option<String> {
     let (parameter, ty) = method.written_parameters().zip(&method.parameters).last()?;
     let syn::Pat::Ident(syn::PatIdent { ident, mutability, by_ref: None, .. }) = &*parameter.pat else {

@@ -1,4 +1,5 @@
-//! What every block can see, how each type prints, and where the runtime finds the language's parts.
+//! The names that every block can use, how each type prints, and where the top-level environment comes
+//! from.
 
 use crate::Language;
 use crate::files::Place;
@@ -8,10 +9,10 @@ use crate::semantics::{Class, ClassRole, EVERY_CLASS, Hook, Member, MemberKind, 
 use std::collections::{HashMap, HashSet};
 
 /// What semantics can use without an import, unless the spec has something of the same name.
-const FROM_RUNTIME: &str = "BigInt BigRational Binding Bindings Env Error Int Name Node Result Shared Span Symbol Token \
+const RUNTIME_NAMES: &str = "BigInt BigRational Binding Bindings Env Error Int Name Node Result Shared Span Symbol Token \
     Val Vals Var exit join read_byte";
 const COLLECTIONS: &str = "BTreeMap BTreeSet HashMap HashSet VecDeque";
-/// Other blocks rely on these, so a macro of one of these names stays in its own block.
+/// Other blocks rely on these macros, so a spec's macro with one of these names stays in its own block.
 const STANDARD_MACROS: &str = "assert assert_eq assert_ne concat dbg eprint eprintln fail format format_args matches \
     panic print println stringify todo unimplemented unreachable vec write writeln";
 
@@ -27,7 +28,7 @@ pub(crate) struct Scope<'a> {
     statics: Vec<(&'a Class, &'a Variable)>,
 }
 
-/// How a type's `Display` comes about.
+/// Where a type's `Display` comes from.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Printing {
     /// `display!`, with these arguments.
@@ -43,8 +44,8 @@ pub(crate) enum Printing {
 impl<'a> Scope<'a> {
     pub(super) fn new(language: &'a Language, names: &Names) -> Scope<'a> {
         let Language { grammar, semantics, .. } = language;
-        let class_of: HashMap<&str, &str> =
-            grammar.class_names().map(|it| (names.type_name(it), it)).collect();
+        let class_by_type_name: HashMap<&str, &str> =
+            grammar.class_names().map(|class| (names.type_name(class), class)).collect();
         let exported = semantics.classes.values().flat_map(Class::exports).map(|name| name.text.as_str());
         let at_root = semantics
             .classes
@@ -61,21 +62,31 @@ impl<'a> Scope<'a> {
         });
         Scope {
             language,
-            taken: class_of.keys().copied().chain(exported).chain(at_root).map(str::to_owned).collect(),
+            taken: class_by_type_name
+                .keys()
+                .copied()
+                .chain(exported)
+                .chain(at_root)
+                .map(str::to_owned)
+                .collect(),
             trait_impls: trait_impls
-                .map(|it| (&*it.name, class_of.get(&*it.ty).copied().unwrap_or(&it.ty)))
+                .map(|written| {
+                    let class = class_by_type_name.get(&*written.ty).copied().unwrap_or(&written.ty);
+                    (&*written.name, class)
+                })
                 .collect(),
             shared_macros: shared_macros(language),
             statics: statics.collect(),
         }
     }
 
+    /// Whether the spec itself defines or imports this name at the root of the generated code.
     pub fn is_taken(&self, name: &str) -> bool {
         self.taken.contains(name)
     }
 
     pub fn runtime_names(&self) -> impl Iterator<Item = &'static str> {
-        FROM_RUNTIME.split(' ').filter(|name| !self.is_taken(name))
+        RUNTIME_NAMES.split(' ').filter(|name| !self.is_taken(name))
     }
 
     pub fn collection_names(&self) -> impl Iterator<Item = &'static str> {
@@ -89,24 +100,26 @@ impl<'a> Scope<'a> {
 
     pub fn printing(&self, class: &str) -> Printing {
         let block = self.language.semantics.classes.get(class);
-        let by_method = || Some(Printing::ToString(block?.method("to_string")?.signature_place));
-        let by_impl = || self.trait_impls.contains(&("Display", class)).then_some(Printing::OwnImpl);
-        block
-            .and_then(Class::display)
-            .map(Printing::Format)
-            .or_else(by_method)
-            .or_else(by_impl)
-            .unwrap_or(Printing::Default)
+        if let Some(arguments) = block.and_then(Class::display) {
+            Printing::Format(arguments)
+        } else if let Some(method) = block.and_then(|block| block.method("to_string")) {
+            Printing::ToString(method.signature_place)
+        } else if self.trait_impls.contains(&("Display", class)) {
+            Printing::OwnImpl
+        } else {
+            Printing::Default
+        }
     }
 
-    /// The first `static` of the runtime's `Env`, looking in the start symbol first.
+    /// The top-level environment: the first `static` whose type is the runtime's `Env`. A `static` of
+    /// the start symbol is preferred.
     pub fn top_env(&self) -> Option<(&'a Class, &'a Variable)> {
         let start = &self.language.grammar.nonterminals[START].class;
         let envs = self.statics.iter().filter(|(_, state)| state.resolved.is("Env") && !self.is_taken("Env"));
         envs.min_by_key(|(class, _)| class.name.text != *start).copied()
     }
 
-    /// Whether the spec says what `Env::init_env` is. If not, it is an empty frame.
+    /// Whether the spec defines `Env::init_env`. If not, the initial environment is an empty frame.
     pub fn has_init_env(&self) -> bool {
         let semantics = &self.language.semantics;
         let block = semantics
@@ -124,7 +137,8 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// A macro that has several definitions stays where each is, since they may differ.
+/// The macros to move to the root. A macro with several definitions is not moved, since they may
+/// differ.
 fn shared_macros(language: &Language) -> Vec<&Member> {
     let name = |member: &Member| Some(member.item()?.macro_name.as_ref()?.text.clone());
     let macros: Vec<&Member> = language.semantics.members().filter(|member| name(member).is_some()).collect();

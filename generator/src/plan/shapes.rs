@@ -12,105 +12,119 @@ use crate::names::Names;
 use crate::semantics::{Member, Method};
 use std::collections::HashSet;
 
-/// Each copy takes time to compile.
-const MOST_SHAPES: usize = 96;
-const MOST_ALTERNATIVES: usize = 100;
-const MOST_INLINE_CASES: usize = 2;
+/// Limits on how much is specialised, since each copy takes time to compile.
+const MAX_SHAPES: usize = 96;
+const MAX_ALTERNATIVES: usize = 100;
+const MAX_INLINE_CASES: usize = 2;
 
-/// `path` leads from the node to one of its parts, as `rands.exp_list[0]` does.
+/// Something that is known about one part of a node. `path` leads from the node to the part, as
+/// `rands.exp_list[0]` does.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Fact {
+pub(crate) enum ShapeFact {
     Is { path: String, alternative: ProductionId },
     HasLength { path: String, length: usize },
-    Not(Box<Fact>),
+    Not(Box<ShapeFact>),
 }
 
-/// Every node fits one of them, and the first that it fits counts.
-pub(crate) type Shapes = Vec<Vec<Fact>>;
+/// The shapes of one alternative, each a list of facts. Every node fits some shape, and uses the first
+/// that it fits.
+pub(crate) type Shapes = Vec<Vec<ShapeFact>>;
 
-/// Has a dispatch call by shape, if its method is the nonterminal's first abstract one that gives a value.
+/// Makes a dispatch call its cases by shape, if its method is the evaluating method: the nonterminal's
+/// first abstract method that returns `Result<Val>`.
 pub(super) fn specialise(dispatch: &mut Dispatch, language: &Language, names: &Names, profile: Profile) {
-    let evaluating = dispatch.base.methods().find(|it| it.evaluates() && !it.has_body && fits_a_pointer(it));
+    let evaluating = dispatch
+        .base
+        .methods()
+        .find(|method| method.evaluates() && !method.has_body && fits_function_pointer(method));
     if !evaluating.is_some_and(|it| std::ptr::eq(it, dispatch.declared))
-        || dispatch.cases.len() > MOST_ALTERNATIVES
+        || dispatch.cases.len() > MAX_ALTERNATIVES
     {
         return;
     }
     let mut inline = Vec::new();
     for case in &mut dispatch.cases {
-        match case.route == Route::Inline && inline.len() < MOST_INLINE_CASES {
-            true => inline.extend(case.production),
-            false => case.route = Route::ByShape,
+        if case.route == Route::Inline && inline.len() < MAX_INLINE_CASES {
+            inline.extend(case.production);
+        } else {
+            case.route = Route::ByShape;
         }
     }
-    let shaper = Shaper { grammar: &language.grammar, names, inline };
+    let finder = ShapeFinder { grammar: &language.grammar, names, inline };
     let methods = language.semantics.members().filter_map(Member::method);
-    let passing: HashSet<&str> = methods.filter(|it| it.passes_operands()).map(|it| &*it.name.text).collect();
+    let operand_passers: HashSet<&str> =
+        methods.filter(|it| it.passes_operands()).map(|it| &*it.name.text).collect();
     let has_operands =
-        |method: &Method| method.body.calls.iter().any(|call| passing.contains(&*call.name.text));
+        |method: &Method| method.body.calls.iter().any(|call| operand_passers.contains(&*call.name.text));
     for case in dispatch.cases.iter_mut().filter(|case| case.route == Route::ByShape) {
-        let (Some(production), Some(method)) = (case.production, case.method.filter(|it| fits_a_pointer(it)))
-        else {
+        let (Some(production), Some(method)) = (case.production, case.method) else { continue };
+        if !fits_function_pointer(method) {
             continue;
-        };
+        }
         if profile == Profile::Release {
-            case.shapes = shaper.fine(production);
+            case.shapes = finder.by_all_parts(production);
         } else if has_operands(method) {
-            case.shapes = shaper.coarse(production).unwrap_or_default();
+            case.shapes = finder.by_operand_count(production).unwrap_or_default();
         }
     }
 }
 
 /// Whether a plain function pointer can stand for the method.
-pub(super) fn fits_a_pointer(method: &Method) -> bool {
+pub(super) fn fits_function_pointer(method: &Method) -> bool {
     method.borrows_self() && method.is_plain() && !method.is_generic && !method.mentions_self_type
 }
 
-struct Shaper<'a> {
+struct ShapeFinder<'a> {
     grammar: &'a Grammar,
     names: &'a Names,
     /// The alternatives that the dispatch runs itself, such as literals and variables.
     inline: Vec<ProductionId>,
 }
 
-/// Each of `firsts` with each of `seconds`.
-fn combine(firsts: &Shapes, seconds: &Shapes) -> Shapes {
+/// The Cartesian product: each shape of `firsts` joined with each shape of `seconds`.
+fn product(firsts: &Shapes, seconds: &Shapes) -> Shapes {
     firsts.iter().flat_map(|first| seconds.iter().map(move |second| [&first[..], second].concat())).collect()
 }
 
-impl Shaper<'_> {
-    /// By the length of a list of expressions. Each drops the code for the other lengths.
-    fn coarse(&self, production: ProductionId) -> Option<Shapes> {
+impl ShapeFinder<'_> {
+    /// The shapes of a node with a list of expressions: the list has one item, two, or any other
+    /// number.
+    fn by_operand_count(&self, production: ProductionId) -> Option<Shapes> {
         let owner = self.grammar.productions[production].owner;
         let path = self.parts(production).find_map(|(part, field)| {
-            let list =
-                Some(&self.grammar.nonterminals[part]).filter(|it| matches!(it.form, Form::Repeat { .. }))?;
+            let list = &self.grammar.nonterminals[part];
+            if !matches!(list.form, Form::Repeat { .. }) {
+                return None;
+            }
             let (_, column) = self.parts(list.productions[0]).find(|(item, _)| *item == owner)?;
             Some(format!("{field}.{column}"))
         })?;
-        let lengths = [1, 2].map(|length| Fact::HasLength { path: path.clone(), length });
-        let other = lengths.iter().cloned().map(Box::new).map(Fact::Not).collect();
+        let lengths = [1, 2].map(|length| ShapeFact::HasLength { path: path.clone(), length });
+        let other = lengths.iter().cloned().map(Box::new).map(ShapeFact::Not).collect();
         Some(lengths.into_iter().map(|length| vec![length]).chain([other]).collect())
     }
 
-    /// Each combination of the shapes of the parts, in as much detail as there is room for.
-    fn fine(&self, production: ProductionId) -> Shapes {
+    /// Each combination of the shapes of the node's parts, in as much detail as `MAX_SHAPES` allows.
+    fn by_all_parts(&self, production: ProductionId) -> Shapes {
         let owner = self.grammar.productions[production].owner;
         let mut shapes = vec![Vec::new()];
         for (part, field) in self.parts(production) {
             let choices = [self.of_part(part, field, Some(owner)), self.of_part(part, field, None)];
-            let fits = |more: &&Shapes| !more.is_empty() && shapes.len() * more.len() <= MOST_SHAPES;
+            let fits = |more: &&Shapes| !more.is_empty() && shapes.len() * more.len() <= MAX_SHAPES;
             if let Some(more) = choices.iter().find(fits) {
-                shapes = combine(&shapes, more);
+                shapes = product(&shapes, more);
             }
         }
-        // The last has no facts, so it takes any other node. If it is the only one, none is needed.
+        // The last shape has no facts, so it takes any other node. It is not needed if it is the only
+        // shape.
         shapes.retain(|facts| !facts.is_empty());
-        shapes.extend((!shapes.is_empty()).then(Vec::new));
+        if !shapes.is_empty() {
+            shapes.push(Vec::new());
+        }
         shapes
     }
 
-    /// The nonterminal and the field of each part that is always there.
+    /// The nonterminal and the field name of each captured nonterminal that is not optional.
     fn parts(&self, production: ProductionId) -> impl Iterator<Item = (NonterminalId, &str)> {
         let items = self.grammar.productions[production].items.iter().zip(self.names.fields(production));
         items.filter(|(item, _)| item.optional.is_none()).filter_map(|(item, field)| match item.symbol {
@@ -119,13 +133,14 @@ impl Shaper<'_> {
         })
     }
 
-    /// If the part is an `expression`, its shapes tell which of the inline alternatives it is, if any.
+    /// The shapes of the part at `path`. A primitive has a shape for each alternative. If the part is
+    /// the nonterminal `expression`, its shapes tell which of the inline alternatives it is, if any.
     fn of_part(&self, part: NonterminalId, path: &str, expression: Option<NonterminalId>) -> Shapes {
         let nonterminal = &self.grammar.nonterminals[part];
-        let is = |&alternative: &ProductionId| vec![Fact::Is { path: path.to_owned(), alternative }];
+        let is = |&alternative: &ProductionId| vec![ShapeFact::Is { path: path.to_owned(), alternative }];
         match nonterminal.form {
             Form::Choice if expression == Some(part) => {
-                let other = self.inline.iter().flat_map(is).map(Box::new).map(Fact::Not);
+                let other = self.inline.iter().flat_map(is).map(Box::new).map(ShapeFact::Not);
                 self.inline.iter().map(is).chain([other.collect()]).collect()
             }
             Form::Choice if are_primitives(self.grammar, &nonterminal.productions) => {
@@ -136,18 +151,21 @@ impl Shaper<'_> {
         }
     }
 
-    /// By length and by the first item. What is known of a later item would be forgotten in time.
+    /// The shapes of a list, by its length and its first item. Facts about a later item would not help:
+    /// the optimiser forgets them at the calls that come before it.
     fn of_list(&self, production: ProductionId, path: &str, expression: Option<NonterminalId>) -> Shapes {
-        let has_length = |length: usize| -> Vec<Fact> {
+        let has_length = |length: usize| -> Vec<ShapeFact> {
             let columns = self.names.fields(production).iter().flatten();
-            columns.map(|column| Fact::HasLength { path: format!("{path}.{column}"), length }).collect()
+            columns.map(|column| ShapeFact::HasLength { path: format!("{path}.{column}"), length }).collect()
         };
         let firsts = match self.parts(production).find(|(part, _)| expression == Some(*part)) {
             Some((part, column)) => self.of_part(part, &format!("{path}.{column}[0]"), expression),
             None => vec![Vec::new()],
         };
-        let mut shapes = combine(&vec![has_length(1), has_length(2)], &firsts);
-        shapes.extend(expression.map(|_| has_length(0)));
+        let mut shapes = product(&vec![has_length(1), has_length(2)], &firsts);
+        if expression.is_some() {
+            shapes.push(has_length(0));
+        }
         shapes
     }
 }
