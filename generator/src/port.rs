@@ -12,7 +12,7 @@ use crate::grammar::{Form, NonterminalId, START};
 use crate::names::{Namer, Names};
 use crate::spec::BlockDef;
 use heck::ToSnakeCase;
-use signature::Foreign;
+use signature::ForeignMethod;
 use std::collections::HashMap;
 
 /// What marks each place that needs work.
@@ -36,7 +36,8 @@ pub fn files(language: &Language, files: &Files) -> Vec<(&'static str, String)> 
     vec![("grammar", grammar + "%\n#include code\n"), ("code", advice + &code)]
 }
 
-fn commented(text: &str, mark: &str) -> String {
+/// `text` as a comment: without its common indentation, and with `mark` before each line.
+fn commented_out(text: &str, mark: &str) -> String {
     let lines = || text.lines().skip_while(|line| line.trim().is_empty());
     let indent = lines()
         .filter(|line| !line.trim().is_empty())
@@ -48,7 +49,7 @@ fn commented(text: &str, mark: &str) -> String {
     commented.trim_end_matches([mark, "\n"].concat().as_str()).to_owned()
 }
 
-fn is_to_string(method: &Foreign) -> bool {
+fn is_to_string(method: &ForeignMethod) -> bool {
     ["toString", "__str__"].contains(&method.name.as_str())
         && method.parameters.is_empty()
         && !method.is_static
@@ -57,19 +58,23 @@ fn is_to_string(method: &Foreign) -> bool {
 struct Porter<'a> {
     language: &'a Language,
     names: Names,
-    /// The Rust signature of each method, by its family, name and parameter types. An alternative
-    /// is in the family of its nonterminal, so that both get the same one.
+    /// The Rust signature of each method, and the classes that have a stub for it so far. The key is
+    /// the class of the nonterminal and the original signature, so that a nonterminal and its
+    /// alternatives all get the same Rust signature.
     methods: HashMap<(String, String), (String, Vec<String>)>,
+    /// Hands out the method names of each nonterminal and its alternatives.
     namers: HashMap<String, Namer>,
 }
 
 impl Porter<'_> {
+    /// The nonterminal that a class is, or is an alternative of.
     fn family(&self, class: &str) -> Option<NonterminalId> {
         let grammar = &self.language.grammar;
         let production = grammar.productions.iter().find(|it| it.class == class).map(|it| it.owner);
         production.or_else(|| grammar.nonterminals.position(|it| it.class == class))
     }
 
+    /// The Rust version of a block. A hook, or a block that is no grammar class, is only commented out.
     fn block(&mut self, block: &BlockDef, code: &str) -> String {
         let name = &block.name.text;
         let (Some(family), None) = (self.family(name), &block.hook) else {
@@ -83,18 +88,20 @@ impl Porter<'_> {
                 }
                 _ => "write this as a block",
             };
-            return format!("\n# {name}{hook}\n{}# {MARK}: {advice}\n", commented(code, "#  "));
+            return format!("\n# {name}{hook}\n{}# {MARK}: {advice}\n", commented_out(code, "#  "));
         };
         let is_python = self.language.semantics.foreign.as_deref() == Some("Python");
         let members = if is_python { signature::python_members(code) } else { signature::java_members(code) };
         let members: Vec<String> = members
             .iter()
-            .map(|(text, method)| commented(text, "//") + &self.stub(name, family, method.as_ref()))
+            .map(|(text, method)| commented_out(text, "//") + &self.stub(name, family, method.as_ref()))
             .collect();
         format!("\n{name}\n%%%\n{}%%%\n", members.join("\n"))
     }
 
-    fn stub(&mut self, class: &str, family: NonterminalId, method: Option<&Foreign>) -> String {
+    /// What goes under a commented-out member: a method that fails, or advice for a field or a
+    /// constructor.
+    fn stub(&mut self, class: &str, family: NonterminalId, method: Option<&ForeignMethod>) -> String {
         let Some(method) = method.filter(|method| method.name != class) else {
             return format!(
                 "// {MARK}: write a field as `let name: Type = value;`, and shared state as `static name: Type = value;`\n"
@@ -107,11 +114,10 @@ impl Porter<'_> {
             let signature = self.rust_signature(method, family);
             self.methods.insert(key.clone(), (signature, Vec::new()));
         }
-        let Some((signature, classes)) =
-            self.methods.get_mut(&key).filter(|(_, classes)| !classes.iter().any(|it| it == class))
-        else {
+        let (signature, classes) = self.methods.get_mut(&key).expect("the method was added above");
+        if classes.iter().any(|it| it == class) {
             return format!("// {MARK}: this repeats a method above\n");
-        };
+        }
         classes.push(class.to_owned());
         let message = format!("{class}.{} is not ported yet", method.name);
         if is_to_string(method) {
@@ -127,7 +133,7 @@ impl Porter<'_> {
         format!("{signature} {{\n    // {MARK}{advice}\n    fail!({message:?})\n}}\n")
     }
 
-    fn rust_signature(&mut self, method: &Foreign, family: NonterminalId) -> String {
+    fn rust_signature(&mut self, method: &ForeignMethod, family: NonterminalId) -> String {
         let is_entry = family == START
             && ["$run", "_run"].contains(&method.name.as_str())
             && method.parameters.is_empty();
@@ -150,17 +156,20 @@ impl Porter<'_> {
             let by_reference = if ty == "Env" { "&" } else { "" };
             format!("_{}: {by_reference}{ty}", locals.claim(&name.to_snake_case(), &[]))
         });
-        let parameters: Vec<String> =
-            (!method.is_static).then(|| "&self".to_owned()).into_iter().chain(parameters).collect();
+        let receiver = if method.is_static { None } else { Some("&self".to_owned()) };
+        let parameters: Vec<String> = receiver.into_iter().chain(parameters).collect();
         format!("fn {name}({}) -> Result<{}>", parameters.join(", "), self.rust_type(&method.returns))
     }
 
-    /// A type that is not known becomes `Val`.
+    /// The Rust type for a Java type. An unknown type becomes `Val`.
     fn rust_type(&self, java: &str) -> String {
         let listed = ["List<", "ArrayList<", "LinkedList<"]
             .iter()
             .find_map(|list| java.strip_prefix(list)?.strip_suffix('>'));
-        if let Some(item) = listed.or(java.strip_suffix("[]")).filter(|_| java.len() < 200) {
+        // The limit on the length bounds the recursion.
+        if let Some(item) = listed.or(java.strip_suffix("[]"))
+            && java.len() < 200
+        {
             return format!("Vec<{}>", self.rust_type(item));
         }
         match (java, self.family(java).map(|family| &self.language.grammar.nonterminals[family])) {

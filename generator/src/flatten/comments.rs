@@ -5,12 +5,13 @@ use crate::files::{Files, Place, SPEC_NAMES};
 use crate::semantics::Member;
 use std::collections::HashSet;
 
-/// A paragraph that has lost a sentence is filled again, to this many columns.
+/// A paragraph that has lost a sentence is wrapped again, to this many columns.
 const WIDTH: usize = 100;
 
 pub(super) struct Comments<'a> {
     files: &'a Files,
-    /// Other languages, and the tokens, classes and methods that a layer took away.
+    /// The names that the copy lacks: other languages, and the tokens, classes and methods that a layer
+    /// removed. A sentence that mentions one of them is dropped.
     absent: HashSet<String>,
 }
 
@@ -31,7 +32,8 @@ impl<'a> Comments<'a> {
             bundled.chain(ancestors).chain(removed.map(str::to_owned)).chain(dropped).collect();
 
         let tokens = spec.tokens.iter().map(|token| token.name.text.clone());
-        let rules = spec.rules.iter().flat_map(|it| [it.left.name.text.clone(), it.base_class(), it.class()]);
+        let rules =
+            spec.rules.iter().flat_map(|rule| [rule.left.name.text.clone(), rule.base_class(), rule.class()]);
         let members = language.semantics.members().filter_map(Member::key);
         for present in tokens.chain(rules).chain(members).chain(language.semantics.classes.keys().cloned()) {
             absent.remove(&present);
@@ -47,12 +49,12 @@ impl<'a> Comments<'a> {
         format!("{}\n{}\n", self.files.text(title), self.filtered(&rest, "#"))
     }
 
-    /// As `#` lines.
+    /// The filtered comment as `#` lines, to stand above a token, a rule or a block.
     pub fn above(&self, lines: &[Place]) -> String {
         self.filtered(&lines.iter().map(|&line| self.files.text(line)).collect::<Vec<_>>(), "#")
     }
 
-    /// As `//` lines.
+    /// The filtered comment as `//` lines, to stand inside a block.
     pub fn inside(&self, lines: &[Place]) -> String {
         self.above(lines)
             .lines()
@@ -60,13 +62,14 @@ impl<'a> Comments<'a> {
             .collect()
     }
 
-    /// A member, with the `//` lines that lead up to it filtered.
+    /// The code of a member, with the `//` lines at its start filtered.
     pub fn leading(&self, code: &str) -> String {
         let lines: Vec<&str> = code.lines().collect();
         let count = lines.iter().take_while(|line| **line == "//" || line.starts_with("// ")).count();
         (self.filtered(&lines[..count], "//") + &lines[count..].join("\n")).trim_end().to_owned()
     }
 
+    /// The comment without its stale sentences. `mark` starts each line, and is `#` or `//`.
     fn filtered(&self, lines: &[&str], mark: &str) -> String {
         let is_blank = |line: &&str| line.trim_start_matches(mark).trim().is_empty();
         // An indented line is part of a table or a sample, and stands alone.
@@ -78,7 +81,10 @@ impl<'a> Comments<'a> {
             let prose = prose.join(" ");
             let sentences = || prose.split_inclusive(". ");
             if sentences().any(|it| self.is_stale(it)) {
-                kept.extend(filled(&sentences().filter(|it| !self.is_stale(it)).collect::<String>(), mark));
+                kept.extend(wrap_lines(
+                    &sentences().filter(|it| !self.is_stale(it)).collect::<String>(),
+                    mark,
+                ));
             } else {
                 kept.extend(paragraph.iter().map(|&line| line.to_owned()));
             }
@@ -90,10 +96,12 @@ impl<'a> Comments<'a> {
         kept.into_iter().map(|line| line + "\n").collect()
     }
 
-    /// A name that could be an ordinary word, such as `base` or `Print`, counts only between backticks.
+    /// Whether a sentence mentions an absent name. A name that could be an ordinary word, such as
+    /// `base` or `Print`, counts only between backticks.
     fn is_stale(&self, sentence: &str) -> bool {
-        sentence.split('`').enumerate().any(|(place, part)| {
-            let is_name = |word: &str| place % 2 == 1 || !word.chars().skip(1).all(char::is_lowercase);
+        sentence.split('`').enumerate().any(|(index, part)| {
+            let is_in_backticks = index % 2 == 1;
+            let is_name = |word: &str| is_in_backticks || !word.chars().skip(1).all(char::is_lowercase);
             words(part).any(|word| is_name(word) && self.absent.contains(word))
         })
     }
@@ -103,7 +111,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
-fn filled(prose: &str, mark: &str) -> Vec<String> {
+fn wrap_lines(prose: &str, mark: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in prose.split_whitespace() {
         match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < WIDTH) {

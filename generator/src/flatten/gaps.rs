@@ -1,6 +1,6 @@
 //! Leaves code out of a copy, for a student to write.
 
-use super::inherited::{Edit, edited};
+use super::inherited::{TextEdit, edited};
 use crate::Language;
 use crate::diagnostic::Diagnostic;
 use crate::files::Place;
@@ -25,7 +25,8 @@ impl Gaps {
         for class in language.semantics.classes.values() {
             let rule = language.spec.rules.iter().find(|rule| rule.class() == class.name.text);
             let owners = [Some(class.name.text.clone()), rule.map(|rule| rule.base_class())];
-            for (member, suffix) in class.members.iter().filter_map(|it| Some((it, suffix(it)?))) {
+            for member in &class.members {
+                let Some(suffix) = suffix(member) else { continue };
                 let names =
                     owners.iter().flatten().flat_map(|owner| [owner.clone(), format!("{owner}{suffix}")]);
                 let names: Vec<String> = names.collect();
@@ -39,10 +40,12 @@ impl Gaps {
             let error = Diagnostic::error(format!("there is no code named `{target}` to leave out"));
             return Err(error.suggest(target, known, "name a `Class`, a `Class.method` or a `Class:init`"));
         }
-        let is_opaque = |member: &&&Member| {
-            member.functions().any(|it| it.signature.output.to_token_stream().to_string().contains(" impl "))
+        let returns_impl_trait = |member: &&&Member| {
+            member
+                .functions()
+                .any(|function| function.signature.output.to_token_stream().to_string().contains(" impl "))
         };
-        if let Some(member) = found.iter().find(is_opaque) {
+        if let Some(member) = found.iter().find(returns_impl_trait) {
             let error =
                 Diagnostic::error("a method that gives an `impl` type cannot be built without its body");
             return Err(error
@@ -58,20 +61,21 @@ impl Gaps {
     }
 }
 
-/// What follows the class in a member's name, if it has code to leave out. Data stays.
+/// What follows the class in a member's name, such as `.eval` or `:init`. `None` if the member has no
+/// code to leave out, as a field or a struct has none.
 fn suffix(member: &Member) -> Option<String> {
     match &member.kind {
         MemberKind::Method(method) => method.has_body.then(|| format!(".{}", method.name.text)),
         MemberKind::Display(_) => Some(".display".to_owned()),
         MemberKind::Verbatim if member.hook == Hook::Init => Some(":init".to_owned()),
-        // An `impl` goes only with its whole class.
+        // An `impl` has no name, so it is left out only when its whole class is.
         MemberKind::Item(item) if !item.is_type => Some(String::new()),
         _ => None,
     }
 }
 
-/// `text` is that of `member`. Gives it with a failure in the place of each body.
-pub(super) fn blanked(class: &Class, member: &Member, text: &str) -> String {
+/// `text`, the source of `member`, with each body replaced by a stub that fails with "not written yet".
+pub(super) fn with_stub_bodies(class: &Class, member: &Member, text: &str) -> String {
     let class = &class.name.text;
     let text = match (&member.kind, member.hook) {
         (MemberKind::Verbatim, _) => {
@@ -82,20 +86,23 @@ pub(super) fn blanked(class: &Class, member: &Member, text: &str) -> String {
         (MemberKind::Display(_), _) => "fn to_string(&self) -> String {}",
         _ => text,
     };
-    let mut bodies = Bodies { class, member, text, edits: Vec::new() };
-    syn::parse_file(text).iter().for_each(|file| bodies.visit_file(file));
-    edited(text, bodies.edits)
+    let mut stubber = BodyStubber { class, member, text, edits: Vec::new() };
+    if let Ok(file) = syn::parse_file(text) {
+        stubber.visit_file(&file);
+    }
+    edited(text, stubber.edits)
 }
 
-struct Bodies<'a> {
+/// Collects the edits that replace each function's body by a stub.
+struct BodyStubber<'a> {
     class: &'a str,
     member: &'a Member,
     text: &'a str,
-    edits: Vec<Edit>,
+    edits: Vec<TextEdit>,
 }
 
-impl Bodies<'_> {
-    fn blank(&mut self, visibility: &syn::Visibility, signature: &syn::Signature, body: &syn::Block) {
+impl BodyStubber<'_> {
+    fn stub_body(&mut self, visibility: &syn::Visibility, signature: &syn::Signature, body: &syn::Block) {
         let first = visibility.to_token_stream().into_iter().chain(signature.to_token_stream()).next();
         let start = first.map_or(0, |token| token.span().byte_range().start);
         let line = self.text[..start].rsplit('\n').next().unwrap_or_default();
@@ -105,20 +112,22 @@ impl Bodies<'_> {
             self.edits.push((start..start, format!("#[allow(unused)]\n{indent}")));
         }
         let can_fail = self.member.functions().any(|it| signature.ident == it.name.text && it.can_fail());
-        let (stop, class, name) = (if can_fail { "fail" } else { "panic" }, self.class, &signature.ident);
+        let macro_name = if can_fail { "fail" } else { "panic" };
+        let class = self.class;
+        let name = &signature.ident;
         let stub = format!(
-            "{{\n{indent}    {MARK}\n{indent}    {stop}!(\"{class}.{name} is not written yet\")\n{indent}}}"
+            "{{\n{indent}    {MARK}\n{indent}    {macro_name}!(\"{class}.{name} is not written yet\")\n{indent}}}"
         );
         self.edits.push((body.span().byte_range(), stub));
     }
 }
 
-impl Visit<'_> for Bodies<'_> {
+impl Visit<'_> for BodyStubber<'_> {
     fn visit_item_fn(&mut self, function: &syn::ItemFn) {
-        self.blank(&function.vis, &function.sig, &function.block);
+        self.stub_body(&function.vis, &function.sig, &function.block);
     }
 
     fn visit_impl_item_fn(&mut self, function: &syn::ImplItemFn) {
-        self.blank(&function.vis, &function.sig, &function.block);
+        self.stub_body(&function.vis, &function.sig, &function.block);
     }
 }

@@ -11,17 +11,17 @@ use indexmap::IndexMap;
 use std::path::Path;
 
 /// The members of one class that go to one file.
-pub(super) struct Piece<'a> {
+pub(super) struct ClassPart<'a> {
     pub class: &'a Class,
     pub members: Vec<&'a Member>,
 }
 
-pub(super) struct Layout<'a> {
+pub(super) struct FileLayout<'a> {
     language: &'a Language,
     files: &'a Files,
     /// The blocks of each name, oldest first.
     blocks: IndexMap<&'a str, Vec<&'a BlockDef>>,
-    /// The name in the copy of each file that keeps one.
+    /// For each source file that keeps its name, that name in the copy.
     names: IndexMap<FileId, String>,
 }
 
@@ -29,7 +29,7 @@ fn contains(outer: Place, inner: Place) -> bool {
     outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }
 
-/// Nothing for a name that a spec or its tests have, or that `#include` might misread.
+/// The file's name, unless it is reserved for a spec or its tests, or `#include` might misread it.
 fn usable_name(origin: &Origin) -> Option<String> {
     let name = match origin {
         Origin::Disk(path) => path.file_name(),
@@ -41,9 +41,9 @@ fn usable_name(origin: &Origin) -> Option<String> {
     (is_plain && !is_taken).then(|| name.to_owned())
 }
 
-impl<'a> Layout<'a> {
-    pub fn new(language: &'a Language, files: &'a Files) -> Layout<'a> {
-        let mut layout = Layout { language, files, blocks: IndexMap::new(), names: IndexMap::new() };
+impl<'a> FileLayout<'a> {
+    pub fn new(language: &'a Language, files: &'a Files) -> FileLayout<'a> {
+        let mut layout = FileLayout { language, files, blocks: IndexMap::new(), names: IndexMap::new() };
         for block in language.spec.layers.iter().flat_map(|layer| &layer.blocks) {
             layout.blocks.entry(&block.name.text).or_default().push(block);
             if let Some(name) = layout.kept_name(block) {
@@ -53,14 +53,20 @@ impl<'a> Layout<'a> {
         layout
     }
 
-    /// A file keeps its name if a language includes it from its own folder, or if it is about `Env`.
-    /// Small parts that several languages share do not.
+    /// The name in the copy of the file that holds a block, if the file keeps its name. It does if a
+    /// language includes it from its own folder, or if it is about `Env`. Small files that several
+    /// languages share do not.
     fn kept_name(&self, block: &BlockDef) -> Option<String> {
         let layers = &self.language.spec.layers;
-        let (origin, spec) = (&self.files.all()[block.code.file].origin, &layers[block.written.layer].origin);
+        let origin = &self.files.all()[block.code.file].origin;
+        let spec = &layers[block.written.layer].origin;
         let is_own = origin.folder().canonical() == spec.folder().canonical()
             && (usable_name(spec).is_none() || block.written.layer + 1 == layers.len());
-        let name = usable_name(origin).filter(|_| origin != spec && (is_own || self.is_about_env(block)))?;
+        let name = usable_name(origin)?;
+        let keeps_name = origin != spec && (is_own || self.is_about_env(block));
+        if !keeps_name {
+            return None;
+        }
         // Some file systems take `Code` and `code` for one name.
         let mut known = self.names.values().map(String::as_str).chain(["code", "val"]);
         Some(known.find(|it| it.to_lowercase() == name.to_lowercase()).map_or(name, str::to_owned))
@@ -71,30 +77,33 @@ impl<'a> Layout<'a> {
         block.name.text == "Env" || code.contains("struct Env") || code.contains("enum Env")
     }
 
-    /// The pieces of each file. A nonterminal's alternatives follow it.
-    pub fn files(&self) -> IndexMap<String, Vec<Piece<'a>>> {
-        let mut files: IndexMap<String, Vec<Piece>> = IndexMap::new();
+    /// The contents of each file, by its name. A nonterminal's alternatives follow it.
+    pub fn files(&self) -> IndexMap<String, Vec<ClassPart<'a>>> {
+        let mut files: IndexMap<String, Vec<ClassPart>> = IndexMap::new();
         for class in self.language.semantics.classes.values() {
-            let home = self.home(class);
+            let home_file = self.home_file(class);
             for member in &class.members {
-                let pieces = files.entry(self.apart(class, member).unwrap_or(home).to_owned()).or_default();
-                match pieces.last_mut().filter(|piece| std::ptr::eq(piece.class, class)) {
-                    Some(piece) => piece.members.push(member),
-                    None => pieces.push(Piece { class, members: vec![member] }),
+                let parts = files
+                    .entry(self.separate_file(class, member).unwrap_or(home_file).to_owned())
+                    .or_default();
+                match parts.last_mut().filter(|part| std::ptr::eq(part.class, class)) {
+                    Some(part) => part.members.push(member),
+                    None => parts.push(ClassPart { class, members: vec![member] }),
                 }
             }
         }
-        for pieces in files.values_mut() {
-            let mut families: IndexMap<&str, Vec<Piece>> = IndexMap::new();
-            for piece in pieces.drain(..) {
+        for parts in files.values_mut() {
+            let mut families: IndexMap<&str, Vec<ClassPart>> = IndexMap::new();
+            for part in parts.drain(..) {
                 let family =
-                    families.entry(&self.base(piece.class).unwrap_or(piece.class).name.text).or_default();
-                family.insert(
-                    if matches!(piece.class.role, ClassRole::Choice(_)) { 0 } else { family.len() },
-                    piece,
-                );
+                    families.entry(&self.base(part.class).unwrap_or(part.class).name.text).or_default();
+                if matches!(part.class.role, ClassRole::Choice(_)) {
+                    family.insert(0, part);
+                } else {
+                    family.push(part);
+                }
             }
-            pieces.extend(families.into_values().flatten());
+            parts.extend(families.into_values().flatten());
         }
         files
     }
@@ -104,63 +113,72 @@ impl<'a> Layout<'a> {
         self.language.semantics.base_of(class, &self.language.grammar).filter(|_| !class.is_kind())
     }
 
-    fn name_of(&self, place: Place) -> Option<&str> {
+    fn file_name_of(&self, place: Place) -> Option<&str> {
         self.names.get(&place.file).map(String::as_str)
     }
 
     /// The file in which a class was first written, if that keeps its name.
     fn first_file(&self, class: &Class) -> Option<&str> {
         let blocks = self.blocks.get(class.name.text.as_str())?;
-        let fresh = blocks.iter().rposition(|it| it.hook.as_ref().is_some_and(|hook| hook.text == "replace"));
-        self.name_of(blocks[fresh.unwrap_or(0)].code)
+        let last_replacement =
+            blocks.iter().rposition(|it| it.hook.as_ref().is_some_and(|hook| hook.text == "replace"));
+        self.file_name_of(blocks[last_replacement.unwrap_or(0)].code)
     }
 
-    /// The file for most of a class.
-    fn home(&self, class: &Class) -> &str {
-        let relatives = || match class.role {
+    /// The file that a class goes to, apart from the methods that have a [`Self::separate_file`].
+    fn home_file(&self, class: &Class) -> &str {
+        let file_of_relatives = || match class.role {
             ClassRole::Node(_) => self.first_file(self.base(class)?),
             ClassRole::Type if class.is_kind() => self.file_of_overridden(class),
             ClassRole::Module => self.file_of_caller(class),
             _ => None,
         };
         let is_value = class.is_kind() || class.role == ClassRole::Extension;
-        self.first_file(class).or_else(relatives).unwrap_or(if is_value { "val" } else { "code" })
+        self.first_file(class).or_else(file_of_relatives).unwrap_or(if is_value { "val" } else { "code" })
     }
 
-    /// A kind goes with the newest method of `Val` that it overrides: a thunk goes with references.
+    /// A kind of value goes to the file of the newest method of `Val` that it overrides. So a thunk,
+    /// which overrides `de_ref`, goes to the file about references.
     fn file_of_overridden(&self, kind: &Class) -> Option<&str> {
         let members = self.language.semantics.classes.get("Val")?.members.iter();
-        let overridden =
-            members.filter(|it| it.method().is_some_and(|it| kind.method(&it.name.text).is_some()));
-        overridden.rev().find_map(|it| self.name_of(it.text))
+        let overridden = members
+            .filter(|member| member.method().is_some_and(|method| kind.method(&method.name.text).is_some()));
+        overridden.rev().find_map(|it| self.file_name_of(it.text))
     }
 
     /// Free functions go with the first class that calls one.
     fn file_of_caller(&self, module: &Class) -> Option<&str> {
         let mut classes = self.language.semantics.classes.values().filter(|it| it.role != ClassRole::Module);
         let calls = |class: &&Class| {
-            class.methods().flat_map(|it| &it.body.calls).any(|it| module.method(&it.name.text).is_some())
+            class
+                .methods()
+                .flat_map(|method| &method.body.calls)
+                .any(|call| module.method(&call.name.text).is_some())
         };
-        classes.find(calls).map(|caller| self.home(caller))
+        classes.find(calls).map(|caller| self.home_file(caller))
     }
 
-    /// The file of a method that stays away from its class. A pass such as type checking stays in the
-    /// file that declares it, and so does what a file adds to one of the runtime's types.
-    fn apart(&self, class: &Class, member: &Member) -> Option<&str> {
-        let (name, own) = (&member.method()?.name.text, self.name_of(member.text)?);
-        let declares = |it: &Member| {
-            it.method().is_some_and(|it| it.name.text == *name) && self.name_of(it.text) == Some(own)
+    /// The file of a method that stays where it was written, instead of moving to its class's file. The
+    /// methods of a pass such as type checking stay in the file that declares the pass, and so do the
+    /// methods that a file adds to one of the runtime's types.
+    fn separate_file(&self, class: &Class, member: &Member) -> Option<&str> {
+        let name = &member.method()?.name.text;
+        let own = self.file_name_of(member.text)?;
+        let declares = |other: &Member| {
+            other.method().is_some_and(|method| method.name.text == *name)
+                && self.file_name_of(other.text) == Some(own)
         };
         let stays = match class.role {
             ClassRole::Extension | ClassRole::Choice(_) => true,
             _ => self
                 .base(class)
-                .is_some_and(|base| base.members.iter().any(declares) && self.home(base) != own),
+                .is_some_and(|base| base.members.iter().any(declares) && self.home_file(base) != own),
         };
         stays.then_some(own)
     }
 
-    /// A block's comments from its own file: those that open the file, and those about the block.
+    /// The comment lines above a block in its own file, in two lists: the file's opening comment, and
+    /// the comment about the block.
     fn comments_of(&self, block: &BlockDef) -> (Vec<Place>, Vec<Place>) {
         let mut own: Vec<Place> =
             block.written.comments.iter().copied().filter(|it| it.file == block.code.file).collect();
@@ -171,22 +189,25 @@ impl<'a> Layout<'a> {
         (own, about_block)
     }
 
-    /// The comment above each block of which a member, or a method that it inherits, is the first to be left.
-    pub fn remarks(&self, class: &Class, member: &Member) -> Vec<Place> {
+    /// The comments to put before a member. A block's comment goes with the first of its members that
+    /// survives into the copy, which may be a method that `member` inherits.
+    pub fn block_comments(&self, class: &Class, member: &Member) -> Vec<Place> {
         let starts = |block: &&&BlockDef| {
-            let left = class.members.iter().flat_map(Member::with_inherited).map(|it| it.text);
-            let first = left.filter(|&text| contains(block.code, text)).min();
+            let surviving = class.members.iter().flat_map(Member::with_inherited).map(|it| it.text);
+            let first = surviving.filter(|&text| contains(block.code, text)).min();
             member.with_inherited().any(|it| Some(it.text) == first)
         };
         let blocks = self.blocks.get(class.name.text.as_str()).into_iter().flatten();
         blocks.filter(starts).flat_map(|block| self.comments_of(block).1).collect()
     }
 
-    /// The comments that open the files of this name, of those that still have some code in the copy.
-    pub fn introductions(&self, name: &str) -> Vec<Vec<Place>> {
+    /// The opening comment of each source file that is merged into the file `name`, if some of its code
+    /// survives into the copy.
+    pub fn file_comments(&self, name: &str) -> Vec<Vec<Place>> {
         let is_used = |file: FileId| self.language.semantics.members().any(|it| it.text.file == file);
         let blocks = self.language.spec.layers.iter().flat_map(|layer| &layer.blocks);
-        let here = blocks.filter(|block| self.name_of(block.code) == Some(name) && is_used(block.code.file));
+        let here =
+            blocks.filter(|block| self.file_name_of(block.code) == Some(name) && is_used(block.code.file));
         here.map(|block| self.comments_of(block).0).collect()
     }
 }

@@ -1,4 +1,5 @@
-//! Writes a layered language as one that stands alone, and reads as if it had been written so.
+//! Writes the copy for `plcc-rs new --copy`: a language and all that it `%extends`, merged into one
+//! spec that reads as if it had been written without layers.
 
 mod comments;
 mod gaps;
@@ -14,8 +15,9 @@ use crate::semantics::{Class, ClassRole, Hook, Member};
 use crate::spec::{RuleDef, Spec, Written};
 use comments::Comments;
 use indexmap::IndexMap;
-use layout::{Layout, Piece};
+use layout::{ClassPart, FileLayout};
 
+/// The hooks in the order in which they are written, each with the suffix of its block's name.
 const HOOKS: [(Hook, &str); 5] = [
     (Hook::Import, ":import"),
     (Hook::Top, ":top"),
@@ -32,8 +34,8 @@ pub(crate) fn syntax_sections(spec: &Spec, files: &Files) -> String {
 fn syntax(spec: &Spec, files: &Files, comments: &Comments) -> String {
     let above = |written: &Written| comments.above(&written.comments);
     let mut text = comments.header(&spec.own().header);
-    for it in &spec.crates {
-        text += &format!("%crate {} = {}\n", it.name.text, it.requirement.text);
+    for dependency in &spec.crates {
+        text += &format!("%crate {} = {}\n", dependency.name.text, dependency.requirement.text);
     }
     for token in &spec.tokens {
         text += &format!("{}{}\n", above(&token.written), files.text(token.written.line));
@@ -57,51 +59,55 @@ fn syntax(spec: &Spec, files: &Files, comments: &Comments) -> String {
 
 /// The files of the copy, by name: `grammar`, and the semantics that it includes.
 pub fn files(language: &Language, files: &Files, gaps: &Gaps) -> Vec<(String, String)> {
-    let copy = Copy { language, files, gaps, comments: Comments::of(language, files) };
-    let layout = Layout::new(language, files);
-    let mut grammar = syntax(&language.spec, files, &copy.comments);
-    let mut parts = Vec::new();
-    for (name, pieces) in layout.files() {
-        if parts.is_empty() {
+    let flattener = Flattener { language, files, gaps, comments: Comments::of(language, files) };
+    let layout = FileLayout::new(language, files);
+    let mut grammar = syntax(&language.spec, files, &flattener.comments);
+    let mut output = Vec::new();
+    for (name, parts) in layout.files() {
+        if output.is_empty() {
             grammar += if language.spec.rules.is_empty() { "%\n%\n" } else { "%\n" };
         }
         grammar += &format!("#include {name}\n");
-        let introductions = layout.introductions(&name).into_iter().map(|lines| copy.comments.above(&lines));
+        let introductions =
+            layout.file_comments(&name).into_iter().map(|lines| flattener.comments.above(&lines));
         let mut text: String = introductions.filter(|it| !it.is_empty()).map(|it| it + "\n").collect();
-        text.extend(pieces.iter().map(|piece| copy.blocks(piece, &layout)));
-        parts.push((name, text.trim_end().to_owned() + "\n"));
+        text.extend(parts.iter().map(|part| flattener.blocks(part, &layout)));
+        output.push((name, text.trim_end().to_owned() + "\n"));
     }
-    parts.insert(0, ("grammar".to_owned(), grammar));
-    parts
+    output.insert(0, ("grammar".to_owned(), grammar));
+    output
 }
 
-struct Copy<'a> {
+struct Flattener<'a> {
     language: &'a Language,
     files: &'a Files,
     gaps: &'a Gaps,
     comments: Comments<'a>,
 }
 
-impl Copy<'_> {
-    /// A block for each hook that the piece has.
-    fn blocks(&self, piece: &Piece, layout: &Layout) -> String {
+impl Flattener<'_> {
+    /// The text of the part: a block for each hook that its members have.
+    fn blocks(&self, part: &ClassPart, layout: &FileLayout) -> String {
         let mut text = String::new();
         for (hook, suffix) in HOOKS {
-            let members: Vec<&Member> = piece.members.iter().copied().filter(|it| it.hook == hook).collect();
-            let (mut above, mut codes) = (String::new(), Vec::new());
+            let members: Vec<&Member> = part.members.iter().copied().filter(|it| it.hook == hook).collect();
+            let mut above = String::new();
+            let mut codes = Vec::new();
             for member in members {
-                let remarks: Vec<Place> = layout.remarks(piece.class, member);
+                let block_comments: Vec<Place> = layout.block_comments(part.class, member);
                 // Blocks of several layers become one, so a later block's comment moves inside.
                 let mut code = String::new();
-                match codes.is_empty() {
-                    true => above = self.comments.above(&remarks),
-                    false => code = self.comments.inside(&remarks),
+                if codes.is_empty() {
+                    above = self.comments.above(&block_comments);
+                } else {
+                    code = self.comments.inside(&block_comments);
                 }
-                codes.push(code + &self.member(piece.class, member));
+                codes.push(code + &self.member(part.class, member));
             }
             codes.retain(|code| !code.trim().is_empty());
-            let block = |code: &String| format!("{}{suffix}\n%%%\n{code}\n%%%\n\n", piece.class.name.text);
-            // Each `init` has a scope of its own, so only those that need none are run together.
+            let block = |code: &String| format!("{}{suffix}\n%%%\n{code}\n%%%\n\n", part.class.name.text);
+            // Each `init` block is a scope of its own, so they are merged only if all are statements
+            // with no `let`.
             let is_plain = |code: &String| code.ends_with(';') && !code.contains("let ");
             text += &match hook {
                 _ if codes.is_empty() => continue,
@@ -118,13 +124,15 @@ impl Copy<'_> {
     fn member(&self, class: &Class, member: &Member) -> String {
         let written = self.as_one_layer(class, member);
         if self.gaps.has(member) {
-            return gaps::blanked(class, member, &self.comments.leading(&written));
+            return gaps::with_stub_bodies(class, member, &self.comments.leading(&written));
         }
-        let methods = inherited::resolved(written, member, self.language, self.files, &mut Namer::default());
+        let methods =
+            inherited::without_super_calls(written, member, self.language, self.files, &mut Namer::default());
         methods.iter().map(|text| self.comments.leading(text)).collect::<Vec<_>>().join("\n\n")
     }
 
-    /// `#[required]` excuses the classes of earlier layers. A copy has no layers, so it lists them.
+    /// The member's text, with its `#[required]` rewritten. That attribute exempts the classes of
+    /// earlier layers. A copy has no layers, so it must list those classes in `except(..)`.
     fn as_one_layer(&self, class: &Class, member: &Member) -> String {
         let Language { semantics, grammar, spec, .. } = self.language;
         let is_older = |name: &str| {

@@ -1,8 +1,9 @@
 //! Splits a block of Java or Python into members, and reads the signature of each method.
 
-pub(super) struct Foreign {
+/// The signature of a Java or Python method.
+pub(super) struct ForeignMethod {
     pub name: String,
-    /// The type, which Python leaves empty, and the name.
+    /// The type and the name of each parameter. For Python, the type is empty.
     pub parameters: Vec<(String, String)>,
     pub returns: String,
     pub is_static: bool,
@@ -10,14 +11,14 @@ pub(super) struct Foreign {
 }
 
 /// The text of a member with the comments before it, and its signature if it is a method.
-pub(super) type Member<'a> = (&'a str, Option<Foreign>);
+pub(super) type ForeignMember<'a> = (&'a str, Option<ForeignMethod>);
 
 fn is_name(text: &str) -> bool {
     !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$')
 }
 
 /// The length of the comment or literal that `text` starts with.
-fn opaque_length(text: &str) -> Option<usize> {
+fn comment_or_literal_length(text: &str) -> Option<usize> {
     let through = |end: &str| text[2..].find(end).map_or(text.len(), |at| 2 + at + end.len());
     if text.starts_with("//") {
         return Some(through("\n"));
@@ -28,19 +29,25 @@ fn opaque_length(text: &str) -> Option<usize> {
     let quote = text.chars().next().filter(|first| ['"', '\''].contains(first))?;
     let mut escaped = false;
     let closes = |c: char| {
-        !std::mem::replace(&mut escaped, false) && {
-            escaped = c == '\\';
-            c == quote || c == '\n'
+        if escaped {
+            escaped = false;
+            return false;
         }
+        escaped = c == '\\';
+        c == quote || c == '\n'
     };
     Some(text[1..].find(closes).map_or(text.len(), |at| at + 2))
 }
 
-pub(super) fn java_members(code: &str) -> Vec<Member<'_>> {
-    let (mut members, mut head) = (Vec::new(), String::new());
-    let (mut start, mut offset, mut depth) = (0, 0, 0_usize);
+pub(super) fn java_members(code: &str) -> Vec<ForeignMember<'_>> {
+    let mut members = Vec::new();
+    // The current member's text outside braces, without comments and literals.
+    let mut head = String::new();
+    let mut start = 0;
+    let mut offset = 0;
+    let mut depth = 0_usize;
     while let Some(character) = code[offset..].chars().next() {
-        if let Some(length) = opaque_length(&code[offset..]) {
+        if let Some(length) = comment_or_literal_length(&code[offset..]) {
             offset += length;
             continue;
         }
@@ -59,7 +66,9 @@ pub(super) fn java_members(code: &str) -> Vec<Member<'_>> {
             start = offset;
         }
     }
-    members.extend(Some((&code[start..], None)).filter(|_| !head.trim().is_empty()));
+    if !head.trim().is_empty() {
+        members.push((&code[start..], None));
+    }
     members
 }
 
@@ -76,7 +85,7 @@ fn typed_name(declaration: &str) -> Option<(String, String)> {
     Some((words.concat(), name.to_owned()))
 }
 
-fn java_method(head: &str) -> Option<Foreign> {
+fn java_method(head: &str) -> Option<ForeignMethod> {
     let (before, rest) = head.split_once('(').filter(|(before, _)| !before.contains('='))?;
     let (returns, name) = typed_name(before)?;
     let mut depth = 0;
@@ -86,28 +95,36 @@ fn java_method(head: &str) -> Option<Foreign> {
     });
     let has = |modifier: &str| before.split_whitespace().any(|word| word == modifier);
     let parameters = parameters.filter_map(typed_name).collect();
-    Some(Foreign { name, parameters, returns, is_static: has("static"), is_abstract: has("abstract") })
+    Some(ForeignMethod { name, parameters, returns, is_static: has("static"), is_abstract: has("abstract") })
 }
 
-pub(super) fn python_members(code: &str) -> Vec<Member<'_>> {
+pub(super) fn python_members(code: &str) -> Vec<ForeignMember<'_>> {
     let indent = |line: &str| line.len() - line.trim_start().len();
     let outermost = code.lines().filter(|line| !line.trim().is_empty()).map(indent).min().unwrap_or(0);
-    let (mut members, mut start, mut offset, mut head) = (Vec::new(), 0, 0, None::<&str>);
+    let mut members = Vec::new();
+    let mut start = 0;
+    let mut offset = 0;
+    // The code from the current member's first line on, after its comments and decorators.
+    let mut head: Option<&str> = None;
     for line in code.split_inclusive('\n') {
         if !line.trim().is_empty() && indent(line) == outermost {
             if let Some(head) = head.take() {
                 members.push((&code[start..offset], python_method(head)));
                 start = offset;
             }
-            head = Some(&code[offset..]).filter(|_| !line.trim_start().starts_with(['#', '@']));
+            if !line.trim_start().starts_with(['#', '@']) {
+                head = Some(&code[offset..]);
+            }
         }
         offset += line.len();
     }
-    members.extend(head.map(|head| (&code[start..], python_method(head))));
+    if let Some(head) = head {
+        members.push((&code[start..], python_method(head)));
+    }
     members
 }
 
-fn python_method(text: &str) -> Option<Foreign> {
+fn python_method(text: &str) -> Option<ForeignMethod> {
     let (name, rest) = text.trim_start().strip_prefix("def ")?.split_once('(')?;
     let names = rest.split_once(')')?.0.split(',').filter_map(|parameter| parameter.split([':', '=']).next());
     let names: Vec<&str> =
@@ -115,6 +132,9 @@ fn python_method(text: &str) -> Option<Foreign> {
     let is_static = names.first() != Some(&"self");
     let parameters =
         names.iter().skip(usize::from(!is_static)).map(|name| (String::new(), (*name).to_owned())).collect();
-    let name = Some(name.trim().to_owned()).filter(|name| is_name(name))?;
-    Some(Foreign { name, parameters, returns: String::new(), is_static, is_abstract: false })
+    let name = name.trim().to_owned();
+    if !is_name(&name) {
+        return None;
+    }
+    Some(ForeignMethod { name, parameters, returns: String::new(), is_static, is_abstract: false })
 }
