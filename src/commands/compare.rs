@@ -2,7 +2,7 @@
 
 use super::run::Optimisation;
 use crate::cases::one_line;
-use crate::compare::{Effort, Finding, Model, Progress, Report, like, page};
+use crate::compare::{Effort, Finding, ModelLanguage, Progress, SearchReport, page, variants};
 use crate::{cache, output, project};
 use anyhow::{Result, bail};
 use plcc_runtime::internal::console::Options;
@@ -40,15 +40,16 @@ pub struct Args {
     /// Name the mistake, if OTHER behaves as one of the wrong variants in this folder does
     #[arg(long, value_name = "DIR")]
     like: Option<PathBuf>,
-    // It applies to OTHER alone.
+    // Applies only to OTHER, since the model is always built with probes.
     #[command(flatten)]
     optimisation: Optimisation,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let (mut model_project, mut other) = (project::open(&args.model)?, project::open(&args.other)?);
-    let variants = args.like.as_deref().map(like::variants).transpose()?;
-    let model = Model::new(&mut model_project)?;
+    let mut model_project = project::open(&args.model)?;
+    let mut other = project::open(&args.other)?;
+    let known_variants = args.like.as_deref().map(variants::in_folder).transpose()?;
+    let model = ModelLanguage::new(&mut model_project)?;
     let executable = cache::interpreter(&mut other, args.optimisation.profile())?;
     let names = match [model_project.name(), other.name()] {
         [model, other] if model == other => ["the model".to_owned(), "the other".to_owned()],
@@ -64,13 +65,14 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     let effort = Effort { seed: args.seed, budget: args.budget, tries: args.tries.map(|it| it as usize) };
     let spinner = cache::progress::spinner("Searching".to_owned());
-    let report =
-        model.compare(&other, &executable, &effort, &|Progress { tried, finished, is_shrinking }| {
-            spinner.set_message(match is_shrinking {
-                true => "Shrinking a program that shows a difference".to_owned(),
-                false => format!("Searching: {tried} programs tried, {finished} ran to a value"),
-            });
-        })?;
+    let show_progress = |Progress { tried, finished, is_shrinking }| {
+        spinner.set_message(if is_shrinking {
+            "Shrinking a program that shows a difference".to_owned()
+        } else {
+            format!("Searching: {tried} programs tried, {finished} ran to a value")
+        });
+    };
+    let report = model.compare(&other, &executable, &effort, &show_progress)?;
     drop(spinner);
     let Some(finding) = &report.finding else {
         write!(out, "{}", nothing_found(&report))?;
@@ -89,8 +91,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         )?;
         output::note(format_args!("Wrote both traces to {}", path.display()));
     }
-    if let Some(variants) = variants {
-        let matches = like::matches(&model, &variants, (&other, &executable), finding, &effort)?;
+    if let Some(known_variants) = known_variants {
+        let matches = variants::matches(&model, &known_variants, (&other, &executable), finding, &effort)?;
         for (name, sentence) in &matches {
             writeln!(out, "It behaves as {} does: {sentence}", one_line(name))?;
         }
@@ -101,7 +103,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::FAILURE)
 }
 
-fn nothing_found(report: &Report) -> String {
+fn nothing_found(report: &SearchReport) -> String {
     let Progress { tried, finished, .. } = report.progress;
     let rules = match &report.unreached_rules[..] {
         [] => "Every rule was reached.\n".to_owned(),
@@ -111,25 +113,31 @@ fn nothing_found(report: &Report) -> String {
         + &list("No run reached this code of the model", &report.unreached_code)
 }
 
+/// A title and the first lines under it, or nothing if there are no lines.
 fn list(title: &str, lines: &[String]) -> String {
-    let shown = lines.iter().take(MAX_LISTED).map(|line| format!("    {}\n", one_line(line)));
-    let more = (lines.len() > MAX_LISTED).then(|| format!("    and {} more\n", lines.len() - MAX_LISTED));
     if lines.is_empty() {
-        String::new()
-    } else {
-        format!("{title}:\n{}", shown.chain(more).collect::<String>())
+        return String::new();
     }
+    let mut text = format!("{title}:\n");
+    for line in lines.iter().take(MAX_LISTED) {
+        text += &format!("    {}\n", one_line(line));
+    }
+    if lines.len() > MAX_LISTED {
+        text += &format!("    and {} more\n", lines.len() - MAX_LISTED);
+    }
+    text
 }
 
-/// It replaces nothing, since a program has no mark by which to know an earlier finding.
+/// Writes the finding, unless that would overwrite other contents. A program cannot carry the tool's
+/// mark, so an earlier finding cannot be told from a file of the user's.
 fn save(path: &Path, finding: &Finding) -> Result<()> {
     let mut files = vec![(path.to_owned(), finding.program.clone())];
     if path.extension().is_some_and(|it| it == "input") {
         files.push((path.with_extension("expected"), finding.expected()));
     }
     for (path, contents) in &files {
-        let is_lost = |old: Vec<u8>| !old.is_empty() && old != contents.as_bytes();
-        if path.is_file() && std::fs::read(path).map_or(true, is_lost) {
+        let would_be_lost = |old: Vec<u8>| !old.is_empty() && old != contents.as_bytes();
+        if path.is_file() && std::fs::read(path).map_or(true, would_be_lost) {
             bail!("{} exists already, so nothing was saved; choose another name", path.display());
         }
     }

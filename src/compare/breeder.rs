@@ -1,10 +1,10 @@
-//! Chooses what to try next, from what the model made of the candidates so far.
+//! Chooses the next candidates to try, guided by the model's runs of the earlier ones.
 
 use super::corpus::{Corpus, Entry};
-use super::events::{Deeds, Probes};
-use super::fragments::shown_constants;
+use super::events::{Coverage, Probes};
+use super::fragments::printed_constants;
 use super::grow::Grower;
-use super::mutate::{make_constants_differ, mutate, mutate_at, show_names, trim};
+use super::mutate::{append_defined_names, make_constants_differ, mutate, mutate_at, trim};
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
 use super::tree::Tree;
@@ -12,22 +12,24 @@ use plcc_runtime::internal::console::batch::{Answer, Ending};
 use std::collections::HashSet;
 use std::hash::BuildHasher;
 
+/// A generated candidate with more nodes than this is not run.
 const MAX_NODES: usize = 200;
 
 pub struct Breeder<'a> {
     pub grower: Grower<'a>,
     probes: Probes,
     corpus: Corpus,
-    /// The tests and examples that ran. One that passes suspect code is listed several times.
+    /// The tests and examples that ran. A seed that reaches suspect code (see [`Probes::are_suspect`]) is
+    /// listed several times, so that it is picked more often.
     seeds: Vec<Tree>,
-    /// Trimmed and repaired candidates, which go first.
+    /// Trimmed and repaired candidates, which are tried before any more are bred.
     waiting: Vec<Tree>,
     /// Hashes of the candidates so far.
     seen: HashSet<u64>,
-    /// For each rule, whether a candidate with it has run to the end.
-    pub ran: Vec<bool>,
-    /// For each probe, whether a run has passed it.
-    pub reached: Vec<bool>,
+    /// For each rule, whether a candidate that uses it has run to the end.
+    pub rules_run: Vec<bool>,
+    /// For each probe, whether a run has reached it.
+    pub probes_reached: Vec<bool>,
 }
 
 impl<'a> Breeder<'a> {
@@ -38,89 +40,113 @@ impl<'a> Breeder<'a> {
             seeds: Vec::new(),
             waiting: Vec::new(),
             seen: HashSet::new(),
-            ran: vec![false; sorts.rules.len()],
-            reached: vec![false; probes.rules.len()],
+            rules_run: vec![false; sorts.rules.len()],
+            probes_reached: vec![false; probes.rules.len()],
             probes,
         }
     }
 
-    /// One that is new. There is none if the language has so few programs that all have been tried.
+    /// A candidate that has not been tried, or `None` if 1000 attempts find none, as in a language with
+    /// very few programs.
     pub fn candidate(&mut self) -> Option<Candidate> {
-        (0..1000).find_map(|_| {
+        for _ in 0..1000 {
             let tree = self.waiting.pop().unwrap_or_else(|| self.breed());
-            let candidate =
-                (tree.nodes.len() <= MAX_NODES).then(|| Candidate::new(tree, self.grower.sorts))?;
+            if tree.nodes.len() > MAX_NODES {
+                continue;
+            }
+            let candidate = Candidate::new(tree, self.grower.sorts);
             let hash = self.seen.hasher().hash_one(&candidate.text);
-            self.seen.insert(hash).then_some(candidate)
-        })
+            if self.seen.insert(hash) {
+                return Some(candidate);
+            }
+        }
+        None
     }
 
+    /// Mutates a seed or a program from the corpus, or now and then generates a tree from nothing.
     fn breed(&mut self) -> Tree {
         let grower = &mut self.grower;
-        let parent = match grower.dice.below(100) {
+        let parent = match grower.rng.below(100) {
             0..3 => None,
-            3..25 if !self.seeds.is_empty() => grower.dice.pick(&self.seeds),
-            _ => self.corpus.choose(&mut grower.dice).map(|Entry { tree, output, .. }| {
-                // So the fragments follow the attention that their programs get.
-                if let Some(output) = output.as_ref().filter(|_| grower.dice.chance(10)) {
-                    grower.fragments.learn(tree, output, &mut grower.dice);
+            3..25 if !self.seeds.is_empty() => grower.rng.pick(&self.seeds),
+            _ => self.corpus.choose(&mut grower.rng).map(|Entry { tree, output, .. }| {
+                // Learning here means that a program which is chosen often supplies more of the
+                // fragments.
+                if let Some(output) = output
+                    && grower.rng.chance(10)
+                {
+                    grower.fragments.learn(tree, output, &mut grower.rng);
                 }
                 tree.clone()
             }),
         };
         let Some(mut tree) = parent else {
-            grower.aim(&Tree::default(), 0);
+            grower.set_position(&Tree::default(), 0);
             return grower.fresh(grower.sorts.root, &Tree::default());
         };
-        for _ in 0..grower.dice.pick(&[1, 1, 1, 2, 2, 3]).unwrap_or(1) {
+        for _ in 0..grower.rng.pick(&[1, 1, 1, 2, 2, 3]).unwrap_or(1) {
             mutate(grower, &mut tree);
         }
-        if grower.dice.chance(70) {
+        if grower.rng.chance(70) {
             make_constants_differ(grower, &mut tree);
         }
-        if grower.dice.chance(25) {
-            show_names(grower, &mut tree);
+        if grower.rng.chance(25) {
+            append_defined_names(grower, &mut tree);
         }
         tree
     }
 
-    /// Takes in the model's run of a candidate.
+    /// Learns from the model's run of a candidate: records its coverage, offers it to the corpus, and
+    /// queues variations of it.
     pub fn learn(&mut self, candidate: &Candidate, run: &Answer, is_seed: bool) {
-        let (grower, tree, mut is_suspect) = (&mut self.grower, &candidate.tree, false);
+        let grower = &mut self.grower;
         let sorts = grower.sorts;
+        let tree = &candidate.tree;
+        let mut is_suspect = false;
         for visit in run.visits().filter(|it| it.probe < self.probes.rules.len()) {
-            self.reached[visit.probe] = true;
+            self.probes_reached[visit.probe] = true;
             is_suspect |= self.probes.are_suspect[visit.probe];
         }
         let output = (run.ending == Ending::Finished).then_some(&run.output);
         if let Some(output) = output {
-            let rules = tree.nodes.iter().filter(|node| matches!(sorts.all[node.sort], Sort::Choice(_)));
-            rules.for_each(|node| self.ran[node.choice] = true);
+            for node in &tree.nodes {
+                if matches!(sorts.all[node.sort], Sort::Choice(_)) {
+                    self.rules_run[node.choice] = true;
+                }
+            }
             if is_seed {
-                grower.fragments.learn(tree, output, &mut grower.dice);
+                grower.fragments.learn(tree, output, &mut grower.rng);
             }
         }
         if is_seed && run.ending != Ending::Limited && tree.nodes.len() <= MAX_NODES {
             self.seeds.extend(vec![tree.clone(); if is_suspect { 5 } else { 1 }]);
         }
-        // Of two programs that are about as small, the one that shows its constants is the better parent.
-        let shown = output.map_or(0, |output| shown_constants(sorts, tree, output).take(2).count());
+        // Of two programs of about the same size, the one that prints its constants is the better parent.
+        // So a program counts as larger if it prints fewer than two.
+        let printed_count = output.map_or(0, |output| printed_constants(sorts, tree, output).take(2).count());
         let entry = || Entry { tree: tree.clone(), output: output.cloned(), is_suspect };
-        let deeds = Deeds::of(run, candidate, sorts, &self.probes);
-        if self.corpus.offer(tree.nodes.len() + 2 * (2 - shown), deeds, entry) {
+        let coverage = Coverage::of(run, candidate, sorts, &self.probes);
+        let size = tree.nodes.len() + 2 * (2 - printed_count);
+        if self.corpus.offer(size, coverage, entry) {
+            // A smaller version may have the same coverage.
             for _ in 0..(tree.nodes.len() / 8).min(3) {
                 let mut trimmed = tree.clone();
-                (0..=grower.dice.below(3)).for_each(|_| trim(grower, &mut trimmed));
+                for _ in 0..=grower.rng.below(3) {
+                    trim(grower, &mut trimmed);
+                }
                 self.waiting.push(trimmed);
             }
         }
+        // Sometimes try to repair a program that failed, by a mutation near its error.
         if output.is_none()
-            && grower.dice.chance(12)
+            && grower.rng.chance(12)
             && let Some(culprit) = candidate.node_at(run.error_at)
         {
-            let (mut repaired, at) =
-                (tree.clone(), culprit + grower.dice.below(tree.nodes[culprit].size.min(6)));
-            self.waiting.extend(mutate_at(grower, &mut repaired, at).map(|()| repaired));
+            let mut repaired = tree.clone();
+            let at = culprit + grower.rng.below(tree.nodes[culprit].size.min(6));
+            if mutate_at(grower, &mut repaired, at).is_some() {
+                self.waiting.push(repaired);
+            }
         }
     }
 }

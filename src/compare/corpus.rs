@@ -1,89 +1,104 @@
-//! The programs that the search goes on from: for each feature of a run, the smallest that has it.
+//! The programs that the search mutates: for each feature of a run, the smallest program that has it.
+//!
+//! Features decide which programs are kept, and topics decide which is mutated next. Both are hashes from
+//! [`Coverage`].
 
-use super::dice::Dice;
-use super::events::Deeds;
+use super::events::Coverage;
+use super::random::Rng;
 use super::tree::Tree;
 
+/// How many of the top bits of a hash index the table of features, and the table of topics.
 const FEATURE_BITS: u32 = 18;
 const TOPIC_BITS: u32 = 16;
-/// Below this many nodes, being smaller earns a program no more attention.
+/// A program with fewer nodes than this is not favoured any further for being small.
 const SMALL: usize = 15;
 
 pub struct Entry {
     pub tree: Tree,
     /// What the model printed, if it ran to the end.
     pub output: Option<String>,
-    /// Whether the run passed code that is different in the other language.
+    /// Whether the run reached code of the model that is different in the other language.
     pub is_suspect: bool,
 }
 
 struct Record {
     entry: Entry,
-    /// For how many features it is the smallest. With none left, it is retired.
-    titles: usize,
+    /// The number of features for which this is the smallest program. At zero, it is no longer chosen.
+    features_held: usize,
+    /// How often it has been chosen.
     uses: usize,
 }
 
 #[derive(Default)]
 struct Topic {
-    /// How many runs have had it, and how often it has been chosen.
-    attention: usize,
+    /// The number of runs that had this topic, plus the times that it was chosen. A low count is
+    /// favoured.
+    frequency: usize,
+    /// The indices in `Corpus::records` of the programs that have this topic.
     records: Vec<usize>,
 }
 
 pub struct Corpus {
     records: Vec<Record>,
-    /// By the top bits of a feature, the size of the record that has its title, and that record.
-    holders: Vec<Option<(u32, u32)>>,
+    /// Indexed by the top bits of a feature: the size and the index of the smallest record that has it.
+    smallest_by_feature: Vec<Option<(u32, u32)>>,
     topics: Vec<Topic>,
-    /// By the top bits of a topic's hash, its index.
+    /// Indexed by the top bits of a topic's hash: the topic's index in `topics`.
     topic_indices: Vec<Option<usize>>,
 }
 
 impl Corpus {
     pub fn new() -> Corpus {
-        let (holders, topic_indices) = (vec![None; 1 << FEATURE_BITS], vec![None; 1 << TOPIC_BITS]);
-        Corpus { records: Vec::new(), holders, topics: Vec::new(), topic_indices }
+        Corpus {
+            records: Vec::new(),
+            smallest_by_feature: vec![None; 1 << FEATURE_BITS],
+            topics: Vec::new(),
+            topic_indices: vec![None; 1 << TOPIC_BITS],
+        }
     }
 
-    /// Keeps the entry if it is the smallest with some feature, and says whether it is.
-    pub fn offer(&mut self, size: usize, mut deeds: Deeds, entry: impl FnOnce() -> Entry) -> bool {
-        let (index, mut titles) = (self.records.len(), 0);
-        for feature in deeds.features {
-            let holder = &mut self.holders[(feature >> (32 - FEATURE_BITS)) as usize];
-            if holder.is_none_or(|(least, _)| size < least as usize) {
-                if let Some((_, loser)) = holder.replace((size as u32, index as u32)) {
-                    self.records[loser as usize].titles -= 1;
+    /// Keeps the entry if it is the smallest program so far with some feature. Returns whether it was
+    /// kept.
+    pub fn offer(&mut self, size: usize, mut coverage: Coverage, entry: impl FnOnce() -> Entry) -> bool {
+        let index = self.records.len();
+        let mut features_held = 0;
+        for feature in coverage.features {
+            let smallest = &mut self.smallest_by_feature[(feature >> (32 - FEATURE_BITS)) as usize];
+            if smallest.is_none_or(|(smallest_size, _)| size < smallest_size as usize) {
+                if let Some((_, previous)) = smallest.replace((size as u32, index as u32)) {
+                    self.records[previous as usize].features_held -= 1;
                 }
-                titles += 1;
+                features_held += 1;
             }
         }
-        deeds.topics.sort_unstable();
-        deeds.topics.dedup();
-        for hash in deeds.topics {
+        coverage.topics.sort_unstable();
+        coverage.topics.dedup();
+        for hash in coverage.topics {
             let topic = *self.topic_indices[(hash >> (32 - TOPIC_BITS)) as usize].get_or_insert_with(|| {
                 self.topics.push(Topic::default());
                 self.topics.len() - 1
             });
-            self.topics[topic].attention += 1;
-            if titles > 0 {
+            self.topics[topic].frequency += 1;
+            if features_held > 0 {
                 self.topics[topic].records.push(index);
             }
         }
-        if titles > 0 {
-            self.records.push(Record { entry: entry(), titles, uses: 0 });
+        if features_held > 0 {
+            self.records.push(Record { entry: entry(), features_held, uses: 0 });
         }
-        titles > 0
+        features_held > 0
     }
 
-    /// Draws a topic that is rare, and then an entry with it that is small, suspect and little used.
-    pub fn choose(&mut self, dice: &mut Dice) -> Option<&Entry> {
-        let topics = [0; 6].map(|_| dice.below(self.topics.len()));
-        let topic = topics.into_iter().min_by_key(|&it| self.topics.get(it).map(|topic| topic.attention))?;
-        self.topics.get_mut(topic)?.attention += 1;
-        let drawn = [0; 4].map(|_| self.draw(topic, dice));
-        let index = drawn.into_iter().flatten().min_by_key(|&it| {
-            let Record { entry, uses, .. } = &self.records[it];
+    /// Chooses a program to mutate, by two tournaments: the rarest of six random topics, and then the
+    /// best of four random entries with that topic. A small, suspect and little used entry is best.
+    pub fn choose(&mut self, rng: &mut Rng) -> Option<&Entry> {
+        let topics = [0; 6].map(|_| rng.below(self.topics.len()));
+        let topic =
+            topics.into_iter().min_by_key(|&index| self.topics.get(index).map(|topic| topic.frequency))?;
+        self.topics.get_mut(topic)?.frequency += 1;
+        let drawn = [0; 4].map(|_| self.draw(topic, rng));
+        let index = drawn.into_iter().flatten().min_by_key(|&index| {
+            let Record { entry, uses, .. } = &self.records[index];
             let size = entry.tree.nodes.len().max(SMALL) as u64;
             (*uses as u64 + 10) * size * size * if entry.is_suspect { 1 } else { 10 }
         })?;
@@ -91,11 +106,13 @@ impl Corpus {
         Some(&self.records[index].entry)
     }
 
-    fn draw(&mut self, topic: usize, dice: &mut Dice) -> Option<usize> {
+    /// A random record with this topic. A record that is no longer the smallest for any feature is
+    /// removed from the topic when it is drawn.
+    fn draw(&mut self, topic: usize, rng: &mut Rng) -> Option<usize> {
         let records = &mut self.topics[topic].records;
         loop {
-            let at = dice.below(records.len());
-            if self.records[*records.get(at)?].titles > 0 {
+            let at = rng.below(records.len());
+            if self.records[*records.get(at)?].features_held > 0 {
                 return Some(records[at]);
             }
             records.swap_remove(at);

@@ -1,32 +1,37 @@
-//! What a run did, as hashes.
+//! The coverage of a run, as hashes for the corpus.
 //!
-//! Most faults lie in code that every run passes, and show only when names, calls and effects meet in a
-//! certain order. So the search looks beyond probes, at *events*: the running of a construct that has a
-//! name in it, or of one that is jumped to, as a procedure's body is. A second time is another event.
+//! Most bugs are in code that every run reaches, and show only when names, calls and effects meet in a
+//! certain order. So coverage counts *events* as well as probes. An event is the running of a construct
+//! that has a name in it, or a *jump*: the running of a construct while the construct around it is not
+//! running, as when a procedure's body is called. Running the same node again is a different event.
 
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
 use super::tree::Tree;
 use plcc_runtime::internal::console::batch::{Answer, Ending};
 
-/// What the probes mean in one search.
+/// What one search knows about the model's probes.
 pub struct Probes {
-    /// For each probe, the rule whose method it is in, if that is a construct.
+    /// For each probe, the rule whose method holds it, if that rule is a construct.
     pub rules: Vec<Option<usize>>,
-    /// For each probe, whether the other language has different code there.
+    /// For each probe, whether it is *suspect*: the other language has different code there.
     pub are_suspect: Vec<bool>,
-    /// For each rule, whether it is a construct: an alternative such as an expression, and no mere part of one.
+    /// For each rule, whether it is a *construct*: an alternative that has probes, such as a kind of
+    /// expression. A list is not a construct, and neither is a mere choice of tokens, such as an
+    /// operator.
     pub constructs: Vec<bool>,
 }
 
+/// What a run did.
 #[derive(Default)]
-pub struct Deeds {
-    /// Its probes and its events.
+pub struct Coverage {
+    /// The probes that it reached, and its events. The corpus groups programs by these.
     pub topics: Vec<u32>,
-    /// The same, and each pair of events in a row.
+    /// The topics, and each pair of consecutive events. The corpus keeps the smallest program for each.
     pub features: Vec<u32>,
 }
 
+/// Most callers start `numbers` with a small tag, which keeps the kinds of topic apart.
 fn hash(numbers: &[usize]) -> u32 {
     let mut hash = 0u32;
     for &number in numbers {
@@ -35,59 +40,73 @@ fn hash(numbers: &[usize]) -> u32 {
     hash
 }
 
-impl Deeds {
-    pub fn of(run: &Answer, candidate: &Candidate, sorts: &Sorts, probes: &Probes) -> Deeds {
+impl Coverage {
+    pub fn of(run: &Answer, candidate: &Candidate, sorts: &Sorts, probes: &Probes) -> Coverage {
         // A run that fails or prints nothing shows little, however much it does. Only its end counts.
         if run.ending != Ending::Finished || run.output.is_empty() {
             let end = hash(&[0, run.visits().last().map_or(0, |it| it.probe + 1), run.ending as usize]);
-            return Deeds { topics: vec![0], features: vec![end] };
+            return Coverage { topics: vec![0], features: vec![end] };
         }
-        let (nodes, owners) = (&candidate.tree.nodes, owners(&candidate.tree, sorts, probes));
+        let nodes = &candidate.tree.nodes;
+        let owners = owners(&candidate.tree, sorts, probes);
         let names: Vec<usize> = (0..nodes.len()).filter(|&at| sorts.is_name(&nodes[at])).collect();
-        let mut deeds = Deeds::default();
-        // The constructs that seem to be running, each with the number of jumps that led to it.
+        let mut coverage = Coverage::default();
+        // A stack of the constructs that seem to be running: each one's node, and how many jumps led to
+        // it.
         let mut running = vec![(0, 0)];
-        let (mut has_run, mut last_visit) = (vec![false; nodes.len()], (0, 0));
-        let (mut last_event, mut last_name, mut last_event_of_name) = (0, usize::MAX, [0; 64]);
+        let mut has_run = vec![false; nodes.len()];
+        let (mut last_node, mut last_probe) = (0, 0);
+        let mut last_event = 0;
+        let mut last_name = usize::MAX;
+        let mut last_event_of_name = [0; 64];
         for visit in run.visits() {
-            deeds.topics.push(hash(&[1, visit.probe]));
-            let rule = probes.rules.get(visit.probe).copied().flatten().filter(|_| !visit.node.is_empty());
-            let Some(at) = rule.and_then(|rule| candidate.node(visit.node.start, rule, sorts)) else {
-                continue;
-            };
-            // One method of a node may call another.
-            if last_visit.0 == at && last_visit.1 != visit.probe {
+            coverage.topics.push(hash(&[1, visit.probe]));
+            if visit.node.is_empty() {
                 continue;
             }
-            last_visit = (at, visit.probe);
-            let (owner, again) = (owners[at], usize::from(std::mem::replace(&mut has_run[at], true)));
-            let caller = running.iter().rposition(|it| it.0 == owner);
-            running.truncate(caller.map_or(running.len(), |it| it + 1));
-            let jumps = running.last().map_or(0, |it| it.1) + usize::from(caller.is_none());
+            let Some(&Some(rule)) = probes.rules.get(visit.probe) else { continue };
+            let Some(at) = candidate.node(visit.node.start, rule, sorts) else { continue };
+            // One method of a node may call another, which is not a second run of the node.
+            if last_node == at && last_probe != visit.probe {
+                continue;
+            }
+            (last_node, last_probe) = (at, visit.probe);
+            let owner = owners[at];
+            let again = usize::from(has_run[at]);
+            has_run[at] = true;
+            let owner_depth = running.iter().rposition(|&(node, _)| node == owner);
+            if let Some(depth) = owner_depth {
+                running.truncate(depth + 1);
+            }
+            let is_jump = owner_depth.is_none();
+            let jumps = running.last().map_or(0, |&(_, jumps)| jumps) + usize::from(is_jump);
             running.push((at, jumps));
             if owner == 0 {
                 last_event = 0;
             }
-            if caller.is_none() {
-                // What is around a procedure tells one that is called at once from one with a name, say.
-                deeds.topics.push(hash(&[2, nodes[owner].choice, again, nodes[owners[owner]].choice]));
-                deeds.follow(&mut last_event, hash(&[3, nodes[owner].choice, again, jumps.min(2)]));
+            if is_jump {
+                // The construct around a procedure tells, say, one that is called at once from one that
+                // is named.
+                coverage.topics.push(hash(&[2, nodes[owner].choice, again, nodes[owners[owner]].choice]));
+                coverage.add_pair(&mut last_event, hash(&[3, nodes[owner].choice, again, jumps.min(2)]));
             }
-            for name in names.iter().filter(|&&it| owners[it] == at).map(|&it| nodes[it].choice) {
+            for name in names.iter().filter(|&&node| owners[node] == at).map(|&node| nodes[node].choice) {
                 let event = hash(&[4, visit.probe, again, jumps.min(1)]);
-                deeds.topics.push(event);
-                deeds.follow(&mut last_event_of_name[name % 64], event);
+                coverage.topics.push(event);
+                coverage.add_pair(&mut last_event_of_name[name % 64], event);
                 if jumps > 0 {
-                    deeds.follow(&mut last_event, hash(&[event as usize, usize::from(name == last_name)]));
+                    coverage
+                        .add_pair(&mut last_event, hash(&[event as usize, usize::from(name == last_name)]));
                 }
                 last_name = name;
             }
         }
-        deeds.features.extend_from_slice(&deeds.topics);
-        deeds
+        coverage.features.extend_from_slice(&coverage.topics);
+        coverage
     }
 
-    fn follow(&mut self, last: &mut u32, event: u32) {
+    /// Records that `event` came just after `last`, and makes it the last.
+    fn add_pair(&mut self, last: &mut u32, event: u32) {
         self.features.push(hash(&[*last as usize, event as usize]));
         *last = event;
     }

@@ -1,4 +1,4 @@
-//! A program on which two languages differ, in words and as a test case.
+//! A program on which two languages differ, and how to present it as text or as a test case.
 
 use crate::cases::excerpt;
 use plcc_runtime::internal::console::batch::{Answer, Ending};
@@ -27,16 +27,17 @@ impl Finding {
     pub fn expected(&self) -> String {
         match self.model.ending {
             Ending::Finished => self.model.output.clone(),
-            _ => whole_lines(&self.model.output) + "%%%\n",
+            _ => with_final_newline(&self.model.output) + "%%%\n",
         }
     }
 }
 
 /// What a run printed, and how it ended.
 pub fn result(run: &Answer) -> String {
-    // The ending must survive the cutting of a long output.
+    // Cut a long output here, so that `excerpt` does not later cut off the line that says how the run
+    // ended.
     let start: String = run.output.split_inclusive('\n').take(40).collect();
-    let output = whole_lines(&start) + if start.len() < run.output.len() { "...\n" } else { "" };
+    let output = with_final_newline(&start) + if start.len() < run.output.len() { "...\n" } else { "" };
     match run.ending {
         Ending::Finished if output.is_empty() => "(prints nothing)\n".to_owned(),
         Ending::Finished => output,
@@ -47,6 +48,7 @@ pub fn result(run: &Answer) -> String {
     }
 }
 
-fn whole_lines(text: &str) -> String {
+/// Adds a newline if the last line has none.
+fn with_final_newline(text: &str) -> String {
     format!("{text}{}", if text.is_empty() || text.ends_with('\n') { "" } else { "\n" })
 }

@@ -1,14 +1,16 @@
-//! Subtrees of programs that ran. They are kept by rule, so a rare construct is offered as often as any.
+//! Subtrees of programs that ran, for reuse in new candidates. They are grouped by the rule at their
+//! root, so that a rare construct is drawn as often as a common one.
 
-use super::dice::Dice;
+use super::random::Rng;
 use super::sorts::{Sort, SortId, Sorts};
 use super::tree::Tree;
 
+/// The size of the largest fragment that is kept.
 const MAX_NODES: usize = 28;
-const PER_RULE: usize = 64;
+const MAX_PER_RULE: usize = 64;
 
-/// An expression whose value is that of the one at `hole`, as in `let x = HOLE in x`. Wrappers nest to any
-/// depth, and the program still runs and still shows the value.
+/// An expression that has the same value as its subexpression at `hole`, as in `let x = HOLE in x`.
+/// Wrappers can be nested to any depth, and the program still runs and prints the same value.
 #[derive(Clone, PartialEq)]
 pub struct Wrapper {
     pub tree: Tree,
@@ -27,45 +29,48 @@ impl<'a> Fragments<'a> {
         Fragments { sorts, subtrees: vec![Vec::new(); count], wrappers: vec![Vec::new(); count] }
     }
 
-    pub fn learn(&mut self, tree: &Tree, output: &str, dice: &mut Dice) {
+    /// Collects the subtrees and the wrappers of a program that ran to the end and printed `output`.
+    pub fn learn(&mut self, tree: &Tree, output: &str, rng: &mut Rng) {
         for (at, node) in tree.nodes.iter().enumerate() {
             if node.size <= MAX_NODES && matches!(self.sorts.all[node.sort], Sort::Choice(_)) {
-                keep(&mut self.subtrees[node.choice], Tree::of(tree.subtree(at)), dice);
+                keep(&mut self.subtrees[node.choice], Tree::from_nodes(tree.subtree(at)), rng);
             }
         }
-        for wrapper in
-            shown_constants(self.sorts, tree, output).filter_map(|at| wrapper(self.sorts, tree, at))
-        {
-            keep(&mut self.wrappers[wrapper.tree.nodes[0].choice], wrapper, dice);
+        for constant in printed_constants(self.sorts, tree, output) {
+            if let Some(wrapper) = wrapper_around(self.sorts, tree, constant) {
+                keep(&mut self.wrappers[wrapper.tree.nodes[0].choice], wrapper, rng);
+            }
         }
     }
 
-    pub fn subtree(&self, sort: SortId, dice: &mut Dice) -> Option<Tree> {
-        self.draw(&self.subtrees, sort, dice)
+    pub fn subtree(&self, sort: SortId, rng: &mut Rng) -> Option<Tree> {
+        self.draw(&self.subtrees, sort, rng)
     }
 
-    pub fn wrapper(&self, sort: SortId, dice: &mut Dice) -> Option<Wrapper> {
-        self.draw(&self.wrappers, sort, dice)
+    pub fn wrapper(&self, sort: SortId, rng: &mut Rng) -> Option<Wrapper> {
+        self.draw(&self.wrappers, sort, rng)
     }
 
-    fn draw<T: Clone>(&self, by_rule: &[Vec<T>], sort: SortId, dice: &mut Dice) -> Option<T> {
+    fn draw<T: Clone>(&self, by_rule: &[Vec<T>], sort: SortId, rng: &mut Rng) -> Option<T> {
         let Sort::Choice(rules) = &self.sorts.all[sort] else { return None };
-        let rule = (0..4).find_map(|_| dice.pick(rules).filter(|&rule| !by_rule[rule].is_empty()))?;
-        dice.pick(&by_rule[rule])
+        let rule = (0..4).find_map(|_| rng.pick(rules).filter(|&rule| !by_rule[rule].is_empty()))?;
+        rng.pick(&by_rule[rule])
     }
 }
 
-fn keep<T: PartialEq>(kept: &mut Vec<T>, new: T, dice: &mut Dice) {
+/// Adds `new` unless it is there already. If `kept` is full, a random element makes room.
+fn keep<T: PartialEq>(kept: &mut Vec<T>, new: T, rng: &mut Rng) {
     if !kept.contains(&new) {
-        if kept.len() == PER_RULE {
-            kept.swap_remove(dice.below(PER_RULE));
+        if kept.len() == MAX_PER_RULE {
+            kept.swap_remove(rng.below(MAX_PER_RULE));
         }
         kept.push(new);
     }
 }
 
-/// The constants that were printed as they stand. One that is written twice tells nothing.
-pub fn shown_constants(sorts: &Sorts, tree: &Tree, output: &str) -> impl Iterator<Item = usize> {
+/// The indices of the constants whose text is a whole line of `output`. A constant that occurs twice in
+/// the program is left out, since either occurrence may be the one that was printed.
+pub fn printed_constants(sorts: &Sorts, tree: &Tree, output: &str) -> impl Iterator<Item = usize> {
     let lines: Vec<&str> = output.lines().collect();
     (0..tree.nodes.len()).filter(move |&at| {
         let node = tree.nodes[at];
@@ -76,13 +81,17 @@ pub fn shown_constants(sorts: &Sorts, tree: &Tree, output: &str) -> impl Iterato
     })
 }
 
-/// The outermost expression around a constant that was printed, if it needs nothing from before it.
-fn wrapper(sorts: &Sorts, tree: &Tree, constant: usize) -> Option<Wrapper> {
-    let hole = tree.ancestors(constant).find(|&it| sorts.is_expression(tree.nodes[it].sort))?;
-    let top = tree.ancestors(hole).filter(|&it| tree.nodes[it].sort == tree.nodes[hole].sort).last()?;
-    let (before, subtree) = (&tree.nodes[..top], tree.subtree(top));
+/// Makes a wrapper from the outermost expression around a constant that was printed. That expression must
+/// end the program, and share no name with the code before it.
+fn wrapper_around(sorts: &Sorts, tree: &Tree, constant: usize) -> Option<Wrapper> {
+    let hole = tree.ancestors(constant).find(|&above| sorts.is_expression(tree.nodes[above].sort))?;
+    let top = tree.ancestors(hole).filter(|&above| tree.nodes[above].sort == tree.nodes[hole].sort).last()?;
+    let before = &tree.nodes[..top];
+    let subtree = tree.subtree(top);
     let stands_alone = !before.iter().any(|node| sorts.is_name(node) && subtree.contains(node));
     let is_last = tree.extent(top).end == tree.nodes.len();
-    (subtree.len() <= MAX_NODES && stands_alone && is_last)
-        .then(|| Wrapper { tree: Tree::of(subtree), hole: hole - top })
+    if subtree.len() > MAX_NODES || !stands_alone || !is_last {
+        return None;
+    }
+    Some(Wrapper { tree: Tree::from_nodes(subtree), hole: hole - top })
 }

@@ -1,31 +1,32 @@
-//! Runs candidates on both interpreters, and says which tell them apart.
+//! Runs candidates on both interpreters, and decides whether the results really differ.
 
-use super::runner::{Limits, Runner};
+use super::runner::{CandidateLimits, Runner};
 use anyhow::Result;
 use plcc_runtime::internal::console::batch::{Answer, Ending};
 use std::path::Path;
 use std::time::Duration;
 
-/// For the candidates of the search. Nearly all that take more would never finish.
-pub const SHORT: Limits = Limits { steps: 1_000, patience: Duration::from_secs(1) };
-/// For tests and examples.
-pub const LONG: Limits = Limits { steps: 50_000, patience: Duration::from_secs(2) };
-/// For a finding, so that being slower is not taken for never finishing.
-pub const FINAL: Limits = Limits { steps: 30_000_000, patience: Duration::from_secs(5) };
-/// How many times the model's limit the other language gets, before it seems not to finish.
-const LENIENCE: u64 = 50;
-const MAX_SLOWNESS: u64 = 64;
-/// How often the model must give the same result. It may read a clock, or list a hash table.
+/// The limits for generated candidates. Nearly all that need more steps would never finish.
+pub const SHORT: CandidateLimits = CandidateLimits { steps: 1_000, timeout: Duration::from_secs(1) };
+/// The limits for seeds, which are tests and examples.
+pub const LONG: CandidateLimits = CandidateLimits { steps: 50_000, timeout: Duration::from_secs(2) };
+/// The limits for checking a finding. They are high, so that a slow run is not taken for an endless one.
+pub const FINAL: CandidateLimits = CandidateLimits { steps: 30_000_000, timeout: Duration::from_secs(5) };
+/// When the other language hits its step limit, it is run again with this many times the steps.
+const RETRY_STEP_FACTOR: u64 = 50;
+const MAX_STEP_FACTOR: u64 = 64;
+/// How many more times the model must give the same result on a finding. Its output could vary, if it
+/// reads a clock or lists a hash table.
 const REPEATS: usize = 12;
 
 /// How two runs differ. A later kind makes a better finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Difference {
     /// Both fail with the same output, but the other language does so by crashing or never finishing.
-    Manner,
+    FailureMode,
     /// The other language never finishes.
     Endless,
-    /// In the output, or in whether they fail.
+    /// The outputs differ, or only one of the runs fails.
     Plain,
 }
 
@@ -36,6 +37,7 @@ pub struct Runs {
 }
 
 impl Runs {
+    /// `None` if the runs agree, or if the model hit a limit or could not parse the candidate.
     pub fn difference(&self) -> Option<Difference> {
         let Runs { model, other } = self;
         if model.ending == Ending::Limited || is_syntax_error(model) {
@@ -43,7 +45,7 @@ impl Runs {
         }
         match (looks_alike(model, other), other.ending) {
             (true, Ending::Crashed | Ending::Limited) if model.ending == Ending::Failed => {
-                Some(Difference::Manner)
+                Some(Difference::FailureMode)
             }
             (true, _) => None,
             (false, Ending::Limited) => Some(Difference::Endless),
@@ -52,16 +54,18 @@ impl Runs {
     }
 }
 
-/// Whether the run was ended from outside, since it reached no limit of its own.
+/// Whether the runner had to kill the interpreter, as opposed to the interpreter reporting a limit
+/// itself.
 pub fn is_hang(run: &Answer) -> bool {
     run.ending == Ending::Limited && run.message.is_empty()
 }
 
+/// Whether both runs printed the same, and both or neither finished. Error messages are not compared.
 fn looks_alike(one: &Answer, another: &Answer) -> bool {
     one.output == another.output && (one.ending == Ending::Finished) == (another.ending == Ending::Finished)
 }
 
-/// Only what the model's grammar accepts is searched.
+/// Such a run is ignored, since the search keeps to what the model's grammar accepts.
 fn is_syntax_error(answer: &Answer) -> bool {
     answer.message.starts_with("%%% Parse error") || answer.message.starts_with("%%% Scan error")
 }
@@ -69,32 +73,43 @@ fn is_syntax_error(answer: &Answer) -> bool {
 pub struct Judge {
     model: Runner,
     other: Runner,
-    /// How many steps the other language gets for each of the model's. It grows if that proves slower.
-    slowness: u64,
+    /// The other language's step limit, as a multiple of the model's. It is doubled whenever that
+    /// language turns out to need more steps.
+    step_factor: u64,
 }
 
 impl Judge {
     pub fn new(model: &Path, other: &Path) -> Judge {
-        Judge { model: Runner::new(model), other: Runner::new(other), slowness: 1 }
+        Judge { model: Runner::new(model), other: Runner::new(other), step_factor: 1 }
     }
 
-    /// Both interpreters work at once. There may be fewer runs than candidates, if one hangs.
-    pub fn run(&mut self, candidates: &[&str], limits: Limits) -> Result<Vec<Runs>> {
+    /// Runs the candidates on both interpreters in parallel. There may be fewer runs than candidates, if
+    /// one hangs.
+    pub fn run(&mut self, candidates: &[&str], limits: CandidateLimits) -> Result<Vec<Runs>> {
         self.model.send(candidates, limits)?;
-        self.other.send(candidates, Limits { steps: limits.steps * self.slowness, ..limits })?;
+        self.other.send(candidates, CandidateLimits { steps: limits.steps * self.step_factor, ..limits })?;
         let answers = self.model.receive(candidates, limits)?.into_iter();
         let answers = answers.zip(self.other.receive(candidates, limits)?);
         Ok(answers.map(|(model, other)| Runs { model, other }).collect())
     }
 
-    /// Whether a difference that [`Judge::run`] showed is real. The other language gets more steps if it
-    /// needs them, and then new processes rule out anything that earlier candidates left behind.
-    pub fn confirm(&mut self, candidate: &str, mut runs: Runs, limits: Limits) -> Result<Option<Difference>> {
-        let lenient = Limits { steps: FINAL.steps.min(limits.steps * self.slowness * LENIENCE), ..limits };
+    /// Checks that a difference which [`Judge::run`] showed is real. The other language gets more steps
+    /// if it needs them. Then both run in new processes, to rule out state that earlier candidates left
+    /// behind.
+    pub fn confirm(
+        &mut self,
+        candidate: &str,
+        mut runs: Runs,
+        limits: CandidateLimits,
+    ) -> Result<Option<Difference>> {
+        let lenient = CandidateLimits {
+            steps: FINAL.steps.min(limits.steps * self.step_factor * RETRY_STEP_FACTOR),
+            ..limits
+        };
         if runs.other.ending == Ending::Limited && !is_hang(&runs.other) {
             runs.other = self.other.run(candidate, lenient)?;
             if runs.other.ending != Ending::Limited {
-                self.slowness = MAX_SLOWNESS.min(2 * self.slowness);
+                self.step_factor = MAX_STEP_FACTOR.min(2 * self.step_factor);
             }
         }
         if runs.difference().is_none() {
@@ -104,8 +119,9 @@ impl Judge {
         Ok(fresh.difference().filter(|_| looks_alike(&fresh.model, &runs.model)))
     }
 
-    /// The runs to report, unless the other language is only slower or the model's output varies.
-    pub fn settle(&mut self, candidate: &str) -> Result<Option<Runs>> {
+    /// The last check of a finding, with the [`FINAL`] limits. Returns the runs to report, or `None` if
+    /// the other language is only slower or the model's output varies.
+    pub fn final_check(&mut self, candidate: &str) -> Result<Option<Runs>> {
         let runs = self.run_afresh(candidate, [FINAL; 2])?;
         if runs.difference().is_none() {
             return Ok(None);
@@ -119,7 +135,9 @@ impl Judge {
         Ok(Some(runs))
     }
 
-    fn run_afresh(&mut self, candidate: &str, limits: [Limits; 2]) -> Result<Runs> {
+    /// Runs the candidate in new processes. `limits` has the model's limits, and then the other
+    /// language's.
+    fn run_afresh(&mut self, candidate: &str, limits: [CandidateLimits; 2]) -> Result<Runs> {
         self.model.restart();
         self.other.restart();
         let model = self.model.run(candidate, limits[0])?;

@@ -1,4 +1,4 @@
-//! What a search needs to know of a language's text: its grammar, and the code behind its probes.
+//! A summary of a language's spec, for comparing with another: its grammar, and the code at its probes.
 
 use super::events::Probes;
 use super::sorts::Sorts;
@@ -9,17 +9,19 @@ use plcc_generator::plan;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Outline {
-    /// Each token and rule: what it means to a parser, and its line.
+    /// Each token, rule and directive: a key that says what it means to a parser, and its line in the
+    /// spec.
     grammar: Vec<(String, String)>,
-    /// By their classes.
+    /// The production of each construct (see [`Probes::constructs`]), by the name of its class.
     constructs: BTreeMap<String, ProductionId>,
-    /// By their numbers.
-    pub probes: Vec<Probe>,
-    /// The code of each class's methods, with no spaces.
+    /// Indexed by the probe's number.
+    pub probes: Vec<ProbeSite>,
+    /// The code of each method with white space removed, by the names of its class and the method.
     methods: BTreeMap<(String, String), String>,
 }
 
-pub struct Probe {
+/// Where a probe is in the spec.
+pub struct ProbeSite {
     pub class: String,
     pub method: String,
     /// Its file and line.
@@ -29,36 +31,38 @@ pub struct Probe {
 impl Outline {
     pub fn new(language: &Language, files: &Files) -> Outline {
         let grammar = &language.grammar;
-        // The alternatives of a nonterminal that is only a choice of tokens, such as an operator, are left out.
+        // A nonterminal that is only a choice of tokens, such as an operator, has no constructs.
         let constructs = grammar.nonterminals.iter().filter(|nonterminal| {
-            let items = nonterminal.productions.iter().flat_map(|&it| &grammar.productions[it].items);
+            let items = nonterminal.productions.iter().flat_map(|&id| &grammar.productions[id].items);
             nonterminal.form == Form::Choice && items.into_iter().any(|item| item.field.is_some())
         });
         let constructs =
             constructs.flat_map(|it| &it.productions).map(|&id| (grammar.productions[id].class.clone(), id));
-        let (mut probes, mut methods) = (Vec::new(), BTreeMap::<_, String>::new());
+        let mut probes = Vec::new();
+        let mut methods = BTreeMap::<_, String>::new();
         for plan::CoverageProbe { class, method, place } in plan::probes(language) {
             methods
                 .entry((class.clone(), method.clone()))
                 .or_default()
                 .extend(files.text(place).split_whitespace());
-            probes.push(Probe { class, method, place: files.describe(place) });
+            probes.push(ProbeSite { class, method, place: files.describe(place) });
         }
         Outline { grammar: grammar_lines(language, files), constructs: constructs.collect(), probes, methods }
     }
 
-    /// What the probes mean in a search against `other`.
+    /// Relates each probe to its rule, and marks it as suspect if `other` has different code for its
+    /// method, or adds a method to its class.
     pub fn probes_against(&self, other: &Outline, sorts: &Sorts) -> Probes {
-        let added = other
+        let added_methods = other
             .methods
             .keys()
             .filter(|key| !self.methods.contains_key(key) && !key.1.starts_with("super_"));
-        let extended: BTreeSet<&String> = added.map(|(class, _)| class).collect();
-        let is_suspect = |probe: &Probe| {
+        let extended_classes: BTreeSet<&String> = added_methods.map(|(class, _)| class).collect();
+        let is_suspect = |probe: &ProbeSite| {
             let key = (probe.class.clone(), probe.method.clone());
-            self.methods.get(&key) != other.methods.get(&key) || extended.contains(&probe.class)
+            self.methods.get(&key) != other.methods.get(&key) || extended_classes.contains(&probe.class)
         };
-        let rule_of = |probe: &Probe| {
+        let rule_of = |probe: &ProbeSite| {
             let production = *self.constructs.get(&probe.class)?;
             sorts.rules.iter().position(|rule| rule.production == Some(production))
         };
@@ -67,10 +71,11 @@ impl Outline {
         Probes { rules, are_suspect: self.probes.iter().map(is_suspect).collect(), constructs }
     }
 
-    /// The lines of this grammar that `other` has nothing like.
+    /// The lines of this grammar that have no equivalent in `other`.
     pub fn grammar_not_in(&self, other: &Outline) -> Vec<String> {
-        let is_missing = |meaning: &String| other.grammar.iter().all(|it| it.0 != *meaning);
-        self.grammar.iter().filter(|it| is_missing(&it.0)).map(|it| it.1.clone()).collect()
+        let is_missing =
+            |meaning: &String| other.grammar.iter().all(|(other_meaning, _)| other_meaning != meaning);
+        self.grammar.iter().filter(|(meaning, _)| is_missing(meaning)).map(|(_, line)| line.clone()).collect()
     }
 }
 
@@ -81,7 +86,7 @@ fn grammar_lines(language: &Language, files: &Files) -> Vec<(String, String)> {
             format!("{:?}", (&token.name.text, token.skip, token.pattern.as_ref().map(|it| &it.text)));
         (meaning, files.text(token.written.line).to_owned())
     });
-    // The names of classes and fields are the author's own affair.
+    // The names of classes and fields are left out of the key, since they do not change what is parsed.
     let rules = grammar.productions.iter().map(|production| {
         let owner = &grammar.nonterminals[production.owner];
         let symbols = production.items.iter().map(|item| match item.symbol {

@@ -1,4 +1,4 @@
-//! A page with the two traces of a finding side by side, each open at the step where they part.
+//! An HTML page with the two traces of a finding side by side, each open at the step where they diverge.
 
 use super::finding::{Finding, result};
 use crate::output::MARK;
@@ -12,15 +12,15 @@ use std::process::Stdio;
 use std::time::Duration;
 
 pub fn page(finding: &Finding, languages: [(&Project, &str); 2]) -> Result<String> {
-    let [model, other] = languages.map(|(project, name)| trace(project, name, &finding.program));
-    let traces = [model, other];
+    let traces = languages.map(|(project, name)| trace(project, name, &finding.program));
     let steps = match &traces {
-        [Ok(model), Ok(other)] => parting(model, other),
+        [Ok(model), Ok(other)] => first_divergence(model, other),
         _ => [0, 0],
     };
     let mut sides = String::new();
     for (side, run) in [&finding.model, &finding.other].into_iter().enumerate() {
-        let (name, result) = (escaped(languages[side].1), escaped(&result(run)));
+        let name = escaped(languages[side].1);
+        let result = escaped(&result(run));
         let view = match &traces[side] {
             Ok(trace) => {
                 let page = page::page_at(trace, steps[side])?;
@@ -58,22 +58,24 @@ fn trace(project: &Project, name: &str, program: &str) -> Result<Trace> {
 }
 
 /// The index in each trace of the first step that the other does not match.
-fn parting(model: &Trace, other: &Trace) -> [usize; 2] {
+fn first_divergence(model: &Trace, other: &Trace) -> [usize; 2] {
     // The two may divide their work differently, so only the methods that both call are compared.
     let is_shared = |step: &Step, trace: &Trace| {
         step.event == Event::Done
-            || trace.steps.iter().any(|it| (&it.node, &it.method) == (&step.node, &step.method))
+            || trace.steps.iter().any(|known| (&known.node, &known.method) == (&step.node, &step.method))
     };
-    let sights = |trace: &Trace, against: &Trace| {
+    // The index of each shared step, with the parts of the step that are compared.
+    let shared_steps = |trace: &Trace, against: &Trace| {
         let shared = trace.steps.iter().enumerate().filter(|(_, step)| is_shared(step, against));
-        let sight = |step: &Step| {
+        let observable = |step: &Step| {
             let value = step.value.as_ref().map(|it| it.text.clone());
             (step.event, step.place.map(|it| (it.start, it.end)), value, step.printed.clone())
         };
-        shared.map(|(index, step)| (index, sight(step))).collect::<Vec<_>>()
+        shared.map(|(index, step)| (index, observable(step))).collect::<Vec<_>>()
     };
-    let (ours, theirs) = (sights(model, other), sights(other, model));
+    let (ours, theirs) = (shared_steps(model, other), shared_steps(other, model));
     let agreed = ours.iter().zip(&theirs).take_while(|(one, another)| one.1 == another.1).count();
-    [(&ours, model), (&theirs, other)]
-        .map(|(sights, trace)| sights.get(agreed).map_or(trace.steps.len().saturating_sub(1), |it| it.0))
+    [(&ours, model), (&theirs, other)].map(|(shared_steps, trace)| {
+        shared_steps.get(agreed).map_or(trace.steps.len().saturating_sub(1), |(index, _)| *index)
+    })
 }

@@ -3,7 +3,7 @@
 use super::breeder::Breeder;
 use super::events::Probes;
 use super::judge::{self, Difference, Judge, Runs};
-use super::runner::Limits;
+use super::runner::CandidateLimits;
 use super::shrink::Shrinker;
 use super::sorts::Sorts;
 use super::text::{Candidate, tidy};
@@ -15,8 +15,9 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 const BATCH: usize = 128;
-/// How many candidates are spent on looking for a plain difference, once there is a lesser one.
-const SECOND_LOOK: usize = 20_000;
+/// After a finding that is not a [`Difference::Plain`], the search tries this many more candidates for a
+/// better one.
+const EXTRA_TRIES: usize = 20_000;
 /// A finding gets this long to shrink, even at the end of the budget.
 const SHRINKING_TIME: Duration = Duration::from_secs(10);
 
@@ -24,6 +25,7 @@ const SHRINKING_TIME: Duration = Duration::from_secs(10);
 #[derive(Clone, Copy)]
 pub struct Effort {
     pub seed: u64,
+    /// The longest time to search for.
     pub budget: Duration,
     /// The most candidates to try.
     pub tries: Option<usize>,
@@ -43,10 +45,12 @@ pub struct Search<'a> {
     judge: Judge,
     pub breeder: Breeder<'a>,
     pub progress: Progress,
+    /// The best finding so far: its kind, its program, and the two runs.
     pub finding: Option<(Difference, String, Runs)>,
+    /// The search stops after this many candidates. A finding lowers the number.
     tries: usize,
     deadline: Instant,
-    show: &'a dyn Fn(Progress),
+    on_progress: &'a dyn Fn(Progress),
 }
 
 impl<'a> Search<'a> {
@@ -56,7 +60,7 @@ impl<'a> Search<'a> {
         judge: Judge,
         probes: Probes,
         effort: &Effort,
-        show: &'a dyn Fn(Progress),
+        on_progress: &'a dyn Fn(Progress),
     ) -> Self {
         Search {
             sorts,
@@ -67,22 +71,25 @@ impl<'a> Search<'a> {
             finding: None,
             tries: effort.tries.unwrap_or(usize::MAX),
             deadline: Instant::now() + effort.budget.min(Duration::from_secs(u32::MAX.into())),
-            show,
+            on_progress,
         }
     }
 
+    /// Tries each seed, and then batches of generated candidates, until the tries or the time run out.
     pub fn run(&mut self, seeds: &[Tree]) -> Result<()> {
         let mut seeds = seeds.iter();
         while self.progress.tried < self.tries && Instant::now() < self.deadline {
-            let seed = seeds.next().map(|seed| vec![Candidate::new(seed.clone(), self.sorts)]);
+            let seed = seeds.next();
             let is_seed = seed.is_some();
-            let batch =
-                seed.unwrap_or_else(|| std::iter::from_fn(|| self.breeder.candidate()).take(BATCH).collect());
+            let batch = match seed {
+                Some(seed) => vec![Candidate::new(seed.clone(), self.sorts)],
+                None => std::iter::from_fn(|| self.breeder.candidate()).take(BATCH).collect(),
+            };
             if batch.is_empty() {
                 break;
             }
             self.try_batch(batch, is_seed)?;
-            (self.show)(self.progress);
+            (self.on_progress)(self.progress);
         }
         Ok(())
     }
@@ -95,7 +102,7 @@ impl<'a> Search<'a> {
             self.progress.tried += 1;
             self.progress.finished += usize::from(runs.model.ending == Ending::Finished);
             self.breeder.learn(&candidate, &runs.model, is_seed);
-            let is_better = runs.difference() > self.finding.as_ref().map(|it| it.0);
+            let is_better = runs.difference() > self.finding.as_ref().map(|(difference, ..)| *difference);
             if is_better {
                 self.follow_up(candidate, runs, limits)?;
             }
@@ -106,30 +113,32 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn follow_up(&mut self, candidate: Candidate, runs: Runs, limits: Limits) -> Result<()> {
-        let known = self.finding.as_ref().map(|it| it.0);
+    /// Confirms a difference, shrinks the candidate, and records it if it is better than the finding so
+    /// far.
+    fn follow_up(&mut self, candidate: Candidate, runs: Runs, limits: CandidateLimits) -> Result<()> {
+        let best_so_far = self.finding.as_ref().map(|(difference, ..)| *difference);
         let confirmed = self.judge.confirm(&candidate.text, runs, limits)?;
-        let Some(difference) = confirmed.filter(|&it| Some(it) > known) else { return Ok(()) };
-        // Shrinking costs much, so it is not spent on a language that is only slower.
-        if difference != Difference::Plain && self.judge.settle(&candidate.text)?.is_none() {
+        let Some(difference) = confirmed.filter(|&it| Some(it) > best_so_far) else { return Ok(()) };
+        // Shrinking is expensive, so first rule out that the other language is only slower.
+        if difference != Difference::Plain && self.judge.final_check(&candidate.text)?.is_none() {
             return Ok(());
         }
-        (self.show)(Progress { is_shrinking: true, ..self.progress });
+        (self.on_progress)(Progress { is_shrinking: true, ..self.progress });
         let deadline = self.deadline.max(Instant::now() + SHRINKING_TIME);
         let mut shrinker =
             Shrinker::new(self.sorts, &mut self.judge, (candidate.tree, difference), limits, deadline);
         shrinker.shrink(&mut self.breeder.grower)?;
         let text = tidy(&Candidate::new(shrinker.best, self.sorts).text, &self.syntax);
-        if let Some(runs) = self.judge.settle(&text)?
-            && let Some(difference) = runs.difference().filter(|&it| Some(it) > known)
+        if let Some(runs) = self.judge.final_check(&text)?
+            && let Some(difference) = runs.difference().filter(|&it| Some(it) > best_so_far)
         {
-            let more = match difference {
+            let extra_tries = match difference {
                 Difference::Plain => 0,
                 // Each candidate that hangs costs seconds.
                 _ if judge::is_hang(&runs.other) => BATCH / 4,
-                _ => SECOND_LOOK,
+                _ => EXTRA_TRIES,
             };
-            self.tries = self.tries.min(self.progress.tried + more);
+            self.tries = self.tries.min(self.progress.tried + extra_tries);
             self.finding = Some((difference, text, runs));
         }
         Ok(())

@@ -1,10 +1,10 @@
-//! Makes a finding as small and as plain as it can be while the two languages still differ on it.
+//! Makes a finding as small and simple as possible, while the two languages still differ on it.
 
 use super::grow::Grower;
 use super::judge::{Difference, Judge};
 use super::mutate::mutate;
-use super::runner::Limits;
-use super::simplify::{cuts, distinct_names, inlinings, paired_cuts, plainer_words, stand_ins};
+use super::runner::CandidateLimits;
+use super::simplify::{cuts, distinct_names, inlinings, paired_cuts, replacements, simpler_words};
 use super::sorts::Sorts;
 use super::text::Candidate;
 use super::tree::Tree;
@@ -15,16 +15,17 @@ use std::time::{Duration, Instant};
 
 const BATCH: usize = 32;
 /// How many random changes are tried once no systematic one helps.
-const SHAKES: usize = 3000;
+const RANDOM_TRIES: usize = 3000;
 
 pub struct Shrinker<'a> {
     sorts: &'a Sorts,
     judge: &'a mut Judge,
-    limits: Limits,
+    limits: CandidateLimits,
     deadline: Instant,
     tried: HashSet<String>,
+    /// The simplest tree so far that shows the difference.
     pub best: Tree,
-    /// No step may make this worse.
+    /// The kind of difference that `best` shows. A simpler tree must show this kind or a better one.
     pub difference: Difference,
 }
 
@@ -33,16 +34,17 @@ impl<'a> Shrinker<'a> {
         sorts: &'a Sorts,
         judge: &'a mut Judge,
         (best, difference): (Tree, Difference),
-        limits: Limits,
+        limits: CandidateLimits,
         deadline: Instant,
     ) -> Shrinker<'a> {
-        // Many of the candidates will hang as the finding does. `Judge::settle` is more patient.
-        let patience =
-            if difference == Difference::Plain { limits.patience } else { Duration::from_millis(200) };
+        // Unless the difference is plain, many candidates will hang as the finding does, so wait only
+        // briefly. `Judge::final_check` checks the result with a long timeout.
+        let timeout =
+            if difference == Difference::Plain { limits.timeout } else { Duration::from_millis(200) };
         Shrinker {
             sorts,
             judge,
-            limits: Limits { patience, ..limits },
+            limits: CandidateLimits { timeout, ..limits },
             deadline,
             tried: HashSet::new(),
             best,
@@ -51,34 +53,38 @@ impl<'a> Shrinker<'a> {
     }
 
     pub fn shrink(&mut self, grower: &mut Grower) -> Result<()> {
-        while self.sweep()? || self.shake(grower)? {}
+        while self.try_simplifications()? || self.try_mutations(grower)? {}
         Ok(())
     }
 
-    /// Fewer tokens, then fewer names, then more different names, and then earlier words.
-    fn measure(&self, tree: &Tree) -> (usize, usize, Reverse<usize>, Vec<usize>) {
+    /// A sort key that puts simpler trees first: fewer tokens, then fewer occurrences of names, then more
+    /// distinct names, and then words that come earlier in the vocabulary.
+    fn complexity(&self, tree: &Tree) -> (usize, usize, Reverse<usize>, Vec<usize>) {
         let names: Vec<_> = tree.nodes.iter().filter(|node| self.sorts.is_name(node)).collect();
-        let different = (0..names.len()).filter(|&at| !names[..at].contains(&names[at])).count();
+        let distinct = (0..names.len()).filter(|&at| !names[..at].contains(&names[at])).count();
         let words = tree.nodes.iter().filter(|node| self.sorts.words(node.sort).is_some());
         (
-            self.sorts.tokens(&tree.nodes),
+            self.sorts.token_count(&tree.nodes),
             names.len(),
-            Reverse(different),
+            Reverse(distinct),
             words.map(|word| word.choice).collect(),
         )
     }
 
-    fn sweep(&mut self) -> Result<bool> {
+    /// Tries each kind of simplification at every node, until some kind helps. Returns whether one did.
+    fn try_simplifications(&mut self) -> Result<bool> {
         let mut has_shrunk = false;
-        for simplify in [cuts, stand_ins, inlinings, paired_cuts, distinct_names, plainer_words] {
+        for simplify in [cuts, replacements, inlinings, paired_cuts, distinct_names, simpler_words] {
             let mut at = 0;
             while at < self.best.nodes.len() && Instant::now() < self.deadline {
-                match self.try_all(simplify(self.sorts, &self.best, at))? {
-                    true => has_shrunk = true,
-                    false => at += 1,
+                if self.try_all(simplify(self.sorts, &self.best, at))? {
+                    has_shrunk = true;
+                } else {
+                    at += 1;
                 }
             }
-            // The later kinds are many more, so they wait until the tree is small.
+            // The later kinds give many more candidates, so they wait until the earlier kinds no longer
+            // help.
             if has_shrunk {
                 break;
             }
@@ -86,33 +92,40 @@ impl<'a> Shrinker<'a> {
         Ok(has_shrunk)
     }
 
-    /// Tries random changes, each also with a random cut.
-    fn shake(&mut self, grower: &mut Grower) -> Result<bool> {
-        for _ in 0..SHAKES / BATCH {
-            let shaken = (0..BATCH).map(|_| {
+    /// Tries random mutations, each followed by a random cut. Returns whether one helped.
+    fn try_mutations(&mut self, grower: &mut Grower) -> Result<bool> {
+        for _ in 0..RANDOM_TRIES / BATCH {
+            let mutants = (0..BATCH).map(|_| {
                 let mut tree = self.best.clone();
-                (0..=grower.dice.below(2)).for_each(|_| mutate(grower, &mut tree));
-                let at = grower.dice.below(tree.nodes.len());
+                for _ in 0..=grower.rng.below(2) {
+                    mutate(grower, &mut tree);
+                }
+                let at = grower.rng.below(tree.nodes.len());
                 let mut cuts = cuts(self.sorts, &tree, at);
-                if cuts.is_empty() { tree } else { cuts.swap_remove(grower.dice.below(cuts.len())) }
+                if cuts.is_empty() { tree } else { cuts.swap_remove(grower.rng.below(cuts.len())) }
             });
-            let shaken = shaken.collect();
-            if Instant::now() < self.deadline && self.try_all(shaken)? {
+            let mutants = mutants.collect();
+            if Instant::now() < self.deadline && self.try_all(mutants)? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// Takes the smallest that is better than the best, if the languages differ on it.
+    /// Replaces `best` by the simplest of `trees` that is simpler than it and still shows the difference.
+    /// Returns whether there was such a tree.
     fn try_all(&mut self, trees: Vec<Tree>) -> Result<bool> {
-        let bar = self.measure(&self.best);
-        let mut better: Vec<_> =
-            trees.into_iter().map(|tree| (self.measure(&tree), tree)).filter(|it| it.0 < bar).collect();
+        let best_complexity = self.complexity(&self.best);
+        let mut better: Vec<_> = trees
+            .into_iter()
+            .map(|tree| (self.complexity(&tree), tree))
+            .filter(|(complexity, _)| *complexity < best_complexity)
+            .collect();
         better.sort_by(|one, another| one.0.cmp(&another.0));
         let candidates = better.into_iter().map(|(_, tree)| Candidate::new(tree, self.sorts));
         let candidates: Vec<Candidate> = candidates.filter(|it| !self.tried.contains(&it.text)).collect();
-        for batch in candidates.chunks(if self.difference == Difference::Plain { BATCH } else { 1 }) {
+        let batch_size = if self.difference == Difference::Plain { BATCH } else { 1 };
+        for batch in candidates.chunks(batch_size) {
             if Instant::now() > self.deadline {
                 break;
             }
@@ -124,7 +137,8 @@ impl<'a> Shrinker<'a> {
                     && let Some(found) =
                         self.judge.confirm(&candidate.text, runs, self.limits)?.filter(is_as_good)
                 {
-                    (self.best, self.difference) = (candidate.tree.clone(), found);
+                    self.best = candidate.tree.clone();
+                    self.difference = found;
                     return Ok(true);
                 }
             }

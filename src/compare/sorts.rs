@@ -1,5 +1,5 @@
-//! The model's grammar, as the search sees it. A *sort* is a set of subtrees that can stand for each
-//! other: a nonterminal, a list, one round of a list, or a token whose text varies.
+//! The model's grammar, as the search sees it. A *sort* is a set of subtrees that can replace each other:
+//! a nonterminal, a list, the element of a list, or a token.
 
 use super::tree::{Node, Tree};
 use super::words::{self, Words};
@@ -13,33 +13,35 @@ pub type SortId = usize;
 
 #[derive(Clone)]
 pub enum Sort {
-    /// Indices in [`Sorts::rules`].
+    /// The alternatives, as indices in [`Sorts::rules`].
     Choice(Vec<usize>),
     List(List),
     Token(Words),
 }
 
-/// An optional part is a list of at most one.
+/// A repetition of from `min_len` to `max_len` elements. An optional part is a list of at most one.
 #[derive(Clone)]
 pub struct List {
     pub element: SortId,
     pub separator: Option<String>,
-    pub least: usize,
-    pub most: usize,
+    pub min_len: usize,
+    pub max_len: usize,
 }
 
+/// One alternative of a [`Sort::Choice`].
 #[derive(Clone)]
 pub struct Rule {
     pub sort: SortId,
-    pub parts: Vec<Part>,
-    /// A round of a list has none.
+    pub parts: Vec<RulePart>,
+    /// `None` if the rule only groups the parts of a list's element.
     pub production: Option<ProductionId>,
     /// How many more tokens it needs than the shortest rule of its sort.
     pub cost: usize,
 }
 
 #[derive(Clone)]
-pub enum Part {
+pub enum RulePart {
+    /// A token that the rule does not capture, and so is always given the same text.
     Text(TokenId, String),
     Child(SortId),
 }
@@ -53,29 +55,35 @@ pub struct Sorts {
     pub root: SortId,
     /// The list whose elements run one after another. It is the root, unless a program is a whole file.
     pub script: SortId,
+    /// The sort of token 0. It is also the number of nonterminals.
     pub first_token: SortId,
-    /// What goes between two tokens, and between two programs.
+    /// The text to write between two tokens, and the text to write between two programs.
     pub gaps: [&'static str; 2],
-    /// For each sort, a tree with the fewest tokens. There is none if it needs a token with no known word.
+    /// For each sort, a tree with the fewest tokens, or `None` if every tree needs a token with no known
+    /// word.
     pub smallest: Vec<Option<Tree>>,
-    /// For each sort, a tree that is a lone name, if there is one. Such a sort is called an expression.
+    /// For each sort, a tree that is only a name, if the sort has one. Such a sort is called an
+    /// *expression*.
     variables: Vec<Option<Tree>>,
 }
 
 impl Rule {
     pub fn children(&self) -> impl Iterator<Item = SortId> {
-        self.parts.iter().filter_map(|part| if let Part::Child(sort) = part { Some(*sort) } else { None })
+        self.parts.iter().filter_map(|part| if let RulePart::Child(sort) = part { Some(*sort) } else { None })
     }
 }
 
 impl Sorts {
     pub fn new(language: &Language, files: &Files) -> Sorts {
-        let (grammar, syntax) = (&language.grammar, Rc::new(language.syntax()));
+        let grammar = &language.grammar;
+        let syntax = Rc::new(language.syntax());
         let mut all = vec![Sort::Choice(Vec::new()); grammar.nonterminals.len()];
         all.extend(words::vocabulary(language, files).into_iter().map(Sort::Token));
-        // A text is scanned with a newline after it, which may be a token.
+        // The scanner adds a newline to the text, and that may be a token. So a gap counts as skipped if
+        // no token contains it, even if there are tokens.
         let is_skipped = |text: &&str| {
-            words::scan(&syntax, text).is_some_and(|it| it.iter().all(|it| !it.1.contains(*text)))
+            words::scan(&syntax, text)
+                .is_some_and(|tokens| tokens.iter().all(|(_, scanned)| !scanned.contains(*text)))
         };
         let gaps = [[" ", "\n"], ["\n", " "]].map(|texts| texts.into_iter().find(is_skipped).unwrap_or(""));
         let first_token = grammar.nonterminals.len();
@@ -90,41 +98,41 @@ impl Sorts {
             variables: Vec::new(),
         };
         for (id, production) in grammar.productions.iter_enumerated() {
-            let (sort, parts) = (production.owner.index(), sorts.parts(language, id));
+            let sort = production.owner.index();
+            let parts = sorts.parts(language, id);
             if let Form::Repeat { separator } = grammar.nonterminals[production.owner].form {
                 let separator =
                     separator.and_then(|token| sorts.words(first_token + usize::from(token))?.texts.first());
-                let (separator, element) = (separator.cloned(), sorts.element(parts));
-                let least = usize::from(production.one_or_more);
-                sorts.all[sort] = Sort::List(List { element, separator, least, most: usize::MAX });
+                let separator = separator.cloned();
+                let element = sorts.element(parts);
+                let min_len = usize::from(production.one_or_more);
+                sorts.all[sort] = Sort::List(List { element, separator, min_len, max_len: usize::MAX });
             } else {
                 sorts.add_rule(Rule { sort, parts, production: Some(id), cost: 0 });
             }
         }
-        let most = if grammar.whole_file { 1 } else { usize::MAX };
-        sorts.root = sorts.add(Sort::List(List { element: START.index(), separator: None, least: 1, most }));
+        let max_len = if grammar.whole_file { 1 } else { usize::MAX };
+        sorts.root =
+            sorts.add(Sort::List(List { element: START.index(), separator: None, min_len: 1, max_len }));
         sorts.find_smallest();
         sorts.find_costs();
         sorts.find_variables();
         let nodes = sorts.smallest[sorts.root].iter().flat_map(|tree| &tree.nodes);
         let mut lists =
-            nodes.map(|node| node.sort).filter(|&it| sorts.list(it).is_some_and(|list| list.most > 1));
+            nodes.map(|node| node.sort).filter(|&sort| sorts.list(sort).is_some_and(|list| list.max_len > 1));
         sorts.script = lists.next().unwrap_or(sorts.root);
         sorts
     }
 
-    fn parts(&mut self, language: &Language, id: ProductionId) -> Vec<Part> {
-        let (production, mut parts) = (&language.grammar.productions[id], Vec::new());
+    fn parts(&mut self, language: &Language, id: ProductionId) -> Vec<RulePart> {
+        let production = &language.grammar.productions[id];
+        let mut parts = Vec::new();
         for (optional, items) in production.parts() {
-            let inner: Vec<Part> = production.items[items].iter().map(|item| self.part(item)).collect();
+            let inner: Vec<RulePart> = production.items[items].iter().map(|item| self.part(item)).collect();
             if optional.is_some() {
                 let element = self.element(inner);
-                parts.push(Part::Child(self.add(Sort::List(List {
-                    element,
-                    separator: None,
-                    least: 0,
-                    most: 1,
-                }))));
+                let list = List { element, separator: None, min_len: 0, max_len: 1 };
+                parts.push(RulePart::Child(self.add(Sort::List(list))));
             } else {
                 parts.extend(inner);
             }
@@ -132,23 +140,24 @@ impl Sorts {
         parts
     }
 
-    fn part(&mut self, item: &Item) -> Part {
+    fn part(&mut self, item: &Item) -> RulePart {
         let token = match item.symbol {
-            Symbol::Nonterminal(id) => return Part::Child(id.index()),
+            Symbol::Nonterminal(id) => return RulePart::Child(id.index()),
             Symbol::Token(token) => token,
         };
         let sort = self.first_token + usize::from(token);
         match self.words(sort).map(|words| &words.texts[..]) {
-            Some([text, ..]) if item.field.is_none() => Part::Text(token, text.clone()),
-            Some(_) => Part::Child(sort),
+            Some([text, ..]) if item.field.is_none() => RulePart::Text(token, text.clone()),
+            Some(_) => RulePart::Child(sort),
             // A token such as $LINE has no pattern, and so no words.
-            None => Part::Child(self.add(Sort::Choice(Vec::new()))),
+            None => RulePart::Child(self.add(Sort::Choice(Vec::new()))),
         }
     }
 
-    /// The sort of one round of a list.
-    fn element(&mut self, parts: Vec<Part>) -> SortId {
-        if let [Part::Child(only)] = parts[..] {
+    /// The sort of a list's element that is made of `parts`. A new sort is added unless they are a single
+    /// child.
+    fn element(&mut self, parts: Vec<RulePart>) -> SortId {
+        if let [RulePart::Child(only)] = parts[..] {
             return only;
         }
         let sort = self.add(Sort::Choice(Vec::new()));
@@ -168,26 +177,30 @@ impl Sorts {
         self.rules.push(rule);
     }
 
-    /// Also drops the rules that no tree can use.
+    /// Fills in `smallest` by iterating to a fixed point, and then drops the rules that no tree can use.
     fn find_smallest(&mut self) {
         self.smallest = vec![None; self.all.len()];
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for sort in 0..self.all.len() {
-                let best = self.plain_trees(sort).into_iter().min_by_key(|tree| self.tokens(&tree.nodes));
+                let best =
+                    self.minimal_trees(sort).into_iter().min_by_key(|tree| self.token_count(&tree.nodes));
                 let tokens =
-                    |tree: &Option<Tree>| tree.as_ref().map_or(usize::MAX, |it| self.tokens(&it.nodes));
+                    |tree: &Option<Tree>| tree.as_ref().map_or(usize::MAX, |it| self.token_count(&it.nodes));
                 if tokens(&best) < tokens(&self.smallest[sort]) {
-                    (self.smallest[sort], has_changed) = (best, true);
+                    self.smallest[sort] = best;
+                    has_changed = true;
                 }
             }
         }
         for sort in &mut self.all {
             match sort {
                 Sort::Choice(rules) => {
-                    rules.retain(|&rule| self.rules[rule].children().all(|it| self.smallest[it].is_some()));
+                    rules.retain(|&rule| {
+                        self.rules[rule].children().all(|child| self.smallest[child].is_some())
+                    });
                 }
-                Sort::List(list) if self.smallest[list.element].is_none() => list.most = 0,
+                Sort::List(list) if self.smallest[list.element].is_none() => list.max_len = 0,
                 _ => {}
             }
         }
@@ -196,9 +209,9 @@ impl Sorts {
     fn find_costs(&mut self) {
         for sort in 0..self.all.len() {
             let (Sort::Choice(_), Some(smallest)) = (&self.all[sort], &self.smallest[sort]) else { continue };
-            let least = self.tokens(&smallest.nodes);
-            for tree in self.plain_trees(sort) {
-                self.rules[tree.nodes[0].choice].cost = self.tokens(&tree.nodes) - least;
+            let fewest_tokens = self.token_count(&smallest.nodes);
+            for tree in self.minimal_trees(sort) {
+                self.rules[tree.nodes[0].choice].cost = self.token_count(&tree.nodes) - fewest_tokens;
             }
         }
     }
@@ -211,10 +224,14 @@ impl Sorts {
         }
     }
 
+    /// A tree of `sort` that is only a name, if one can be built from the variables found so far. `None`
+    /// for a list, or for a sort that has a variable already.
     fn new_variable(&self, sort: SortId) -> Option<Tree> {
-        let is_wanted = !self.is_expression(sort) && self.list(sort).is_none();
-        let trees = if is_wanted { self.plain_trees(sort) } else { Vec::new() };
-        trees.into_iter().filter(|tree| self.tokens(&tree.nodes) == 1).find_map(|mut tree| {
+        if self.is_expression(sort) || self.list(sort).is_some() {
+            return None;
+        }
+        let trees = self.minimal_trees(sort);
+        trees.into_iter().filter(|tree| self.token_count(&tree.nodes) == 1).find_map(|mut tree| {
             let at =
                 tree.nodes.iter().position(|node| self.is_name(node) || self.is_expression(node.sort))?;
             if let Some(variable) = &self.variables[tree.nodes[at].sort] {
@@ -224,7 +241,8 @@ impl Sorts {
         })
     }
 
-    /// The search guesses that a name which is bound inside an expression means nothing after it.
+    /// Whether a lone name is a tree of this sort. The search guesses that a name which is bound inside
+    /// an expression is out of scope after it.
     pub fn is_expression(&self, sort: SortId) -> bool {
         self.variables[sort].is_some()
     }
@@ -236,8 +254,8 @@ impl Sorts {
         Some(tree)
     }
 
-    /// For each way to begin a tree of this sort, the smallest such tree.
-    pub fn plain_trees(&self, sort: SortId) -> Vec<Tree> {
+    /// The smallest tree for each rule of this sort, or for each common word of a token. A list has one.
+    pub fn minimal_trees(&self, sort: SortId) -> Vec<Tree> {
         let build = |choice: usize, children: Vec<SortId>| {
             let mut tree = Tree::default();
             tree.open(sort, choice);
@@ -251,7 +269,7 @@ impl Sorts {
             Sort::Choice(rules) => {
                 rules.iter().filter_map(|&rule| build(rule, self.rules[rule].children().collect())).collect()
             }
-            Sort::List(list) => build(0, vec![list.element; list.least]).into_iter().collect(),
+            Sort::List(list) => build(0, vec![list.element; list.min_len]).into_iter().collect(),
             Sort::Token(words) => (0..words.common).filter_map(|word| build(word, Vec::new())).collect(),
         }
     }
@@ -268,7 +286,8 @@ impl Sorts {
         matches!(&self.all[node.sort], Sort::Token(words) if words.are_names)
     }
 
-    /// Whether the node at `at` is the name of a variable, and so binds nothing.
+    /// Whether the node at `at` is a name that is used as a variable, as opposed to one that is being
+    /// bound.
     pub fn is_variable(&self, nodes: &[Node], at: usize) -> bool {
         at > 0
             && self.is_name(&nodes[at])
@@ -276,15 +295,18 @@ impl Sorts {
             && self.rules[nodes[at - 1].choice].cost == 0
     }
 
-    pub fn tokens(&self, subtree: &[Node]) -> usize {
+    /// The number of tokens in the subtree's text.
+    pub fn token_count(&self, subtree: &[Node]) -> usize {
         let mut count = 0;
         for (at, node) in subtree.iter().enumerate() {
             count += match &self.all[node.sort] {
                 Sort::Choice(_) => {
-                    self.rules[node.choice].parts.iter().filter(|it| matches!(it, Part::Text(..))).count()
+                    self.rules[node.choice].parts.iter().filter(|it| matches!(it, RulePart::Text(..))).count()
                 }
                 Sort::List(List { separator: None, .. }) => 0,
-                Sort::List(_) => Tree::of(&subtree[at..at + node.size]).children(0).len().saturating_sub(1),
+                Sort::List(_) => {
+                    Tree::from_nodes(&subtree[at..at + node.size]).children(0).len().saturating_sub(1)
+                }
                 Sort::Token(_) => 1,
             };
         }

@@ -1,6 +1,6 @@
-//! From a tree to its text, and back.
+//! Converts a tree to the text of its program, and parses a program into a tree.
 
-use super::sorts::{List, Part, Sort, SortId, Sorts};
+use super::sorts::{List, RulePart, Sort, SortId, Sorts};
 use super::tree::Tree;
 use super::words;
 use plcc_generator::Language;
@@ -18,7 +18,8 @@ pub struct Candidate {
 
 impl Candidate {
     pub fn new(tree: Tree, sorts: &Sorts) -> Candidate {
-        let (mut text, mut starts) = (String::with_capacity(256), Vec::with_capacity(tree.nodes.len()));
+        let mut text = String::with_capacity(256);
+        let mut starts = Vec::with_capacity(tree.nodes.len());
         write(&tree, sorts, &mut text, &mut starts);
         Candidate { tree, text, starts }
     }
@@ -26,8 +27,8 @@ impl Candidate {
     /// The node of `rule` that starts at an offset.
     pub fn node(&self, offset: usize, rule: usize, sorts: &Sorts) -> Option<usize> {
         let first = self.starts.partition_point(|&start| start < offset);
-        let mut there = (first..self.starts.len()).take_while(|&at| self.starts[at] == offset);
-        there.find(|&at| {
+        let mut starting_here = (first..self.starts.len()).take_while(|&at| self.starts[at] == offset);
+        starting_here.find(|&at| {
             (self.tree.nodes[at].sort, self.tree.nodes[at].choice) == (sorts.rules[rule].sort, rule)
         })
     }
@@ -39,40 +40,42 @@ impl Candidate {
     }
 }
 
-/// Writes the next node that has no start yet.
+/// Appends the text of the next subtree in preorder, whose root is at index `starts.len()`.
 fn write(tree: &Tree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usize>) {
-    let (at, gap) = (starts.len(), sorts.gaps[0]);
+    let at = starts.len();
+    let [token_gap, program_gap] = sorts.gaps;
     let node = tree.nodes[at];
     starts.push(text.len());
     let token = |text: &mut String, word: &str| {
         text.push_str(word);
-        text.push_str(gap);
+        text.push_str(token_gap);
     };
     match &sorts.all[node.sort] {
         Sort::Token(words) => token(text, &words.texts[node.choice]),
         Sort::Choice(_) => {
             for part in &sorts.rules[node.choice].parts {
                 match part {
-                    Part::Text(_, word) => token(text, word),
-                    Part::Child(_) => write(tree, sorts, text, starts),
+                    RulePart::Text(_, word) => token(text, word),
+                    RulePart::Child(_) => write(tree, sorts, text, starts),
                 }
             }
         }
         Sort::List(list) => {
             while starts.len() < at + node.size {
-                if let Some(separator) = list.separator.as_ref().filter(|_| starts.len() > at + 1) {
+                let is_first = starts.len() == at + 1;
+                if !is_first && let Some(separator) = &list.separator {
                     token(text, separator);
                 }
                 write(tree, sorts, text, starts);
                 if node.sort == sorts.script {
-                    text.push_str(sorts.gaps[1]);
+                    text.push_str(program_gap);
                 }
             }
         }
     }
 }
 
-/// The text as a person would space it, so far as that leaves its tokens alone.
+/// Removes the spaces that a person would not type, as in `f ( x )`, unless that changes the tokens.
 pub fn tidy(text: &str, syntax: &Rc<Syntax>) -> String {
     let tokens = words::scan(syntax, text);
     let mut tidied = text.to_owned();
@@ -111,38 +114,45 @@ impl<'a> Reader<'a> {
         Reader { syntax: Rc::new(language.syntax()), parser: TableParser::new(&language.grammar), language }
     }
 
-    /// The programs of a text, up to any that does not parse. There must be one.
+    /// Parses the programs of `text`, up to the first that has a syntax error. `None` if there are none.
     pub fn read(&mut self, text: &str, sorts: &mut Sorts) -> Option<Tree> {
         let mut cursor = Cursor::new(self.syntax.clone(), "<seed>", Box::new(TextInput::new(text)));
-        let (mut tree, start) = (Tree::default(), sorts.list(sorts.root)?.element);
+        let start = sorts.list(sorts.root)?.element;
+        let mut tree = Tree::default();
         tree.open(sorts.root, 0);
         while cursor.at_end().is_ok_and(|at_end| !at_end) {
             let mut parsed = table_parser::Tree::default();
             if cursor.program(|cursor| self.parser.parse(cursor, &mut parsed)).is_err() {
                 break;
             }
-            self.take(start, &mut Children { nodes: &parsed.nodes, rest: &[0] }, sorts, &mut tree)?;
+            self.convert(start, &mut Children { nodes: &parsed.nodes, rest: &[0] }, sorts, &mut tree)?;
         }
         tree.close(0);
         (tree.nodes.len() > 1).then_some(tree)
     }
 
-    /// Adds a subtree of `sort`. A nonterminal or a token is one child, and any other sort is a run of them.
-    fn take<'t>(
+    /// Converts the next of the parser's nodes in `from` to a subtree of `sort`, and appends that to
+    /// `tree`. A nonterminal or a token takes one node. An optional part or a list's element takes as
+    /// many as it has parts.
+    fn convert<'t>(
         &self,
         sort: SortId,
         from: &mut Children<'t>,
         sorts: &mut Sorts,
         tree: &mut Tree,
     ) -> Option<()> {
-        let (at, mut production, mut inner) = (tree.open(sort, 0), None, None);
+        let at = tree.open(sort, 0);
+        // For a nonterminal, the production that the parser chose, and the children that it found.
+        let mut production = None;
+        let mut inner = None;
         if sort < sorts.first_token || sorts.words(sort).is_some() {
             match (from.next()?, &mut sorts.all[sort]) {
                 (TreeNode::Token { text, .. }, Sort::Token(words)) => {
-                    tree.nodes[at].choice = words.index(text)
+                    tree.nodes[at].choice = words.find_or_add(text)
                 }
                 (TreeNode::Rule { production: id, children }, _) => {
-                    (production, inner) = (Some(*id), Some(Children { nodes: from.nodes, rest: children }));
+                    production = Some(*id);
+                    inner = Some(Children { nodes: from.nodes, rest: children });
                 }
                 _ => return None,
             }
@@ -155,19 +165,21 @@ impl<'a> Reader<'a> {
                 let from = inner.as_mut().unwrap_or(from);
                 for part in sorts.rules[rule].parts.clone() {
                     match part {
-                        Part::Text(..) => _ = from.next()?,
-                        Part::Child(child) => self.take(child, from, sorts, tree)?,
+                        RulePart::Text(..) => _ = from.next()?,
+                        RulePart::Child(child) => self.convert(child, from, sorts, tree)?,
                     }
                 }
             }
-            Sort::List(List { element, separator, most: 1.., .. }) => match &mut inner {
+            Sort::List(List { element, separator, max_len: 1.., .. }) => match &mut inner {
                 Some(inner) => {
                     while !inner.rest.is_empty() {
-                        self.take(element, inner, sorts, tree)?;
-                        separator.as_ref().map(|_| inner.next());
+                        self.convert(element, inner, sorts, tree)?;
+                        if separator.is_some() {
+                            inner.next();
+                        }
                     }
                 }
-                None if self.begins(element, from, sorts) => self.take(element, from, sorts, tree)?,
+                None if self.is_present(element, from, sorts) => self.convert(element, from, sorts, tree)?,
                 None => {}
             },
             Sort::List(_) => {}
@@ -176,8 +188,8 @@ impl<'a> Reader<'a> {
         Some(())
     }
 
-    /// Whether an optional part of this sort is there.
-    fn begins(&self, sort: SortId, from: &Children, sorts: &Sorts) -> bool {
+    /// Whether the next node in `from` starts an optional part of this sort.
+    fn is_present(&self, sort: SortId, from: &Children, sorts: &Sorts) -> bool {
         let next = match from.rest.first().map(|&index| &from.nodes[index]) {
             Some(TreeNode::Token { token, .. }) => sorts.first_token + usize::from(*token),
             Some(TreeNode::Rule { production, .. }) => {
@@ -185,10 +197,10 @@ impl<'a> Reader<'a> {
             }
             None => return false,
         };
-        let round = sorts.rules.iter().find(|rule| rule.sort == sort && rule.production.is_none());
-        next == match round.and_then(|rule| rule.parts.first()) {
-            Some(Part::Text(token, _)) => sorts.first_token + usize::from(*token),
-            Some(Part::Child(first)) => *first,
+        let element_rule = sorts.rules.iter().find(|rule| rule.sort == sort && rule.production.is_none());
+        next == match element_rule.and_then(|rule| rule.parts.first()) {
+            Some(RulePart::Text(token, _)) => sorts.first_token + usize::from(*token),
+            Some(RulePart::Child(first)) => *first,
             None => sort,
         }
     }

@@ -1,4 +1,5 @@
-//! A candidate's syntax tree. It is flat, so that copying and splicing are cheap.
+//! A candidate's syntax tree. It is a flat list of nodes, so that copying and splicing are cheap. A node
+//! is identified by its index in that list, which is usually called `at`.
 
 use super::sorts::SortId;
 use std::ops::Range;
@@ -6,20 +7,21 @@ use std::ops::Range;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
     pub sort: SortId,
-    /// The index of its rule, or of its word. A list has none.
+    /// For a token, the index of its text in `Words::texts`. For a `Sort::Choice`, the index of its rule
+    /// in `Sorts::rules`. For a list, zero.
     pub choice: usize,
     /// How many nodes its subtree has, itself included.
     pub size: usize,
 }
 
-/// Each node comes just before its descendants, so a subtree is a slice.
+/// The nodes are in preorder: each comes just before its descendants, so a subtree is a slice.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Tree {
     pub nodes: Vec<Node>,
 }
 
 impl Tree {
-    pub fn of(nodes: &[Node]) -> Tree {
+    pub fn from_nodes(nodes: &[Node]) -> Tree {
         Tree { nodes: nodes.to_vec() }
     }
 
@@ -33,6 +35,7 @@ impl Tree {
         self.nodes[at].size = self.nodes.len() - at;
     }
 
+    /// The indices of the node at `at` and of its descendants.
     pub fn extent(&self, at: usize) -> Range<usize> {
         at..at + self.nodes[at].size
     }
@@ -42,7 +45,8 @@ impl Tree {
     }
 
     pub fn children(&self, at: usize) -> Vec<usize> {
-        let (mut children, mut next) = (Vec::new(), at + 1);
+        let mut children = Vec::new();
+        let mut next = at + 1;
         while next < at + self.nodes[at].size {
             children.push(next);
             next += self.nodes[next].size;
@@ -55,22 +59,24 @@ impl Tree {
         (0..at).rev().filter(move |&above| above + self.nodes[above].size > at)
     }
 
-    /// The nodes of one sort among `range`.
+    /// The indices in `range` of the nodes of one sort.
     pub fn find(&self, sort: SortId, range: Range<usize>) -> Vec<usize> {
         range.filter(|&at| self.nodes[at].sort == sort).collect()
     }
 
-    /// With no nodes, it takes an element out of its list.
+    /// Replaces the subtree at `at`. An empty `subtree` removes an element from its list.
     pub fn replace(&mut self, at: usize, subtree: &[Node]) {
         let parent = self.ancestors(at).next();
         self.splice(parent, self.extent(at), subtree);
     }
 
-    /// Puts an element in `list` at the index `at`, which is that of an element or the list's end.
+    /// Inserts an element in the list whose node is at `list`. `at` is the index of the element that will
+    /// follow the new one, or the end of the list's extent.
     pub fn insert(&mut self, list: usize, at: usize, subtree: &[Node]) {
         self.splice(Some(list), at..at, subtree);
     }
 
+    /// Replaces the nodes in `old`, and corrects the sizes of `parent` and its ancestors.
     fn splice(&mut self, parent: Option<usize>, old: Range<usize>, new: &[Node]) {
         if let Some(parent) = parent {
             for (above, node) in self.nodes[..=parent].iter_mut().enumerate() {
@@ -85,19 +91,24 @@ impl Tree {
         self.nodes.extend_from_slice(&tail);
     }
 
-    /// Gives the root those children of the root of `old` that fit, in order.
+    /// Replaces each child of this tree's root by a child of `old`'s root of the same sort, while there
+    /// is one left. Children of one sort keep their order.
     pub fn adopt_children(&mut self, old: &Tree) {
         let mut offered = old.children(0);
         for child in self.children(0).into_iter().rev() {
-            if let Some(index) = offered.iter().rposition(|&it| old.nodes[it].sort == self.nodes[child].sort)
-            {
+            let sort = self.nodes[child].sort;
+            if let Some(index) = offered.iter().rposition(|&it| old.nodes[it].sort == sort) {
                 self.replace(child, old.subtree(offered.remove(index)));
             }
         }
     }
 
-    /// Changes every use of one word into another.
+    /// Changes every occurrence of `word` into the same token's word at index `choice`.
     pub fn rename(&mut self, word: Node, choice: usize) {
-        self.nodes.iter_mut().filter(|node| **node == word).for_each(|node| node.choice = choice);
+        for node in &mut self.nodes {
+            if *node == word {
+                node.choice = choice;
+            }
+        }
     }
 }

@@ -1,30 +1,33 @@
-//! The texts that each token is given in candidates.
+//! Chooses the *words* of each token: the texts that it may have in candidates, such as `x` and `y` for
+//! an identifier.
 
 use plcc_generator::Language;
 use plcc_generator::files::Files;
 use plcc_runtime::internal::{Cursor, END, Syntax, TextInput, TokenId};
 use std::rc::Rc;
 
-/// Offered to every token, plainest first.
+/// Sample texts, simplest first. Each becomes a word of the token that it scans as, if any.
 const COMMON: &str = r#"x y z f X Y Z F 1 2 3 0 4 5 6 7 8 9 "a" "b" "" 'a' 'b' 'a 'b"#;
+/// More sample texts, such as edge cases, which are used less often.
 const RARE: &str = r#"g h 10 -1 1.5 0.1 100 256 "ab" "\n" 2147483648 4611686018427387904 9223372036854775807
     9223372036854775808"#;
-/// With so few, most variables are bound, and one often hides another.
-const NAMES: usize = 4;
+/// How many names are in common use. With so few, most variables are bound, and one often shadows
+/// another.
+const MAX_COMMON_NAMES: usize = 4;
 
 #[derive(Clone, Default)]
 pub struct Words {
-    /// Plainest first.
+    /// The simplest come first.
     pub texts: Vec<String>,
-    /// How many of the first are for everyday use.
+    /// The first `common` texts are used most of the time.
     pub common: usize,
-    /// Whether they are names, which mean something only if they are repeated.
+    /// Whether the words are identifiers, as opposed to constants or keywords.
     pub are_names: bool,
 }
 
 impl Words {
     /// The index of `text`, which is added if it is new.
-    pub fn index(&mut self, text: &str) -> usize {
+    pub fn find_or_add(&mut self, text: &str) -> usize {
         self.texts.iter().position(|it| it == text).unwrap_or_else(|| {
             self.texts.push(text.to_owned());
             self.texts.len() - 1
@@ -32,7 +35,7 @@ impl Words {
     }
 }
 
-/// The tokens of a text with their own texts, unless it cannot be scanned.
+/// Each token of `text` with the text that it matched, or `None` if `text` cannot be scanned.
 pub fn scan(syntax: &Rc<Syntax>, text: &str) -> Option<Vec<(TokenId, String)>> {
     let mut cursor = Cursor::new(syntax.clone(), "<word>", Box::new(TextInput::new(text)));
     let mut tokens = Vec::new();
@@ -43,23 +46,26 @@ pub fn scan(syntax: &Rc<Syntax>, text: &str) -> Option<Vec<(TokenId, String)>> {
     Some(tokens)
 }
 
-/// The words of each token: some usual ones, those in its pattern, and the strings and numbers in the
-/// semantics, which is where predefined names and special cases are.
+/// The words of each token. They come from the samples above, from the token's pattern, and from the
+/// strings and numbers in the semantics, which is where predefined names and special cases are.
 pub fn vocabulary(language: &Language, files: &Files) -> Vec<Words> {
     let syntax = Rc::new(language.syntax());
     let mut all = vec![Words::default(); language.scanner.tokens.len()];
+    // Adds `text` to the words of the token that matches all of it, if there is such a token.
     let offer = |all: &mut Vec<Words>, text: &str| {
         if let Some((token, scanned)) = scan(&syntax, text).unwrap_or_default().first()
             && scanned == text
             && let Some(words) = all.get_mut(usize::from(*token))
         {
-            words.index(text);
+            words.find_or_add(text);
         }
     };
     COMMON.split(' ').for_each(|text| offer(&mut all, text));
     for words in &mut all {
         words.are_names = words.texts.len() > 1 && words.texts[0].starts_with(char::is_alphabetic);
-        words.texts.truncate(if words.are_names { NAMES } else { usize::MAX });
+        if words.are_names {
+            words.texts.truncate(MAX_COMMON_NAMES);
+        }
         words.common = words.texts.len();
     }
     for (token, sample) in language.scanner.samples.iter().enumerate() {
@@ -67,10 +73,14 @@ pub fn vocabulary(language: &Language, files: &Files) -> Vec<Words> {
             continue;
         }
         let literal = &language.scanner.tokens[token].literal;
-        if let Some(text) = Some(literal.to_string()).filter(|it| !it.is_empty()).or(sample.clone()) {
-            all[token].index(&text);
+        if !literal.is_empty() {
+            all[token].find_or_add(literal);
+        } else if let Some(sample) = sample {
+            all[token].find_or_add(sample);
         }
-        if let Some(pattern) = language.spec.tokens[token].pattern.as_ref().filter(|_| literal.is_empty()) {
+        if literal.is_empty()
+            && let Some(pattern) = &language.spec.tokens[token].pattern
+        {
             let plain = pattern.text.replace('\\', "");
             plain.split(['|', '(', ')', '[', ']', '?']).for_each(|text| offer(&mut all, text));
             plain.chars().for_each(|character| offer(&mut all, &character.to_string()));

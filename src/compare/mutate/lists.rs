@@ -1,99 +1,115 @@
-//! Changes to a list. Each takes the index of the list.
+//! Mutations of a list. Each takes the index of the list's node.
 
 use super::exchange;
 use crate::compare::grow::Grower;
 use crate::compare::tree::{Node, Tree};
 
+/// Whether the node at `list` is a list that can take another element.
 pub fn has_room(grower: &Grower, tree: &Tree, list: usize) -> bool {
-    grower
-        .sorts
-        .list(tree.nodes[list].sort)
-        .is_some_and(|it| it.most > 1 || it.most == 1 && tree.nodes[list].size == 1)
+    let node = tree.nodes[list];
+    let is_empty = node.size == 1;
+    grower.sorts.list(node.sort).is_some_and(|list| list.max_len > 1 || list.max_len == 1 && is_empty)
 }
 
-/// Chooses where a new element goes. Its effects have more to show at the end.
-fn gap(grower: &mut Grower, tree: &Tree, list: usize) -> Option<usize> {
-    let at = grower
-        .dice
-        .pick(&tree.children(list))
-        .filter(|_| grower.dice.chance(50))
-        .unwrap_or(tree.extent(list).end);
-    grower.aim(tree, at);
+/// Chooses the index at which a new element goes, and sets the grower's scope for it. The end of the list
+/// is favoured, since an element there can show the effects of all the others.
+fn choose_insertion_point(grower: &mut Grower, tree: &Tree, list: usize) -> Option<usize> {
+    let at = match grower.rng.pick(&tree.children(list)) {
+        Some(element) if grower.rng.chance(50) => element,
+        _ => tree.extent(list).end,
+    };
+    grower.set_position(tree, at);
     has_room(grower, tree, list).then_some(at)
 }
 
 pub fn insert(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
-    let at = gap(grower, tree, list)?;
+    let at = choose_insertion_point(grower, tree, list)?;
     let element = grower.subtree(grower.sorts.list(tree.nodes[list].sort)?.element, tree);
     tree.insert(list, at, &element.nodes);
     Some(())
 }
 
-/// As for a formal and its operand: this list grows, and so do others as long, at the same position.
-pub fn insert_in_two(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
-    let (sorts, length) = (grower.sorts, tree.children(list).len());
-    let is_partner = |&it: &usize| {
-        ![tree.nodes[list].sort, sorts.script].contains(&tree.nodes[it].sort)
-            && has_room(grower, tree, it)
-            && tree.children(it).len() == length
+/// Inserts an element in this list, and at the same position in one or more other lists of the same
+/// length. For example, a procedure gets another formal, and its calls get another operand.
+pub fn insert_in_parallel(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
+    let sorts = grower.sorts;
+    let length = tree.children(list).len();
+    let is_partner = |&other: &usize| {
+        ![tree.nodes[list].sort, sorts.script].contains(&tree.nodes[other].sort)
+            && has_room(grower, tree, other)
+            && tree.children(other).len() == length
     };
     let partners: Vec<usize> = (0..tree.nodes.len()).filter(is_partner).collect();
-    let (partner, wants_all) =
-        (grower.dice.pick(&partners).filter(|_| has_room(grower, tree, list))?, grower.dice.chance(40));
+    let partner = grower.rng.pick(&partners)?;
+    if !has_room(grower, tree, list) {
+        return None;
+    }
+    let wants_all = grower.rng.chance(40);
     let is_chosen =
-        |&it: &usize| it == partner || wants_all && tree.nodes[it].sort == tree.nodes[partner].sort;
+        |&other: &usize| other == partner || wants_all && tree.nodes[other].sort == tree.nodes[partner].sort;
     let mut lists: Vec<usize> = partners.into_iter().filter(is_chosen).chain([list]).collect();
     lists.sort_unstable();
-    let position = grower.dice.below(length + 1);
+    let position = grower.rng.below(length + 1);
     for list in lists.into_iter().rev() {
         let at = tree.children(list).get(position).copied().unwrap_or(tree.extent(list).end);
         let mut element = sorts.smallest[sorts.list(tree.nodes[list].sort)?.element].clone()?;
-        // Any word will do, and one from the scope would often be a second formal of that name.
+        // The words are not taken from the scope, where a name would often duplicate an existing formal.
         for node in &mut element.nodes {
-            node.choice = sorts.words(node.sort).map_or(node.choice, |words| grower.dice.below(words.common));
+            if let Some(words) = sorts.words(node.sort) {
+                node.choice = grower.rng.below(words.common);
+            }
         }
         tree.insert(list, at, &element.nodes);
     }
     Some(())
 }
 
+/// Inserts a copy of one of the list's elements, with some words changed.
 pub fn repeat(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
-    let (at, element) = (gap(grower, tree, list)?, grower.dice.pick(&tree.children(list))?);
-    let element = grower.vary(Tree::of(tree.subtree(element)), tree);
+    let at = choose_insertion_point(grower, tree, list)?;
+    let element = grower.rng.pick(&tree.children(list))?;
+    let element = grower.vary(Tree::from_nodes(tree.subtree(element)), tree);
     tree.insert(list, at, &element.nodes);
     Some(())
 }
 
-/// Adds a program that is a piece of the others, to see what they have left behind.
+/// Adds a program that evaluates a name or an expression from the other programs, to reveal the state
+/// that they have left behind.
 pub fn observe(grower: &mut Grower, tree: &mut Tree, script: usize) -> Option<()> {
-    let (sorts, at) = (grower.sorts, gap(grower, tree, script)?);
+    let sorts = grower.sorts;
+    let at = choose_insertion_point(grower, tree, script)?;
     let element = sorts.list(sorts.script)?.element;
-    // Where a lone expression prints nothing, some other statement may.
-    let mut program = match sorts.is_expression(element) {
-        true => sorts.smallest[element].clone()?,
-        false => grower.fragment(element)?,
+    // If a lone expression is not a program, put the expression in a known statement, which may print it.
+    let mut program = if sorts.is_expression(element) {
+        sorts.smallest[element].clone()?
+    } else {
+        grower.fragment(element)?
     };
     let hole = (1..program.nodes.len()).find(|&it| sorts.is_expression(program.nodes[it].sort))?;
     let sort = program.nodes[hole].sort;
     let names: Vec<Node> = tree.nodes.iter().copied().filter(|node| sorts.is_name(node)).collect();
-    let piece = match grower.dice.pick(&names).filter(|_| grower.dice.chance(30)) {
-        Some(name) => sorts.variable(sort, name)?,
-        None => grower.copy(sort, tree)?,
+    let expression = match grower.rng.pick(&names) {
+        Some(name) if grower.rng.chance(30) => sorts.variable(sort, name)?,
+        _ => grower.copy(sort, tree)?,
     };
-    program.replace(hole, &piece.nodes);
+    program.replace(hole, &expression.nodes);
     tree.insert(script, at, &program.nodes);
     Some(())
 }
 
 pub fn delete(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
-    let (elements, least) = (tree.children(list), grower.sorts.list(tree.nodes[list].sort)?.least);
-    let element = grower.dice.pick(&elements).filter(|_| elements.len() > least)?;
+    let elements = tree.children(list);
+    let min_len = grower.sorts.list(tree.nodes[list].sort)?.min_len;
+    let element = grower.rng.pick(&elements)?;
+    if elements.len() <= min_len {
+        return None;
+    }
     tree.replace(element, &[]);
     Some(())
 }
 
 pub fn reorder(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
     let elements = tree.children(list);
-    let (one, another) = (grower.dice.pick(&elements)?, grower.dice.pick(&elements)?);
+    let (one, another) = (grower.rng.pick(&elements)?, grower.rng.pick(&elements)?);
     exchange(tree, one.min(another), one.max(another))
 }

@@ -1,46 +1,63 @@
-//! Changes that bind names and use them.
+//! Mutations that bind names and use them.
 
 use super::lists::has_room;
-use super::put;
+use super::replace_if_different;
 use crate::compare::grow::Grower;
 use crate::compare::tree::{Node, Tree};
 
+/// Replaces the node by a variable that is in scope.
 pub fn use_variable(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
     let variable = grower.variable(tree.nodes[at].sort)?;
-    put(tree, at, &variable)
+    replace_if_different(tree, at, &variable)
 }
 
 /// Gives a subtree a name, so that it can be used twice: `f(e)` becomes, say, `let x = e in f(x)`.
 pub fn bind(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
-    let (sorts, sort) = (grower.sorts, tree.nodes[at].sort);
+    let sorts = grower.sorts;
+    let sort = tree.nodes[at].sort;
     let outer: Vec<usize> =
         tree.ancestors(at).filter(|&it| tree.nodes[it].sort == sort).chain([at]).collect();
-    let outer = grower.dice.pick(&outer).filter(|_| sorts.is_expression(sort))?;
-    // Any fragment that binds a name and uses it will do for a pattern.
+    let outer = grower.rng.pick(&outer)?;
+    if !sorts.is_expression(sort) {
+        return None;
+    }
+    // Find a pattern: a fragment whose first name is being bound, followed by a `value` that does not use
+    // the name and a `body` that does.
     let (mut pattern, name, body, value) = (0..12).find_map(|_| {
         let pattern = grower.fragment(sort)?;
         let holes = pattern.find(sort, 1..pattern.nodes.len());
         let binder = (1..pattern.nodes.len()).find(|&it| sorts.is_name(&pattern.nodes[it]))?;
-        let name = Some(pattern.nodes[binder]).filter(|_| !sorts.is_variable(&pattern.nodes, binder))?;
-        let body = *holes.iter().rfind(|&&it| it > binder && pattern.subtree(it).contains(&name))?;
-        let value = *holes.iter().find(|&&it| it > binder && !pattern.subtree(it).contains(&name))?;
+        if sorts.is_variable(&pattern.nodes, binder) {
+            return None;
+        }
+        let name = pattern.nodes[binder];
+        let body = *holes.iter().rfind(|&&hole| hole > binder && pattern.subtree(hole).contains(&name))?;
+        let value = *holes.iter().find(|&&hole| hole > binder && !pattern.subtree(hole).contains(&name))?;
         (!pattern.extent(body).contains(&value)).then_some((pattern, name, body, value))
     })?;
-    let new_name = Node { choice: grower.dice.below(sorts.words(name.sort)?.common), ..name };
+    let new_name = Node { choice: grower.rng.below(sorts.words(name.sort)?.common), ..name };
     pattern.rename(name, new_name.choice);
-    let mut inside = Tree::of(tree.subtree(outer));
+    let mut inside = Tree::from_nodes(tree.subtree(outer));
     use_name(grower, &mut inside, at - outer, new_name)?;
     let mut fillings = [(body, &inside.nodes[..]), (value, tree.subtree(at))];
+    // Fill the later hole first, so that the index of the earlier hole stays valid.
     fillings.sort_by_key(|(hole, _)| std::cmp::Reverse(*hole));
-    fillings.iter().for_each(|(hole, filling)| pattern.replace(*hole, filling));
-    put(tree, outer, &pattern)
+    for (hole, filling) in fillings {
+        pattern.replace(hole, filling);
+    }
+    replace_if_different(tree, outer, &pattern)
 }
 
-/// The same, by a new element of an enclosing list: `f(e)` becomes, say, `define x = e  f(x)`.
+/// Gives a subtree a name by a new element of an enclosing list: `f(e)` becomes, say, `define x = e
+/// f(x)`.
 pub fn define(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
-    let (sorts, sort) = (grower.sorts, tree.nodes[at].sort);
+    let sorts = grower.sorts;
+    let sort = tree.nodes[at].sort;
     let lists: Vec<usize> = tree.ancestors(at).filter(|&it| has_room(grower, tree, it)).collect();
-    let list = grower.dice.pick(&lists).filter(|_| sorts.is_expression(sort))?;
+    let list = grower.rng.pick(&lists)?;
+    if !sorts.is_expression(sort) {
+        return None;
+    }
     let before = tree.children(list).into_iter().rfind(|&element| element <= at)?;
     let (mut definition, binder, value) = (0..6).find_map(|_| {
         let fragment = grower.fragment(tree.nodes[before].sort)?;
@@ -48,35 +65,43 @@ pub fn define(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
         let value = fragment.nodes.iter().position(|node| node.sort == sort).filter(|&it| it > binder)?;
         Some((fragment, binder, value))
     })?;
-    definition.nodes[binder].choice = grower.dice.below(sorts.words(definition.nodes[binder].sort)?.common);
+    definition.nodes[binder].choice = grower.rng.below(sorts.words(definition.nodes[binder].sort)?.common);
     definition.replace(value, tree.subtree(at));
     use_name(grower, tree, at, definition.nodes[binder])?;
     tree.insert(list, before, &definition.nodes);
     Some(())
 }
 
-/// Puts a variable in place of the node at `at`, and of some later ones.
+/// Replaces the node at `at` by the variable `name`, and sometimes one later node too.
 fn use_name(grower: &mut Grower, tree: &mut Tree, at: usize, name: Node) -> Option<()> {
     let variable = grower.sorts.variable(tree.nodes[at].sort, name)?;
     let later = tree.find(tree.nodes[at].sort, tree.extent(at).end..tree.nodes.len());
-    if let Some(later) = grower.dice.pick(&later).filter(|_| grower.dice.chance(30)) {
+    if let Some(later) = grower.rng.pick(&later)
+        && grower.rng.chance(30)
+    {
         tree.replace(later, &variable.nodes);
     }
     tree.replace(at, &variable.nodes);
     Some(())
 }
 
-/// Two names become one, so that one hides the other.
+/// Changes a word everywhere in the tree. This often merges two names, so that one shadows the other.
 pub fn rename(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
-    let (word, choice) = (tree.nodes[at], grower.word(tree.nodes[at].sort, tree));
-    (choice != word.choice).then(|| tree.rename(word, choice))
+    let word = tree.nodes[at];
+    let choice = grower.word(word.sort, tree);
+    if choice == word.choice {
+        return None;
+    }
+    tree.rename(word, choice);
+    Some(())
 }
 
-/// Ends the candidate with each name that seems to be defined, to show what was assigned to it.
-pub fn show_names(grower: &mut Grower, tree: &mut Tree) -> Option<()> {
+/// Appends a program for each name that seems to be defined. The program is only the name, so it prints
+/// the name's final value.
+pub fn append_defined_names(grower: &mut Grower, tree: &mut Tree) -> Option<()> {
     let sorts = grower.sorts;
-    let program = sorts.list(sorts.root).filter(|it| it.most > 1)?.element;
-    grower.aim(tree, tree.nodes.len());
+    let program = sorts.list(sorts.root).filter(|it| it.max_len > 1)?.element;
+    grower.set_position(tree, tree.nodes.len());
     for (index, &name) in grower.scope.iter().enumerate() {
         if !grower.scope[..index].contains(&name) {
             tree.insert(0, tree.nodes.len(), &sorts.variable(program, name)?.nodes);

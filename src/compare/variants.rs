@@ -1,6 +1,7 @@
-//! Names a mistake, by finding a known wrong variant that behaves as the other language does.
+//! `compare --like`: names a mistake, by finding a known wrong variant of the model that behaves as the
+//! other language does.
 
-use super::{Effort, Finding, Model, outline};
+use super::{Effort, Finding, ModelLanguage, outline};
 use crate::cases::one_line;
 use crate::output::note;
 use crate::project::{self, Project};
@@ -13,7 +14,7 @@ use std::path::Path;
 const TRIES: usize = 10_000;
 
 /// The specs in `folder`: its folders that hold one, and its `.plcc` files.
-pub fn variants(folder: &Path) -> Result<Vec<Origin>> {
+pub fn in_folder(folder: &Path) -> Result<Vec<Origin>> {
     let entries = std::fs::read_dir(folder).with_context(|| format!("cannot read {}", folder.display()))?;
     let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     paths.sort();
@@ -30,16 +31,18 @@ pub fn variants(folder: &Path) -> Result<Vec<Origin>> {
 
 /// The name and the opening comment of each variant that cannot be told apart from `other`.
 pub fn matches(
-    model: &Model,
+    model: &ModelLanguage,
     variants: &[Origin],
     (other, executable): (&Project, &Path),
     finding: &Finding,
     effort: &Effort,
 ) -> Result<Vec<(String, String)>> {
-    let (effort, mut matches) = (Effort { tries: Some(TRIES), ..*effort }, Vec::new());
+    let effort = Effort { tries: Some(TRIES), ..*effort };
+    let mut matches = Vec::new();
     for origin in variants {
-        // A folder may serve a whole course, and a variant of another language is not worth building.
-        let (outline, mut variant) = (outline(origin)?, project::at(origin.clone()));
+        // A folder may serve a whole course, so skip a variant whose grammar is not the model's.
+        let outline = outline(origin)?;
+        let mut variant = project::at(origin.clone());
         if !outline.grammar_not_in(&model.outline).is_empty()
             || !model.outline.grammar_not_in(&outline).is_empty()
         {
@@ -51,15 +54,17 @@ pub fn matches(
             ));
             continue;
         };
-        let known = Model::knowing(&mut variant, Some(&finding.program))?;
-        if known.behaves_as(other, executable, finding, &effort)? {
+        let variant_model = ModelLanguage::with_first_seed(&mut variant, Some(&finding.program))?;
+        if variant_model.behaves_as(other, executable, finding, &effort)? {
             matches.push((variant.name(), sentence));
         }
     }
     Ok(matches)
 }
 
-impl Model {
+impl ModelLanguage {
+    /// Whether this language does what `other` did on the finding, and a search finds no other
+    /// difference.
     fn behaves_as(
         &self,
         other: &Project,
@@ -67,17 +72,19 @@ impl Model {
         finding: &Finding,
         effort: &Effort,
     ) -> Result<bool> {
-        // A search ignores a program that its model does not finish, and the finding may be one.
+        // The finding is checked directly, since a search ignores any program on which its model hits a
+        // limit.
         let run = super::runner::Runner::new(&self.executable).run(&finding.program, super::judge::FINAL)?;
         Ok((&run.output, run.ending) == (&finding.other.output, finding.other.ending)
             && self.compare(other, executable, effort, &|_| ())?.finding.is_none())
     }
 }
 
-/// Its first paragraph.
+/// The first paragraph of the comment at the top of the spec, as one line.
 fn opening_comment(project: &Project) -> Option<String> {
     let lines = project.spec()?.own().header.iter().map(|&line| project.files.text(line));
     let lines =
         lines.map(|line| line.trim().trim_start_matches('#').trim()).take_while(|line| !line.is_empty());
-    Some(lines.map(one_line).collect::<Vec<_>>().join(" ")).filter(|sentence| !sentence.is_empty())
+    let sentence = lines.map(one_line).collect::<Vec<_>>().join(" ");
+    if sentence.is_empty() { None } else { Some(sentence) }
 }
