@@ -1,11 +1,13 @@
-//! Shows the characters that cannot be seen, where they would make two different lines look alike.
+//! Makes invisible characters visible in a diff, where they would make two different lines look alike.
 
 use plcc_runtime::internal::{Pasted, pasted};
 use std::collections::BTreeSet;
 
-/// The diff with such characters marked in its changed lines, and then a key to the marks.
+/// The diff with each invisible character of its changed lines replaced by a mark, followed by a key to
+/// the marks.
 pub fn marked(diff: &str) -> String {
-    let (mut shown, mut key) = (String::new(), BTreeSet::new());
+    let mut shown = String::new();
+    let mut key = BTreeSet::new();
     for line in diff.lines() {
         let is_changed = line.starts_with(['-', '+']);
         let visible_end = line.trim_end().len();

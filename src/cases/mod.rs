@@ -6,7 +6,7 @@ mod marking;
 mod runner;
 
 pub use marking::{Marking, markings};
-pub use runner::{Limits, Printed, Runner};
+pub use runner::{CaseLimits, CaseRunner, Printed};
 
 use crate::output::note;
 use crate::project::read_tree;
@@ -25,11 +25,13 @@ const ANY_ERROR: &str = "%%%";
 const MAX_SHOWN_LINES: usize = 60;
 const MAX_SHOWN_CHARACTERS: usize = 300;
 
-type Tree = BTreeMap<PathBuf, Vec<u8>>;
+/// The contents of the files in a folder, by their relative paths.
+type FileContents = BTreeMap<PathBuf, Vec<u8>>;
 
 pub struct Case {
     /// Its path from the folder of cases, with `/` between the parts and no extension.
     pub name: String,
+    /// The path of its `.input` file, from the folder of cases.
     path: PathBuf,
     pub program: Vec<u8>,
     pub stdin: Option<Vec<u8>>,
@@ -41,29 +43,32 @@ pub fn is_clutter(name: &std::ffi::OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX"
 }
 
-/// Every file in the folder but for clutter.
-pub fn files(folder: &Origin) -> Result<Tree> {
+/// Every file in the folder except clutter.
+pub fn files(folder: &Origin) -> Result<FileContents> {
     Ok(read_tree(folder)?.into_iter().filter(|(path, _)| !path.iter().any(is_clutter)).collect())
 }
 
-/// The files that students may see: all but hidden cases, and the file that names those.
+/// The files that students may see: all except `cases.toml` and the files of hidden cases.
 pub fn public_files(folder: &Origin) -> Result<Vec<(PathBuf, Vec<u8>)>> {
     let mut files = files(folder)?;
     let cases = cases_in(&files);
     for (case, _) in cases.iter().zip(markings(folder, &cases)?).filter(|(_, marking)| marking.hidden) {
-        EXTENSIONS.iter().for_each(|extension| _ = files.remove(&case.path.with_extension(extension)));
+        for extension in EXTENSIONS {
+            files.remove(&case.path.with_extension(extension));
+        }
     }
-    files.remove(Path::new(marking::FILE));
+    files.remove(Path::new(marking::FILE_NAME));
     Ok(files.into_iter().collect())
 }
 
-/// The cases in a folder, of which there must be some. It warns of files that were meant to be part of one.
+/// The cases in a folder. It fails if there are none, and warns of each file that looks like part of a
+/// case but is not.
 pub fn load(folder: &Origin, denies_warnings: bool) -> Result<Vec<Case>> {
     let files = files(folder)?;
     for path in files.keys() {
-        let Some(cure) = near_miss(path, &files) else { continue };
+        let Some(advice) = near_miss(path, &files) else { continue };
         let message =
-            format!("{} is not part of any case\n  help: {cure}", folder.join(&path.to_string_lossy()));
+            format!("{} is not part of any case\n  help: {advice}", folder.join(&path.to_string_lossy()));
         if denies_warnings {
             bail!(message);
         }
@@ -78,7 +83,7 @@ pub fn load(folder: &Origin, denies_warnings: bool) -> Result<Vec<Case>> {
     Ok(cases)
 }
 
-fn cases_in(files: &Tree) -> Vec<Case> {
+fn cases_in(files: &FileContents) -> Vec<Case> {
     let inputs = files.iter().filter(|(path, _)| path.extension().is_some_and(|it| it == "input"));
     let case = |(path, program): (&PathBuf, &Vec<u8>)| Case {
         name: path.with_extension("").to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"),
@@ -90,7 +95,8 @@ fn cases_in(files: &Tree) -> Vec<Case> {
     inputs.map(case).collect()
 }
 
-/// A program may read any bytes, so only a file with a byte-order mark is taken to be text.
+/// The contents of a `.stdin` file. A program may read any bytes, so the file is decoded as text only if
+/// it starts with a byte-order mark.
 fn decoded_input(bytes: &[u8]) -> Vec<u8> {
     const MARKS: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
     if !MARKS.iter().any(|mark| bytes.starts_with(mark)) {
@@ -104,26 +110,30 @@ fn decoded_input(bytes: &[u8]) -> Vec<u8> {
     text.into_bytes()
 }
 
-/// The cure for a name such as `a.input.txt`, `a.INPUT` or `a.expect`, or for a file with no `.input`.
-fn near_miss(path: &Path, files: &Tree) -> Option<String> {
+/// Advice for a misnamed file, such as `a.input.txt`, `a.INPUT` or `a.expect`, or for an `.expected` or
+/// `.stdin` file that has no `.input`.
+fn near_miss(path: &Path, files: &FileContents) -> Option<String> {
     let name = path.file_name()?.to_string_lossy();
     let (stem, extension) = name.rsplit_once('.')?;
     if EXTENSIONS.contains(&extension) {
         let is_orphan = !files.contains_key(&path.with_extension("input"));
         return is_orphan.then(|| format!("put its program in `{stem}.input`"));
     }
-    let meant = [Some((stem, extension)), stem.rsplit_once('.')].into_iter().flatten().find_map(
-        |(stem, extension)| {
-            let extension = if extension == "in" { "input" } else { nearest(extension, EXTENSIONS)? };
-            Some(format!("{stem}.{extension}"))
-        },
-    )?;
-    // Beside the real file, it is a backup.
-    (!files.contains_key(&path.with_file_name(&meant))).then(|| format!("rename it to `{meant}`"))
+    let corrected = |(stem, extension): (&str, &str)| {
+        let extension = if extension == "in" { "input" } else { nearest(extension, EXTENSIONS)? };
+        Some(format!("{stem}.{extension}"))
+    };
+    // Try the last extension, and then the one before it.
+    let meant = corrected((stem, extension)).or_else(|| corrected(stem.rsplit_once('.')?))?;
+    // If the correctly named file exists too, this one is probably a backup.
+    if files.contains_key(&path.with_file_name(&meant)) {
+        return None;
+    }
+    Some(format!("rename it to `{meant}`"))
 }
 
-/// Line ends, and space at the very end, do not count.
-fn normal(text: &str) -> String {
+/// The text in the form that is compared: with uniform line endings, and no white space at the very end.
+fn normalised(text: &str) -> String {
     decode(text.as_bytes()).trim_end().to_owned()
 }
 
@@ -132,7 +142,7 @@ impl Case {
         self.path.with_extension("expected")
     }
 
-    /// What must be printed before the error, if any error will do.
+    /// If the `.expected` ends with a bare `%%%` line, the output that it expects before that error.
     fn before_any_error(&self) -> Option<&str> {
         let before = self.expected.as_ref()?.trim_end().strip_suffix(ANY_ERROR)?;
         (before.is_empty() || before.ends_with('\n')).then_some(before)
@@ -142,7 +152,7 @@ impl Case {
     pub fn as_expected(&self, printed: &Printed) -> String {
         let Printed { output, errors } = printed;
         match self.before_any_error() {
-            Some(before) if !errors.is_empty() && normal(before) == normal(output) => {
+            Some(before) if !errors.is_empty() && normalised(before) == normalised(output) => {
                 format!("{before}{ANY_ERROR}\n")
             }
             Some(_) if !errors.is_empty() && output.is_empty() => format!("{ANY_ERROR}\n"),
@@ -154,13 +164,15 @@ impl Case {
     pub fn accepts(&self, printed: &Printed) -> bool {
         self.expected
             .as_ref()
-            .is_some_and(|expected| expected.trim_end() == normal(&self.as_expected(printed)))
+            .is_some_and(|expected| expected.trim_end() == normalised(&self.as_expected(printed)))
     }
 
     /// How what was printed differs from what should be, cut short.
     pub fn diff(&self, printed: &Printed) -> String {
-        let lines =
-            |text: &str| Some(normal(text)).filter(|it| !it.is_empty()).map_or(String::new(), |it| it + "\n");
+        let lines = |text: &str| {
+            let text = normalised(text);
+            if text.is_empty() { text } else { text + "\n" }
+        };
         let expected = lines(self.expected.as_deref().unwrap_or_default());
         let actual = lines(&format!("{}{}", printed.output, printed.errors));
         // A diff takes memory for each line, and only its start is shown.
@@ -192,7 +204,8 @@ mod tests {
     #[test]
     fn a_bare_mark_accepts_any_error_after_the_right_output() {
         let accepts = |expected: &str, output: &str, errors: &str| {
-            let files = Tree::from([("a.input".into(), vec![]), ("a.expected".into(), expected.into())]);
+            let files =
+                FileContents::from([("a.input".into(), vec![]), ("a.expected".into(), expected.into())]);
             cases_in(&files)[0].accepts(&Printed { output: output.into(), errors: errors.into() })
         };
         let error = "%%% Runtime error: oops\n";
@@ -205,7 +218,7 @@ mod tests {
 
     #[test]
     fn near_misses_are_named_and_other_files_are_not() {
-        let files = Tree::from([("a.input".into(), vec![])]);
+        let files = FileContents::from([("a.input".into(), vec![])]);
         let cure = |name: &str| near_miss(Path::new(name), &files).unwrap_or_default();
         for name in ["b.input.txt", "b.INPUT", "b.inptu", "b.in", "b.expected"] {
             assert!(cure(name).contains("`b.input`"), "{name}");

@@ -10,42 +10,45 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
-/// An interpreter keeps to the time limit by itself. One that does not is killed this much later.
+/// An interpreter enforces the time limit itself. If it fails to, it is killed this much later.
 const GRACE: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy)]
-pub struct Limits {
+pub struct CaseLimits {
     pub time: Duration,
     pub mebibytes: Option<usize>,
 }
 
-pub struct Runner {
-    /// As a command line names it.
+pub struct CaseRunner {
+    /// The language, as a command line would name it.
     pub language: PathBuf,
     pub notation: Option<Dialect>,
-    /// With none, the language is tested by what `scan` prints.
+    /// `None` for a language with no grammar rules, which is tested by what `scan` prints.
     pub interpreter: Option<PathBuf>,
-    pub limits: Limits,
+    pub limits: CaseLimits,
     /// Where to run, if not in the current folder.
     pub folder: Option<PathBuf>,
 }
 
-/// What counts of a run.
+/// The parts of a run's output that are compared with the `.expected`.
 pub struct Printed {
     pub output: String,
     /// The first line of each error.
     pub errors: String,
 }
 
-impl Runner {
+impl CaseRunner {
     fn command(&self) -> Result<Command> {
         let Some(interpreter) = &self.interpreter else {
             let mut scan = Command::new(std::env::current_exe()?);
-            scan.arg("scan").args(self.notation.map(|it| format!("--notation={}", it.name())));
+            scan.arg("scan");
+            if let Some(notation) = self.notation {
+                scan.arg(format!("--notation={}", notation.name()));
+            }
             scan.arg("--").arg(&self.language);
             return Ok(scan);
         };
-        let Limits { time, mebibytes } = self.limits;
+        let CaseLimits { time, mebibytes } = self.limits;
         let mut command = Command::new(interpreter);
         command.args(
             Options { time_limit: Some(time), memory_limit: mebibytes, ..Options::default() }.to_arguments(),
@@ -53,14 +56,16 @@ impl Runner {
         Ok(command)
     }
 
-    /// Gives what the case printed, or else why it did not finish.
+    /// Returns what the case printed, or in the inner `Err` why it did not finish. The outer `Err` means
+    /// that it could not be run at all.
     pub fn run(&self, case: &Case) -> Result<Result<Printed, String>> {
         let mut command = self.command()?;
         if let Some(folder) = &self.folder {
             command.current_dir(folder);
         }
-        // The program comes on standard input, unless the case needs that for something else.
-        let (mut stdin, mut program) = (tempfile::tempfile()?, tempfile::NamedTempFile::new()?);
+        // The program comes on standard input, unless the case has a `.stdin` file.
+        let mut stdin = tempfile::tempfile()?;
+        let mut program = tempfile::NamedTempFile::new()?;
         stdin.write_all(case.stdin.as_ref().unwrap_or(&case.program))?;
         stdin.rewind()?;
         if case.stdin.is_some() {

@@ -15,35 +15,43 @@ const TOOL_FOLDERS: [&str; 7] = ["benches", "docs", "examples", "generator", "la
 type Files = Vec<(PathBuf, Vec<u8>)>;
 
 pub fn write(assignment: &Assignment, cases: &Path, tool_source: Option<&Path>, folder: &Path) -> Result<()> {
-    let mut files = tool(tool_source.unwrap_or(Path::new(env!("CARGO_MANIFEST_DIR"))))?;
-    files.extend(inside("cases", cases::files(&Origin::Disk(cases.to_owned()))?));
+    let mut files = tool_sources(tool_source.unwrap_or(Path::new(env!("CARGO_MANIFEST_DIR"))))?;
+    files.extend(in_folder("cases", cases::files(&Origin::Disk(cases.to_owned()))?));
     let Assignment { limits, build_limit, budget, .. } = assignment;
     let mut flags = vec![format!("--time-limit={}", limits.time.as_secs_f64())];
-    flags.extend(limits.mebibytes.map(|limit| format!("--memory-limit={limit}")));
+    if let Some(limit) = limits.mebibytes {
+        flags.push(format!("--memory-limit={limit}"));
+    }
     flags.push(format!("--build-limit={}", build_limit.as_secs_f64()));
-    let mut carry = |role: &str, language: Snapshot| {
+    // Adds a language's files to the autograder in the folder `role`, and returns the path of its spec.
+    let mut add_language = |role: &str, language: Snapshot| {
         let spec =
             format!("{role}/{}", language.spec.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
-        files.extend(inside(role, language.files));
+        files.extend(in_folder(role, language.files));
         spec
     };
-    let base = assignment.base.clone().map(|base| carry("base", base));
+    let base = assignment.base.clone().map(|base| add_language("base", base));
     let model = match assignment.model.as_deref().map(project::open).transpose()? {
         Some(model) if matches!(model.origin, Origin::Bundled(_)) => Some(model.name()),
         Some(model) => {
-            let (origin, mut copy) = (model.origin.clone(), Snapshot::of(model)?);
-            ["tests", "examples"].iter().try_for_each(|name| copy.add_programs(&origin, name))?;
-            Some(carry("model", copy))
+            let origin = model.origin.clone();
+            let mut copy = Snapshot::of(model)?;
+            for name in ["tests", "examples"] {
+                copy.add_programs(&origin, name)?;
+            }
+            Some(add_language("model", copy))
         }
         None => None,
     };
-    flags.extend(base.iter().map(|spec| format!("--base={}", quoted(spec))));
-    flags.extend(
-        model.iter().map(|spec| format!("--model={} --budget={}", quoted(spec), budget.as_secs_f64())),
-    );
+    if let Some(spec) = &base {
+        flags.push(format!("--base={}", quoted(spec)));
+    }
+    if let Some(spec) = &model {
+        flags.push(format!("--model={} --budget={}", quoted(spec), budget.as_secs_f64()));
+    }
     let sample = quoted(&base.or(model).unwrap_or("sample".to_owned()));
     for (name, script) in SCRIPTS {
-        // A checkout on Windows may have changed the ends of the lines.
+        // A checkout on Windows may have changed the line endings.
         let script =
             script.replace("\r\n", "\n").replace("SAMPLE", &sample).replace("FLAGS", &flags.join(" "));
         files.push((name.into(), script.into()));
@@ -52,8 +60,9 @@ pub fn write(assignment: &Assignment, cases: &Path, tool_source: Option<&Path>, 
     Ok(SCRIPTS.iter().try_for_each(|(name, _)| output::make_executable(&folder.join(name)))?)
 }
 
-/// The teacher's own version is installed, so that Gradescope's scores are the same as the teacher's.
-fn tool(source: &Path) -> Result<Files> {
+/// The sources of plcc-rs. The autograder installs the teacher's own version, so that Gradescope's scores
+/// are the same as the teacher's.
+fn tool_sources(source: &Path) -> Result<Files> {
     if !source.join("src/grade/run_autograder").exists() {
         bail!(
             "the autograder carries the sources of plcc-rs, and they are not in {}\n  help: name a checkout with --tool-source",
@@ -62,10 +71,11 @@ fn tool(source: &Path) -> Result<Files> {
     }
     let mut files = Files::new();
     let roots = TOOL_FILES.iter().chain(&TOOL_FOLDERS).map(|name| source.join(name));
-    // A package from a registry lacks the crates that it depends on.
+    // Some may be missing: a package from a registry does not hold the workspace's other crates.
     for root in roots.filter(|root| root.exists()) {
-        let is_source =
-            |it: &walkdir::DirEntry| !cases::is_clutter(it.file_name()) && it.file_name() != "target";
+        let is_source = |entry: &walkdir::DirEntry| {
+            !cases::is_clutter(entry.file_name()) && entry.file_name() != "target"
+        };
         for entry in walkdir::WalkDir::new(root).into_iter().filter_entry(is_source) {
             let path = entry?.into_path();
             if path.is_file() {
@@ -76,11 +86,11 @@ fn tool(source: &Path) -> Result<Files> {
     Ok(files)
 }
 
-fn inside(folder: &str, files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Files {
+fn in_folder(folder: &str, files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Files {
     files.into_iter().map(|(path, bytes)| (Path::new(folder).join(path), bytes)).collect()
 }
 
-/// As one word of a shell script.
+/// Quotes the text as one word of a shell script.
 fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }

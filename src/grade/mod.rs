@@ -9,7 +9,7 @@ pub mod submission;
 
 pub use snapshot::Snapshot;
 
-use crate::cases::{self, Case, Limits, Marking, Runner, excerpt};
+use crate::cases::{self, Case, CaseLimits, CaseRunner, Marking, excerpt};
 use crate::process::{self, End, Finished};
 use crate::{cache, compare, project};
 use anyhow::{Context, Result, anyhow, bail};
@@ -26,19 +26,21 @@ pub struct Suite(pub Vec<(Case, Marking)>);
 
 pub struct Assignment {
     pub suite: Suite,
+    /// The language that each submission's files are laid over.
     pub base: Option<Snapshot>,
+    /// The language that each submission is compared with.
     pub model: Option<PathBuf>,
-    /// For each comparison with the model.
+    /// The time for each comparison with the model.
     pub budget: Duration,
-    pub limits: Limits,
+    pub limits: CaseLimits,
     pub build_limit: Duration,
 }
 
 /// How one submission did. Every text is cut short and safe to print.
 pub struct Grade {
     pub name: String,
-    /// For each case, why it failed, if it did. Or else why none could be run.
-    faults: Result<Vec<Option<String>>, String>,
+    /// For each case, why it failed, or `None` if it passed. An `Err` says why no case could be run.
+    failures: Result<Vec<Option<String>>, String>,
     /// Files that were not used, how it differs from the model, and warnings.
     remarks: Vec<String>,
 }
@@ -61,11 +63,16 @@ impl Suite {
 /// Grades the submissions, `jobs` at a time. It fails only for a fault of the machine or of the model.
 pub fn all(assignment: &Assignment, submissions: &[Submission], jobs: usize) -> Result<Vec<Grade>> {
     cache::prepare()?;
-    let model =
-        assignment.model.as_deref().map(|name| compare::Model::new(&mut project::open(name)?)).transpose()?;
-    let (next, progress) = (AtomicUsize::new(0), cache::progress::spinner("Grading".to_owned()));
+    let model = assignment
+        .model
+        .as_deref()
+        .map(|name| compare::ModelLanguage::new(&mut project::open(name)?))
+        .transpose()?;
+    let next = AtomicUsize::new(0);
+    let progress = cache::progress::spinner("Grading".to_owned());
     let work = |workbench: usize| {
-        let (grader, mut done) = (Grader { assignment, model: model.as_ref(), workbench }, Vec::new());
+        let grader = Grader { assignment, model: model.as_ref(), workbench };
+        let mut done = Vec::new();
         loop {
             let number = next.fetch_add(1, Relaxed);
             let Some(submission) = submissions.get(number) else { return done };
@@ -78,7 +85,7 @@ pub fn all(assignment: &Assignment, submissions: &[Submission], jobs: usize) -> 
         let workers: Vec<_> = (0..jobs.min(submissions.len())).map(spawn).collect();
         workers
             .into_iter()
-            .flat_map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
             .collect()
     });
     grades.sort_by_key(|(number, _)| *number);
@@ -88,36 +95,43 @@ pub fn all(assignment: &Assignment, submissions: &[Submission], jobs: usize) -> 
 #[derive(Clone, Copy)]
 struct Grader<'a> {
     assignment: &'a Assignment,
-    model: Option<&'a compare::Model>,
+    model: Option<&'a compare::ModelLanguage>,
+    /// The number of this worker, which names its build folder. See [`cache::WORKBENCH`].
     workbench: usize,
 }
 
 impl Grader<'_> {
     fn grade(self, submission: &Submission) -> Result<Grade> {
-        let (name, mut remarks) = (submission.name.clone(), Vec::new());
+        let name = submission.name.clone();
+        let mut remarks = Vec::new();
         let spec = submission.spec(self.assignment.base.as_ref(), &mut remarks)?;
         let built = match &spec {
             Ok(spec) => self.build(&spec.path)?,
             Err(why) => Err(format!("error: {why}")),
         };
-        let faults = match built {
+        let failures = match built {
             Ok((runner, warnings)) => {
-                let faults = self.test(runner, &mut remarks)?;
+                let failures = self.test(runner, &mut remarks)?;
                 // A warning often says why a case failed.
-                remarks.extend(warnings.filter(|_| faults.iter().any(Option::is_some)));
-                Ok(faults)
+                if let Some(warnings) = warnings
+                    && failures.iter().any(Option::is_some)
+                {
+                    remarks.push(warnings);
+                }
+                Ok(failures)
             }
             Err(why) => Err(excerpt(why.trim_end())),
         };
-        Ok(Grade { name, faults, remarks: remarks.iter().map(|remark| excerpt(remark)).collect() })
+        Ok(Grade { name, failures, remarks: remarks.iter().map(|remark| excerpt(remark)).collect() })
     }
 
-    /// Gives what runs its cases and any warnings, or else the build's message.
-    fn build(self, spec: &Path) -> Result<Result<(Runner, Option<String>), String>> {
+    /// Builds a submission in a child process. Returns a runner for its cases and any warnings, or in the
+    /// inner `Err` why the build failed. The outer `Err` is a fault of the machine, such as a full disk.
+    fn build(self, spec: &Path) -> Result<Result<(CaseRunner, Option<String>), String>> {
         let mut build = Command::new(std::env::current_exe()?);
         build.env("PLCC_RS_CACHE", cache::root()?).env(cache::WORKBENCH, self.workbench.to_string());
         build.args(["test", "--build-only", "--"]);
-        // From its own folder, so that messages name files as the student does.
+        // Build from the submission's own folder, so that messages name files as the student does.
         match spec.parent().zip(spec.file_name()) {
             _ if spec.is_dir() => build.current_dir(spec),
             Some((folder, name)) if spec.is_absolute() => build.current_dir(folder).arg(name),
@@ -137,7 +151,7 @@ impl Grader<'_> {
         }
         Ok(match end {
             End::Exited(status) if status.success() => {
-                let runner = Runner {
+                let runner = CaseRunner {
                     language: spec.to_owned(),
                     notation: None,
                     interpreter: (!stdout.is_empty()).then(|| stdout.into()),
@@ -154,31 +168,42 @@ impl Grader<'_> {
         })
     }
 
-    fn test(self, runner: Runner, remarks: &mut Vec<String>) -> Result<Vec<Option<String>>> {
+    /// Runs each case, and returns why it failed, if it did. A difference from the model is added to
+    /// `remarks`.
+    fn test(self, runner: CaseRunner, remarks: &mut Vec<String>) -> Result<Vec<Option<String>>> {
         let _kept = runner.interpreter.as_deref().map(cache::keep);
-        // So that a program that writes a file does not write among the teacher's.
+        // Run in a temporary folder, so that a file that a program writes does not land among the
+        // teacher's.
         let scratch = tempfile::tempdir()?;
-        let runner = Runner { folder: Some(scratch.path().to_owned()), ..runner };
-        let fault = |(case, _): &(Case, Marking)| match runner.run(case) {
+        let runner = CaseRunner { folder: Some(scratch.path().to_owned()), ..runner };
+        let failure = |(case, _): &(Case, Marking)| match runner.run(case) {
             Ok(Ok(printed)) => (!case.accepts(&printed)).then(|| case.diff(&printed)),
             Ok(Err(why)) => Some(why),
             Err(error) => Some(excerpt(&format!("{error:#}"))),
         };
-        let faults = self.assignment.suite.0.iter().map(fault).collect();
+        let failures = self.assignment.suite.0.iter().map(failure).collect();
         if let Some((model, interpreter)) = self.model.zip(runner.interpreter.as_deref()) {
             let search = AssertUnwindSafe(|| self.difference(model, &runner.language, interpreter));
             let found = catch_unwind(search).unwrap_or_else(|_| Err(anyhow!("the search failed")));
-            remarks.extend(
-                found.unwrap_or_else(|error| Some(format!("It was not compared with the model: {error:#}"))),
-            );
+            match found {
+                Ok(Some(difference)) => remarks.push(difference),
+                Ok(None) => {}
+                Err(error) => remarks.push(format!("It was not compared with the model: {error:#}")),
+            }
         }
-        Ok(faults)
+        Ok(failures)
     }
 
-    fn difference(self, model: &compare::Model, spec: &Path, interpreter: &Path) -> Result<Option<String>> {
+    fn difference(
+        self,
+        model: &compare::ModelLanguage,
+        spec: &Path,
+        interpreter: &Path,
+    ) -> Result<Option<String>> {
         let effort = compare::Effort { seed: 1, budget: self.assignment.budget, tries: None };
         let found = model.compare(&project::open(spec)?, interpreter, &effort, &|_| ())?.finding;
-        Ok(found
-            .map(|it| format!("It differs from the model here:\n{}", it.describe("the model", "this one"))))
+        Ok(found.map(|finding| {
+            format!("It differs from the model here:\n{}", finding.describe("the model", "this one"))
+        }))
     }
 }

@@ -15,51 +15,53 @@ const NOT_BUILT: &str = "not run, since the language does not build";
 const MAX_NAMED: usize = 3;
 
 /// One case of one submission.
-struct Outcome<'a> {
+struct CaseResult<'a> {
     case: &'a Case,
     marking: Marking,
-    fault: Option<&'a str>,
+    /// Why the case failed, or `None` if it passed.
+    failure: Option<&'a str>,
 }
 
-impl Outcome<'_> {
+impl CaseResult<'_> {
     fn name(&self) -> String {
         one_line(&self.case.name)
     }
 
     fn score(&self) -> f64 {
-        if self.fault.is_none() { self.marking.points } else { 0.0 }
+        if self.failure.is_none() { self.marking.points } else { 0.0 }
     }
 
     /// The program, and what went wrong with it.
     fn explanation(&self) -> Option<String> {
         let quoted = |title: &str, bytes: &[u8]| format!("{title}:\n{}", indented(&excerpt(&decode(bytes))));
         let stdin = self.case.stdin.as_ref().map(|bytes| quoted("standard input", bytes)).unwrap_or_default();
-        Some(format!("{}{stdin}{}\n", quoted("program", &self.case.program), self.fault?.trim_end()))
+        Some(format!("{}{stdin}{}\n", quoted("program", &self.case.program), self.failure?.trim_end()))
     }
 }
 
 impl Grade {
-    fn outcomes<'a>(&'a self, suite: &'a Suite) -> impl Iterator<Item = Outcome<'a>> {
-        suite.0.iter().enumerate().map(|(number, (case, marking))| Outcome {
+    fn results<'a>(&'a self, suite: &'a Suite) -> impl Iterator<Item = CaseResult<'a>> {
+        suite.0.iter().enumerate().map(|(number, (case, marking))| CaseResult {
             case,
             marking: *marking,
-            fault: self.faults.as_ref().map_or(Some(NOT_BUILT), |faults| faults[number].as_deref()),
+            failure: self.failures.as_ref().map_or(Some(NOT_BUILT), |failures| failures[number].as_deref()),
         })
     }
 
-    /// What is to be said of the submission as a whole. It holds nothing of any case.
+    /// The build's errors and the remarks on the submission as a whole. They reveal nothing about any
+    /// case.
     fn comments(&self) -> String {
-        let texts = self.faults.as_ref().err().into_iter().chain(&self.remarks);
+        let texts = self.failures.as_ref().err().into_iter().chain(&self.remarks);
         texts.map(String::as_str).collect::<Vec<_>>().join("\n")
     }
 
     /// The first error of its build, or the first cases that it failed.
     fn note(&self, suite: &Suite) -> String {
-        if let Err(message) = &self.faults {
+        if let Err(message) = &self.failures {
             return message.lines().find(|line| line.starts_with("error")).unwrap_or(NOT_BUILT).to_owned();
         }
         let failed: Vec<String> =
-            self.outcomes(suite).filter(|it| it.fault.is_some()).map(|it| it.name()).collect();
+            self.results(suite).filter(|it| it.failure.is_some()).map(|it| it.name()).collect();
         match failed.len() {
             0 => String::new(),
             1..=MAX_NAMED => format!("failed {}", failed.join(", ")),
@@ -69,12 +71,16 @@ impl Grade {
 }
 
 /// The points that were scored, and the most that could be.
-fn totals<'a>(outcomes: impl Iterator<Item = Outcome<'a>>) -> (f64, f64) {
-    let (score, most) =
-        outcomes.fold((0.0, 0.0), |(score, most), it| (score + it.score(), most + it.marking.points));
-    // So that 0.1 and 0.2 make 0.3.
+fn totals<'a>(results: impl Iterator<Item = CaseResult<'a>>) -> (f64, f64) {
+    let mut score = 0.0;
+    let mut max_score = 0.0;
+    for result in results {
+        score += result.score();
+        max_score += result.marking.points;
+    }
+    // Round, so that 0.1 and 0.2 add up to 0.3.
     let rounded = |points: f64| (points * 1e6).round() / 1e6;
-    (rounded(score), rounded(most))
+    (rounded(score), rounded(max_score))
 }
 
 fn indented(text: &str) -> String {
@@ -88,11 +94,11 @@ pub fn summary(suite: &Suite, grades: &[Grade]) -> String {
         commented.map(|grade| format!("{}:\n{}\n", grade.name, indented(&grade.comments()))).collect();
     let mut rows = vec![["Submission", "Score", "Cases", ""].map(str::to_owned)];
     for grade in grades {
-        let (score, most) = totals(grade.outcomes(suite));
-        let passed = grade.outcomes(suite).filter(|it| it.fault.is_none()).count();
+        let (score, max_score) = totals(grade.results(suite));
+        let passed = grade.results(suite).filter(|it| it.failure.is_none()).count();
         rows.push([
             grade.name.clone(),
-            format!("{score}/{most}"),
+            format!("{score}/{max_score}"),
             format!("{passed}/{}", suite.0.len()),
             grade.note(suite),
         ]);
@@ -106,19 +112,22 @@ pub fn summary(suite: &Suite, grades: &[Grade]) -> String {
     comments + &lines.collect::<Vec<_>>().join("\n")
 }
 
-/// For the student, so it tells only how many points the hidden cases gave.
+/// The report for a student. Of the hidden cases, it gives only the total score.
 fn feedback(suite: &Suite, grade: &Grade) -> String {
-    let (score, most) = totals(grade.outcomes(suite));
-    let mut text = format!("{MARK} for {}.\nScore: {score}/{most}\n\n", grade.name);
-    text.extend(Some(grade.comments()).filter(|it| !it.is_empty()).map(|it| it + "\n"));
-    for outcome in grade.outcomes(suite).filter(|it| !it.marking.hidden && grade.faults.is_ok()) {
-        let verdict = if outcome.fault.is_none() { "ok" } else { "FAILED" };
-        text += &format!("{verdict:8}{} ({}/{})\n", outcome.name(), outcome.score(), outcome.marking.points);
-        text += &indented(&outcome.explanation().unwrap_or_default());
+    let (score, max_score) = totals(grade.results(suite));
+    let mut text = format!("{MARK} for {}.\nScore: {score}/{max_score}\n\n", grade.name);
+    let comments = grade.comments();
+    if !comments.is_empty() {
+        text += &format!("{comments}\n");
+    }
+    for result in grade.results(suite).filter(|result| !result.marking.hidden && grade.failures.is_ok()) {
+        let verdict = if result.failure.is_none() { "ok" } else { "FAILED" };
+        text += &format!("{verdict:8}{} ({}/{})\n", result.name(), result.score(), result.marking.points);
+        text += &indented(&result.explanation().unwrap_or_default());
     }
     if suite.0.iter().any(|(_, marking)| marking.hidden) {
-        let (score, most) = totals(grade.outcomes(suite).filter(|it| it.marking.hidden));
-        text += &format!("Hidden cases: {score}/{most}\n");
+        let (score, max_score) = totals(grade.results(suite).filter(|it| it.marking.hidden));
+        text += &format!("Hidden cases: {score}/{max_score}\n");
     }
     text
 }
@@ -148,18 +157,17 @@ pub fn write_feedback(suite: &Suite, grades: &[Grade], folder: &Path) -> Result<
 
 pub fn csv(suite: &Suite, grades: &[Grade]) -> Result<String> {
     // A spreadsheet would run a cell that starts like a formula.
-    let text = |cell: &str| match cell.trim_start().starts_with(['=', '+', '-', '@']) {
-        true => format!("'{cell}"),
-        false => cell.to_owned(),
+    let text = |cell: &str| {
+        if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell.to_owned() }
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
     let cases = suite.0.iter().map(|(case, _)| text(&one_line(&case.name)));
     writer.write_record(["submission", "score", "max_score", "note"].map(text).into_iter().chain(cases))?;
     for grade in grades {
-        let (score, most) = totals(grade.outcomes(suite));
-        let first = [text(&grade.name), score.to_string(), most.to_string(), text(&grade.note(suite))];
+        let (score, max_score) = totals(grade.results(suite));
+        let first = [text(&grade.name), score.to_string(), max_score.to_string(), text(&grade.note(suite))];
         writer
-            .write_record(first.into_iter().chain(grade.outcomes(suite).map(|it| it.score().to_string())))?;
+            .write_record(first.into_iter().chain(grade.results(suite).map(|it| it.score().to_string())))?;
     }
     let table = String::from_utf8(writer.into_inner()?)?;
     // Excel reads UTF-8 only after a byte-order mark.
@@ -176,22 +184,22 @@ pub fn junit(suite: &Suite, grades: &[Grade]) -> Result<String> {
 }
 
 fn junit_suite(writer: &mut quick_xml::Writer<Vec<u8>>, suite: &Suite, grade: &Grade) -> std::io::Result<()> {
-    let failed = grade.outcomes(suite).filter(|it| it.fault.is_some()).count();
+    let failed = grade.results(suite).filter(|it| it.failure.is_some()).count();
     let (tag, failures, errors) =
-        if grade.faults.is_ok() { ("failure", failed, 0) } else { ("error", 0, failed) };
+        if grade.failures.is_ok() { ("failure", failed, 0) } else { ("error", 0, failed) };
     let counts = [("tests", suite.0.len()), ("failures", failures), ("errors", errors)]
-        .map(|(key, it)| (key, it.to_string()));
+        .map(|(key, count)| (key, count.to_string()));
     let element = writer.create_element("testsuite").with_attribute(("name", &*grade.name));
     element.with_attributes(counts.iter().map(|(key, count)| (*key, &**count))).write_inner_content(
         |writer| {
-            for outcome in grade.outcomes(suite) {
+            for result in grade.results(suite) {
                 let case = writer
                     .create_element("testcase")
-                    .with_attributes([("classname", &*grade.name), ("name", &outcome.name())]);
+                    .with_attributes([("classname", &*grade.name), ("name", &result.name())]);
                 // A course's CI may show this file to students.
-                let explanation = outcome
+                let explanation = result
                     .explanation()
-                    .map(|it| if outcome.marking.hidden { "a hidden case".to_owned() } else { it });
+                    .map(|text| if result.marking.hidden { "a hidden case".to_owned() } else { text });
                 match explanation {
                     None => case.write_empty()?,
                     Some(text) => case.write_inner_content(|writer| {
@@ -208,28 +216,29 @@ fn junit_suite(writer: &mut quick_xml::Writer<Vec<u8>>, suite: &Suite, grade: &G
     Ok(())
 }
 
-/// The format is that of <https://gradescope-autograders.readthedocs.io/en/latest/specs/>.
+/// Gradescope's `results.json`, as described at
+/// <https://gradescope-autograders.readthedocs.io/en/latest/specs/>.
 pub fn gradescope(suite: &Suite, grades: &[Grade]) -> Result<String> {
     let [grade] = grades else { bail!("Gradescope takes one submission at a time") };
-    let test = |outcome: Outcome| {
+    let test = |result: CaseResult| {
         json!({
-            "name": outcome.name(),
-            "score": outcome.score(),
-            "max_score": outcome.marking.points,
-            "status": if outcome.fault.is_none() { "passed" } else { "failed" },
-            "output": outcome.explanation().unwrap_or_default(),
-            "visibility": if outcome.marking.hidden { "hidden" } else { "visible" },
+            "name": result.name(),
+            "score": result.score(),
+            "max_score": result.marking.points,
+            "status": if result.failure.is_none() { "passed" } else { "failed" },
+            "output": result.explanation().unwrap_or_default(),
+            "visibility": if result.marking.hidden { "hidden" } else { "visible" },
         })
     };
-    let results = json!({
-        "score": totals(grade.outcomes(suite)).0,
+    let document = json!({
+        "score": totals(grade.results(suite)).0,
         "output": grade.comments(),
         // Unless told, Gradescope reads the output above as HTML.
         "output_format": "text",
         "test_output_format": "text",
         "test_name_format": "text",
         "stdout_visibility": "hidden",
-        "tests": grade.outcomes(suite).map(test).collect::<Vec<_>>(),
+        "tests": grade.results(suite).map(test).collect::<Vec<_>>(),
     });
-    Ok(serde_json::to_string_pretty(&results)? + "\n")
+    Ok(serde_json::to_string_pretty(&document)? + "\n")
 }

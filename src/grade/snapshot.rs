@@ -16,7 +16,8 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// A bundled language is taken as students get it, from `new --copy`.
+    /// A snapshot of the `--base` language. A bundled language is first copied with `new --copy`, so that
+    /// it has the files that students get.
     pub fn of_base(name: &Path) -> Result<Snapshot> {
         let project = project::open(name)?;
         if matches!(project.origin, Origin::Disk(_)) {
@@ -60,6 +61,7 @@ impl Snapshot {
         Ok(snapshot)
     }
 
+    /// Whether a copy in a temporary folder loads with no errors, and reads no file outside that folder.
     fn stands_alone(&self) -> Result<bool> {
         let scratch = tempfile::tempdir()?;
         let top = dunce::canonicalize(scratch.path())?;
@@ -73,21 +75,22 @@ impl Snapshot {
         self.spec.parent().unwrap_or(&self.spec)
     }
 
-    /// Adds what students may see of a folder beside the spec, such as `tests`.
+    /// Adds the files of the folder `name` beside the spec, such as `tests`, except hidden cases.
     pub fn add_programs(&mut self, spec: &Origin, name: &str) -> Result<()> {
         let (files, folder) = (cases::public_files(&spec.folder().join(name))?, self.folder().join(name));
         self.files.extend(files.into_iter().map(|(path, bytes)| (folder.join(path), bytes)));
         Ok(())
     }
 
-    /// Gives the path of the spec.
+    /// Writes the files under `top`, and returns the path of the spec there.
     pub fn write(&self, top: &Path) -> Result<PathBuf> {
         self.files.iter().try_for_each(|(path, bytes)| output::write_file(&top.join(path), bytes))?;
         Ok(top.join(&self.spec))
     }
 }
 
-/// The file keeps its own name, even if it is a link.
+/// The absolute path, with links resolved in its folders. The file keeps its own name, even if it is a
+/// link.
 fn real_path(file: &Path) -> Result<PathBuf> {
     let file = std::path::absolute(file)?;
     Ok(dunce::canonicalize(file.parent().unwrap_or(&file))?.join(file.file_name().unwrap_or_default()))

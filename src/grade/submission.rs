@@ -1,4 +1,4 @@
-//! What a student handed in: its name, and the spec that it amounts to.
+//! What a student handed in: choosing a name for it, and finding or assembling its spec.
 
 use super::Snapshot;
 use crate::cache;
@@ -20,11 +20,12 @@ pub struct Submission {
 pub struct Spec {
     /// Absolute, or else the name of a bundled language.
     pub path: PathBuf,
-    /// Keeps the folder in which files were laid over the base.
+    /// Locks the cache folder in which the submission's files were laid over the base.
     _lock: Option<File>,
 }
 
-/// Each is named by the last part of its path, or by as much of the path as tells them all apart.
+/// The submissions at these paths. Each is named by the last part of its path, ignoring a spec's file
+/// name and any ending that all the paths share. If that name is not unique, the whole path is used.
 pub fn named(arguments: &[PathBuf]) -> Result<Vec<Submission>> {
     let mut paths = Vec::new();
     for path in arguments.iter().map(|it| expanded(it)).collect::<Result<Vec<_>>>()?.concat() {
@@ -37,23 +38,32 @@ pub fn named(arguments: &[PathBuf]) -> Result<Vec<Submission>> {
         path.iter().map(|part| part.to_string_lossy().into_owned()).collect::<Vec<_>>()
     };
     let mut all: Vec<Vec<String>> = paths.iter().map(parts).collect();
-    // Of `class/ann/hw1/grammar` and `class/bob/hw1/grammar`, this leaves `ann` and `bob`.
-    let is_shared = |all: &[Vec<String>]| all.len() > 1 && all.iter().all(|it| it.last() == all[0].last());
-    while all.iter().all(|it| it.len() > 1) && is_shared(&all) {
-        all.iter_mut().for_each(|it| _ = it.pop());
+    // Drop the ending that all share: `class/ann/hw1/grammar` and `class/bob/hw1/grammar` become
+    // `class/ann` and `class/bob`.
+    let share_last_part =
+        |all: &[Vec<String>]| all.len() > 1 && all.iter().all(|parts| parts.last() == all[0].last());
+    while all.iter().all(|parts| parts.len() > 1) && share_last_part(&all) {
+        for parts in &mut all {
+            parts.pop();
+        }
     }
-    for parts in all.iter_mut().filter(|it| it.last().is_some_and(|last| SPEC_NAMES.contains(&last.as_str())))
-    {
-        parts.pop();
+    for parts in &mut all {
+        if parts.last().is_some_and(|last| SPEC_NAMES.contains(&last.as_str())) {
+            parts.pop();
+        }
     }
-    let name = |(path, own): (&PathBuf, &Vec<String>)| {
-        let is_unique = all.iter().filter(|other| other.last() == own.last()).count() == 1;
-        one_line(&own.last().filter(|_| is_unique).cloned().unwrap_or_else(|| path.display().to_string()))
+    let submission = |(path, parts): (&PathBuf, &Vec<String>)| {
+        let is_unique = all.iter().filter(|other| other.last() == parts.last()).count() == 1;
+        let name = match parts.last() {
+            Some(last) if is_unique => last.clone(),
+            _ => path.display().to_string(),
+        };
+        Submission { name: one_line(&name), path: path.clone() }
     };
-    Ok(paths.iter().zip(&all).map(|it| Submission { name: name(it), path: it.0.clone() }).collect())
+    Ok(paths.iter().zip(&all).map(submission).collect())
 }
 
-/// The shells of Windows leave `class/*` to the program.
+/// Expands a path that ends in `*`, such as `class/*`, since the shells of Windows do not.
 fn expanded(path: &Path) -> Result<Vec<PathBuf>> {
     let Some(folder) = path.parent().filter(|_| path.ends_with("*") && !path.exists()) else {
         return Ok(vec![path.to_owned()]);
@@ -72,7 +82,8 @@ fn expanded(path: &Path) -> Result<Vec<PathBuf>> {
 }
 
 impl Submission {
-    /// Gives its spec, or else what is wrong with it.
+    /// Returns its spec, or in the inner `Err` what is wrong with the submission. The outer `Err` is a
+    /// fault of the cache.
     pub fn spec(&self, base: Option<&Snapshot>, remarks: &mut Vec<String>) -> Result<Result<Spec, String>> {
         let Some(base) = base else {
             return Ok(self
@@ -92,10 +103,11 @@ impl Submission {
         Ok(written.map(|path| Spec { path, _lock: Some(lock) }))
     }
 
-    /// Its plain files, the least deep first.
+    /// Its files, the shallowest first, without clutter and `target` folders.
     fn files(&self) -> Vec<DirEntry> {
-        let is_wanted =
-            |it: &DirEntry| it.depth() == 0 || !is_clutter(it.file_name()) && it.file_name() != "target";
+        let is_wanted = |entry: &DirEntry| {
+            entry.depth() == 0 || !is_clutter(entry.file_name()) && entry.file_name() != "target"
+        };
         let entries = WalkDir::new(&self.path).max_depth(MAX_DEPTH).sort_by_file_name().into_iter();
         let mut files: Vec<_> =
             entries.filter_entry(is_wanted).flatten().filter(|it| it.path().is_file()).collect();
@@ -103,26 +115,30 @@ impl Submission {
         files
     }
 
+    /// The path of the spec or of its folder, for a submission that is a whole language.
     fn own_spec(&self) -> Result<PathBuf> {
         if !self.path.is_dir() {
             let is_bundled = matches!(Origin::find(&self.path, plcc_rs::BUNDLE), Some(Origin::Bundled(_)));
-            return match is_bundled {
-                true => Ok(self.path.clone()),
-                false if self.path.exists() => Ok(std::path::absolute(&self.path)?),
-                false => bail!("there is no file or folder named {}", self.path.display()),
-            };
+            if is_bundled {
+                return Ok(self.path.clone());
+            }
+            if !self.path.exists() {
+                bail!("there is no file or folder named {}", self.path.display());
+            }
+            return Ok(std::path::absolute(&self.path)?);
         }
-        // An archive often has a folder of its own around the files.
         let files = self.files();
+        // Look in subfolders too, since an archive often has a folder of its own around the files.
         let mut specs: Vec<&DirEntry> =
-            files.iter().filter(|it| SPEC_NAMES.iter().any(|name| it.file_name() == *name)).collect();
+            files.iter().filter(|file| SPEC_NAMES.iter().any(|name| file.file_name() == *name)).collect();
         let has_usual_name = !specs.is_empty();
         if !has_usual_name {
-            specs = files.iter().filter(|it| it.path().extension().is_some_and(|it| it == "plcc")).collect();
+            specs =
+                files.iter().filter(|file| file.path().extension().is_some_and(|it| it == "plcc")).collect();
         }
-        let nearest = specs.iter().filter(|it| it.depth() == specs[0].depth());
-        let mut found: Vec<&Path> = nearest
-            .filter_map(|it| if has_usual_name { it.path().parent() } else { Some(it.path()) })
+        let shallowest = specs.iter().filter(|spec| spec.depth() == specs[0].depth());
+        let mut found: Vec<&Path> = shallowest
+            .filter_map(|spec| if has_usual_name { spec.path().parent() } else { Some(spec.path()) })
             .collect();
         found.dedup();
         match found[..] {
@@ -133,13 +149,15 @@ impl Submission {
         }
     }
 
-    /// The base, with this submission's files in the place of those of the same names.
+    /// A copy of the base, in which this submission's files replace the files of the same names or are
+    /// added.
     fn laid_over(&self, base: &Snapshot, remarks: &mut Vec<String>) -> Result<Snapshot> {
         fs::metadata(&self.path).with_context(|| format!("cannot read {}", self.path.display()))?;
         let files = self.files();
         let replaceable: Vec<&Path> =
             base.files.keys().filter_map(|it| it.strip_prefix(base.folder()).ok()).collect();
-        // The folder that stands for the base's, for each of the least deep files that have a name from there.
+        // For a file with a name from the base: its depth, and the submission's folder that corresponds
+        // to the base's folder. The shallowest such file decides which folder is used.
         let top_of = |file: &DirEntry| {
             let name = replaceable.iter().find(|name| file.path().ends_with(name))?;
             Some((file.depth(), file.path().ancestors().nth(name.iter().count())?.to_owned()))
@@ -156,23 +174,31 @@ impl Submission {
                 listed(replaceable, Path::new(""))
             );
         };
-        if let Some((_, other)) = tops.iter().find(|it| it.0 == *depth && it.1 != *top) {
+        if let Some((_, other)) =
+            tops.iter().find(|(other_depth, other)| other_depth == depth && other != top)
+        {
             bail!("it holds several languages: {}\n  help: hand in one", listed([&**top, other], &self.path));
         }
-        let (mut merged, mut texts, mut added) = (base.clone(), String::new(), Vec::new());
-        let mut room = MAX_SPEC_BYTES as u64;
+        let mut merged = base.clone();
+        // The text of all the files that are used, to be searched for the names of the added files.
+        let mut texts = String::new();
+        let mut added = Vec::new();
+        let mut bytes_left = MAX_SPEC_BYTES as u64;
         for path in files.iter().map(DirEntry::path) {
             let Ok(name) = path.strip_prefix(top) else { continue };
-            let (size, replaces) = (fs::metadata(path)?.len(), replaceable.contains(&name));
+            let size = fs::metadata(path)?.len();
+            let replaces = replaceable.contains(&name);
             if size > MAX_SPEC_BYTES as u64 && replaces {
                 bail!("{} is too large for a spec", name.display());
-            } else if size <= room || replaces {
+            } else if size <= bytes_left || replaces {
                 let bytes = fs::read(path).with_context(|| format!("cannot read {}", name.display()))?;
                 texts += &plcc_runtime::internal::decode(&bytes);
                 merged.files.insert(base.folder().join(name), bytes);
-                room = room.saturating_sub(size);
+                bytes_left = bytes_left.saturating_sub(size);
             }
-            added.extend((!replaces && name.iter().count() == 1).then_some(name));
+            if !replaces && name.iter().count() == 1 {
+                added.push(name);
+            }
         }
         added.retain(|name| !texts.contains(&*name.to_string_lossy()));
         if !added.is_empty() {
@@ -182,6 +208,7 @@ impl Submission {
     }
 }
 
+/// The paths for a message: relative to `folder`, in backticks, and separated by commas.
 fn listed<'a>(paths: impl IntoIterator<Item = &'a Path>, folder: &Path) -> String {
     let short =
         |path: &'a Path| path.strip_prefix(folder).ok().filter(|it| *it != Path::new("")).unwrap_or(path);
