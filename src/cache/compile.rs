@@ -13,8 +13,9 @@ use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The variable that names a folder of the cache in which to compile, in place of the language's own.
-/// Similar languages that take turns there cost the compiler only what differs from the last.
+/// The environment variable that names a shared folder of the cache to compile in, instead of the
+/// language's own. When similar languages are built there in turn, as `grade` does, incremental
+/// compilation redoes only what differs from the previous one.
 pub const WORKBENCH: &str = "PLCC_RS_WORKBENCH";
 
 /// The path of a current interpreter for the project. Its errors and warnings go to standard error.
@@ -22,7 +23,7 @@ pub fn interpreter(project: &mut Project, profile: Profile) -> Result<PathBuf> {
     reported(find_or_build(project, profile, Project::runnable), project)
 }
 
-/// The same, for a project that has been checked already and can run.
+/// Like [`interpreter`], for a project that has been checked already and can run.
 pub fn interpreter_of(project: &mut Project, language: Language, profile: Profile) -> Result<PathBuf> {
     reported(find_or_build(project, profile, |_| Some(language)), project)
 }
@@ -31,43 +32,45 @@ pub fn interpreter_of(project: &mut Project, language: Language, profile: Profil
 /// The language must come from `Project::runnable`.
 pub fn check(project: &mut Project, language: &Language) -> Result<()> {
     let mut check = || {
-        let (toolchain, _open) = (Toolchain::find()?, super::hold_open()?);
+        let toolchain = Toolchain::find()?;
+        let _cache_lock = super::lock_against_clean()?;
         let libraries = runtime::libraries(&toolchain, &manifest::dependencies(language))?;
         let folder = super::entry("language", (project.origin.canonical(), "check"))?;
         let modules = emit::executable(language, &project.files, Profile::Default);
-        let (is_new, lock) = (!folder.exists(), super::lock(&folder)?);
+        let is_new = !folder.exists();
+        let lock = super::lock(&folder)?;
         let output = rustc::run(rustc::checking(&toolchain, &libraries), &folder, &lock, &modules)?;
         if is_new {
             space::prune();
         }
-        explain(&output, &modules, language, project)
+        add_compiler_messages(&output, &modules, language, project)
     };
-    check().map_err(space::name_full_disk)
+    check().map_err(space::explain_full_disk)
 }
 
-/// Does what every build needs first, so that a fault of this machine is not blamed on a spec.
+/// Finds the toolchain and compiles the runtime, which every build needs. Calling this first keeps a
+/// fault of this machine from being blamed on a spec.
 pub fn prepare() -> Result<()> {
     let prepare = || {
-        let (toolchain, _open) = (Toolchain::find()?, super::hold_open()?);
+        let toolchain = Toolchain::find()?;
+        let _cache_lock = super::lock_against_clean()?;
         runtime::libraries(&toolchain, &manifest::runtime_dependency(false)).map(drop)
     };
-    prepare().map_err(space::name_full_disk)
+    prepare().map_err(space::explain_full_disk)
 }
 
-/// Writes the language as a Cargo project in the cache, for rust-analyzer. Gives its folder and its
-/// modules. A file that is as it should be is not touched.
+/// Writes the language as a Cargo project in the cache, for rust-analyzer. Returns its folder and its
+/// modules. A file that is up to date is not written again.
 pub fn cargo_project(project: &Project, language: &Language) -> Result<(PathBuf, Vec<Module>)> {
     let folder = super::entry("language", (project.origin.canonical(), "cargo"))?;
-    let _locks = (super::hold_open()?, super::lock(&folder)?);
+    let _locks = (super::lock_against_clean()?, super::lock(&folder)?);
     let modules = emit::executable(language, &project.files, Profile::Default);
     let sources = modules.iter().map(|module| (module.path.clone(), module.text.clone().into_bytes()));
-    for (name, contents) in
-        manifest::project_files("interpreter", &manifest::dependencies(language), Profile::Default)
-            .into_iter()
-            .chain(sources)
-    {
+    let project_files =
+        manifest::project_files("interpreter", &manifest::dependencies(language), Profile::Default);
+    for (name, contents) in project_files.into_iter().chain(sources) {
         let path = folder.join(&name);
-        // Cargo trims the lock file to what it needs.
+        // An existing lock file is left alone, since Cargo trims it to what it needs.
         if !fs::read(&path).is_ok_and(|old| old == contents || name == "Cargo.lock") {
             write_file(&path, contents)?;
         }
@@ -75,8 +78,9 @@ pub fn cargo_project(project: &Project, language: &Language) -> Result<(PathBuf,
     Ok((folder, modules))
 }
 
+/// Prints the project's diagnostics, and turns the result of [`find_or_build`] into a path or an error.
 fn reported(built: Result<Option<PathBuf>>, project: &mut Project) -> Result<PathBuf> {
-    let executable = built.map_err(space::name_full_disk)?.ok_or_else(|| project.failure())?;
+    let executable = built.map_err(space::explain_full_disk)?.ok_or_else(|| project.failure())?;
     project.report();
     Ok(executable)
 }
@@ -89,12 +93,14 @@ struct Stamp {
     local_crates: LocalCrates,
     /// What the compiler printed, if the spec or its Rust had any warnings.
     messages: Option<String>,
-    /// If `--notation` was given, a run without it may have a warning that this build had not.
+    /// Whether the spec's notation was assumed in this build. If it was instead given by `--notation`, a
+    /// later run without the flag may have a warning that this build did not have.
     notation_was_assumed: bool,
 }
 
-/// `check` is called only if there is something to build, or to warn of. Errors and warnings stay in
-/// the project. `None` means that it has errors, and `Err` that the fault is not the spec's.
+/// Returns the cached interpreter, or builds it. `check` is called only if there is something to build or
+/// to warn of. Errors and warnings are left in the project. `Ok(None)` means that the project has errors,
+/// and `Err` that the fault is not the spec's.
 fn find_or_build(
     project: &mut Project,
     profile: Profile,
@@ -105,43 +111,46 @@ fn find_or_build(
     let executable = folder.join("bin").join(name + EXE_SUFFIX);
     let toolchain = Toolchain::find();
     let inputs = toolchain.as_ref().map(|toolchain| hash_of_inputs(project, toolchain)).unwrap_or_default();
-    let current = || {
+    let current_stamp = || {
         let stamp: Stamp = serde_json::from_slice(&fs::read(folder.join("stamp")).ok()?).ok()?;
         (stamp.inputs == inputs && stamp.local_crates.are_unchanged() && executable.exists()).then_some(stamp)
     };
     let notation_is_assumed = project.spec().is_some_and(|spec| spec.dialect_is_assumed);
-    let is_quiet =
+    let has_no_warnings =
         |stamp: Stamp| stamp.messages.is_none() && (stamp.notation_was_assumed || !notation_is_assumed);
-    if project.diagnostics.all().is_empty() && current().is_some_and(is_quiet) {
+    if project.diagnostics.all().is_empty() && current_stamp().is_some_and(has_no_warnings) {
         return Ok(Some(executable));
     }
-    // A fault in the spec is worth hearing of even with no toolchain.
+    // Check the spec first, so that its errors are reported even if there is no toolchain.
     let Some(language) = check(project) else { return Ok(None) };
-    let (toolchain, _open) = (toolchain?, super::hold_open()?);
-    let (is_new, lock) = (!folder.exists(), super::lock(&folder)?);
-    if let Some(stamp) = current() {
+    let toolchain = toolchain?;
+    let _cache_lock = super::lock_against_clean()?;
+    let is_new = !folder.exists();
+    let lock = super::lock(&folder)?;
+    // The build is current, so only repeat its warnings. Another process may have just finished it.
+    if let Some(stamp) = current_stamp() {
         if let Some(messages) = stamp.messages.filter(|it| !it.is_empty()) {
             let modules = emit::executable(&language, &project.files, profile);
-            explain(&Output { messages, failure: None }, &modules, &language, project)?;
+            add_compiler_messages(&Output { messages, failure: None }, &modules, &language, project)?;
         }
         return Ok((!project.diagnostics.has_errors()).then_some(executable));
     }
     let libraries = runtime::libraries(&toolchain, &manifest::dependencies(&language))?;
     let _spinner = progress::spinner(format!("Building {}", project.name()));
-    // What is not there needs no removing, and any other failure shows in the writes below.
+    // The stamp may not exist. Any other cause of failure will make the writes below fail too.
     _ = fs::remove_file(folder.join("stamp"));
     let workbench = workbench(profile)?;
-    let (workplace, lock) = workbench.as_ref().map_or((&folder, &lock), |(folder, lock)| (folder, lock));
+    let (build_folder, lock) = workbench.as_ref().map_or((&folder, &lock), |(folder, lock)| (folder, lock));
     // Always the same path, or else the compiler reuses none of its earlier work.
-    let built = workplace.join(format!("interpreter{EXE_SUFFIX}"));
+    let built = build_folder.join(format!("interpreter{EXE_SUFFIX}"));
     let modules = emit::executable(&language, &project.files, profile);
     let compiler = rustc::building(&toolchain, &libraries, profile, &built);
-    let output = rustc::run(compiler, workplace, lock, &modules)?;
-    // An edit hardly grows the cache, and should not wait for it to be measured.
+    let output = rustc::run(compiler, build_folder, lock, &modules)?;
+    // Prune only for a new entry. A rebuild hardly grows the cache, and measuring the cache is slow.
     if is_new {
         space::prune();
     }
-    explain(&output, &modules, &language, project)?;
+    add_compiler_messages(&output, &modules, &language, project)?;
     if output.failure.is_none() {
         install(&built, &executable)?;
         let messages = (!project.diagnostics.all().is_empty()).then_some(output.messages);
@@ -151,7 +160,7 @@ fn find_or_build(
             messages,
             notation_was_assumed: language.spec.dialect_is_assumed,
         };
-        super::write_whole(&folder.join("stamp"), &serde_json::to_vec(&stamp)?)?;
+        super::write_atomically(&folder.join("stamp"), &serde_json::to_vec(&stamp)?)?;
     }
     Ok((!project.diagnostics.has_errors()).then_some(executable))
 }
@@ -164,9 +173,15 @@ fn workbench(profile: Profile) -> Result<Option<(PathBuf, fs::File)>> {
     Ok(Some((folder, lock)))
 }
 
-/// Puts the compiler's messages in the project. Fails if the compiler did, and none says why.
-fn explain(output: &Output, modules: &[Module], language: &Language, project: &mut Project) -> Result<()> {
-    let unplaced = messages::advised(&output.messages, modules, language, project);
+/// Adds the compiler's messages to the project's diagnostics. Fails if the compiler failed and no error
+/// in the project says why.
+fn add_compiler_messages(
+    output: &Output,
+    modules: &[Module],
+    language: &Language,
+    project: &mut Project,
+) -> Result<()> {
+    let unplaced = messages::add_to_project(&output.messages, modules, language, project);
     match output.failure {
         Some(status) if !project.diagnostics.has_errors() => {
             bail!("rustc failed ({status})\n{}{}", unplaced.trim_end(), messages::linker_advice(&unplaced))

@@ -8,16 +8,19 @@ use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 use walkdir::{DirEntry, WalkDir};
 
-/// The requirement of a crate that has a `path`, and that path from the folder of the spec that names it.
+/// For a crate that is named by `path`: its requirement as a table, and its absolute path. A relative
+/// path starts from the folder of the spec that has the `%crate` line.
 fn located(spec: &Spec, wanted: &CrateDef) -> Option<(toml::Table, PathBuf)> {
     let toml::Value::Table(table) = wanted.requirement.text.parse().ok()? else { return None };
-    let layer =
-        spec.layers.iter().find(|it| it.crates.iter().any(|it| it.name.place == wanted.name.place))?;
+    let layer = spec
+        .layers
+        .iter()
+        .find(|layer| layer.crates.iter().any(|known| known.name.place == wanted.name.place))?;
     let Origin::Disk(path) = layer.origin.folder().join(table.get("path")?.as_str()?) else { return None };
     Some((table, dunce::canonicalize(&path).or_else(|_| std::path::absolute(&path)).ok()?))
 }
 
-/// The crate's requirement, for a `Cargo.toml` in any folder.
+/// The crate's requirement with any path made absolute, so that it works in a `Cargo.toml` in any folder.
 pub fn requirement(spec: &Spec, wanted: &CrateDef) -> String {
     let Some((mut table, path)) = located(spec, wanted) else { return wanted.requirement.text.clone() };
     table.insert("path".to_owned(), path.to_string_lossy().into_owned().into());
@@ -35,19 +38,20 @@ pub struct LocalCrates(Vec<(PathBuf, String)>);
 
 impl LocalCrates {
     pub fn of(metadata: &Metadata) -> LocalCrates {
-        let is_local = |it: &&cargo_metadata::Package| {
-            it.source.is_none() && !metadata.workspace_members.contains(&it.id)
+        let is_local = |package: &&cargo_metadata::Package| {
+            package.source.is_none() && !metadata.workspace_members.contains(&package.id)
         };
         let folders = metadata.packages.iter().filter(is_local).filter_map(|it| it.manifest_path.parent());
-        LocalCrates(folders.map(|folder| (folder.into(), state(folder.as_ref()))).collect())
+        LocalCrates(folders.map(|folder| (folder.into(), fingerprint(folder.as_ref()))).collect())
     }
 
     pub fn are_unchanged(&self) -> bool {
-        self.0.iter().all(|(folder, then)| state(folder) == *then)
+        self.0.iter().all(|(folder, old_fingerprint)| fingerprint(folder) == *old_fingerprint)
     }
 }
 
-fn state(folder: &std::path::Path) -> String {
+/// A hash of the names, sizes and modification times of a crate's files.
+fn fingerprint(folder: &std::path::Path) -> String {
     let is_source = |entry: &DirEntry| {
         let name = entry.file_name().to_string_lossy();
         entry.depth() == 0 || !(name.starts_with('.') || entry.depth() == 1 && name == "target")

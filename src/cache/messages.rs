@@ -9,9 +9,18 @@ use plcc_generator::emit::{Module, as_typed};
 use plcc_generator::files::{Edit, Place};
 use plcc_generator::semantics::AnalysedSpec;
 
-/// Adds a diagnostic for each message that has a place in the spec. Gives the text of the others.
-pub fn advised(json_lines: &str, modules: &[Module], language: &Language, project: &mut Project) -> String {
-    let (mut unplaced, mut in_own_code, mut in_scaffolding) = (String::new(), Vec::new(), Vec::new());
+/// Adds a diagnostic to the project for each of rustc's messages that has a place in the spec. Returns
+/// the text of the others, apart from warnings. *Scaffolding* is generated code that the spec's author
+/// did not type.
+pub fn add_to_project(
+    json_lines: &str,
+    modules: &[Module],
+    language: &Language,
+    project: &mut Project,
+) -> String {
+    let mut unplaced = String::new();
+    let mut in_own_code = Vec::new();
+    let mut in_scaffolding = Vec::new();
     for line in json_lines.lines() {
         let Ok(message) = serde_json::from_str::<rustc::Diagnostic>(line) else {
             unplaced += &format!("{line}\n");
@@ -20,26 +29,33 @@ pub fn advised(json_lines: &str, modules: &[Module], language: &Language, projec
         match convert(&message, modules) {
             Some((message, true)) => in_own_code.push(message),
             Some((Message { diagnostic, .. }, false)) => {
-                in_scaffolding.extend((diagnostic.severity == Severity::Error).then_some(diagnostic))
+                if diagnostic.severity == Severity::Error {
+                    in_scaffolding.push(diagnostic);
+                }
             }
             None if message.level == DiagnosticLevel::Warning => {}
             None => unplaced += message.rendered.as_ref().unwrap_or(&message.message),
         }
     }
     let has_own_error = in_own_code.iter().any(|it| it.diagnostic.severity == Severity::Error);
-    // Beside an error, a warning is mostly its echo, and would be read first.
-    in_own_code.retain(|it| !has_own_error || it.diagnostic.severity == Severity::Error);
+    if has_own_error {
+        // The warnings are mostly caused by the error, and would be read first.
+        in_own_code.retain(|it| it.diagnostic.severity == Severity::Error);
+        // Errors in scaffolding are shown only if the author's code has none.
+        in_scaffolding.clear();
+    }
     let Language { spec, grammar, semantics, .. } = language;
     let model = AnalysedSpec { spec, grammar, semantics, files: &project.files };
     for diagnostic in advice::on_compiler_messages(in_own_code, model) {
         project.diagnostics.push(diagnostic);
     }
-    // A wrong type in a signature is wrong again in each copy that the generator made of it.
+    // A wrong type in a signature gives an error in each generated copy of it, so report each place once.
     let mut places = Vec::new();
-    for diagnostic in in_scaffolding.into_iter().filter(|_| !has_own_error) {
-        if !places.contains(&diagnostic.labels[0].0) {
-            places.push(diagnostic.labels[0].0);
-            let help = match declaration(language, diagnostic.labels[0].0) {
+    for diagnostic in in_scaffolding {
+        let place = diagnostic.labels[0].0;
+        if !places.contains(&place) {
+            places.push(place);
+            let help = match declaration(language, place) {
                 Some(declared) => format!("write `{}`, as it is declared", project.files.text(declared)),
                 None => "a method must have the types that its nonterminal or `Val` declares".to_owned(),
             };
@@ -49,7 +65,7 @@ pub fn advised(json_lines: &str, modules: &[Module], language: &Language, projec
     unplaced
 }
 
-/// The signature that is declared for the method whose own is at `place`.
+/// For the method whose signature is at `place`, the place of the signature that its base class declares.
 fn declaration(language: &Language, place: Place) -> Option<Place> {
     language.semantics.classes.values().find_map(|class| {
         let method = class.methods().find(|method| method.signature_place == place)?;
@@ -57,7 +73,8 @@ fn declaration(language: &Language, place: Place) -> Option<Place> {
     })
 }
 
-/// The place of a span, or of the macro call that it came from, and whether that is the author's text.
+/// The place in the spec of a span, or of the macro call that it came from, and whether that is the
+/// author's text.
 fn origin(span: &DiagnosticSpan, modules: &[Module]) -> Option<(Place, bool)> {
     let calls =
         std::iter::successors(Some(span), |span| span.expansion.as_ref().map(|expansion| &expansion.span));
@@ -70,11 +87,12 @@ fn direct_origin(span: &DiagnosticSpan, modules: &[Module]) -> Option<(Place, bo
     module.origin(span.byte_start as usize..span.byte_end as usize)
 }
 
-/// Also gives whether the fault is in the author's text.
+/// Converts one of rustc's messages, if it has a place in the spec. Also returns whether that place is in
+/// the author's text.
 fn convert(message: &rustc::Diagnostic, modules: &[Module]) -> Option<(Message, bool)> {
     let mut diagnostic = match message.level {
-        DiagnosticLevel::Error => Diagnostic::error(plain(&message.message)),
-        DiagnosticLevel::Warning => Diagnostic::warning(plain(&message.message)),
+        DiagnosticLevel::Error => Diagnostic::error(without_modules(&message.message)),
+        DiagnosticLevel::Warning => Diagnostic::warning(without_modules(&message.message)),
         _ => return None,
     };
     diagnostic.code =
@@ -83,15 +101,15 @@ fn convert(message: &rustc::Diagnostic, modules: &[Module]) -> Option<(Message, 
     spans.sort_by_key(|span| !span.is_primary);
     let (_, is_authors) = origin(spans.first()?, modules)?;
     for span in spans {
-        if let Some((place, _)) =
-            origin(span, modules).filter(|&(_, own)| own || diagnostic.labels.is_empty())
+        if let Some((place, is_own)) = origin(span, modules)
+            && (is_own || diagnostic.labels.is_empty())
         {
-            diagnostic = diagnostic.label(place, plain(span.label.as_deref().unwrap_or_default()));
+            diagnostic = diagnostic.label(place, without_modules(span.label.as_deref().unwrap_or_default()));
         }
     }
     let mut suggestions = Vec::new();
     for child in message.children.iter().filter(|child| !child.message.starts_with("`#[")) {
-        let text = plain(&child.message);
+        let text = without_modules(&child.message);
         match child.level {
             DiagnosticLevel::Note if child.spans.is_empty() => diagnostic.notes.push(text),
             DiagnosticLevel::Help if !is_authors => {}
@@ -103,7 +121,7 @@ fn convert(message: &rustc::Diagnostic, modules: &[Module]) -> Option<(Message, 
     Some((Message { diagnostic, suggestions }, is_authors))
 }
 
-/// A help's changes, unless one is to code that the author cannot edit.
+/// The edits that a help message suggests, or `None` if any is to code that the author cannot edit.
 fn edits(help: &rustc::Diagnostic, modules: &[Module]) -> Option<Vec<Edit>> {
     let mut edits: Vec<Edit> = Vec::new();
     for span in &help.spans {
@@ -112,17 +130,17 @@ fn edits(help: &rustc::Diagnostic, modules: &[Module]) -> Option<Vec<Edit>> {
             other.file == place.file
                 && (other.start == place.start || other.start < place.end && place.start < other.end)
         };
-        // Several at one place are alternatives.
+        // Overlapping edits are alternatives, so keep only the first.
         if !edits.iter().any(overlaps) {
             let text = span.suggested_replacement.as_ref()?;
-            edits.push((place, if text.contains("std::") { text.clone() } else { plain(text) }));
+            edits.push((place, if text.contains("std::") { text.clone() } else { without_modules(text) }));
         }
     }
     Some(edits)
 }
 
-/// Takes the names of generated modules and helpers out of a message.
-fn plain(text: &str) -> String {
+/// Removes the names of modules and of generated helpers from a message: `a::b::Type` becomes `Type`.
+fn without_modules(text: &str) -> String {
     let mut plain = String::new();
     let mut pieces = text.split("::").peekable();
     while let Some(piece) = pieces.next() {
@@ -138,13 +156,12 @@ fn plain(text: &str) -> String {
     as_typed(&plain)
 }
 
-/// Rust needs the system's linker, which a new machine may lack.
+/// A help line if the log says that the system's linker is missing, as it may be on a new machine.
 pub fn linker_advice(log: &str) -> &'static str {
-    match log.contains("linker `") && log.contains("not found") {
-        true => {
-            "\n  help: install a C toolchain: `build-essential` on Debian or Ubuntu, `xcode-select --install` on macOS, \
-             or the Visual Studio Build Tools on Windows"
-        }
-        false => "",
+    if log.contains("linker `") && log.contains("not found") {
+        "\n  help: install a C toolchain: `build-essential` on Debian or Ubuntu, `xcode-select --install` on macOS, \
+         or the Visual Studio Build Tools on Windows"
+    } else {
+        ""
     }
 }

@@ -1,7 +1,8 @@
 //! The per-user cache of builds.
 //!
-//! Each entry is named `KIND-HASH`. A build holds a lock on its folder, and writes its stamp
-//! last, so one that is interrupted is simply done again.
+//! Each entry is named `KIND-HASH`. A build holds a lock on its folder. The last thing that it writes is
+//! its *stamp*, a file that records what it was built from. So a build that is interrupted has no stamp,
+//! and is simply done again.
 
 mod compile;
 pub mod local_crates;
@@ -26,7 +27,7 @@ use std::path::{Path, PathBuf};
 /// The entries that hold builds. They are folders, and are dropped when the cache is too large.
 const BUILD_KINDS: [&str; 4] = ["language", "runtime", "editor", "submission"];
 /// The entries that are single small files.
-const NOTE_KINDS: [&str; 3] = ["toolchain", "history", "folder"];
+const FILE_KINDS: [&str; 3] = ["toolchain", "history", "folder"];
 const LOCK_FILE: &str = "plcc-rs.lock";
 
 pub fn root() -> Result<PathBuf> {
@@ -45,7 +46,8 @@ fn hash(key: impl Hash) -> String {
     format!("{:016x}", hasher.finish())
 }
 
-/// The path of the entry for `key`. If it exists, it is kept for as long as this process runs.
+/// The path of the entry for `key`. If it is a build that exists, it is protected from pruning for as
+/// long as this process runs.
 pub fn entry(kind: &str, key: impl Hash) -> Result<PathBuf> {
     let path = root()?.join(format!("{kind}-{}", hash(key)));
     space::keep_until_exit(&path);
@@ -66,15 +68,15 @@ pub fn lock(folder: &Path) -> Result<File> {
     Ok(file)
 }
 
-/// Keeps `clean` away while a build runs.
-fn hold_open() -> Result<File> {
+/// Takes a shared lock on the whole cache, so that `clean` waits until the file is dropped.
+fn lock_against_clean() -> Result<File> {
     let file = lock_file(&root()?)?;
     file.lock_shared().context("cannot lock the cache")?;
     Ok(file)
 }
 
-/// Writes a file so that a reader sees all of it or none.
-pub fn write_whole(path: &Path, contents: &[u8]) -> Result<()> {
+/// Writes a file atomically: a reader sees all of it or none.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
     let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
     file.write_all(contents)?;
     file.persist(path).with_context(|| format!("cannot write {}", path.display()))?;

@@ -1,6 +1,7 @@
 //! Compiles the runtime, and any crates that a spec names, once for each toolchain.
 //!
-//! Every set of dependencies is built in the same Cargo project, so one more crate costs only itself.
+//! Every set of dependencies is built in the same Cargo project, so adding a crate compiles only that
+//! crate.
 
 use super::local_crates::LocalCrates;
 use super::toolchain::Toolchain;
@@ -17,9 +18,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-/// How often a log that is not a terminal hears of progress.
+/// How often progress is printed when standard error is not a terminal.
 const REPORT_EVERY: Duration = Duration::from_secs(5);
-/// Cargo tells a build script which linker it is set to use, and this one passes it on.
+/// A build script that reports the linker that Cargo is configured to use, so that `rustc` can be given
+/// the same one.
 const BUILD_SCRIPT: &str = r#"fn main() {
     if let Ok(linker) = std::env::var("RUSTC_LINKER") {
         println!("cargo::rustc-env=PLCC_LINKER={linker}");
@@ -36,6 +38,7 @@ pub struct Libraries {
     pub local_crates: LocalCrates,
 }
 
+/// Compiles `dependencies`, which are lines for a Cargo manifest, unless the cache has them already.
 pub fn libraries(toolchain: &Toolchain, dependencies: &str) -> Result<Libraries> {
     let folder = super::entry("runtime", (env!("PLCC_RUNTIME_HASH"), &toolchain.version))?;
     let key = super::hash((dependencies, toolchain.cargo_settings(&folder)));
@@ -48,11 +51,15 @@ pub fn libraries(toolchain: &Toolchain, dependencies: &str) -> Result<Libraries>
     if let Some(libraries) = finished() {
         return Ok(libraries);
     }
-    note(match fs::read_dir(&folder).into_iter().flatten().flatten().any(|it| is_stamp(&it.path())) {
-        true => "Compiling the crates that this language needs.",
-        false => "Compiling the plcc-rs runtime. This is done once, and later builds are quick.",
+    let has_earlier_build =
+        fs::read_dir(&folder).into_iter().flatten().flatten().any(|entry| is_stamp(&entry.path()));
+    note(if has_earlier_build {
+        "Compiling the crates that this language needs."
+    } else {
+        "Compiling the plcc-rs runtime. This is done once, and later builds are quick."
     });
     let _lock = super::lock(&folder)?;
+    // Another process may have built them while this one waited for the lock.
     if let Some(libraries) = finished() {
         return Ok(libraries);
     }
@@ -65,7 +72,7 @@ pub fn libraries(toolchain: &Toolchain, dependencies: &str) -> Result<Libraries>
     write_file(&folder.join("build.rs"), BUILD_SCRIPT)?;
     write_file(&folder.join("src/lib.rs"), "")?;
     let libraries = build(toolchain, &folder)?;
-    super::write_whole(&stamp, &serde_json::to_vec(&libraries)?)?;
+    super::write_atomically(&stamp, &serde_json::to_vec(&libraries)?)?;
     Ok(libraries)
 }
 
@@ -77,22 +84,25 @@ fn is_stamp(path: &Path) -> bool {
 /// the network. Tries without the network first.
 fn fetch(toolchain: &Toolchain, folder: &Path) -> Result<Metadata> {
     let _spinner = progress::spinner("Fetching crates".to_owned());
-    let mut complaint = Vec::new();
+    let mut errors = Vec::new();
     for offline in [true, false] {
         let mut cargo = toolchain.cargo(folder)?;
         cargo.args(["metadata", "--format-version=1", "--features=plcc-runtime/backtracking"]);
-        cargo
-            .args(toolchain.host().map(|host| format!("--filter-platform={host}")))
-            .args(offline.then_some("--offline"));
+        if let Some(host) = toolchain.host() {
+            cargo.arg(format!("--filter-platform={host}"));
+        }
+        if offline {
+            cargo.arg("--offline");
+        }
         let output = cargo.output().context("cannot run cargo")?;
         if output.status.success() {
             return Ok(serde_json::from_slice(&output.stdout)?);
         }
-        complaint = output.stderr;
+        errors = output.stderr;
     }
     bail!(
         "cannot get the crates that this language needs\n{}\n  help: the first build needs the network; also check any `%crate` lines",
-        String::from_utf8_lossy(&complaint).trim_end()
+        String::from_utf8_lossy(&errors).trim_end()
     )
 }
 
@@ -102,9 +112,10 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         .resolve
         .as_ref()
         .and_then(|graph| graph.nodes.iter().find(|node| Some(&node.id) == graph.root.as_ref()));
-    let direct = &root.context("cargo did not list the dependencies")?.deps;
+    let direct_dependencies = &root.context("cargo did not list the dependencies")?.deps;
 
-    // Noted before they are compiled, so that an edit in the meantime is seen next time.
+    // The state of local crates is recorded before they are compiled, so that an edit made during the
+    // build is noticed next time.
     let mut libraries = Libraries { local_crates: LocalCrates::of(&metadata), ..Libraries::default() };
 
     let log = folder.join("build.log");
@@ -116,7 +127,7 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         "--target-dir=target",
         "--message-format=json-render-diagnostics",
     ]);
-    // Naming the target keeps the flag from build scripts and macros.
+    // With an explicit `--target`, Cargo does not apply the rustflags to build scripts and macros.
     let host = toolchain.host().context("rustc did not name its host")?;
     cargo.args(["--target", host]);
     cargo.env("CARGO_ENCODED_RUSTFLAGS", toolchain.fixed_address_flag().unwrap_or_default());
@@ -126,8 +137,10 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         .stderr(File::create(&log)?)
         .spawn()
         .context("cannot run cargo")?;
-    let (bar, mut reported) = (progress::spinner("Compiling".to_owned()), Instant::now());
-    let (mut count, built) = (0, format!("{host}/release"));
+    let bar = progress::spinner("Compiling".to_owned());
+    let mut last_report = Instant::now();
+    let mut count = 0;
+    let target_folder = format!("{host}/release");
     for message in Message::parse_stream(BufReader::new(child.stdout.take().context("cargo has no output")?))
     {
         match message? {
@@ -142,11 +155,13 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
                         .iter()
                         .filter_map(|file| Some(format!("dependency={}", file.parent()?))),
                 );
-                // A crate that build scripts use too is compiled a second time, for them.
-                let is_for_us =
-                    artifact.target.is_proc_macro() || library.ancestors().any(|it| it.ends_with(&built));
-                if let Some(dependency) =
-                    direct.iter().find(|it| it.pkg == artifact.package_id).filter(|_| is_for_us)
+                // A crate that a build script also uses is compiled twice. Link the copy that is for the
+                // target.
+                let is_for_target = artifact.target.is_proc_macro()
+                    || library.ancestors().any(|it| it.ends_with(&target_folder));
+                if is_for_target
+                    && let Some(dependency) =
+                        direct_dependencies.iter().find(|it| it.pkg == artifact.package_id)
                 {
                     libraries.externs.push((dependency.name.clone(), library.into()));
                 }
@@ -155,9 +170,9 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
                     "Compiling: {count} crates done, the last was {}",
                     artifact.target.name
                 ));
-                if bar.is_hidden() && reported.elapsed() > REPORT_EVERY {
+                if bar.is_hidden() && last_report.elapsed() > REPORT_EVERY {
                     note(bar.message());
-                    reported = Instant::now();
+                    last_report = Instant::now();
                 }
             }
             Message::BuildScriptExecuted(script) => {
@@ -171,11 +186,11 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
     }
     if !child.wait()?.success() {
         let log = fs::read_to_string(&log).unwrap_or_default();
-        let complaint: Vec<&str> =
+        let errors: Vec<&str> =
             log.lines().filter(|line| !line.trim_start().starts_with("Compiling")).collect();
         bail!(
             "cannot compile the crates that this language needs\n{}{}",
-            complaint.join("\n"),
+            errors.join("\n"),
             super::messages::linker_advice(&log)
         );
     }

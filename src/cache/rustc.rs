@@ -1,4 +1,4 @@
-//! Calls `rustc` on a language's modules. Starting Cargo would add a good part to every edit's wait.
+//! Calls `rustc` directly on a language's modules. Starting Cargo would noticeably slow each rebuild.
 
 use super::runtime::Libraries;
 use super::settings;
@@ -20,7 +20,8 @@ pub struct Output {
 pub fn run(mut rustc: Command, folder: &Path, lock: &File, modules: &[Module]) -> Result<Output> {
     _ = fs::remove_dir_all(folder.join("src"));
     modules.iter().try_for_each(|module| write_file(&folder.join(&module.path), &module.text))?;
-    // A compiler that outlives an interrupted build keeps the next one waiting, since it holds the lock.
+    // The lock file is passed as standard input so that rustc holds the lock too. If this process is
+    // interrupted and rustc runs on, the next build waits for it.
     let output = rustc.stdin(lock.try_clone()?).current_dir(folder).output().context("cannot run rustc")?;
     Ok(Output {
         messages: String::from_utf8_lossy(&output.stderr).into_owned(),

@@ -6,7 +6,7 @@ use plcc_generator::emit::Profile;
 /// An option that has the same name for `rustc -C` and in a Cargo profile.
 pub struct Setting {
     name: &'static str,
-    /// As TOML.
+    /// The value, in TOML syntax.
     value: &'static str,
 }
 
@@ -17,7 +17,7 @@ pub const INCREMENTAL: Setting = Setting { name: "incremental", value: "true" };
 pub fn of_language(profile: Profile) -> [Setting; 4] {
     [
         Setting { name: "opt-level", value: if profile == Profile::Traced { "1" } else { "3" } },
-        // With more than one unit, rustc optimises a second time, which the copies for shapes need.
+        // With more than one unit, rustc optimises a second time, which specialised copies of methods need.
         if profile == Profile::Release { Setting { name: "codegen-units", value: "2" } } else { INCREMENTAL },
         // An optimised build usually has no such checks, but a learner is better off with them.
         Setting { name: "overflow-checks", value: "true" },

@@ -1,6 +1,6 @@
-//! The room that the cache takes: keeping it bounded, emptying it, and running out.
+//! The cache's disk space: keeping it within a limit, emptying it, and reporting a full disk.
 
-use super::{BUILD_KINDS, LOCK_FILE, NOTE_KINDS};
+use super::{BUILD_KINDS, FILE_KINDS, LOCK_FILE};
 use anyhow::{Context, Result, anyhow};
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -10,14 +10,16 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 const DEFAULT_LIMIT_MIB: u64 = 1000;
-/// Each process that uses an entry shares a lock on this file in it. Its time is that of the last use.
+/// Each process that uses an entry holds a shared lock on this file in it. The file's modification time
+/// is the entry's last use.
 const IN_USE_FILE: &str = "in-use.lock";
-/// A path that `build` has just printed is about to be run, with no lock held.
+/// An entry that was used this recently is never pruned. `build` may just have printed its path, for the
+/// user to run with no lock held.
 const GRACE: Duration = Duration::from_secs(60);
 /// How the error for a full disk starts.
 pub const FULL_DISK: &str = "the disk is full";
 
-/// Keeps the entry that holds `path` from being dropped, for as long as the result lives.
+/// Protects the entry that holds `path` from pruning, until the returned file is dropped.
 pub fn keep(path: &Path) -> Option<File> {
     let folder = path.ancestors().find(|it| is_entry(it, &BUILD_KINDS))?;
     let file = open(&folder.join(IN_USE_FILE)).ok()?;
@@ -37,7 +39,8 @@ fn open(lock: &Path) -> io::Result<File> {
     File::options().create(true).truncate(false).write(true).read(true).open(lock)
 }
 
-/// The user may have chosen the cache's folder, so nothing else in it is touched.
+/// Whether `path` is named `KIND-HASH`. The user may have chosen a cache folder that has other files in
+/// it, and those must not be touched.
 fn is_entry(path: &Path, kinds: &[&str]) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let is_hash = |hash: &str| hash.len() == 16 && hash.bytes().all(|digit| digit.is_ascii_hexdigit());
@@ -60,13 +63,14 @@ fn remove(entry: &Path) -> io::Result<()> {
     }
     // The stamps go first, so that an entry that is half gone never counts as finished.
     let paths = fs::read_dir(entry)?.flatten().map(|it| it.path());
-    let mut stamps = paths.filter(|it| it.is_file() && it.extension().is_none_or(|it| it != "lock"));
+    let mut stamps =
+        paths.filter(|path| path.is_file() && path.extension().is_none_or(|path| path != "lock"));
     stamps.try_for_each(fs::remove_file)?;
     fs::remove_dir_all(entry)
 }
 
-/// Drops the builds that were used longest ago, until the cache is within its limit.
-/// What cannot be dropped is no reason to fail a build.
+/// Removes the least recently used builds, until the cache is within its limit. A build that cannot be
+/// removed is skipped.
 pub(super) fn prune() {
     let chosen = std::env::var("PLCC_RS_CACHE_MIB").ok().filter(|text| !text.is_empty());
     let limit = chosen.map_or(Ok(DEFAULT_LIMIT_MIB), |text| text.trim().parse()).unwrap_or_else(|_| {
@@ -94,8 +98,8 @@ fn prune_to(root: &Path, limit: u64) {
         if used.elapsed().is_ok_and(|age| age < GRACE) {
             continue;
         }
-        let take = |name: &str| open(&entry.join(name)).ok().filter(|file| file.try_lock().is_ok());
-        if let (Some(_unused), Some(_idle)) = (take(IN_USE_FILE), take(LOCK_FILE))
+        let try_lock = |name: &str| open(&entry.join(name)).ok().filter(|file| file.try_lock().is_ok());
+        if let (Some(_in_use_lock), Some(_build_lock)) = (try_lock(IN_USE_FILE), try_lock(LOCK_FILE))
             && remove(&entry).is_ok()
         {
             total -= bytes;
@@ -108,20 +112,21 @@ pub fn clean() -> Result<(PathBuf, u64)> {
     let root = super::root()?;
     let _lock = super::lock(&root)?;
     let mut bytes = 0;
-    for entry in entries(&root, &[&BUILD_KINDS[..], &NOTE_KINDS].concat())? {
+    for entry in entries(&root, &[&BUILD_KINDS[..], &FILE_KINDS].concat())? {
         bytes += size(&entry);
         remove(&entry).with_context(|| format!("cannot remove {}", entry.display()))?;
     }
     Ok((root, bytes))
 }
 
-/// Puts one line in the place of an error that a full disk caused.
-pub(super) fn name_full_disk(error: anyhow::Error) -> anyhow::Error {
+/// Replaces an error by a one-line message if a full disk caused it. Any other error is returned as it
+/// is.
+pub(super) fn explain_full_disk(error: anyhow::Error) -> anyhow::Error {
     let is_full =
         |error: &io::Error| matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded);
     let text = format!("{error:#}").to_lowercase();
     let phrases = ["no space left on device", "disk quota exceeded", "not enough space on the disk"];
-    // A linker may just crash, so the disk itself is asked too.
+    // On a full disk a linker may crash without saying why, so also try to write a file.
     let try_writing =
         || -> Result<()> { Ok(tempfile::tempfile_in(super::root()?)?.write_all(&vec![1; 4 << 20])?) };
     let has_full_cause =

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::SystemTime;
 
-const OLDEST: &str = env!("CARGO_PKG_RUST_VERSION");
+/// The oldest release of Rust that can build a language.
+const OLDEST_RUST: &str = env!("CARGO_PKG_RUST_VERSION");
 /// Given on Cargo's command line, since a user's `config.toml` overrides a manifest.
 const RELEASE_PROFILE: [&str; 7] = [
     "codegen-units=16",
@@ -19,6 +20,7 @@ const RELEASE_PROFILE: [&str; 7] = [
     "panic='abort'",
 ];
 
+/// A file's size and time of modification, or `None` if they cannot be read.
 pub type FileIdentity = Option<(u64, SystemTime)>;
 
 pub fn identity(path: &Path) -> FileIdentity {
@@ -40,7 +42,7 @@ fn find_program(name: &str, variable: &str) -> Result<PathBuf> {
     let found = which::which(var_os(variable).unwrap_or(name.into()));
     found.map_err(|_| {
         anyhow!(
-            "building a language needs Rust {OLDEST} or later, and `{name}` was not found\n  \
+            "building a language needs Rust {OLDEST_RUST} or later, and `{name}` was not found\n  \
              help: install Rust from https://rustup.rs, then open a new terminal\n  \
              note: `check`, `scan`, `parse` and `doc` work without it"
         )
@@ -51,11 +53,14 @@ fn release_of(version: &str) -> &str {
     version.split_whitespace().nth(1).unwrap_or("of an unknown version")
 }
 
-fn numbers(release: &str) -> Vec<u32> {
+/// The major and minor numbers of a release such as `1.90.0`.
+fn major_and_minor(release: &str) -> Vec<u32> {
     release.split('.').take(2).map(|part| part.parse().unwrap_or(0)).collect()
 }
 
 impl Toolchain {
+    /// Finds `rustc`. What it reports is cached, so it is run again only if it or rustup's choice
+    /// changes.
     pub fn find() -> Result<Toolchain> {
         let rustc = find_program("rustc", "RUSTC")?;
         let rustup_home =
@@ -66,49 +71,52 @@ impl Toolchain {
             identity(&rustc),
             var_os("RUSTUP_TOOLCHAIN"),
             rustup_settings,
-            OLDEST,
+            OLDEST_RUST,
             env!("PLCC_RUNTIME_HASH"),
         );
-        let note = super::entry("toolchain", selection)?;
-        let known =
-            std::fs::read(&note).ok().and_then(|bytes| serde_json::from_slice::<Toolchain>(&bytes).ok());
+        let cache_file = super::entry("toolchain", selection)?;
+        let known = std::fs::read(&cache_file)
+            .ok()
+            .and_then(|bytes| serde_json::from_slice::<Toolchain>(&bytes).ok());
         if let Some(known) = known
-            .filter(|it| it.compiler_identity.is_some() && identity(&it.compiler) == it.compiler_identity)
+            && known.compiler_identity.is_some()
+            && identity(&known.compiler) == known.compiler_identity
         {
             return Ok(known);
         }
-        let toolchain = Toolchain::ask(rustc)?;
+        let toolchain = Toolchain::query(rustc)?;
         if let Ok(text) = serde_json::to_vec(&toolchain) {
-            super::write_whole(&note, &text)?;
+            super::write_atomically(&cache_file, &text)?;
         }
         Ok(toolchain)
     }
 
-    fn ask(rustc: PathBuf) -> Result<Toolchain> {
-        let ask = |arguments: &[&str]| -> Result<String> {
-            // At the top of the disk, no project's `rust-toolchain.toml` applies.
+    /// Runs `rustc` to learn its version and its real path. Fails if it is too old.
+    fn query(rustc: PathBuf) -> Result<Toolchain> {
+        let query = |arguments: &[&str]| -> Result<String> {
+            // Run in the root folder of the disk, where no project's `rust-toolchain.toml` applies.
             let top = super::root()?.ancestors().last().map(Path::to_owned).unwrap_or_default();
             let output = Command::new(&rustc).args(arguments).current_dir(top).output();
             let output = output.with_context(|| format!("cannot run {}", rustc.display()))?;
             if !output.status.success() {
-                let said = String::from_utf8_lossy(&output.stderr);
+                let stderr = String::from_utf8_lossy(&output.stderr);
                 bail!(
                     "{} does not work: {}\n  help: run `rustup default stable`, or install Rust from https://rustup.rs",
                     rustc.display(),
-                    said.trim()
+                    stderr.trim()
                 );
             }
             Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned())
         };
-        let version = ask(&["-vV"])?;
+        let version = query(&["-vV"])?;
         let release = release_of(&version);
-        if numbers(release) < numbers(OLDEST) {
+        if major_and_minor(release) < major_and_minor(OLDEST_RUST) {
             bail!(
-                "building a language needs Rust {OLDEST} or later, and this is Rust {release}\n  help: run `rustup update stable`, or install Rust from https://rustup.rs"
+                "building a language needs Rust {OLDEST_RUST} or later, and this is Rust {release}\n  help: run `rustup update stable`, or install Rust from https://rustup.rs"
             );
         }
         let compiler =
-            Path::new(&ask(&["--print", "sysroot"])?).join("bin").join(format!("rustc{EXE_SUFFIX}"));
+            Path::new(&query(&["--print", "sysroot"])?).join("bin").join(format!("rustc{EXE_SUFFIX}"));
         Ok(Toolchain { rustc, version, compiler_identity: identity(&compiler), compiler })
     }
 
@@ -116,8 +124,9 @@ impl Toolchain {
         self.version.lines().find_map(|line| line.strip_prefix("host: "))
     }
 
-    /// The flag for code at a fixed address, if the system allows that. A kind of value is then a
-    /// constant to compare with, and a thread-local is one instruction away.
+    /// The flag for position-dependent code, if the system allows it. It makes interpreters faster: the
+    /// address that identifies a kind of value becomes a constant, and a thread-local takes one
+    /// instruction to reach.
     pub fn fixed_address_flag(&self) -> Option<&'static str> {
         self.host()?.ends_with("-linux-gnu").then_some("-Crelocation-model=static")
     }
@@ -143,12 +152,16 @@ impl Toolchain {
         Ok(cargo)
     }
 
-    /// Keeps rustup to this toolchain, whatever a `rust-toolchain.toml` above the cache says.
+    /// A command for `program` that makes rustup use this toolchain, whatever a `rust-toolchain.toml`
+    /// above the cache says.
     fn pinned(&self, program: &Path) -> Command {
         let mut command = Command::new(program);
-        let sysroot = self.compiler.ancestors().nth(2);
-        let of_rustup = sysroot.filter(|it| it.parent().is_some_and(|parent| parent.ends_with("toolchains")));
-        command.envs(of_rustup.and_then(Path::file_name).map(|name| ("RUSTUP_TOOLCHAIN", name)));
+        if let Some(sysroot) = self.compiler.ancestors().nth(2)
+            && sysroot.parent().is_some_and(|parent| parent.ends_with("toolchains"))
+            && let Some(name) = sysroot.file_name()
+        {
+            command.env("RUSTUP_TOOLCHAIN", name);
+        }
         command
     }
 
