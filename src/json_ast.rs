@@ -6,7 +6,8 @@ use plcc_runtime::Result;
 use plcc_runtime::internal::{guard, print};
 use serde_json::Value;
 
-/// These keep the output linear in the size of the program. PLCC fails well before the first.
+/// These two limits keep the output linear in the size of the program. PLCC itself fails on a tree well
+/// before it is this deep.
 const MAX_INDENT: usize = 200;
 const MAX_LINE_CHARACTERS: usize = 1000;
 
@@ -24,9 +25,10 @@ fn class(tree: &Tree, node: usize, grammar: &Grammar) -> Value {
     }
 }
 
-/// A field of an optional part that is absent has no `node`.
+/// Prints `null` if `node` is `None`, as it is for a field of an optional part that is absent.
 fn print_node(tree: &Tree, node: Option<usize>, grammar: &Grammar, depth: usize) -> Result<()> {
-    // A chain of operators makes a tree deeper than the parser ever goes.
+    // Check the stack: a chain of operators is parsed in a loop, so a tree can be deeper than the
+    // parser's recursion.
     guard()?;
     let Some(node) = node else {
         print(format_args!("null"));
@@ -57,22 +59,20 @@ fn print_node(tree: &Tree, node: Option<usize>, grammar: &Grammar, depth: usize)
             }
         }
         TreeNode::Rule { production, .. } => {
-            let (production, rounds) = (&grammar.productions[*production], tree.rounds(node, grammar));
-            for (place, field) in production
-                .items
-                .iter()
-                .enumerate()
-                .filter_map(|(place, item)| Some((place, item.field.as_ref()?)))
-            {
+            let production = &grammar.productions[*production];
+            // The children for each repetition of the rule. A rule that does not repeat has one round.
+            let rounds = tree.rounds(node, grammar);
+            for (index_in_rule, item) in production.items.iter().enumerate() {
+                let Some(field) = &item.field else { continue };
                 key(field);
                 if !matches!(grammar.nonterminals[production.owner].form, Form::Repeat { .. }) {
-                    print_node(tree, rounds[0][place], grammar, depth + 1)?;
+                    print_node(tree, rounds[0][index_in_rule], grammar, depth + 1)?;
                     continue;
                 }
                 print(format_args!("[ \"java.util.ArrayList\", ["));
                 for (index, round) in rounds.iter().enumerate() {
                     print(format_args!("{}", if index == 0 { " " } else { ", " }));
-                    print_node(tree, round[place], grammar, depth + 1)?;
+                    print_node(tree, round[index_in_rule], grammar, depth + 1)?;
                 }
                 print(format_args!(" ] ]"));
             }

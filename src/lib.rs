@@ -64,13 +64,18 @@ fn write_modules(origin: &Origin, folder: &Path) -> Result<(), Error> {
     let language = project.runnable();
     let Project { files, diagnostics, .. } = project;
     println!("cargo::rerun-if-changed=build.rs");
-    files.watched_paths().for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
+    for path in files.watched_paths() {
+        println!("cargo::rerun-if-changed={}", path.display());
+    }
     let report = diagnostics.render(&files, false);
     let Some(language) = language else {
         return Err(Error(report));
     };
-    report.lines().for_each(|line| println!("cargo::warning={line}"));
-    // A release build's copies of methods are worth their time only to an optimising compiler.
+    for line in report.lines() {
+        println!("cargo::warning={line}");
+    }
+    // The release profile makes specialised copies of methods. They take time to compile, and pay off
+    // only if the compiler optimises.
     let profile = match std::env::var("OPT_LEVEL").as_deref() {
         Ok("2" | "3") => Profile::Release,
         Ok("0") => Profile::Unoptimised,

@@ -23,17 +23,16 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     match plcc_generator::on_large_stack(|| commands::Cli::parse().command.run()) {
         Ok(status) => status,
-        Err(error)
-            if error
-                .downcast_ref::<std::io::Error>()
-                .is_some_and(|it| it.kind() == ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
+        // The reader stopped early, as `head` does.
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             let style = clap::builder::styling::AnsiColor::BrightRed.on_default().bold();
             _ = writeln!(output::stderr(), "{style}error{style:#}: {error:#}");
             ExitCode::FAILURE
         }
     }
+}
+
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<std::io::Error>().is_some_and(|it| it.kind() == ErrorKind::BrokenPipe)
 }

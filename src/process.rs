@@ -14,7 +14,7 @@ pub struct ProcessTree {
 }
 
 impl ProcessTree {
-    /// It stays in this process's group, so that Ctrl-C and a closed terminal still reach it.
+    /// The child stays in this process's group, so that Ctrl-C and a closed terminal still reach it.
     pub fn spawn(command: &mut Command) -> io::Result<ProcessTree> {
         Ok(ProcessTree { child: command.spawn()? })
     }
@@ -23,7 +23,7 @@ impl ProcessTree {
 impl Drop for ProcessTree {
     fn drop(&mut self) {
         if matches!(self.child.try_wait(), Ok(None)) {
-            // Where the system's commands are missing, the child itself is still killed.
+            // If `kill_tree` fails, say because `ps` is missing, the child itself is still killed.
             _ = kill_tree(self.child.id());
             _ = self.child.kill();
             _ = self.child.wait();
@@ -39,9 +39,12 @@ pub fn kill_tree(root: u32) -> io::Result<std::process::Output> {
     let listing = Command::new("ps").args(["-A", "-o", "pid=", "-o", "ppid="]).output()?.stdout;
     let listing = String::from_utf8_lossy(&listing);
     let pairs: Vec<(&str, &str)> = listing.lines().filter_map(|line| line.trim().split_once(' ')).collect();
-    let (mut tree, mut next) = (vec![root.to_string()], 0);
-    while let Some(parent) = tree.get(next).cloned() {
-        tree.extend(pairs.iter().filter(|(_, it)| it.trim() == parent).map(|(child, _)| child.to_string()));
+    // A breadth-first search for the descendants.
+    let mut tree = vec![root.to_string()];
+    let mut next = 0;
+    while let Some(pid) = tree.get(next).cloned() {
+        let children = pairs.iter().filter(|(_, parent)| parent.trim() == pid);
+        tree.extend(children.map(|(child, _)| child.to_string()));
         next += 1;
     }
     Command::new("kill").arg("-KILL").args(tree).output()
@@ -61,22 +64,20 @@ pub struct Finished {
 
 /// Runs a command until it ends, has used up `time`, or has printed too much.
 pub fn run(command: &mut Command, stdin: impl Into<Stdio>, time: Duration) -> io::Result<Finished> {
-    // Files and not pipes, which a stray descendant could hold open for ever.
+    // Output goes to files, since a stray descendant could hold a pipe open for ever.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     let mut process =
         ProcessTree::spawn(command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?))?;
     let started = Instant::now();
     let end = loop {
         let status = process.child.try_wait()?;
+        if stdout.metadata()?.len() > MAX_OUTPUT_BYTES || stderr.metadata()?.len() > MAX_OUTPUT_BYTES {
+            break End::TooMuchOutput;
+        }
         match status {
-            _ if stdout.metadata()?.len() > MAX_OUTPUT_BYTES
-                || stderr.metadata()?.len() > MAX_OUTPUT_BYTES =>
-            {
-                break End::TooMuchOutput;
-            }
             Some(status) => break End::Exited(status),
             None if started.elapsed() > time => break End::OutOfTime,
-            // Most cases end within milliseconds.
+            // Most commands end within milliseconds, so poll quickly at first.
             None => std::thread::sleep((started.elapsed() / 8).min(LONGEST_PAUSE)),
         }
     };

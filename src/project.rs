@@ -56,6 +56,7 @@ fn find(name: &Path) -> Result<Origin> {
     Origin::find(name, BUNDLE).ok_or_else(|| not_found(name))
 }
 
+/// Loads the language whose spec is at `origin`.
 pub fn at(origin: Origin) -> Project {
     Project::load(origin, Files::new(BUNDLE))
 }
@@ -66,9 +67,9 @@ pub trait Report {
     fn check(&mut self, depth: Depth) -> Result<Language>;
     /// Like `check`, for a language that must be able to run.
     fn check_runnable(&mut self) -> Result<Language>;
-    /// Shows what has been found, once.
+    /// Prints the diagnostics so far and clears them, so that none is printed twice.
     fn report(&mut self);
-    /// Shows the errors, and gives the line that sums them up.
+    /// Prints the diagnostics, and returns an error that says how many errors there were.
     fn failure(&mut self) -> anyhow::Error;
 }
 
@@ -90,21 +91,24 @@ impl Report for Project {
         let count = self.diagnostics.error_count();
         self.report();
         let is_other_file = |here: Origin| here.canonical() != self.origin.canonical();
+        // A spec quotes its token patterns, so a file with no quotes may be a program given in its place.
         let looks_like_program =
             self.files.all().first().is_some_and(|file| !file.text.contains(['\'', '"']));
-        let hint = match Origin::find(Path::new("."), BUNDLE).is_some_and(is_other_file) && looks_like_program
-        {
-            true => format!(
+        let other_spec_is_here = Origin::find(Path::new("."), BUNDLE).is_some_and(is_other_file);
+        let hint = if other_spec_is_here && looks_like_program {
+            format!(
                 "\n  help: if this is a program, name its language first: `plcc-rs run . {}`",
                 self.origin
-            ),
-            false => String::new(),
+            )
+        } else {
+            String::new()
         };
         anyhow!("{} has {count} error{}{hint}", self.origin, if count == 1 { "" } else { "s" })
     }
 }
 
-/// Every file under `root`, in order, by its path from there.
+/// The relative path and the contents of every file under `root`, in order. There are none if `root` is
+/// not a folder.
 pub fn read_tree(root: &Origin) -> Result<Vec<(PathBuf, Vec<u8>)>> {
     let root = match root {
         Origin::Disk(root) => root,
@@ -116,17 +120,23 @@ pub fn read_tree(root: &Origin) -> Result<Vec<(PathBuf, Vec<u8>)>> {
         }
     };
     let mut found = Vec::new();
-    for entry in walkdir::WalkDir::new(root).sort_by_file_name().into_iter().filter(|_| root.is_dir()) {
+    if !root.is_dir() {
+        return Ok(found);
+    }
+    for entry in walkdir::WalkDir::new(root).sort_by_file_name() {
         let path = entry?.into_path();
-        match path.is_file().then(|| std::fs::read(&path)) {
-            Some(Ok(bytes)) => found.push((path.strip_prefix(root)?.to_owned(), bytes)),
-            Some(Err(error)) => bail!("cannot read {}: {error}", path.display()),
-            None => {}
+        if !path.is_file() {
+            continue;
+        }
+        match std::fs::read(&path) {
+            Ok(bytes) => found.push((path.strip_prefix(root)?.to_owned(), bytes)),
+            Err(error) => bail!("cannot read {}: {error}", path.display()),
         }
     }
     Ok(found)
 }
 
+/// The error for a name that is not a language, with a guess at what was meant.
 fn not_found(name: &Path) -> anyhow::Error {
     let near = near_miss(name).map(|path| path.display().to_string());
     if name.is_dir() {
@@ -141,8 +151,10 @@ fn not_found(name: &Path) -> anyhow::Error {
         return anyhow!("{folder} has no `grammar`, `spec` or `spec.plcc`\n  help: {help}");
     }
     let last = name.file_name().unwrap_or_default().to_string_lossy();
-    let is_alike = |near: &&String| near.to_lowercase().starts_with(&name.to_string_lossy().to_lowercase());
-    let help = match (near.as_ref().filter(is_alike), nearest(&last, bundled_names()), &near) {
+    let starts_with_name =
+        |near: &&String| near.to_lowercase().starts_with(&name.to_string_lossy().to_lowercase());
+    // Prefer a path that starts with what was typed, then a similar bundled name, then any similar path.
+    let help = match (near.as_ref().filter(starts_with_name), nearest(&last, bundled_names()), &near) {
         (Some(near), ..) | (None, None, Some(near)) => format!("did you mean `{near}`?"),
         (_, Some(meant), _) => format!("did you mean the bundled `{meant}`? `plcc-rs list` shows them all"),
         _ => "`plcc-rs list` shows the bundled languages".to_owned(),

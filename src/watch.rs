@@ -11,10 +11,12 @@ use std::process::{Command, ExitCode, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 
-/// An editor saves in several steps, and this is how long they are given.
-const SETTLE: Duration = Duration::from_millis(100);
+/// An editor saves in several steps, so a new run waits this long after a change. It is also the interval
+/// for polling.
+const SETTLE_TIME: Duration = Duration::from_millis(100);
 
-/// Both the name and, for a link, what it points at. The file need not exist.
+/// The absolute paths under which a change to `path` may be reported: its own, and its target's if it is
+/// a link. The file need not exist.
 fn resolved(path: &Path) -> impl Iterator<Item = PathBuf> {
     let absolute = std::path::absolute(path).ok();
     let named =
@@ -29,17 +31,20 @@ pub fn language_paths(project: &Project) -> Vec<PathBuf> {
     project.files.watched_paths().map(Path::to_owned).chain(sources).collect()
 }
 
-/// `paths` gives the files and folders that matter. It is asked before each run.
+/// Runs this process's command line without `--watch`, and again after each change. `paths` returns the
+/// files and folders to watch, and is called before each run.
 pub fn rerun(paths: impl Fn() -> Result<Vec<PathBuf>>) -> Result<ExitCode> {
     let mut watched: BTreeSet<PathBuf> = paths()?.iter().flat_map(|path| resolved(path)).collect();
     loop {
         let (sender, events) = channel();
         let mut watcher = notify::recommended_watcher(sender).context("cannot watch files")?;
         for path in &watched {
-            // Editors replace a file, so it is the folder that is watched. One that is gone is no matter.
-            _ = match path.is_dir() {
-                true => watcher.watch(path, RecursiveMode::Recursive),
-                false => watcher.watch(path.parent().unwrap_or(path), RecursiveMode::NonRecursive),
+            // An editor may save by replacing a file, so the file's folder is watched. A path that no
+            // longer exists is ignored.
+            _ = if path.is_dir() {
+                watcher.watch(path, RecursiveMode::Recursive)
+            } else {
+                watcher.watch(path.parent().unwrap_or(path), RecursiveMode::NonRecursive)
             };
         }
         let arguments = std::env::args_os().skip(1).filter(|argument| argument != "--watch");
@@ -53,20 +58,21 @@ pub fn rerun(paths: impl Fn() -> Result<Vec<PathBuf>>) -> Result<ExitCode> {
             }
         }
         drop(run);
-        std::thread::sleep(SETTLE);
+        std::thread::sleep(SETTLE_TIME);
         note("\n[running again]");
         // While a spec is broken it names fewer files, so the earlier ones stay watched.
         watched.extend(paths().unwrap_or_default().iter().flat_map(|path| resolved(path)));
     }
 }
 
+/// Waits briefly for an event, and returns whether it was a change to a watched path.
 fn changed(events: &Receiver<notify::Result<notify::Event>>, watched: &BTreeSet<PathBuf>) -> bool {
-    match events.recv_timeout(SETTLE) {
+    match events.recv_timeout(SETTLE_TIME) {
         Ok(Ok(event)) if !matches!(event.kind, EventKind::Access(_)) => {
-            event.paths.iter().any(|path| path.ancestors().any(|it| watched.contains(it)))
+            event.paths.iter().any(|path| path.ancestors().any(|ancestor| watched.contains(ancestor)))
         }
         Err(RecvTimeoutError::Disconnected) => {
-            std::thread::sleep(SETTLE);
+            std::thread::sleep(SETTLE_TIME);
             false
         }
         _ => false,

@@ -27,7 +27,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (mut project, profile) = (args.language.open()?, args.optimisation.profile());
+    let mut project = args.language.open()?;
+    let profile = args.optimisation.profile();
     let mut path = match &args.emit {
         Some(folder) => {
             let language = project.check_runnable()?;
@@ -49,10 +50,14 @@ fn copy_interpreter(built: &Path, mut target: PathBuf) -> Result<PathBuf> {
         target.set_extension(std::env::consts::EXE_EXTENSION);
     }
     let target = std::path::absolute(target)?;
-    let (start, own) =
-        (target.is_file().then(|| output::first_bytes(&target)).transpose()?, output::first_bytes(built)?);
-    // Executables for one system all start with the same bytes.
-    if start.map_or(target.exists(), |start| !start.is_empty() && start.get(..2) != own.get(..2)) {
+    let target_start = if target.is_file() { Some(output::first_bytes(&target)?) } else { None };
+    let built_start = output::first_bytes(built)?;
+    let is_something_else = match target_start {
+        // Executables for one system all start with the same bytes.
+        Some(start) => !start.is_empty() && start.get(..2) != built_start.get(..2),
+        None => target.exists(),
+    };
+    if is_something_else {
         bail!(
             "{} exists and is not an executable, so it is left alone; choose another name",
             target.display()
@@ -69,6 +74,7 @@ fn copy_interpreter(built: &Path, mut target: PathBuf) -> Result<PathBuf> {
     Ok(target)
 }
 
+/// Writes the Cargo project to `folder`. It replaces the files of an earlier `--emit`, and no others.
 fn emit_project(project: &Project, language: &Language, folder: &Path, profile: Profile) -> Result<()> {
     let package = Namer::default().claim_module(&project.name()).trim_matches('_').to_owned();
     let package = if package.starts_with(char::is_alphabetic) {
@@ -82,10 +88,10 @@ fn emit_project(project: &Project, language: &Language, folder: &Path, profile: 
         files.extend(modules.into_iter().map(|module| (module.path, module.text.into_bytes())));
         return output::create_files(folder, &files);
     }
-    if let Some(own) =
+    if let Some(users_file) =
         modules.iter().map(|module| folder.join(&module.path)).find(|path| path.exists() && !has_mark(path))
     {
-        bail!("{} was not generated, so nothing was written; choose another folder", own.display());
+        bail!("{} was not generated, so nothing was written; choose another folder", users_file.display());
     }
     let earlier = walkdir::WalkDir::new(folder.join(LANGUAGE_FOLDER)).into_iter().flatten();
     earlier.filter(|file| has_mark(file.path())).try_for_each(|file| fs::remove_file(file.path()))?;

@@ -20,7 +20,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let mut project = args.language.open()?;
-    if let Some(sets) = project.spec().filter(|_| args.sets).and_then(plcc_generator::describe_sets) {
+    if args.sets
+        && let Some(sets) = project.spec().and_then(plcc_generator::describe_sets)
+    {
         writeln!(output::stdout(), "{sets}")?;
     }
     let language = if args.rust { project.check_runnable() } else { project.check(Depth::Everything) }?;
@@ -32,8 +34,8 @@ pub fn run(args: Args) -> Result<()> {
     }
     project.report();
     let count = |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
-    let (tokens, rules) =
-        (count(language.scanner.tokens.len(), "token"), count(language.grammar.productions.len(), "rule"));
+    let tokens = count(language.scanner.tokens.len(), "token");
+    let rules = count(language.grammar.productions.len(), "rule");
     let foreign = language
         .semantics
         .foreign

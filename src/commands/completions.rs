@@ -10,7 +10,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    // Through a buffer, since the generator panics if a write fails.
+    // Write to a buffer first, since `clap_complete` panics if a write fails.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut super::Cli::command(), "plcc-rs", &mut script);
     Ok(std::io::stdout().write_all(&script)?)

@@ -20,7 +20,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let mut project = args.language.open()?;
     let language = project.check(Depth::Everything)?;
-    // A parent that is only a part of a language does not check alone, and has nothing to compare.
+    // The page compares the language with its first parent that is valid on its own. A parent that is
+    // only a part of a language is skipped.
     let parent = language.spec.own().parents.iter().find_map(|&layer| {
         let mut parent = project::at(language.spec.layers[layer].origin.clone());
         Some((parent.checked(Depth::Everything)?, parent.files))

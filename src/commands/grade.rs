@@ -1,6 +1,6 @@
 //! `grade`: builds and tests each submission, and reports the scores.
 
-use crate::cases::Limits;
+use crate::cases::CaseLimits;
 use crate::grade::{self, Assignment, Grade, Suite, autograder, report, submission};
 use crate::output::{self, note};
 use anyhow::{Result, bail};
@@ -68,11 +68,11 @@ pub struct Args {
 }
 
 /// A file that was asked for, its usual extension, and what makes its text.
-type Report<'a> = (&'a Path, &'static str, fn(&Suite, &[Grade]) -> Result<String>);
+type ReportFile<'a> = (&'a Path, &'static str, fn(&Suite, &[Grade]) -> Result<String>);
 
 impl Args {
-    fn reports(&self) -> Vec<Report<'_>> {
-        let reports: [Option<Report>; 3] = [
+    fn reports(&self) -> Vec<ReportFile<'_>> {
+        let reports: [Option<ReportFile>; 3] = [
             self.csv.as_deref().map(|path| (path, "csv", report::csv as _)),
             self.junit.as_deref().map(|path| (path, "xml", report::junit as _)),
             self.gradescope.as_deref().map(|path| (path, "json", report::gradescope as _)),
@@ -87,7 +87,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         base: args.base.as_deref().map(grade::Snapshot::of_base).transpose()?,
         model: args.model.clone(),
         budget: args.budget,
-        limits: Limits { time: args.time_limit, mebibytes: Some(args.memory_limit.get()) },
+        limits: CaseLimits { time: args.time_limit, mebibytes: Some(args.memory_limit.get()) },
         build_limit: args.build_limit,
     };
     if let Some(folder) = &args.autograder {
@@ -95,7 +95,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         note(format_args!("Wrote {}. Zip what is in it, and upload that to Gradescope.", folder.display()));
         return Ok(ExitCode::SUCCESS);
     }
-    let (submissions, reports) = (submission::named(&args.submissions)?, args.reports());
+    let submissions = submission::named(&args.submissions)?;
+    let reports = args.reports();
     if args.gradescope.is_some() && submissions.len() > 1 {
         bail!(
             "--gradescope is for one submission, and there are {}\n  help: --csv reports on a class",
@@ -104,9 +105,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     reports.iter().try_for_each(|(path, extension, _)| output::check_replaceable(path, extension))?;
     let jobs = args.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
-    let (grades, suite) = (grade::all(&assignment, &submissions, jobs)?, &assignment.suite);
+    let grades = grade::all(&assignment, &submissions, jobs)?;
+    let suite = &assignment.suite;
 
-    // The files come first, since the reader of the table may stop reading.
+    // Write the files before the table, since printing it fails if standard output is a closed pipe.
     for (path, extension, text) in &reports {
         output::write_result(path, extension, &text(suite, &grades)?)?;
     }
@@ -114,9 +116,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
         report::write_feedback(suite, &grades, folder)?;
     }
     let summary = report::summary(suite, &grades);
-    match reports.iter().any(|(path, ..)| *path == Path::new("-")) {
-        true => note(summary),
-        false => writeln!(output::stdout(), "{summary}")?,
+    let report_uses_stdout = reports.iter().any(|(path, ..)| *path == Path::new("-"));
+    if report_uses_stdout {
+        note(summary);
+    } else {
+        writeln!(output::stdout(), "{summary}")?;
     }
     Ok(ExitCode::SUCCESS)
 }

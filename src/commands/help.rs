@@ -18,22 +18,28 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let (mut tool, mut out) = (Cli::command(), output::stdout());
+    let mut tool = Cli::command();
+    let mut out = output::stdout();
     tool.build();
     let Some(topic) = args.topic else {
         writeln!(out, "{}\nThe manual, by `plcc-rs help TOPIC`:", tool.render_help().ansi())?;
-        manual::pages().try_for_each(|page| writeln!(out, "  {:18} {}", page.topic, page.title()))?;
+        for page in manual::pages() {
+            writeln!(out, "  {:18} {}", page.topic, page.title())?;
+        }
         return Ok(ExitCode::SUCCESS);
     };
     let name = topic.trim_start_matches("docs/").trim_end_matches(".md");
     let page = manual::pages().find(|page| page.topic.eq_ignore_ascii_case(name));
+    // clap returns a command's help text as an error.
     let flags =
         tool.find_subcommand(&topic).and_then(|_| Cli::try_parse_from(["plcc-rs", &topic, "--help"]).err());
     match (flags, page) {
         (Some(flags), page) => {
             write!(out, "{}", flags.render().ansi())?;
-            // A page that has a command's name follows its flags.
-            page.iter().try_for_each(|page| write!(out, "\n{}", page.text()))?;
+            // If a page has the same name as the command, print it after the flags.
+            if let Some(page) = page {
+                write!(out, "\n{}", page.text())?;
+            }
         }
         (None, Some(page)) => write!(out, "{}", page.text())?,
         (None, None) => {

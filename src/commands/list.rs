@@ -14,15 +14,16 @@ pub struct Args {
     markdown: bool,
 }
 
-struct Entry {
+struct BundledLanguage {
     name: &'static str,
     /// The bundled languages that it extends. It is listed under the first.
     parents: Vec<String>,
+    /// What the language adds, from the first line of the comment at the top of its spec.
     idea: String,
     lines: usize,
 }
 
-fn entry(name: &'static str) -> Result<Entry> {
+fn entry(name: &'static str) -> Result<BundledLanguage> {
     let specs = SPEC_NAMES.map(|file| format!("{name}/{file}"));
     let path =
         specs.into_iter().find(|path| BUNDLE.iter().any(|(known, _)| known == path)).unwrap_or_default();
@@ -32,7 +33,7 @@ fn entry(name: &'static str) -> Result<Entry> {
     let first_line = spec.own().header.first().map_or("", |&place| project.files.text(place));
     let own_files =
         BUNDLE.iter().filter(|(path, _)| path.rsplit_once('/').is_some_and(|(folder, _)| folder == name));
-    Ok(Entry {
+    Ok(BundledLanguage {
         name,
         parents: parents.filter(|parent| bundled_names().any(|known| known == parent)).collect(),
         idea: first_line
@@ -44,35 +45,43 @@ fn entry(name: &'static str) -> Result<Entry> {
     })
 }
 
-/// Each language under `parent`, and after it those under it, with the lines that lead to it.
-fn family<'a>(entries: &'a [Entry], parent: Option<&str>, indent: &str, rows: &mut Vec<(String, &'a Entry)>) {
-    let mut children: Vec<&Entry> =
+/// Adds a row for each descendant of `parent`, depth first. A row's label is the language's name after
+/// the branches of the tree.
+fn add_family_rows<'a>(
+    entries: &'a [BundledLanguage],
+    parent: Option<&str>,
+    indent: &str,
+    rows: &mut Vec<(String, &'a BundledLanguage)>,
+) {
+    let mut children: Vec<&BundledLanguage> =
         entries.iter().filter(|it| it.parents.first().map(String::as_str) == parent).collect();
-    // The course's main line goes first.
+    // The numbered languages, such as V1, go first.
     children.sort_by_key(|it| !it.name.starts_with('V') || !it.name.ends_with(char::is_numeric));
-    for (place, child) in children.iter().enumerate() {
+    for (index, child) in children.iter().enumerate() {
         let (branch, below) = match parent {
             None => ("", ""),
-            Some(_) if place + 1 == children.len() => ("└ ", "  "),
+            Some(_) if index + 1 == children.len() => ("└ ", "  "),
             Some(_) => ("├ ", "│ "),
         };
         rows.push((format!("{indent}{branch}{}", child.name), child));
-        family(entries, Some(child.name), &format!("{indent}{below}"), rows);
+        add_family_rows(entries, Some(child.name), &format!("{indent}{below}"), rows);
     }
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let entries = bundled_names().map(entry).collect::<Result<Vec<Entry>>>()?;
-    let (mut rows, mut out) = (Vec::new(), output::stdout());
-    family(&entries, None, "", &mut rows);
+    let entries = bundled_names().map(entry).collect::<Result<Vec<BundledLanguage>>>()?;
+    let mut rows = Vec::new();
+    let mut out = output::stdout();
+    add_family_rows(&entries, None, "", &mut rows);
     if args.markdown {
         writeln!(out, "| Language | Parent | Idea | Lines |\n| --- | --- | --- | ---: |")?;
     }
     let width = rows.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
-    for (label, Entry { name, parents, idea, lines }) in rows {
-        match args.markdown {
-            true => writeln!(out, "| {name} | {} | {idea} | {lines} |", parents.join(", "))?,
-            false => writeln!(out, "{label:width$}  {idea}")?,
+    for (label, BundledLanguage { name, parents, idea, lines }) in rows {
+        if args.markdown {
+            writeln!(out, "| {name} | {} | {idea} | {lines} |", parents.join(", "))?;
+        } else {
+            writeln!(out, "{label:width$}  {idea}")?;
         }
     }
     Ok(())

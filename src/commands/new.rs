@@ -59,14 +59,16 @@ fn resolved(folder: &Path) -> Result<PathBuf> {
     Ok(dunce::canonicalize(existing)?.join(folder.strip_prefix(existing)?))
 }
 
+/// The files of a variant or a copy of `parent`, with the parent's tests.
 fn derived(mut parent: Project, name: &str, folder: &Path, args: &Args) -> Result<NewFiles> {
     let language = parent.check(Depth::Everything)?;
     if let Some(foreign) = &language.semantics.foreign {
         bail!("the semantics of {} are in {foreign}; `plcc-rs port` starts a Rust version", parent.name());
     }
-    let mut files: NewFiles = match args.copy {
-        true => copy(language, &mut parent, &args.leave_out)?,
-        false => vec![("grammar".into(), variant(&language, &parent, name, folder).into())],
+    let mut files: NewFiles = if args.copy {
+        copy(language, &mut parent, &args.leave_out)?
+    } else {
+        vec![("grammar".into(), variant(&language, &parent, name, folder).into())]
     };
     // The parent's tests pass at once, and then show what a change breaks.
     files.extend(
@@ -86,42 +88,50 @@ fn copy(mut language: Language, parent: &mut Project, left_out: &[String]) -> Re
         parent.report();
         bail!("nothing was written");
     }
-    // A crate's path was taken from a folder that the copy is not in.
-    for place in 0..language.spec.crates.len() {
-        let requirement = local_crates::requirement(&language.spec, &language.spec.crates[place]);
-        language.spec.crates[place].requirement.text = requirement;
+    // A crate's path is relative to the parent's folder, so make it absolute for the copy.
+    for index in 0..language.spec.crates.len() {
+        let requirement = local_crates::requirement(&language.spec, &language.spec.crates[index]);
+        language.spec.crates[index].requirement.text = requirement;
     }
     let files = flatten::files(&language, &parent.files, &gaps);
     Ok(files.into_iter().map(|(name, text)| (name.into(), text.into())).collect())
 }
 
 /// What `%extends` must say in `folder` to mean `parent`.
-fn reference(parent: &Origin, folder: &Path) -> String {
+fn extends_path(parent: &Origin, folder: &Path) -> String {
     let Origin::Disk(file) = parent.canonical() else {
         return parent.language_name();
     };
-    let is_default =
-        file.parent().and_then(|it| Origin::find(it, &[])).is_some_and(|it| it == Origin::Disk(file.clone()));
-    let path = file.parent().filter(|_| is_default).unwrap_or(&file);
-    // Neighbours are likely to be moved together, and others are not.
-    let near =
-        pathdiff::diff_paths(path, folder).filter(|it| it.iter().filter(|part| *part == "..").count() <= 2);
+    // Name only the folder, if the spec is the one that would be found there.
+    let path = match file.parent() {
+        Some(parent_folder) if Origin::find(parent_folder, &[]) == Some(Origin::Disk(file.clone())) => {
+            parent_folder
+        }
+        _ => &file,
+    };
+    // Use a relative path only for a nearby parent, since the two are then likely to be moved together.
+    let near = pathdiff::diff_paths(path, folder)
+        .filter(|relative| relative.iter().filter(|part| *part == "..").count() <= 2);
     near.as_deref().unwrap_or(path).to_string_lossy().replace('\\', "/")
 }
 
+/// The `grammar` of a new variant. It extends `parent`, and has a worked example in comments if it can.
 fn variant(language: &Language, parent: &Project, name: &str, folder: &Path) -> String {
     let choices = language.grammar.nonterminals.iter().filter(|it| it.form == Form::Choice);
-    let is_recursive = |index: &ProductionId| language.grammar.productions[*index].items.len() > 1;
-    let host = choices.max_by_key(|it| it.productions.iter().filter(|index| is_recursive(index)).count());
-    let named = |template: &str| {
+    let is_compound = |index: &ProductionId| language.grammar.productions[*index].items.len() > 1;
+    // The example extends the nonterminal that has the most compound alternatives, usually the
+    // expressions.
+    let extended =
+        choices.max_by_key(|choice| choice.productions.iter().filter(|index| is_compound(index)).count());
+    let fill_in = |template: &str| {
         template
             .replace("{parent}", &parent.name())
-            .replace("{reference}", &reference(&parent.origin, folder))
+            .replace("{reference}", &extends_path(&parent.origin, folder))
             .replace("{name}", name)
     };
     // The worked example adds an alternative, which needs a nonterminal that has some.
-    let Some((nonterminal, base)) = host.map(|it| (&it.name, &it.class)) else {
-        return named(include_str!("../templates/plain-variant"));
+    let Some((nonterminal, base)) = extended.map(|it| (&it.name, &it.class)) else {
+        return fill_in(include_str!("../templates/plain-variant"));
     };
     let required = language
         .semantics
@@ -131,13 +141,11 @@ fn variant(language: &Language, parent: &Project, name: &str, folder: &Path) -> 
         .flat_map(|class| class.methods())
         .filter(|it| !it.has_body);
     let stub = |method: &Method| {
-        let (signature, arguments) = (
-            parent.files.text(method.signature_place).replace('\n', " "),
-            method.parameter_names().join(", "),
-        );
+        let signature = parent.files.text(method.signature_place).replace('\n', " ");
+        let arguments = method.parameter_names().join(", ");
         format!("# {signature} {{\n#     self.inner.{}({arguments})\n# }}\n", method.name.text)
     };
-    named(
+    fill_in(
         &include_str!("../templates/variant")
             .replace("{nonterminal}", nonterminal)
             .replace("{class}", base)

@@ -1,6 +1,6 @@
 //! `parse`: says whether programs fit the grammar, and shows their trees.
 
-use super::run::{Manner, Sources};
+use super::run::{ConsoleFlags, Sources};
 use crate::pictures::parse_tree;
 use crate::project::{LanguageArg, Report};
 use crate::{json_ast, output};
@@ -19,7 +19,7 @@ pub struct Args {
     #[command(flatten)]
     sources: Sources,
     #[command(flatten)]
-    manner: Manner,
+    console_flags: ConsoleFlags,
     /// Print each tree as JSON, with PLCC's keys
     #[arg(long = "json_ast", alias = "json-ast")]
     json_ast: bool,
@@ -38,7 +38,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
             project.name()
         );
     }
-    let (mut parser, mut drawn) = (TableParser::new(&language.grammar), parse_tree::Forest::default());
+    let mut parser = TableParser::new(&language.grammar);
+    let mut forest = parse_tree::Forest::default();
     let needs_tree = args.json_ast || args.svg.is_some();
     let mut action = |cursor: &mut Cursor| {
         if !needs_tree {
@@ -55,15 +56,17 @@ pub fn run(args: Args) -> Result<ExitCode> {
             json_ast::print_tree(&tree, &language.grammar)?;
         }
         if args.svg.is_some() {
-            drawn.add(tree);
+            forest.add(tree);
         }
         Ok(())
     };
     // Drawing a file's tree should not go on to wait for standard input.
-    let options = args.manner.options(args.sources, args.svg.is_none());
+    let options = args.console_flags.options(args.sources, args.svg.is_none());
     let status = Session::new(options, language.syntax(), Work::Parse).run(&mut action);
-    if let Some(path) = args.svg.filter(|_| status == ExitCode::SUCCESS) {
-        output::write_result(&path, "svg", &drawn.svg(&language.grammar)?)?;
+    if status == ExitCode::SUCCESS
+        && let Some(path) = args.svg
+    {
+        output::write_result(&path, "svg", &forest.svg(&language.grammar)?)?;
     }
     Ok(status)
 }

@@ -22,7 +22,7 @@ pub struct Sources {
 
 /// The flags of PLCC's `parse` and `rep`, and a little more.
 #[derive(clap::Args)]
-pub struct Manner {
+pub struct ConsoleFlags {
     /// Never prompt
     #[arg(short, long, overrides_with = "no_prompt")]
     no_prompt: bool,
@@ -44,7 +44,7 @@ pub struct Manner {
 }
 
 #[derive(clap::Args)]
-pub struct Limits {
+pub struct LimitFlags {
     /// End the run after this many seconds
     #[arg(long, value_name = "SECS", value_parser = Options::seconds)]
     pub time_limit: Option<Duration>,
@@ -67,9 +67,9 @@ pub struct Args {
     #[command(flatten)]
     sources: Sources,
     #[command(flatten)]
-    manner: Manner,
+    console_flags: ConsoleFlags,
     #[command(flatten)]
-    limits: Limits,
+    limits: LimitFlags,
     #[command(flatten)]
     optimisation: Optimisation,
     /// Run again whenever the spec, an include or a program changes
@@ -83,8 +83,8 @@ impl Sources {
     }
 }
 
-impl Manner {
-    /// With `like_plcc`, standard input is read after the files, though not after `-e`.
+impl ConsoleFlags {
+    /// With `like_plcc`, standard input is read after the files, unless `-e` was given.
     pub fn options(&self, sources: Sources, like_plcc: bool) -> Options {
         Options {
             then_stdin: like_plcc && sources.programs.is_empty(),
@@ -115,22 +115,23 @@ pub fn run(args: Args, like_plcc: bool) -> Result<ExitCode> {
     }
     let mut project = args.language.open()?;
     let mut interpreter = Command::new(cache::interpreter(&mut project, args.optimisation.profile())?);
-    let Limits { time_limit, memory_limit } = args.limits;
-    let options = Options { time_limit, memory_limit, ..args.manner.options(args.sources, like_plcc) };
+    let LimitFlags { time_limit, memory_limit } = args.limits;
+    let options = Options { time_limit, memory_limit, ..args.console_flags.options(args.sources, like_plcc) };
     interpreter.args(options.to_arguments());
     if std::env::var_os("PLCC_RS_HISTORY").is_none() {
         interpreter.env("PLCC_RS_HISTORY", cache::entry("history", project.origin.canonical())?);
     }
-    hand_over(interpreter).context("cannot start the interpreter")
+    exec_interpreter(interpreter).context("cannot start the interpreter")
 }
 
+/// Replaces this process by the interpreter. It returns only if that fails.
 #[cfg(unix)]
-fn hand_over(mut interpreter: Command) -> std::io::Result<ExitCode> {
+fn exec_interpreter(mut interpreter: Command) -> std::io::Result<ExitCode> {
     Err(std::os::unix::process::CommandExt::exec(&mut interpreter))
 }
 
 #[cfg(not(unix))]
-fn hand_over(mut interpreter: Command) -> std::io::Result<ExitCode> {
+fn exec_interpreter(mut interpreter: Command) -> std::io::Result<ExitCode> {
     wait_for(&mut interpreter)
 }
 

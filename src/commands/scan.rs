@@ -32,15 +32,17 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(status)
 }
 
-/// Adds each character that no rule matches to `strays`.
+/// Prints the next token. Characters that no rule matches are also added to `strays`.
 fn print_token(cursor: &mut Cursor, strays: &mut IndexSet<char>) -> plcc_runtime::Result<()> {
-    let (token, line) = (cursor.peek()?, cursor.line_number());
-    match token {
-        ERROR => cursor.stray_labels().for_each(|label| print(format_args!("{line:4}: {label}\n"))),
-        _ => print(format_args!("{line:4}: {} '{}'\n", cursor.syntax().token_name(token), cursor.text())),
-    }
+    let token = cursor.peek()?;
+    let line = cursor.line_number();
     if token == ERROR {
+        for label in cursor.stray_labels() {
+            print(format_args!("{line:4}: {label}\n"));
+        }
         strays.extend(cursor.text().chars());
+    } else {
+        print(format_args!("{line:4}: {} '{}'\n", cursor.syntax().token_name(token), cursor.text()));
     }
     cursor.advance();
     Ok(())

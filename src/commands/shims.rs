@@ -72,20 +72,24 @@ pub fn install(args: Args) -> Result<()> {
     )?)
 }
 
-/// A shim for cmd.exe in `folder`. That reads it in an old code page, so it must be ASCII. A path with
-/// accents is taken from the shim's own folder or from the home folder, which cmd.exe spells itself.
+/// The text of a shim for cmd.exe, to be put in `folder`. cmd.exe reads it in a legacy code page, so it
+/// must be ASCII. If the tool's path is not, the shim finds the tool relative to its own folder or to the
+/// home folder, which cmd.exe expands itself. The last resort is the `PATH`.
 fn batch_file(tool: &Path, folder: &Path, name: &str) -> String {
-    let spelt = |start: &str, rest: Option<PathBuf>| {
+    let ascii_path = |start: &str, rest: Option<PathBuf>| {
         Some(format!("{start}{}", rest?.to_str().filter(|it| it.is_ascii())?.replace('%', "%%")))
     };
-    let tool = spelt("", Some(tool.to_owned()))
-        .or_else(|| spelt("%~dp0", pathdiff::diff_paths(tool, folder).filter(|it| it.is_relative())))
-        .or_else(|| spelt("%USERPROFILE%\\", Some(tool.strip_prefix(dirs::home_dir()?).ok()?.to_owned())))
+    let tool = ascii_path("", Some(tool.to_owned()))
+        .or_else(|| ascii_path("%~dp0", pathdiff::diff_paths(tool, folder).filter(|it| it.is_relative())))
+        .or_else(|| {
+            ascii_path("%USERPROFILE%\\", Some(tool.strip_prefix(dirs::home_dir()?).ok()?.to_owned()))
+        })
         .unwrap_or("plcc-rs.exe".to_owned());
     format!("@rem {MARK}.\r\n@\"{tool}\" shim {name} -- %*\r\n")
 }
 
-/// Where `plccmk` notes the spec that it was given in this folder. PLCC keeps its `Java` folder instead.
+/// The cache file in which `plccmk` records the spec that it was given in the current folder, for the
+/// other shims to use. PLCC's `plccmk` leaves a `Java` folder for that purpose.
 fn choice_file() -> Result<PathBuf> {
     cache::entry("folder", dunce::canonicalize(".")?)
 }
@@ -97,7 +101,7 @@ fn default_spec() -> PathBuf {
 
 pub fn call(Call { shim, arguments }: Call) -> Result<ExitCode> {
     let flag = match shim {
-        Shim::Plccmk => return make(&arguments).map(|()| ExitCode::SUCCESS),
+        Shim::Plccmk => return plccmk(&arguments).map(|()| ExitCode::SUCCESS),
         Shim::Scan => None,
         Shim::Parse | Shim::Rep => Some("--prompt"),
     };
@@ -109,8 +113,9 @@ pub fn call(Call { shim, arguments }: Call) -> Result<ExitCode> {
     Cli::parse_from(command.chain(arguments)).command.run()
 }
 
-fn make(arguments: &[OsString]) -> Result<()> {
-    // `-c` cleans, which a build that is never stale has no need of, and `--flags` steer PLCC's Java.
+fn plccmk(arguments: &[OsString]) -> Result<()> {
+    // Flags are ignored. `-c` cleans, but builds here are never stale, and the long flags only affect
+    // PLCC's Java.
     let is_flag = |argument: &&OsString| *argument == "-c" || argument.as_encoded_bytes().starts_with(b"--");
     let spec = match arguments.iter().filter(|argument| !is_flag(argument)).collect::<Vec<_>>()[..] {
         [] => default_spec(),
@@ -120,7 +125,7 @@ fn make(arguments: &[OsString]) -> Result<()> {
         }
         _ => bail!("plccmk takes one spec; join several with `#include` lines"),
     };
-    cache::write_whole(&choice_file()?, spec.to_string_lossy().as_bytes())?;
+    cache::write_atomically(&choice_file()?, spec.to_string_lossy().as_bytes())?;
     let mut project = project::open(&spec)?;
     let language = project.check(Depth::Everything)?;
     if language.obstacle().is_none() {

@@ -32,7 +32,7 @@ pub fn run(mut args: Args) -> Result<ExitCode> {
         args.name = Some(std::mem::replace(&mut args.language, ".".into()).to_string_lossy().into_owned());
     }
     let mut project = project::open(&args.language)?;
-    // The reference is most needed while a spec has errors.
+    // Errors do not stop this command, since it is most needed while a spec has some.
     let Some(language) = project.analyse(Depth::Everything) else { return Err(project.failure()) };
     if project.diagnostics.has_errors() {
         output::note("note: the spec has errors, so parts may be missing; `plcc-rs check` shows them");
@@ -77,9 +77,10 @@ fn select(mut entries: Vec<Entry>, name: &str) -> Vec<Entry> {
     if let Some(index) = entries.iter().position(|entry| entry.name == name) {
         return vec![entries.swap_remove(index)];
     }
-    let (class, member) = name.split_once('.').map_or((None, &*name), |(class, it)| (Some(class), it));
+    let (class, member) =
+        name.split_once('.').map_or((None, &*name), |(class, member)| (Some(class), member));
     entries.retain_mut(|entry| {
-        // A default is shown once, with its nonterminal, unless one alternative is asked for.
+        // An inherited member is shown only with the class that defines it, unless a class is named.
         entry.parts.retain(|part| part.name == member && (class.is_some() || !part.is_inherited));
         !member.is_empty() && !entry.parts.is_empty() && class.is_none_or(|class| class == entry.name)
     });

@@ -1,7 +1,7 @@
 //! `test`: runs each `.input` and compares what it prints with the `.expected` beside it.
 
 use super::run::Optimisation;
-use crate::cases::{self, Case, Limits, Runner};
+use crate::cases::{self, Case, CaseLimits, CaseRunner};
 use crate::project::{LanguageArg, Project, Report};
 use crate::{cache, output, watch};
 use anyhow::{Result, bail};
@@ -57,7 +57,7 @@ impl Args {
         Ok(paths)
     }
 
-    /// A language with no rules has none, and is tested by what `scan` prints.
+    /// Builds the interpreter. A language with no rules has none, and is tested by what `scan` prints.
     fn interpreter(&self, project: &mut Project) -> Result<Option<PathBuf>> {
         if project.spec().is_some_and(|spec| spec.rules.is_empty()) {
             project.check(Depth::Tokens)?;
@@ -72,7 +72,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if args.watch {
         return watch::rerun(|| args.watched_paths());
     }
-    let (mut project, mut out) = (args.language.open()?, output::stdout());
+    let mut project = args.language.open()?;
+    let mut out = output::stdout();
     if args.build_only {
         write!(out, "{}", args.interpreter(&mut project)?.unwrap_or_default().display())?;
         return Ok(ExitCode::SUCCESS);
@@ -86,17 +87,17 @@ pub fn run(args: Args) -> Result<ExitCode> {
         Origin::Disk(folder) if args.bless => Some(folder),
         _ => None,
     };
-    let runner = Runner {
+    let runner = CaseRunner {
         language: args.language.language.clone(),
         notation: args.language.notation,
         interpreter: args.interpreter(&mut project)?,
-        limits: Limits { time: args.time_limit, mebibytes: args.memory_limit },
+        limits: CaseLimits { time: args.time_limit, mebibytes: args.memory_limit },
         folder: None,
     };
     let mut failed = 0;
     for case in &cases {
         let Case { name, .. } = case;
-        let fault = match (runner.run(case)?, blessed_folder) {
+        let failure = match (runner.run(case)?, blessed_folder) {
             (Err(why), _) => why,
             (Ok(printed), _) if case.accepts(&printed) => {
                 writeln!(out, "{GOOD}ok{GOOD:#}      {name}")?;
@@ -113,7 +114,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
             }
         };
         failed += 1;
-        writeln!(out, "{BAD}FAILED{BAD:#}  {name}\n{}", fault.trim_end())?;
+        writeln!(out, "{BAD}FAILED{BAD:#}  {name}\n{}", failure.trim_end())?;
     }
     writeln!(out, "{} passed, {failed} failed", cases.len() - failed)?;
     Ok(ExitCode::from(u8::from(failed > 0)))

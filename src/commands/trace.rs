@@ -1,6 +1,6 @@
 //! `trace`: records a run, and shows it as a tree, a page, a diagram or JSON.
 
-use super::run::{Limits, Sources, wait_for};
+use super::run::{LimitFlags, Sources, wait_for};
 use crate::output;
 use crate::project::LanguageArg;
 use crate::trace::{Trace, View, diagram, page, record, tree};
@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-/// So that a program that never ends still gives its first steps.
+/// There is always a time limit, so that a program that never ends still gives its first steps.
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]
@@ -42,7 +42,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = record::DEFAULT_STEPS, value_parser = clap::value_parser!(u32).range(1..))]
     max_steps: u32,
     #[command(flatten)]
-    limits: Limits,
+    limits: LimitFlags,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -64,7 +64,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         output::note(format_args!("Wrote {} steps to {}", trace.steps.len(), path.display()));
     }
     if let Some(path) = &args.svg {
-        let (count, step) = (trace.steps.len(), args.step.unwrap_or_else(|| trace.fullest_step() + 1));
+        let count = trace.steps.len();
+        let step = args.step.unwrap_or_else(|| trace.fullest_step() + 1);
         if !(1..=count).contains(&step) {
             bail!("there is no step {step} to draw: the run has {count}");
         }
@@ -81,7 +82,7 @@ fn record(
     language: &LanguageArg,
     sources: Options,
     max_steps: u32,
-    limits: &Limits,
+    limits: &LimitFlags,
 ) -> Result<(Trace, ExitCode)> {
     let options = Options {
         record_limit: max_steps as usize,
