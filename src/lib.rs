@@ -8,7 +8,7 @@
 use plcc_generator::Project;
 use plcc_generator::emit::{self, Profile};
 use plcc_generator::files::{Bundle, Files, Origin};
-use plcc_generator::names::Namer;
+use plcc_generator::names::NameAllocator;
 use std::path::Path;
 use std::{fmt, fs};
 
@@ -55,7 +55,8 @@ pub fn generate(language: impl AsRef<Path>) -> Result<(), Error> {
         .ok_or_else(|| Error("OUT_DIR is not set; call this from build.rs".into()))?;
     let origin = Origin::find(language, BUNDLE)
         .ok_or_else(|| Error(format!("there is no spec at {}", language.display())))?;
-    let folder = Path::new(&out).join("plcc").join(Namer::default().claim_module(&origin.language_name()));
+    let folder =
+        Path::new(&out).join("plcc").join(NameAllocator::default().claim_module(&origin.language_name()));
     plcc_generator::on_large_stack(|| write_modules(&origin, &folder))
 }
 

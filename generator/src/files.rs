@@ -253,7 +253,7 @@ impl Files {
         }
         // Even an empty file counts, so that includes cannot multiply without end.
         self.total_bytes += bytes.len().max(1024);
-        let text = crate::indentation::made_plain(plcc_runtime::internal::decode(&bytes));
+        let text = crate::indentation::replace_unicode_indentation(plcc_runtime::internal::decode(&bytes));
         if text.contains('\0') {
             return Err("it is a binary file, and a spec is plain text".to_owned());
         }

@@ -27,7 +27,7 @@ pub(crate) fn multiline_strings(code: &str) -> Vec<Range<usize>> {
 
 /// Replaces non-ASCII spaces in a spec's indentation by plain spaces, except inside string literals.
 /// Code that is pasted from slides or web pages often has no-break spaces, which Rust refuses.
-pub(crate) fn made_plain(spec: String) -> String {
+pub(crate) fn replace_unicode_indentation(spec: String) -> String {
     let plain_line = |line: &str| -> String {
         let (indent, rest) = line.split_at(line.len() - line.trim_start().len());
         indent.chars().map(|space| if space.is_ascii() { space } else { ' ' }).chain(rest.chars()).collect()
@@ -51,6 +51,6 @@ mod tests {
     #[test]
     fn a_string_keeps_its_no_break_spaces() {
         let spec = |indent: char| format!("A\n%%%\nfn f() {{\n{indent}\"a\n\u{a0}b\"\n}}\n%%%\n");
-        assert_eq!(super::made_plain(spec('\u{a0}')), spec(' '));
+        assert_eq!(super::replace_unicode_indentation(spec('\u{a0}')), spec(' '));
     }
 }

@@ -62,12 +62,12 @@ impl Language {
     /// The tables for scanning and parsing without a compiler.
     pub fn syntax(&self) -> Syntax {
         let syntax = self.scanner.syntax(self.grammar.rule_infos());
-        syntax.with_ways(self.grammar.ways().into(), self.grammar.whole_file)
+        syntax.with_parse_table(self.grammar.parse_table().into(), self.grammar.whole_file)
     }
 
     /// The reason why no interpreter can be generated even if the spec has no errors: it has no rules, or
     /// its semantics are not in Rust.
-    pub fn obstacle(&self) -> Option<Diagnostic> {
+    pub fn why_not_runnable(&self) -> Option<Diagnostic> {
         let name = self.spec.name();
         if self.grammar.nonterminals.is_empty() {
             let error =

@@ -29,9 +29,9 @@ fn is_keyword(name: &str) -> bool {
 
 /// Hands out names that are valid Rust and differ from each other.
 #[derive(Default)]
-pub struct Namer(HashSet<String>);
+pub struct NameAllocator(HashSet<String>);
 
-impl Namer {
+impl NameAllocator {
     /// Returns an unused name like `wanted`. A keyword or a name in `reserved` gets a trailing `_`, and
     /// a name that was already handed out gets a number, as in `exp_2`.
     pub fn claim(&mut self, wanted: &str, reserved: &[&str]) -> String {
@@ -73,8 +73,8 @@ pub struct Names {
 impl Names {
     pub fn new(grammar: &Grammar) -> Names {
         let mut types = IndexMap::new();
-        let mut type_namer = Namer::default();
-        let mut parser_namer = Namer::default();
+        let mut type_namer = NameAllocator::default();
+        let mut parser_namer = NameAllocator::default();
         let bases = grammar.nonterminals.iter().map(|it| &it.class);
         for class in bases.chain(grammar.productions.iter().map(|it| &it.class)) {
             types.entry(class.clone()).or_insert_with(|| {
@@ -83,12 +83,12 @@ impl Names {
             });
         }
         let fields_of = |production: &Production| {
-            let mut namer = Namer::default();
+            let mut namer = NameAllocator::default();
             let fields = production.items.iter().map(|item| item.field.as_ref());
             fields.map(|field| Some(namer.claim(&field?.to_snake_case(), &["span"]))).collect()
         };
-        let mut token_namer = Namer::default();
-        let mut rule_namer = Namer::default();
+        let mut token_namer = NameAllocator::default();
+        let mut rule_namer = NameAllocator::default();
         Names {
             types,
             fields: grammar.productions.iter().map(fields_of).collect(),

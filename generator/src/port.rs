@@ -9,7 +9,7 @@ use crate::Language;
 use crate::files::Files;
 use crate::flatten::syntax_sections;
 use crate::grammar::{Form, NonterminalId, START};
-use crate::names::{Namer, Names};
+use crate::names::{NameAllocator, Names};
 use crate::spec::BlockDef;
 use heck::ToSnakeCase;
 use signature::ForeignMethod;
@@ -63,7 +63,7 @@ struct Porter<'a> {
     /// alternatives all get the same Rust signature.
     methods: HashMap<(String, String), (String, Vec<String>)>,
     /// Hands out the method names of each nonterminal and its alternatives.
-    namers: HashMap<String, Namer>,
+    namers: HashMap<String, NameAllocator>,
 }
 
 impl Porter<'_> {
@@ -150,7 +150,7 @@ impl Porter<'_> {
         };
         let namer = self.namers.entry(self.language.grammar.nonterminals[family].class.clone()).or_default();
         let name = namer.claim(&method.name.to_snake_case(), reserved);
-        let mut locals = Namer::default();
+        let mut locals = NameAllocator::default();
         let parameters = method.parameters.iter().map(|(ty, name)| {
             let ty = self.rust_type(if ty.is_empty() && name.ends_with("env") { "Env" } else { ty });
             let by_reference = if ty == "Env" { "&" } else { "" };

@@ -106,8 +106,8 @@ impl Project {
     /// The language, if an interpreter can be generated for it.
     pub fn runnable(&mut self) -> Option<Language> {
         let language = self.checked(Depth::Everything)?;
-        let Some(obstacle) = language.obstacle() else { return Some(language) };
-        self.diagnostics.push(obstacle);
+        let Some(why_not_runnable) = language.why_not_runnable() else { return Some(language) };
+        self.diagnostics.push(why_not_runnable);
         None
     }
 }

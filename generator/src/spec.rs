@@ -46,7 +46,7 @@ pub enum Section {
 
 /// Where a token, rule, block or precedence level was written.
 #[derive(Clone, Debug, Default)]
-pub struct Written {
+pub struct DefinitionSite {
     /// Its line, without the indentation.
     pub line: Place,
     /// The comment lines just above it.
@@ -65,7 +65,7 @@ pub struct TokenDef {
     pub double_quoted: bool,
     /// The rest of a `from 'OPEN' to 'CLOSE'` definition. `pattern` then holds `OPEN`.
     pub spanning: Option<Spanning>,
-    pub written: Written,
+    pub written: DefinitionSite,
 }
 
 /// A pattern's text, between its quotes.
@@ -112,7 +112,7 @@ pub struct RuleDef {
     pub separator: Option<Word>,
     /// Whether the right side had an error, and so says nothing about the grammar.
     pub broken: bool,
-    pub written: Written,
+    pub written: DefinitionSite,
 }
 
 /// `[SYMBOLS]` in a rule.
@@ -157,7 +157,7 @@ pub struct PrecedenceLevel {
     pub classes: Vec<Word>,
     /// A clause such as `tighter than Add`, which places this level relative to an earlier one.
     pub anchor: Option<(Relation, Word)>,
-    pub written: Written,
+    pub written: DefinitionSite,
 }
 
 /// The class name for the nonterminal `name`: `exp` gives `Exp`.
@@ -167,7 +167,7 @@ pub fn class_name(name: &str) -> String {
 }
 
 impl RuleDef {
-    pub(crate) fn empty(left: SymbolDef, written: Written) -> RuleDef {
+    pub(crate) fn empty(left: SymbolDef, written: DefinitionSite) -> RuleDef {
         RuleDef {
             left,
             repeats: false,
@@ -227,7 +227,7 @@ pub struct BlockDef {
     /// The word after the colon, as `init` in `Program:init`.
     pub hook: Option<Word>,
     pub code: Place,
-    pub written: Written,
+    pub written: DefinitionSite,
 }
 
 /// `%crate NAME = REQUIREMENT`.

@@ -1,7 +1,7 @@
 //! Names paired with values.
 
-use crate::heap::Pairs;
-use crate::vals::Many;
+use crate::heap::FrameBuilder;
+use crate::vals::LongList;
 use crate::{Error, Name, Result, Symbol, Val, Vals};
 use rustc_hash::FxHashSet;
 use std::fmt;
@@ -49,13 +49,13 @@ impl fmt::Display for Binding {
 /// assert!(Bindings::check_duplicates(&["a", "a"], "in proc formals").is_err());
 /// # Ok::<(), Error>(())
 /// ```
-pub struct Bindings(pub(crate) Pairs);
+pub struct Bindings(pub(crate) FrameBuilder);
 
 impl Bindings {
     /// No bindings.
     #[inline(always)]
     pub fn new() -> Bindings {
-        Bindings(Pairs::new())
+        Bindings(FrameBuilder::new())
     }
 
     /// Pairs each name with the value in the same place. Unequal lengths are an error.
@@ -73,18 +73,20 @@ impl Bindings {
         let [a, b, c] = [ManuallyDrop::new(a), ManuallyDrop::new(b), ManuallyDrop::new(c)];
         let take = ManuallyDrop::into_inner;
         Ok(Bindings(match ids {
-            [] => Pairs::new(),
-            [x] => Pairs::of([x.symbol()], [take(a)]),
-            [x, y] => Pairs::of([x.symbol(), y.symbol()], [take(a), take(b)]),
-            [x, y, z, ..] => Pairs::of([x.symbol(), y.symbol(), z.symbol()], [take(a), take(b), take(c)]),
+            [] => FrameBuilder::new(),
+            [x] => FrameBuilder::of([x.symbol()], [take(a)]),
+            [x, y] => FrameBuilder::of([x.symbol(), y.symbol()], [take(a), take(b)]),
+            [x, y, z, ..] => {
+                FrameBuilder::of([x.symbol(), y.symbol(), z.symbol()], [take(a), take(b), take(c)])
+            }
         }))
     }
 
-    /// The slow path of `from_lists`, for more than three values. `many` holds a [`Many`], and `id`
+    /// The slow path of `from_lists`, for more than three values. `many` holds a [`LongList`], and `id`
     /// gives the name at an index.
     #[inline(never)]
     fn of_many(id: &dyn Fn(usize) -> Symbol, many: Val) -> Bindings {
-        let vals = many.get().into_iter().flat_map(|Many(vals)| vals).cloned();
+        let vals = many.get().into_iter().flat_map(|LongList(vals)| vals).cloned();
         vals.enumerate().map(|(index, val)| Binding { id: id(index), val }).collect()
     }
 
@@ -101,7 +103,7 @@ impl Bindings {
         };
         let Some(id) = repeated else { return Ok(()) };
         let message = format!("duplicate ID {} {context}", id.symbol());
-        Err(Error::new("Semantic error", message.trim_end()).at_name(id.span()))
+        Err(Error::new("Semantic error", message.trim_end()).at_optional(id.span()))
     }
 
     /// The first binding of `id`.

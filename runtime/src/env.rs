@@ -167,7 +167,7 @@ impl Env {
 #[cold]
 #[inline(never)]
 fn unbound(id: Symbol, span: Option<Span>) -> Error {
-    Error::formatted(format_args!("no binding for {id}")).at_name(span)
+    Error::formatted(format_args!("no binding for {id}")).at_optional(span)
 }
 
 /// PLCC's format: one binding per line, innermost frame first, and `----` after each frame.

@@ -109,7 +109,7 @@ impl Error {
     }
 
     /// Like [`Error::at`], for the span of a [`Name`](crate::Name), which may have none.
-    pub(crate) fn at_name(self, span: Option<Span>) -> Error {
+    pub(crate) fn at_optional(self, span: Option<Span>) -> Error {
         match span {
             Some(span) => self.at(span),
             None => self,

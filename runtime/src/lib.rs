@@ -49,14 +49,14 @@ pub use vals::Vals;
 /// For generated code and for the `plcc-rs` tool of the same version. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::heap::{AnyNode, Lent, Operands, Shape};
+    pub use crate::heap::{AnyNode, BorrowedHandle, Operands, Shape};
     pub use crate::heap::{Field, KindClass, Owner, Trace, TraceField, Tracer, Untraced};
     pub use crate::host::interpreter::Language;
     pub use crate::output::print;
     pub use crate::scan::*;
     pub use crate::support::guard::{KeepFrame, guard, guard_or_panic};
     pub use crate::support::parse_text::{Parse, parse_as, parse_programs};
-    pub use crate::support::stashed_error::{place, stash_error, unstash_error};
+    pub use crate::support::stashed_error::{locate_error, stash_error, unstash_error};
     pub use crate::support::state::{StaticKey, start_afresh, state};
     pub use crate::support::steps::{steps_left, with_step_limit};
     pub use crate::text::format::debug_node;

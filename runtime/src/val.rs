@@ -1,9 +1,9 @@
 //! What every value can do, whatever its kind.
 
-use crate::heap::Lent;
+use crate::heap::BorrowedHandle;
 use crate::int::Big;
 use crate::support::rare::rare;
-use crate::text::format::show_part;
+use crate::text::format::fmt_nested;
 use crate::{Int, Kind, Result, Val, fail};
 use rustc_hash::FxHashSet;
 use std::cell::RefCell;
@@ -43,7 +43,7 @@ impl Val {
     #[inline(always)]
     pub fn int(&self) -> Result<Int> {
         rare! {
-            fn big(val: Lent<Val>) -> Result<Int> {
+            fn big(val: BorrowedHandle<Val>) -> Result<Int> {
                 if !val.is::<Big>() {
                     fail!("{}: not an Int", *val);
                 }
@@ -108,7 +108,7 @@ impl fmt::Display for Val {
         let _done = scopeguard::guard((), |()| {
             BEING_SHOWN.with_borrow_mut(|shown| shown.remove(&self.word()));
         });
-        show_part(f, &|f| self.display_contents(f))
+        fmt_nested(f, &|f| self.display_contents(f))
     }
 }
 

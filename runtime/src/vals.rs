@@ -23,7 +23,7 @@ const FEW: usize = 3;
 pub struct Vals {
     count: Count,
     /// Up to `FEW` values, with the integer zero in unused slots. For a longer list, the first slot
-    /// holds a [`Many`] with all the values.
+    /// holds a [`LongList`] with all the values.
     few: ManuallyDrop<[Val; FEW]>,
 }
 
@@ -36,16 +36,16 @@ enum Count {
     One,
     Two,
     Three,
-    Many,
+    LongList,
 }
 
 /// The values of a list that is longer than `FEW`. No program sees it, and its `Vals` has the only
 /// handle to it.
-pub(crate) struct Many(pub Vec<Val>);
+pub(crate) struct LongList(pub Vec<Val>);
 
-crate::value_kind!(Many);
+crate::value_kind!(LongList);
 
-impl fmt::Display for Many {
+impl fmt::Display for LongList {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{:?}", self.0)
     }
@@ -79,7 +79,7 @@ impl Vals {
             for item in items {
                 many.push(make(item)?);
             }
-            Ok(Val::new(Many(many)))
+            Ok(Val::new(LongList(many)))
         }
         let mut vals = Vals::new();
         match items {
@@ -102,7 +102,7 @@ impl Vals {
             }
             _ => {
                 vals.push(many(items, &mut |item| make_out_of_line(item, &mut make))?);
-                vals.count = Count::Many;
+                vals.count = Count::LongList;
             }
         }
         Ok(vals)
@@ -112,7 +112,7 @@ impl Vals {
     #[inline(always)]
     pub fn len(&self) -> usize {
         match self.count {
-            Count::Many => self.deref().len(),
+            Count::LongList => self.deref().len(),
             count => count as usize,
         }
     }
@@ -129,8 +129,8 @@ impl Vals {
         #[cold]
         #[inline(never)]
         fn push_many([mut a, b, c]: [Val; FEW], val: Val) -> Val {
-            let Some(Many(many)) = a.get_mut() else {
-                return Val::new(Many(vec![a, b, c, val]));
+            let Some(LongList(many)) = a.get_mut() else {
+                return Val::new(LongList(vec![a, b, c, val]));
             };
             many.push(val);
             a
@@ -140,10 +140,10 @@ impl Vals {
             Count::Zero => (a, Count::One),
             Count::One => (b, Count::Two),
             Count::Two => (c, Count::Three),
-            Count::Three | Count::Many => {
+            Count::Three | Count::LongList => {
                 let many = push_many(self.take(), val);
                 mem::forget(mem::replace(&mut self.few[0], many));
-                self.count = Count::Many;
+                self.count = Count::LongList;
                 return;
             }
         };
@@ -163,11 +163,11 @@ impl Vals {
         &self.few
     }
 
-    /// `Ok` with the values of a short list, padded with zeros, or `Err` with the [`Many`] of a long
+    /// `Ok` with the values of a short list, padded with zeros, or `Err` with the [`LongList`] of a long
     /// list.
     #[inline(always)]
     pub(crate) fn into_parts(self) -> Result<[Val; FEW], Val> {
-        let is_many = self.count == Count::Many;
+        let is_many = self.count == Count::LongList;
         let [a, b, c] = ManuallyDrop::new(self).take();
         if !is_many {
             return Ok([a, b, c]);
@@ -218,7 +218,7 @@ impl Deref for Vals {
     fn deref(&self) -> &[Val] {
         match self.few.get(..self.count as usize) {
             Some(few) => few,
-            None => self.few[0].get().map_or(&[], |Many(many)| many),
+            None => self.few[0].get().map_or(&[], |LongList(many)| many),
         }
     }
 }

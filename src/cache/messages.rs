@@ -5,7 +5,7 @@ use cargo_metadata::diagnostic::{self as rustc, DiagnosticLevel, DiagnosticSpan}
 use plcc_generator::Language;
 use plcc_generator::advice::{self, Message};
 use plcc_generator::diagnostic::{Diagnostic, Severity};
-use plcc_generator::emit::{Module, as_typed};
+use plcc_generator::emit::{Module, without_insertions};
 use plcc_generator::files::{Edit, Place};
 use plcc_generator::semantics::AnalysedSpec;
 
@@ -153,7 +153,7 @@ fn without_modules(text: &str) -> String {
             None => plain += piece,
         }
     }
-    as_typed(&plain)
+    without_insertions(&plain)
 }
 
 /// A help line if the log says that the system's linker is missing, as it may be on a new machine.

@@ -7,7 +7,7 @@ use crate::project::{LanguageArg, Project, Report};
 use anyhow::{Context, Result, bail};
 use plcc_generator::Language;
 use plcc_generator::emit::{self, LANGUAGE_FOLDER, Profile};
-use plcc_generator::names::Namer;
+use plcc_generator::names::NameAllocator;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -76,7 +76,7 @@ fn copy_interpreter(built: &Path, mut target: PathBuf) -> Result<PathBuf> {
 
 /// Writes the Cargo project to `folder`. It replaces the files of an earlier `--emit`, and no others.
 fn emit_project(project: &Project, language: &Language, folder: &Path, profile: Profile) -> Result<()> {
-    let package = Namer::default().claim_module(&project.name()).trim_matches('_').to_owned();
+    let package = NameAllocator::default().claim_module(&project.name()).trim_matches('_').to_owned();
     let package = if package.starts_with(char::is_alphabetic) {
         format!("{package}-interpreter")
     } else {

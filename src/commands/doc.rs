@@ -3,7 +3,7 @@
 use crate::output;
 use crate::pictures::grammar_page;
 use crate::project::{self, LanguageArg, Report};
-use crate::reference::language::Subject;
+use crate::reference::language::DocumentedLanguage;
 use anyhow::Result;
 use plcc_generator::Depth;
 use std::path::PathBuf;
@@ -26,8 +26,8 @@ pub fn run(args: Args) -> Result<()> {
         let mut parent = project::at(language.spec.layers[layer].origin.clone());
         Some((parent.checked(Depth::Everything)?, parent.files))
     });
-    let parent = parent.as_ref().map(|(language, files)| Subject { language, files });
-    let page = grammar_page::page(Subject { language: &language, files: &project.files }, parent);
+    let parent = parent.as_ref().map(|(language, files)| DocumentedLanguage { language, files });
+    let page = grammar_page::page(DocumentedLanguage { language: &language, files: &project.files }, parent);
     let path = args.output.unwrap_or_else(|| format!("{}.html", project.name()).into());
     output::write_result(&path, "html", &page)?;
     output::note(format_args!("Wrote {}", path.display()));

@@ -128,7 +128,7 @@ fn plccmk(arguments: &[OsString]) -> Result<()> {
     cache::write_atomically(&choice_file()?, spec.to_string_lossy().as_bytes())?;
     let mut project = project::open(&spec)?;
     let language = project.check(Depth::Everything)?;
-    if language.obstacle().is_none() {
+    if language.why_not_runnable().is_none() {
         return cache::interpreter_of(&mut project, language, Profile::Default).map(drop);
     }
     project.report();

@@ -2,7 +2,7 @@
 
 use crate::output;
 use crate::project;
-use crate::reference::language::{Entry, Subject};
+use crate::reference::language::{DocumentedLanguage, Entry};
 use anyhow::{Result, bail};
 use clap::builder::styling::Style;
 use plcc_generator::Depth;
@@ -37,7 +37,7 @@ pub fn run(mut args: Args) -> Result<ExitCode> {
     if project.diagnostics.has_errors() {
         output::note("note: the spec has errors, so parts may be missing; `plcc-rs check` shows them");
     }
-    let entries = Subject { language: &language, files: &project.files }.entries();
+    let entries = DocumentedLanguage { language: &language, files: &project.files }.entries();
     let mut out = output::stdout();
     let Some(name) = args.name else {
         let width = entries.iter().map(|entry| entry.name.chars().count()).max().unwrap_or_default();

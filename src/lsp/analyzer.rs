@@ -62,7 +62,7 @@ impl Analyzer {
     /// Starts rust-analyzer unless it is running. It is started early, since it is slow to read the
     /// standard library.
     pub fn warm_up(&mut self, model: &SpecModel) {
-        if self.process.is_none() && self.failure.is_none() && model.language.obstacle().is_none() {
+        if self.process.is_none() && self.failure.is_none() && model.language.why_not_runnable().is_none() {
             match AnalyzerProcess::start(model) {
                 Ok(process) => self.process = Some(process),
                 Err(error) => self.failure = Some(format!("{error:#}")),

@@ -98,7 +98,7 @@ impl Draft {
     /// Generates the modules, and puts the real text back. Returns `None` if the spec cannot be built, or
     /// if the code at the cursor is not generated, as when a variant replaces it.
     pub fn generate(&self) -> Option<GeneratedDraft> {
-        let model = self.analysis.model().filter(|model| model.language.obstacle().is_none())?;
+        let model = self.analysis.model().filter(|model| model.language.why_not_runnable().is_none())?;
         let mut modules = emit::modules(model.language, model.files, Profile::Default);
         for module in &mut modules {
             module.path = format!("{LANGUAGE_FOLDER}/{}", module.path);

@@ -4,7 +4,7 @@ use super::analysis::SpecModel;
 use super::code::BlockCode;
 use super::members::{NO_OWNER, TypeMember, is_receiver, parameters};
 use super::mentions::{Mention, SpecSymbol};
-use crate::reference::language::Subject;
+use crate::reference::language::DocumentedLanguage;
 use gen_lsp_types::{MarkupContent, MarkupKind, ParameterInformation, SignatureHelp, SignatureInformation};
 use plcc_generator::files::Place;
 use plcc_generator::grammar::Form;
@@ -75,7 +75,7 @@ impl SpecModel<'_> {
 
     /// The struct or the enum of a class of the grammar, as `show` prints it.
     fn generated_type(&self, class: &str) -> Option<String> {
-        let entries = Subject { language: self.language, files: self.files }.entries();
+        let entries = DocumentedLanguage { language: self.language, files: self.files }.entries();
         let parts = &entries.iter().find(|entry| entry.name == class)?.parts;
         let part =
             parts.iter().find(|part| part.code.starts_with("struct ") || part.code.starts_with("enum "))?;

@@ -3,7 +3,7 @@
 
 use super::{FONT, escaped, one_line, railroad};
 use crate::output::MARK;
-use crate::reference::language::{Entry, Subject};
+use crate::reference::language::{DocumentedLanguage, Entry};
 use indexmap::IndexMap;
 use plcc_generator::Language;
 use plcc_generator::semantics::Hook;
@@ -11,7 +11,7 @@ use plcc_generator::semantics::Hook;
 /// With more changes than this, each group of them starts folded.
 const MAX_UNFOLDED_CHANGES: usize = 12;
 
-pub fn page(subject: Subject, parent: Option<Subject>) -> String {
+pub fn page(subject: DocumentedLanguage, parent: Option<DocumentedLanguage>) -> String {
     let spec = &subject.language.spec;
     let header: Vec<&str> = spec
         .own()
@@ -48,7 +48,7 @@ pub fn page(subject: Subject, parent: Option<Subject>) -> String {
     )
 }
 
-fn tokens(Subject { language, files }: Subject) -> String {
+fn tokens(DocumentedLanguage { language, files }: DocumentedLanguage) -> String {
     let rows = language.spec.tokens.iter().map(|token| {
         let kind = if token.skip { "skip" } else { "token" };
         // All that follows the name, since a token that spans lines has several patterns.
@@ -62,7 +62,7 @@ fn tokens(Subject { language, files }: Subject) -> String {
     )
 }
 
-fn rules(Subject { language, files }: Subject) -> String {
+fn rules(DocumentedLanguage { language, files }: DocumentedLanguage) -> String {
     let grammar = &language.grammar;
     let sections = grammar.nonterminals.iter_enumerated().map(|(index, nonterminal)| {
         let text: Vec<&str> = nonterminal.productions.iter().map(|&it| &*grammar.productions[it].text).collect();
@@ -104,7 +104,7 @@ struct SpecElement {
 }
 
 /// All that a language defines, each under a key that is the same in its parent, such as "token NUM".
-fn inventory(subject: Subject) -> IndexMap<String, SpecElement> {
+fn inventory(subject: DocumentedLanguage) -> IndexMap<String, SpecElement> {
     let Language { spec, grammar, semantics, .. } = subject.language;
     let line = |place| one_line(subject.files.text(place), 300);
     let whole =
@@ -133,7 +133,7 @@ fn inventory(subject: Subject) -> IndexMap<String, SpecElement> {
     all
 }
 
-fn changes(subject: Subject, parent: Subject) -> String {
+fn changes(subject: DocumentedLanguage, parent: DocumentedLanguage) -> String {
     let (ours, theirs) = (inventory(subject), inventory(parent));
     let changed = ours.iter().filter_map(|(key, element)| match theirs.get(key) {
         None => Some(("added", element)),
@@ -143,7 +143,8 @@ fn changes(subject: Subject, parent: Subject) -> String {
     let removed =
         theirs.iter().filter(|(key, _)| !ours.contains_key(*key)).map(|(_, element)| ("removed", element));
     let all: Vec<(&str, &SpecElement)> = changed.chain(removed).collect();
-    let has_class = |subject: Subject, class: &str| subject.language.semantics.classes.contains_key(class);
+    let has_class =
+        |subject: DocumentedLanguage, class: &str| subject.language.semantics.classes.contains_key(class);
     let mut groups: IndexMap<&str, Vec<(&str, &SpecElement)>> = IndexMap::new();
     for &(change, element) in &all {
         let title = match (has_class(parent, &element.group), has_class(subject, &element.group)) {

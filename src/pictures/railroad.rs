@@ -40,7 +40,7 @@ pub fn diagram(language: &Language, nonterminal: NonterminalId) -> String {
 /// A rule's class, with its precedence levels if it is an operator. Level 1 binds most loosely.
 fn caption(production: &Production) -> String {
     let mut levels: Vec<u32> =
-        production.operator.iter().flat_map(|it| &it.grips).map(|it| it.level()).collect();
+        production.operator.iter().flat_map(|it| &it.binding_powers).map(|it| it.level()).collect();
     levels.sort_unstable();
     match levels[..] {
         [] => production.class.clone(),

@@ -12,7 +12,7 @@ const RUNTIME: &str = "the runtime";
 
 /// A language, and the files that it was read from.
 #[derive(Clone, Copy)]
-pub struct Subject<'a> {
+pub struct DocumentedLanguage<'a> {
     pub language: &'a Language,
     pub files: &'a Files,
 }
@@ -68,7 +68,7 @@ fn without_links(line: &str) -> String {
     line.replace("[`", "`")
 }
 
-impl Subject<'_> {
+impl DocumentedLanguage<'_> {
     /// The grammar's classes in its order, then the other blocks, then the runtime's types.
     pub fn entries(self) -> Vec<Entry> {
         let Language { grammar, semantics, .. } = self.language;

@@ -89,7 +89,7 @@ impl Emitter<'_> {
         });
         let arguments = arguments.iter().enumerate().map(|(index, name)| {
             if dispatch.env_parameter == Some(index) {
-                quote!(rt::internal::Lent::from(#name))
+                quote!(rt::internal::BorrowedHandle::from(#name))
             } else {
                 quote!(#name)
             }

@@ -52,7 +52,7 @@ pub(super) fn with_error_span(method: &Method, call: TokenStream, span: TokenStr
     if !method.can_fail() {
         return call;
     }
-    quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(rt::internal::place(error, || #span)) })
+    quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(rt::internal::locate_error(error, || #span)) })
 }
 
 pub(super) fn guard(can_fail: bool) -> TokenStream {
@@ -70,7 +70,7 @@ pub(super) fn outlined_name(method: &Method) -> Ident {
 /// The outlined (never inlined) function for one case of a dispatch.
 pub(super) fn outlined(method: &Method, body: TokenStream) -> TokenStream {
     let mut signature = signature(method, &outlined_name(method).to_string());
-    if !method.evaluates() {
+    if !method.returns_result_val() {
         return quote! {
             /// Is never inlined, which keeps the stack frame of each caller small.
             #[inline(never)]
@@ -91,5 +91,5 @@ pub(super) fn outlined(method: &Method, body: TokenStream) -> TokenStream {
 pub(super) fn call_outlined(method: &Method, ty: &Ident, receiver: TokenStream) -> TokenStream {
     let name = outlined_name(method);
     let call = call(method, quote!(#ty::#name), receiver);
-    if method.evaluates() { quote!(rt::internal::unstash_error(#call)) } else { call }
+    if method.returns_result_val() { quote!(rt::internal::unstash_error(#call)) } else { call }
 }

@@ -25,13 +25,13 @@ mod value;
 mod wrapper;
 mod writer;
 
-pub use crate::plan::{Profile, as_typed};
+pub use crate::plan::{Profile, without_insertions};
 pub use writer::Module;
 
 use crate::Language;
 use crate::files::{Files, Place};
 use crate::grammar::{Grammar, START};
-use crate::names::{Namer, Names};
+use crate::names::{NameAllocator, Names};
 use crate::plan::Plan;
 use crate::semantics::{Class, ClassRole, EVERY_CLASS, Semantics};
 use proc_macro2::{Ident, TokenStream};
@@ -57,7 +57,7 @@ pub fn modules(language: &Language, files: &Files, profile: Profile) -> Vec<Modu
     let Language { grammar, semantics, .. } = language;
     let plan = &Plan::new(language, profile);
     let emitter = Emitter { language, grammar, semantics, files, names: &plan.names, plan };
-    let mut namer = Namer::default();
+    let mut namer = NameAllocator::default();
     let classes: Vec<_> = semantics.classes.values().filter(|class| class.name.text != EVERY_CLASS).collect();
     let module_names: Vec<String> =
         classes.iter().map(|class| namer.claim_module(&class.name.text)).collect();

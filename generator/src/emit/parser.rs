@@ -17,8 +17,8 @@
 //! ```
 
 use super::{Emitter, HEADER, Module};
-use crate::grammar::{Form, Grip, Item, NonterminalId, ProductionId, Symbol};
-use crate::names::{Namer, ident};
+use crate::grammar::{BindingPower, Form, Item, NonterminalId, ProductionId, Symbol};
+use crate::names::{NameAllocator, ident};
 use crate::semantics::MemberKind;
 use plcc_runtime::internal::{END, TokenId};
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -59,18 +59,22 @@ impl Emitter<'_> {
     }
 
     /// The `match` arm that chooses an alternative. An operator has an arm for each of its precedence
-    /// levels, and `grip` is the level.
-    fn arm(&self, index: ProductionId, grip: Option<&Grip>) -> Option<TokenStream> {
+    /// levels, and `binding_power` is the level.
+    fn arm(&self, index: ProductionId, binding_power: Option<&BindingPower>) -> Option<TokenStream> {
         let production = &self.grammar.productions[index];
-        let tokens = self.one_of(grip.map_or(self.grammar.predict(index), |grip| &grip.tokens))?;
+        let tokens = self.one_of(
+            binding_power.map_or(self.grammar.predict(index), |binding_power| &binding_power.tokens),
+        )?;
         let ty = self.names.ty(&self.grammar.nonterminals[production.owner].class);
         let rule = self.names.rule(production.owner);
         let variant = self.names.ty(&production.class);
         let parse = self.names.parser(&production.class);
-        let power = grip.filter(|_| production.takes_left()).map(|grip| Literal::u32_unsuffixed(grip.power));
-        let floor = grip
+        let power = binding_power
+            .filter(|_| production.takes_left())
+            .map(|binding_power| Literal::u32_unsuffixed(binding_power.power));
+        let floor = binding_power
             .filter(|_| production.takes_right())
-            .map(|grip| Literal::u32_unsuffixed(grip.floor))
+            .map(|binding_power| Literal::u32_unsuffixed(binding_power.floor))
             .into_iter();
         let (guard, left) =
             power.map(|power| (quote!(if input.binds(#power, floor)?), quote!(, operand, left))).unzip();
@@ -114,9 +118,12 @@ impl Emitter<'_> {
             let production = &self.grammar.productions[alternative];
             let arms = if production.takes_left() { &mut operator_arms } else { &mut first_arms };
             match &production.operator {
-                Some(operator) => {
-                    arms.extend(operator.grips.iter().filter_map(|grip| self.arm(alternative, Some(grip))))
-                }
+                Some(operator) => arms.extend(
+                    operator
+                        .binding_powers
+                        .iter()
+                        .filter_map(|binding_power| self.arm(alternative, Some(binding_power))),
+                ),
                 None => arms.extend(self.arm(alternative, None)),
             }
         }
@@ -213,7 +220,7 @@ impl Emitter<'_> {
         let ty = self.names.ty(&production.class);
         let function = self.names.parser(&production.class);
         // A local must not hide the function's own variables, or another parser.
-        let mut namer = Namer::default();
+        let mut namer = NameAllocator::default();
         let mut local = |field: &String| {
             let safe = if field.starts_with("parse_") || field.starts_with("above_parse_") {
                 format!("the_{field}")

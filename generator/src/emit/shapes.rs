@@ -20,7 +20,7 @@ impl Emitter<'_> {
         for (index, (name, written)) in arguments.iter().zip(method.written_parameters()).enumerate() {
             let ty = &written.ty;
             if dispatch.env_parameter == Some(index) {
-                parameters.push(quote!(#name: rt::internal::Lent<'_, rt::Env>));
+                parameters.push(quote!(#name: rt::internal::BorrowedHandle<'_, rt::Env>));
             } else {
                 parameters.push(quote!(#name: #ty));
             }

@@ -2,7 +2,7 @@
 
 use super::{Emitter, HEADER, Module};
 use plcc_runtime::internal::{
-    BoundaryTable, END, Goal, PatternText, RuleInfo, Table, TokenId, TokenInfo, Way,
+    BoundaryTable, END, Goal, PatternText, RuleInfo, Table, TableEntry, TokenId, TokenInfo,
 };
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -18,14 +18,14 @@ fn table(Table { columns, width, cells }: &Table) -> TokenStream {
 }
 
 /// One cell of the LL(1) table.
-fn way(Way { rule, chosen_by, power, goals }: &Way) -> TokenStream {
+fn table_entry(TableEntry { rule, chosen_by, power, goals }: &TableEntry) -> TokenStream {
     let goals = goals.iter().map(|goal| match goal {
         Goal::Token(token) => quote!(Goal::Token(#token)),
         Goal::Rule(rule) => quote!(Goal::Rule(#rule)),
         Goal::Floor(floor) => quote!(Goal::Floor(#floor)),
     });
     let chosen_by = numbers(chosen_by);
-    quote!(Way { rule: #rule, chosen_by: #chosen_by, power: #power, goals: Borrowed(&[#(#goals),*]) })
+    quote!(TableEntry { rule: #rule, chosen_by: #chosen_by, power: #power, goals: Borrowed(&[#(#goals),*]) })
 }
 
 impl Emitter<'_> {
@@ -63,7 +63,7 @@ impl Emitter<'_> {
         let main_table = table(&scanner.table);
         let skips_compete = scanner.skips_compete;
         let whole_file = self.grammar.whole_file;
-        let ways: Vec<TokenStream> = self.grammar.ways().iter().map(way).collect();
+        let entries: Vec<TokenStream> = self.grammar.parse_table().iter().map(table_entry).collect();
         let spanning = scanner.spanning.iter().map(|(token, inside)| {
             let (token, inside) = (self.token(*token), table(inside));
             quote!(.with_spanning(#token, &#inside))
@@ -74,7 +74,7 @@ impl Emitter<'_> {
             quote!(.with_boundary(&BoundaryTable { token: #token, table: #table, line_start_only: #line_start_only, sees_line: #sees_line }))
         });
         let items = quote! {
-            use ::plcc_runtime::internal::{BoundaryTable, Goal, PatternText, RuleInfo, Syntax, Table, TokenInfo, TokenRole, Way};
+            use ::plcc_runtime::internal::{BoundaryTable, Goal, PatternText, RuleInfo, Syntax, Table, TokenInfo, TokenRole, TableEntry};
             use ::std::borrow::Cow::Borrowed;
 
             pub mod token { #(pub const #token_names: u16 = #token_numbers;)* }
@@ -82,12 +82,12 @@ impl Emitter<'_> {
 
             static TOKENS: &[TokenInfo] = &[#(#tokens),*];
             static RULES: &[RuleInfo] = &[#(#rules),*];
-            static WAYS: &[Way] = &[#(#ways),*];
+            static PARSE_TABLE: &[TableEntry] = &[#(#entries),*];
             static TABLE: Table = #main_table;
 
             pub fn syntax() -> Syntax {
                 Syntax::new(Borrowed(TOKENS), Borrowed(RULES), &TABLE, #backtracking, #skips_compete)
-                    .with_ways(Borrowed(WAYS), #whole_file)
+                    .with_parse_table(Borrowed(PARSE_TABLE), #whole_file)
                     #(#boundary_patterns)*
                     #(#spanning)*
             }

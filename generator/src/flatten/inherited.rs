@@ -14,7 +14,7 @@
 
 use crate::Language;
 use crate::files::Files;
-use crate::names::Namer;
+use crate::names::NameAllocator;
 use crate::semantics::Member;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
@@ -31,7 +31,7 @@ pub(super) fn without_super_calls(
     member: &Member,
     language: &Language,
     files: &Files,
-    namer: &mut Namer,
+    namer: &mut NameAllocator,
 ) -> Vec<String> {
     let Some(method) = member.method() else { return vec![text] };
     let Some(parent) = method.inherited.as_ref() else { return vec![text] };

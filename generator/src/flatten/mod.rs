@@ -10,9 +10,9 @@ pub use gaps::Gaps;
 
 use crate::Language;
 use crate::files::{Files, Place};
-use crate::names::Namer;
+use crate::names::NameAllocator;
 use crate::semantics::{Class, ClassRole, Hook, Member};
-use crate::spec::{RuleDef, Spec, Written};
+use crate::spec::{DefinitionSite, RuleDef, Spec};
 use comments::Comments;
 use indexmap::IndexMap;
 use layout::{ClassPart, FileLayout};
@@ -32,7 +32,7 @@ pub(crate) fn syntax_sections(spec: &Spec, files: &Files) -> String {
 }
 
 fn syntax(spec: &Spec, files: &Files, comments: &Comments) -> String {
-    let above = |written: &Written| comments.above(&written.comments);
+    let above = |written: &DefinitionSite| comments.above(&written.comments);
     let mut text = comments.header(&spec.own().header);
     for dependency in &spec.crates {
         text += &format!("%crate {} = {}\n", dependency.name.text, dependency.requirement.text);
@@ -126,8 +126,13 @@ impl Flattener<'_> {
         if self.gaps.has(member) {
             return gaps::with_stub_bodies(class, member, &self.comments.leading(&written));
         }
-        let methods =
-            inherited::without_super_calls(written, member, self.language, self.files, &mut Namer::default());
+        let methods = inherited::without_super_calls(
+            written,
+            member,
+            self.language,
+            self.files,
+            &mut NameAllocator::default(),
+        );
         methods.iter().map(|text| self.comments.leading(text)).collect::<Vec<_>>().join("\n\n")
     }
 

@@ -17,7 +17,7 @@ mod sets;
 mod table;
 
 pub use crate::spec::Optional;
-pub use operators::{Grip, Operator};
+pub use operators::{BindingPower, Operator};
 pub(crate) use resolve::resolve;
 
 use crate::diagnostic::Diagnostics;

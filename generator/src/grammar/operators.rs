@@ -17,13 +17,13 @@ pub struct Operator {
     /// Whether it has a right operand, as infix and prefix operators do.
     pub takes_right: bool,
     /// One for each level that it has. It can have several if its operator symbol is a nonterminal.
-    pub grips: Vec<Grip>,
+    pub binding_powers: Vec<BindingPower>,
 }
 
 /// The binding powers of an operator at one level. In `a + b * c`, the `*` takes `b` because its `power`
 /// is above the `floor` of the `+`.
 #[derive(Clone, Debug)]
-pub struct Grip {
+pub struct BindingPower {
     /// The tokens that begin the operator at this level, in order.
     pub tokens: Vec<TokenId>,
     /// Its left binding power, which is twice its level.
@@ -33,7 +33,7 @@ pub struct Grip {
     pub floor: u32,
 }
 
-impl Grip {
+impl BindingPower {
     /// Its precedence level, where 1 is the loosest.
     pub fn level(&self) -> u32 {
         self.power / 2
@@ -43,7 +43,7 @@ impl Grip {
 /// The precedence levels that a spec declares.
 pub(super) struct Precedence<'a> {
     spec: &'a Spec,
-    /// The [`Grip::power`] and the [`Grip::floor`] of each class that has a level.
+    /// The [`BindingPower::power`] and the [`BindingPower::floor`] of each class that has a level.
     of_class: HashMap<&'a str, (u32, u32)>,
     /// The nonterminals of which some alternative has a level.
     with_levels: HashSet<&'a str>,
@@ -78,7 +78,7 @@ impl<'a> Precedence<'a> {
         declared.map(|rule| rule.left.name.text.as_str()).collect()
     }
 
-    /// Fills in each [`Operator::grips`]. That needs the predict sets, so it is done once the grammar is
+    /// Fills in each [`Operator::binding_powers`]. That needs the predict sets, so it is done once the grammar is
     /// built.
     pub fn apply(&self, grammar: &mut Grammar, diagnostics: &mut Diagnostics) {
         self.check_overridden_levels(diagnostics);
@@ -86,9 +86,9 @@ impl<'a> Precedence<'a> {
             if grammar.productions[index].operator.is_none() {
                 continue;
             }
-            let grips = self.grips(grammar, index, diagnostics);
+            let binding_powers = self.binding_powers(grammar, index, diagnostics);
             if let Some(operator) = &mut grammar.productions[index].operator {
-                operator.grips = grips;
+                operator.binding_powers = binding_powers;
             }
         }
     }
@@ -117,12 +117,17 @@ impl<'a> Precedence<'a> {
         }
     }
 
-    fn grips(&self, grammar: &Grammar, index: ProductionId, diagnostics: &mut Diagnostics) -> Vec<Grip> {
+    fn binding_powers(
+        &self,
+        grammar: &Grammar,
+        index: ProductionId,
+        diagnostics: &mut Diagnostics,
+    ) -> Vec<BindingPower> {
         let production = &grammar.productions[index];
         let level = |production: &Production| self.of_class.get(production.class.as_str()).copied();
         let predict = grammar.predict(index);
         if let Some((power, floor)) = level(production) {
-            return vec![Grip { tokens: predict.to_vec(), power, floor }];
+            return vec![BindingPower { tokens: predict.to_vec(), power, floor }];
         }
         let item = &production.items[usize::from(production.takes_left())];
         let alternatives = match item.symbol {
@@ -138,7 +143,7 @@ impl<'a> Precedence<'a> {
             diagnostics.push(self.no_level(production, production.takes_left()));
             return Vec::new();
         }
-        let mut grips: Vec<Grip> = Vec::new();
+        let mut binding_powers: Vec<BindingPower> = Vec::new();
         for &id in alternatives {
             let alternative = &grammar.productions[id];
             if alternative.takes_left() {
@@ -147,14 +152,16 @@ impl<'a> Precedence<'a> {
             let tokens = grammar.predict(id);
             match level(alternative) {
                 None => diagnostics.push(self.no_level(alternative, true)),
-                Some((power, floor)) => match grips.iter_mut().find(|grip| grip.power == power) {
-                    Some(grip) => grip.tokens.extend(tokens),
-                    None => grips.push(Grip { tokens: tokens.to_vec(), power, floor }),
-                },
+                Some((power, floor)) => {
+                    match binding_powers.iter_mut().find(|binding_power| binding_power.power == power) {
+                        Some(binding_power) => binding_power.tokens.extend(tokens),
+                        None => binding_powers.push(BindingPower { tokens: tokens.to_vec(), power, floor }),
+                    }
+                }
             }
         }
-        grips.iter_mut().for_each(|grip| grip.tokens.sort_unstable());
-        grips
+        binding_powers.iter_mut().for_each(|binding_power| binding_power.tokens.sort_unstable());
+        binding_powers
     }
 
     fn no_level(&self, production: &Production, follows_operand: bool) -> Diagnostic {

@@ -1,6 +1,6 @@
 //! The FIRST and FOLLOW sets and the parse table as text, which `check --sets` prints.
 
-use super::{Form, Grammar, Grip, NonterminalId, ProductionId};
+use super::{BindingPower, Form, Grammar, NonterminalId, ProductionId};
 use plcc_runtime::internal::TokenId;
 
 impl Grammar {
@@ -32,11 +32,16 @@ impl Grammar {
         let production = &self.productions[index];
         let on = |tokens: &[TokenId]| self.format_set(tokens.iter().copied(), false);
         let after = if production.takes_left() { " after an operand" } else { "" };
-        let at_level = |grip: &Grip| {
-            format!("    on {}{after}, at level {}: {}", on(&grip.tokens), grip.level(), production.text)
+        let at_level = |binding_power: &BindingPower| {
+            format!(
+                "    on {}{after}, at level {}: {}",
+                on(&binding_power.tokens),
+                binding_power.level(),
+                production.text
+            )
         };
         let mut lines = match &production.operator {
-            Some(operator) => operator.grips.iter().map(at_level).collect(),
+            Some(operator) => operator.binding_powers.iter().map(at_level).collect(),
             None => vec![format!("    on {}: {}", on(self.predict(index)), production.text)],
         };
         for part in 0..production.optionals.len() {

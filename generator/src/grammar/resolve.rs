@@ -63,7 +63,7 @@ pub(crate) fn resolve(spec: &Spec, mut rules: &[RuleDef], diagnostics: &mut Diag
         let is_sound = !rule.broken && !faulty.contains(&rule.left.name.text);
         let is_operator =
             is_sound && (takes_left || takes_right) && expressions.contains(rule.left.name.text.as_str());
-        let operator = is_operator.then(|| Operator { takes_left, takes_right, grips: Vec::new() });
+        let operator = is_operator.then(|| Operator { takes_left, takes_right, binding_powers: Vec::new() });
         let production =
             productions.push(Production { operator, ..resolver.production(owner, rule, is_sound) });
         resolver.nonterminals[owner.index()].productions.push(production);

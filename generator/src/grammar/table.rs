@@ -2,8 +2,8 @@
 //! whether an entry at the prompt is finished.
 
 use super::bnf::{BnfRule, Decision};
-use super::{Form, Grammar, Grip, NonterminalId, Symbol};
-use plcc_runtime::internal::{Goal, RuleInfo, TokenId, Way};
+use super::{BindingPower, Form, Grammar, NonterminalId, Symbol};
+use plcc_runtime::internal::{Goal, RuleInfo, TableEntry, TokenId};
 
 impl Grammar {
     /// The name and the sets of each nonterminal, and then of each helper.
@@ -23,43 +23,47 @@ impl Grammar {
     }
 
     /// The cells of the LL(1) parse table. They make the same choices as a generated parser.
-    pub fn ways(&self) -> Vec<Way> {
+    pub fn parse_table(&self) -> Vec<TableEntry> {
         let in_order = self.sets.rules_of.iter().flatten();
-        in_order.flat_map(|&rule| self.ways_of(&self.sets.bnf.rules[rule], rule)).collect()
+        in_order.flat_map(|&rule| self.entries_of(&self.sets.bnf.rules[rule], rule)).collect()
     }
 
     /// The cells for the BNF rule with this `index`. An operator has a cell for each of its levels.
-    fn ways_of(&self, rule: &BnfRule, index: usize) -> Vec<Way> {
+    fn entries_of(&self, rule: &BnfRule, index: usize) -> Vec<TableEntry> {
         let production = &self.productions[rule.production];
-        let way = |tokens: &[TokenId], power: u32, floor: Option<u32>| {
+        let entry = |tokens: &[TokenId], power: u32, floor: Option<u32>| {
             let goals = rule.right.iter().map(|&symbol| match symbol {
                 Symbol::Token(token) => Goal::Token(token),
                 Symbol::Nonterminal(part) => Goal::Rule(part.raw()),
             });
             let goals = goals.chain(floor.map(Goal::Floor)).collect();
-            Way { rule: rule.left.raw(), chosen_by: tokens.to_vec().into(), power, goals }
+            TableEntry { rule: rule.left.raw(), chosen_by: tokens.to_vec().into(), power, goals }
         };
         let is_main = self.sets.bnf.main[rule.production] == index;
         let is_only_way =
             is_main && (production.one_or_more || self.nonterminals[production.owner].form == Form::Single);
         if rule.is_exit || is_only_way {
-            return vec![way(&[], 0, None)];
+            return vec![entry(&[], 0, None)];
         }
-        let mut ways = match &production.operator {
+        let mut entries = match &production.operator {
             Some(operator) if is_main => {
                 let power = |power: u32| if rule.decision == Decision::Operator { power } else { 0 };
-                let way_at_level = |grip: &Grip| {
-                    way(&grip.tokens, power(grip.power), operator.takes_right.then_some(grip.floor))
+                let entry_at_level = |binding_power: &BindingPower| {
+                    entry(
+                        &binding_power.tokens,
+                        power(binding_power.power),
+                        operator.takes_right.then_some(binding_power.floor),
+                    )
                 };
-                operator.grips.iter().map(way_at_level).collect()
+                operator.binding_powers.iter().map(entry_at_level).collect()
             }
-            _ if is_main => vec![way(self.predict(rule.production), 0, None)],
+            _ if is_main => vec![entry(self.predict(rule.production), 0, None)],
             _ => {
                 let first: Vec<TokenId> = self.sets.tokens(&self.sets.first_of(&rule.right)).collect();
-                vec![way(&first, 0, None)]
+                vec![entry(&first, 0, None)]
             }
         };
-        ways.retain(|way| !way.chosen_by.is_empty());
-        ways
+        entries.retain(|entry| !entry.chosen_by.is_empty());
+        entries
     }
 }

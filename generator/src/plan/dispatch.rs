@@ -25,7 +25,7 @@ pub(crate) struct Dispatch<'a> {
     pub is_inlined: bool,
     /// Present if the cases are primitives, which then run inline only on small integers.
     pub fast_path: Option<FastPath>,
-    /// The index of the `&Env` parameter. A call by shape passes it as a `Lent`, which stays in a
+    /// The index of the `&Env` parameter. A call by shape passes it as a `BorrowedHandle`, which stays in a
     /// register.
     pub env_parameter: Option<usize>,
 }
@@ -230,7 +230,7 @@ impl<'a> Dispatch<'a> {
             shapes::specialise(self, language, names, profile);
             self.env_parameter =
                 borrowed_parameter(self.declared, |ty| ty.referent().is("Env") && !scope.is_taken("Env"));
-        } else if self.declared.evaluates() && shapes::fits_function_pointer(self.declared) {
+        } else if self.declared.returns_result_val() && shapes::fits_function_pointer(self.declared) {
             self.choose_fast_path(graph, profile);
         }
     }

@@ -11,7 +11,7 @@
 use super::copies::Inlining;
 use super::{Plan, Profile, lookups, probes, references};
 use crate::files::{Edit, Place};
-use crate::semantics::{Class, ClassRole, Member, MemberKind, Method, Spot};
+use crate::semantics::{Class, ClassRole, InsertionPoint, Member, MemberKind, Method};
 
 /// The macro is defined at the root of the generated code.
 const GUARD: &str = "guard_!(?);";
@@ -31,7 +31,7 @@ pub(crate) fn guard(can_fail: bool) -> &'static str {
 }
 
 /// A line of a copied method, or a compiler message about it, without the text that the edits inserted.
-pub fn as_typed(text: &str) -> String {
+pub fn without_insertions(text: &str) -> String {
     let insertions = [
         GUARD,
         GUARD_OR_PANIC,
@@ -95,8 +95,8 @@ fn edit_declaration(plan: &Plan, class: &Class, member: &Member, edits: &mut Vec
             // The methods of the runtime's types go in a trait, which allows neither `pub` nor `const`.
             if class.role == ClassRole::Extension {
                 edits.push((member.visibility, String::new()));
-                if let Some(const_word) = method.const_word {
-                    edits.push((const_word, String::new()));
+                if let Some(const_keyword) = method.const_keyword {
+                    edits.push((const_keyword, String::new()));
                 }
             } else {
                 edits.extend(add_pub);
@@ -121,12 +121,12 @@ fn edit_declaration(plan: &Plan, class: &Class, member: &Member, edits: &mut Vec
 
 /// Adds the guards, the hints about the node's shape, and `#[inline(always)]` on closures.
 fn edit_body(plan: &Plan, function: &Method, edits: &mut Vec<Edit>) {
-    if !function.can_be_added_to() {
+    if !function.accepts_inserted_code() {
         return;
     }
     let body = &function.body;
     if plan.guarded.contains(&function.name.place) {
-        prepend_statement(Spot::Block(body.opening), guard(function.can_fail()), edits);
+        prepend_statement(InsertionPoint::Block(body.opening), guard(function.can_fail()), edits);
     }
     if plan.method_copy(function).and_then(|copy| copy.wrapper.as_ref()).is_some_and(|it| it.is_shaped) {
         edits.extend(body.statements.iter().map(|&place| (place, SHAPE_HOLDS.to_owned())));
@@ -135,21 +135,21 @@ fn edit_body(plan: &Plan, function: &Method, edits: &mut Vec<Edit>) {
     if !function.is_destructor() {
         for each_loop in &body.loops {
             let can_fail = function.can_fail() && !each_loop.in_closure;
-            prepend_statement(Spot::Block(each_loop.opening), guard(can_fail), edits);
+            prepend_statement(InsertionPoint::Block(each_loop.opening), guard(can_fail), edits);
         }
     }
     for &spot in &body.stored_closures {
         prepend_statement(spot, GUARD_OR_PANIC, edits);
     }
     if plan.profile.inlines() {
-        edits.extend(body.mappers.iter().map(|&place: &Place| (place, INLINE_CLOSURE.to_owned())));
+        edits.extend(body.try_map_closures.iter().map(|&place: &Place| (place, INLINE_CLOSURE.to_owned())));
     }
 }
 
-fn prepend_statement(spot: Spot, statement: &str, edits: &mut Vec<Edit>) {
+fn prepend_statement(spot: InsertionPoint, statement: &str, edits: &mut Vec<Edit>) {
     match spot {
-        Spot::Block(opening) => edits.push((opening, format!("\n    {statement}"))),
-        Spot::Expression(code) => {
+        InsertionPoint::Block(opening) => edits.push((opening, format!("\n    {statement}"))),
+        InsertionPoint::Expression(code) => {
             edits.extend([(code.at_start(), format!("{{ {statement} ")), (code.at_end(), " }".to_owned())])
         }
     }

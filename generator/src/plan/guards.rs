@@ -24,7 +24,7 @@ pub(super) fn choose<'a>(
 
 fn ids_of_guardable<'a>(functions: impl Iterator<Item = &'a Method>) -> HashSet<FunctionId> {
     functions
-        .filter(|function| function.can_be_added_to() && !function.is_destructor())
+        .filter(|function| function.accepts_inserted_code() && !function.is_destructor())
         .map(|it| it.name.place)
         .collect()
 }

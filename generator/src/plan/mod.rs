@@ -24,8 +24,8 @@ pub(crate) mod tracing;
 
 pub(crate) use copies::MethodCopy;
 pub(crate) use dispatch::{Case, Dispatch, FastPath, Route};
-pub use edits::as_typed;
 pub(crate) use edits::guard;
+pub use edits::without_insertions;
 pub use probes::{CoverageProbe, probes};
 pub(crate) use scope::{Printing, Scope};
 pub(crate) use shapes::{ShapeFact, Shapes};

@@ -3,7 +3,7 @@
 
 use crate::Language;
 use crate::files::Place;
-use crate::semantics::{Class, ClassRole, Container, Member, Method, Spot};
+use crate::semantics::{Class, ClassRole, Container, InsertionPoint, Member, Method};
 
 const RUNTIME: &str = "::plcc_runtime::internal::console";
 
@@ -18,7 +18,7 @@ pub struct CoverageProbe {
 
 /// Every probe of a language. A run reports a probe by its index in this list.
 pub fn probes(language: &Language) -> Vec<CoverageProbe> {
-    let probe = |(class, function, _, place): (&Class, &Method, Spot, Place)| CoverageProbe {
+    let probe = |(class, function, _, place): (&Class, &Method, InsertionPoint, Place)| CoverageProbe {
         class: class.name.text.clone(),
         method: function.name.text.clone(),
         place,
@@ -28,7 +28,7 @@ pub fn probes(language: &Language) -> Vec<CoverageProbe> {
 
 /// The statement for each probe, and where it goes. At the start of a node's method, the statement also
 /// reports the node's span.
-pub(super) fn calls(language: &Language) -> impl Iterator<Item = (Spot, String)> {
+pub(super) fn calls(language: &Language) -> impl Iterator<Item = (InsertionPoint, String)> {
     points(language).enumerate().map(|(number, (class, function, spot, place))| {
         let is_node_method = matches!(class.role, ClassRole::Node(_))
             && function.container == Container::Block
@@ -42,11 +42,12 @@ pub(super) fn calls(language: &Language) -> impl Iterator<Item = (Spot, String)>
 }
 
 /// For each probe: its block, its function, where its statement goes, and the code that it covers.
-fn points(language: &Language) -> impl Iterator<Item = (&Class, &Method, Spot, Place)> {
+fn points(language: &Language) -> impl Iterator<Item = (&Class, &Method, InsertionPoint, Place)> {
     language.semantics.classes.values().flat_map(|class| {
-        let functions = class.members.iter().flat_map(Member::functions).filter(|it| it.can_be_added_to());
+        let functions =
+            class.members.iter().flat_map(Member::functions).filter(|it| it.accepts_inserted_code());
         functions.flat_map(move |function| {
-            let start = (Spot::Block(function.body.opening), function.body.place);
+            let start = (InsertionPoint::Block(function.body.opening), function.body.place);
             [start]
                 .into_iter()
                 .chain(function.body.branches.clone())

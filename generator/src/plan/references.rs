@@ -130,7 +130,7 @@ fn statement_that_makes_references(method: &Method) -> Option<String> {
     let syn::Pat::Ident(syn::PatIdent { ident, mutability, by_ref: None, .. }) = &*parameter.pat else {
         return None;
     };
-    if !method.can_be_added_to() || !["Bindings", "Binding", "Val"].iter().any(|name| ty.is(name)) {
+    if !method.accepts_inserted_code() || !["Bindings", "Binding", "Val"].iter().any(|name| ty.is(name)) {
         return None;
     }
     let keyword = if mutability.is_some() { "" } else { "let " };

@@ -36,7 +36,7 @@ pub(super) fn specialise(dispatch: &mut Dispatch, language: &Language, names: &N
     let evaluating = dispatch
         .base
         .methods()
-        .find(|method| method.evaluates() && !method.has_body && fits_function_pointer(method));
+        .find(|method| method.returns_result_val() && !method.has_body && fits_function_pointer(method));
     if !evaluating.is_some_and(|it| std::ptr::eq(it, dispatch.declared))
         || dispatch.cases.len() > MAX_ALTERNATIVES
     {

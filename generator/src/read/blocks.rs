@@ -3,7 +3,7 @@
 use super::{LayerReader, Line, Lines, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::files::Place;
-use crate::spec::{BlockDef, Dialect, Word, Written};
+use crate::spec::{BlockDef, DefinitionSite, Dialect, Word};
 
 pub(super) fn is_language(name: &str) -> bool {
     ["rust", "java", "python", "javascript", "haskell"].contains(&name.to_lowercase().as_str())
@@ -50,7 +50,7 @@ pub(super) fn starts_block<'t>(line: Line<'t>, rest: &Lines<'t>) -> bool {
 }
 
 impl LayerReader<'_> {
-    pub(super) fn read_block<'t>(&mut self, line: Line<'t>, written: Written, rest: &mut Lines<'t>) {
+    pub(super) fn read_block<'t>(&mut self, line: Line<'t>, written: DefinitionSite, rest: &mut Lines<'t>) {
         let is_first = self.layer.blocks.is_empty() && self.layer.language.is_none();
         match block_head(line, rest) {
             Some((name, hook, Some(opening))) => {

@@ -3,7 +3,9 @@
 use super::{LayerReader, Line, Rule, blocks};
 use crate::diagnostic::Diagnostic;
 use crate::files::Origin;
-use crate::spec::{Associativity, CrateDef, Dialect, PrecedenceLevel, Relation, Section, Word, Written};
+use crate::spec::{
+    Associativity, CrateDef, DefinitionSite, Dialect, PrecedenceLevel, Relation, Section, Word,
+};
 use pest::iterators::Pair;
 
 impl LayerReader<'_> {
@@ -61,7 +63,8 @@ impl LayerReader<'_> {
     }
 
     fn read_level(&mut self, line: Line, directive: Pair<Rule>) {
-        let written = Written { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
+        let written =
+            DefinitionSite { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
         let mut level = PrecedenceLevel {
             associativity: Associativity::Left,
             classes: Vec::new(),

@@ -8,7 +8,7 @@ mod tokens;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::{FileId, Files, Origin, Place, near_miss};
-use crate::spec::{Layer, Section, Word, Written};
+use crate::spec::{DefinitionSite, Layer, Section, Word};
 use pest::Parser;
 use pest::iterators::{Pair, Pairs};
 use plcc_runtime::internal::pasted;
@@ -223,7 +223,8 @@ impl LayerReader<'_> {
         if line.text.starts_with('%') && !line.text.starts_with("%%") {
             return self.diagnostics.push(directives::unknown_directive(line));
         }
-        let written = Written { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
+        let written =
+            DefinitionSite { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
         match self.section {
             Section::Lexical => self.read_token(line, written),
             Section::Grammar => self.read_rule_or_block(line, written, rest),

@@ -2,7 +2,7 @@
 
 use super::{LayerReader, Line, Lines, Rule, Section};
 use crate::diagnostic::Diagnostic;
-use crate::spec::{Dialect, Optional, RuleDef, SymbolDef, Word, Written};
+use crate::spec::{DefinitionSite, Dialect, Optional, RuleDef, SymbolDef, Word};
 use pest::iterators::Pair;
 
 const BRACKETS_HELP: &str =
@@ -25,7 +25,12 @@ fn bracketed_symbol(line: Line, pair: Pair<Rule>) -> (SymbolDef, bool) {
 impl LayerReader<'_> {
     /// Reads a line of the grammar section. If it starts a block, the `%` line before the semantics is
     /// taken to be missing.
-    pub(super) fn read_rule_or_block<'t>(&mut self, line: Line<'t>, written: Written, rest: &mut Lines<'t>) {
+    pub(super) fn read_rule_or_block<'t>(
+        &mut self,
+        line: Line<'t>,
+        written: DefinitionSite,
+        rest: &mut Lines<'t>,
+    ) {
         if super::blocks::starts_block(line, rest) {
             let error = Diagnostic::error("a block of code in the grammar section").at(line.place);
             self.diagnostics.push(error.help("put a line with only `%` between the rules and the semantics"));
@@ -37,7 +42,7 @@ impl LayerReader<'_> {
 
     /// Marks as broken the nonterminal that an unreadable line was about, so that the missing rule causes
     /// no further errors. If the line names no nonterminal, it is taken to continue the last rule.
-    fn mark_broken(&mut self, line: Line, written: Written) {
+    fn mark_broken(&mut self, line: Line, written: DefinitionSite) {
         let name =
             line.parse(Rule::loose_head).and_then(|mut pairs| pairs.next()).map(|pair| line.word(&pair));
         let name = name.filter(|name| name.text.starts_with(char::is_lowercase));
@@ -53,7 +58,7 @@ impl LayerReader<'_> {
         }
     }
 
-    pub(super) fn read_rule(&mut self, line: Line, written: Written) {
+    pub(super) fn read_rule(&mut self, line: Line, written: DefinitionSite) {
         let parsed = line.parse(Rule::rule_line);
         let broken = parsed.is_none();
         let mut pairs = parsed.or_else(|| line.parse(Rule::rule_head)).into_iter().flatten();

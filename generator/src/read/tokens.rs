@@ -2,7 +2,7 @@
 
 use super::{LayerReader, Line, Rule, Section};
 use crate::diagnostic::Diagnostic;
-use crate::spec::{Dialect, Quoted, Spanning, TokenDef, Word, Written};
+use crate::spec::{DefinitionSite, Dialect, Quoted, Spanning, TokenDef, Word};
 
 const FORM_HELP: &str = "write `token NAME 'pattern'` or `skip NAME 'pattern'`";
 const SPANNING_FORM_HELP: &str =
@@ -59,7 +59,7 @@ impl TokenLine {
 }
 
 impl LayerReader<'_> {
-    pub(super) fn read_token(&mut self, line: Line, written: Written) {
+    pub(super) fn read_token(&mut self, line: Line, written: DefinitionSite) {
         // A line that starts with `!` sets a flag for PLCC's Java output, which has no meaning here.
         if line.text.starts_with('!') {
             return;

@@ -23,11 +23,11 @@ pub struct Body {
     pub loops: Vec<Loop>,
     /// Each arm of an `if` or a `match`, and each loop body: where to insert a statement, and its whole
     /// text.
-    pub branches: Vec<(Spot, Place)>,
+    pub branches: Vec<(InsertionPoint, Place)>,
     /// The body of each closure that is put in a `Box` or an `Rc`, and so can be called from anywhere.
-    pub stored_closures: Vec<Spot>,
+    pub stored_closures: Vec<InsertionPoint>,
     /// The start of each closure that is given to `Vals::try_map`.
-    pub mappers: Vec<Place>,
+    pub try_map_closures: Vec<Place>,
     /// Each returned expression that may need wrapping in `Ok`: anything but an `Ok`, an `Err` or a
     /// macro such as `fail!`. If the expression is a method call, the method's name comes with it.
     pub unwrapped_results: Vec<(Place, Option<String>)>,
@@ -45,7 +45,7 @@ pub struct Loop {
 
 /// An insertion point: code before which the plan can insert a statement.
 #[derive(Clone, Copy)]
-pub enum Spot {
+pub enum InsertionPoint {
     /// The opening of a block.
     Block(Place),
     /// A bare expression, which then needs braces.
@@ -85,17 +85,19 @@ fn opening(block: Block, body: &syn::Block) -> Place {
 }
 
 impl BodyVisitor<'_> {
-    fn spot(&self, code: &syn::Expr) -> Spot {
+    fn spot(&self, code: &syn::Expr) -> InsertionPoint {
         match code {
-            syn::Expr::Block(it) => Spot::Block(opening(self.block, &it.block)),
-            _ => Spot::Expression(self.block.at(code.span())),
+            syn::Expr::Block(it) => InsertionPoint::Block(opening(self.block, &it.block)),
+            _ => InsertionPoint::Expression(self.block.at(code.span())),
         }
     }
 
     /// Records a branch, and returns its `opening`.
     fn note_branch(&mut self, code: &syn::Block) -> Place {
         let opening = opening(self.block, code);
-        self.body.branches.push((Spot::Block(opening), self.block.at(code.brace_token.span.join())));
+        self.body
+            .branches
+            .push((InsertionPoint::Block(opening), self.block.at(code.brace_token.span.join())));
         opening
     }
 
@@ -152,7 +154,7 @@ impl BodyVisitor<'_> {
         let names: Vec<String> = function.path.segments.iter().map(|it| it.ident.to_string()).collect();
         match &names[..] {
             [.., name] if name == "try_map" && closure.attrs.is_empty() => {
-                self.body.mappers.push(self.block.at(closure.span()).at_start());
+                self.body.try_map_closures.push(self.block.at(closure.span()).at_start());
             }
             [.., owner, name] if name == "new" && (owner == "Box" || owner == "Rc") => {
                 self.body.stored_closures.push(self.spot(&closure.body));

@@ -3,7 +3,7 @@
 use super::block::Block;
 use super::{Body, Member, Receiver, Type, body};
 use crate::files::Place;
-use crate::names::Namer;
+use crate::names::NameAllocator;
 use crate::spec::Word;
 use quote::ToTokens;
 use syn::ext::IdentExt;
@@ -25,7 +25,7 @@ pub struct Method {
     /// `use`, a module or a type alias. If so, its types are not resolved.
     pub(super) in_nested_scope: bool,
     /// The `const` keyword of a `const fn`. No statement can be inserted into such a function.
-    pub const_word: Option<Place>,
+    pub const_keyword: Option<Place>,
     /// Whether a type in its signature is written with `Self`, which means another type in another `impl`.
     pub mentions_self_type: bool,
     /// Whether it has a type parameter or a lifetime, or takes or gives an `impl Trait`.
@@ -76,7 +76,7 @@ impl Method {
             returns: Type::Unknown,
             container: Container::Block,
             in_nested_scope: false,
-            const_word: signature.constness.map(|word| block.at(word.span)),
+            const_keyword: signature.constness.map(|word| block.at(word.span)),
             mentions_self_type: visitor.has_self_type,
             is_generic: visitor.has_impl_trait || !signature.generics.params.is_empty(),
             has_body: code.is_some(),
@@ -98,8 +98,8 @@ impl Method {
     }
 
     /// Whether a statement can be put into its body.
-    pub fn can_be_added_to(&self) -> bool {
-        self.has_body && self.const_word.is_none()
+    pub fn accepts_inserted_code(&self) -> bool {
+        self.has_body && self.const_keyword.is_none()
     }
 
     /// Whether it is a `drop`, which must not be stopped half way.
@@ -109,7 +109,7 @@ impl Method {
 
     /// Whether an ordinary function can stand in for it: it is not `const`, `async` or `unsafe`.
     pub fn is_plain(&self) -> bool {
-        self.const_word.is_none()
+        self.const_keyword.is_none()
             && self.signature.asyncness.is_none()
             && matches!(self.signature.safety, syn::Safety::Default)
     }
@@ -120,7 +120,7 @@ impl Method {
     }
 
     /// Whether it returns `Result<Val>`.
-    pub fn evaluates(&self) -> bool {
+    pub fn returns_result_val(&self) -> bool {
         self.can_fail() && self.returns.on_success().is("Val")
     }
 
@@ -152,7 +152,7 @@ impl Method {
     /// A distinct identifier for each parameter but `self`, for generated code that forwards the
     /// arguments.
     pub fn parameter_names(&self) -> Vec<String> {
-        let mut namer = Namer::default();
+        let mut namer = NameAllocator::default();
         let name = |parameter: &syn::PatType| {
             let wanted = match &*parameter.pat {
                 syn::Pat::Ident(pattern) => pattern.ident.unraw().to_string(),

@@ -24,7 +24,7 @@ mod signature;
 mod syntax_error;
 mod types;
 
-pub use body::{Body, Loop, Spot};
+pub use body::{Body, InsertionPoint, Loop};
 pub use call::{Call, Receiver};
 pub use item::{Item, TraitImpl, Variant};
 pub use method::{Container, Method, Required};

@@ -7,7 +7,7 @@ mod tree;
 
 pub use tree::{Tree, TreeNode};
 
-use crate::grammar::{Form, Grammar, Grip, NonterminalId, ProductionId, START, Symbol};
+use crate::grammar::{BindingPower, Form, Grammar, NonterminalId, ProductionId, START, Symbol};
 use index_vec::{IndexVec, index_vec};
 use plcc_runtime::Result;
 use plcc_runtime::internal::{Cursor, Operand, TokenId};
@@ -65,7 +65,7 @@ enum Instruction {
 struct OpenExpression {
     /// Where it starts, so that an operator can be opened around it.
     operand: Operand,
-    /// Only an operator whose power is above this may extend it. See [`Grip`].
+    /// Only an operator whose power is above this may extend it. See [`BindingPower`].
     floor: u32,
     /// The token that chose its latest alternative. If that is an operator, the token tells its level.
     token: TokenId,
@@ -187,17 +187,17 @@ impl<'a> TableParser<'a> {
     }
 
     /// The binding powers of an operator that begins with `token`.
-    fn grip(&self, production: ProductionId, token: TokenId) -> Option<&'a Grip> {
+    fn binding_power(&self, production: ProductionId, token: TokenId) -> Option<&'a BindingPower> {
         let operator = self.grammar.productions[production].operator.as_ref()?;
-        operator.grips.iter().find(|grip| grip.tokens.contains(&token))
+        operator.binding_powers.iter().find(|binding_power| binding_power.tokens.contains(&token))
     }
 
     #[inline(never)]
     fn begin(&mut self, operand_of: Option<ProductionId>, cursor: &mut Cursor) -> Result<()> {
-        let grip = operand_of
+        let binding_power = operand_of
             .zip(self.expressions.last())
-            .and_then(|(operator, outer)| self.grip(operator, outer.token));
-        let floor = grip.map_or(0, |grip| grip.floor);
+            .and_then(|(operator, outer)| self.binding_power(operator, outer.token));
+        let floor = binding_power.map_or(0, |binding_power| binding_power.floor);
         let operand = cursor.operand()?;
         self.expressions.push(OpenExpression { operand, floor, token: cursor.peek()? });
         Ok(())
@@ -209,8 +209,8 @@ impl<'a> TableParser<'a> {
         let token = cursor.peek()?;
         if let Some(expression) = self.expressions.pop()
             && let Some(production) = self.choose(helper, token)
-            && let Some(grip) = self.grip(production, token)
-            && cursor.binds(grip.power, expression.floor)?
+            && let Some(binding_power) = self.binding_power(production, token)
+            && cursor.binds(binding_power.power, expression.floor)?
         {
             cursor.enter_around(&self.grammar.productions[production].label, expression.operand)?;
             self.expressions.push(OpenExpression { token, ..expression });

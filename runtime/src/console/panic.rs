@@ -16,7 +16,7 @@ struct SourceMapEntry<'a> {
 /// tabs: the generated file, line and column, and then the spec's line, column and file.
 pub(super) fn install_handlers(places: &'static str) {
     std::panic::set_hook(Box::new(move |info| {
-        let error = stop::panicked(info.payload());
+        let error = stop::panic_error(info.payload());
         let place =
             info.location().and_then(|at| location_in_spec(places, at.file(), (at.line(), at.column())));
         super::exit_with_error(&match place {
@@ -24,9 +24,9 @@ pub(super) fn install_handlers(places: &'static str) {
             None => error,
         })
     }));
-    stop::DIE.set(Some(super::exit_with_error));
+    stop::EXIT_WITH_ERROR.set(Some(super::exit_with_error));
     heap::on_overflow(|| super::exit_with_error(&guard::too_deep()));
-    heap::watch_for_runaway(|| super::exit_with_error(&guard::holds_too_much(heap::heap_limit())));
+    heap::watch_for_runaway(|| super::exit_with_error(&guard::heap_limit_error(heap::heap_limit())));
     heap::on_memory_exhausted(|| {
         super::exit_with_error(&Error::at_limit(
             Limit::Memory,

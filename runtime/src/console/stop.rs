@@ -33,7 +33,7 @@ pub(super) fn time_is_up() -> bool {
 
 /// Makes the guards call [`pending_stop`] for the rest of the run.
 fn install_stop_check() {
-    std::mem::forget(stop::unless(pending_stop));
+    std::mem::forget(stop::register_check(pending_stop));
 }
 
 /// Makes Ctrl-C stop the program instead of the process. If the program has not noticed by the time

@@ -141,4 +141,4 @@ macro_rules! trace_wrappers {
     )*};
 }
 
-trace_wrappers!(crate::Env => 0, crate::Bindings => 0, crate::Binding => val, crate::vals::Many => 0);
+trace_wrappers!(crate::Env => 0, crate::Bindings => 0, crate::Binding => val, crate::vals::LongList => 0);

@@ -9,15 +9,15 @@ use std::mem::ManuallyDrop;
 /// change the reference count. Passing a real reference would force the caller to keep the handle in
 /// memory, even on the paths that do not make the call.
 #[repr(transparent)]
-pub struct Lent<'a, T>(ManuallyDrop<T>, PhantomData<&'a T>);
+pub struct BorrowedHandle<'a, T>(ManuallyDrop<T>, PhantomData<&'a T>);
 
 macro_rules! lend {
     ($($handle:ty),*) => {$(
-        impl<'a> From<&'a $handle> for Lent<'a, $handle> {
+        impl<'a> From<&'a $handle> for BorrowedHandle<'a, $handle> {
             #[inline(always)]
             fn from(handle: &'a $handle) -> Self {
                 // SAFETY: the word cannot change while it is borrowed, and the copy is never dropped.
-                Lent(ManuallyDrop::new(unsafe { std::ptr::read(handle) }), PhantomData)
+                BorrowedHandle(ManuallyDrop::new(unsafe { std::ptr::read(handle) }), PhantomData)
             }
         }
     )*};
@@ -25,7 +25,7 @@ macro_rules! lend {
 
 lend!(Val, Env);
 
-impl<T> std::ops::Deref for Lent<'_, T> {
+impl<T> std::ops::Deref for BorrowedHandle<'_, T> {
     type Target = T;
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! The one-word representation of a value.
 
 use super::object::{self, Boxed, Class, Object};
-use super::{Lent, Trace, Tracer};
+use super::{BorrowedHandle, Trace, Tracer};
 use std::fmt::{self, Display};
 use std::marker::PhantomData;
 use std::ptr::{self, NonNull};
@@ -166,7 +166,7 @@ impl Val {
     }
 
     #[inline(always)]
-    pub(crate) fn lend(&self) -> Lent<'_, Val> {
+    pub(crate) fn lend(&self) -> BorrowedHandle<'_, Val> {
         self.into()
     }
 

@@ -5,14 +5,14 @@ use crate::env::references::{self, MakeReference};
 use crate::heap::{self, CandidateList};
 use crate::output;
 use crate::support::state::{self, Statics};
-use crate::text::source::Kept;
+use crate::text::source::KeptChunks;
 
 pub(super) struct InterpreterContext {
     statics: Statics,
     /// What the programs have printed, and the host has not taken yet.
     output: String,
     /// The source text that is kept for error messages.
-    text: Kept,
+    text: KeptChunks,
     candidates: CandidateList,
     make_reference: Option<MakeReference>,
 }
@@ -22,7 +22,7 @@ impl InterpreterContext {
         InterpreterContext {
             statics: Statics::new(),
             output: String::new(),
-            text: Kept::default(),
+            text: KeptChunks::default(),
             candidates: CandidateList::new(),
             make_reference,
         }
@@ -57,6 +57,6 @@ impl Drop for InterpreterContext {
         heap::drop_safely(|| self.enter(state::start_afresh));
         heap::drop_safely(|| self.statics.clear());
         self.take_output();
-        self.text.hand_over();
+        self.text.merge_into_current();
     }
 }

@@ -21,7 +21,7 @@ impl CallLimits {
             let _timer = self.time.map(|limit| raise_after(limit, alarm)).transpose()?;
             let memory =
                 self.mebibytes.map(|limit| (limit, MemoryBudget::new(limit.saturating_mul(1 << 20))));
-            let _registered_check = stop::unless(move || {
+            let _registered_check = stop::register_check(move || {
                 if let Some(limit) = self.time
                     && started.elapsed() >= limit
                 {
@@ -34,7 +34,7 @@ impl CallLimits {
                 }
                 Ok(())
             });
-            stop::catching(|| {
+            stop::catch_panics(|| {
                 let result = work();
                 // Check once more, so that a limit that the last step exceeded is reported by this
                 // call, and not by the next call or by another interpreter.

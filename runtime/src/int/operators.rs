@@ -3,7 +3,7 @@
 //! A comparison needs the `Int` on its left. If `usize` could be compared with `Int` too, Rust could no
 //! longer infer the type that `to` returns in `index < length.to()?`.
 
-use crate::heap::Lent;
+use crate::heap::BorrowedHandle;
 use crate::support::rare::rare;
 use crate::{BigInt, Error, Int, Result, Val};
 use std::cmp::Ordering;
@@ -96,7 +96,7 @@ impl Ord for Int {
     fn cmp(&self, other: &Int) -> Ordering {
         #[cold]
         #[inline(never)]
-        fn big(a: Lent<Val>, b: Lent<Val>) -> Ordering {
+        fn big(a: BorrowedHandle<Val>, b: BorrowedHandle<Val>) -> Ordering {
             a.assume_int().big().cmp(&b.assume_int().big())
         }
         match self.words(other) {

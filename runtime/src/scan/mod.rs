@@ -34,6 +34,7 @@ pub use pasted::{Pasted, pasted};
 pub use recovery::{SyntaxError, syntax_errors};
 pub use spanning::Mark;
 pub use syntax::{
-    DEAD, END, ERROR, Goal, LINE, NONE, RuleInfo, SKIP_BIT, Syntax, Table, TokenId, TokenInfo, TokenRole, Way,
+    DEAD, END, ERROR, Goal, LINE, NONE, RuleInfo, SKIP_BIT, Syntax, Table, TableEntry, TokenId, TokenInfo,
+    TokenRole,
 };
 pub use tokenise::{Lexeme, lexemes};

@@ -4,7 +4,7 @@
 //! prompt is finished. The parsers that build trees then need no code for either.
 
 use super::parse_error::Rejection;
-use super::{END, Goal, Syntax, TokenId, Way};
+use super::{END, Goal, Syntax, TableEntry, TokenId};
 
 /// A recogniser may take this many steps, plus `STEPS_PER_TOKEN` for each token, so no input takes long.
 const BASE_STEPS: usize = 20_000_000;
@@ -58,10 +58,12 @@ impl<'a> Recogniser<'a> {
     }
 
     /// Looks up the LL(1) table: how to read the nonterminal `rule` when `token` is next.
-    fn way(&self, rule: u32, token: TokenId) -> Option<&'a Way> {
-        let ways = &self.syntax.ways[self.syntax.ways.partition_point(|way| way.rule < rule)..];
-        let mut ways_of_rule = ways.iter().take_while(|way| way.rule == rule);
-        ways_of_rule.find(|way| way.chosen_by.is_empty() || way.chosen_by.binary_search(&token).is_ok())
+    fn entry(&self, rule: u32, token: TokenId) -> Option<&'a TableEntry> {
+        let entries =
+            &self.syntax.parse_table[self.syntax.parse_table.partition_point(|entry| entry.rule < rule)..];
+        let mut entries_of_rule = entries.iter().take_while(|entry| entry.rule == rule);
+        entries_of_rule
+            .find(|entry| entry.chosen_by.is_empty() || entry.chosen_by.binary_search(&token).is_ok())
     }
 
     /// The state after `token`, or why it cannot come next.
@@ -77,9 +79,10 @@ impl<'a> Recogniser<'a> {
                 Some((Goal::Token(wanted), _)) => return Err(Rejection::ExpectedToken(wanted)),
                 Some((Goal::Floor(_), below)) => below,
                 Some((Goal::Rule(rule), below)) => {
-                    let way = self.way(rule, token).ok_or(Rejection::NoAlternative(rule))?;
-                    let below = if way.power > 0 { self.close_operators(below, way.power)? } else { below };
-                    self.push(&way.goals, below)
+                    let entry = self.entry(rule, token).ok_or(Rejection::NoAlternative(rule))?;
+                    let below =
+                        if entry.power > 0 { self.close_operators(below, entry.power)? } else { below };
+                    self.push(&entry.goals, below)
                 }
             };
         }

@@ -54,7 +54,7 @@ pub fn syntax_errors(syntax: &Rc<Syntax>, text: &str) -> Vec<SyntaxError> {
     let insertable = (0..syntax.tokens.len() as TokenId).chain([LINE]).collect();
     let mut recovery = Recovery { recogniser, text, tokens, insertable };
     let mut errors = Vec::new();
-    let mut next = if syntax.ways.is_empty() { None } else { Some((start, 0)) };
+    let mut next = if syntax.parse_table.is_empty() { None } else { Some((start, 0)) };
     // The parser's most recent states, oldest first. A repair is tried at each of them.
     let mut history: Vec<ResumePoint> = Vec::new();
     while let Some((state, index)) = next

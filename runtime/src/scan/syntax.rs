@@ -67,12 +67,12 @@ pub enum Goal {
 
 /// A cell of the LL(1) table: one way to read a nonterminal.
 #[derive(Clone, Debug)]
-pub struct Way {
+pub struct TableEntry {
     /// The nonterminal.
     pub rule: u32,
-    /// The look-ahead tokens that select this way, sorted. If empty, it is the default for the nonterminal.
+    /// The look-ahead tokens that select this entry, sorted. If empty, it is the default for the nonterminal.
     pub chosen_by: Cow<'static, [TokenId]>,
-    /// The binding power, if this way reads an operator that follows its left operand. Otherwise 0.
+    /// The binding power, if this entry reads an operator that follows its left operand. Otherwise 0.
     pub power: u32,
     /// What the parser must then read, in order.
     pub goals: Cow<'static, [Goal]>,
@@ -133,7 +133,7 @@ pub struct Syntax {
     /// For each token that spans lines, the automaton that finds the marks inside it.
     pub(super) spanning: Vec<(TokenId, Vec<Row>)>,
     /// The LL(1) table, sorted by nonterminal.
-    pub(super) ways: Cow<'static, [Way]>,
+    pub(super) parse_table: Cow<'static, [TableEntry]>,
     /// Whether each source is exactly one program (`%whole-file`).
     pub(crate) whole_file: bool,
 }
@@ -155,7 +155,7 @@ impl Syntax {
             boundary_patterns: Vec::new(),
             skips_compete,
             spanning: Vec::new(),
-            ways: Cow::default(),
+            parse_table: Cow::default(),
             whole_file: false,
         }
     }
@@ -176,8 +176,8 @@ impl Syntax {
     }
 
     /// Adds the parse table, in the order of the rules. With `whole_file`, a source is one program.
-    pub fn with_ways(self, ways: Cow<'static, [Way]>, whole_file: bool) -> Syntax {
-        Syntax { ways, whole_file, ..self }
+    pub fn with_parse_table(self, parse_table: Cow<'static, [TableEntry]>, whole_file: bool) -> Syntax {
+        Syntax { parse_table, whole_file, ..self }
     }
 
     /// Whether a source with no tokens is a program. In plcc-ng it is, if the start rule can be empty.

@@ -37,7 +37,7 @@ fn run_checks_or_give_up() {
     let was_raised = heap::rearm();
     // In a stand-alone interpreter, giving up ends the process, and with it any session at the prompt.
     // So there a request to stop, such as Ctrl-C, is left for a guard that can return an error.
-    let is_stand_alone = stop::DIE.get().is_some();
+    let is_stand_alone = stop::EXIT_WITH_ERROR.get().is_some();
     if is_stand_alone && was_raised {
         heap::raise_alarm();
     }
@@ -59,15 +59,15 @@ pub(crate) fn check_heap() -> Result<()> {
     heap::take_heap_check_request();
     crate::int::check_sizes()?;
     if heap::held_bytes() >= heap::heap_limit() {
-        return Err(holds_too_much(heap::heap_limit()));
+        return Err(heap_limit_error(heap::heap_limit()));
     }
     match heap::exceeded_limit() {
-        Some(limit) => Err(holds_too_much(limit)),
+        Some(limit) => Err(heap_limit_error(limit)),
         None => Ok(()),
     }
 }
 
-pub(crate) fn holds_too_much(limit: usize) -> Error {
+pub(crate) fn heap_limit_error(limit: usize) -> Error {
     let (amount, unit) =
         if limit.is_multiple_of(1 << 30) { (limit >> 30, "GiB") } else { (limit >> 20, "MiB") };
     let message = format!("out of memory: the program holds over {amount} {unit}; is a recursion endless?");

@@ -47,7 +47,7 @@ pub fn unstash_error<T>(value: Option<T>) -> Result<T> {
 
 rare! {
     /// Gives an error the span of the node that it came from, unless it has a location already.
-    pub fn place(error: Error, node_span: impl FnOnce() -> Span) -> Error {
+    pub fn locate_error(error: Error, node_span: impl FnOnce() -> Span) -> Error {
         error.at(node_span())
     }
 }

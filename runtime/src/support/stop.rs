@@ -13,16 +13,16 @@ type StopCheck = Rc<dyn Fn() -> Result<()>>;
 
 thread_local! {
     static CHECKS: RefCell<Vec<StopCheck>> = const { RefCell::new(Vec::new()) };
-    /// Whether a call of [`catching`] is in progress and can catch an unwind.
+    /// Whether a call of [`catch_panics`] is in progress and can catch an unwind.
     static IS_CATCHING: Cell<bool> = const { Cell::new(false) };
     /// A function that prints an error and ends the process. Only a stand-alone interpreter sets it.
-    pub(crate) static DIE: Cell<Option<fn(&Error) -> !>> = const { Cell::new(None) };
+    pub(crate) static EXIT_WITH_ERROR: Cell<Option<fn(&Error) -> !>> = const { Cell::new(None) };
 }
 
 /// Registers `check`, which the guards then call whenever they hit the tripwire. Dropping the returned
 /// value unregisters it.
 #[must_use]
-pub(crate) fn unless(check: impl Fn() -> Result<()> + 'static) -> impl Drop {
+pub(crate) fn register_check(check: impl Fn() -> Result<()> + 'static) -> impl Drop {
     CHECKS.with_borrow_mut(|checks| checks.push(Rc::new(check)));
     scopeguard::guard((), |()| drop(CHECKS.with_borrow_mut(Vec::pop)))
 }
@@ -44,20 +44,20 @@ pub(crate) fn check() -> Result<()> {
 }
 
 /// Calls `work`, and turns a panic or a [`give_up`] into an error.
-pub(crate) fn catching<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
+pub(crate) fn catch_panics<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
     let outer = IS_CATCHING.replace(cfg!(panic = "unwind"));
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     IS_CATCHING.set(outer);
     outcome.unwrap_or_else(|payload| match payload.downcast::<Error>() {
         Ok(error) => Err(*error),
-        Err(payload) => Err(panicked(&*payload)),
+        Err(payload) => Err(panic_error(&*payload)),
     })
 }
 
 /// Stops the program from a method that cannot return `error`. A stand-alone interpreter exits. In a
-/// host, this unwinds to [`catching`].
+/// host, this unwinds to [`catch_panics`].
 pub(super) fn give_up(error: Error) {
-    match DIE.get() {
+    match EXIT_WITH_ERROR.get() {
         Some(die) => die(&error),
         // The program is already unwinding.
         None if thread::panicking() => {}
@@ -67,7 +67,7 @@ pub(super) fn give_up(error: Error) {
 }
 
 /// The error for a panic with this payload.
-pub(crate) fn panicked(payload: &(dyn Any + Send)) -> Error {
+pub(crate) fn panic_error(payload: &(dyn Any + Send)) -> Error {
     let text = payload.downcast_ref::<String>().map(String::as_str);
     let message = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
     Error::formatted(format_args!("the semantics panicked: {message}"))

@@ -33,7 +33,7 @@ impl<T: Display> Display for Joined<'_, T> {
 
 /// What `#[derive(Debug)]` would write, at a fraction of the time to compile.
 pub fn debug_node(f: &mut fmt::Formatter, name: &str, fields: &[(&str, &dyn Debug)]) -> fmt::Result {
-    show_part(f, &|f| {
+    fmt_nested(f, &|f| {
         let mut node = f.debug_struct(name);
         for (name, value) in fields {
             node.field(name, value);
@@ -46,12 +46,12 @@ pub fn debug_node(f: &mut fmt::Formatter, name: &str, fields: &[(&str, &dyn Debu
 ///
 /// A host can print outside `eval`, on its own small stack. This then switches to a large stack, and
 /// prints any error in place of the text.
-pub(crate) fn show_part(
+pub(crate) fn fmt_nested(
     f: &mut fmt::Formatter,
     show: &dyn Fn(&mut fmt::Formatter) -> fmt::Result,
 ) -> fmt::Result {
     if !heap::is_on_program_stack() {
-        let shown = guard::new_stack().and_then(|mut stack| stack.run(|| stop::catching(|| Ok(show(f)))));
+        let shown = guard::new_stack().and_then(|mut stack| stack.run(|| stop::catch_panics(|| Ok(show(f)))));
         return shown.unwrap_or_else(|error| write!(f, "{error}"));
     }
     if heap::stack_is_low() {
@@ -63,18 +63,18 @@ pub(crate) fn show_part(
 
 impl<T: Display> Display for Node<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        show_part(f, &|f| T::fmt(self, f))
+        fmt_nested(f, &|f| T::fmt(self, f))
     }
 }
 
 impl<T: Debug> Debug for Node<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        show_part(f, &|f| T::fmt(self, f))
+        fmt_nested(f, &|f| T::fmt(self, f))
     }
 }
 
 impl<T: Debug> Debug for Shared<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        show_part(f, &|f| T::fmt(self, f))
+        fmt_nested(f, &|f| T::fmt(self, f))
     }
 }

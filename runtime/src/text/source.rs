@@ -54,7 +54,7 @@ pub(crate) enum TextKind {
 /// The chunks that one interpreter has read and not yet forgotten, in a queue for each [`TextKind`].
 /// Each queue has its own size limit, so new text evicts only text of the same interpreter and kind.
 #[derive(Default)]
-pub(crate) struct Kept([ChunkQueue; 2]);
+pub(crate) struct KeptChunks([ChunkQueue; 2]);
 
 #[derive(Default)]
 struct ChunkQueue {
@@ -66,7 +66,7 @@ thread_local! {
     /// The chunks of every interpreter, by their start.
     static CHUNKS: RefCell<BTreeMap<u64, Rc<Chunk>>> = const { RefCell::new(BTreeMap::new()) };
     /// The running interpreter's chunks. While none is running, the chunks of dropped interpreters.
-    static KEPT: RefCell<Kept> = RefCell::default();
+    static KEPT: RefCell<KeptChunks> = RefCell::default();
     /// The start of the next chunk, for each [`TextKind`].
     static NEXT_OFFSETS: [Cell<u64>; 2] = const { [Cell::new(0), Cell::new(1 << 62)] };
 }
@@ -86,7 +86,7 @@ impl ChunkQueue {
 }
 
 // `try_with` fails only while the thread is ending.
-impl Kept {
+impl KeptChunks {
     /// Swaps these chunks with the thread's current chunks, when an interpreter starts or stops running.
     pub fn swap(&mut self) {
         _ = KEPT.try_with(|current| std::mem::swap(&mut *current.borrow_mut(), self));
@@ -94,7 +94,7 @@ impl Kept {
 
     /// Adds these chunks to the thread's current chunks. A dropped interpreter does this, because its
     /// nodes may outlive it and still need their text.
-    pub fn hand_over(&mut self) {
+    pub fn merge_into_current(&mut self) {
         for (kind, queue) in std::mem::take(self).0.into_iter().enumerate() {
             for chunk in queue.oldest_first {
                 _ = KEPT.try_with(|kept| kept.borrow_mut().0[kind].add(chunk, KEPT_BYTES));

@@ -48,12 +48,12 @@ fn recent_slot(text: &[u8]) -> usize {
     (sample.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_BITS)) as usize
 }
 
-static SHOWN: Interned = Interned { bit: u64::MAX, text: "" };
+static SHARED_FRAME: Interned = Interned { bit: u64::MAX, text: "" };
 
 impl Symbol {
     /// A special symbol, which no text interns to. A frame that shares another frame's bindings binds it
     /// to that frame. The other frame may gain any name, so this symbol sets every bit of the filter.
-    pub(crate) const SHOWN: Symbol = Symbol(&SHOWN);
+    pub(crate) const SHARED_FRAME: Symbol = Symbol(&SHARED_FRAME);
 
     /// The symbol for `text`.
     #[inline]

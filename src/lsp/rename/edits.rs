@@ -6,7 +6,7 @@ use crate::lsp::mentions::{Mention, SpecSymbol, field_label};
 use crate::lsp::words::{self, WordKind};
 use anyhow::{Result, bail, ensure};
 use plcc_generator::files::{Edit, Place};
-use plcc_generator::names::{Namer, RESERVED_TYPES};
+use plcc_generator::names::{NameAllocator, RESERVED_TYPES};
 use plcc_generator::semantics::Member;
 use plcc_generator::spec::{Dialect, RuleDef, SymbolDef, class_name};
 
@@ -31,7 +31,7 @@ fn snake_case(label: &str) -> String {
 }
 
 fn class_symbol(class: &str) -> SpecSymbol {
-    SpecSymbol::Type(Namer::default().claim(class, &RESERVED_TYPES))
+    SpecSymbol::Type(NameAllocator::default().claim(class, &RESERVED_TYPES))
 }
 
 /// The edit that gives a symbol in a rule this label, replacing any label that it has.
@@ -65,7 +65,8 @@ impl Renaming {
                         grammar_name =
                             grammar_name.trim_end_matches("_list").trim_end_matches("List").to_owned();
                     }
-                    in_rust = Namer::default().claim(&(snake_case(&grammar_name) + suffix), &["span"]);
+                    in_rust =
+                        NameAllocator::default().claim(&(snake_case(&grammar_name) + suffix), &["span"]);
                 }
                 SpecSymbol::Member { owner: owner.clone(), name: in_rust, is_field: true }
             }

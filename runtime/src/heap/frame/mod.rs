@@ -1,6 +1,6 @@
 //! The frames that environments are made of.
 //!
-//! The same block of memory serves first as a list of bindings ([`Pairs`]) and then as a frame
+//! The same block of memory serves first as a list of bindings ([`FrameBuilder`]) and then as a frame
 //! ([`FrameHandle`]), so extending an environment copies nothing.
 //!
 //! Every chain of parents ends in the thread's one empty frame, so a search need not test for a null
@@ -89,7 +89,7 @@ impl Frame {
     /// If this is a sharing frame, the frame that holds its bindings.
     #[inline(always)]
     fn sharing_target(&self) -> Option<NonNull<Frame>> {
-        let val = self.slots.find_inline(Symbol::SHOWN, 1)?;
+        let val = self.slots.find_inline(Symbol::SHARED_FRAME, 1)?;
         // SAFETY: only `shared_with` binds that name.
         Some(unsafe { val.as_ref().object().unwrap_unchecked() }.cast())
     }
@@ -124,13 +124,13 @@ unsafe fn replace_value(frame: NonNull<Frame>, slot: NonNull<Val>, val: Val) {
 
 /// A frame under construction, with a single owner. It has names and values, but its header and its
 /// parent are not initialised yet.
-pub(crate) struct Pairs(NonNull<Frame>);
+pub(crate) struct FrameBuilder(NonNull<Frame>);
 
 // SAFETY, throughout: `self` keeps the frame alive, and its filter and slots are initialised.
-impl Pairs {
+impl FrameBuilder {
     #[inline(always)]
     pub fn new() -> Self {
-        Pairs::of([], [])
+        FrameBuilder::of([], [])
     }
 
     /// Makes a list of up to four bindings. This is faster than calling `push` for each, since it
@@ -146,7 +146,7 @@ impl Pairs {
             Slots::initialise(&raw mut (*frame.as_ptr()).slots, names, vals);
             (&raw mut (*frame.as_ptr()).filter).write(Cell::new(filter));
         }
-        Pairs(frame)
+        FrameBuilder(frame)
     }
 
     #[inline(always)]
@@ -188,7 +188,7 @@ impl Pairs {
     }
 }
 
-impl Drop for Pairs {
+impl Drop for FrameBuilder {
     fn drop(&mut self) {
         // SAFETY: this is the only handle.
         unsafe {
@@ -205,7 +205,7 @@ pub(crate) struct FrameHandle(NonNull<Frame>);
 impl FrameHandle {
     /// The frame that has no parent, and never any bindings.
     pub fn empty() -> FrameHandle {
-        let frame = EMPTY.get().unwrap_or_else(|| Pairs::new().link(None));
+        let frame = EMPTY.get().unwrap_or_else(|| FrameBuilder::new().link(None));
         EMPTY.set(Some(frame));
         // With every bit set, any search stops at this frame, so the loop need not test for a parent.
         unsafe { frame.as_ref() }.filter.set(u64::MAX);
@@ -220,13 +220,13 @@ impl FrameHandle {
     /// Makes a sharing frame: it has the same bindings as `self`, including later changes, but a
     /// different parent.
     ///
-    /// The new frame stores a single binding, from the reserved name `Symbol::SHOWN` to the holder,
+    /// The new frame stores a single binding, from the reserved name `Symbol::SHARED_FRAME` to the holder,
     /// which is stored as a `Val`. No search or listing returns that binding.
     #[inline]
     pub fn shared_with(&self, parent: FrameHandle) -> FrameHandle {
         let holder = self.holder().cast();
         unsafe { object::retain(holder) };
-        Pairs::of([Symbol::SHOWN], [unsafe { Val::from_object(holder) }]).into_frame(parent)
+        FrameBuilder::of([Symbol::SHARED_FRAME], [unsafe { Val::from_object(holder) }]).into_frame(parent)
     }
 
     #[inline(always)]
@@ -358,7 +358,7 @@ unsafe impl Trace for FrameHandle {
 }
 
 // SAFETY: the frame has no other handle, so `self` is the sole owner of its values.
-unsafe impl Trace for Pairs {
+unsafe impl Trace for FrameBuilder {
     fn trace(&self, tracer: &mut Tracer) {
         self.slots().each_handle(|handle| unsafe { tracer.visit(handle) });
     }

@@ -11,7 +11,7 @@
 //! that holds a `Found` owns nothing that has a destructor.
 
 use super::{Frame, FrameHandle};
-use crate::heap::Lent;
+use crate::heap::BorrowedHandle;
 use crate::support::rare::rare;
 use crate::{Symbol, Val};
 use std::mem::ManuallyDrop;
@@ -48,7 +48,7 @@ impl FrameHandle {
 }
 
 /// A value that is borrowed from a frame. It is valid until that frame's bindings next change.
-struct Found<'a>(Lent<'a, Val>);
+struct Found<'a>(BorrowedHandle<'a, Val>);
 
 // SAFETY, throughout: a borrow of a frame keeps it alive, and with it every frame that it links to.
 impl Frame {
