@@ -4,6 +4,7 @@ use crate::heap::FrameBuilder;
 use crate::vals::LongList;
 use crate::{Error, Name, Result, Symbol, Val, Vals};
 use rustc_hash::FxHashSet;
+use std::cell::RefCell;
 use std::fmt;
 use std::mem::ManuallyDrop;
 
@@ -29,9 +30,29 @@ impl Binding {
     }
 }
 
+thread_local! {
+    /// During [`intercepting_bindings`], the bindings that have been displayed.
+    static INTERCEPTED: RefCell<Option<Vec<Binding>>> = const { RefCell::new(None) };
+}
+
+/// Calls `print`, and also gives each binding that it displays. Those are left out of its text.
+/// This is the only way to list the bindings of an environment type that a language defines.
+pub(crate) fn intercepting_bindings(print: impl FnOnce() -> String) -> (String, Vec<Binding>) {
+    INTERCEPTED.set(Some(Vec::new()));
+    let text = print();
+    (text, INTERCEPTED.take().unwrap_or_default())
+}
+
 impl fmt::Display for Binding {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if crate::record::takes_printed(self) {
+        let intercept = |list: &RefCell<Option<Vec<Binding>>>| match &mut *list.borrow_mut() {
+            Some(bindings) => {
+                bindings.push(self.clone());
+                true
+            }
+            None => false,
+        };
+        if INTERCEPTED.try_with(intercept) == Ok(true) {
             return Ok(());
         }
         write!(f, "[{}:{}]", self.id, self.val)

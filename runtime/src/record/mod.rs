@@ -19,7 +19,6 @@ mod snapshot;
 mod step;
 
 pub use inspect::{AsNothing, AsParts, AsPointer, AsText, Inspect, Inspected};
-pub(crate) use own_env::takes_printed;
 pub use own_env::{AsLiveEnv, AsPlainEnv, OwnEnv};
 pub use part::{FieldRole, Part, Record, clipped};
 

@@ -7,8 +7,7 @@
 //! - Its own bindings are the bindings that it prints, minus those that the enclosing environment prints.
 
 use super::{Inspected, Part};
-use crate::Binding;
-use std::cell::RefCell;
+use crate::bindings::intercepting_bindings;
 use std::collections::VecDeque;
 use std::fmt::Display;
 use std::rc::Rc;
@@ -17,23 +16,6 @@ use std::rc::Rc;
 const FRAME_END: &str = "----\n";
 /// How many parts are looked at in the search for the enclosing environment.
 const MAX_SEARCH: usize = 5000;
-
-thread_local! {
-    /// While an environment is being printed for a trace, the bindings that it has printed.
-    static PRINTED: RefCell<Option<Vec<(String, Part)>>> = const { RefCell::new(None) };
-}
-
-/// Called when a binding is displayed. If a trace is collecting an environment's bindings, this adds
-/// the binding to them and returns `true`, and the binding need not be printed.
-pub(crate) fn takes_printed(binding: &Binding) -> bool {
-    let taken = PRINTED.try_with(|printed| {
-        let mut printed = printed.borrow_mut();
-        let Some(bindings) = printed.as_mut() else { return false };
-        bindings.push((binding.id.to_string(), Part::Val(binding.val.clone())));
-        true
-    });
-    taken.unwrap_or(false)
-}
 
 /// An environment of a type that the language defines.
 #[derive(Clone)]
@@ -118,11 +100,12 @@ impl OwnEnv {
     /// The bindings of all its frames, innermost first. They are the `Binding`s that it displays when
     /// printed or, if it displays none, the lines of its text.
     pub(super) fn all_bindings(&self) -> Vec<(String, Part)> {
-        PRINTED.set(Some(Vec::new()));
-        let text = self.text();
-        let bindings = PRINTED.take().unwrap_or_default();
+        let (text, bindings) = intercepting_bindings(|| self.text());
         if !bindings.is_empty() {
-            return bindings;
+            return bindings
+                .into_iter()
+                .map(|binding| (binding.id.to_string(), Part::Val(binding.val)))
+                .collect();
         }
         let is_binding = |line: &&str| !line.trim().is_empty() && *line != FRAME_END.trim_end();
         text.lines().filter(is_binding).map(printed_row).collect()
