@@ -2,13 +2,13 @@
 
 use crate::ast::{Exp, Program};
 use pest::Parser;
-use pest::iterators::{Pair, FrameBuilder};
+use pest::iterators::{Pair, Pairs};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "v6.pest"]
 struct V6;
 
-fn next<'a>(parts: &mut FrameBuilder<'a, Rule>) -> Pair<'a, Rule> {
+fn next<'a>(parts: &mut Pairs<'a, Rule>) -> Pair<'a, Rule> {
     parts.next().expect("the rule has this part")
 }
 
