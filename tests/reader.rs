@@ -94,7 +94,7 @@ fn generate(spec: &[u8]) -> bool {
         return false;
     };
     assert!(!port::files(&language, &files).is_empty());
-    if language.obstacle().is_none() {
+    if language.why_not_runnable().is_none() {
         assert!(!flatten::files(&language, &files, &Default::default()).is_empty());
         assert!(!emit::executable(&language, &files, Profile::Traced).is_empty());
     }

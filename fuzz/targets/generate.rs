@@ -14,7 +14,7 @@ pub fn all(spec: String) {
         return assert!(report.contains("error"), "a refusal must say why");
     };
     port::files(&language, &project.files);
-    if language.obstacle().is_none() {
+    if language.why_not_runnable().is_none() {
         flatten::files(&language, &project.files, &flatten::Gaps::default());
         for profile in [Profile::Release, Profile::Traced] {
             emit::executable(&language, &project.files, profile);
