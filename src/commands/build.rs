@@ -21,7 +21,7 @@ pub struct Args {
     /// Copy the interpreter to this file or folder
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
-    /// Also write the generated Cargo project to this folder
+    /// Also write the generated Cargo project to this folder. Without --release, it is in its plainest form
     #[arg(long, value_name = "DIR")]
     emit: Option<PathBuf>,
 }
@@ -32,7 +32,8 @@ pub fn run(args: Args) -> Result<()> {
     let mut path = match &args.emit {
         Some(folder) => {
             let language = project.check_runnable()?;
-            emit_project(&project, &language, folder, profile)?;
+            let emitted_profile = if profile == Profile::Release { profile } else { Profile::Plain };
+            emit_project(&project, &language, folder, emitted_profile)?;
             cache::interpreter_of(&mut project, language, profile)?
         }
         None => cache::interpreter(&mut project, profile)?,

@@ -62,13 +62,17 @@ fn output_never_replaces_a_users_file() {
 }
 
 #[test]
-fn the_emitted_project_keeps_the_authors_comments() {
+fn the_emitted_project_is_plain_and_keeps_the_authors_comments() {
     let folder = Folder::new();
     for _ in 0..2 {
         folder.run(&["build", "V1", "--emit", "project"]).ok();
     }
     assert_has(&folder.read("project/src/language/semantics/val.rs"), "// There are no booleans");
     assert_has(&folder.read("project/src/language/parser.rs"), "pub fn parse_primapp_exp(");
+    for file in walkdir::WalkDir::new(folder.0.join("project/src")).into_iter().flatten() {
+        let text = std::fs::read_to_string(file.path()).unwrap_or_default();
+        assert!(!text.contains("S_::holds") && !text.contains("match match"), "{}", file.path().display());
+    }
 }
 
 #[test]

@@ -52,7 +52,13 @@ pub(super) fn with_error_span(method: &Method, call: TokenStream, span: TokenStr
     if !method.can_fail() {
         return call;
     }
-    quote!(match #call { Ok(result) => Ok(result), Err(error) => Err(rt::internal::locate_error(error, || #span)) })
+    let arms =
+        quote!({ Ok(result) => Ok(result), Err(error) => Err(rt::internal::locate_error(error, || #span)) });
+    if call.to_string().starts_with("match ") {
+        // `match match` is valid Rust, and hard to read.
+        return quote!({ let outcome_ = #call; match outcome_ #arms });
+    }
+    quote!(match #call #arms)
 }
 
 pub(super) fn guard(can_fail: bool) -> TokenStream {

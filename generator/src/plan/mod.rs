@@ -43,7 +43,7 @@ use std::collections::{HashMap, HashSet};
 pub enum Profile {
     /// Compiled incrementally, with a copy of the evaluating method for one operand and for two.
     Default,
-    /// Compiled as one unit, with a copy of the evaluating method for each usual shape of a node.
+    /// Compiled whole, with a copy of the evaluating method for each usual shape of a node.
     Release,
     /// Records each step for `plcc-rs trace`.
     Traced,
@@ -51,6 +51,8 @@ pub enum Profile {
     Probed,
     /// For the debug build of a program that embeds the interpreter.
     Unoptimised,
+    /// For a person to read: like `Default`, with no copies and no fast path.
+    Plain,
 }
 
 impl Profile {
