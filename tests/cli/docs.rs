@@ -2,6 +2,7 @@
 //!
 //! A block marked `file=PATH` is written there, and one marked `from=PATH` must be part of that
 //! file of the repository. In a `console` block each `$` line runs, and must print what follows it.
+//! Its exit status must be 1 if that shows a failure, and otherwise 0.
 
 use crate::support::{Folder, ROOT, assert_has};
 use std::path::{Path, PathBuf};
@@ -15,6 +16,15 @@ fn pages() -> Vec<PathBuf> {
     docs.filter(|path| path.extension().is_some_and(|it| it == "md"))
         .chain([Path::new(ROOT).join("README.md")])
         .collect()
+}
+
+#[cfg(unix)]
+fn expected_status(command: &str, output: &str) -> i32 {
+    const FAILURES: [&str; 4] = ["%%% ", "error", "FAILED", "The program:"];
+    let shows_failure = output.lines().any(|line| FAILURES.iter().any(|start| line.starts_with(start)));
+    // A pipeline has the status of its last command, such as `grep`.
+    let is_filtered = command.rsplit_once(" | ").is_some_and(|(_, last)| !last.starts_with("plcc-rs"));
+    i32::from(shows_failure && !is_filtered)
 }
 
 #[cfg(unix)]
@@ -34,8 +44,10 @@ fn the_examples_print_what_they_say() {
             } else if info == "console" {
                 for example in format!("\n{text}").split("\n$ ").skip(1) {
                     let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
-                    let printed = folder.shell(&format!("exec 2>&1; {command}")).out;
-                    assert_eq!(printed.trim_end(), expected.trim_end(), "{}: {command}", page.display());
+                    let ran = folder.shell(&format!("exec 2>&1; set -e; {command}"));
+                    let example = format!("{}: {command}", page.display());
+                    assert_eq!(ran.out.trim_end(), expected.trim_end(), "{example}");
+                    assert_eq!(ran.status, Some(expected_status(command, expected)), "{example}");
                     commands += 1;
                 }
             }

@@ -1,6 +1,7 @@
 //! Every folder under `languages/` passes its own tests. The build script lists them.
 
 use crate::support::{Folder, ROOT};
+use serde_json::Value;
 
 fn passes_its_tests(name: &str) {
     let (folder, language) = (Folder::new(), format!("{ROOT}/languages/{name}"));
@@ -14,20 +15,28 @@ fn passes_its_tests(name: &str) {
     }
 }
 
+/// A traced run prints all that a plain one does, and its first steps are as in the snapshot.
 #[test]
 fn every_language_can_be_traced() {
     let is_example = |path: &str| path.contains("/examples/") && path.ends_with(".input");
     let mut examples: Vec<_> = plcc_rs::BUNDLE.iter().filter(|(path, _)| is_example(path)).collect();
     examples.dedup_by_key(|(path, _)| path.split('/').next());
-    let folder = Folder::new();
+    let (folder, mut first_steps) = (Folder::new(), String::new());
     for (path, program) in examples {
         let name = path.split('/').next().unwrap();
         if !folder.run(&["check", name]).ok().contains(" 0 rules") {
-            let traced = folder.feed(&["trace", name], program).ok();
+            let trace: Value =
+                serde_json::from_str(&folder.feed(&["trace", name, "--json"], program).ok()).unwrap();
+            let steps = trace["steps"].as_array().unwrap();
+            let printed: String =
+                steps.iter().chain([&trace]).filter_map(|it| it["printed"].as_str()).collect();
             let expected = folder.read(&format!("{ROOT}/languages/{}", path.replace(".input", ".expected")));
-            assert_eq!(traced.lines().last(), expected.lines().last(), "{path}");
+            assert_eq!(printed.trim_end(), expected.trim_end(), "{path}");
+            let shown = folder.feed(&["trace", name, "--max-steps", "30"], program).ok();
+            first_steps += &format!("== {path}\n{shown}");
         }
     }
+    insta::assert_snapshot!(first_steps);
 }
 
 include!(concat!(env!("OUT_DIR"), "/language_tests.rs"));
