@@ -8,9 +8,11 @@ use std::path::{Path, PathBuf};
 
 const SCRIPTS: [(&str, &str); 2] =
     [("setup.sh", include_str!("setup.sh")), ("run_autograder", include_str!("run_autograder"))];
-/// What `cargo install` needs of a checkout.
+/// What `cargo install` needs of a checkout. Cargo reads every member of the workspace, even those it
+/// does not build.
 const TOOL_FILES: [&str; 4] = ["Cargo.toml", "Cargo.lock", "README.md", "build.rs"];
-const TOOL_FOLDERS: [&str; 7] = ["benches", "docs", "examples", "generator", "languages", "runtime", "src"];
+const TOOL_FOLDERS: [&str; 8] =
+    ["benches", "docs", "examples", "generator", "languages", "runtime", "src", "tests/host"];
 
 type Files = Vec<(PathBuf, Vec<u8>)>;
 

@@ -189,3 +189,12 @@ fn what_cannot_be_seen_is_named() {
         folder.run(&["grade", "--cases", "cases", "V1"]).fails_with("U+00A0 is a no-break space");
     }
 }
+
+#[test]
+fn an_autograder_carries_a_workspace_that_cargo_can_load() {
+    let folder = assignment();
+    folder.run(&["grade", "--cases", "cases", "--autograder", "source"]).ok();
+    let mut cargo = folder.program(env!("CARGO"));
+    cargo.args(["metadata", "--no-deps", "--format-version=1", "--manifest-path=source/plcc-rs/Cargo.toml"]);
+    assert_has(&crate::support::Outcome::of(cargo, "").ok(), "plcc-generator");
+}
