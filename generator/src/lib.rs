@@ -35,6 +35,7 @@ pub mod table_parser;
 // Helpers.
 mod cure;
 mod indentation;
+pub mod lexer;
 pub mod names;
 pub mod spelling;
 #[cfg(test)]

@@ -31,7 +31,7 @@ struct InferredType {
 /// The name of the type whose members a value of type `ty` has: `Exp` for `&rt::Node<Exp>`.
 fn owner_of(ty: &str) -> Option<String> {
     let is_wrapper =
-        |word: &RustWord| ["&", "mut", "rt", "::", "Node", "Box", "Rc", "<"].contains(&word.text);
+        |word: &RustWord| ["&", "&&", "mut", "rt", "::", "Node", "Box", "Rc", "<"].contains(&word.text);
     let first = words::scan(ty).find(|word| !is_wrapper(word) && !word.text.starts_with('\''));
     first.filter(|word| word.kind == WordKind::Name).map(|word| word.text.to_owned())
 }

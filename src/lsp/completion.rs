@@ -4,10 +4,10 @@ use super::analysis::SpecModel;
 use super::code::BlockCode;
 use super::hover::markdown;
 use super::members::{NO_OWNER, TypeMember, TypeMemberKind};
-use super::words::is_name_character;
 use crate::project::bundled_names;
 use gen_lsp_types::{CompletionItem, CompletionItemKind as Kind};
 use plcc_generator::files::Place;
+use plcc_generator::lexer::is_name_character;
 use plcc_generator::semantics::EXTENSIBLE;
 use plcc_generator::spec::Section;
 

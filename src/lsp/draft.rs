@@ -12,11 +12,11 @@
 use super::analysis::{Analysis, SpecModel};
 use super::code::BlockCode;
 use super::text::IndexedText;
-use super::words::is_name_character;
 use super::workspace::Workspace;
 use gen_lsp_types::Position;
 use plcc_generator::emit::{self, LANGUAGE_FOLDER, Module, Profile};
 use plcc_generator::files::Place;
+use plcc_generator::lexer::is_name_character;
 use std::collections::HashMap;
 
 /// A spec in which the Rust at the cursor is replaced by a stand-in that parses.

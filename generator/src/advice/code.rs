@@ -1,14 +1,11 @@
-//! Splits a block's text into tokens, leniently: the text need not be Rust, nor its brackets balanced.
+//! A block's text as a list of tokens. The text need not be Rust, nor its brackets balanced.
 //!
 //! A *position* (`at`, `index`) is the index of a token. Sets of tokens are written as strings with
 //! spaces between the tokens, so `code.is(at, "; {")` asks whether the token at `at` is `;` or `{`.
 
+use crate::lexer::{self, CodeLanguage, TokenKind};
 use std::ops::Range;
 
-const OPERATORS: [&str; 19] = [
-    "..=", "::", "->", "=>", "==", "!=", "<=", ">=", "&&", "||", "++", "--", "+=", "-=", "*=", "/=", "%=",
-    "..", "//",
-];
 /// The keywords of Rust and Java that can appear next to a name, and must not be mistaken for names.
 const KEYWORDS: &str = "as break case catch class const continue do dyn else enum extends fn for if impl \
     implements in instanceof let loop match mod move mut pub ref return static struct switch throw throws \
@@ -18,58 +15,28 @@ pub(super) struct TokenizedCode {
     pub text: String,
     /// The byte range of each token. Comments are not tokens.
     tokens: Vec<Range<usize>>,
+    kinds: Vec<TokenKind>,
     comments: Vec<Range<usize>>,
     /// For each token that is a bracket, the position of the matching bracket.
     partners: Vec<Option<usize>>,
-}
-
-fn is_word_part(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '$'
-}
-
-/// The length of the token or the comment that `text` starts with.
-fn token_length(text: &str) -> usize {
-    let first = text.chars().next().unwrap_or(' ');
-    let quoted = || {
-        let mut is_escaped = false;
-        let closes = |&(_, c): &(usize, char)| {
-            let closes = c == first && !is_escaped;
-            is_escaped = c == '\\' && !is_escaped;
-            closes
-        };
-        text.char_indices().skip(1).find(closes).map(|(at, _)| at + 1)
-    };
-    let length = match first {
-        '/' if text.starts_with("//") => text.find('\n'),
-        '/' if text.starts_with("/*") => text.find("*/").map(|at| at + 2),
-        '"' => quoted(),
-        // A quote that does not start a character literal, as in the lifetime `'a`, is a token by
-        // itself.
-        '\'' => {
-            quoted().filter(|&end| text[..end].chars().count() == 3 || text.starts_with("'\\")).or(Some(1))
-        }
-        _ if is_word_part(first) => text.find(|c| !is_word_part(c)),
-        _ => Some(OPERATORS.iter().find(|it| text.starts_with(**it)).map_or(first.len_utf8(), |it| it.len())),
-    };
-    length.unwrap_or(text.len())
 }
 
 impl TokenizedCode {
     pub fn new(text: impl Into<String>) -> TokenizedCode {
         let text: String = text.into();
         let mut tokens = Vec::new();
+        let mut kinds = Vec::new();
         let mut comments = Vec::new();
         let mut partners = Vec::new();
         let mut open_brackets = Vec::new();
-        let mut start = 0;
-        while let Some(space) = text[start..].find(|c: char| !c.is_whitespace()) {
-            let range = start + space..start + space + token_length(&text[start + space..]);
-            start = range.end;
-            let token = &text[range.clone()];
-            if token.starts_with("//") || token.starts_with("/*") {
+        for token in lexer::tokens(&text, CodeLanguage::Rust) {
+            let range = token.start..token.end();
+            if token.kind == TokenKind::Comment {
                 comments.push(range);
                 continue;
             }
+            kinds.push(token.kind);
+            let token = token.text;
             let opener = if matches!(token, ")" | "]" | "}") { open_brackets.pop() } else { None };
             if let Some(opener) = opener {
                 partners[opener] = Some(tokens.len());
@@ -79,7 +46,7 @@ impl TokenizedCode {
             partners.push(opener);
             tokens.push(range);
         }
-        TokenizedCode { text, tokens, comments, partners }
+        TokenizedCode { text, tokens, kinds, comments, partners }
     }
 
     pub fn len(&self) -> usize {
@@ -106,15 +73,22 @@ impl TokenizedCode {
         self.is(index.wrapping_sub(1), choices)
     }
 
+    fn kind(&self, index: usize) -> Option<TokenKind> {
+        self.kinds.get(index).copied()
+    }
+
     pub fn is_name(&self, index: usize) -> bool {
-        self.at(index).starts_with(|c: char| is_word_part(c) && !c.is_numeric()) && !self.is(index, KEYWORDS)
+        self.kind(index) == Some(TokenKind::Name) && !self.is(index, KEYWORDS)
     }
 
     /// Whether a name, a number, a string or a character is here.
     pub fn is_atom(&self, index: usize) -> bool {
         let token = self.at(index);
+        let is_character = token.len() > 1 && token.starts_with('\'') && token.ends_with('\'');
         self.is_name(index)
-            || token.starts_with(|c: char| c.is_numeric() || "\"'".contains(c) && token != "'")
+            || self.kind(index) == Some(TokenKind::String)
+            || is_character
+            || token.starts_with(char::is_numeric)
     }
 
     /// The byte range of a range of tokens. For an empty range, it is empty, at the start of the next token.
@@ -141,7 +115,7 @@ impl TokenizedCode {
     pub fn is_in_comment_or_quotes(&self, offset: usize) -> bool {
         let holder = self.tokens_in(offset..offset + 1).next();
         let comment = self.comments.get(self.comments.partition_point(|it| it.end <= offset));
-        holder.is_some_and(|at| self.at(at).starts_with(['"', '\'']))
+        holder.is_some_and(|at| self.kind(at) == Some(TokenKind::String) || self.at(at).starts_with('\''))
             || comment.is_some_and(|it| it.contains(&offset))
     }
 

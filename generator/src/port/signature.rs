@@ -1,5 +1,7 @@
 //! Splits a block of Java or Python into members, and reads the signature of each method.
 
+use crate::lexer::{self, CodeLanguage, TokenKind};
+
 /// The signature of a Java or Python method.
 pub(super) struct ForeignMethod {
     pub name: String,
@@ -17,53 +19,31 @@ fn is_name(text: &str) -> bool {
     !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$')
 }
 
-/// The length of the comment or literal that `text` starts with.
-fn comment_or_literal_length(text: &str) -> Option<usize> {
-    let through = |end: &str| text[2..].find(end).map_or(text.len(), |at| 2 + at + end.len());
-    if text.starts_with("//") {
-        return Some(through("\n"));
-    }
-    if text.starts_with("/*") {
-        return Some(through("*/"));
-    }
-    let quote = text.chars().next().filter(|first| ['"', '\''].contains(first))?;
-    let mut escaped = false;
-    let closes = |c: char| {
-        if escaped {
-            escaped = false;
-            return false;
-        }
-        escaped = c == '\\';
-        c == quote || c == '\n'
-    };
-    Some(text[1..].find(closes).map_or(text.len(), |at| at + 2))
-}
-
 pub(super) fn java_members(code: &str) -> Vec<ForeignMember<'_>> {
     let mut members = Vec::new();
-    // The current member's text outside braces, without comments and literals.
+    // The current member's tokens outside braces, without comments and strings.
     let mut head = String::new();
     let mut start = 0;
-    let mut offset = 0;
     let mut depth = 0_usize;
-    while let Some(character) = code[offset..].chars().next() {
-        if let Some(length) = comment_or_literal_length(&code[offset..]) {
-            offset += length;
-            continue;
-        }
-        offset += character.len_utf8();
-        match character {
-            '{' => depth += 1,
-            '}' => depth = depth.saturating_sub(1),
-            _ if depth == 0 => head.push(character),
+    let mut previous_end = 0;
+    for token in lexer::tokens(code, CodeLanguage::Java) {
+        match token.text {
+            _ if matches!(token.kind, TokenKind::Comment | TokenKind::String) => continue,
+            "{" => depth += 1,
+            "}" => depth = depth.saturating_sub(1),
+            text if depth == 0 => {
+                if token.start > previous_end {
+                    head.push(' ');
+                }
+                head.push_str(text);
+            }
             _ => {}
         }
-        if depth == 0
-            && matches!(character, ';' | '}')
-            && !head.trim_matches([' ', '\t', '\n', ';']).is_empty()
-        {
-            members.push((&code[start..offset], java_method(&std::mem::take(&mut head))));
-            start = offset;
+        previous_end = token.end();
+        let ends_member = depth == 0 && matches!(token.text, ";" | "}");
+        if ends_member && !head.trim_matches([' ', ';']).is_empty() {
+            members.push((&code[start..token.end()], java_method(&std::mem::take(&mut head))));
+            start = token.end();
         }
     }
     if !head.trim().is_empty() {
