@@ -62,8 +62,7 @@ pub struct Language {
 impl Language {
     /// The tables for scanning and parsing without a compiler.
     pub fn syntax(&self) -> Syntax {
-        let syntax = self.scanner.syntax(self.grammar.rule_infos());
-        syntax.with_parse_table(self.grammar.parse_table().into(), self.grammar.whole_file)
+        self.grammar.syntax(&self.scanner)
     }
 
     /// The reason why no interpreter can be generated even if the spec has no errors: it has no rules, or

@@ -5,6 +5,7 @@ use super::tree::{Node, Tree};
 use super::words::{self, Words};
 use plcc_generator::Language;
 use plcc_generator::files::Files;
+use plcc_generator::grammar::shortest::{RuleOutline, shortest_derivations};
 use plcc_generator::grammar::{Form, Item, ProductionId, START, Symbol};
 use plcc_runtime::internal::TokenId;
 use std::rc::Rc;
@@ -68,6 +69,11 @@ pub struct Sorts {
 }
 
 impl Rule {
+    /// How many of its parts are fixed text.
+    fn text_count(&self) -> usize {
+        self.parts.iter().filter(|part| matches!(part, RulePart::Text(..))).count()
+    }
+
     pub fn children(&self) -> impl Iterator<Item = SortId> {
         self.parts.iter().filter_map(|part| if let RulePart::Child(sort) = part { Some(*sort) } else { None })
     }
@@ -177,21 +183,43 @@ impl Sorts {
         self.rules.push(rule);
     }
 
-    /// Fills in `smallest` by iterating to a fixed point, and then drops the rules that no tree can use.
+    /// The ways to start a small tree of `sort`: each rule, each common word of a token, or a list's
+    /// fewest elements. Each comes with the `choice` of its node.
+    fn ways_to_start(&self, sort: SortId) -> Vec<(usize, RuleOutline)> {
+        let outline = |token_count: usize, children: Vec<SortId>| RuleOutline {
+            left: sort,
+            token_count: token_count as u64,
+            children,
+        };
+        match &self.all[sort] {
+            Sort::Choice(rules) => {
+                let of_rule = |rule: &Rule| outline(rule.text_count(), rule.children().collect());
+                rules.iter().map(|&index| (index, of_rule(&self.rules[index]))).collect()
+            }
+            Sort::List(list) => vec![(0, outline(0, vec![list.element; list.min_len]))],
+            Sort::Token(words) => (0..words.common).map(|word| (word, outline(1, Vec::new()))).collect(),
+        }
+    }
+
+    /// The tree with this `choice` at its root and the smallest tree of each child, if they all have one.
+    fn with_smallest_children(&self, choice: usize, outline: &RuleOutline) -> Option<Tree> {
+        let mut tree = Tree::default();
+        tree.open(outline.left, choice);
+        for &child in &outline.children {
+            tree.nodes.extend_from_slice(&self.smallest[child].as_ref()?.nodes);
+        }
+        tree.close(0);
+        Some(tree)
+    }
+
+    /// Fills in `smallest`, and then drops the rules that no tree can use.
     fn find_smallest(&mut self) {
         self.smallest = vec![None; self.all.len()];
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            for sort in 0..self.all.len() {
-                let best =
-                    self.minimal_trees(sort).into_iter().min_by_key(|tree| self.token_count(&tree.nodes));
-                let tokens =
-                    |tree: &Option<Tree>| tree.as_ref().map_or(usize::MAX, |it| self.token_count(&it.nodes));
-                if tokens(&best) < tokens(&self.smallest[sort]) {
-                    self.smallest[sort] = best;
-                    has_changed = true;
-                }
-            }
+        let (choices, outlines): (Vec<usize>, Vec<RuleOutline>) =
+            (0..self.all.len()).flat_map(|sort| self.ways_to_start(sort)).unzip();
+        for derivation in shortest_derivations(self.all.len(), &outlines) {
+            let outline = &outlines[derivation.rule];
+            self.smallest[outline.left] = self.with_smallest_children(choices[derivation.rule], outline);
         }
         for sort in &mut self.all {
             match sort {
@@ -256,22 +284,8 @@ impl Sorts {
 
     /// The smallest tree for each rule of this sort, or for each common word of a token. A list has one.
     pub fn minimal_trees(&self, sort: SortId) -> Vec<Tree> {
-        let build = |choice: usize, children: Vec<SortId>| {
-            let mut tree = Tree::default();
-            tree.open(sort, choice);
-            for child in children {
-                tree.nodes.extend_from_slice(&self.smallest[child].as_ref()?.nodes);
-            }
-            tree.close(0);
-            Some(tree)
-        };
-        match &self.all[sort] {
-            Sort::Choice(rules) => {
-                rules.iter().filter_map(|&rule| build(rule, self.rules[rule].children().collect())).collect()
-            }
-            Sort::List(list) => build(0, vec![list.element; list.min_len]).into_iter().collect(),
-            Sort::Token(words) => (0..words.common).filter_map(|word| build(word, Vec::new())).collect(),
-        }
+        let ways = self.ways_to_start(sort);
+        ways.iter().filter_map(|(choice, outline)| self.with_smallest_children(*choice, outline)).collect()
     }
 
     pub fn words(&self, sort: SortId) -> Option<&Words> {
@@ -300,9 +314,7 @@ impl Sorts {
         let mut count = 0;
         for (at, node) in subtree.iter().enumerate() {
             count += match &self.all[node.sort] {
-                Sort::Choice(_) => {
-                    self.rules[node.choice].parts.iter().filter(|it| matches!(it, RulePart::Text(..))).count()
-                }
+                Sort::Choice(_) => self.rules[node.choice].text_count(),
                 Sort::List(List { separator: None, .. }) => 0,
                 Sort::List(_) => {
                     Tree::from_nodes(&subtree[at..at + node.size]).children(0).len().saturating_sub(1)

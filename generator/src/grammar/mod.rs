@@ -14,6 +14,7 @@ mod recursion;
 mod report;
 mod resolve;
 mod sets;
+pub mod shortest;
 mod table;
 
 pub use crate::spec::Optional;
@@ -24,7 +25,7 @@ use crate::diagnostic::Diagnostics;
 use crate::files::Place;
 use crate::scanner::Scanner;
 use index_vec::IndexVec;
-use plcc_runtime::internal::{END, ERROR, LINE, TokenId};
+use plcc_runtime::internal::{END, ERROR, LINE, Syntax, TokenId};
 use sets::Sets;
 use std::ops::Range;
 
@@ -156,6 +157,11 @@ pub(crate) fn check(
 }
 
 impl Grammar {
+    /// The runtime's tables for scanning with `scanner` and parsing with this grammar.
+    pub fn syntax(&self, scanner: &Scanner) -> Syntax {
+        scanner.syntax(self.rule_infos()).with_parse_table(self.parse_table().into(), self.whole_file)
+    }
+
     pub fn token_name(&self, token: TokenId) -> &str {
         match token {
             END => "$EOF",

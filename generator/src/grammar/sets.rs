@@ -2,13 +2,13 @@
 
 use super::bnf::{Bnf, BnfRule, Decision};
 use super::open_ends::open_ended_rules;
-use super::{Nonterminal, NonterminalId, Production, ProductionId, Symbol};
+use super::shortest::{RuleOutline, shortest_derivations};
+use super::{Nonterminal, NonterminalId, Production, ProductionId, START, Symbol};
 use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 use petgraph::graph::{DiGraph, NodeIndex};
 use plcc_runtime::internal::{END, LINE, TokenId};
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::HashSet;
 
 pub(super) type ByNonterminal<T> = IndexVec<NonterminalId, T>;
 pub(super) type Productions = IndexVec<ProductionId, Production>;
@@ -70,47 +70,15 @@ fn close_over_edges(sets: &mut ByNonterminal<FixedBitSet>, edges: &[Edge]) {
     }
 }
 
-/// Computes [`Sets::shortest`] by Knuth's extension of Dijkstra's algorithm to grammars. It uses no rule
-/// that has a token for which `is_barred` holds.
-fn shortest_derivations(
-    count: usize,
-    rules: &[BnfRule],
-    is_barred: impl Fn(TokenId) -> bool,
-) -> ByNonterminal<Option<(u64, usize)>> {
-    let mut users: ByNonterminal<_> = index_vec![Vec::new(); count];
-    // For each rule: its length so far, and how many of its symbols have no known length yet.
-    let mut lengths = vec![0_u64; rules.len()];
-    let mut unknown = vec![0_usize; rules.len()];
-    for (index, rule) in rules.iter().enumerate() {
-        for &symbol in &rule.right {
-            match symbol {
-                Symbol::Token(token) if is_barred(token) => unknown[index] += 1,
-                Symbol::Token(_) => lengths[index] += 1,
-                Symbol::Nonterminal(used) => {
-                    users[used].push(index);
-                    unknown[index] += 1;
-                }
-            }
+fn outline(rule: &BnfRule) -> RuleOutline {
+    let mut outline = RuleOutline { left: rule.left.index(), token_count: 0, children: Vec::new() };
+    for &symbol in &rule.right {
+        match symbol {
+            Symbol::Token(_) => outline.token_count += 1,
+            Symbol::Nonterminal(child) => outline.children.push(child.index()),
         }
     }
-    let complete = (0..rules.len()).filter(|&index| unknown[index] == 0);
-    let mut ready: BinaryHeap<_> = complete.map(|index| Reverse((lengths[index], index))).collect();
-    let mut shortest = index_vec![None; count];
-    while let Some(Reverse((length, index))) = ready.pop() {
-        let left = rules[index].left;
-        if shortest[left].is_some() {
-            continue;
-        }
-        shortest[left] = Some((length, index));
-        for &user in &users[left] {
-            lengths[user] = lengths[user].saturating_add(length);
-            unknown[user] -= 1;
-            if unknown[user] == 0 {
-                ready.push(Reverse((lengths[user], user)));
-            }
-        }
-    }
-    shortest
+    outline
 }
 
 impl Sets {
@@ -121,7 +89,11 @@ impl Sets {
     ) -> Sets {
         let bnf = Bnf::new(nonterminals, productions);
         let (count, rules) = (bnf.count, &bnf.rules);
-        let shortest = shortest_derivations(count, rules, |_| false);
+        let mut shortest: ByNonterminal<_> = index_vec![None; count];
+        let outlines: Vec<RuleOutline> = rules.iter().map(outline).collect();
+        for derivation in shortest_derivations(count, &outlines) {
+            shortest[rules[derivation.rule].left] = Some((derivation.length, derivation.rule));
+        }
         let owners: Vec<(NonterminalId, usize)> =
             rules.iter().enumerate().map(|(index, rule)| (rule.left, index)).collect();
         let mut sets = Sets {
@@ -165,7 +137,12 @@ impl Sets {
 
     /// Whether the start symbol derives some text with no token for which `is_barred` holds.
     pub fn has_program_without(&self, is_barred: impl Fn(TokenId) -> bool) -> bool {
-        shortest_derivations(self.bnf.count, &self.bnf.rules, is_barred).first().is_some_and(Option::is_some)
+        let is_allowed = |rule: &&BnfRule| {
+            !rule.right.iter().any(|&symbol| matches!(symbol, Symbol::Token(token) if is_barred(token)))
+        };
+        let outlines: Vec<RuleOutline> = self.bnf.rules.iter().filter(is_allowed).map(outline).collect();
+        let derivations = shortest_derivations(self.bnf.count, &outlines);
+        derivations.iter().any(|derivation| outlines[derivation.rule].left == START.index())
     }
 
     fn empty_set(&self) -> FixedBitSet {
