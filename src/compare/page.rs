@@ -1,8 +1,7 @@
 //! An HTML page with the two traces of a finding side by side, each open at the step where they diverge.
 
 use super::finding::{Finding, result};
-use crate::output::MARK;
-use crate::pictures::escaped;
+use crate::pictures::{escaped, html_file};
 use crate::project::{self, Project};
 use crate::trace::record::{DEFAULT_STEPS, record};
 use crate::trace::{Event, Step, Trace, page};
@@ -31,16 +30,14 @@ pub fn page(finding: &Finding, languages: [(&Project, &str); 2]) -> Result<Strin
         };
         sides += &format!("<section>\n<h2>In {name}</h2>\n<pre>{result}</pre>\n{view}\n</section>\n");
     }
-    let [model, other] = languages.map(|(_, name)| escaped(name));
-    let program = escaped(&finding.program);
-    Ok(format!(
-        include_str!("page.html"),
-        mark = MARK,
-        model = model,
-        other = other,
-        program = program,
-        sides = sides
-    ))
+    let title = format!("{} and {}", languages[0].1, languages[1].1);
+    let body = format!(
+        "<h1>{} differ on this program</h1>\n<pre id=\"program\">{}</pre>\n\
+         <p>Each run below is open at the first step where the two part.</p>\n<main>\n{sides}</main>\n",
+        escaped(&title),
+        escaped(&finding.program)
+    );
+    Ok(html_file(&title, include_str!("page.css"), &body))
 }
 
 fn trace(project: &Project, name: &str, program: &str) -> Result<Trace> {

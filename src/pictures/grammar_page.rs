@@ -1,8 +1,7 @@
 //! The HTML page that `doc` writes: a language's changes from its parent, its tokens, its rules as
 //! railroad diagrams, and the entries that `show` prints.
 
-use super::{FONT, escaped, one_line, railroad};
-use crate::output::MARK;
+use super::{FONT, escaped, html_file, one_line, railroad};
 use crate::reference::language::{DocumentedLanguage, Entry};
 use indexmap::IndexMap;
 use plcc_generator::Language;
@@ -30,22 +29,23 @@ pub fn page(subject: DocumentedLanguage, parent: Option<DocumentedLanguage>) -> 
         Some(("types", "Classes".to_owned(), own.iter().map(card).collect())),
         Some(("runtime", "The runtime".to_owned(), runtime.iter().map(card).collect())),
     ];
-    let (mut links, mut body) = (String::new(), String::new());
+    let mut links = String::new();
+    let mut main = String::new();
     for (id, title, html) in sections.into_iter().flatten().filter(|(_, _, html)| !html.is_empty()) {
         links += &format!("<a href=\"#{id}\">{}</a>\n", escaped(&title));
-        body += &format!("<section id=\"{id}\">\n<h2>{}</h2>\n{html}\n</section>\n", escaped(&title));
+        main += &format!("<section id=\"{id}\">\n<h2>{}</h2>\n{html}\n</section>\n", escaped(&title));
     }
-    let (name, header) = (escaped(&spec.name()), escaped(&header.join("\n")));
-    let (style, script) = (include_str!("grammar_page.css"), include_str!("grammar_page.js"));
-    format!(
-        "<!doctype html>\n<!-- {MARK} -->\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>The language {name}</title>\n\
-         <style>\ncode, pre, svg text {{ font: {FONT}; }}\n{style}</style>\n</head>\n<body>\n\
-         <h1>{name}</h1>\n<p class=\"header\">{header}</p>\n<nav>\n{links}\
+    let name = escaped(&spec.name());
+    let header = escaped(&header.join("\n"));
+    let script = include_str!("grammar_page.js");
+    let body = format!(
+        "<h1>{name}</h1>\n<p class=\"header\">{header}</p>\n<nav>\n{links}\
          <input id=\"search\" type=\"search\" placeholder=\"Search, as in apply_env\" aria-label=\"Search\">\n</nav>\n\
-         <p id=\"nothing\" hidden>Nothing here has that text.</p>\n<main>\n{body}</main>\n\
-         <script type=\"module\">\n{script}</script>\n</body>\n</html>\n"
-    )
+         <p id=\"nothing\" hidden>Nothing here has that text.</p>\n<main>\n{main}</main>\n\
+         <script type=\"module\">\n{script}</script>\n"
+    );
+    let style = format!("code, pre, svg text {{ font: {FONT}; }}\n{}", include_str!("grammar_page.css"));
+    html_file(&format!("The language {}", spec.name()), &style, &body)
 }
 
 fn tokens(DocumentedLanguage { language, files }: DocumentedLanguage) -> String {

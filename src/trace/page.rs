@@ -3,7 +3,7 @@
 
 use super::diagram::{self, DiagramDrawer};
 use super::{Trace, View, tree};
-use crate::pictures::{FONT, escaped};
+use crate::pictures::{FONT, escaped, html_file};
 use anyhow::Result;
 use indexmap::IndexSet;
 use serde_json::{Value, json};
@@ -75,17 +75,13 @@ pub fn page(trace: &Trace, first_shown: usize, shows_plumbing: bool) -> Result<S
     });
     // Escape `<`, so that nothing in the data can close its `<script>` element.
     let data = serde_json::to_string(&data)?.replace('<', "\\u003c");
-    let title = escaped(&trace.language);
-    let style = include_str!("page.css");
+    let style = format!(
+        "pre, #tree, #caption, svg text {{ font: {FONT}; }}\n{}\n{}",
+        include_str!("page.css"),
+        diagram::STYLE
+    );
     let script = concat!(include_str!("zoom.js"), include_str!("page.js"));
-    Ok(format!(
-        include_str!("page.html"),
-        mark = crate::output::MARK,
-        title = title,
-        font = FONT,
-        style = style,
-        diagram_style = diagram::STYLE,
-        data = data,
-        script = script
-    ))
+    let body =
+        format!(include_str!("body.html"), title = escaped(&trace.language), data = data, script = script);
+    Ok(html_file(&format!("A run of {}", trace.language), &style, &body))
 }
