@@ -9,7 +9,7 @@ use plcc_runtime::internal::{NONE, SKIP_BIT, Table, TokenId, TokenRole};
 use regex_automata::Anchored;
 use regex_automata::dfa::{Automaton as _, StartKind, dense};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
-use regex_automata::util::{primitives::StateID, start};
+use regex_automata::util::{alphabet::Unit, primitives::StateID, start};
 use regex_syntax::hir::Hir;
 
 pub(super) const MAX_STATES: usize = 30_000;
@@ -46,7 +46,11 @@ impl MemoryBudget {
 enum Machine {
     /// The state is the number of bytes matched.
     Literal(Vec<u8>),
-    Dfa(Box<dense::DFA<Vec<u32>>>),
+    Dfa {
+        dfa: Box<dense::DFA<Vec<u32>>>,
+        /// One byte from each class of bytes that the automaton treats alike.
+        representatives: Vec<u8>,
+    },
 }
 
 /// The automaton of one pattern.
@@ -71,7 +75,9 @@ impl PatternDfa {
             Some(text) => (Machine::Literal(text.clone().into_bytes()), 0),
             None => {
                 let (dfa, start) = budget.determinise(&regex_syntax::parse(&pattern.regex).ok()?)?;
-                (Machine::Dfa(Box::new(dfa)), start.as_u32())
+                let representatives =
+                    dfa.byte_classes().representatives(..).filter_map(Unit::as_u8).collect();
+                (Machine::Dfa { dfa: Box::new(dfa), representatives }, start.as_u32())
             }
         };
         Some(PatternDfa {
@@ -87,7 +93,7 @@ impl PatternDfa {
     pub fn size(&self) -> usize {
         match &self.machine {
             Machine::Literal(bytes) => bytes.len(),
-            Machine::Dfa(dfa) => dfa.memory_usage() / (4 * dfa.stride()),
+            Machine::Dfa { dfa, .. } => dfa.memory_usage() / (4 * dfa.stride()),
         }
     }
 
@@ -101,12 +107,14 @@ impl PatternDfa {
     fn step(&self, state: u32, byte: u8) -> Option<u32> {
         match &self.machine {
             Machine::Literal(bytes) => (bytes.get(state as usize) == Some(&byte)).then_some(state + 1),
-            Machine::Dfa(dfa) => {
+            Machine::Dfa { dfa, representatives } => {
                 let next = dfa.next_state(StateID::must(state as usize), byte);
                 // `regex_automata` reports a match one byte late. A state that exists only to make that
                 // report counts as dead.
+                let leads_nowhere =
+                    || representatives.iter().all(|&byte| dfa.is_dead_state(dfa.next_state(next, byte)));
                 let only_reports =
-                    || dfa.is_match_state(next) && !self.accepts(next.as_u32()) && leads_nowhere(dfa, next);
+                    || dfa.is_match_state(next) && !self.accepts(next.as_u32()) && leads_nowhere();
                 (!dfa.is_dead_state(next) && !only_reports()).then_some(next.as_u32())
             }
         }
@@ -115,7 +123,7 @@ impl PatternDfa {
     fn accepts(&self, state: u32) -> bool {
         match &self.machine {
             Machine::Literal(bytes) => bytes.len() == state as usize,
-            Machine::Dfa(dfa) => dfa.is_match_state(dfa.next_eoi_state(StateID::must(state as usize))),
+            Machine::Dfa { dfa, .. } => dfa.is_match_state(dfa.next_eoi_state(StateID::must(state as usize))),
         }
     }
 
@@ -127,7 +135,7 @@ impl PatternDfa {
                     boundaries[usize::from(byte)..][..2].fill(true);
                 }
             }
-            Machine::Dfa(dfa) => {
+            Machine::Dfa { dfa, .. } => {
                 let classes = dfa.byte_classes();
                 for byte in 1..=255 {
                     boundaries[usize::from(byte)] |= classes.get(byte) != classes.get(byte - 1);
@@ -135,11 +143,6 @@ impl PatternDfa {
             }
         }
     }
-}
-
-fn leads_nowhere(dfa: &dense::DFA<Vec<u32>>, state: StateID) -> bool {
-    let mut bytes = dfa.byte_classes().representatives(..).filter_map(|unit| unit.as_u8());
-    bytes.all(|byte| dfa.is_dead_state(dfa.next_state(state, byte)))
 }
 
 #[derive(Default)]
