@@ -9,6 +9,7 @@ use crate::project::{Project, Report};
 use anyhow::{Context, Result, bail};
 use plcc_generator::Language;
 use plcc_generator::emit::{self, Module, Profile};
+use std::borrow::Borrow;
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -24,7 +25,7 @@ pub fn interpreter(project: &mut Project, profile: Profile) -> Result<PathBuf> {
 }
 
 /// Like [`interpreter`], for a project that has been checked already and can run.
-pub fn interpreter_of(project: &mut Project, language: Language, profile: Profile) -> Result<PathBuf> {
+pub fn interpreter_of(project: &mut Project, language: &Language, profile: Profile) -> Result<PathBuf> {
     reported(find_or_build(project, profile, |_| Some(language)), project)
 }
 
@@ -101,12 +102,13 @@ struct Stamp {
 /// Returns the cached interpreter, or builds it. `check` is called only if there is something to build or
 /// to warn of. Errors and warnings are left in the project. `Ok(None)` means that the project has errors,
 /// and `Err` that the fault is not the spec's.
-fn find_or_build(
+fn find_or_build<L: Borrow<Language>>(
     project: &mut Project,
     profile: Profile,
-    check: impl FnOnce(&mut Project) -> Option<Language>,
+    check: impl FnOnce(&mut Project) -> Option<L>,
 ) -> Result<Option<PathBuf>> {
-    let folder = super::entry("language", (project.origin.canonical(), profile as u8))?;
+    let is_optimised = rustc::is_optimised(profile);
+    let folder = super::entry("language", (project.origin.canonical(), profile as u8, is_optimised))?;
     let name = project.name().replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_");
     let executable = folder.join("bin").join(name + EXE_SUFFIX);
     let toolchain = Toolchain::find();
@@ -123,6 +125,7 @@ fn find_or_build(
     }
     // Check the spec first, so that its errors are reported even if there is no toolchain.
     let Some(language) = check(project) else { return Ok(None) };
+    let language = language.borrow();
     let toolchain = toolchain?;
     let _cache_lock = super::lock_against_clean()?;
     let is_new = !folder.exists();
@@ -130,12 +133,12 @@ fn find_or_build(
     // The build is current, so only repeat its warnings. Another process may have just finished it.
     if let Some(stamp) = current_stamp() {
         if let Some(messages) = stamp.messages.filter(|it| !it.is_empty()) {
-            let modules = emit::executable(&language, &project.files, profile);
-            add_compiler_messages(&Output { messages, failure: None }, &modules, &language, project)?;
+            let modules = emit::executable(language, &project.files, profile);
+            add_compiler_messages(&Output { messages, failure: None }, &modules, language, project)?;
         }
         return Ok((!project.diagnostics.has_errors()).then_some(executable));
     }
-    let libraries = runtime::libraries(&toolchain, &manifest::dependencies(&language))?;
+    let libraries = runtime::libraries(&toolchain, &manifest::dependencies(language))?;
     let _spinner = progress::spinner(format!("Building {}", project.name()));
     // The stamp may not exist. Any other cause of failure will make the writes below fail too.
     _ = fs::remove_file(folder.join("stamp"));
@@ -143,14 +146,14 @@ fn find_or_build(
     let (build_folder, lock) = workbench.as_ref().map_or((&folder, &lock), |(folder, lock)| (folder, lock));
     // Always the same path, or else the compiler reuses none of its earlier work.
     let built = build_folder.join(format!("interpreter{EXE_SUFFIX}"));
-    let modules = emit::executable(&language, &project.files, profile);
+    let modules = emit::executable(language, &project.files, profile);
     let compiler = rustc::building(&toolchain, &libraries, profile, &built);
     let output = rustc::run(compiler, build_folder, lock, &modules)?;
     // Prune only for a new entry. A rebuild hardly grows the cache, and measuring the cache is slow.
     if is_new {
         space::prune();
     }
-    add_compiler_messages(&output, &modules, &language, project)?;
+    add_compiler_messages(&output, &modules, language, project)?;
     if output.failure.is_none() {
         install(&built, &executable)?;
         let messages = (!project.diagnostics.all().is_empty()).then_some(output.messages);

@@ -10,6 +10,12 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::{Command, ExitStatus};
 
+/// A build is optimised unless `PLCC_RS_NO_OPTIMISATION` is set, and a release build always is. The
+/// project's tests set it, since most would spend far longer compiling a language than running it.
+pub fn is_optimised(profile: Profile) -> bool {
+    profile == Profile::Release || std::env::var_os("PLCC_RS_NO_OPTIMISATION").is_none()
+}
+
 pub struct Output {
     /// Lines of JSON.
     pub messages: String,
@@ -43,6 +49,9 @@ pub fn building(toolchain: &Toolchain, libraries: &Libraries, profile: Profile, 
     rustc
         .arg(settings::PANIC.flag())
         .args(settings::of_language(profile).iter().map(settings::Setting::flag));
+    if !is_optimised(profile) {
+        rustc.arg("-Copt-level=0");
+    }
     rustc.args(toolchain.fixed_address_flag());
     rustc
 }

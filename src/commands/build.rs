@@ -34,7 +34,7 @@ pub fn run(args: Args) -> Result<()> {
             let language = project.check_runnable()?;
             let emitted_profile = if profile == Profile::Release { profile } else { Profile::Plain };
             emit_project(&project, &language, folder, emitted_profile)?;
-            cache::interpreter_of(&mut project, language, profile)?
+            cache::interpreter_of(&mut project, &language, profile)?
         }
         None => cache::interpreter(&mut project, profile)?,
     };

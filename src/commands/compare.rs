@@ -2,7 +2,7 @@
 
 use super::run::Optimisation;
 use crate::cases::one_line;
-use crate::compare::{Effort, Finding, ModelLanguage, Progress, SearchReport, page, variants};
+use crate::compare::{Effort, Finding, ModelLanguage, OtherLanguage, Progress, SearchReport, page, variants};
 use crate::{cache, output, project};
 use anyhow::{Result, bail};
 use plcc_runtime::internal::console::Options;
@@ -47,16 +47,16 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let mut model_project = project::open(&args.model)?;
-    let mut other = project::open(&args.other)?;
+    let mut other_project = project::open(&args.other)?;
     let known_variants = args.like.as_deref().map(variants::in_folder).transpose()?;
     let model = ModelLanguage::new(&mut model_project)?;
-    let executable = cache::interpreter(&mut other, args.optimisation.profile())?;
-    let names = match [model_project.name(), other.name()] {
+    let other = OtherLanguage::build(&mut other_project, args.optimisation.profile())?;
+    let names = match [model_project.name(), other_project.name()] {
         [model, other] if model == other => ["the model".to_owned(), "the other".to_owned()],
         names => names.map(|name| one_line(&name)),
     };
     let mut out = output::stdout();
-    let differences = model.grammar_differences(&other)?;
+    let differences = model.grammar_differences(&other);
     if differences.iter().any(|lines| !lines.is_empty()) {
         writeln!(out, "The grammars differ, so the search keeps to what {} accepts.", names[0])?;
         for (name, lines) in names.iter().zip(&differences) {
@@ -72,7 +72,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
             format!("Searching: {tried} programs tried, {finished} ran to a value")
         });
     };
-    let report = model.compare(&other, &executable, &effort, &show_progress)?;
+    let report = model.compare(&other, &effort, &show_progress)?;
     drop(spinner);
     let Some(finding) = &report.finding else {
         write!(out, "{}", nothing_found(&report))?;
@@ -87,12 +87,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
         output::write_result(
             path,
             "html",
-            &page::page(finding, [(&model_project, &names[0]), (&other, &names[1])])?,
+            &page::page(finding, [(&model_project, &names[0]), (&other_project, &names[1])])?,
         )?;
         output::note(format_args!("Wrote both traces to {}", path.display()));
     }
     if let Some(known_variants) = known_variants {
-        let matches = variants::matches(&model, &known_variants, (&other, &executable), finding, &effort)?;
+        let matches = variants::matches(&model, &known_variants, &other, finding, &effort)?;
         for (name, sentence) in &matches {
             writeln!(out, "It behaves as {} does: {sentence}", one_line(name))?;
         }

@@ -129,7 +129,7 @@ fn plccmk(arguments: &[OsString]) -> Result<()> {
     let mut project = project::open(&spec)?;
     let language = project.check(Depth::Everything)?;
     if language.why_not_runnable().is_none() {
-        return cache::interpreter_of(&mut project, language, Profile::Default).map(drop);
+        return cache::interpreter_of(&mut project, &language, Profile::Default).map(drop);
     }
     project.report();
     if let Some(foreign) = language.semantics.foreign {

@@ -32,18 +32,19 @@ mod words;
 pub use finding::Finding;
 pub use search::{Effort, Progress};
 
-use crate::project::{self, Project, Report as _};
+use crate::project::{Project, Report as _};
 use crate::{cache, cases};
 use anyhow::Result;
 use judge::Judge;
 use outline::Outline;
+use plcc_generator::Language;
 use plcc_generator::emit::Profile;
-use plcc_generator::files::Origin;
-use plcc_generator::{Depth, Language};
+use plcc_generator::grammar::{Grammar, Production};
+use plcc_generator::scanner::Scanner;
 use plcc_runtime::internal::decode;
 use search::Search;
 use sorts::Sorts;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use tree::Tree;
 
 /// A larger test is not used as a seed: its tree would be too deep, and its run too slow.
@@ -51,14 +52,20 @@ const MAX_SEED_BYTES: usize = 4 << 10;
 
 /// The language that is taken to be right. Several threads can compare others with it.
 pub struct ModelLanguage {
-    origin: Origin,
+    grammar: Grammar,
+    scanner: Scanner,
     /// The model's interpreter, built with probes.
     executable: PathBuf,
     sorts: Sorts,
     outline: Outline,
-    /// The class name and the text of each production.
-    productions: Vec<(String, String)>,
     seeds: Vec<Tree>,
+}
+
+/// A language to compare with a model.
+pub struct OtherLanguage {
+    /// Any build of its interpreter.
+    executable: PathBuf,
+    outline: Outline,
 }
 
 /// The result of one search.
@@ -71,67 +78,61 @@ pub struct SearchReport {
     pub unreached_code: Vec<String>,
 }
 
-/// Loads the project afresh, since a project can be analysed only once and its build may have done that.
-fn analyse(origin: &Origin, depth: Depth) -> Result<(Language, Project)> {
-    let mut project = project::at(origin.clone());
-    Ok((project.check(depth)?, project))
-}
+impl OtherLanguage {
+    /// Checks the project, and builds its interpreter.
+    pub fn build(project: &mut Project, profile: Profile) -> Result<OtherLanguage> {
+        let language = project.check_runnable()?;
+        let executable = cache::interpreter_of(project, &language, profile)?;
+        Ok(OtherLanguage { executable, outline: Outline::new(&language, &project.files) })
+    }
 
-fn outline(origin: &Origin) -> Result<Outline> {
-    let (language, project) = analyse(origin, Depth::Everything)?;
-    Ok(Outline::new(&language, &project.files))
+    /// For a project whose interpreter has been built already.
+    pub fn already_built(project: &mut Project, executable: PathBuf) -> Result<OtherLanguage> {
+        let language = project.check_runnable()?;
+        Ok(OtherLanguage { executable, outline: Outline::new(&language, &project.files) })
+    }
 }
 
 impl ModelLanguage {
     pub fn new(project: &mut Project) -> Result<ModelLanguage> {
-        ModelLanguage::with_first_seed(project, None)
+        let language = project.check_runnable()?;
+        ModelLanguage::from_checked(project, language, None)
     }
 
-    /// Like [`ModelLanguage::new`], but a search tries `program` before any other seed.
-    fn with_first_seed(project: &mut Project, program: Option<&str>) -> Result<ModelLanguage> {
-        let executable = cache::interpreter(project, Profile::Probed)?;
-        let (language, Project { origin, files, .. }) = analyse(&project.origin, Depth::Everything)?;
-        let mut sorts = Sorts::new(&language, &files);
+    /// A search tries `first_seed` before the programs of the language's tests.
+    fn from_checked(
+        project: &mut Project,
+        language: Language,
+        first_seed: Option<&str>,
+    ) -> Result<ModelLanguage> {
+        let executable = cache::interpreter_of(project, &language, Profile::Probed)?;
+        let mut sorts = Sorts::new(&language, &project.files);
         let mut reader = text::Reader::new(&language);
-        let texts = program.map(str::to_owned).into_iter().chain(examples(&language)?);
+        let texts = first_seed.map(str::to_owned).into_iter().chain(examples(&language)?);
         let seeds = texts.filter_map(|text| reader.read(&text, &mut sorts)).collect();
-        let productions = language
-            .grammar
-            .productions
-            .iter()
-            .map(|production| (production.class.clone(), production.text.clone()))
-            .collect();
-        Ok(ModelLanguage {
-            origin,
-            executable,
-            sorts,
-            outline: Outline::new(&language, &files),
-            productions,
-            seeds,
-        })
+        let outline = Outline::new(&language, &project.files);
+        let Language { grammar, scanner, .. } = language;
+        Ok(ModelLanguage { grammar, scanner, executable, sorts, outline, seeds })
     }
 
     /// The tokens and rules that only the model has, and those that only `other` has.
-    pub fn grammar_differences(&self, other: &Project) -> Result<[Vec<String>; 2]> {
-        let other = outline(&other.origin)?;
-        Ok([self.outline.grammar_not_in(&other), other.grammar_not_in(&self.outline)])
+    pub fn grammar_differences(&self, other: &OtherLanguage) -> [Vec<String>; 2] {
+        [self.outline.grammar_not_in(&other.outline), other.outline.grammar_not_in(&self.outline)]
     }
 
-    /// Searches for a program on which `other` differs from this model. `executable` is any build of
-    /// `other`. The search prints nothing, and calls `on_progress` as it goes.
+    /// Searches for a program on which `other` differs from this model. The search prints nothing, and
+    /// calls `on_progress` as it goes.
     pub fn compare(
         &self,
-        other: &Project,
-        executable: &Path,
+        other: &OtherLanguage,
         effort: &Effort,
         on_progress: &dyn Fn(Progress),
     ) -> Result<SearchReport> {
-        let probes = self.outline.probes_against(&outline(&other.origin)?, &self.sorts);
-        let syntax = analyse(&self.origin, Depth::Syntax)?.0.syntax();
+        let probes = self.outline.probes_against(&other.outline, &self.sorts);
         let mut search = Search::new(
             &self.sorts,
-            syntax,
-            Judge::new(&self.executable, executable),
+            self.grammar.syntax(&self.scanner),
+            Judge::new(&self.executable, &other.executable),
             probes,
             effort,
             on_progress,
@@ -154,13 +155,12 @@ impl ModelLanguage {
         let probes = || self.outline.probes.iter().zip(probes_reached);
         let mut rules = Vec::new();
         for (rule, &has_run) in self.sorts.rules.iter().zip(rules_run) {
-            let Some((class, line)) = rule.production.map(|it| &self.productions[it.index()]) else {
-                continue;
-            };
+            let Some(production) = rule.production else { continue };
+            let Production { class, text, .. } = &self.grammar.productions[production];
             let any_probe_reached =
                 probes().filter(|(probe, _)| probe.class == *class).map(|(_, &is_reached)| is_reached).max();
             if !any_probe_reached.unwrap_or(has_run) {
-                rules.push(line.clone());
+                rules.push(text.clone());
             }
         }
         let mut missed: Vec<_> =

@@ -1,12 +1,14 @@
 //! `compare --like`: names a mistake, by finding a known wrong variant of the model that behaves as the
 //! other language does.
 
-use super::{Effort, Finding, ModelLanguage, outline};
+use super::{Effort, Finding, ModelLanguage, OtherLanguage, Outline};
 use crate::cases::one_line;
 use crate::output::note;
-use crate::project::{self, Project};
+use crate::project::{self, Report as _};
 use anyhow::{Context, Result, bail};
-use plcc_generator::files::Origin;
+use plcc_generator::Depth;
+use plcc_generator::files::{Files, Origin};
+use plcc_generator::spec::Spec;
 use plcc_rs::BUNDLE;
 use std::path::Path;
 
@@ -33,29 +35,34 @@ pub fn in_folder(folder: &Path) -> Result<Vec<Origin>> {
 pub fn matches(
     model: &ModelLanguage,
     variants: &[Origin],
-    (other, executable): (&Project, &Path),
+    other: &OtherLanguage,
     finding: &Finding,
     effort: &Effort,
 ) -> Result<Vec<(String, String)>> {
     let effort = Effort { tries: Some(TRIES), ..*effort };
     let mut matches = Vec::new();
     for origin in variants {
-        // A folder may serve a whole course, so skip a variant whose grammar is not the model's.
-        let outline = outline(origin)?;
         let mut variant = project::at(origin.clone());
+        let language = variant.check(Depth::Everything)?;
+        // A folder may serve a whole course, so skip a variant whose grammar is not the model's.
+        let outline = Outline::new(&language, &variant.files);
         if !outline.grammar_not_in(&model.outline).is_empty()
             || !model.outline.grammar_not_in(&outline).is_empty()
         {
             continue;
         }
-        let Some(sentence) = opening_comment(&variant) else {
+        let Some(sentence) = opening_comment(&language.spec, &variant.files) else {
             note(format_args!(
                 "warning: {origin} is left out, since no comment at its top names its mistake"
             ));
             continue;
         };
-        let variant_model = ModelLanguage::with_first_seed(&mut variant, Some(&finding.program))?;
-        if variant_model.behaves_as(other, executable, finding, &effort)? {
+        if let Some(why_not_runnable) = language.why_not_runnable() {
+            variant.diagnostics.push(why_not_runnable);
+            return Err(variant.failure());
+        }
+        let variant_model = ModelLanguage::from_checked(&mut variant, language, Some(&finding.program))?;
+        if variant_model.behaves_as(other, finding, &effort)? {
             matches.push((variant.name(), sentence));
         }
     }
@@ -65,24 +72,18 @@ pub fn matches(
 impl ModelLanguage {
     /// Whether this language does what `other` did on the finding, and a search finds no other
     /// difference.
-    fn behaves_as(
-        &self,
-        other: &Project,
-        executable: &Path,
-        finding: &Finding,
-        effort: &Effort,
-    ) -> Result<bool> {
+    fn behaves_as(&self, other: &OtherLanguage, finding: &Finding, effort: &Effort) -> Result<bool> {
         // The finding is checked directly, since a search ignores any program on which its model hits a
         // limit.
         let run = super::runner::Runner::new(&self.executable).run(&finding.program, super::judge::FINAL)?;
         Ok((&run.output, run.ending) == (&finding.other.output, finding.other.ending)
-            && self.compare(other, executable, effort, &|_| ())?.finding.is_none())
+            && self.compare(other, effort, &|_| ())?.finding.is_none())
     }
 }
 
 /// The first paragraph of the comment at the top of the spec, as one line.
-fn opening_comment(project: &Project) -> Option<String> {
-    let lines = project.spec()?.own().header.iter().map(|&line| project.files.text(line));
+fn opening_comment(spec: &Spec, files: &Files) -> Option<String> {
+    let lines = spec.own().header.iter().map(|&line| files.text(line));
     let lines =
         lines.map(|line| line.trim().trim_start_matches('#').trim()).take_while(|line| !line.is_empty());
     let sentence = lines.map(one_line).collect::<Vec<_>>().join(" ");

@@ -201,7 +201,8 @@ impl Grader<'_> {
         interpreter: &Path,
     ) -> Result<Option<String>> {
         let effort = compare::Effort { seed: 1, budget: self.assignment.budget, tries: None };
-        let found = model.compare(&project::open(spec)?, interpreter, &effort, &|_| ())?.finding;
+        let other = compare::OtherLanguage::already_built(&mut project::open(spec)?, interpreter.to_owned())?;
+        let found = model.compare(&other, &effort, &|_| ())?.finding;
         Ok(found.map(|finding| {
             format!("It differs from the model here:\n{}", finding.describe("the model", "this one"))
         }))

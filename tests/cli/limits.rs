@@ -1,9 +1,10 @@
 //! Input past any sensible size gets an answer or a clear refusal.
 
-use crate::support::{Folder, assert_has};
+use crate::support::{Folder, assert_has, use_optimised_builds};
 
 #[test]
 fn recursion_goes_a_million_calls_deep() {
+    use_optimised_builds();
     let program = "define count = proc(n) if n then add1(.count(sub1(n))) else 0 .count(1000000)";
     assert_eq!(Folder::new().eval("V6", program).ok(), "count\n1000000\n");
 }
@@ -16,6 +17,7 @@ fn endless_recursion_is_an_error_that_ends_only_its_program() {
 
 #[test]
 fn a_method_that_calls_only_itself_is_an_error() {
+    use_optimised_builds();
     let spec =
         "%extends V1\n%\n%\nLitExp %%% fn eval(&self, env: &Env) -> Result<Val> { self.eval(env) } %%%\n";
     Folder::with("grammar", spec).eval(".", "1").fails_with("%%% Runtime error: recursion too deep");
@@ -24,6 +26,7 @@ fn a_method_that_calls_only_itself_is_an_error() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_cap_on_memory_changes_no_error() {
+    use_optimised_builds();
     let folder = Folder::new();
     folder.eval("V6", "1").ok();
     folder.write("deep", "define f = proc(n) if n then add1(.f(sub1(n))) else 0 .f(-(0, 1)) .f(100000)");
@@ -71,6 +74,7 @@ fn endless_squaring_is_an_error() {
 
 #[test]
 fn cyclic_garbage_is_reclaimed() {
+    use_optimised_builds();
     let program = "define tie = proc() letrec f = proc() f in 1
                    define repeat = proc(d) if d then +(.repeat(sub1(d)), .repeat(sub1(d))) else .tie()
                    .repeat(19)";
@@ -94,6 +98,7 @@ fn a_run_ends_at_its_limits() {
 
 #[test]
 fn a_program_can_nest_deeply() {
+    use_optimised_builds();
     let program = format!("{}0{}", "add1(".repeat(100_000), ")".repeat(100_000));
     assert_eq!(Folder::new().eval("V6", &program).ok(), "100000\n");
     assert_eq!(Folder::new().feed(&["parse", "V6"], &program).ok(), "OK\n");

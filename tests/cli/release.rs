@@ -1,7 +1,7 @@
 //! A node runs the copy of the evaluating method for its shape, and a release build has many more of
 //! those than a default one. Nothing may show it.
 
-use crate::support::{Folder, Outcome, assert_has};
+use crate::support::{Folder, Outcome, assert_has, use_optimised_builds};
 
 /// Runs the programs in both builds, which must print the same.
 fn run_both(folder: &Folder, language: &str, programs: &str) -> Outcome {
@@ -16,6 +16,7 @@ fn run_both(folder: &Folder, language: &str, programs: &str) -> Outcome {
 
 #[test]
 fn every_shape_gives_the_same_answers_and_errors() {
+    use_optimised_builds();
     let operands = ["0", "7", "n", "big", "f", "unbound", "add1(n)", "/(1, 0)", "4611686018427387903"];
     let mut lists = vec![String::new(), "1, n, 3".to_owned()];
     for first in operands {
@@ -48,6 +49,7 @@ fn recursion_goes_as_deep() {
 
 #[test]
 fn any_names_signatures_and_hand_made_nodes_will_do() {
+    use_optimised_builds();
     let spec = r#"skip SPACE '\s+'
 token NUM '\d+'
 token PLUS '\+'
@@ -101,6 +103,7 @@ fn a_compiler_error_has_the_same_place() {
 /// A copy for a shape takes `&Env` and operands in forms of its own, which must fit any signature.
 #[test]
 fn an_evaluator_with_more_parameters_runs_by_shape() {
+    use_optimised_builds();
     let spec = r#"skip SPACE '\s+'
 token NUM '\d+'
 token SUM '\+'

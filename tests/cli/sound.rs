@@ -1,6 +1,6 @@
 //! Valid Rust that the generator must leave valid, and mistakes that must not pass in silence.
 
-use crate::support::{Folder, assert_has};
+use crate::support::{Folder, assert_has, use_optimised_builds};
 use plcc_generator::emit::{self, Profile};
 use plcc_generator::files::{Files, Origin};
 use plcc_generator::{Language, Project};
@@ -93,6 +93,7 @@ fn quotient(&self) -> Outcome {
 
 #[test]
 fn awkward_rust_builds_and_means_what_it_says() {
+    use_optimised_builds();
     let folder = Folder::with("grammar", AWKWARD);
     for flags in [&[][..], &["--release"]] {
         let arguments = [&["run", ".", "--keep-going", "--memory-limit=4000"], flags].concat();

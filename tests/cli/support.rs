@@ -2,6 +2,7 @@
 
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
+use std::cell::Cell;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -59,6 +60,17 @@ pub fn assert_has(text: &str, part: &str) {
 
 pub struct Folder(pub PathBuf);
 
+thread_local! {
+    static IS_OPTIMISED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Makes the current test compile its languages as a user's are. Otherwise they are not optimised,
+/// which is several times quicker. A test needs this if it runs a long program, recurses deeply, or is
+/// about code that only the optimiser could get wrong.
+pub fn use_optimised_builds() {
+    IS_OPTIMISED.set(true);
+}
+
 impl Folder {
     /// An empty folder named after the test, so that its builds are reused by the next run.
     pub fn new() -> Folder {
@@ -95,6 +107,9 @@ impl Folder {
         let mut command = Command::new(program);
         command.current_dir(&self.0).env("PLCC_RS_CACHE", cache()).env_remove("NO_COLOR");
         command.env("PLCC_RS_HISTORY", self.0.join(".history"));
+        if !IS_OPTIMISED.get() {
+            command.env("PLCC_RS_NO_OPTIMISATION", "1");
+        }
         command
     }
 

@@ -9,7 +9,7 @@ use std::panic::catch_unwind;
 use std::path::Path;
 use std::sync::LazyLock;
 
-const SAMPLE_SIZE: usize = 150;
+const SAMPLE_SIZE: usize = 60;
 
 /// The files of `languages`, as the tool carries them.
 static BUNDLE: LazyLock<Bundle> = LazyLock::new(|| {

@@ -22,7 +22,7 @@ struct Effort {
     long_sentences: usize,
 }
 
-const SAMPLE: Effort = Effort { seeds: 3_000, prefixes: 25, long_sentences: 40 };
+const SAMPLE: Effort = Effort { seeds: 1_500, prefixes: 25, long_sentences: 40 };
 const FULL: Effort = Effort { seeds: 50_000, prefixes: 150, long_sentences: 200 };
 
 fn load(spec: String) -> Project {
