@@ -46,12 +46,9 @@ pub fn checking(toolchain: &Toolchain, libraries: &Libraries) -> Command {
 pub fn building(toolchain: &Toolchain, libraries: &Libraries, profile: Profile, built: &Path) -> Command {
     let mut rustc = command(toolchain, libraries);
     rustc.args(["-Cstrip=debuginfo", "-Cembed-bitcode=no", "-o"]).arg(built);
-    rustc
-        .arg(settings::PANIC.flag())
-        .args(settings::of_language(profile).iter().map(settings::Setting::flag));
-    if !is_optimised(profile) {
-        rustc.arg("-Copt-level=0");
-    }
+    rustc.arg(settings::PANIC.flag());
+    let settings = if is_optimised(profile) { settings::of_language(profile) } else { settings::UNOPTIMISED };
+    rustc.args(settings.iter().map(settings::Setting::flag));
     rustc.args(toolchain.fixed_address_flag());
     rustc
 }

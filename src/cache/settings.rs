@@ -14,14 +14,25 @@ pub struct Setting {
 pub const PANIC: Setting = Setting { name: "panic", value: "\"abort\"" };
 pub const INCREMENTAL: Setting = Setting { name: "incremental", value: "true" };
 
+/// An optimised build usually has no such checks, but a learner is better off with them.
+const OVERFLOW_CHECKS: Setting = Setting { name: "overflow-checks", value: "true" };
+const NO_DEBUG_ASSERTIONS: Setting = Setting { name: "debug-assertions", value: "false" };
+
+/// The settings that compile a new language quickest.
+pub const UNOPTIMISED: [Setting; 4] = [
+    Setting { name: "opt-level", value: "0" },
+    Setting { name: "codegen-units", value: "2" },
+    OVERFLOW_CHECKS,
+    NO_DEBUG_ASSERTIONS,
+];
+
 pub fn of_language(profile: Profile) -> [Setting; 4] {
     [
         Setting { name: "opt-level", value: if profile == Profile::Traced { "1" } else { "3" } },
         // With more than one unit, rustc optimises a second time, which specialised copies of methods need.
         if profile == Profile::Release { Setting { name: "codegen-units", value: "2" } } else { INCREMENTAL },
-        // An optimised build usually has no such checks, but a learner is better off with them.
-        Setting { name: "overflow-checks", value: "true" },
-        Setting { name: "debug-assertions", value: "false" },
+        OVERFLOW_CHECKS,
+        NO_DEBUG_ASSERTIONS,
     ]
 }
 

@@ -15,13 +15,18 @@ fn passes_its_tests(name: &str) {
     }
 }
 
-/// A traced run prints all that a plain one does, and its first steps are as in the snapshot.
+/// A traced run prints all that a plain one does, and its first steps are as in the snapshot. Each
+/// language needs a build of its own, so only a sample is tried unless `PLCC_RS_FULL_SWEEP` is set.
 #[test]
 fn every_language_can_be_traced() {
     let is_example = |path: &str| path.contains("/examples/") && path.ends_with(".input");
     let mut examples: Vec<_> = plcc_rs::BUNDLE.iter().filter(|(path, _)| is_example(path)).collect();
     examples.dedup_by_key(|(path, _)| path.split('/').next());
-    let (folder, mut first_steps) = (Folder::new(), String::new());
+    if std::env::var_os("PLCC_RS_FULL_SWEEP").is_none() {
+        fastrand::Rng::with_seed(1).shuffle(&mut examples);
+        examples.truncate(4);
+    }
+    let folder = Folder::new();
     for (path, program) in examples {
         let name = path.split('/').next().unwrap();
         if !folder.run(&["check", name]).ok().contains(" 0 rules") {
@@ -33,20 +38,19 @@ fn every_language_can_be_traced() {
             let expected = folder.read(&format!("{ROOT}/languages/{}", path.replace(".input", ".expected")));
             assert_eq!(printed.trim_end(), expected.trim_end(), "{path}");
             let shown = folder.feed(&["trace", name, "--max-steps", "30"], program).ok();
-            first_steps += &format!("== {path}\n{shown}");
+            insta::assert_snapshot!(format!("trace_of_{name}"), shown, path);
         }
     }
-    insta::assert_snapshot!(first_steps);
 }
 
 include!(concat!(env!("OUT_DIR"), "/language_tests.rs"));
 
 #[test]
 fn a_tail_call_with_continuations_takes_no_space() {
-    let program = "define down = proc(n) if n then .down(sub1(n)) else 7 .down(1000000)";
+    let program = "define down = proc(n) if n then .down(sub1(n)) else 7 .down(100000)";
     for name in ["REFCONT", "RANDSCONT", "HANDLER", "THREADCONT"] {
         let language = format!("{ROOT}/languages/{name}");
-        let ran = Folder::new().run(&["run", &language, "--memory-limit", "8", "-e", program]);
+        let ran = Folder::new().run(&["run", &language, "--memory-limit", "1", "-e", program]);
         assert_eq!(ran.ok(), "down\n7\n");
     }
 }

@@ -43,7 +43,7 @@ fn every_shape_gives_the_same_answers_and_errors() {
 fn recursion_goes_as_deep() {
     let programs = "define count = proc(n) if n then add1(.count(sub1(n))) else 0 .count(1000000)\n\
                     define loop = proc(f) .f(f) .loop(loop)";
-    let ran = Folder::new().feed(&["run", "V6", "--release"], programs);
+    let ran = Folder::new().feed(&["run", "NEED", "--release"], programs);
     assert_eq!(ran.fails_with("recursion too deep").out, "count\n1000000\nloop\n");
 }
 
