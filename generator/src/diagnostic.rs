@@ -5,7 +5,8 @@ use crate::spelling::nearest;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use plcc_runtime::internal::Pasted;
 
-/// After this many diagnostics, the rest are only counted.
+/// The most errors to show. A warning is shown only if fewer diagnostics than this come before it. The rest
+/// are only counted.
 const MAX_SHOWN: usize = 50;
 /// If a label's lines are longer than this, the message gives their position and does not quote them.
 const MAX_QUOTED_BYTES: usize = 20_000;
@@ -55,7 +56,8 @@ impl Diagnostic {
         let mut error = Diagnostic::error(first.description()).help(first.cure());
         for &(at, pasted) in found.iter().take(MAX_SHOWN) {
             let place = text.part(at..at + pasted.character.len_utf8());
-            // The help already covers the characters that are retyped like the first.
+            // The help says what to type for the first character. Another character needs a label only if its
+            // replacement is different.
             let label = if pasted.plain == first.plain { String::new() } else { pasted.advice() };
             error = error.label(place, label).replace(place, pasted.plain);
         }
@@ -190,6 +192,7 @@ impl Diagnostics {
             return;
         }
         let is_error = diagnostic.severity == Severity::Error;
+        // Warnings do not count against errors, so that many warnings cannot hide an error.
         let count_so_far = if is_error { self.errors } else { self.found.len() };
         if count_so_far < MAX_SHOWN {
             self.found.push(diagnostic);

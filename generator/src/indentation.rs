@@ -36,6 +36,8 @@ pub(crate) fn replace_unicode_indentation(spec: String) -> String {
         return spec;
     }
     let plain: String = spec.split_inclusive('\n').map(plain_line).collect();
+    // Find which lines start inside a string literal, and keep those as typed. The spec has not been read
+    // yet, so its blocks are found roughly: each piece between `%%` marks is lexed as Rust.
     let mut starts_in_string = vec![false];
     for piece in plain.split("%%").map(|piece| piece.strip_prefix('{').unwrap_or(piece)) {
         let strings = multiline_strings(piece);

@@ -54,6 +54,7 @@ impl NameAllocator {
     /// A name for a module and its file.
     pub fn claim_module(&mut self, name: &str) -> String {
         let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_").to_snake_case();
+        // Windows also refuses `com1`, `lpt1` and the like.
         let is_device_name = name.len() == 4 && (name.starts_with("com") || name.starts_with("lpt"));
         let reserved: &[&str] = if is_device_name { &[&name] } else { &RESERVED_FILES };
         self.claim(&name, reserved)
@@ -67,6 +68,7 @@ pub struct Names {
     /// The field name of each item of a production, or `None` if the item is not captured.
     fields: IndexVec<ProductionId, Vec<Option<String>>>,
     tokens: Vec<String>,
+    /// The name of each nonterminal's constant in the generated module `tables::rule`.
     rules: IndexVec<NonterminalId, String>,
 }
 
@@ -148,6 +150,7 @@ impl Names {
         })
     }
 
+    /// The name of a token's constant in `tables::token`. The runtime's own tokens, such as `END`, have none.
     pub(crate) fn token(&self, token: usize) -> Option<Ident> {
         self.tokens.get(token).map(|name| ident(name))
     }

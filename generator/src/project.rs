@@ -78,21 +78,21 @@ impl Project {
         let spec = self.spec.take()?;
         let mut discarded = Diagnostics::default();
         let diagnostics = if self.complete { &mut self.diagnostics } else { &mut discarded };
-        // Every pattern is translated, and the ordinary ones are one automaton.
+        // Translate the token patterns, and build the scanner's automata.
         let scanner = scanner::build(&spec, diagnostics);
-        // Every name stands for a token or a nonterminal, and FIRST and FOLLOW are known.
+        // Resolve each name to a token or a nonterminal, and compute FIRST and FOLLOW.
         let rules = if depth == Depth::Tokens { &[] } else { &spec.rules[..] };
         let grammar = grammar::resolve(&spec, rules, diagnostics);
-        // One token of look-ahead decides every choice, and every rule can finish.
+        // Check that the grammar is LL(1), and that every rule can finish.
         grammar::check(&grammar, &scanner, spec.dialect, diagnostics);
-        // Every method belongs to a type, and every abstract method is defined.
+        // Parse the blocks, and check their methods against the grammar.
         let semantics = match depth {
             Depth::Tokens | Depth::Syntax => Semantics::default(),
             Depth::Everything => {
                 semantics::analyse(&spec, &grammar, &self.files, advice::on_syntax_error, diagnostics)
             }
         };
-        // The code uses `#[trace]`, `Env`'s lookups and references only in ways that can be generated.
+        // Check that code can be generated for each use of `#[trace]`, `Env`'s lookups and references.
         plan::check(&semantics, &self.files, diagnostics);
         Some(Language { spec, grammar, scanner, semantics })
     }

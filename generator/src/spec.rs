@@ -51,7 +51,8 @@ pub struct DefinitionSite {
     pub line: Place,
     /// The comment lines just above it.
     pub comments: Vec<Place>,
-    /// Its layer, as an index into [`Spec::layers`].
+    /// Its layer, as an index into [`Spec::layers`]. The reader leaves it 0, and `layer::read_ancestry` fills
+    /// it in.
     pub layer: usize,
 }
 
@@ -120,7 +121,8 @@ pub struct RuleDef {
 pub struct Optional {
     /// Its symbols, as a range of indices into the rule's right side.
     pub items: Range<usize>,
-    /// Whether it is written `[SYMBOLS]!`, and so takes a token that could also follow it.
+    /// Whether it is written `[SYMBOLS]!`. If the next token could either begin the part or follow it, the
+    /// parser then takes the part. That is how a dangling `else` goes to the nearest `if`.
     pub nearest: bool,
     pub place: Place,
 }
@@ -262,6 +264,7 @@ pub struct Layer {
     pub levels: Vec<PrecedenceLevel>,
     /// Where each section begins: at the start of each file, after each include, and at each `%`.
     pub sections: Vec<(Place, Section)>,
+    /// The argument of each `%include`, with the file that was found for it.
     pub includes: Vec<(Word, Origin)>,
     pub tokens: Vec<TokenDef>,
     pub rules: Vec<RuleDef>,

@@ -38,6 +38,7 @@ pub fn read(sources: &[(&str, &str)]) -> Vec<Definition> {
         || files.iter().flat_map(|(text, items)| items.iter().map(move |item| (SourceText(text), item)));
     let mut found: Vec<Definition> = items()
         .filter_map(|(source, item)| source.definition(item))
+        // A signature that ends with `!` is a `#[macro_export]` macro, which no `use` has to export.
         .filter(|definition| exported.contains(&definition.name) || definition.signature.ends_with('!'))
         .collect();
     for (source, item) in items() {

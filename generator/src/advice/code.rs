@@ -141,8 +141,8 @@ impl TokenizedCode {
         self.partner(index).map_or(index, |partner| partner.max(index)) + 1
     }
 
-    /// `from` and each later position at the same depth of brackets, skipping over inner brackets. The
-    /// last position is the closing bracket, or the end of the text.
+    /// The position `from`, and each later position up to the end of the enclosing brackets. An inner pair of
+    /// brackets counts as one token. The last position is the closing bracket, or the end of the text.
     pub fn level(&self, from: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(from), |&at| {
             (at < self.len() && !self.is(at, ") ] }")).then(|| self.after(at))

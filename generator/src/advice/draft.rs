@@ -17,7 +17,8 @@ pub(super) struct BlockDraft<'a> {
     block: &'a BlockDef,
     error_text: &'a str,
     pub code: TokenizedCode,
-    /// How many bytes at the start and at the end of the block are left alone.
+    /// How many bytes at the start and at the end of the block are left alone. Unlike a range, these stay
+    /// right when the text between them changes length.
     margins: (usize, usize),
 }
 
@@ -88,6 +89,7 @@ impl<'a> BlockDraft<'a> {
             let Some(found) = matches.find(|it| is_wanted(&self.code, it.tokens.start)) else { break };
             drop(matches);
             let is_changed = rewrite.template.and_then(|template| self.replace(&found, template)).is_some();
+            // After a change, search again from the same token, since the new text may hold another match.
             from = found.tokens.start + usize::from(!is_changed);
             if is_changed {
                 first.get_or_insert(found.captures);

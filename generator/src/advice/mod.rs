@@ -42,7 +42,7 @@ const MAX_BLOCK_BYTES: usize = 32 << 10;
 const MAX_TRANSLATED_BYTES: usize = 1300;
 /// The most notes to show about the other changes that a translation from Java makes.
 const MAX_NOTES: usize = 5;
-/// Later errors are not shown, so they need no advice.
+/// Only this many of the compiler's messages get advice. No more than that are ever shown.
 const MAX_ADVISED: usize = 100;
 /// The compiler's helps and notes that contain any of these are dropped: they are bad advice in a spec.
 const MISLEADING: [&str; 13] = [
@@ -223,6 +223,7 @@ impl RuleMatch<'_> {
         let bytes = code.bytes(found.tokens.clone());
         let line = code.line(found.tokens.start);
         let is_short = |tokens: Range<usize>| code.slice(tokens).len() <= MAX_TRANSLATED_BYTES;
+        // The tokens that may be changed. For Java, that is as much as `MAX_TRANSLATED_BYTES` allows.
         let scope = if !is_java {
             self.member.clone()
         } else if is_short(0..code.len()) {

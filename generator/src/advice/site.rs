@@ -193,6 +193,8 @@ impl<'a> Site<'a> {
         let is_parameter = |function: &TextSignature| {
             function.parameters.iter().any(|(name, _)| name.ends_with(code.at(at)))
         };
+        // Look past the rest of a pattern for a `let` or a `for` before it, or for a closure's `|` or an
+        // arm's `=>` after it. A `let` that starts the member declares a field, and does not count.
         let binds = |other: usize| {
             let mut earlier = (0..other)
                 .rev()

@@ -43,6 +43,8 @@ pub(super) fn without_super_calls(
     while language.semantics.has_function(&new_name) {
         new_name = namer.claim(&wanted, &[]);
     }
+    // Rewrite the parent first, which puts its text in `methods[0]`. Below, the child either replaces it (if
+    // the parent is inlined) or is inserted before it.
     let mut methods = without_super_calls(files.text(parent.text).to_owned(), parent, language, files, namer);
     let (Ok(child), Ok(parent)) =
         (syn::parse_str::<ImplItemFn>(&text), syn::parse_str::<ImplItemFn>(&methods[0]))
@@ -167,6 +169,7 @@ impl SuperCallInliner<'_> {
         let mut after_dot = false;
         parameters.iter().chain(&body).any(|token| {
             let is_field = after_dot;
+            // A second dot makes a `..`, after which a name is not a field.
             after_dot = !after_dot && matches!(token, TokenTree::Punct(it) if it.as_char() == '.');
             !is_field && bound.contains(&token.to_string())
         })

@@ -59,11 +59,13 @@ impl<'a> FileLayout<'a> {
     fn kept_name(&self, block: &BlockDef) -> Option<String> {
         let layers = &self.language.spec.layers;
         let origin = &self.files.all()[block.code.file].origin;
-        let spec = &layers[block.written.layer].origin;
-        let is_own = origin.folder().canonical() == spec.folder().canonical()
-            && (usable_name(spec).is_none() || block.written.layer + 1 == layers.len());
+        let spec_file = &layers[block.written.layer].origin;
+        // A layer owns its folder if its spec has a standard name such as `grammar`, or if it is the last
+        // layer. An ancestor with any other name may be one of many small specs in a shared folder.
+        let is_own = origin.folder().canonical() == spec_file.folder().canonical()
+            && (usable_name(spec_file).is_none() || block.written.layer + 1 == layers.len());
         let name = usable_name(origin)?;
-        let keeps_name = origin != spec && (is_own || self.is_about_env(block));
+        let keeps_name = origin != spec_file && (is_own || self.is_about_env(block));
         if !keeps_name {
             return None;
         }
@@ -183,6 +185,8 @@ impl<'a> FileLayout<'a> {
         let mut own: Vec<Place> =
             block.written.comments.iter().copied().filter(|it| it.file == block.code.file).collect();
         let line = |place: Place| self.files.position(place).0;
+        // The comment lines from line 1 on are the file's opening comment, unless the block's name comes
+        // right after them.
         let opening = own.iter().zip(1..).take_while(|&(&place, number)| line(place) == number).count();
         let is_apart = line(block.name.place) != opening + 1;
         let about_block = own.split_off(if is_apart { opening } else { 0 });

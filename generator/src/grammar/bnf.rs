@@ -61,6 +61,8 @@ impl Bnf {
     pub fn new(nonterminals: &ByNonterminal<Nonterminal>, productions: &Productions) -> Bnf {
         let count = nonterminals.len();
         let mut bnf = Bnf { count, tails: index_vec![None; count], ..Bnf::default() };
+        // Each operator helper, with the first operator that needs it. Its empty rule is added after all its
+        // other rules.
         let mut exits = Vec::new();
         for (index, production) in productions.iter_enumerated().filter(|(_, it)| it.takes_left()) {
             if bnf.tails[production.owner].is_none() {

@@ -142,6 +142,8 @@ impl Conflict<'_> {
         let grammar = self.grammar;
         let name = self.name();
         let token = self.tokens[0];
+        // For each of the two rules: whether it can begin with the token. If not, the rule is chosen because
+        // it can be empty and the token can follow it.
         let begins = self.rules.map(|rule| grammar.sets.can_begin(&rule.right, token));
         let kind = if begins[0] == begins[1] { "FIRST/FIRST" } else { "FIRST/FOLLOW" };
         let mut names: Vec<&str> =

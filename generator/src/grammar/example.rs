@@ -34,6 +34,7 @@ fn prefix(sets: &Sets, goal: NonterminalId, token: TokenId, must_follow: bool) -
         }
         for &rule in &sets.rules_of[nonterminal] {
             let right = &sets.bnf.rules[rule].right;
+            // For each symbol of the rule, whether `token` can come right after it.
             let mut follows_each = vec![follows; right.len()];
             for at in (1..right.len()).rev() {
                 let begins = sets.can_begin(&right[at..=at], token);

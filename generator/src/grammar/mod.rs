@@ -100,7 +100,8 @@ impl Production {
         self.operator.as_ref().is_some_and(|operator| operator.takes_left)
     }
 
-    /// Whether it is an infix or prefix operator, whose last item stops at any looser operator.
+    /// Whether it is an infix or prefix operator. Its last item is then its right operand, which ends at the
+    /// first operator that binds more loosely.
     pub fn takes_right(&self) -> bool {
         self.operator.as_ref().is_some_and(|operator| operator.takes_right)
     }
@@ -177,8 +178,9 @@ impl Grammar {
         self.productions.iter().map(|it| it.class.as_str()).chain(bases)
     }
 
-    /// The lookahead tokens that choose a production, or that start another round of a list. For an infix
-    /// or postfix operator, they are the tokens that come after its left operand.
+    /// The lookahead tokens that choose a production, or that start another *round* of a list: one more
+    /// repetition of its symbols. For an infix or postfix operator, they are the tokens that come after its
+    /// left operand.
     pub fn predict(&self, production: ProductionId) -> &[TokenId] {
         &self.sets.predict[production]
     }

@@ -78,8 +78,8 @@ impl<'a> Precedence<'a> {
         declared.map(|rule| rule.left.name.text.as_str()).collect()
     }
 
-    /// Fills in each [`Operator::binding_powers`]. That needs the predict sets, so it is done once the grammar is
-    /// built.
+    /// Fills in each [`Operator::binding_powers`]. That needs the predict sets, so it is done once the
+    /// grammar is built.
     pub fn apply(&self, grammar: &mut Grammar, diagnostics: &mut Diagnostics) {
         self.check_overridden_levels(diagnostics);
         for index in grammar.productions.indices() {
@@ -129,6 +129,8 @@ impl<'a> Precedence<'a> {
         if let Some((power, floor)) = level(production) {
             return vec![BindingPower { tokens: predict.to_vec(), power, floor }];
         }
+        // The rule has no level of its own, so look at its operator symbol, which comes after any left
+        // operand.
         let item = &production.items[usize::from(production.takes_left())];
         let alternatives = match item.symbol {
             Symbol::Nonterminal(part)

@@ -23,7 +23,8 @@ struct Use<'a> {
 fn uses(grammar: &Grammar, only_leading: bool) -> Vec<Use<'_>> {
     let mut found = Vec::new();
     for production in &grammar.productions {
-        // An operator's left operand is read by a loop, and not by a call.
+        // An operator's left operand is read by a loop, and not by a call, so it is not left recursion. The
+        // items after it can be reached without reading a token only if that operand can be empty.
         let skips_operand = only_leading && production.takes_left();
         if skips_operand && !grammar.sets.nullable[production.owner] {
             continue;
@@ -193,7 +194,8 @@ pub(super) fn check_termination(
             continue;
         }
         let name = &grammar.nonterminals[cycle[0].from].name;
-        // PLCC parses with such a rule, as long as some program does without it.
+        // PLCC accepts a rule that can never finish. So this is an error only if it leaves the language with
+        // no programs at all.
         let is_fatal = is_endless(START) && reached.contains(&cycle[0].from);
         let report = if is_fatal { Diagnostic::error } else { Diagnostic::warning };
         let error =

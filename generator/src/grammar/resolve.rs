@@ -32,6 +32,7 @@ pub(crate) fn resolve(spec: &Spec, mut rules: &[RuleDef], diagnostics: &mut Diag
         diagnostics.push(Diagnostic::error(message).at(rules[rules.len() - 1].left.whole.place));
         rules = &[];
     }
+    // The ids from `LINE` up are the runtime's own tokens.
     let tokens =
         (0..LINE).zip(&spec.tokens).map(|(id, token)| (token.name.text.as_str(), (id, token))).collect();
     let mut resolver = Resolver {
@@ -79,7 +80,8 @@ pub(crate) fn resolve(spec: &Spec, mut rules: &[RuleDef], diagnostics: &mut Diag
     grammar
 }
 
-/// PLCC parses with a skip in a rule, so that is an error only if it leaves no program possible.
+/// Reports each skip that is used in a rule. PLCC accepts that, so it is an error only if every program would
+/// need a skipped token.
 fn report_skips(spec: &Spec, grammar: &Grammar, uses: &[(TokenId, Place)], diagnostics: &mut Diagnostics) {
     let is_skip = |token: TokenId| spec.tokens.get(usize::from(token)).is_some_and(|it| it.skip);
     let is_fatal = !uses.is_empty() && !grammar.sets.has_program_without(is_skip);
@@ -266,6 +268,7 @@ impl<'a> Resolver<'a> {
         let nonterminal = self.nonterminals.get_index_of(name).map(NonterminalId::new);
         let is_token = self.tokens.contains_key(name) || name == "$LINE";
         match nonterminal {
+            // `<>` captures a whole line in line mode.
             _ if name.is_empty() => Symbol::Token(LINE),
             Some(index) if written.bracketed && !is_token => Symbol::Nonterminal(index),
             None if written.bracketed && name.contains(char::is_lowercase) => {

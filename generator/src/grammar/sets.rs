@@ -114,7 +114,8 @@ impl Sets {
         sets
     }
 
-    /// The tokens that choose each production. A conflict that is only a warning is settled here.
+    /// The tokens that choose each production. One that can be empty is chosen by the strict FOLLOW set. So
+    /// an operator after an open end chooses a production that begins with it, if there is one.
     fn find_predict(&self) -> IndexVec<ProductionId, Vec<TokenId>> {
         let mut has_empty_alternative: ByNonterminal<bool> = index_vec![false; self.bnf.count];
         let mut predict = IndexVec::new();

@@ -42,6 +42,7 @@ impl Grammar {
         let is_main = self.sets.bnf.main[rule.production] == index;
         let is_only_way =
             is_main && (production.one_or_more || self.nonterminals[production.owner].form == Form::Single);
+        // An entry with no tokens is the nonterminal's default, which the runtime takes if no other fits.
         if rule.is_exit || is_only_way {
             return vec![entry(&[], 0, None)];
         }

@@ -58,6 +58,7 @@ impl Ancestry<'_> {
         for name in &layer.extends {
             let folder = self.files.all()[name.place.file].origin.folder();
             let parent = read::locate(name, &[folder], self.files, |found, files| {
+                // A file that is clearly not a spec must not hide the bundled language of that name.
                 let is_bundled_too = || Origin::Bundled(name.text.clone()).spec(files).is_some();
                 found.spec(files).filter(|spec| !(is_bundled_too() && spec.is_program()))
             });
@@ -115,6 +116,7 @@ pub(crate) fn merge(layers: Vec<Layer>, notation: Option<Dialect>, diagnostics: 
         spec.dropped_classes.extend(inherited.difference(&remaining).map(|class| (number, class.clone())));
         spec.crates.retain(|old| layer.crates.iter().all(|new| new.name.text != old.name.text));
         spec.crates.extend(layer.crates.iter().cloned());
+        // The latest `%start` wins. With none, the first rule of the first layer that has rules decides.
         start =
             layer.start.clone().or(start).or_else(|| layer.rules.first().map(|rule| rule.left.name.clone()));
     }
@@ -139,9 +141,10 @@ fn remove(spec: &mut Spec, target: &Word) -> bool {
     spec.tokens.len() + spec.rules.len() < before
 }
 
-/// A token replaces the inherited token of the same name. The earlier token wins a tie, so new tokens are
-/// not just appended: skips and then literals go right after the leading skips, and other patterns go
-/// after the last keyword.
+/// Adds one layer's tokens. A token replaces the inherited token of the same name, in its position. Other
+/// tokens cannot just be appended, since the earlier of two equally long matches wins, and an inherited
+/// identifier would beat a new keyword. So new skips, and then new literals, go right after the skips at the
+/// top. Any other new pattern goes after the last inherited keyword (a literal that starts with a letter).
 fn merge_tokens(spec: &mut Spec, new: &[TokenDef]) {
     let dialect = spec.dialect;
     if spec.tokens.is_empty() {

@@ -55,6 +55,7 @@ impl LayerReader<'_> {
         match block_head(line, rest) {
             Some((name, hook, Some(opening))) => {
                 let code = self.read_code(opening, rest);
+                // A hook of `ignore`, or one that ends in `ignore!`, comments out the whole block.
                 let ignored =
                     hook.as_ref().is_some_and(|hook| hook.text == "ignore" || hook.text.ends_with("ignore!"));
                 if !ignored {
@@ -85,6 +86,7 @@ impl LayerReader<'_> {
         if let Some(inline) = after.strip_suffix(closing).filter(|inline| !inline.starts_with('%')) {
             return opening.place.part(3..3 + inline.len());
         }
+        // Code may start on the opening line, unless the mark is followed only by more `%`s or by a comment.
         let has_no_code = after.starts_with('%') || after.trim_start().starts_with("# ") || after.is_empty();
         let start = if has_no_code { opening.place.end } else { opening.place.start + 3 };
         let Some(last) = self.closing_line(opening, closing, rest) else {
@@ -146,6 +148,8 @@ impl LayerReader<'_> {
                 .help("write the name, a line with `%%%`, the code, and another `%%%`; a comment starts with `#`"),
         });
         let mut ahead = rest.clone();
+        // Stop before the next block, or just after the next `%%%`. After a swallowed name the stray text is
+        // that block's code, so only its `%%%` ends it.
         while let Some(next) = ahead.next() {
             if swallowed_name.is_none() && starts_block(next, &ahead) {
                 break;

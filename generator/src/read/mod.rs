@@ -73,7 +73,7 @@ struct LayerReader<'a> {
     diagnostics: &'a mut Diagnostics,
     layer: Layer,
     section: Section,
-    /// The file that is being read, after the files that include it.
+    /// The stack of includes: the layer's own file first, and the file that is being read last.
     open_files: Vec<Origin>,
     /// The comment lines that the next definition will get.
     comments: Vec<Place>,
@@ -156,6 +156,7 @@ pub(crate) fn locate(
         Origin::Bundled(_) => None,
     };
     let short = path.trim_start_matches("../");
+    // The guesses, best first: a bundled file was meant, the path has a pasted character, or it is misspelt.
     let help = match (accept(bundled(short), files), path.chars().find_map(pasted), near) {
         (Some(_), ..) => format!("write `{short}` to use the one that comes with plcc-rs"),
         (_, Some(character), _) => character.advice(),
@@ -211,6 +212,7 @@ impl LayerReader<'_> {
         if self.refuse_pasted(line, rest) {
             return;
         }
+        // The `i` is for a bare `include FILE`.
         let may_be_directive = line.text.starts_with(['#', '%', 'i']);
         if may_be_directive
             && let Some(directive) = line.parse(Rule::directive).and_then(|mut pairs| pairs.next())

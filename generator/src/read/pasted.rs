@@ -19,7 +19,8 @@ impl LayerReader<'_> {
         } else {
             Vec::new()
         };
-        // A name may hold a ligature or a joiner, and a line that starts with `#` is at worst a comment.
+        // Two cases get only a warning, since the line can still be read: a character that is legal in a
+        // name, such as a ligature, and a line that starts with `#`, which can be taken as a comment.
         let is_tolerated = |(_, pasted): &(usize, Pasted)| {
             let text = pasted.character.to_string();
             line.text.starts_with('#') || Line { text: &text, ..line }.parse(Rule::name).is_some()
@@ -47,8 +48,9 @@ impl LayerReader<'_> {
         let meant = Line { text: plain.trim(), ..line };
         let is_directive = meant.parse(Rule::directive).is_some();
         let before = |marks: &[&str]| marks.iter().filter_map(|mark| line.text.find(mark)).min();
-        // Where the search ends (`None` for the end of the line), and whether to look only for quotes
-        // and invisible characters.
+        // `end` is the offset at which to stop searching: `None` searches the whole line, and `Some(0)` none
+        // of it. `only_quotes` limits the search to quotes and invisible characters. It is for a token's line
+        // whose pattern was not recognised, and so may be in the text that is searched.
         let (end, only_quotes) = match self.section {
             // A path or a crate's requirement may hold any character.
             _ if line.parse(Rule::path_directive).is_some() || line.text.starts_with('!') => (Some(0), false),

@@ -94,8 +94,8 @@ impl LayerReader<'_> {
             self.diagnostics.push(error);
             rule.broken = true;
         }
-        // A placeholder from `mark_broken` has no brackets in its `whole`. A real rule for the same
-        // nonterminal replaces it.
+        // If the last rule is the placeholder that `mark_broken` made for this nonterminal, this rule
+        // replaces it. Only a placeholder has the bare name, without `<>`, as its `whole`.
         let placeholder =
             self.layer.rules.pop_if(|last| last.broken && last.left.whole.text == rule.left.name.text);
         rule.broken |= placeholder.is_some();

@@ -118,8 +118,9 @@ impl LayerReader<'_> {
             Some((mark, regex)) if keyword.is_some() && regex.text.chars().all(|c| c == *mark) => {
                 let gap = Diagnostic::error(format!("the pattern of `{}` is a gap left to fill", name.text));
                 let gap = gap.at(line.place).help("write a pattern in quotes here");
-                // A gap such as `...` is also a valid pattern in plcc-ng, with `.` as its delimiter. So
-                // it is only a warning, and the spec builds.
+                // The pattern is one character repeated, such as `...`, which a hand-out uses as a blank to
+                // fill in. plcc-ng reads `...` as the pattern `.` between two `.` delimiters. Where the
+                // character makes such a valid pattern, this is only a warning, and the spec builds.
                 if mark.is_ascii_punctuation() && !"?*+([\\`".contains(*mark) {
                     self.diagnostics.push(gap.into_warning());
                     None
@@ -143,6 +144,7 @@ impl LayerReader<'_> {
             None => pattern.map(|(_, regex)| regex),
         };
         let skip = keyword.is_some_and(|keyword| keyword.text == "skip");
+        // A bad name is stored in its corrected form, so that rules which use that form get no further error.
         let name = Word { text: capitals, place: name.place };
         let mut marks = marks.into_iter();
         let spanning = marks.next().map(|close| Spanning { close, escape: marks.next(), nested });

@@ -127,7 +127,8 @@ impl PatternDfa {
         }
     }
 
-    /// Marks each byte that this pattern treats differently from the byte before.
+    /// Marks each byte that this pattern treats differently from the byte before, and so must start a new
+    /// column of the table. The extra entry at index 256 lets byte 255 mark the byte after it.
     fn mark_boundaries(&self, boundaries: &mut [bool; 257]) {
         match &self.machine {
             Machine::Literal(bytes) => {
@@ -166,8 +167,10 @@ pub(super) struct Automaton {
 /// How the scanner came to a state of the product.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Arrival {
+    /// Nothing has been read. The number is one of `START_STATES`, and keeps the two apart.
     Start(usize),
     MidLine,
+    /// The last byte was a newline. A match cannot go past one, so every transition leads to the dead state.
     AfterNewline,
 }
 
@@ -229,6 +232,8 @@ impl Automaton {
     pub fn table(&self, winner: impl Fn(usize) -> Option<TokenId>) -> Table {
         let column_of =
             |byte: u8| self.columns.partition_point(|&lowest| lowest <= byte).saturating_sub(1) as u8;
+        // A state's row has its transitions and then three more cells: the first token that matches there,
+        // the first skip, and the winner, with `SKIP_BIT` set if that is a skip.
         let cells = self.states.iter().enumerate().flat_map(|(number, state)| {
             let marked = winner(number)
                 .map(|rule| if Some(rule) == state.first_skip { rule | SKIP_BIT } else { rule });

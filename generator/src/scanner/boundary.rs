@@ -44,8 +44,8 @@ fn with_kind_bytes(hir: &Hir) -> Option<Hir> {
     })
 }
 
-/// Returns `None` if the pattern has no such test, if it needs the backtracking engine for some other
-/// feature, or if its automaton would be too large.
+/// The automaton for a pattern with `$`, `\b` or `\B`. Returns `None` if the pattern has none of these, if it
+/// needs the backtracking engine for some other feature, or if its automaton would be too large.
 pub(super) fn table(pattern: &TranslatedPattern, budget: &mut MemoryBudget) -> Option<Table> {
     if !pattern.needs_backtracking {
         return None;
@@ -72,6 +72,7 @@ pub(super) fn table(pattern: &TranslatedPattern, budget: &mut MemoryBudget) -> O
         };
         let next = columns.iter().map(|byte| known.insert_full(successor(byte)).0 as u16).collect();
         let is_match = state.is_some_and(|state| dfa.is_match_state(state));
+        // The runtime only asks whether there is a token here, so any number will do.
         let first_token = is_match.then_some(0);
         states.push(AutomatonState { next, first_token, ..AutomatonState::default() });
     }

@@ -125,6 +125,7 @@ impl Patterns {
             role,
         });
         let Some(pattern) = pattern else { return };
+        // `backtracking_pattern` has already reported that there are too many, so skip the costly work.
         if self.backtracking.len() > MAX_BACKTRACKING_PATTERNS {
             return;
         }
@@ -231,6 +232,8 @@ fn backtracking_pattern(
 ) -> PatternText {
     let sees_line = spec.dialect == Dialect::PlccNg;
     let anchor = if sees_line { r"\G" } else { r"\A" };
+    // The empty alternative makes the regex always match where it starts, so the engine never searches
+    // further along the line. The runtime takes an empty match as a failure.
     let regex = format!("{anchor}(?:{}|)", pattern.regex).into();
     let text = PatternText { token: id, regex, line_start_only: pattern.line_start_only, sees_line };
     let fault = if earlier >= MAX_BACKTRACKING_PATTERNS {

@@ -20,11 +20,13 @@ pub(super) struct TranslatedPattern {
     pub place: Place,
     /// The only text that it matches, if there is just one.
     pub literal: Option<String>,
-    /// Whether it has a feature that the shared automaton cannot run, such as `\b` or look-around.
+    /// Whether it has a feature that the shared automaton cannot run, such as `\b` or look-around. Despite
+    /// the name, it then gets an automaton of its own if `boundary` can build one.
     pub needs_backtracking: bool,
     /// Whether it starts with `^`, and so matches only at the start of a line.
     pub line_start_only: bool,
-    /// Whether it starts with `^^`, PLCC's mark for a token that turns line mode on and off.
+    /// Whether it starts with `^^`, PLCC's mark for a token that turns line mode on and off. In line mode,
+    /// the scanner gives each whole line as one token.
     pub toggles_line_mode: bool,
 }
 
@@ -112,6 +114,7 @@ impl Translator {
         let has_bar = self.characters.iter().any(|pattern_char| pattern_char.character == '|');
         let line_start_only = self.peek() == Some('^') && !(self.python && has_bar);
         let toggles_line_mode = !self.python && !token.skip && self.looking_at("^^");
+        // `line_start_only` stands in for the leading `^`s, so drop them, unless a repeat applies to one.
         while line_start_only && self.peek() == Some('^') && !"?*+{".contains(self.peek_at(1).unwrap_or(' '))
         {
             self.next += 1;

@@ -66,8 +66,9 @@ impl Translator {
         }
         let is_possessive = self.eat("+");
         let is_last = is_possessive || self.peek().is_none_or(|next| ")|".contains(next));
-        // Java leaves a loop at its first empty round, where an automaton tries the other
-        // alternatives. With nothing after the loop to decide, only backtracking gets that right.
+        // If a repeated group has an alternative that can be empty, Java stops at the first repetition that
+        // matches nothing, while an automaton goes on to try the other alternatives. That changes the match
+        // if nothing comes after the loop, so the backtracking engine must run it.
         let may_loop_on_empty = is_last && repeat != "?" && has_empty_alternative(&atom);
         let atom = if may_loop_on_empty { self.force_backtracking(&atom) } else { atom };
         Ok(if is_possessive {

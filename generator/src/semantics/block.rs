@@ -132,6 +132,8 @@ impl Block<'_> {
         let mut member = self.verbatim();
         let code = syn::Block { brace_token: Default::default(), stmts };
         let mut function = Method::read(self, &syn::parse_quote!(fn init_() -> rt::Result<()>), None);
+        // The plan identifies a function by the place of its name. This one has no name in the spec, so it
+        // gets the empty place at the start of the hook.
         function.name.place = member.visibility;
         function.container = Container::Other;
         function.has_body = true;

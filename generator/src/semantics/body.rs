@@ -26,7 +26,7 @@ pub struct Body {
     pub branches: Vec<(InsertionPoint, Place)>,
     /// The body of each closure that is put in a `Box` or an `Rc`, and so can be called from anywhere.
     pub stored_closures: Vec<InsertionPoint>,
-    /// The start of each closure that is given to `Vals::try_map`.
+    /// The start of each closure that is given to `Vals::try_map`, where the plan adds `#[inline(always)]`.
     pub try_map_closures: Vec<Place>,
     /// Each returned expression that may need wrapping in `Ok`: anything but an `Ok`, an `Err` or a
     /// macro such as `fail!`. If the expression is a method call, the method's name comes with it.
@@ -85,7 +85,7 @@ fn opening(block: Block, body: &syn::Block) -> Place {
 }
 
 impl BodyVisitor<'_> {
-    fn spot(&self, code: &syn::Expr) -> InsertionPoint {
+    fn start_of(&self, code: &syn::Expr) -> InsertionPoint {
         match code {
             syn::Expr::Block(it) => InsertionPoint::Block(opening(self.block, &it.block)),
             _ => InsertionPoint::Expression(self.block.at(code.span())),
@@ -157,14 +157,15 @@ impl BodyVisitor<'_> {
                 self.body.try_map_closures.push(self.block.at(closure.span()).at_start());
             }
             [.., owner, name] if name == "new" && (owner == "Box" || owner == "Rc") => {
-                self.body.stored_closures.push(self.spot(&closure.body));
+                self.body.stored_closures.push(self.start_of(&closure.body));
             }
             _ => {}
         }
     }
 }
 
-/// Whether a `for` loop over `source` might not be bounded by the size of a collection, as with `0..`.
+/// Whether a `for` loop over `source` might not be bounded by the size of a collection. Any range counts,
+/// since its end may be huge, and so does a function call, such as `repeat(x)`.
 fn may_be_endless(source: &syn::Expr) -> bool {
     match source {
         syn::Expr::Range(_) => true,
@@ -202,7 +203,7 @@ impl<'ast> Visit<'ast> for BodyVisitor<'_> {
             }
             syn::Expr::Match(it) => {
                 for arm in &it.arms {
-                    self.body.branches.push((self.spot(&arm.body), self.block.at(arm.body.span())));
+                    self.body.branches.push((self.start_of(&arm.body), self.block.at(arm.body.span())));
                 }
             }
             _ => {}

@@ -65,6 +65,7 @@ fn call(mut name: Word, before: &[TokenTree], after: &[TokenTree]) -> Option<Cal
         |token: &TokenTree, mark: char| matches!(token, TokenTree::Punct(it) if it.as_char() == mark);
     let ident_text =
         |token: &TokenTree| if let TokenTree::Ident(it) = token { it.to_string() } else { String::new() };
+    // A `::` counts too, since it starts the type arguments of a call such as `x.get::<T>()`.
     let has_arguments = match after {
         [TokenTree::Group(group), ..] => group.delimiter() == Delimiter::Parenthesis,
         [first, second, ..] => is_punct(first, ':') && is_punct(second, ':'),

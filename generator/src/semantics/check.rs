@@ -53,6 +53,8 @@ impl Checker<'_> {
         let meant =
             nearest(name, self.grammar.class_names().chain(types).chain(["Val", "Env"])).map(str::to_owned);
         let member_needing_class = class.members.iter().find(needs_class);
+        // A block of free functions may have any name, so a similar class name is not enough. The name must
+        // be one edit away, or the blocks must all be hooks, which are of little use to a module.
         let is_typo = |meant: &String| {
             class.members.iter().all(|it| it.hook != Hook::Body) || strsim::osa_distance(meant, name) == 1
         };

@@ -13,7 +13,8 @@ use syn::spanned::Spanned;
 #[derive(Clone, Default)]
 pub struct Item {
     pub name: Option<Word>,
-    /// Where `pub` must be added.
+    /// Where `pub` must be added so that other blocks can use it: before the item, its fields and its
+    /// methods, unless the author wrote a visibility.
     pub private: Vec<Place>,
     pub implements: Option<TraitImpl>,
     /// The variants of an enum, or a single variant for a struct. `None` for a generic type or another

@@ -124,7 +124,8 @@ impl Method {
         self.can_fail() && self.returns.on_success().is("Val")
     }
 
-    /// Whether it takes or gives a list of values.
+    /// Whether it takes or returns the operands of a call in the interpreted language: a `&[Val]` or a
+    /// `Vals`.
     pub fn passes_operands(&self) -> bool {
         let mut types = self.parameters.iter().chain([self.returns.on_success()]);
         types.any(|ty| ty.is_val_slice() || ty.referent().is("Vals"))
@@ -158,6 +159,7 @@ impl Method {
                 syn::Pat::Ident(pattern) => pattern.ident.unraw().to_string(),
                 _ => "argument".to_owned(),
             };
+            // The generated code has variables of its own with these names.
             namer.claim(wanted.trim_start_matches('_'), &["node", "kind", "result"])
         };
         self.written_parameters().map(name).collect()

@@ -1,8 +1,8 @@
 //! The semantics section: its Rust is parsed, merged across layers, and checked against the grammar.
 //!
-//! From `LitExp %%% fn eval(&self, env: &Env) -> Outcome { self.lookup(env) } %%%` comes the [`Class`]
-//! `LitExp`, whose one [`Member`] is a [`Method`] that returns `Result<Val>` and calls `lookup` on `self`.
-//! Later passes read these facts, and never search the text.
+//! For example, `LitExp %%% fn eval(&self, env: &Env) -> Result<Val> { self.lookup(env) } %%%` becomes the
+//! [`Class`] `LitExp`. Its one [`Member`] is a [`Method`], which is known to return `Result<Val>` and to call
+//! `lookup` on `self`. Later passes read these facts, and never search the text.
 //!
 //! A *kind* is a kind of value of the interpreted language: a struct or enum marked `#[value]`. A *layer*
 //! is one spec in a chain of `%extends`, and a later layer can replace the members of an earlier layer.
@@ -125,7 +125,8 @@ pub enum MemberKind {
     Method(Box<Method>),
     /// `let name: Type = value;`
     Field(Variable),
-    /// `static name: Type = value;`
+    /// `static name: Type = value;`, with a lower-case name: state of which each interpreter has its own
+    /// copy. A `static` in capitals is an ordinary `Item`.
     State(Variable),
     Const(Word),
     /// The arguments of `display!`.
@@ -339,7 +340,8 @@ impl Semantics {
         }
     }
 
-    /// The names of the classes that can override the methods of `base`, with where each is made.
+    /// The names of the classes that can override the methods of `base`, each with the place of its rule or
+    /// its block.
     pub fn subclasses<'a>(&'a self, base: &Class, grammar: &'a Grammar) -> Vec<(&'a str, Place)> {
         match base.role {
             ClassRole::Choice(nonterminal) => {

@@ -53,7 +53,8 @@ enum Instruction {
     /// If the next operator binds tightly enough, enters it with the expression so far as its left
     /// operand, and afterwards runs again. Otherwise ends the expression.
     Extend { helper: NonterminalId },
-    /// Looks ahead before the first round of a `++=` list, as a generated parser does to find its start.
+    /// Scans the next token before the first round of a `++=` list. A generated parser does so to learn where
+    /// the list's span starts, and the two parsers' traces must agree.
     Peek,
     /// Ends a production, and returns to where it was entered from.
     Leave,
@@ -77,8 +78,8 @@ pub struct TableParser<'a> {
     /// For each production, the index of the instruction at which it is entered, and the index of its
     /// `Leave`.
     bounds: IndexVec<ProductionId, (usize, usize)>,
-    /// The rest of the parse table, as a list sorted by token for each nonterminal. It has the tokens
-    /// from `DENSE_TOKENS` on, and all the tokens of helpers.
+    /// The cells of the parse table that `dense` lacks, as a list sorted by token for each nonterminal. It
+    /// has the tokens from `DENSE_TOKENS` on, and all the tokens of helpers.
     sparse: IndexVec<NonterminalId, Vec<(TokenId, ProductionId)>>,
     /// The parse table for the first `DENSE_TOKENS` tokens: the production that each chooses, by
     /// nonterminal.
@@ -286,6 +287,7 @@ impl<'a> TableParser<'a> {
                     continue;
                 }
                 Instruction::Leave => {
+                    // The argument is only used for the span that is returned, which is not needed here.
                     cursor.leave(0);
                     listener.leave();
                     next = self.returns.pop().unwrap_or_default();

@@ -122,8 +122,8 @@ fn method(site: Site, at: usize) -> Translated {
     }
     let name = code.at(name_at).trim_start_matches('$').to_snake_case();
     let parameter = |tokens: Range<usize>| {
-        let (name, ty) = parameter_type(site, after_modifiers(code, tokens.start))?;
-        code.is_name(name).then(|| (code.at(name).to_owned(), ty))
+        let (name_at, ty) = parameter_type(site, after_modifiers(code, tokens.start))?;
+        code.is_name(name_at).then(|| (code.at(name_at).to_owned(), ty))
     };
     let mut parameters: Vec<(String, String)> =
         code.arguments(name_at + 1).into_iter().map(parameter).collect::<Option<_>>()?;

@@ -10,6 +10,8 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
     Some(match name {
         // The name of a kind of value.
         "kind" => |site, at| token_if(site.is_kind(site.code.at(at)), at),
+        // The name of a class, of a block, or of a runtime type. `fields` has an entry for each production
+        // and each block.
         "class" => |site, at| {
             let name = site.code.at(at);
             token_if(site.known.fields.contains_key(name) || crate::semantics::EXTENSIBLE.contains(&name), at)

@@ -134,6 +134,7 @@ pub(super) fn arithmetic(site: Site, at: usize) -> Option<Arithmetic> {
             None => format!("{typed}.int()?"),
         };
         let term = if code.is(start, "-") { format!("-{term}") } else { term };
+        // Whether the text so far is a single term such as `a.int()?`, on which a method can be called.
         let follows_one_int = whole.text.ends_with('?') && !whole.text.contains(' ');
         whole.text += &match operator {
             "" => term,

@@ -180,7 +180,7 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
             let marker = || if site.uses(at).any(|token| token > at && changes(token)) { "mut " } else { "" };
             translated(code.is_name(at).then(|| (at + 1, format!("{}{}", marker(), code.at(at)))))
         },
-        // A variable that seems to hold an `Int`.
+        // A variable that seems to hold an `Int`, such as a running total.
         "total" => |site, at| token_if(holds_int(site, at), at),
         // Zero-width: before a term that gives an `Int`, which is a `$total` or a call of `.int()?`.
         "atint" => |site, at| {

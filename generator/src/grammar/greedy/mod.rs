@@ -24,7 +24,8 @@ pub(super) fn check(
     diagnostics: &mut Diagnostics,
 ) {
     let mut search = RefusalSearch::new(&grammar.sets, parts.len());
-    // The tokens of the parts that get no warning here. For the others, a second warning would be noise.
+    // The tokens for `dead_parts` to check. Those of a part that gets a warning here are left out, so that
+    // one mistake does not get two warnings.
     let mut contested = std::collections::HashSet::new();
     for (&part, tokens) in parts {
         match search.refused_program(part, tokens) {

@@ -84,8 +84,9 @@ impl<'a> RefusalSearch<'a> {
     /// Searches breadth first. `part` is the helper of a greedy part, and each of `tokens` can both begin
     /// it and follow it.
     pub fn refused_program(&mut self, part: NonterminalId, tokens: &[TokenId]) -> Option<RefusedProgram> {
+        // Finding the starting states may take only half of the steps, so that some are left for the search.
         self.steps_left = self.steps_per_part / 2;
-        let mut waiting = self.conflicts(part, tokens);
+        let mut waiting = self.starting_states(part, tokens);
         self.steps_left += self.steps_per_part / 2;
         let mut seen = HashSet::new();
         while let Some(mut state) = waiting.pop_front() {
@@ -108,7 +109,7 @@ impl<'a> RefusalSearch<'a> {
 
     /// The starting states: one for each symbol that can come after `part` and begin with one of
     /// `tokens`.
-    fn conflicts(&mut self, part: NonterminalId, tokens: &[TokenId]) -> VecDeque<SearchState> {
+    fn starting_states(&mut self, part: NonterminalId, tokens: &[TokenId]) -> VecDeque<SearchState> {
         let mut states = VecDeque::new();
         // Each nonterminal that can end with the part, and its symbols before the part.
         let mut waiting = VecDeque::from([(part, Vec::new())]);
