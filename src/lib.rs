@@ -25,7 +25,7 @@ impl fmt::Display for Error {
     }
 }
 
-/// The same text, since this is what a build script's `main` prints for an error.
+/// A build script's `main` prints its error with `Debug`, so this gives the readable messages too.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "the spec has errors\n{self}")

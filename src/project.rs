@@ -63,7 +63,8 @@ pub fn at(origin: Origin) -> Project {
 
 /// Checking a project on the command line, where its faults go to standard error.
 pub trait Report {
-    /// Fails, having shown the errors, if there are any. Warnings wait for [`Report::report`].
+    /// Checks the spec as far as `depth`, and returns the language. If there are errors, it prints the
+    /// diagnostics and fails. Otherwise it prints nothing: call [`Report::report`] to print any warnings.
     fn check(&mut self, depth: Depth) -> Result<Language>;
     /// Like `check`, for a language that must be able to run.
     fn check_runnable(&mut self) -> Result<Language>;

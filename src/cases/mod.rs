@@ -103,7 +103,8 @@ fn decoded_input(bytes: &[u8]) -> Vec<u8> {
         return bytes.to_vec();
     }
     let mut text = decode(bytes);
-    // `decode` adds a last newline where there was none. In UTF-16, a zero byte may come after it.
+    // `decode` adds a final newline if the file has none, so remove that again. In little-endian UTF-16, a
+    // file's own final newline is followed by a zero byte.
     if !matches!(bytes, [.., b'\n' | b'\r'] | [.., b'\n' | b'\r', 0]) {
         text.pop();
     }
@@ -148,7 +149,8 @@ impl Case {
         (before.is_empty() || before.ends_with('\n')).then_some(before)
     }
 
-    /// What a run printed, as this case's `.expected` would say it.
+    /// A run's output and errors in the form of an `.expected` file, for comparing or for `--bless`. If
+    /// this case's `.expected` ends with a bare `%%%`, any errors are written as that line.
     pub fn as_expected(&self, printed: &Printed) -> String {
         let Printed { output, errors } = printed;
         match self.before_any_error() {
@@ -184,7 +186,8 @@ impl Case {
     }
 }
 
-/// The start of a text, with nothing in it that would steer a terminal or that XML forbids.
+/// The first lines of a text, made safe to show. Long lines are cut short, and characters that could
+/// control a terminal or that XML forbids are replaced.
 pub fn excerpt(text: &str) -> String {
     let lines = text.lines().take(MAX_SHOWN_LINES).map(|line| one_line(line) + "\n");
     lines.chain(text.lines().nth(MAX_SHOWN_LINES).map(|_| "...\n".to_owned())).collect()

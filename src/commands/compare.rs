@@ -40,7 +40,7 @@ pub struct Args {
     /// Name the mistake, if OTHER behaves as one of the wrong variants in this folder does
     #[arg(long, value_name = "DIR")]
     like: Option<PathBuf>,
-    // Applies only to OTHER, since the model is always built with probes.
+    // Applies only to OTHER. The model always gets a special build, which records code coverage.
     #[command(flatten)]
     optimisation: Optimisation,
 }

@@ -67,7 +67,7 @@ pub struct Args {
     tool_source: Option<PathBuf>,
 }
 
-/// A file that was asked for, its usual extension, and what makes its text.
+/// A report to write: its path, its usual extension, and the function that generates its contents.
 type ReportFile<'a> = (&'a Path, &'static str, fn(&Suite, &[Grade]) -> Result<String>);
 
 impl Args {

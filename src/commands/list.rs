@@ -36,6 +36,7 @@ fn entry(name: &'static str) -> Result<BundledLanguage> {
     Ok(BundledLanguage {
         name,
         parents: parents.filter(|parent| bundled_names().any(|known| known == parent)).collect(),
+        // Drop the prefix with the name, such as "# V3: ", and the full stop.
         idea: first_line
             .split_once(": ")
             .map_or(first_line, |(_, idea)| idea)

@@ -70,7 +70,7 @@ fn derived(mut parent: Project, name: &str, folder: &Path, args: &Args) -> Resul
     } else {
         vec![("grammar".into(), variant(&language, &parent, name, folder).into())]
     };
-    // The parent's tests pass at once, and then show what a change breaks.
+    // Copy the parent's tests. They pass from the start, and later show what a change breaks.
     files.extend(
         cases::public_files(&parent.origin.folder().join("tests"))?
             .into_iter()
@@ -97,7 +97,7 @@ fn copy(mut language: Language, parent: &mut Project, left_out: &[String]) -> Re
     Ok(files.into_iter().map(|(name, text)| (name.into(), text.into())).collect())
 }
 
-/// What `%extends` must say in `folder` to mean `parent`.
+/// The name or path by which a spec in `folder` refers to `parent` in its `%extends` line.
 fn extends_path(parent: &Origin, folder: &Path) -> String {
     let Origin::Disk(file) = parent.canonical() else {
         return parent.language_name();

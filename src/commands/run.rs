@@ -90,7 +90,7 @@ impl ConsoleFlags {
             then_stdin: like_plcc && sources.programs.is_empty(),
             no_prompt: self.no_prompt,
             always_prompt: self.prompt,
-            // In PLCC these two toggle.
+            // As in PLCC, each `-t` or `-v` toggles its setting, so giving one twice turns it off again.
             trace: self.trace % 2 == 1,
             verbose: self.verbose % 2 == 1,
             keep_going: self.keep_going,
@@ -106,6 +106,7 @@ impl Optimisation {
     }
 }
 
+/// `like_plcc` is true for `rep` and false for `run`. See [`ConsoleFlags::options`].
 pub fn run(args: Args, like_plcc: bool) -> Result<ExitCode> {
     if args.watch {
         return watch::rerun(|| {
@@ -135,9 +136,10 @@ fn exec_interpreter(mut interpreter: Command) -> std::io::Result<ExitCode> {
     wait_for(&mut interpreter)
 }
 
-/// Runs an interpreter to its end, and leaves Ctrl-C to it.
+/// Runs an interpreter and waits for it to exit. This process ignores Ctrl-C, so that only the interpreter
+/// reacts to it.
 pub fn wait_for(interpreter: &mut Command) -> std::io::Result<ExitCode> {
-    // Without the handler, Ctrl-C merely ends both processes.
+    // A failure to set the handler is ignored. Ctrl-C then ends this process too, which is harmless.
     _ = ctrlc::set_handler(|| {});
     let status = interpreter.status()?.code();
     Ok(ExitCode::from(status.and_then(|code| u8::try_from(code).ok()).unwrap_or(1)))

@@ -45,7 +45,8 @@ pub fn install(args: Args) -> Result<()> {
     let tool = tool.to_str().context("the path of plcc-rs is not valid Unicode")?;
     let mut scripts = Vec::new();
     for name in Shim::value_variants().iter().map(|shim| shim.name()) {
-        // Windows gets both kinds: course scripts run there under Git Bash.
+        // Windows gets a batch file as well as the shell script. The shell script is still needed there,
+        // since course scripts run under Git Bash.
         if cfg!(windows) {
             scripts.push((
                 args.dir.join(format!("{name}.cmd")),
@@ -94,7 +95,8 @@ fn choice_file() -> Result<PathBuf> {
     cache::entry("folder", dunce::canonicalize(".")?)
 }
 
-/// PLCC prefers `spec` to `grammar`.
+/// The spec to use when none is named. PLCC tries `spec` before `grammar`, and plcc-rs does the reverse, so
+/// `spec` is named explicitly if it exists. `.` stands for the usual search of this folder.
 fn default_spec() -> PathBuf {
     if Path::new("spec").is_file() { "spec".into() } else { ".".into() }
 }

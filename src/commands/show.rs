@@ -68,7 +68,8 @@ fn names(entry: &Entry) -> Vec<String> {
     std::iter::once(entry.name.clone()).chain(members).collect()
 }
 
-/// The entry of this name, or else each entry with only its members of this name.
+/// The entries to print for `name`. If it names a class or a type, that is its whole entry. Otherwise it is
+/// taken as `member` or `Class.member`, and each entry that has that member is cut down to it.
 fn select(mut entries: Vec<Entry>, name: &str) -> Vec<Entry> {
     let name = match name.strip_prefix('<').and_then(|it| it.strip_suffix('>')) {
         Some(nonterminal) => plcc_generator::spec::class_name(nonterminal),

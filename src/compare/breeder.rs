@@ -70,8 +70,8 @@ impl<'a> Breeder<'a> {
             0..3 => None,
             3..25 if !self.seeds.is_empty() => grower.rng.pick(&self.seeds),
             _ => self.corpus.choose(&mut grower.rng).map(|Entry { tree, output, .. }| {
-                // Learning here means that a program which is chosen often supplies more of the
-                // fragments.
+                // Sometimes collect fragments from the chosen program. This is done on choosing it, so that
+                // the programs that are chosen most often supply the most fragments.
                 if let Some(output) = output
                     && grower.rng.chance(10)
                 {
@@ -121,8 +121,9 @@ impl<'a> Breeder<'a> {
         if is_seed && run.ending != Ending::Limited && tree.nodes.len() <= MAX_NODES {
             self.seeds.extend(vec![tree.clone(); if is_suspect { 5 } else { 1 }]);
         }
-        // Of two programs of about the same size, the one that prints its constants is the better parent.
-        // So a program counts as larger if it prints fewer than two.
+        // A program whose constants reach its output is a better one to mutate. So the corpus, which
+        // prefers small programs, is given a larger size for one that prints fewer than two of its
+        // constants.
         let printed_count = output.map_or(0, |output| printed_constants(sorts, tree, output).take(2).count());
         let entry = || Entry { tree: tree.clone(), output: output.cloned(), is_suspect };
         let coverage = Coverage::of(run, candidate, sorts, &self.probes);

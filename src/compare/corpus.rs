@@ -1,7 +1,8 @@
-//! The programs that the search mutates: for each feature of a run, the smallest program that has it.
+//! The programs that the search keeps for mutating.
 //!
-//! Features decide which programs are kept, and topics decide which is mutated next. Both are hashes from
-//! [`Coverage`].
+//! A run's [`Coverage`] has two sets of hashes. *Features* are fine-grained: for each one, the corpus keeps
+//! the smallest program that has it. *Topics* are coarser, and group those programs. A program with a rare
+//! topic is more likely to be mutated next.
 
 use super::events::Coverage;
 use super::random::Rng;

@@ -1,9 +1,14 @@
 //! The coverage of a run, as hashes for the corpus.
 //!
 //! Most bugs are in code that every run reaches, and show only when names, calls and effects meet in a
-//! certain order. So coverage counts *events* as well as probes. An event is the running of a construct
-//! that has a name in it, or a *jump*: the running of a construct while the construct around it is not
-//! running, as when a procedure's body is called. Running the same node again is a different event.
+//! certain order. So coverage counts *events* as well as probes. Events concern *constructs*, such as the
+//! kinds of expression (see [`Probes::constructs`]). There are two kinds:
+//!
+//! - A construct that contains a name is run.
+//! - A *jump*: a construct is run while the one that encloses it in the text is not running. This happens
+//!   when a procedure's body is called.
+//!
+//! The first run of a node and its later runs count as different events.
 
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
@@ -42,7 +47,8 @@ fn hash(numbers: &[usize]) -> u32 {
 
 impl Coverage {
     pub fn of(run: &Answer, candidate: &Candidate, sorts: &Sorts, probes: &Probes) -> Coverage {
-        // A run that fails or prints nothing shows little, however much it does. Only its end counts.
+        // A run that fails or prints nothing is unlikely to show a difference, however much it does. So its
+        // only feature is its last probe together with how it ended.
         if run.ending != Ending::Finished || run.output.is_empty() {
             let end = hash(&[0, run.visits().last().map_or(0, |it| it.probe + 1), run.ending as usize]);
             return Coverage { topics: vec![0], features: vec![end] };
@@ -81,12 +87,13 @@ impl Coverage {
             let is_jump = owner_depth.is_none();
             let jumps = running.last().map_or(0, |&(_, jumps)| jumps) + usize::from(is_jump);
             running.push((at, jumps));
+            // A top-level construct starts afresh, and is not paired with the event before it.
             if owner == 0 {
                 last_event = 0;
             }
             if is_jump {
-                // The construct around a procedure tells, say, one that is called at once from one that
-                // is named.
+                // `owner` is usually a procedure. The topic includes the construct around it, to
+                // distinguish a procedure that is called directly from one that is bound to a name.
                 coverage.topics.push(hash(&[2, nodes[owner].choice, again, nodes[owners[owner]].choice]));
                 coverage.add_pair(&mut last_event, hash(&[3, nodes[owner].choice, again, jumps.min(2)]));
             }

@@ -29,7 +29,8 @@ impl<'a> Grower<'a> {
             if self.sorts.is_name(&node) {
                 self.scope.push(node);
             }
-            // Sort 0 is a whole program. Its names stay in scope after it, since it may be a definition.
+            // Sort 0 is the grammar's start symbol, so such a node is one top-level program. It may be a
+            // definition, so its names stay in scope after it.
             let has_ended = at + node.size <= position && node.sort != 0;
             at += if has_ended && self.sorts.is_expression(node.sort) { node.size } else { 1 };
         }

@@ -19,7 +19,7 @@ const MAX_STEP_FACTOR: u64 = 64;
 /// reads a clock or lists a hash table.
 const REPEATS: usize = 12;
 
-/// How two runs differ. A later kind makes a better finding.
+/// How two runs differ. The variants are ordered from the least useful finding to the most useful.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Difference {
     /// Both fail with the same output, but the other language does so by crashing or never finishing.

@@ -5,6 +5,9 @@
 //! and a *seed* is a candidate from the model's tests and examples. A *probe* is a coverage point at the
 //! start of a method or a branch of the model. A *finding* is a candidate that shows a difference.
 //!
+//! Like a source file, a candidate may hold several of the grammar's top-level programs, such as a
+//! definition and then an expression. A `seed` that is a number is the random number generator's.
+//!
 //! `search` has the main loop. `breeder` makes candidates from a `corpus`, with `mutate` and `grow`.
 //! `judge` runs them in both interpreters, and `shrink` reduces a finding.
 
@@ -157,6 +160,7 @@ impl ModelLanguage {
         for (rule, &has_run) in self.sorts.rules.iter().zip(rules_run) {
             let Some(production) = rule.production else { continue };
             let Production { class, text, .. } = &self.grammar.productions[production];
+            // `None` if the class has no probes. Otherwise the `max` is true if any was reached.
             let any_probe_reached =
                 probes().filter(|(probe, _)| probe.class == *class).map(|(_, &is_reached)| is_reached).max();
             if !any_probe_reached.unwrap_or(has_run) {

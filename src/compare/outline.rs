@@ -9,8 +9,8 @@ use plcc_generator::plan;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Outline {
-    /// Each token, rule and directive: a key that says what it means to a parser, and its line in the
-    /// spec.
+    /// A key and the spec's text for each token, rule and directive. Keys are compared between languages,
+    /// and leave out what does not affect parsing, such as the names of classes.
     grammar: Vec<(String, String)>,
     /// The production of each construct (see [`Probes::constructs`]), by the name of its class.
     constructs: BTreeMap<String, ProductionId>,

@@ -29,13 +29,13 @@ pub fn replacements(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
     let node = tree.nodes[at];
     let old = Tree::from_nodes(tree.subtree(at));
     let mut replacements = sorts.minimal_trees(node.sort);
-    for mut tree in replacements.clone() {
-        if let Some(word) = tree.nodes.iter().position(|it| sorts.words(it.sort).is_some()) {
-            let words = sorts.minimal_trees(tree.nodes[word].sort).into_iter().take(4);
-            replacements.extend(words.map(|it| with_replaced(&tree, word, &it.nodes)));
+    for mut minimal in replacements.clone() {
+        if let Some(word) = minimal.nodes.iter().position(|it| sorts.words(it.sort).is_some()) {
+            let words = sorts.minimal_trees(minimal.nodes[word].sort).into_iter().take(4);
+            replacements.extend(words.map(|it| with_replaced(&minimal, word, &it.nodes)));
         }
-        tree.adopt_children(&old);
-        replacements.push(tree);
+        minimal.adopt_children(&old);
+        replacements.push(minimal);
     }
     let names = tree.nodes.iter().filter(|it| sorts.is_name(it));
     replacements.extend(names.filter_map(|&name| sorts.variable(node.sort, name)));
@@ -120,6 +120,7 @@ pub fn simpler_words(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
         let mut tree = tree.clone();
         for node in tree.nodes.iter_mut().filter(|it| it.sort == word.sort) {
             if node.choice == word.choice || node.choice == choice {
+                // This turns each of the two words into the other.
                 node.choice = word.choice + choice - node.choice;
             }
         }

@@ -54,7 +54,8 @@ pub struct Sorts {
     pub rules: Vec<Rule>,
     /// The sort of a whole candidate: a list of programs.
     pub root: SortId,
-    /// The list whose elements run one after another. It is the root, unless a program is a whole file.
+    /// The list of top-level items, which run one after another. It is usually `root`. If a file holds only
+    /// one program (`%whole-file`), it is the first repeating list in the smallest program, if any.
     pub script: SortId,
     /// The sort of token 0. It is also the number of nonterminals.
     pub first_token: SortId,
@@ -85,12 +86,13 @@ impl Sorts {
         let syntax = Rc::new(language.syntax());
         let mut all = vec![Sort::Choice(Vec::new()); grammar.nonterminals.len()];
         all.extend(words::vocabulary(language, files).into_iter().map(Sort::Token));
-        // The scanner adds a newline to the text, and that may be a token. So a gap counts as skipped if
-        // no token contains it, even if there are tokens.
+        // Whether the language skips this white space. The scanner adds a final newline, which may itself
+        // be a token, so the test is that no token contains the text, and not that there are no tokens.
         let is_skipped = |text: &&str| {
             words::scan(&syntax, text)
                 .is_some_and(|tokens| tokens.iter().all(|(_, scanned)| !scanned.contains(*text)))
         };
+        // Prefer a space between tokens, and a newline between programs.
         let gaps = [[" ", "\n"], ["\n", " "]].map(|texts| texts.into_iter().find(is_skipped).unwrap_or(""));
         let first_token = grammar.nonterminals.len();
         let mut sorts = Sorts {
@@ -183,8 +185,9 @@ impl Sorts {
         self.rules.push(rule);
     }
 
-    /// The ways to start a small tree of `sort`: each rule, each common word of a token, or a list's
-    /// fewest elements. Each comes with the `choice` of its node.
+    /// The possible root nodes for a minimal tree of `sort`: one for each rule, one for each common word of
+    /// a token, or one for a list at its shortest. Each is given as the node's `choice`, and an outline
+    /// with its own token count and the sorts of its children.
     fn ways_to_start(&self, sort: SortId) -> Vec<(usize, RuleOutline)> {
         let outline = |token_count: usize, children: Vec<SortId>| RuleOutline {
             left: sort,
@@ -269,8 +272,8 @@ impl Sorts {
         })
     }
 
-    /// Whether a lone name is a tree of this sort. The search guesses that a name which is bound inside
-    /// an expression is out of scope after it.
+    /// Whether the search treats this sort as an expression, which it does if a name alone can be parsed as
+    /// one. It guesses that a name which is bound inside an expression is out of scope after it.
     pub fn is_expression(&self, sort: SortId) -> bool {
         self.variables[sort].is_some()
     }
@@ -303,6 +306,8 @@ impl Sorts {
     /// Whether the node at `at` is a name that is used as a variable, as opposed to one that is being
     /// bound.
     pub fn is_variable(&self, nodes: &[Node], at: usize) -> bool {
+        // In preorder, a first child comes just after its parent. An expression whose rule is as short as
+        // possible is taken to consist of only the name.
         at > 0
             && self.is_name(&nodes[at])
             && self.is_expression(nodes[at - 1].sort)

@@ -35,7 +35,8 @@ impl Words {
     }
 }
 
-/// Each token of `text` with the text that it matched, or `None` if `text` cannot be scanned.
+/// Each token of `text` with the text that it matched, or `None` if the scanner fails. Characters that no
+/// rule matches are not a failure: they come back as an `ERROR` token.
 pub fn scan(syntax: &Rc<Syntax>, text: &str) -> Option<Vec<(TokenId, String)>> {
     let mut cursor = Cursor::new(syntax.clone(), "<word>", Box::new(TextInput::new(text)));
     let mut tokens = Vec::new();
@@ -68,6 +69,8 @@ pub fn vocabulary(language: &Language, files: &Files) -> Vec<Words> {
         }
         words.common = words.texts.len();
     }
+    // A token that matched at most one of those samples also gets its fixed text or the scanner's own
+    // sample, and any piece of its pattern that scans as a token, such as the `+` of `[+-]`.
     for (token, sample) in language.scanner.samples.iter().enumerate() {
         if all[token].common > 1 {
             continue;

@@ -51,6 +51,7 @@ pub fn write(assignment: &Assignment, cases: &Path, tool_source: Option<&Path>, 
     if let Some(spec) = &model {
         flags.push(format!("--model={} --budget={}", quoted(spec), budget.as_secs_f64()));
     }
+    // `setup.sh` grades this language once, to fill the cache. It creates `sample` itself.
     let sample = quoted(&base.or(model).unwrap_or("sample".to_owned()));
     for (name, script) in SCRIPTS {
         // A checkout on Windows may have changed the line endings.

@@ -171,6 +171,7 @@ impl Grader<'_> {
     /// Runs each case, and returns why it failed, if it did. A difference from the model is added to
     /// `remarks`.
     fn test(self, runner: CaseRunner, remarks: &mut Vec<String>) -> Result<Vec<Option<String>>> {
+        // Keep the interpreter from being pruned from the cache while the cases run.
         let _kept = runner.interpreter.as_deref().map(cache::keep);
         // Run in a temporary folder, so that a file that a program writes does not land among the
         // teacher's.

@@ -103,11 +103,13 @@ pub fn summary(suite: &Suite, grades: &[Grade]) -> String {
             grade.note(suite),
         ]);
     }
-    let [names, scores, cases] =
+    let [name_width, score_width, cases_width] =
         [0, 1, 2].map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
     let lines = rows.iter().map(|[name, score, passed, note]| {
-        let padding = " ".repeat(names - name.width());
-        format!("{name}{padding}  {score:>scores$}  {passed:>cases$}  {note}").trim_end().to_owned()
+        let padding = " ".repeat(name_width - name.width());
+        format!("{name}{padding}  {score:>score_width$}  {passed:>cases_width$}  {note}")
+            .trim_end()
+            .to_owned()
     });
     comments + &lines.collect::<Vec<_>>().join("\n")
 }
@@ -157,15 +159,16 @@ pub fn write_feedback(suite: &Suite, grades: &[Grade], folder: &Path) -> Result<
 
 pub fn csv(suite: &Suite, grades: &[Grade]) -> Result<String> {
     // A spreadsheet would run a cell that starts like a formula.
-    let text = |cell: &str| {
+    let escape = |cell: &str| {
         if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell.to_owned() }
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let cases = suite.0.iter().map(|(case, _)| text(&one_line(&case.name)));
-    writer.write_record(["submission", "score", "max_score", "note"].map(text).into_iter().chain(cases))?;
+    let cases = suite.0.iter().map(|(case, _)| escape(&one_line(&case.name)));
+    writer.write_record(["submission", "score", "max_score", "note"].map(escape).into_iter().chain(cases))?;
     for grade in grades {
         let (score, max_score) = totals(grade.results(suite));
-        let first = [text(&grade.name), score.to_string(), max_score.to_string(), text(&grade.note(suite))];
+        let first =
+            [escape(&grade.name), score.to_string(), max_score.to_string(), escape(&grade.note(suite))];
         writer
             .write_record(first.into_iter().chain(grade.results(suite).map(|it| it.score().to_string())))?;
     }

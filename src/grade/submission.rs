@@ -18,7 +18,7 @@ pub struct Submission {
 }
 
 pub struct Spec {
-    /// Absolute, or else the name of a bundled language.
+    /// The absolute path of the spec or of its folder, or the name of a bundled language.
     pub path: PathBuf,
     /// Locks the cache folder in which the submission's files were laid over the base.
     _lock: Option<File>,
@@ -37,30 +37,30 @@ pub fn named(arguments: &[PathBuf]) -> Result<Vec<Submission>> {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
         path.iter().map(|part| part.to_string_lossy().into_owned()).collect::<Vec<_>>()
     };
-    let mut all: Vec<Vec<String>> = paths.iter().map(parts).collect();
+    let mut split_paths: Vec<Vec<String>> = paths.iter().map(parts).collect();
     // Drop the ending that all share: `class/ann/hw1/grammar` and `class/bob/hw1/grammar` become
     // `class/ann` and `class/bob`.
     let share_last_part =
-        |all: &[Vec<String>]| all.len() > 1 && all.iter().all(|parts| parts.last() == all[0].last());
-    while all.iter().all(|parts| parts.len() > 1) && share_last_part(&all) {
-        for parts in &mut all {
+        |paths: &[Vec<String>]| paths.len() > 1 && paths.iter().all(|parts| parts.last() == paths[0].last());
+    while split_paths.iter().all(|parts| parts.len() > 1) && share_last_part(&split_paths) {
+        for parts in &mut split_paths {
             parts.pop();
         }
     }
-    for parts in &mut all {
+    for parts in &mut split_paths {
         if parts.last().is_some_and(|last| SPEC_NAMES.contains(&last.as_str())) {
             parts.pop();
         }
     }
     let submission = |(path, parts): (&PathBuf, &Vec<String>)| {
-        let is_unique = all.iter().filter(|other| other.last() == parts.last()).count() == 1;
+        let is_unique = split_paths.iter().filter(|other| other.last() == parts.last()).count() == 1;
         let name = match parts.last() {
             Some(last) if is_unique => last.clone(),
             _ => path.display().to_string(),
         };
         Submission { name: one_line(&name), path: path.clone() }
     };
-    Ok(paths.iter().zip(&all).map(submission).collect())
+    Ok(paths.iter().zip(&split_paths).map(submission).collect())
 }
 
 /// Expands a path that ends in `*`, such as `class/*`, since the shells of Windows do not.
@@ -156,8 +156,9 @@ impl Submission {
         let files = self.files();
         let replaceable: Vec<&Path> =
             base.files.keys().filter_map(|it| it.strip_prefix(base.folder()).ok()).collect();
-        // For a file with a name from the base: its depth, and the submission's folder that corresponds
-        // to the base's folder. The shallowest such file decides which folder is used.
+        // The student's files may be in a subfolder of the submission, which is called `top` here. If a
+        // file has the same relative path as a file of the base, this returns its depth and the folder that
+        // the path starts from. The shallowest such file decides which folder is `top`.
         let top_of = |file: &DirEntry| {
             let name = replaceable.iter().find(|name| file.path().ends_with(name))?;
             Some((file.depth(), file.path().ancestors().nth(name.iter().count())?.to_owned()))

@@ -81,7 +81,7 @@ impl Analysis {
         self.text(place.file).range(place.start..place.end)
     }
 
-    /// The empty place at a position.
+    /// Converts the editor's position in a file to a [`Place`] of length zero.
     pub fn cursor(&self, origin: &Origin, position: Position) -> Option<Place> {
         let file = self.file(origin)?;
         let offset = self.text(file).offset(position);

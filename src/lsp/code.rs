@@ -108,8 +108,8 @@ impl<'a> BlockCode<'a> {
         typed.map(|(name, ty)| (name.trim_start_matches("mut ").trim(), ty.trim())).collect()
     }
 
-    /// The type that `Self` means at `index`. It is unknown in a trait, and in the `*` block for every
-    /// class.
+    /// The type that `Self` means at `index`. It is unknown in a trait. It is also unknown in a `*` block,
+    /// whose code is added to every class.
     fn self_type(&self, model: &SpecModel, index: usize) -> Option<String> {
         if let Some(header) = self.declarations(index, "impl").next() {
             let from = header.iter().position(|word| word.text == "for").map_or(0, |at| at + 1);
@@ -144,6 +144,8 @@ impl<'a> BlockCode<'a> {
         match word.text {
             "?" => {
                 let InferredType { ty, is_certain } = self.type_of(model, last.checked_sub(1)?, depth + 1)?;
+                // `Result<T>` becomes `T>`. The `>` does no harm, since `owner_of` reads only the first
+                // name.
                 Some(InferredType { ty: ty.split_once('<')?.1.to_owned(), is_certain })
             }
             ")" => of_member(word.parent?.checked_sub(1)?),
@@ -156,7 +158,8 @@ impl<'a> BlockCode<'a> {
         }
     }
 
-    /// The type whose member stands at `index`, after a `.` or a `::`, and whether that is certain.
+    /// For a member's name at `index`, the type that it belongs to, as found from what is before the `.` or
+    /// the `::`. Also returns whether that type is certain.
     fn owner(&self, model: &SpecModel, index: usize, depth: usize) -> Option<(String, bool)> {
         match (self.word_near(index, -2), self.word_near(index, -1)) {
             (_, ".") => {

@@ -99,8 +99,8 @@ impl SpecModel<'_> {
         self.class_items().chain(others.map(|name| item(name, Kind::Class, ""))).collect()
     }
 
-    /// Completions for an expression or a type. `self` may be the model of a draft, and `code` the real
-    /// text.
+    /// Completions for an expression or a type. `code` is the block as the editor has it, which may not
+    /// parse. So `self` may be the model of a [`Draft`](super::draft::Draft), a copy of the spec that does.
     pub fn completions_in_code(&self, code: &BlockCode, typed: Place) -> Vec<CompletionItem> {
         let index = code.index_from(typed);
         let members = || code.owner_at(self, index).into_iter().flat_map(|owner| self.members(&owner));

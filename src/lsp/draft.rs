@@ -52,16 +52,19 @@ fn part_to_replace(code: &BlockCode, cursor: Place) -> (Place, &'static str, &'s
     // The line end before the closing `%%%` must stay.
     let end = whole.part(0..code.text.trim_end().len()).at_end().max(cursor);
     let next = code.index_from(cursor);
+    // An `:init` block is a list of statements, so all of it is replaced.
     if code.block.hook.as_ref().is_some_and(|hook| hook.text == "init") {
         let first = if next == 0 { cursor } else { code.place(0) };
         return (first.through(end), "();", "");
     }
+    // Inside braces, the outermost pair is emptied. That is usually a function's body.
     if let Some(brace) = code.open_brackets(next).filter(|&it| code.words[it].text == "{").last() {
         return match code.words.iter().position(|word| word.text == "}" && word.parent == Some(brace)) {
             Some(closing) => (code.place(brace).through(code.place(closing)), "{}", ""),
             None => (code.place(brace).through(end), "{}", "\n}"),
         };
     }
+    // Elsewhere nothing is removed, but a name is inserted if the syntax needs one.
     let (before, after) = code.text.split_at(cursor.start - whole.start);
     let is_at_name = before.ends_with(is_name_character) || after.starts_with(is_name_character);
     let lacks_name = !is_at_name && [".", "::", ":", "&", "<", "->", "="].contains(&code.word_near(next, -1));
@@ -150,8 +153,9 @@ impl GeneratedDraft {
             && !model.files.all().iter().any(|it| it.text.contains(name))
     }
 
-    /// Maps a position in the generated module at `path` back to the spec: a place, which gives the file,
-    /// and the position in that file. `original` is the analysis of the editor's text.
+    /// Maps a position in the generated module at `path` back to a position in the spec. Use the returned
+    /// place only to find the file, since its offsets may be the draft's and not the editor's. `original`
+    /// is the analysis of the editor's text.
     pub fn origin(
         &self,
         draft: &Draft,

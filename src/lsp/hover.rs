@@ -103,8 +103,8 @@ impl SpecModel<'_> {
         Some(if lines.is_empty() { definition } else { definition + &fenced("rust", &lines.join("\n")) })
     }
 
-    /// The signature of the call around the cursor. `self` may be the model of a draft, and `code` the
-    /// real text.
+    /// The signature of the call around the cursor. `code` is the block as the editor has it, which may not
+    /// parse. So `self` may be the model of a [`Draft`](super::draft::Draft), a copy of the spec that does.
     pub fn signature_help(&self, code: &BlockCode, cursor: Place) -> Option<SignatureHelp> {
         let next = code.index_from(cursor);
         let bracket = code.open_brackets(next).find(|&bracket| code.words[bracket].text == "(")?;

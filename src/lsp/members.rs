@@ -242,7 +242,8 @@ impl<'a> SpecModel<'a> {
         };
         let member = |pair: &[&words::RustWord]| {
             let name = pair[0];
-            // In parentheses, the remaining fields read as a list of parameters.
+            // Put this field and the later ones in parentheses, so that `parameters` can split them. The
+            // first piece is then this field's `name: Type`.
             let listed = format!("({})", &text[name.start..text.rfind('}')?]);
             let place = declaration.text.part(name.start..name.end());
             let member = self.member_at(

@@ -52,7 +52,8 @@ impl Mention {
     }
 }
 
-/// PLCC's name for the field that holds a symbol, before any `List` is added.
+/// PLCC's name for the field that holds a symbol, without the suffix `List` that it gets in a repeating
+/// rule.
 pub fn field_label(symbol: &SymbolDef, is_token: bool) -> String {
     let name = &symbol.name.text;
     let first = name.chars().next().map_or(0, char::len_utf8);
@@ -141,8 +142,8 @@ impl SpecModel<'_> {
         found
     }
 
-    /// The field that a symbol in a rule defines, if the class's final rule in this language still has
-    /// it.
+    /// The field that a symbol in a rule defines. `None` if it defines none, or if a later layer has
+    /// removed the rule or replaced it with one that lacks the field.
     fn field_mention(&self, rule: &RuleDef, symbol: &SymbolDef) -> Option<Mention> {
         let owner = self.names.type_name(&rule.class()).to_owned();
         let label =

@@ -10,6 +10,7 @@ impl SpecModel<'_> {
     pub fn file_named_at(&self, cursor: Place) -> Option<Origin> {
         let layers = &self.language.spec.layers;
         let includes = layers.iter().flat_map(|layer| &layer.includes).map(|(name, origin)| (name, origin));
+        // Each `%extends` can be paired with its parent only if none of the parents is missing.
         let parents = layers.iter().filter(|layer| layer.extends.len() == layer.parents.len());
         let parents = parents.flat_map(|layer| {
             layer.extends.iter().zip(layer.parents.iter().map(|&parent| &layers[parent].origin))

@@ -107,8 +107,9 @@ impl<'a> Query<'a> {
         Some(Hover::new(markdown(described?).into(), range))
     }
 
-    /// A line such as "From V4." for the member in rust-analyzer's hover text, or else an empty string.
-    /// The first path in that text ends with the member's owner.
+    /// A line such as "From V4." that says which language defines the member under the cursor, or else an
+    /// empty string. `described` is rust-analyzer's hover text. The member's owner is taken from the end of
+    /// the first `a::b` path in it.
     fn source_of(&self, mention: Option<&Mention>, described: &str) -> String {
         let source = || {
             let SpecSymbol::Member { name, is_field, .. } = &mention?.symbol else { return None };

@@ -91,12 +91,12 @@ impl Workspace {
                 beside.find(|spec| includes(&self.load(spec), file)).unwrap_or(file).clone(),
             );
         }
-        // A bundled file belongs to an open language that reads it, if there is one, since the user most
-        // likely came from there.
+        // Whether the file is a part of this spec's language.
         let claims = |spec: &&Origin| {
             let project = self.load(spec);
             if is_bundled { reads(&project, file) } else { includes(&project, file) }
         };
+        // For a bundled file, try the open languages first, since the user most likely came from one.
         let candidates: Vec<&Origin> = if is_bundled {
             self.open_specs().chain(&above).collect()
         } else {

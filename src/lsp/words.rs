@@ -8,8 +8,8 @@ use plcc_generator::lexer::{self, CodeLanguage, TokenKind, is_name_character};
 pub enum WordKind {
     /// An identifier or a keyword.
     Name,
-    /// A variable in a format string, as the `left` of `"{left}"`. It follows the word of the whole
-    /// string.
+    /// A variable in a format string, as the `left` of `"{left}"`. In the result of [`split`], it is an
+    /// extra word that comes after the string which contains it.
     NameInString,
     /// A comment, or a string with its quotes.
     CommentOrString,

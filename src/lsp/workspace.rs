@@ -52,7 +52,8 @@ impl Workspace {
         }
     }
 
-    /// Marks each open file that an open language now reads as a part of that language's spec.
+    /// Sets the role of an open file to `Spec` if an open language has started to read it, as after an
+    /// `#include` line is typed.
     pub fn adopt_included(&mut self) {
         for (spec, analysis) in self.open_languages() {
             for (origin, document) in &mut self.documents {

@@ -166,8 +166,8 @@ impl DocumentedLanguage<'_> {
         }
     }
 
-    /// The members in the blocks of this name. A method is followed by the replaced methods that it calls
-    /// as `super_NAME`.
+    /// The members that the spec's blocks define for `class`. If a method calls the version that it
+    /// replaced, as `super_NAME`, that older version is listed right after it.
     fn members(self, class: &str) -> Vec<EntryPart> {
         let members = self.language.semantics.classes.get(class).into_iter().flat_map(|it| &it.members);
         let with_replaced = |member| {

@@ -56,7 +56,8 @@ pub struct Step {
     pub node: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub method: Option<String>,
-    /// Whether this is a step of a continuation-passing machine, and not a call of a node's method.
+    /// Whether this is a step of a machine in continuation-passing style (a method that is marked
+    /// `#[trace(step)]`), and not an ordinary call of a node's method.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub machine: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -115,7 +116,7 @@ pub struct BoxState {
     /// the value.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub label: Option<Row>,
-    /// Whether it is a frame of types.
+    /// Whether it is a frame that binds names to types, and not to values.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub types: bool,
     /// The id of the enclosing frame.
@@ -126,7 +127,8 @@ pub struct BoxState {
     pub more_rows: bool,
 }
 
-/// A binding, a field or a result.
+/// One value as it is displayed, perhaps with a name. It is used for a frame's binding, a value's field, a
+/// step's result, a frame's label, a link of a continuation, and an item of a list.
 #[derive(Serialize, Deserialize)]
 pub struct Row {
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -135,7 +137,8 @@ pub struct Row {
     /// The id of the box that it points at.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub target: Option<usize>,
-    /// The number of the reference through which it holds its value.
+    /// If the row holds a reference (a mutable cell), the number that identifies it. `text` and `target`
+    /// then describe the value in that cell.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reference: Option<usize>,
     /// The first link of its continuation.
@@ -191,6 +194,7 @@ impl Trace {
                 && step.place.is_none_or(has_text)
                 && step.lists.iter().all(is_list)
                 && is_link(step.pending)
+                // The depth starts at 0, and grows by at most one for each step.
                 && step.depth < number;
             ensure!(is_valid, "step {number} refers to something that is not in the file");
         }

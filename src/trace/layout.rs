@@ -95,17 +95,17 @@ impl Placer<'_> {
         self.is_placed[index] = true;
         block.add(index, (0, 0));
         let strays = (0..self.outlines.len()).filter(|&value| self.is_stray(value, index));
-        let mut layer: Vec<usize> = self.targets(index).chain(strays).collect();
-        while !layer.is_empty() {
+        let mut values: Vec<usize> = self.targets(index).chain(strays).collect();
+        while !values.is_empty() {
             // Keep the values that are not placed yet, and mark them as placed.
-            layer.retain(|&target| {
+            values.retain(|&target| {
                 !self.outlines[target].is_frame && !std::mem::replace(&mut self.is_placed[target], true)
             });
             let column = block.size.0;
-            for &value in &layer {
+            for &value in &values {
                 block.add(value, (column, 0));
             }
-            layer = layer.iter().flat_map(|&value| self.targets(value)).collect();
+            values = values.iter().flat_map(|&value| self.targets(value)).collect();
         }
         let inner = (0..self.outlines.len()).filter(|&it| self.outlines[it].parent == Some(index));
         block.add_below(self.blocks(inner.collect()), self.columns);
@@ -127,6 +127,7 @@ impl Placer<'_> {
 impl Grid {
     fn with_columns(outlines: &[BoxOutline], columns: usize) -> Grid {
         let mut order: Vec<usize> = (0..outlines.len()).collect();
+        // Outermost frames first, then the other frames, and then values.
         order.sort_by_key(|&index| (!outlines[index].is_frame, outlines[index].parent.is_some()));
         let mut placer = Placer { outlines, is_placed: vec![false; outlines.len()], columns };
         let mut whole = Block::default();

@@ -7,6 +7,10 @@
 //!
 //! A *box* is a frame or a value in a diagram. *Plumbing* means the bindings and fields that a language
 //! hides unless the user asks for them, such as OBJ's `self`.
+//!
+//! A language in continuation-passing style runs as a *machine*, one step at a time. Its *continuation*,
+//! the work that remains, is a chain of *links*. A language may also show *lists* of its own beside the
+//! frames, such as its handlers or its threads.
 
 pub mod diagram;
 mod format;

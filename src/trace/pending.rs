@@ -46,7 +46,7 @@ pub fn lists(trace: &Trace, step: &Step) -> Vec<usize> {
     step.lists.iter().copied().filter(|&list| is_worth_showing(&trace.lists[list])).take(MAX_LISTS).collect()
 }
 
-/// A line for each row of a list, with the continuation that waits for it.
+/// A line of text for each row of a list. If the row has a continuation, the line ends with that.
 pub fn list_lines(view: &View, list: &List, columns: usize) -> Vec<String> {
     let rows = list.rows.iter().enumerate().map(|(index, row)| {
         let mark = match list.current {

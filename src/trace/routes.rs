@@ -29,8 +29,8 @@ pub struct Layout {
     pub size: Point,
 }
 
-/// Identifies a lane: the box that its arrows lead to, and whether they come from frames that the box
-/// encloses.
+/// Identifies a lane by its arrows: the box that they lead to, and their kind. That is `true` for arrows
+/// from a frame to its enclosing frame, and `false` for arrows that start at a row.
 type Lane = (usize, bool);
 
 impl Arrow {
@@ -57,17 +57,17 @@ struct Gutters {
 }
 
 impl Gutters {
-    /// `extents` are the widths of the columns, or the heights of the rows. `used` gives each lane with
-    /// its gutter. A gutter's lanes keep the order that they have in `ranks`.
-    fn new(extents: &[usize], used: impl Iterator<Item = (usize, Lane)>, ranks: &[Vec<Lane>]) -> Gutters {
+    /// `extents` are the widths of the columns, or the heights of the rows. `used` gives each lane with its
+    /// gutter. `earlier` has each gutter's lanes from the previous routing, whose order is kept.
+    fn new(extents: &[usize], used: impl Iterator<Item = (usize, Lane)>, earlier: &[Vec<Lane>]) -> Gutters {
         let mut lanes = vec![Vec::new(); extents.len() + 1];
         for (gutter, lane) in used {
             if !lanes[gutter].contains(&lane) {
                 lanes[gutter].push(lane);
             }
         }
-        for (lanes, ranks) in lanes.iter_mut().zip(ranks) {
-            lanes.sort_by_key(|lane| ranks.iter().position(|it| it == lane));
+        for (lanes, earlier) in lanes.iter_mut().zip(earlier) {
+            lanes.sort_by_key(|lane| earlier.iter().position(|it| it == lane));
         }
         let mut gutters = Gutters { lanes, starts: vec![0] };
         for (gutter, extent) in extents.iter().chain([&0]).enumerate() {
@@ -131,7 +131,8 @@ impl Router<'_> {
             .map(|(&(column, row), offset)| (column_gutters.end(column), row_gutters.end(row) + offset))
             .collect();
         *size = (column_gutters.end(self.grid.widths.len()), row_gutters.end(self.grid.heights.len()));
-        // The two sides of a gutter use slightly different heights, so that their lines never merge.
+        // The point where an arrow in `gutter` meets the side of a box, `y` below its top. On a left side
+        // it is a little lower, so that the lines of two boxes that face each other do not overlap.
         let side = |gutter: usize, index: usize, y: usize| {
             let (left, top) = corners[index];
             if gutter > self.grid.cells[index].0 {
@@ -153,6 +154,7 @@ impl Router<'_> {
                 None if arrow.row.is_none() => (target.0 + INSET, target.1 + outline.height()),
                 None => (target.0 + outline.width - INSET, target.1),
             };
+            // From here on, `first` and `last` are x coordinates, and `middle` is a y coordinate.
             let [first, last] = [(first, start), (last, end)]
                 .map(|(gutter, point)| gutter.map_or(point.0, |gutter| column_gutters.at(gutter, lane)));
             let middle = middle.map_or(start.1, |gutter| row_gutters.at(gutter, lane));

@@ -103,6 +103,7 @@ impl SceneBuilder<'_> {
         let skipped = |&id: &usize| {
             all_boxes.iter().find(|other| other.id == id && self.card_index(Some(id)).is_none())
         };
+        // Go outwards past the skipped frames. `take` ends a cycle in a damaged file.
         std::iter::successors(state.parent, |id| skipped(id)?.parent).take(MAX_BOXES).last()
     }
 

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 /// Lines are shortened to this width, except for an error's message.
 const COLUMNS: usize = 120;
-/// The width that is kept for a line's environment. Its expression gets at least half as much.
+/// The minimum width of the environment in a line. The minimum for the expression is half of this.
 const MIN_COLUMNS: usize = 24;
 const MAX_INDENT: usize = 20;
 const MAX_FRAMES: usize = 6;

@@ -79,7 +79,8 @@ pub fn observe(grower: &mut Grower, tree: &mut Tree, script: usize) -> Option<()
     let sorts = grower.sorts;
     let at = choose_insertion_point(grower, tree, script)?;
     let element = sorts.list(sorts.script)?.element;
-    // If a lone expression is not a program, put the expression in a known statement, which may print it.
+    // If an expression cannot stand alone as a program, take a statement from a program that ran, and
+    // replace its first expression. That statement may print the value.
     let mut program = if sorts.is_expression(element) {
         sorts.smallest[element].clone()?
     } else {

@@ -48,8 +48,8 @@ pub fn bind(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
     replace_if_different(tree, outer, &pattern)
 }
 
-/// Gives a subtree a name by a new element of an enclosing list: `f(e)` becomes, say, `define x = e
-/// f(x)`.
+/// Moves a subtree into a new definition, and uses the defined name in its place. The definition is
+/// inserted in an enclosing list: `f(e)` becomes, say, `define x = e` followed by `f(x)`.
 pub fn define(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
     let sorts = grower.sorts;
     let sort = tree.nodes[at].sort;

@@ -142,7 +142,8 @@ impl Renaming {
                 (0..code.words.len()).any(|at| code.words[at].text == new_name && code.is_in_display(at));
             ensure!(!is_used, "the `display!` of {owner} already uses the name `{new_name}`");
         }
-        // Code that a variant has replaced cannot use the field, nor can code that is older than its owner.
+        // The members whose code could use the field. That excludes code that a variant has replaced, and
+        // code from a layer before the one that introduces the field's class.
         let rules = model.rules().filter(|it| model.names.type_name(&it.class()) == owner);
         let first_layer = rules.map(|it| it.written.layer).min().unwrap_or(0);
         let possible_users: Vec<&Member> = model

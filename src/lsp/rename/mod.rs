@@ -60,6 +60,8 @@ pub fn rename(
     let mut waiting = vec![workspace.analysis(spec)];
     let mut affected = Vec::new();
     let mut changes = Changes::new();
+    // Collect the edits of each affected language. A language is affected if it reads an edited file, and
+    // its own edits may affect more.
     while let Some(analysis) = waiting.pop() {
         let edits = renaming.edits(&error_free_model(&analysis, "has an error, which could hide a use")?)?;
         workspace.add_edits(&mut workspace_edit, &analysis, &edits);
