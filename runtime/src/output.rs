@@ -85,8 +85,9 @@ impl Output {
     }
 
     fn flush(&mut self) {
-        // With nothing to flush, do not lock `stdout`: this may be the time limit's thread, which
-        // must not block.
+        // With `writes_through`, text may be waiting in the buffer of `stdout` itself. Otherwise, do not lock
+        // `stdout` unless there is text to write. The thread that enforces the time limit calls this before
+        // it ends the process, and the program's thread may be holding that lock.
         if self.writes_through || !self.pending.is_empty() {
             self.write_pending();
             exit_on_error(io::stdout().flush());

@@ -29,8 +29,8 @@ pub const VARIABLE: &str = "PLCC_RS_BATCH";
 /// Ends a reply. It is made of Unicode noncharacters, which real text does not contain.
 pub const DONE: &str = "\u{10FFFF}\u{FFFF}";
 const MARK: &str = "\u{10FFFF}\u{FFFE}";
-/// The characters that stand for the numbers from zero up. They exclude the newline, which would
-/// make standard output flush.
+/// The characters that stand for numbers: a space is 0, `!` is 1, and so on. A number that is too large is
+/// written as the last of them. They exclude the newline, which would make standard output flush.
 const NUMBERS: RangeInclusive<char> = ' '..='\u{D7FF}';
 /// Visits are dropped once the trail is this long.
 const MAX_TRAIL_BYTES: usize = 4096;
@@ -192,7 +192,8 @@ fn read_request() -> Option<(u64, String)> {
 
 fn run(mut cursor: Cursor, action: &mut dyn FnMut(&mut Cursor) -> Result<()>) -> Result<()> {
     cursor.configure(false, 0);
-    // The candidate counts as running while its first token is scanned, which may fail.
+    // Set a placeholder first, so that `is_running` is true if the process has to exit while the first token
+    // is scanned. The candidate then still gets its summary.
     CANDIDATE_START.set(Some(0));
     CANDIDATE_START.set(Some(cursor.start()?));
     while !cursor.at_end()? {
@@ -206,7 +207,8 @@ pub(super) fn is_running() -> bool {
     CANDIDATE_START.get().is_some()
 }
 
-/// Prints the running candidate's summary. `failure` is its ending if it has an error that is not a limit.
+/// Prints the running candidate's summary. Its ending is `Finished` if there is no error, `Limited` if the
+/// error is from a limit, and otherwise `failure`.
 pub(super) fn finish_answer(error: Option<&Error>, failure: Ending) {
     CANDIDATE_START.set(None);
     let ending = match error {

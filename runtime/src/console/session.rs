@@ -167,6 +167,7 @@ impl Session {
         let kept_bytes = match self.work {
             Work::Run { .. } if self.options.record.is_some() => usize::MAX,
             Work::Run { .. } => KEPT_BYTES,
+            // `scan` and `parse` run nothing, so their errors quote only recent text.
             _ => KEPT_BYTES / 64,
         };
         cursor.configure(self.options.trace, kept_bytes);
@@ -214,7 +215,8 @@ impl Session {
         }
     }
 
-    /// Whether a source is a program even with no tokens. Standard input after other sources is not.
+    /// Whether to parse this source as a program even if it has no tokens. Standard input that is read after
+    /// files or `-e` programs is optional, so it is not parsed if it is empty.
     fn parses_empty(&self, name: &str, interaction: Interaction) -> bool {
         let is_extra = name == "<stdin>" && self.options.files.len() + self.options.programs.len() > 0;
         let is_parsed = !matches!(self.work, Work::Scan);

@@ -40,7 +40,7 @@ fn install_stop_check() {
 /// of a second Ctrl-C, the process does end.
 pub(super) fn catch_interrupts(alarm: Alarm) {
     install_stop_check();
-    // Without the handler, Ctrl-C keeps its usual meaning, which is no reason to refuse to run.
+    // If the handler cannot be installed, run anyway. Ctrl-C then ends the process, as it usually does.
     _ = ctrlc::set_handler(move || {
         if INTERRUPTED.swap(true, SeqCst) {
             std::process::exit(130);
@@ -54,6 +54,8 @@ pub(super) fn forget_interrupt() {
     INTERRUPTED.store(false, SeqCst);
 }
 
+/// Starts a thread that tells the program to stop after `limit`. If the run has not ended [`GRACE_PERIOD`]
+/// later, that thread ends the process. It finds out by raising the alarm again, which fails after the run.
 pub(super) fn limit_time(limit: Duration, alarm: Alarm) {
     install_stop_check();
     std::thread::spawn(move || {

@@ -107,8 +107,8 @@ pub fn denoted<E: Store>(
 #[inline(always)]
 pub fn read<E: Store>(env: &E, id: impl Name, de_ref: fn(&Val) -> Result<Val>) -> Result<Val> {
     let stored = E::load(env, id)?;
-    // A fast path: where `de_ref` is inlined here, the compiler knows that the value is a small
-    // integer.
+    // Both branches give the same result. In this one the compiler knows that the value is a small integer,
+    // so it can simplify an inlined `de_ref`, and there is nothing to drop.
     if stored.is_small() {
         return de_ref(&ManuallyDrop::new(stored));
     }

@@ -55,6 +55,7 @@ impl InterpreterContext {
 impl Drop for InterpreterContext {
     fn drop(&mut self) {
         heap::drop_safely(|| self.enter(state::start_afresh));
+        // Some statics may be left, if a destructor panicked or initialised one again.
         heap::drop_safely(|| self.statics.clear());
         self.take_output();
         self.text.merge_into_current();

@@ -177,6 +177,7 @@ macro_rules! primitives {
 
             #[inline]
             fn try_from(int: $int) -> Result<$primitive> {
+                // `to` converts through `i128`, so the largest `u128`s need the second attempt.
                 int.to().or_else(|error| (&*int.big()).try_into().map_err(|_| error))
             }
         }

@@ -9,8 +9,9 @@ use std::collections::HashMap;
 
 #[derive(Default)]
 pub(super) struct CellNumbers {
-    /// The numbers of bindings that have no cell yet, by `Registry::bindings_key`, name and `Val::word`.
-    /// The value is part of the key because binding the name to another value makes another reference.
+    /// The numbers of the bindings whose reference has not been made yet. The key is the frame (as its
+    /// `Registry::bindings_key`), the name, and the value (as its `Val::word`). The value is part of the key
+    /// because binding the name to another value makes another reference.
     unallocated: HashMap<(usize, String, isize), usize>,
     /// The numbers of cells, by `Val::word`. Each cell is kept alive so that its address is not reused.
     allocated: HashMap<isize, (usize, Val)>,

@@ -66,7 +66,8 @@ pub struct Call {
     pub node: &'static str,
     /// The name of the method.
     pub method: &'static str,
-    /// Whether the environment that it takes holds types.
+    /// Whether the method is marked `#[trace(types)]`: its environment binds names to types, as in a type
+    /// checker, and not to values.
     pub takes_types: bool,
     /// The notation of the language that the method belongs to.
     pub notation: &'static Notation,

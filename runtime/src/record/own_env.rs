@@ -21,12 +21,15 @@ const MAX_SEARCH: usize = 5000;
 #[derive(Clone)]
 pub struct OwnEnv {
     printable: Rc<dyn Display>,
-    /// The first pointer in it.
+    /// The first [`Part::Pointer`] among its fields, if it has one. Its address identifies the environment.
     pointer: Option<Box<Part>>,
 }
 
-/// `(&&Inspected(env)).as_env(fields)` picks this trait if `env` can be cloned and printed, and gives
-/// a [`Part::OwnEnv`].
+/// Makes a [`Part::OwnEnv`] of a language's own `Env`, if that type can be cloned and printed. The part is
+/// *live* in that it keeps a clone, and prints it again whenever the bindings are wanted.
+///
+/// Generated code calls `(&&Inspected(env)).as_env(fields)`, and Rust picks this trait if it applies, or else
+/// [`AsPlainEnv`].
 pub trait AsLiveEnv {
     /// `fields` is the environment as a record.
     fn as_env(&self, fields: Part) -> Part;

@@ -16,7 +16,7 @@ const MAX_NESTING: usize = 3;
 pub enum Part {
     /// Nothing that can be shown.
     Hidden,
-    /// A `None`. A field shows it, and a result does not.
+    /// An `Option` that is `None`. As a field it is shown as "none". As the result of a call it is left out.
     Absent,
     /// Plain text.
     Text(String),
@@ -48,7 +48,8 @@ pub struct Record {
     pub address: usize,
     /// The text to show for it.
     pub text: String,
-    /// Whether it is a plain reference, whose first field is what it holds.
+    /// Whether it is marked `#[trace(cell)]`: a reference of the language that only holds a value, in its
+    /// first field. A trace shows it as that value and a number, as in `r1[5]`.
     pub is_cell: bool,
     /// The name, role and contents of each field.
     pub fields: Vec<(&'static str, FieldRole, Part)>,

@@ -71,7 +71,8 @@ impl ContinuationLinks {
                 ..Row::default()
             });
             let index = self.rows.len() - 1;
-            // A struct stored inline may share its address with the struct around it.
+            // Remember only a link that is behind a `Val` or a pointer. A struct that is stored inline may
+            // have the same address as the struct around it, so its address does not identify it.
             if !matches!(part, Part::Record(_)) {
                 self.indices.insert(record.address, (index, part));
             }

@@ -26,7 +26,7 @@ struct ActiveCall {
     /// The frame and the name of the last lookup that this call made.
     last_lookup: Option<(usize, Symbol)>,
     is_machine_step: bool,
-    /// The first link of the continuation.
+    /// The continuation that is waiting for this call, as the index of its first link in `Recorder::links`.
     pending: Option<usize>,
     /// What `trace_show!` has shown during this call: each title, and the list as JSON.
     lists: Vec<(&'static str, String)>,
@@ -44,7 +44,8 @@ pub(super) struct Recorder {
     links: ContinuationLinks,
     /// Every distinct state of the lists shown beside the steps. A step refers to them by index.
     lists: json::Table,
-    /// The frame of the last outermost call.
+    /// The frame of the most recent call that had no caller. It is shown at the end of a program if the
+    /// language has no top-level environment.
     outermost_env: Option<usize>,
     /// Whether the error now propagating through the active calls has a step already. It gets only one.
     error_is_recorded: bool,

@@ -61,6 +61,7 @@ impl Registry {
         match env {
             Part::Env(env) => self.env_frame_id(env),
             Part::OwnEnv(env) => self.own_env_frame_id(env),
+            // Any other environment is known only by the text that it prints.
             Part::Text(text) => self.own_env_frame_id(&OwnEnv::printed(text)),
             Part::Record(record) => self.own_env_frame_id(&OwnEnv::printed(&record.text)),
             _ => None,
@@ -88,7 +89,8 @@ impl Registry {
             }
             return innermost;
         };
-        // If this frame has an id already, the search finds the frame itself, but `parent` is then unused.
+        // For a new frame, the nearest known frame is its parent. For a known frame, the search finds the
+        // frame itself. That does no harm, because `id` calls the closure only for a new frame.
         let parent = env.find_nearest(|address| self.ids.get(&Identity::Frame(address)).copied());
         Some(self.id(Identity::Frame(address), || Entity::OwnFrame(env.clone(), parent)))
     }
@@ -169,8 +171,8 @@ impl Registry {
         self.notation.and_then(|it| it.is_reference).is_some_and(|is_reference| !is_reference(val))
     }
 
-    /// The id of the box for `part`, if it is drawn as one. A bare record never gets a new id, but shares
-    /// the id of the value at its address.
+    /// The id of the box for `part`, if it is drawn as one. A [`Part::Record`] does not keep its struct
+    /// alive, so it never gets a new id. It has one only if a `Val` or a pointer with the same address has.
     pub fn box_id(&mut self, part: &Part) -> Option<usize> {
         let address = match part {
             Part::Record(record) => return self.ids.get(&Identity::Value(record.address)).copied(),

@@ -21,9 +21,10 @@ pub(super) struct Row {
     pub text: String,
     /// The box that it points at.
     pub target: Option<usize>,
-    /// The number of the reference through which it holds its value.
+    /// If the value is held in a reference, the number of that reference: the 1 in `a=r1[5]`.
     pub reference: Option<usize>,
-    /// The first link of its continuation.
+    /// For a row that shows a thread, a handler or the like, its continuation: the index of the first link in
+    /// `ContinuationLinks`. For a row that is itself a link, the index of the next link.
     pub pending: Option<usize>,
     pub is_plumbing: bool,
 }
@@ -46,7 +47,8 @@ impl Row {
 pub(super) struct Describer {
     pub registry: Registry,
     pub cells: CellNumbers,
-    /// Every distinct state of any box, as JSON. A step refers to them by index.
+    /// The JSON for each box, once for each different content that it has had during the run. These are
+    /// called its *states*. A step lists the indices of the states that it shows.
     pub states: json::Table,
 }
 

@@ -8,11 +8,13 @@ use std::borrow::Cow;
 pub struct PatternText {
     /// The rule that it belongs to.
     pub token: TokenId,
-    /// The pattern, written so that it always matches where the search starts. An empty match is a failure.
+    /// The pattern, anchored at the start of the search and with an empty alternative added. So the engine
+    /// never goes on to try later positions, and an empty match means that the rule does not match.
     pub regex: Cow<'static, str>,
     /// Whether it is tried only at the start of a line.
     pub line_start_only: bool,
-    /// Whether look-behind sees the earlier part of the line, as in plcc-ng but not in PLCC.
+    /// Whether look-behind can see the text before the token on its line. It can if the spec is in plcc-ng's
+    /// notation, and cannot if it is in PLCC's (see `docs/spec-format.md`).
     pub sees_line: bool,
 }
 
@@ -20,7 +22,7 @@ pub struct PatternText {
 /// `fancy-regex`.
 pub trait Backtracking {
     /// Calls `found` with each rule that matches at `start`, and where its match ends.
-    /// The error is a rule that took too many steps.
+    /// If a rule's pattern backtracks too much, returns that rule as the `Err`.
     fn matches(&self, line: &str, start: usize, found: &mut dyn FnMut(TokenId, usize))
     -> Result<(), TokenId>;
 }

@@ -1,8 +1,9 @@
 //! Runs patterns that contain `$`, `\b` or `\B`. Each such pattern has its own automaton.
 //!
-//! These assertions depend on the characters on both sides, but an automaton sees only one byte on
-//! each side, and a character may have several. So each character is fed to it between two copies of
-//! a byte that stands for the character's kind: `é;` is fed as `wéw ; `.
+//! These assertions depend on the characters on both sides, but an automaton sees only one byte on each side,
+//! and a character may have several. So the automaton is given a marker byte before and after each character,
+//! which tells the character's kind (see [`CHARACTER_KINDS`]). For example, `é` is a word character, so the
+//! automaton reads `w`, the two bytes of `é`, and `w` again.
 
 use super::syntax::{FIRST_TOKEN, LINE_START, Row};
 use super::{DEAD, NONE, Table, TokenId};

@@ -25,11 +25,12 @@ pub struct Cursor {
     pub(super) token_range: Range<usize>,
     /// Where the last consumed token ends.
     pub(super) consumed_to: u64,
-    /// The optional parts that were absent after that token. An error lists their tokens as expected.
+    /// The optional parts that the parser has passed over since it consumed the last token, because they were
+    /// absent. Any of them could have come next, so a syntax error lists their first tokens as expected.
     pub(super) passed: Vec<Passed>,
     /// The value of `consumed_to` when `passed` was filled. If the two differ, `passed` is stale.
     pub(super) passed_at: u64,
-    /// How many rules are open.
+    /// How many grammar rules are *open*: the parser has entered them and not yet left them.
     pub(super) depth: usize,
     tracing: bool,
     pub(super) trace: ParseTrace,
@@ -41,7 +42,7 @@ pub struct Cursor {
     pub(super) line_mode: Option<TokenId>,
     /// The line of the chunk that `line_around` last found.
     pub(super) line: Range<usize>,
-    /// The time that slow patterns have spent on that line.
+    /// The time spent on that line by patterns that backtrack or reread text. `find_matches_timed` limits it.
     pub(super) line_scan_time: Duration,
     /// An offset in the chunk and the number of its line, so that lines are counted only once.
     pub(super) line_count_cache: (usize, usize),
@@ -101,7 +102,7 @@ impl Cursor {
         // An error in empty text needs a line to point at.
         let text = if text.is_empty() { "\n" } else { text };
         let cursor = Cursor::new(syntax, name, Box::new(TextInput::new(text)));
-        // A trace shows the text of every node that has run.
+        // `plcc-rs trace` shows the text of every node that has run, so keep all text while it records.
         let kept_bytes = if crate::record::is_recording() { usize::MAX } else { KEPT_BYTES };
         Cursor { text_kind: TextKind::RunTime, kept_bytes, ..cursor }
     }
@@ -216,7 +217,8 @@ impl Cursor {
         }
     }
 
-    /// Opens an operator's rule, whose left operand has been read already. Returns where the rule starts.
+    /// Like [`enter`](Cursor::enter), for an operator's rule. Its left operand has been read already, so the
+    /// rule is opened around that operand. Returns where the rule starts, which is where the operand does.
     pub fn enter_around(&mut self, label: &str, operand: Operand) -> Result<u64> {
         if self.tracing {
             self.trace.wrap(operand.trace_line, label);

@@ -53,7 +53,8 @@ impl EntryInput {
             return false;
         };
         match scan_error {
-            // A later line may close an open token, but cannot undo reaching a limit of the scanner.
+            // A token that spans lines, such as a comment, is not closed yet, so more lines are needed. But
+            // `Cause::Input` means that the scanner hit one of its limits, and more lines cannot help.
             Some((error, _)) => error.cause() != Cause::Input,
             None => !tokens.is_empty() && recogniser.consume(state, END).is_err(),
         }
@@ -76,6 +77,7 @@ impl EntryInput {
 impl Input for EntryInput {
     fn next_lines(&mut self, mid_program: bool) -> Result<Option<String>> {
         let mut entry = String::new();
+        // If the parser asks for more in the middle of a program, give it nothing: the entry is over.
         while !mid_program && (entry.is_empty() || self.is_unfinished(&entry)) {
             let Some(line) = self.next_line(!entry.is_empty())? else { break };
             entry += &line;

@@ -40,13 +40,15 @@ pub(super) struct RuleMatches {
 
 /// Replaces `best` if the new match is longer, or is as long and has an earlier rule.
 fn keep_longest(best: &mut Option<Match>, (rule, end): Match) {
+    // The rules are on the opposite sides on purpose: on a tie, the lower number wins.
     if best.is_none_or(|(best_rule, best_end)| (end, best_rule) > (best_end, rule)) {
         *best = Some((rule, end));
     }
 }
 
 impl RuleMatches {
-    /// Tries every rule at `start`, or just the rule `only`. The error is a rule that backtracked too much.
+    /// Tries every rule at `start`. If `only` is given, the matches of other rules are ignored. If a rule's
+    /// pattern backtracks too much, returns that rule as the `Err`.
     pub fn find(
         syntax: &Syntax,
         line: &str,

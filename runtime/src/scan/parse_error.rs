@@ -31,7 +31,8 @@ fn stray_labels(text: &str) -> impl Iterator<Item = String> {
 }
 
 impl Syntax {
-    /// Words the error for `token`, whose text is `text`, where only the tokens in `possible` were allowed.
+    /// Returns the message and the notes for a syntax error at `token`, whose text is `text`. `possible`
+    /// lists the tokens that would have been accepted there.
     pub(super) fn message_and_notes(
         &self,
         rejection: Rejection,
@@ -168,7 +169,8 @@ impl Cursor {
         notes.extend(earlier_causes.unwrap_or_default());
         let mut error = Error::new("Parse error", message).with_notes(notes);
         if self.token == END {
-            // Point just after the last token. If that text is no longer kept, the `at` below applies.
+            // Point just after the last token. An error keeps the first location that it gets, so the second
+            // `at` has an effect only if that token's text is no longer kept.
             error = error.at(Span { start: self.consumed_to, end: self.consumed_to });
         }
         error.at(self.span())

@@ -70,6 +70,7 @@ impl<'a> Recogniser<'a> {
     pub fn consume(&mut self, mut state: GoalStack, token: TokenId) -> Result<GoalStack, Rejection> {
         let mut may_begin_program = !self.syntax.whole_file;
         loop {
+            // When the steps run out, every token is rejected. `is_exhausted` tells that from a real error.
             self.steps_left = self.steps_left.checked_sub(1).ok_or(Rejection::NoProgram)?;
             state = match state.map(|top| self.cells[top]) {
                 None if token == END => return Ok(None),
@@ -88,7 +89,8 @@ impl<'a> Recogniser<'a> {
         }
     }
 
-    /// Pops the pending operators that bind more tightly than a new operator of the given `power`.
+    /// Pops the [`Goal::Floor`] of each earlier operator that binds more tightly than a new operator of the
+    /// given `power`, since its right operand ends here. Fails if the two are `%nonassoc` and of one level.
     fn close_operators(&self, mut state: GoalStack, power: u32) -> Result<GoalStack, Rejection> {
         while let Some((Goal::Floor(floor), below)) = state.map(|top| self.cells[top])
             && floor >= power

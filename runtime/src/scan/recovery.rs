@@ -13,7 +13,7 @@ use std::rc::Rc;
 const MAX_ERRORS: usize = 100;
 /// How many tokens before the error the real mistake may be.
 const LOOK_BACK: usize = 16;
-/// A repair that gets this many tokens further is as good as any.
+/// A repair is tested on at most this many tokens, counted from the error.
 const LOOK_AHEAD: usize = 2000;
 /// A repair is taken to be wrong if another error follows on the same line within fewer tokens than this.
 const MIN_TOKENS_AFTER_REPAIR: usize = 4;
@@ -140,7 +140,9 @@ impl Recovery<'_> {
         !self.text[self.tokens[first].1.start..self.tokens[last].1.start].contains('\n')
     }
 
-    /// Whether reading the tokens from index `from` up to `reach` is enough to trust a repair.
+    /// Whether to trust a repair after which the parser reads from index `from` up to `reach`. It must get to
+    /// the end of the text, or read [`MIN_TOKENS_AFTER_REPAIR`] tokens, or read two tokens and stop on a
+    /// later line, where the next error is probably a separate mistake.
     fn is_back_on_track(&self, from: usize, reach: usize) -> bool {
         let is_later_line = || self.tokens[reach].0 != END && !self.on_one_line(from, reach);
         reach == self.tokens.len()
@@ -151,10 +153,10 @@ impl Recovery<'_> {
     /// Inserts, deletes or replaces one token, at one of the points in `history`. Returns where to resume
     /// after the best such repair, if it is good enough.
     fn repair_one_token(&mut self, history: &[ResumePoint]) -> Option<ResumePoint> {
-        let error = history.last()?.1;
-        let horizon = self.horizon(error);
+        let error_index = history.last()?.1;
+        let horizon = self.horizon(error_index);
         let insertable = self.insertable.clone();
-        let (mut best, mut best_reach) = (None, error);
+        let (mut best, mut best_reach) = (None, error_index);
         for &(state, index) in history.iter().rev() {
             // A repair is a token to insert, if any, and the index of the token to read after it.
             let insertions = insertable.iter().map(|&token| (Some(token), index));
@@ -163,9 +165,10 @@ impl Recovery<'_> {
             for (inserted, from) in insertions.chain([deletion]).chain(replacements) {
                 let reach =
                     if best_reach < horizon { self.reach((state, from), inserted, horizon) } else { 0 };
-                // A less likely repair may get a token or two past the next error by chance, so it
-                // must beat a good repair by a margin.
-                let margin = if self.is_back_on_track(error, best_reach) && reach < horizon {
+                // The likeliest repairs are tried first: those nearest the error, and at each point
+                // insertions, then the deletion, then replacements. A later one may get a token or two
+                // further by chance, so it must beat a good repair by a margin.
+                let margin = if self.is_back_on_track(error_index, best_reach) && reach < horizon {
                     MIN_TOKENS_AFTER_REPAIR
                 } else {
                     0
@@ -176,7 +179,7 @@ impl Recovery<'_> {
             }
         }
         let (mut state, inserted, from) = best?;
-        if !self.is_back_on_track(error, best_reach) {
+        if !self.is_back_on_track(error_index, best_reach) {
             return None;
         }
         if let Some(token) = inserted {
@@ -185,18 +188,21 @@ impl Recovery<'_> {
         Some((state, from))
     }
 
-    /// Skips tokens from index `error` on, and pops goals off `state`, until parsing can resume. It skips
-    /// as few tokens as it can, or more of the error's line if the parser then gets further.
-    fn resynchronise(&mut self, state: GoalStack, error: usize) -> Option<ResumePoint> {
+    /// Skips tokens from `error_index` on, and pops goals off `state`, until parsing can resume. Once it has
+    /// found a place to resume, it also tries skipping a few more tokens on the error's line, and chooses the
+    /// place from which the parser gets furthest.
+    fn resynchronise(&mut self, state: GoalStack, error_index: usize) -> Option<ResumePoint> {
         let stacks = std::iter::successors(Some(state), |&state| state.map(|_| self.recogniser.below(state)));
         let stacks: Vec<GoalStack> = stacks.take(MAX_GOALS_DROPPED).collect();
-        let (mut best, mut best_reach) = (None, error);
-        for from in error..self.tokens.len() {
-            let has_looked_enough = || from > error + LOOK_BACK || !self.on_one_line(error, from - 1);
+        let (mut best, mut best_reach) = (None, error_index);
+        for from in error_index..self.tokens.len() {
+            let has_looked_enough =
+                || from > error_index + LOOK_BACK || !self.on_one_line(error_index, from - 1);
             if (best.is_some() && has_looked_enough()) || self.recogniser.is_exhausted() {
                 break;
             }
-            let horizon = self.horizon(if best.is_some() { error } else { from });
+            // Once there is a best place, a later one must not win just by being tested further.
+            let horizon = self.horizon(if best.is_some() { error_index } else { from });
             for &stack in &stacks {
                 let reach = self.reach((stack, from), None, horizon);
                 if reach > best_reach && self.is_back_on_track(from, reach) {
@@ -210,7 +216,8 @@ impl Recovery<'_> {
 
 #[cfg(feature = "console")]
 impl super::Cursor {
-    /// The other syntax errors of a source that was read whole, if the error `first` stopped its parser.
+    /// For a source that was read whole, the syntax errors besides `first`, which has been reported already.
+    /// There are none if the last program parsed, since `first` then came from running it.
     pub(crate) fn further_errors(&self, first: &crate::Error) -> Vec<crate::Error> {
         let found = if self.mid_program { syntax_errors(&self.syntax, &self.chunk.text) } else { Vec::new() };
         let starts_with_first = found.first().is_some_and(|error| error.message == first.message());

@@ -1,4 +1,7 @@
 //! The tables that the generator builds for a language.
+//!
+//! A *rule* that is a [`TokenId`] is a token or a skip of the lexical section. A *rule* that is a `u32` is a
+//! nonterminal of the grammar, by its index among the [`RuleInfo`]s. Nonterminal 0 is the start symbol.
 
 use super::boundary::BoundaryPattern;
 use super::{Backtracking, BoundaryTable};
@@ -15,7 +18,7 @@ pub const END: TokenId = 0x7FFF;
 pub const ERROR: TokenId = 0x7FFE;
 /// A whole line, in line mode.
 pub const LINE: TokenId = 0x7FFD;
-/// Marks a skip rule in the `outcome` column of a [`Table`].
+/// Set in a state's outcome (see [`Table::cells`]) if the winning rule is a skip.
 pub const SKIP_BIT: TokenId = 0x8000;
 /// The state in which nothing more can match.
 pub const DEAD: u16 = 0;
@@ -87,9 +90,16 @@ pub struct Table {
     pub columns: Cow<'static, [u8]>,
     /// How many columns there are.
     pub width: usize,
-    /// Little-endian 16-bit cells. A state has its `width` successors, then the first token that
-    /// matches there, the first skip that does, and the outcome. The outcome is the rule that wins
-    /// if the match ends there, or `NONE` where that depends on what matched earlier.
+    /// Little-endian 16-bit numbers, `width + 3` for each state:
+    ///
+    /// - the next state, for each column;
+    /// - the first token rule that matches in this state, or `NONE`;
+    /// - the first skip rule that matches in this state, or `NONE`;
+    /// - the *outcome*: the rule that is sure to win if the match ends in this state.
+    ///
+    /// An outcome of `NONE` sends the scanner to its slow path. It is `NONE` where the winner depends on what
+    /// matched earlier, and for a token that spans lines. It is `NONE` in every state if the language has a
+    /// pattern that starts with `^`, as those for line mode do, or one that this automaton cannot run.
     pub cells: Cow<'static, [u8]>,
 }
 
@@ -183,6 +193,7 @@ impl Syntax {
     /// Whether a source with no tokens is a program. In plcc-ng it is, if the start rule can be empty.
     pub fn parses_empty_source(&self) -> bool {
         let start_can_be_empty = self.rules.first().is_some_and(|start| !start.follow.is_empty());
+        // `skips_compete` is set exactly when the spec is in plcc-ng's notation.
         self.whole_file || (self.skips_compete && start_can_be_empty)
     }
 

@@ -13,7 +13,8 @@ use std::time::{Duration, Instant};
 const MAX_TIME_PER_LINE: Duration = Duration::from_secs(5);
 /// Without backtracking patterns, a match is timed only if more bytes than this remain in the line.
 const LONG_LINE_BYTES: usize = 4096;
-/// Reading up to this many bytes past a match does not count as rereading.
+/// The automaton may read past the end of a match, and the next match then reads those bytes again. Up to
+/// this many are normal, and the time for such a match does not count toward [`MAX_TIME_PER_LINE`].
 const MAX_FREE_OVERSHOOT: usize = 64;
 
 /// A token, and its byte range in a text.

@@ -15,7 +15,7 @@ const MAX_INDENT: usize = 5_000;
 pub(super) struct ParseTrace {
     is_buffering: bool,
     buffer: Vec<TraceLine>,
-    /// How many left operands end before the line that comes next.
+    /// How many left operands have ended since the last line was buffered. The next line takes this count.
     operands_ended: usize,
 }
 
@@ -25,7 +25,8 @@ struct TraceLine {
     text: String,
     /// The labels of the operators whose left operand begins at this line, innermost first.
     operators: Vec<String>,
-    /// How many left operands end before this line.
+    /// How many left operands end just before this line. An operand's lines are printed one level deeper than
+    /// their `depth`, under its operator, so each one that ends takes away a level.
     operands_ended: usize,
 }
 

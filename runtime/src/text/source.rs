@@ -35,7 +35,7 @@ pub struct Span {
 /// Whole lines of one source.
 pub(crate) struct Chunk {
     pub name: Rc<str>,
-    /// The offset of the text's first byte, as a [`Span`] counts.
+    /// Where the text starts, in the offsets that a [`Span`] uses.
     pub start: u64,
     pub first_line: usize,
     pub text: String,

@@ -51,8 +51,9 @@ fn recent_slot(text: &[u8]) -> usize {
 static SHARED_FRAME: Interned = Interned { bit: u64::MAX, text: "" };
 
 impl Symbol {
-    /// A special symbol, which no text interns to. A frame that shares another frame's bindings binds it
-    /// to that frame. The other frame may gain any name, so this symbol sets every bit of the filter.
+    /// A reserved name, different from every name that a program can use. A frame that shares another frame's
+    /// bindings stores a pointer to that other frame under this name. Any name may be added to the other
+    /// frame later, so this symbol sets every bit of the filter (see [`Symbol::bit`]).
     pub(crate) const SHARED_FRAME: Symbol = Symbol(&SHARED_FRAME);
 
     /// The symbol for `text`.
