@@ -49,7 +49,7 @@ pub fn bundled_names() -> impl Iterator<Item = &'static str> {
 
 /// The language that a command line names.
 pub fn open(name: &Path) -> Result<Project> {
-    Ok(at(find(name)?))
+    Ok(load(find(name)?))
 }
 
 fn find(name: &Path) -> Result<Origin> {
@@ -57,7 +57,7 @@ fn find(name: &Path) -> Result<Origin> {
 }
 
 /// Loads the language whose spec is at `origin`.
-pub fn at(origin: Origin) -> Project {
+pub fn load(origin: Origin) -> Project {
     Project::load(origin, Files::new(BUNDLE))
 }
 

@@ -123,7 +123,7 @@ pub struct Optional {
     pub items: Range<usize>,
     /// Whether it is written `[SYMBOLS]!`. If the next token could either begin the part or follow it, the
     /// parser then takes the part. That is how a dangling `else` goes to the nearest `if`.
-    pub nearest: bool,
+    pub is_greedy: bool,
     pub place: Place,
 }
 
@@ -202,9 +202,9 @@ impl RuleDef {
             (true, true) => "++=",
         };
         let mut words: Vec<String> = self.right.iter().map(|symbol| symbol.whole.text.clone()).collect();
-        for Optional { items, nearest, .. } in &self.optionals {
+        for Optional { items, is_greedy, .. } in &self.optionals {
             words[items.start].insert(0, '[');
-            words[items.end - 1] += if *nearest { "]!" } else { "]" };
+            words[items.end - 1] += if *is_greedy { "]!" } else { "]" };
         }
         words.extend(self.separator.iter().map(|name| format!("+{}", name.text)));
         words.insert(0, format!("{} {arrow}", self.left.whole.text));

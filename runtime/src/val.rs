@@ -58,7 +58,7 @@ impl Val {
 impl Default for Val {
     #[inline(always)]
     fn default() -> Val {
-        Val::from_word(1)
+        Val::ZERO
     }
 }
 

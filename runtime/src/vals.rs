@@ -55,7 +55,7 @@ impl Vals {
     /// An empty list.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new() -> Vals {
-        Vals { count: Count::Zero, few: ManuallyDrop::new([const { Val::from_word(1) }; FEW]) }
+        Vals { count: Count::Zero, few: ManuallyDrop::new([Val::ZERO; FEW]) }
     }
 
     /// What `make` gives for each item, in order, up to the first error. For the one or two
@@ -147,6 +147,7 @@ impl Vals {
                 return;
             }
         };
+        // The slot held the integer zero, which needs no drop.
         mem::forget(mem::replace(slot, val));
         self.count = count;
     }
@@ -216,6 +217,7 @@ impl Deref for Vals {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref(&self) -> &[Val] {
+        // `Count::LongList` is past the end of `few`, so a long list gives `None`.
         match self.few.get(..self.count as usize) {
             Some(few) => few,
             None => self.few[0].get().map_or(&[], |LongList(many)| many),

@@ -92,10 +92,11 @@ struct Stamp {
     /// See [`hash_of_inputs`].
     inputs: String,
     local_crates: LocalCrates,
-    /// What the compiler printed, if the spec or its Rust had any warnings.
+    /// The compiler's output, kept so that its warnings can be shown again. It is `None` if the build had
+    /// no warnings at all, and may be empty if only the generator warned.
     messages: Option<String>,
-    /// Whether the spec's notation was assumed in this build. If it was instead given by `--notation`, a
-    /// later run without the flag may have a warning that this build did not have.
+    /// Whether neither the spec nor `--notation` gave a notation. Only then can the generator warn about
+    /// the notation, so a build with the flag does not show that a run without it has no warnings.
     notation_was_assumed: bool,
 }
 

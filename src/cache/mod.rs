@@ -16,7 +16,7 @@ mod space;
 mod toolchain;
 
 pub use compile::{WORKBENCH, cargo_project, check, interpreter, interpreter_of, prepare};
-pub use space::{FULL_DISK, clean, keep};
+pub use space::{FULL_DISK, clean, protect_from_pruning};
 
 use anyhow::{Context, Result};
 use std::fs::{self, File};
@@ -50,7 +50,7 @@ fn hash(key: impl Hash) -> String {
 /// long as this process runs.
 pub fn entry(kind: &str, key: impl Hash) -> Result<PathBuf> {
     let path = root()?.join(format!("{kind}-{}", hash(key)));
-    space::keep_until_exit(&path);
+    space::protect_until_exit(&path);
     Ok(path)
 }
 
@@ -63,7 +63,7 @@ fn lock_file(folder: &Path) -> Result<File> {
 /// Waits until no other process works in `folder`. The lock ends when the file is dropped.
 pub fn lock(folder: &Path) -> Result<File> {
     let file = lock_file(folder)?;
-    space::keep_until_exit(folder);
+    space::protect_until_exit(folder);
     file.lock().with_context(|| format!("cannot lock {}", folder.display()))?;
     Ok(file)
 }

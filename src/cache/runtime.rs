@@ -64,7 +64,8 @@ pub fn libraries(toolchain: &Toolchain, dependencies: &str) -> Result<Libraries>
         return Ok(libraries);
     }
     for (path, contents) in manifest::project_files("support", dependencies, Profile::Default) {
-        // Cargo compiles a file again if it was touched.
+        // Write only the files that have changed, since Cargo recompiles any file with a new modification
+        // time.
         if !fs::read(folder.join(&path)).is_ok_and(|old| old == contents) {
             write_file(&folder.join(path), contents)?;
         }

@@ -29,7 +29,8 @@ pub const UNOPTIMISED: [Setting; 4] = [
 pub fn of_language(profile: Profile) -> [Setting; 4] {
     [
         Setting { name: "opt-level", value: if profile == Profile::Traced { "1" } else { "3" } },
-        // With more than one unit, rustc optimises a second time, which specialised copies of methods need.
+        // With two codegen units, rustc runs a second optimisation pass (ThinLTO), which the specialised
+        // copies of methods need. Other builds are incremental.
         if profile == Profile::Release { Setting { name: "codegen-units", value: "2" } } else { INCREMENTAL },
         OVERFLOW_CHECKS,
         NO_DEBUG_ASSERTIONS,

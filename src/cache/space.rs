@@ -20,7 +20,7 @@ const GRACE: Duration = Duration::from_secs(60);
 pub const FULL_DISK: &str = "the disk is full";
 
 /// Protects the entry that holds `path` from pruning, until the returned file is dropped.
-pub fn keep(path: &Path) -> Option<File> {
+pub fn protect_from_pruning(path: &Path) -> Option<File> {
     let folder = path.ancestors().find(|it| is_entry(it, &BUILD_KINDS))?;
     let file = open(&folder.join(IN_USE_FILE)).ok()?;
     file.lock_shared().ok()?;
@@ -28,9 +28,9 @@ pub fn keep(path: &Path) -> Option<File> {
     Some(file)
 }
 
-pub(super) fn keep_until_exit(entry: &Path) {
+pub(super) fn protect_until_exit(entry: &Path) {
     static KEPT: Mutex<BTreeMap<PathBuf, File>> = Mutex::new(BTreeMap::new());
-    if let Some(file) = keep(entry) {
+    if let Some(file) = protect_from_pruning(entry) {
         KEPT.lock().unwrap_or_else(PoisonError::into_inner).insert(entry.to_owned(), file);
     }
 }
@@ -155,7 +155,7 @@ mod tests {
         for hours in 0..6 {
             fs::create_dir(entry(hours)).unwrap();
             fs::write(entry(hours).join("stamp"), vec![0; 100_000]).unwrap();
-            let file = keep(&entry(hours).join("stamp")).unwrap();
+            let file = protect_from_pruning(&entry(hours).join("stamp")).unwrap();
             file.set_modified(SystemTime::now() - Duration::from_secs(hours * 3600)).unwrap();
             held.extend((hours == 5).then_some(file));
         }

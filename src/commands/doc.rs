@@ -23,7 +23,7 @@ pub fn run(args: Args) -> Result<()> {
     // The page compares the language with its first parent that is valid on its own. A parent that is
     // only a part of a language is skipped.
     let parent = language.spec.own().parents.iter().find_map(|&layer| {
-        let mut parent = project::at(language.spec.layers[layer].origin.clone());
+        let mut parent = project::load(language.spec.layers[layer].origin.clone());
         Some((parent.checked(Depth::Everything)?, parent.files))
     });
     let parent = parent.as_ref().map(|(language, files)| DocumentedLanguage { language, files });

@@ -105,7 +105,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     reports.iter().try_for_each(|(path, extension, _)| output::check_replaceable(path, extension))?;
     let jobs = args.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
-    let grades = grade::all(&assignment, &submissions, jobs)?;
+    let grades = grade::grade_all(&assignment, &submissions, jobs)?;
     let suite = &assignment.suite;
 
     // Write the files before the table, since printing it fails if standard output is a closed pipe.

@@ -27,7 +27,7 @@ fn entry(name: &'static str) -> Result<BundledLanguage> {
     let specs = SPEC_NAMES.map(|file| format!("{name}/{file}"));
     let path =
         specs.into_iter().find(|path| BUNDLE.iter().any(|(known, _)| known == path)).unwrap_or_default();
-    let project = project::at(Origin::Bundled(path));
+    let project = project::load(Origin::Bundled(path));
     let spec = project.spec().with_context(|| format!("the bundled {name} cannot be read"))?;
     let parents = spec.own().parents.iter().map(|&layer| spec.layers[layer].origin.language_name());
     let first_line = spec.own().header.first().map_or("", |&place| project.files.text(place));

@@ -102,7 +102,7 @@ pub enum Command {
     Shims(shims::Args),
     /// What those four call
     #[command(hide = true)]
-    Shim(shims::Call),
+    Shim(shims::ShimArgs),
     /// Serve an editor, as a language server on standard input and output
     Lsp(lsp::Args),
     /// Empty the cache of builds

@@ -28,7 +28,7 @@ enum Shim {
 }
 
 #[derive(clap::Args)]
-pub struct Call {
+pub struct ShimArgs {
     shim: Shim,
     #[arg(last = true)]
     arguments: Vec<OsString>,
@@ -101,7 +101,7 @@ fn default_spec() -> PathBuf {
     if Path::new("spec").is_file() { "spec".into() } else { ".".into() }
 }
 
-pub fn call(Call { shim, arguments }: Call) -> Result<ExitCode> {
+pub fn call(ShimArgs { shim, arguments }: ShimArgs) -> Result<ExitCode> {
     let flag = match shim {
         Shim::Plccmk => return plccmk(&arguments).map(|()| ExitCode::SUCCESS),
         Shim::Scan => None,

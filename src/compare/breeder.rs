@@ -1,13 +1,13 @@
 //! Chooses the next candidates to try, guided by the model's runs of the earlier ones.
 
-use super::corpus::{Corpus, Entry};
+use super::corpus::{Corpus, CorpusEntry};
 use super::events::{Coverage, Probes};
 use super::fragments::printed_constants;
 use super::grow::Grower;
 use super::mutate::{append_defined_names, make_constants_differ, mutate, mutate_at, trim};
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
-use super::tree::Tree;
+use super::tree::FlatTree;
 use plcc_runtime::internal::console::batch::{Answer, Ending};
 use std::collections::HashSet;
 use std::hash::BuildHasher;
@@ -21,9 +21,9 @@ pub struct Breeder<'a> {
     corpus: Corpus,
     /// The tests and examples that ran. A seed that reaches suspect code (see [`Probes::are_suspect`]) is
     /// listed several times, so that it is picked more often.
-    seeds: Vec<Tree>,
+    seeds: Vec<FlatTree>,
     /// Trimmed and repaired candidates, which are tried before any more are bred.
-    waiting: Vec<Tree>,
+    waiting: Vec<FlatTree>,
     /// Hashes of the candidates so far.
     seen: HashSet<u64>,
     /// For each rule, whether a candidate that uses it has run to the end.
@@ -64,12 +64,12 @@ impl<'a> Breeder<'a> {
     }
 
     /// Mutates a seed or a program from the corpus, or now and then generates a tree from nothing.
-    fn breed(&mut self) -> Tree {
+    fn breed(&mut self) -> FlatTree {
         let grower = &mut self.grower;
         let parent = match grower.rng.below(100) {
             0..3 => None,
             3..25 if !self.seeds.is_empty() => grower.rng.pick(&self.seeds),
-            _ => self.corpus.choose(&mut grower.rng).map(|Entry { tree, output, .. }| {
+            _ => self.corpus.choose(&mut grower.rng).map(|CorpusEntry { tree, output, .. }| {
                 // Sometimes collect fragments from the chosen program. This is done on choosing it, so that
                 // the programs that are chosen most often supply the most fragments.
                 if let Some(output) = output
@@ -81,8 +81,8 @@ impl<'a> Breeder<'a> {
             }),
         };
         let Some(mut tree) = parent else {
-            grower.set_position(&Tree::default(), 0);
-            return grower.fresh(grower.sorts.root, &Tree::default());
+            grower.set_position(&FlatTree::default(), 0);
+            return grower.fresh(grower.sorts.root, &FlatTree::default());
         };
         for _ in 0..grower.rng.pick(&[1, 1, 1, 2, 2, 3]).unwrap_or(1) {
             mutate(grower, &mut tree);
@@ -125,7 +125,7 @@ impl<'a> Breeder<'a> {
         // prefers small programs, is given a larger size for one that prints fewer than two of its
         // constants.
         let printed_count = output.map_or(0, |output| printed_constants(sorts, tree, output).take(2).count());
-        let entry = || Entry { tree: tree.clone(), output: output.cloned(), is_suspect };
+        let entry = || CorpusEntry { tree: tree.clone(), output: output.cloned(), is_suspect };
         let coverage = Coverage::of(run, candidate, sorts, &self.probes);
         let size = tree.nodes.len() + 2 * (2 - printed_count);
         if self.corpus.offer(size, coverage, entry) {

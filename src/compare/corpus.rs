@@ -6,7 +6,7 @@
 
 use super::events::Coverage;
 use super::random::Rng;
-use super::tree::Tree;
+use super::tree::FlatTree;
 
 /// How many of the top bits of a hash index the table of features, and the table of topics.
 const FEATURE_BITS: u32 = 18;
@@ -14,8 +14,8 @@ const TOPIC_BITS: u32 = 16;
 /// A program with fewer nodes than this is not favoured any further for being small.
 const SMALL: usize = 15;
 
-pub struct Entry {
-    pub tree: Tree,
+pub struct CorpusEntry {
+    pub tree: FlatTree,
     /// What the model printed, if it ran to the end.
     pub output: Option<String>,
     /// Whether the run reached code of the model that is different in the other language.
@@ -23,7 +23,7 @@ pub struct Entry {
 }
 
 struct Record {
-    entry: Entry,
+    entry: CorpusEntry,
     /// The number of features for which this is the smallest program. At zero, it is no longer chosen.
     features_held: usize,
     /// How often it has been chosen.
@@ -60,7 +60,12 @@ impl Corpus {
 
     /// Keeps the entry if it is the smallest program so far with some feature. Returns whether it was
     /// kept.
-    pub fn offer(&mut self, size: usize, mut coverage: Coverage, entry: impl FnOnce() -> Entry) -> bool {
+    pub fn offer(
+        &mut self,
+        size: usize,
+        mut coverage: Coverage,
+        entry: impl FnOnce() -> CorpusEntry,
+    ) -> bool {
         let index = self.records.len();
         let mut features_held = 0;
         for feature in coverage.features {
@@ -92,7 +97,7 @@ impl Corpus {
 
     /// Chooses a program to mutate, by two tournaments: the rarest of six random topics, and then the
     /// best of four random entries with that topic. A small, suspect and little used entry is best.
-    pub fn choose(&mut self, rng: &mut Rng) -> Option<&Entry> {
+    pub fn choose(&mut self, rng: &mut Rng) -> Option<&CorpusEntry> {
         let topics = [0; 6].map(|_| rng.below(self.topics.len()));
         let topic =
             topics.into_iter().min_by_key(|&index| self.topics.get(index).map(|topic| topic.frequency))?;

@@ -12,7 +12,7 @@
 
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
-use super::tree::Tree;
+use super::tree::FlatTree;
 use plcc_runtime::internal::console::batch::{Answer, Ending};
 
 /// What one search knows about the model's probes.
@@ -120,7 +120,7 @@ impl Coverage {
 }
 
 /// For each node, the nearest construct above it, or else the root.
-fn owners(tree: &Tree, sorts: &Sorts, probes: &Probes) -> Vec<usize> {
+fn owners(tree: &FlatTree, sorts: &Sorts, probes: &Probes) -> Vec<usize> {
     let (mut owners, mut owner) = (vec![0; tree.nodes.len()], 0);
     for (at, node) in tree.nodes.iter().enumerate() {
         while owner + tree.nodes[owner].size <= at {

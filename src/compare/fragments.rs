@@ -3,7 +3,7 @@
 
 use super::random::Rng;
 use super::sorts::{Sort, SortId, Sorts};
-use super::tree::Tree;
+use super::tree::FlatTree;
 
 /// The size of the largest fragment that is kept.
 const MAX_NODES: usize = 28;
@@ -13,13 +13,13 @@ const MAX_PER_RULE: usize = 64;
 /// Wrappers can be nested to any depth, and the program still runs and prints the same value.
 #[derive(Clone, PartialEq)]
 pub struct Wrapper {
-    pub tree: Tree,
+    pub tree: FlatTree,
     pub hole: usize,
 }
 
 pub struct Fragments<'a> {
     sorts: &'a Sorts,
-    subtrees: Vec<Vec<Tree>>,
+    subtrees: Vec<Vec<FlatTree>>,
     wrappers: Vec<Vec<Wrapper>>,
 }
 
@@ -30,10 +30,10 @@ impl<'a> Fragments<'a> {
     }
 
     /// Collects the subtrees and the wrappers of a program that ran to the end and printed `output`.
-    pub fn learn(&mut self, tree: &Tree, output: &str, rng: &mut Rng) {
+    pub fn learn(&mut self, tree: &FlatTree, output: &str, rng: &mut Rng) {
         for (at, node) in tree.nodes.iter().enumerate() {
             if node.size <= MAX_NODES && matches!(self.sorts.all[node.sort], Sort::Choice(_)) {
-                keep(&mut self.subtrees[node.choice], Tree::from_nodes(tree.subtree(at)), rng);
+                keep(&mut self.subtrees[node.choice], FlatTree::from_nodes(tree.subtree(at)), rng);
             }
         }
         for constant in printed_constants(self.sorts, tree, output) {
@@ -43,7 +43,7 @@ impl<'a> Fragments<'a> {
         }
     }
 
-    pub fn subtree(&self, sort: SortId, rng: &mut Rng) -> Option<Tree> {
+    pub fn subtree(&self, sort: SortId, rng: &mut Rng) -> Option<FlatTree> {
         self.draw(&self.subtrees, sort, rng)
     }
 
@@ -70,7 +70,7 @@ fn keep<T: PartialEq>(kept: &mut Vec<T>, new: T, rng: &mut Rng) {
 
 /// The indices of the constants whose text is a whole line of `output`. A constant that occurs twice in
 /// the program is left out, since either occurrence may be the one that was printed.
-pub fn printed_constants(sorts: &Sorts, tree: &Tree, output: &str) -> impl Iterator<Item = usize> {
+pub fn printed_constants(sorts: &Sorts, tree: &FlatTree, output: &str) -> impl Iterator<Item = usize> {
     let lines: Vec<&str> = output.lines().collect();
     (0..tree.nodes.len()).filter(move |&at| {
         let node = tree.nodes[at];
@@ -83,7 +83,7 @@ pub fn printed_constants(sorts: &Sorts, tree: &Tree, output: &str) -> impl Itera
 
 /// Makes a wrapper from the outermost expression around a constant that was printed. That expression must
 /// end the program, and share no name with the code before it.
-fn wrapper_around(sorts: &Sorts, tree: &Tree, constant: usize) -> Option<Wrapper> {
+fn wrapper_around(sorts: &Sorts, tree: &FlatTree, constant: usize) -> Option<Wrapper> {
     let hole = tree.ancestors(constant).find(|&above| sorts.is_expression(tree.nodes[above].sort))?;
     let top = tree.ancestors(hole).filter(|&above| tree.nodes[above].sort == tree.nodes[hole].sort).last()?;
     let before = &tree.nodes[..top];
@@ -93,5 +93,5 @@ fn wrapper_around(sorts: &Sorts, tree: &Tree, constant: usize) -> Option<Wrapper
     if subtree.len() > MAX_NODES || !stands_alone || !is_last {
         return None;
     }
-    Some(Wrapper { tree: Tree::from_nodes(subtree), hole: hole - top })
+    Some(Wrapper { tree: FlatTree::from_nodes(subtree), hole: hole - top })
 }

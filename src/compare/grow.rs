@@ -4,7 +4,7 @@
 use super::fragments::Fragments;
 use super::random::Rng;
 use super::sorts::{Sort, SortId, Sorts};
-use super::tree::{Node, Tree};
+use super::tree::{FlatTree, Node};
 
 pub struct Grower<'a> {
     pub sorts: &'a Sorts,
@@ -21,7 +21,7 @@ impl<'a> Grower<'a> {
 
     /// Guesses which names are in scope just before the node at `position`: all earlier names, except
     /// those inside an expression that has ended.
-    pub fn set_position(&mut self, host: &Tree, position: usize) {
+    pub fn set_position(&mut self, host: &FlatTree, position: usize) {
         self.scope.clear();
         let mut at = 0;
         while at < position {
@@ -38,7 +38,7 @@ impl<'a> Grower<'a> {
 
     /// Chooses a word for a token of `sort`, and returns its index. The word may be a name in scope, a
     /// word from elsewhere in `host`, or any word of the token.
-    pub fn word(&mut self, sort: SortId, host: &Tree) -> usize {
+    pub fn word(&mut self, sort: SortId, host: &FlatTree) -> usize {
         let Some(words) = self.sorts.words(sort) else { return 0 };
         let (scope_percent, host_percent, common_percent) =
             if words.are_names { (60, 55, 80) } else { (0, 10, 94) };
@@ -57,18 +57,18 @@ impl<'a> Grower<'a> {
     }
 
     /// A random subtree of a program that ran, unchanged.
-    pub fn fragment(&mut self, sort: SortId) -> Option<Tree> {
+    pub fn fragment(&mut self, sort: SortId) -> Option<FlatTree> {
         self.fragments.subtree(sort, &mut self.rng)
     }
 
     /// A variable that is in scope.
-    pub fn variable(&mut self, sort: SortId) -> Option<Tree> {
+    pub fn variable(&mut self, sort: SortId) -> Option<FlatTree> {
         self.sorts.variable(sort, self.rng.pick(&self.scope)?)
     }
 
     /// Changes some words of a subtree from another program, to fit it to its new position. Most of its
     /// free variables are renamed, usually to names in scope.
-    pub fn adapt(&mut self, mut subtree: Tree, host: &Tree) -> Tree {
+    pub fn adapt(&mut self, mut subtree: FlatTree, host: &FlatTree) -> FlatTree {
         let mut seen = Vec::new();
         for at in 0..subtree.nodes.len() {
             let node = subtree.nodes[at];
@@ -98,15 +98,15 @@ impl<'a> Grower<'a> {
     }
 
     /// A copy of one of the host's subtrees, perhaps with a word changed.
-    pub fn copy(&mut self, sort: SortId, host: &Tree) -> Option<Tree> {
+    pub fn copy(&mut self, sort: SortId, host: &FlatTree) -> Option<FlatTree> {
         let all = host.find(sort, 0..host.nodes.len());
         // Most subtrees are a single word, which is easy to generate anyway. So such a pick is retried once.
         let at = self.rng.pick(&all).filter(|&it| host.nodes[it].size > 2).or_else(|| self.rng.pick(&all))?;
-        Some(self.vary(Tree::from_nodes(host.subtree(at)), host))
+        Some(self.vary(FlatTree::from_nodes(host.subtree(at)), host))
     }
 
     /// Changes about half of the subtree's constants, and a few of its names.
-    pub fn vary(&mut self, mut subtree: Tree, host: &Tree) -> Tree {
+    pub fn vary(&mut self, mut subtree: FlatTree, host: &FlatTree) -> FlatTree {
         for node in &mut subtree.nodes {
             if let Some(words) = self.sorts.words(node.sort)
                 && self.rng.chance(if words.are_names { 5 } else { 50 })
@@ -118,16 +118,16 @@ impl<'a> Grower<'a> {
     }
 
     /// A subtree of `sort`: a copy from `host`, an adapted fragment, or a new derivation.
-    pub fn subtree(&mut self, sort: SortId, host: &Tree) -> Tree {
-        let mut tree = Tree::default();
+    pub fn subtree(&mut self, sort: SortId, host: &FlatTree) -> FlatTree {
+        let mut tree = FlatTree::default();
         let spare = self.spare_tokens();
         self.grow(sort, spare, host, &mut tree);
         tree
     }
 
     /// A subtree whose root is newly derived from the grammar. Its children may come from any source.
-    pub fn fresh(&mut self, sort: SortId, host: &Tree) -> Tree {
-        let mut tree = Tree::default();
+    pub fn fresh(&mut self, sort: SortId, host: &FlatTree) -> FlatTree {
+        let mut tree = FlatTree::default();
         let spare = self.spare_tokens();
         self.derive(sort, spare, host, &mut tree);
         tree
@@ -139,7 +139,7 @@ impl<'a> Grower<'a> {
     }
 
     /// Appends a subtree of `sort` from any source to `out`.
-    fn grow(&mut self, sort: SortId, spare: usize, host: &Tree, out: &mut Tree) {
+    fn grow(&mut self, sort: SortId, spare: usize, host: &FlatTree, out: &mut FlatTree) {
         let reused = match self.rng.below(100) {
             0..25 => self.copy(sort, host),
             25..60 if spare > 0 => self.fragment(sort).map(|fragment| self.adapt(fragment, host)),
@@ -153,7 +153,7 @@ impl<'a> Grower<'a> {
 
     /// Appends a random derivation of `sort` to `out`. `spare` is roughly how many tokens it may have
     /// beyond the minimum.
-    fn derive(&mut self, sort: SortId, spare: usize, host: &Tree, out: &mut Tree) {
+    fn derive(&mut self, sort: SortId, spare: usize, host: &FlatTree, out: &mut FlatTree) {
         let sorts = self.sorts;
         let outer_scope_len = self.scope.len();
         let (choice, children, spare) = match &sorts.all[sort] {

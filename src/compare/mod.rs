@@ -39,7 +39,7 @@ use crate::project::{Project, Report as _};
 use crate::{cache, cases};
 use anyhow::Result;
 use judge::Judge;
-use outline::Outline;
+use outline::SpecOutline;
 use plcc_generator::Language;
 use plcc_generator::emit::Profile;
 use plcc_generator::grammar::{Grammar, Production};
@@ -48,7 +48,7 @@ use plcc_runtime::internal::decode;
 use search::Search;
 use sorts::Sorts;
 use std::path::PathBuf;
-use tree::Tree;
+use tree::FlatTree;
 
 /// A larger test is not used as a seed: its tree would be too deep, and its run too slow.
 const MAX_SEED_BYTES: usize = 4 << 10;
@@ -60,15 +60,15 @@ pub struct ModelLanguage {
     /// The model's interpreter, built with probes.
     executable: PathBuf,
     sorts: Sorts,
-    outline: Outline,
-    seeds: Vec<Tree>,
+    outline: SpecOutline,
+    seeds: Vec<FlatTree>,
 }
 
 /// A language to compare with a model.
 pub struct OtherLanguage {
     /// Any build of its interpreter.
     executable: PathBuf,
-    outline: Outline,
+    outline: SpecOutline,
 }
 
 /// The result of one search.
@@ -86,13 +86,13 @@ impl OtherLanguage {
     pub fn build(project: &mut Project, profile: Profile) -> Result<OtherLanguage> {
         let language = project.check_runnable()?;
         let executable = cache::interpreter_of(project, &language, profile)?;
-        Ok(OtherLanguage { executable, outline: Outline::new(&language, &project.files) })
+        Ok(OtherLanguage { executable, outline: SpecOutline::new(&language, &project.files) })
     }
 
     /// For a project whose interpreter has been built already.
     pub fn already_built(project: &mut Project, executable: PathBuf) -> Result<OtherLanguage> {
         let language = project.check_runnable()?;
-        Ok(OtherLanguage { executable, outline: Outline::new(&language, &project.files) })
+        Ok(OtherLanguage { executable, outline: SpecOutline::new(&language, &project.files) })
     }
 }
 
@@ -113,7 +113,7 @@ impl ModelLanguage {
         let mut reader = text::Reader::new(&language);
         let texts = first_seed.map(str::to_owned).into_iter().chain(examples(&language)?);
         let seeds = texts.filter_map(|text| reader.read(&text, &mut sorts)).collect();
-        let outline = Outline::new(&language, &project.files);
+        let outline = SpecOutline::new(&language, &project.files);
         let Language { grammar, scanner, .. } = language;
         Ok(ModelLanguage { grammar, scanner, executable, sorts, outline, seeds })
     }

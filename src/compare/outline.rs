@@ -8,7 +8,7 @@ use plcc_generator::grammar::{Form, ProductionId, Symbol};
 use plcc_generator::plan;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub struct Outline {
+pub struct SpecOutline {
     /// A key and the spec's text for each token, rule and directive. Keys are compared between languages,
     /// and leave out what does not affect parsing, such as the names of classes.
     grammar: Vec<(String, String)>,
@@ -28,8 +28,8 @@ pub struct ProbeSite {
     pub place: String,
 }
 
-impl Outline {
-    pub fn new(language: &Language, files: &Files) -> Outline {
+impl SpecOutline {
+    pub fn new(language: &Language, files: &Files) -> SpecOutline {
         let grammar = &language.grammar;
         // A nonterminal that is only a choice of tokens, such as an operator, has no constructs.
         let constructs = grammar.nonterminals.iter().filter(|nonterminal| {
@@ -47,12 +47,17 @@ impl Outline {
                 .extend(files.text(place).split_whitespace());
             probes.push(ProbeSite { class, method, place: files.describe(place) });
         }
-        Outline { grammar: grammar_lines(language, files), constructs: constructs.collect(), probes, methods }
+        SpecOutline {
+            grammar: grammar_lines(language, files),
+            constructs: constructs.collect(),
+            probes,
+            methods,
+        }
     }
 
     /// Relates each probe to its rule, and marks it as suspect if `other` has different code for its
     /// method, or adds a method to its class.
-    pub fn probes_against(&self, other: &Outline, sorts: &Sorts) -> Probes {
+    pub fn probes_against(&self, other: &SpecOutline, sorts: &Sorts) -> Probes {
         let added_methods = other
             .methods
             .keys()
@@ -72,7 +77,7 @@ impl Outline {
     }
 
     /// The lines of this grammar that have no equivalent in `other`.
-    pub fn grammar_not_in(&self, other: &Outline) -> Vec<String> {
+    pub fn grammar_not_in(&self, other: &SpecOutline) -> Vec<String> {
         let is_missing =
             |meaning: &String| other.grammar.iter().all(|(other_meaning, _)| other_meaning != meaning);
         self.grammar.iter().filter(|(meaning, _)| is_missing(meaning)).map(|(_, line)| line.clone()).collect()

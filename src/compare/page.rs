@@ -48,7 +48,7 @@ fn trace(project: &Project, name: &str, program: &str) -> Result<Trace> {
         memory_limit: Some(256),
         ..Options::default()
     };
-    let (trace, _) = record(&mut project::at(project.origin.clone()), options, |command| {
+    let (trace, _) = record(&mut project::load(project.origin.clone()), options, |command| {
         command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).status()
     })?;
     Ok(Trace { language: name.to_owned(), ..trace })

@@ -7,7 +7,7 @@ use super::runner::CandidateLimits;
 use super::shrink::Shrinker;
 use super::sorts::Sorts;
 use super::text::{Candidate, tidy};
-use super::tree::Tree;
+use super::tree::FlatTree;
 use anyhow::Result;
 use plcc_runtime::internal::Syntax;
 use plcc_runtime::internal::console::batch::Ending;
@@ -76,7 +76,7 @@ impl<'a> Search<'a> {
     }
 
     /// Tries each seed, and then batches of generated candidates, until the tries or the time run out.
-    pub fn run(&mut self, seeds: &[Tree]) -> Result<()> {
+    pub fn run(&mut self, seeds: &[FlatTree]) -> Result<()> {
         let mut seeds = seeds.iter();
         while self.progress.tried < self.tries && Instant::now() < self.deadline {
             let seed = seeds.next();

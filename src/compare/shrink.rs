@@ -7,7 +7,7 @@ use super::runner::CandidateLimits;
 use super::simplify::{cuts, distinct_names, inlinings, paired_cuts, replacements, simpler_words};
 use super::sorts::Sorts;
 use super::text::Candidate;
-use super::tree::Tree;
+use super::tree::FlatTree;
 use anyhow::Result;
 use std::cmp::Reverse;
 use std::collections::HashSet;
@@ -24,7 +24,7 @@ pub struct Shrinker<'a> {
     deadline: Instant,
     tried: HashSet<String>,
     /// The simplest tree so far that shows the difference.
-    pub best: Tree,
+    pub best: FlatTree,
     /// The kind of difference that `best` shows. A simpler tree must show this kind or a better one.
     pub difference: Difference,
 }
@@ -33,7 +33,7 @@ impl<'a> Shrinker<'a> {
     pub fn new(
         sorts: &'a Sorts,
         judge: &'a mut Judge,
-        (best, difference): (Tree, Difference),
+        (best, difference): (FlatTree, Difference),
         limits: CandidateLimits,
         deadline: Instant,
     ) -> Shrinker<'a> {
@@ -59,7 +59,7 @@ impl<'a> Shrinker<'a> {
 
     /// A sort key that puts simpler trees first: fewer tokens, then fewer occurrences of names, then more
     /// distinct names, and then words that come earlier in the vocabulary.
-    fn complexity(&self, tree: &Tree) -> (usize, usize, Reverse<usize>, Vec<usize>) {
+    fn complexity(&self, tree: &FlatTree) -> (usize, usize, Reverse<usize>, Vec<usize>) {
         let names: Vec<_> = tree.nodes.iter().filter(|node| self.sorts.is_name(node)).collect();
         let distinct = (0..names.len()).filter(|&at| !names[..at].contains(&names[at])).count();
         let words = tree.nodes.iter().filter(|node| self.sorts.words(node.sort).is_some());
@@ -114,7 +114,7 @@ impl<'a> Shrinker<'a> {
 
     /// Replaces `best` by the simplest of `trees` that is simpler than it and still shows the difference.
     /// Returns whether there was such a tree.
-    fn try_all(&mut self, trees: Vec<Tree>) -> Result<bool> {
+    fn try_all(&mut self, trees: Vec<FlatTree>) -> Result<bool> {
         let best_complexity = self.complexity(&self.best);
         let mut better: Vec<_> = trees
             .into_iter()

@@ -1,19 +1,19 @@
 //! The ways to simplify a tree at one node. Each function returns the trees for the shrinker to try.
 
 use super::sorts::Sorts;
-use super::tree::{Node, Tree};
+use super::tree::{FlatTree, Node};
 
 /// A copy of `tree` with the node at `at` replaced.
-fn with_replaced(tree: &Tree, at: usize, subtree: &[Node]) -> Tree {
+fn with_replaced(tree: &FlatTree, at: usize, subtree: &[Node]) -> FlatTree {
     let mut tree = tree.clone();
     tree.replace(at, subtree);
     tree
 }
 
 /// Replaces the node by a descendant of the same sort, or removes it from its list.
-pub fn cuts(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
+pub fn cuts(sorts: &Sorts, tree: &FlatTree, at: usize) -> Vec<FlatTree> {
     let inner = tree.find(tree.nodes[at].sort, at + 1..tree.extent(at).end);
-    let mut cuts: Vec<Tree> =
+    let mut cuts: Vec<FlatTree> =
         inner.into_iter().map(|inner| with_replaced(tree, at, tree.subtree(inner))).collect();
     if let Some(parent) = tree.ancestors(at).next()
         && sorts.list(tree.nodes[parent].sort).is_some_and(|list| tree.children(parent).len() > list.min_len)
@@ -25,9 +25,9 @@ pub fn cuts(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
 
 /// Replaces the node by a minimal tree of its sort, by a variable, or by a smaller subtree from
 /// elsewhere.
-pub fn replacements(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
+pub fn replacements(sorts: &Sorts, tree: &FlatTree, at: usize) -> Vec<FlatTree> {
     let node = tree.nodes[at];
-    let old = Tree::from_nodes(tree.subtree(at));
+    let old = FlatTree::from_nodes(tree.subtree(at));
     let mut replacements = sorts.minimal_trees(node.sort);
     for mut minimal in replacements.clone() {
         if let Some(word) = minimal.nodes.iter().position(|it| sorts.words(it.sort).is_some()) {
@@ -43,14 +43,14 @@ pub fn replacements(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
     replacements.extend(
         others
             .filter(|&other| tree.nodes[other].size < node.size)
-            .map(|other| Tree::from_nodes(tree.subtree(other))),
+            .map(|other| FlatTree::from_nodes(tree.subtree(other))),
     );
     replacements.iter().map(|it| with_replaced(tree, at, &it.nodes)).collect()
 }
 
 /// Makes a cut, and then replaces a variable by an expression from inside the node: `let x = e in f(x)`
 /// becomes `f(e)`.
-pub fn inlinings(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
+pub fn inlinings(sorts: &Sorts, tree: &FlatTree, at: usize) -> Vec<FlatTree> {
     let binders = tree
         .extent(at)
         .filter(|&inner| sorts.is_name(&tree.nodes[inner]) && !sorts.is_variable(&tree.nodes, inner));
@@ -76,7 +76,7 @@ pub fn inlinings(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
 }
 
 /// Makes two or more cuts at once, such as removing a formal together with its operand.
-pub fn paired_cuts(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
+pub fn paired_cuts(sorts: &Sorts, tree: &FlatTree, at: usize) -> Vec<FlatTree> {
     let mut pairs = Vec::new();
     for cut in cuts(sorts, tree, at).into_iter().rev().take(3) {
         pairs.extend(
@@ -113,7 +113,7 @@ pub fn paired_cuts(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
 }
 
 /// Swaps the word, everywhere in the tree, with each common word that is earlier in the vocabulary.
-pub fn simpler_words(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
+pub fn simpler_words(sorts: &Sorts, tree: &FlatTree, at: usize) -> Vec<FlatTree> {
     let word = tree.nodes[at];
     let earlier = 0..sorts.words(word.sort).map_or(0, |words| words.common.min(word.choice));
     let swapped = earlier.map(|choice| {
@@ -131,7 +131,7 @@ pub fn simpler_words(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
 
 /// Gives an unused name to this occurrence of a name, and to each subset of the next six occurrences. So
 /// in a finding, one name shadows another only if the difference depends on it.
-pub fn distinct_names(sorts: &Sorts, tree: &Tree, at: usize) -> Vec<Tree> {
+pub fn distinct_names(sorts: &Sorts, tree: &FlatTree, at: usize) -> Vec<FlatTree> {
     let name = tree.nodes[at];
     let known = sorts.words(name.sort).filter(|it| it.are_names).map_or(0, |it| it.texts.len());
     let Some(choice) = (0..known).find(|&choice| !tree.nodes.contains(&Node { choice, ..name })) else {

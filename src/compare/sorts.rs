@@ -1,7 +1,7 @@
 //! The model's grammar, as the search sees it. A *sort* is a set of subtrees that can replace each other:
 //! a nonterminal, a list, the element of a list, or a token.
 
-use super::tree::{Node, Tree};
+use super::tree::{FlatTree, Node};
 use super::words::{self, Words};
 use plcc_generator::Language;
 use plcc_generator::files::Files;
@@ -56,17 +56,17 @@ pub struct Sorts {
     pub root: SortId,
     /// The list of top-level items, which run one after another. It is usually `root`. If a file holds only
     /// one program (`%whole-file`), it is the first repeating list in the smallest program, if any.
-    pub script: SortId,
+    pub top_level_list: SortId,
     /// The sort of token 0. It is also the number of nonterminals.
     pub first_token: SortId,
     /// The text to write between two tokens, and the text to write between two programs.
     pub gaps: [&'static str; 2],
     /// For each sort, a tree with the fewest tokens, or `None` if every tree needs a token with no known
     /// word.
-    pub smallest: Vec<Option<Tree>>,
+    pub smallest: Vec<Option<FlatTree>>,
     /// For each sort, a tree that is only a name, if the sort has one. Such a sort is called an
     /// *expression*.
-    variables: Vec<Option<Tree>>,
+    variables: Vec<Option<FlatTree>>,
 }
 
 impl Rule {
@@ -99,7 +99,7 @@ impl Sorts {
             all,
             rules: Vec::new(),
             root: 0,
-            script: 0,
+            top_level_list: 0,
             first_token,
             gaps,
             smallest: Vec::new(),
@@ -128,7 +128,7 @@ impl Sorts {
         let nodes = sorts.smallest[sorts.root].iter().flat_map(|tree| &tree.nodes);
         let mut lists =
             nodes.map(|node| node.sort).filter(|&sort| sorts.list(sort).is_some_and(|list| list.max_len > 1));
-        sorts.script = lists.next().unwrap_or(sorts.root);
+        sorts.top_level_list = lists.next().unwrap_or(sorts.root);
         sorts
     }
 
@@ -205,8 +205,8 @@ impl Sorts {
     }
 
     /// The tree with this `choice` at its root and the smallest tree of each child, if they all have one.
-    fn with_smallest_children(&self, choice: usize, outline: &RuleOutline) -> Option<Tree> {
-        let mut tree = Tree::default();
+    fn with_smallest_children(&self, choice: usize, outline: &RuleOutline) -> Option<FlatTree> {
+        let mut tree = FlatTree::default();
         tree.open(outline.left, choice);
         for &child in &outline.children {
             tree.nodes.extend_from_slice(&self.smallest[child].as_ref()?.nodes);
@@ -257,7 +257,7 @@ impl Sorts {
 
     /// A tree of `sort` that is only a name, if one can be built from the variables found so far. `None`
     /// for a list, or for a sort that has a variable already.
-    fn new_variable(&self, sort: SortId) -> Option<Tree> {
+    fn new_variable(&self, sort: SortId) -> Option<FlatTree> {
         if self.is_expression(sort) || self.list(sort).is_some() {
             return None;
         }
@@ -279,14 +279,14 @@ impl Sorts {
     }
 
     /// An expression that is only `name`.
-    pub fn variable(&self, sort: SortId, name: Node) -> Option<Tree> {
+    pub fn variable(&self, sort: SortId, name: Node) -> Option<FlatTree> {
         let mut tree = self.variables[sort].clone()?;
         *tree.nodes.iter_mut().find(|node| node.sort == name.sort)? = name;
         Some(tree)
     }
 
     /// The smallest tree for each rule of this sort, or for each common word of a token. A list has one.
-    pub fn minimal_trees(&self, sort: SortId) -> Vec<Tree> {
+    pub fn minimal_trees(&self, sort: SortId) -> Vec<FlatTree> {
         let ways = self.ways_to_start(sort);
         ways.iter().filter_map(|(choice, outline)| self.with_smallest_children(*choice, outline)).collect()
     }
@@ -322,7 +322,7 @@ impl Sorts {
                 Sort::Choice(_) => self.rules[node.choice].text_count(),
                 Sort::List(List { separator: None, .. }) => 0,
                 Sort::List(_) => {
-                    Tree::from_nodes(&subtree[at..at + node.size]).children(0).len().saturating_sub(1)
+                    FlatTree::from_nodes(&subtree[at..at + node.size]).children(0).len().saturating_sub(1)
                 }
                 Sort::Token(_) => 1,
             };

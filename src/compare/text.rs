@@ -1,7 +1,7 @@
 //! Converts a tree to the text of its program, and parses a program into a tree.
 
 use super::sorts::{List, RulePart, Sort, SortId, Sorts};
-use super::tree::Tree;
+use super::tree::FlatTree;
 use super::words;
 use plcc_generator::Language;
 use plcc_generator::table_parser::{self, TableParser, TreeNode};
@@ -10,14 +10,14 @@ use std::rc::Rc;
 
 /// A tree, with its text.
 pub struct Candidate {
-    pub tree: Tree,
+    pub tree: FlatTree,
     pub text: String,
     /// Where each node's text starts, in bytes.
     pub starts: Vec<usize>,
 }
 
 impl Candidate {
-    pub fn new(tree: Tree, sorts: &Sorts) -> Candidate {
+    pub fn new(tree: FlatTree, sorts: &Sorts) -> Candidate {
         let mut text = String::with_capacity(256);
         let mut starts = Vec::with_capacity(tree.nodes.len());
         write(&tree, sorts, &mut text, &mut starts);
@@ -41,7 +41,7 @@ impl Candidate {
 }
 
 /// Appends the text of the next subtree in preorder, whose root is at index `starts.len()`.
-fn write(tree: &Tree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usize>) {
+fn write(tree: &FlatTree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usize>) {
     let at = starts.len();
     let [token_gap, program_gap] = sorts.gaps;
     let node = tree.nodes[at];
@@ -67,7 +67,7 @@ fn write(tree: &Tree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usize>)
                     token(text, separator);
                 }
                 write(tree, sorts, text, starts);
-                if node.sort == sorts.script {
+                if node.sort == sorts.top_level_list {
                     text.push_str(program_gap);
                 }
             }
@@ -115,10 +115,10 @@ impl<'a> Reader<'a> {
     }
 
     /// Parses the programs of `text`, up to the first that has a syntax error. `None` if there are none.
-    pub fn read(&mut self, text: &str, sorts: &mut Sorts) -> Option<Tree> {
+    pub fn read(&mut self, text: &str, sorts: &mut Sorts) -> Option<FlatTree> {
         let mut cursor = Cursor::new(self.syntax.clone(), "<seed>", Box::new(TextInput::new(text)));
         let start = sorts.list(sorts.root)?.element;
-        let mut tree = Tree::default();
+        let mut tree = FlatTree::default();
         tree.open(sorts.root, 0);
         while cursor.at_end().is_ok_and(|at_end| !at_end) {
             let mut parsed = table_parser::Tree::default();
@@ -139,7 +139,7 @@ impl<'a> Reader<'a> {
         sort: SortId,
         from: &mut Children<'t>,
         sorts: &mut Sorts,
-        tree: &mut Tree,
+        tree: &mut FlatTree,
     ) -> Option<()> {
         let at = tree.open(sort, 0);
         // For a nonterminal, the production that the parser chose, and the children that it found.

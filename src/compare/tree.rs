@@ -16,13 +16,13 @@ pub struct Node {
 
 /// The nodes are in preorder: each comes just before its descendants, so a subtree is a slice.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Tree {
+pub struct FlatTree {
     pub nodes: Vec<Node>,
 }
 
-impl Tree {
-    pub fn from_nodes(nodes: &[Node]) -> Tree {
-        Tree { nodes: nodes.to_vec() }
+impl FlatTree {
+    pub fn from_nodes(nodes: &[Node]) -> FlatTree {
+        FlatTree { nodes: nodes.to_vec() }
     }
 
     /// Adds a node. The nodes that are added until it is closed are its descendants.
@@ -93,7 +93,7 @@ impl Tree {
 
     /// Replaces each child of this tree's root by a child of `old`'s root of the same sort, while there
     /// is one left. Children of one sort keep their order.
-    pub fn adopt_children(&mut self, old: &Tree) {
+    pub fn adopt_children(&mut self, old: &FlatTree) {
         let mut offered = old.children(0);
         for child in self.children(0).into_iter().rev() {
             let sort = self.nodes[child].sort;

@@ -1,7 +1,7 @@
 //! `compare --like`: names a mistake, by finding a known wrong variant of the model that behaves as the
 //! other language does.
 
-use super::{Effort, Finding, ModelLanguage, OtherLanguage, Outline};
+use super::{Effort, Finding, ModelLanguage, OtherLanguage, SpecOutline};
 use crate::cases::one_line;
 use crate::output::note;
 use crate::project::{self, Report as _};
@@ -42,10 +42,10 @@ pub fn matches(
     let effort = Effort { tries: Some(TRIES), ..*effort };
     let mut matches = Vec::new();
     for origin in variants {
-        let mut variant = project::at(origin.clone());
+        let mut variant = project::load(origin.clone());
         let language = variant.check(Depth::Everything)?;
         // A folder may serve a whole course, so skip a variant whose grammar is not the model's.
-        let outline = Outline::new(&language, &variant.files);
+        let outline = SpecOutline::new(&language, &variant.files);
         if !outline.grammar_not_in(&model.outline).is_empty()
             || !model.outline.grammar_not_in(&outline).is_empty()
         {

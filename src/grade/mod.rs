@@ -61,7 +61,7 @@ impl Suite {
 }
 
 /// Grades the submissions, `jobs` at a time. It fails only for a fault of the machine or of the model.
-pub fn all(assignment: &Assignment, submissions: &[Submission], jobs: usize) -> Result<Vec<Grade>> {
+pub fn grade_all(assignment: &Assignment, submissions: &[Submission], jobs: usize) -> Result<Vec<Grade>> {
     cache::prepare()?;
     let model = assignment
         .model
@@ -172,7 +172,7 @@ impl Grader<'_> {
     /// `remarks`.
     fn test(self, runner: CaseRunner, remarks: &mut Vec<String>) -> Result<Vec<Option<String>>> {
         // Keep the interpreter from being pruned from the cache while the cases run.
-        let _kept = runner.interpreter.as_deref().map(cache::keep);
+        let _kept = runner.interpreter.as_deref().map(cache::protect_from_pruning);
         // Run in a temporary folder, so that a file that a program writes does not land among the
         // teacher's.
         let scratch = tempfile::tempdir()?;

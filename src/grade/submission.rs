@@ -17,7 +17,7 @@ pub struct Submission {
     path: PathBuf,
 }
 
-pub struct Spec {
+pub struct SubmittedSpec {
     /// The absolute path of the spec or of its folder, or the name of a bundled language.
     pub path: PathBuf,
     /// Locks the cache folder in which the submission's files were laid over the base.
@@ -84,11 +84,15 @@ fn expanded(path: &Path) -> Result<Vec<PathBuf>> {
 impl Submission {
     /// Returns its spec, or in the inner `Err` what is wrong with the submission. The outer `Err` is a
     /// fault of the cache.
-    pub fn spec(&self, base: Option<&Snapshot>, remarks: &mut Vec<String>) -> Result<Result<Spec, String>> {
+    pub fn spec(
+        &self,
+        base: Option<&Snapshot>,
+        remarks: &mut Vec<String>,
+    ) -> Result<Result<SubmittedSpec, String>> {
         let Some(base) = base else {
             return Ok(self
                 .own_spec()
-                .map(|path| Spec { path, _lock: None })
+                .map(|path| SubmittedSpec { path, _lock: None })
                 .map_err(|error| format!("{error:#}")));
         };
         let merged = match self.laid_over(base, remarks) {
@@ -100,7 +104,7 @@ impl Submission {
         let lock = cache::lock(&folder)?;
         _ = fs::remove_dir_all(folder.join("files"));
         let written = merged.write(&folder.join("files")).map_err(|error| format!("{error:#}"));
-        Ok(written.map(|path| Spec { path, _lock: Some(lock) }))
+        Ok(written.map(|path| SubmittedSpec { path, _lock: Some(lock) }))
     }
 
     /// Its files, the shallowest first, without clutter and `target` folders.

@@ -57,7 +57,7 @@ pub fn print_compiler_report(spec: PathBuf) -> Result<()> {
     std::thread::spawn(|| {
         io::copy(&mut io::stdin(), &mut io::sink()).and_then(|_| kill_tree(std::process::id()))
     });
-    let mut project = project::at(Origin::Disk(spec));
+    let mut project = project::load(Origin::Disk(spec));
     let language = project.runnable();
     // Drop the generator's diagnostics, which the server has found itself.
     project.diagnostics = Default::default();

@@ -270,7 +270,7 @@ impl<'a> SpecModel<'a> {
             semantics::MemberKind::Field(field) => {
                 member_at(&field.name, &format!("{}: {}", field.name.text, text(field.ty)))
             }
-            semantics::MemberKind::State(state) => {
+            semantics::MemberKind::Static(state) => {
                 member_at(&state.name, &format!("fn {}() -> Node<{}>", state.name.text, text(state.ty)))
             }
             semantics::MemberKind::Const(name) => TypeMember {

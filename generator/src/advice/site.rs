@@ -84,7 +84,7 @@ impl<'a> KnownNames<'a> {
             for member in &class.members {
                 match &member.kind {
                     MemberKind::Field(field) => fields.push(field.name.text.clone()),
-                    MemberKind::State(state) => known.statics.push((class, &state.name.text)),
+                    MemberKind::Static(state) => known.statics.push((class, &state.name.text)),
                     MemberKind::Method(method) => {
                         let code = TokenizedCode::new(model.files.text(method.signature_place));
                         known.functions.extend(TextSignature::all(&code).map(|it| (name.as_str(), it)));

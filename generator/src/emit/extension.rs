@@ -44,7 +44,7 @@ impl Emitter<'_> {
                     module.add_associated_fn(quote!(#signature;), method.signature_place);
                 }
             }
-            MemberKind::State(state) => {
+            MemberKind::Static(state) => {
                 let declaration =
                     format!("\n    fn {}() -> rt::Node<{}>;\n", state.name.text, self.files.text(state.ty));
                 module.add_generated(&declaration, state.ty);

@@ -13,7 +13,7 @@ impl Emitter<'_> {
                     self.copy_lines(module, member.text, depth);
                 }
             }
-            MemberKind::State(state) => {
+            MemberKind::Static(state) => {
                 self.static_accessor(module, state, visibility, &"    ".repeat(depth))
             }
             _ => {}

@@ -76,13 +76,13 @@ impl Emitter<'_> {
             .filter(|_| production.takes_right())
             .map(|binding_power| Literal::u32_unsuffixed(binding_power.floor))
             .into_iter();
-        let (guard, left) =
-            power.map(|power| (quote!(if input.binds(#power, floor)?), quote!(, operand, left))).unzip();
+        let left = power.is_some().then(|| quote!(, operand, left));
+        let binds_test = power.map(|power| quote!(if input.binds(#power, floor)?));
         let node = quote!(#ty::#variant(#parse(input #left #(, #floor)*)?));
         if self.grammar.may_be_empty(index) {
-            Some(quote!(#tokens #guard => { input.pass_rule(rule::#rule); #node }))
+            Some(quote!(#tokens #binds_test => { input.pass_rule(rule::#rule); #node }))
         } else {
-            Some(quote!(#tokens #guard => #node,))
+            Some(quote!(#tokens #binds_test => #node,))
         }
     }
 
@@ -280,7 +280,8 @@ impl Emitter<'_> {
         let production = &self.grammar.productions[index];
         let mut steps = self.parse_parts(index, locals, |local, value| quote!(let #local = #value;));
         let items = &production.items;
-        // No optional part comes before this item, so its index is also that of its step.
+        // Find the first item that can read a token, where `start` is set. No optional part comes before
+        // it, so its index is also that of its step.
         match items.iter().position(|item| item.optional.is_some() || self.grammar.takes_tokens(item.symbol))
         {
             _ if production.takes_left() => {}

@@ -101,6 +101,7 @@ impl Emitter<'_> {
                     .unzip();
                 quote!({ #(let #fields = #bound;)* record_::clipped(&::std::format_args!(#arguments)) })
             }
+            // Autoref specialisation: the `&`s make Rust pick the best trait that the type has.
             None => quote!((&&&record_::Inspected(self)).probe().text_or(#kind)),
         };
         let labels = variant.fields.iter().map(label);
@@ -204,7 +205,7 @@ impl Emitter<'_> {
             .flat_map(|class| class.members.iter().map(move |member| (class, member)));
         let statics = members.filter(|(_, member)| has_trace_flag(&member.attributes, "show")).filter_map(
             |(class, member)| {
-                let MemberKind::State(state) = &member.kind else { return None };
+                let MemberKind::Static(state) = &member.kind else { return None };
                 let title = &state.name.text;
                 let accessor = self.function_path(class, &ident(title));
                 Some(quote!((#title, rt::part_of!(&*#accessor()))))

@@ -33,7 +33,7 @@ pub(super) fn check(
             let production = &grammar.productions[conflict.rules[0].production];
             let decision = conflict.rules[0].decision;
             let is_greedy = match decision {
-                Decision::Optional(part) => production.optionals[part].nearest,
+                Decision::Optional(part) => production.optionals[part].is_greedy,
                 // After an open end, the inner expression takes the operators.
                 Decision::Operator => conflict.is_after_open_end,
                 Decision::Alternative | Decision::Round => false,

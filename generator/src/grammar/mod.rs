@@ -196,7 +196,7 @@ impl Grammar {
 
     /// How many nonterminals there are, including helpers. A *helper* is a nonterminal that is made up
     /// for an optional part, for the rest of a list, or for the operators after an operand.
-    pub fn rule_count(&self) -> usize {
+    pub fn nonterminal_count_with_helpers(&self) -> usize {
         self.sets.bnf.count
     }
 

@@ -23,7 +23,8 @@ pub(crate) struct Dispatch<'a> {
     pub default: Option<Case<'a>>,
     /// Whether the dispatching method is always inlined in its callers.
     pub is_inlined: bool,
-    /// Present if the cases are primitives, which then run inline only on small integers.
+    /// Present if the cases are primitives: alternatives made only of tokens, such as `+` or `add1`. They
+    /// then run inline only on small integers.
     pub fast_path: Option<FastPath>,
     /// The index of the `&Env` parameter. A call by shape passes it as a `BorrowedHandle`, which stays in a
     /// register.
@@ -242,7 +243,8 @@ impl<'a> Dispatch<'a> {
         let inlines_fallback = profile == Profile::Release;
         self.fast_path = Some(FastPath { operands_parameter, inlines_fallback });
         for case in &mut self.cases {
-            // Inlining a primitive that does no arithmetic gains nothing, and slows every rebuild.
+            // A primitive that never calls `Val::int` does no arithmetic. Inlining it gains nothing, and
+            // slows every rebuild.
             if !case.method.is_some_and(|method| graph.leads_to(method, "int")) {
                 case.route = Route::Outlined;
             }

@@ -170,7 +170,8 @@ fn could_mean_method(semantics: &Semantics, call: &Call) -> bool {
 /// Adds the suffixes to the calls that are routed, and to the overrides that are renamed.
 pub(super) fn edits(plan: &Plan) -> Vec<Edit> {
     let semantics = &plan.language.semantics;
-    // A representation's own calls are not routed, or an override would be applied at every frame.
+    // Calls in the block that defines `Env` are not redirected. Its `apply_env` calls itself on the
+    // enclosing frame, and would run the override again each time.
     let declares_env =
         |class: &Class| class.items().any(|item| item.name.as_ref().is_some_and(|it| it.text == "Env"));
     let members = semantics.classes.values().filter(|class| !declares_env(class)).flat_map(|it| &it.members);

@@ -47,7 +47,7 @@ pub enum Profile {
     Release,
     /// Records each step for `plcc-rs trace`.
     Traced,
-    /// Like `Default` with no copies, and tells `plcc-rs compare` of each method and branch that a run reaches.
+    /// Like `Plain`, and reports to `plcc-rs compare` each method and branch that a run reaches.
     Probed,
     /// For the debug build of a program that embeds the interpreter.
     Unoptimised,

@@ -21,7 +21,8 @@ const STORING_METHODS: [&str; 3] = ["extend_env", "add", "update"];
 pub(crate) struct References<'a> {
     pub is_ref: BlockFunction<'a>,
     pub new_ref: BlockFunction<'a>,
-    /// Whether `references::read` must make the reference first.
+    /// Whether the reference does more than hold a value, so that `references::read` must make it and read
+    /// through it.
     pub is_read_observable: bool,
 }
 

@@ -56,7 +56,7 @@ impl<'a> Scope<'a> {
         let trait_impls = semantics.members().filter_map(|it| it.item()?.implements.as_ref());
         let statics = semantics.classes.values().flat_map(|class| {
             class.members.iter().filter_map(move |member| match &member.kind {
-                MemberKind::State(state) => Some((class, state)),
+                MemberKind::Static(state) => Some((class, state)),
                 _ => None,
             })
         });

@@ -96,6 +96,7 @@ impl ShapeFinder<'_> {
             if !matches!(list.form, Form::Repeat { .. }) {
                 return None;
             }
+            // A list has a `Vec` for each captured symbol, called a column.
             let (_, column) = self.parts(list.productions[0]).find(|(item, _)| *item == owner)?;
             Some(format!("{field}.{column}"))
         })?;
@@ -109,6 +110,7 @@ impl ShapeFinder<'_> {
         let owner = self.grammar.productions[production].owner;
         let mut shapes = vec![Vec::new()];
         for (part, field) in self.parts(production) {
+            // The detailed shapes, and then coarser ones in case those would exceed `MAX_SHAPES`.
             let choices = [self.of_part(part, field, Some(owner)), self.of_part(part, field, None)];
             let fits = |more: &&Shapes| !more.is_empty() && shapes.len() * more.len() <= MAX_SHAPES;
             if let Some(more) = choices.iter().find(fits) {

@@ -79,7 +79,7 @@ fn attribute_sites<'a>(
             _ if class.name.text == "Val" => ("a method of `Val`", &["is_reference"]),
             _ => ("this method", &[]),
         },
-        MemberKind::State(_) => ("a `static`", &["show"]),
+        MemberKind::Static(_) => ("a `static`", &["show"]),
         MemberKind::Item(item) => match item.variants.as_deref() {
             Some([only]) if only.name.is_none() => ("a struct", &["show(..)", "cell"]),
             Some(_) => ("an enum", &["show(..)"]),

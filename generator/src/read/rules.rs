@@ -128,7 +128,7 @@ fn add_to_rule(
         Rule::open => {
             *open = Some(Optional {
                 items: rule.right.len()..rule.right.len(),
-                nearest: false,
+                is_greedy: false,
                 place: word.place,
             })
         }
@@ -139,7 +139,7 @@ fn add_to_rule(
             if items.is_empty() {
                 return Err(Diagnostic::error("this optional part is empty").at(place).help(BRACKETS_HELP));
             }
-            rule.optionals.push(Optional { items, nearest: word.text == "]!", place });
+            rule.optionals.push(Optional { items, is_greedy: word.text == "]!", place });
         }
         Rule::bracketed => rule.right.push(bracketed_symbol(line, pair).0),
         Rule::bare => {

@@ -283,7 +283,7 @@ impl Block<'_> {
             syn::Item::Static(state)
                 if in_body && state.ident.to_string().starts_with(char::is_lowercase) =>
             {
-                MemberKind::State(self.variable(&state.ident, &state.ty, &state.expr))
+                MemberKind::Static(self.variable(&state.ident, &state.ty, &state.expr))
             }
             syn::Item::Const(constant) if in_body => MemberKind::Const(self.word(&constant.ident)),
             syn::Item::Macro(call) if in_body && call.mac.path.is_ident("display") => {

@@ -127,7 +127,7 @@ pub enum MemberKind {
     Field(Variable),
     /// `static name: Type = value;`, with a lower-case name: state of which each interpreter has its own
     /// copy. A `static` in capitals is an ordinary `Item`.
-    State(Variable),
+    Static(Variable),
     Const(Word),
     /// The arguments of `display!`.
     Display(Place),
@@ -177,7 +177,7 @@ impl Member {
         match &self.kind {
             MemberKind::Method(method) => Some(method.name.text.clone()),
             MemberKind::Field(variable) => Some(format!("let {}", variable.name.text)),
-            MemberKind::State(Variable { name, .. }) | MemberKind::Const(name) => Some(name.text.clone()),
+            MemberKind::Static(Variable { name, .. }) | MemberKind::Const(name) => Some(name.text.clone()),
             MemberKind::Display(_) => Some("display".to_owned()),
             MemberKind::Item(Item { name: Some(name), .. }) => Some(name.text.clone()),
             MemberKind::Item(item) => {
@@ -191,7 +191,7 @@ impl Member {
     pub fn place(&self) -> Place {
         match &self.kind {
             MemberKind::Method(method) => method.name.place,
-            MemberKind::Field(variable) | MemberKind::State(variable) => variable.name.place,
+            MemberKind::Field(variable) | MemberKind::Static(variable) => variable.name.place,
             MemberKind::Const(name) | MemberKind::Item(Item { name: Some(name), .. }) => name.place,
             MemberKind::Display(arguments) => *arguments,
             _ => self.visibility,
@@ -285,7 +285,7 @@ impl Class {
         members.filter_map(move |member| match &member.kind {
             MemberKind::Item(item) => item.name.as_ref(),
             MemberKind::Method(method) if in_module => Some(&method.name),
-            MemberKind::State(variable) if in_module => Some(&variable.name),
+            MemberKind::Static(variable) if in_module => Some(&variable.name),
             MemberKind::Const(name) if in_module || self.role == ClassRole::Extension => Some(name),
             _ => None,
         })

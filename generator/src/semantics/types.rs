@@ -104,7 +104,7 @@ pub(super) fn resolve(classes: &mut IndexMap<String, Class>, grammar: &Grammar) 
     let scopes = Scopes::new(classes, grammar);
     for (block, class) in classes {
         for member in &mut class.members {
-            if let MemberKind::State(state) = &mut member.kind {
+            if let MemberKind::Static(state) = &mut member.kind {
                 let context = TypeContext { block, parameters: HashMap::new(), depth: 0 };
                 state.resolved = scopes.resolve(&state.syntax, &context);
             }

@@ -98,7 +98,7 @@ impl<'a> TableParser<'a> {
             grammar,
             instructions: Vec::new(),
             bounds: IndexVec::new(),
-            sparse: index_vec![Vec::new(); grammar.rule_count()],
+            sparse: index_vec![Vec::new(); grammar.nonterminal_count_with_helpers()],
             dense: index_vec![[None; DENSE_TOKENS]; grammar.nonterminals.len()],
             may_be_empty: grammar.productions.indices().map(|index| grammar.may_be_empty(index)).collect(),
             returns: Vec::new(),

@@ -32,12 +32,12 @@
 //!    being held for later use, and unwinding can do no worse than leak memory.
 #![allow(unsafe_code)]
 
+mod borrowed;
 mod candidates;
 mod caps;
 mod collect;
 mod containers;
 mod frame;
-mod lent;
 pub(crate) mod local;
 mod meter;
 mod node;
@@ -55,12 +55,12 @@ mod trace;
 mod value;
 mod var;
 
+pub use borrowed::BorrowedHandle;
 pub(crate) use candidates::CandidateList;
 pub(crate) use caps::heap_limit;
 pub use collect::Tracer;
 pub(crate) use collect::collect;
 pub(crate) use frame::{FrameBuilder, FrameHandle};
-pub use lent::BorrowedHandle;
 pub use meter::Metered;
 pub(crate) use meter::{MemoryBudget, count_allocated};
 pub use node::{AnyNode, Node};

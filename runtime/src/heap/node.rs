@@ -22,19 +22,19 @@ pub struct Node<T>(NonNull<T>, PhantomData<T>);
 
 #[repr(C)]
 struct NodeBlock<T> {
-    copy: CopyCell,
+    method: MethodCell,
     contents: T,
 }
 
 /// The specialised copy of the method that evaluates a node, once the first call has chosen it. See
 /// [`super::shape`].
-type CopyCell = Cell<Option<NonNull<()>>>;
+type MethodCell = Cell<Option<NonNull<()>>>;
 
 impl<T: 'static> Node<T> {
     /// Moves `contents` to the heap.
     #[inline]
     pub fn new(contents: T) -> Self {
-        let block = NodeBlock { copy: Cell::new(None), contents };
+        let block = NodeBlock { method: Cell::new(None), contents };
         // SAFETY: the class is that of the block, and the offset lies inside it.
         let contents = unsafe {
             Boxed::allocate(const { &Class::opaque::<NodeBlock<T>>() }, block).byte_add(Self::OFFSET)
@@ -56,7 +56,7 @@ impl<T> Node<T> {
             let object = node.0.byte_sub(Self::OFFSET).cast();
             AnyNode {
                 object,
-                copy: &Boxed::<NodeBlock<T>>::contents(object).copy,
+                method: &Boxed::<NodeBlock<T>>::contents(object).method,
                 contents: node.0.as_ptr().cast(),
             }
         }
@@ -67,7 +67,7 @@ impl<T> Node<T> {
 #[derive(Clone, Copy)]
 pub struct AnyNode<'a> {
     object: Object,
-    pub(super) copy: &'a CopyCell,
+    pub(super) method: &'a MethodCell,
     /// A pointer to the node's contents, which its methods take as `self`.
     pub contents: *const (),
 }

@@ -192,7 +192,7 @@ unsafe fn dispose(object: Object) {
 /// No handle to `object` is left, and `dispose` does what the object's [`Class::dispose`] does.
 #[inline(always)]
 pub(super) unsafe fn free_with(object: Object, dispose: impl FnOnce()) {
-    if tripwire::is_past_high_water() {
+    if tripwire::stack_may_be_short() {
         return unsafe { free_counting_depth(object) };
     }
     unsafe { candidates::remove_if_listed(object) };

@@ -25,8 +25,8 @@ const FIRST_HEAP_CHECK: usize = 4 << 20;
 struct Pool {
     /// The head of each free list, or null. A free block starts with the address of the next block.
     free: [Cell<*mut u8>; LIST_COUNT],
-    /// Free blocks that the meter does not count as used, whereas it does count the blocks in `free`.
-    /// `refill` moves them back to `free`, up to a chunk's worth at a time.
+    /// Free blocks that have been subtracted from the count of memory in use (see `meter.rs`). The blocks
+    /// in `free` still count as used. `refill` moves these back to `free`, up to a chunk's worth at a time.
     set_aside: [Cell<*mut u8>; LIST_COUNT],
     /// The bytes of all chunks, and of what objects keep outside the pool.
     held: Cell<usize>,

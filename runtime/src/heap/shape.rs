@@ -22,9 +22,9 @@ impl AnyNode<'_> {
     /// The function that [`assign`](Self::assign) stored in this node, or `first_call` if there is none
     /// yet.
     #[inline(always)]
-    pub fn copy_or(self, first_call: *const ()) -> *const () {
-        match self.copy.get() {
-            Some(copy) => copy.as_ptr(),
+    pub fn method_or(self, first_call: *const ()) -> *const () {
+        match self.method.get() {
+            Some(method) => method.as_ptr(),
             None => {
                 rarely();
                 first_call
@@ -35,9 +35,9 @@ impl AnyNode<'_> {
     /// Stores the function that later calls on this node will use.
     ///
     /// # Safety
-    /// `copy` is a function that can run this node.
-    pub unsafe fn assign(self, copy: *const ()) {
-        self.copy.set(NonNull::new(copy.cast_mut()));
+    /// `method` is a function that can run this node.
+    pub unsafe fn assign(self, method: *const ()) {
+        self.method.set(NonNull::new(method.cast_mut()));
     }
 }
 
@@ -55,7 +55,7 @@ macro_rules! shapes {
         $($variant:ident($node:ident) => [$($fits:expr),*];)*
     ) => {
         /// Each copy takes a reference to its own variant's contents.
-        type Copy_ = unsafe fn(*const (), $($type,)* &$name) -> $result;
+        type Method_ = unsafe fn(*const (), $($type,)* &$name) -> $result;
 
         #[inline(always)]
         fn erased_(choice_: &$name) -> $crate::internal::AnyNode<'_> {
@@ -63,17 +63,17 @@ macro_rules! shapes {
         }
 
         #[inline(always)]
-        unsafe fn call_(copy_: *const (), $($argument: $type,)* choice_: &$name) -> $result {
+        unsafe fn call_(method_: *const (), $($argument: $type,)* choice_: &$name) -> $result {
             unsafe {
-                let copy_: Copy_ = ::std::mem::transmute(copy_);
-                copy_(erased_(choice_).contents, $($argument,)* choice_)
+                let method_: Method_ = ::std::mem::transmute(method_);
+                method_(erased_(choice_).contents, $($argument,)* choice_)
             }
         }
 
         #[inline(never)]
         #[allow(unreachable_patterns, unused_variables)]
         fn first_call_(_: *const (), $($argument: $type,)* choice_: &$name) -> $result {
-            let copy_ = match choice_ {
+            let method_ = match choice_ {
                 $($name::$variant($node) => $(if $fits {
                     struct Shape_;
                     impl $crate::internal::Shape<$variant> for Shape_ {
@@ -91,8 +91,8 @@ macro_rules! shapes {
             };
             // SAFETY: the copy is for this node. A node's type belongs to one enum, which has one `first_call_`.
             unsafe {
-                erased_(choice_).assign(copy_);
-                call_(copy_, $($argument,)* choice_)
+                erased_(choice_).assign(method_);
+                call_(method_, $($argument,)* choice_)
             }
         }
 
@@ -100,7 +100,7 @@ macro_rules! shapes {
             #[inline(always)]
             pub fn by_shape_(&self, $($argument: $type),*) -> $result {
                 // SAFETY: this is `first_call_`, or what that chose for the node.
-                unsafe { call_(erased_(self).copy_or(first_call_ as *const ()), $($argument,)* self) }
+                unsafe { call_(erased_(self).method_or(first_call_ as *const ()), $($argument,)* self) }
             }
         }
     };

@@ -86,6 +86,8 @@ macro_rules! value_kind {
 }
 
 impl Val {
+    pub(crate) const ZERO: Val = Val::from_word(1);
+
     /// Makes a value of a kind that the language defines.
     #[inline]
     pub fn new<T: Kind>(contents: T) -> Val {

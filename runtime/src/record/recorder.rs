@@ -2,7 +2,7 @@
 
 use super::pending::{ContinuationLinks, MachineState};
 use super::registry::FrameAnnotations;
-use super::snapshot::{Describer, Snapshot};
+use super::snapshot::{BoxSearch, Describer};
 use super::step::{RecordedStep, whole_sources};
 use super::{Call, Part, json};
 use crate::{Env, Error, Result, Span, Symbol, Val, fail, output};
@@ -243,7 +243,7 @@ impl Recorder {
 
         // The number of boxes is limited, so describe the most important first: the current
         // environment, then the value, then the environments of continuations and callers.
-        let mut snapshot = Snapshot::default();
+        let mut snapshot = BoxSearch::default();
         let mut boxes = Vec::new();
         snapshot.include(env);
         snapshot.describe_queued(&mut self.describer, &mut boxes);

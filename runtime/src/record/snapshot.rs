@@ -54,14 +54,14 @@ pub(super) struct Describer {
 
 /// A breadth-first search for the boxes of one step.
 #[derive(Default)]
-pub(super) struct Snapshot {
+pub(super) struct BoxSearch {
     queue: VecDeque<usize>,
     seen: HashSet<usize>,
     /// The boxes that plumbing rows point at, which are described last.
     plumbing_targets: Vec<usize>,
 }
 
-impl Snapshot {
+impl BoxSearch {
     /// Queues the boxes in `ids` that have not been seen yet.
     pub fn include(&mut self, ids: impl IntoIterator<Item = usize>) {
         self.queue.extend(ids.into_iter().filter(|&id| self.seen.insert(id)));
@@ -142,7 +142,7 @@ impl Describer {
     }
 
     /// The JSON for the present state of the box `id`. Adds the boxes that it points at to `snapshot`.
-    fn describe(&mut self, id: usize, snapshot: &mut Snapshot) -> String {
+    fn describe(&mut self, id: usize, snapshot: &mut BoxSearch) -> String {
         let mut kind = None;
         let mut label = None;
         let mut holds_types = false;

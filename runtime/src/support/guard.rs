@@ -35,8 +35,8 @@ pub fn guard_or_panic() {
 #[inline(never)]
 fn run_checks_or_give_up() {
     let was_raised = heap::rearm();
-    // In a stand-alone interpreter, giving up ends the process, and with it any session at the prompt.
-    // So there a request to stop, such as Ctrl-C, is left for a guard that can return an error.
+    // In a stand-alone interpreter, giving up ends the process, and any session at the prompt with it. So
+    // in that case, leave a request to stop, such as Ctrl-C, for a later guard that can return an error.
     let is_stand_alone = stop::EXIT_WITH_ERROR.get().is_some();
     if is_stand_alone && was_raised {
         heap::raise_alarm();

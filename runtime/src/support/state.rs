@@ -45,6 +45,7 @@ pub fn state<T: 'static>(key: &'static StaticKey, initial: fn() -> T) -> Node<T>
 fn store(index: usize, value: Box<dyn Any>) {
     CURRENT.with_borrow_mut(|statics| {
         statics.resize_with(statics.len().max(index + 1), || None);
+        // Return the old value, so that it is dropped after the borrow ends.
         statics[index].replace(value)
     });
 }

@@ -48,6 +48,7 @@ pub(super) fn take_one() -> Result<()> {
 /// Like [`take_one`], but fails only when [`GRACE_STEPS`] further steps are used up too.
 pub(super) fn take_one_with_grace() -> Result<()> {
     let result = take_one();
+    // With no limit, `None` compares as less, and `result` is `Ok`.
     if LEFT.get() < Some(-GRACE_STEPS) { result } else { Ok(()) }
 }
 

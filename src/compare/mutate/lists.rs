@@ -2,10 +2,10 @@
 
 use super::exchange;
 use crate::compare::grow::Grower;
-use crate::compare::tree::{Node, Tree};
+use crate::compare::tree::{FlatTree, Node};
 
 /// Whether the node at `list` is a list that can take another element.
-pub fn has_room(grower: &Grower, tree: &Tree, list: usize) -> bool {
+pub fn has_room(grower: &Grower, tree: &FlatTree, list: usize) -> bool {
     let node = tree.nodes[list];
     let is_empty = node.size == 1;
     grower.sorts.list(node.sort).is_some_and(|list| list.max_len > 1 || list.max_len == 1 && is_empty)
@@ -13,7 +13,7 @@ pub fn has_room(grower: &Grower, tree: &Tree, list: usize) -> bool {
 
 /// Chooses the index at which a new element goes, and sets the grower's scope for it. The end of the list
 /// is favoured, since an element there can show the effects of all the others.
-fn choose_insertion_point(grower: &mut Grower, tree: &Tree, list: usize) -> Option<usize> {
+fn choose_insertion_point(grower: &mut Grower, tree: &FlatTree, list: usize) -> Option<usize> {
     let at = match grower.rng.pick(&tree.children(list)) {
         Some(element) if grower.rng.chance(50) => element,
         _ => tree.extent(list).end,
@@ -22,7 +22,7 @@ fn choose_insertion_point(grower: &mut Grower, tree: &Tree, list: usize) -> Opti
     has_room(grower, tree, list).then_some(at)
 }
 
-pub fn insert(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
+pub fn insert(grower: &mut Grower, tree: &mut FlatTree, list: usize) -> Option<()> {
     let at = choose_insertion_point(grower, tree, list)?;
     let element = grower.subtree(grower.sorts.list(tree.nodes[list].sort)?.element, tree);
     tree.insert(list, at, &element.nodes);
@@ -31,11 +31,11 @@ pub fn insert(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
 
 /// Inserts an element in this list, and at the same position in one or more other lists of the same
 /// length. For example, a procedure gets another formal, and its calls get another operand.
-pub fn insert_in_parallel(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
+pub fn insert_in_parallel(grower: &mut Grower, tree: &mut FlatTree, list: usize) -> Option<()> {
     let sorts = grower.sorts;
     let length = tree.children(list).len();
     let is_partner = |&other: &usize| {
-        ![tree.nodes[list].sort, sorts.script].contains(&tree.nodes[other].sort)
+        ![tree.nodes[list].sort, sorts.top_level_list].contains(&tree.nodes[other].sort)
             && has_room(grower, tree, other)
             && tree.children(other).len() == length
     };
@@ -65,20 +65,20 @@ pub fn insert_in_parallel(grower: &mut Grower, tree: &mut Tree, list: usize) -> 
 }
 
 /// Inserts a copy of one of the list's elements, with some words changed.
-pub fn repeat(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
+pub fn repeat(grower: &mut Grower, tree: &mut FlatTree, list: usize) -> Option<()> {
     let at = choose_insertion_point(grower, tree, list)?;
     let element = grower.rng.pick(&tree.children(list))?;
-    let element = grower.vary(Tree::from_nodes(tree.subtree(element)), tree);
+    let element = grower.vary(FlatTree::from_nodes(tree.subtree(element)), tree);
     tree.insert(list, at, &element.nodes);
     Some(())
 }
 
 /// Adds a program that evaluates a name or an expression from the other programs, to reveal the state
 /// that they have left behind.
-pub fn observe(grower: &mut Grower, tree: &mut Tree, script: usize) -> Option<()> {
+pub fn observe(grower: &mut Grower, tree: &mut FlatTree, script: usize) -> Option<()> {
     let sorts = grower.sorts;
     let at = choose_insertion_point(grower, tree, script)?;
-    let element = sorts.list(sorts.script)?.element;
+    let element = sorts.list(sorts.top_level_list)?.element;
     // If an expression cannot stand alone as a program, take a statement from a program that ran, and
     // replace its first expression. That statement may print the value.
     let mut program = if sorts.is_expression(element) {
@@ -98,7 +98,7 @@ pub fn observe(grower: &mut Grower, tree: &mut Tree, script: usize) -> Option<()
     Some(())
 }
 
-pub fn delete(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
+pub fn delete(grower: &mut Grower, tree: &mut FlatTree, list: usize) -> Option<()> {
     let elements = tree.children(list);
     let min_len = grower.sorts.list(tree.nodes[list].sort)?.min_len;
     let element = grower.rng.pick(&elements)?;
@@ -109,7 +109,7 @@ pub fn delete(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
     Some(())
 }
 
-pub fn reorder(grower: &mut Grower, tree: &mut Tree, list: usize) -> Option<()> {
+pub fn reorder(grower: &mut Grower, tree: &mut FlatTree, list: usize) -> Option<()> {
     let elements = tree.children(list);
     let (one, another) = (grower.rng.pick(&elements)?, grower.rng.pick(&elements)?);
     exchange(tree, one.min(another), one.max(another))

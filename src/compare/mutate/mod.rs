@@ -7,10 +7,10 @@ pub use names::append_defined_names;
 
 use super::grow::Grower;
 use super::sorts::Sort;
-use super::tree::Tree;
+use super::tree::FlatTree;
 
 /// Mutates the node at an index. It returns `None` if the mutation does not apply to that node.
-type Mutation = fn(&mut Grower, &mut Tree, usize) -> Option<()>;
+type Mutation = fn(&mut Grower, &mut FlatTree, usize) -> Option<()>;
 
 // The mutations for each kind of node, each with the percentage of the time that it is chosen.
 const EXPRESSION_MUTATIONS: &[(usize, Mutation)] = &[
@@ -41,9 +41,9 @@ const SCRIPT_MUTATIONS: &[(usize, Mutation)] =
 const WORD_MUTATIONS: &[(usize, Mutation)] = &[(70, regrow), (30, names::rename)];
 
 /// Applies one mutation at a random node. It gives up after ten attempts.
-pub fn mutate(grower: &mut Grower, tree: &mut Tree) {
+pub fn mutate(grower: &mut Grower, tree: &mut FlatTree) {
     for _ in 0..10 {
-        let script = tree.nodes.iter().position(|node| node.sort == grower.sorts.script);
+        let script = tree.nodes.iter().position(|node| node.sort == grower.sorts.top_level_list);
         let at = match script {
             Some(script) if grower.rng.chance(12) => script,
             _ => grower.rng.below(tree.nodes.len()),
@@ -59,11 +59,11 @@ pub fn mutate(grower: &mut Grower, tree: &mut Tree) {
 }
 
 /// Applies a random mutation to the node at `at`. Returns `None` if that mutation does not apply.
-pub fn mutate_at(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+pub fn mutate_at(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let mutations = match grower.sorts.all[tree.nodes[at].sort] {
         Sort::Choice(_) if grower.sorts.is_expression(tree.nodes[at].sort) => EXPRESSION_MUTATIONS,
         Sort::Choice(_) => OTHER_RULE_MUTATIONS,
-        Sort::List(_) if tree.nodes[at].sort == grower.sorts.script => SCRIPT_MUTATIONS,
+        Sort::List(_) if tree.nodes[at].sort == grower.sorts.top_level_list => SCRIPT_MUTATIONS,
         Sort::List(_) => LIST_MUTATIONS,
         Sort::Token(_) => WORD_MUTATIONS,
     };
@@ -79,7 +79,7 @@ pub fn mutate_at(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> 
 }
 
 /// Makes the tree smaller at a random node. It gives up after ten attempts.
-pub fn trim(grower: &mut Grower, tree: &mut Tree) {
+pub fn trim(grower: &mut Grower, tree: &mut FlatTree) {
     let sorts = grower.sorts;
     for _ in 0..10 {
         // Of two random nodes, take the one with the larger subtree.
@@ -105,7 +105,7 @@ pub fn trim(grower: &mut Grower, tree: &mut Tree) {
 }
 
 /// Tries to make all constants different, so that the output shows it if a language mixes two values up.
-pub fn make_constants_differ(grower: &mut Grower, tree: &mut Tree) {
+pub fn make_constants_differ(grower: &mut Grower, tree: &mut FlatTree) {
     for at in 0..tree.nodes.len() {
         let Some(words) = grower.sorts.words(tree.nodes[at].sort).filter(|it| !it.are_names) else {
             continue;
@@ -120,7 +120,7 @@ pub fn make_constants_differ(grower: &mut Grower, tree: &mut Tree) {
 }
 
 /// Replaces the subtree at `at`. Returns `None` if `new` is the same as that subtree.
-fn replace_if_different(tree: &mut Tree, at: usize, new: &Tree) -> Option<()> {
+fn replace_if_different(tree: &mut FlatTree, at: usize, new: &FlatTree) -> Option<()> {
     if tree.subtree(at) == new.nodes {
         return None;
     }
@@ -129,26 +129,26 @@ fn replace_if_different(tree: &mut Tree, at: usize, new: &Tree) -> Option<()> {
 }
 
 /// Replaces the node by a new derivation.
-fn regrow(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+fn regrow(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let new = grower.fresh(tree.nodes[at].sort, tree);
     replace_if_different(tree, at, &new)
 }
 
 /// Replaces the node by a fragment of another program.
-fn splice(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+fn splice(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let fragment = grower.fragment(tree.nodes[at].sort)?;
     let new = grower.adapt(fragment, tree);
     replace_if_different(tree, at, &new)
 }
 
 /// Replaces the node by a copy of a subtree of the same program.
-fn copy(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+fn copy(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let new = grower.copy(tree.nodes[at].sort, tree)?;
     replace_if_different(tree, at, &new)
 }
 
 /// Puts the node inside another of its sort: `e` becomes, say, `{f; e}`.
-fn wrap(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+fn wrap(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let sort = tree.nodes[at].sort;
     let mut outer = match grower.fragment(sort) {
         Some(fragment) if grower.rng.chance(70) => grower.adapt(fragment, tree),
@@ -165,7 +165,7 @@ fn wrap(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
 }
 
 /// Puts the node inside one or two wrappers that keep its value: `e` becomes, say, `let x = e in x`.
-fn pass_through(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+fn pass_through(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     for _ in 0..=grower.rng.below(2) {
         let mut wrapper = grower.fragments.wrapper(tree.nodes[at].sort, &mut grower.rng)?;
         // Rotate all of the wrapper's names by the same amount. Its bindings still match their uses, and
@@ -186,9 +186,9 @@ fn pass_through(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
 }
 
 /// Uses the node twice: `e` becomes, say, `+(e, e)`.
-fn use_twice(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+fn use_twice(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let sort = tree.nodes[at].sort;
-    let holes = |outer: &Tree| outer.find(sort, 1..outer.nodes.len());
+    let holes = |outer: &FlatTree| outer.find(sort, 1..outer.nodes.len());
     let mut outer =
         (0..4).find_map(|_| grower.fragment(sort).filter(|fragment| holes(fragment).len() == 2))?;
     for hole in holes(&outer).into_iter().rev() {
@@ -198,28 +198,29 @@ fn use_twice(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
 }
 
 /// Replaces the node by a descendant of the same sort.
-fn hoist(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+fn hoist(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let inner = grower.rng.pick(&tree.find(tree.nodes[at].sort, at + 1..tree.extent(at).end))?;
-    let inner = Tree::from_nodes(tree.subtree(inner));
+    let inner = FlatTree::from_nodes(tree.subtree(inner));
     replace_if_different(tree, at, &inner)
 }
 
 /// Exchanges the node with a later one of the same sort.
-fn swap(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+fn swap(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let later = grower.rng.pick(&tree.find(tree.nodes[at].sort, tree.extent(at).end..tree.nodes.len()))?;
     exchange(tree, at, later)
 }
 
-fn exchange(tree: &mut Tree, earlier: usize, later: usize) -> Option<()> {
-    let (first, second) = (Tree::from_nodes(tree.subtree(earlier)), Tree::from_nodes(tree.subtree(later)));
+fn exchange(tree: &mut FlatTree, earlier: usize, later: usize) -> Option<()> {
+    let (first, second) =
+        (FlatTree::from_nodes(tree.subtree(earlier)), FlatTree::from_nodes(tree.subtree(later)));
     replace_if_different(tree, later, &first)?;
     replace_if_different(tree, earlier, &second)
 }
 
 /// Derives the node again, and keeps the children that fit: `let ... in e` becomes, say, `letrec ... in
 /// e`.
-fn change_rule(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+fn change_rule(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let mut new = grower.fresh(tree.nodes[at].sort, tree);
-    new.adopt_children(&Tree::from_nodes(tree.subtree(at)));
+    new.adopt_children(&FlatTree::from_nodes(tree.subtree(at)));
     replace_if_different(tree, at, &new)
 }

@@ -3,16 +3,16 @@
 use super::lists::has_room;
 use super::replace_if_different;
 use crate::compare::grow::Grower;
-use crate::compare::tree::{Node, Tree};
+use crate::compare::tree::{FlatTree, Node};
 
 /// Replaces the node by a variable that is in scope.
-pub fn use_variable(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+pub fn use_variable(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let variable = grower.variable(tree.nodes[at].sort)?;
     replace_if_different(tree, at, &variable)
 }
 
 /// Gives a subtree a name, so that it can be used twice: `f(e)` becomes, say, `let x = e in f(x)`.
-pub fn bind(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+pub fn bind(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let sorts = grower.sorts;
     let sort = tree.nodes[at].sort;
     let outer: Vec<usize> =
@@ -37,7 +37,7 @@ pub fn bind(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
     })?;
     let new_name = Node { choice: grower.rng.below(sorts.words(name.sort)?.common), ..name };
     pattern.rename(name, new_name.choice);
-    let mut inside = Tree::from_nodes(tree.subtree(outer));
+    let mut inside = FlatTree::from_nodes(tree.subtree(outer));
     use_name(grower, &mut inside, at - outer, new_name)?;
     let mut fillings = [(body, &inside.nodes[..]), (value, tree.subtree(at))];
     // Fill the later hole first, so that the index of the earlier hole stays valid.
@@ -50,7 +50,7 @@ pub fn bind(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
 
 /// Moves a subtree into a new definition, and uses the defined name in its place. The definition is
 /// inserted in an enclosing list: `f(e)` becomes, say, `define x = e` followed by `f(x)`.
-pub fn define(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+pub fn define(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let sorts = grower.sorts;
     let sort = tree.nodes[at].sort;
     let lists: Vec<usize> = tree.ancestors(at).filter(|&it| has_room(grower, tree, it)).collect();
@@ -73,7 +73,7 @@ pub fn define(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
 }
 
 /// Replaces the node at `at` by the variable `name`, and sometimes one later node too.
-fn use_name(grower: &mut Grower, tree: &mut Tree, at: usize, name: Node) -> Option<()> {
+fn use_name(grower: &mut Grower, tree: &mut FlatTree, at: usize, name: Node) -> Option<()> {
     let variable = grower.sorts.variable(tree.nodes[at].sort, name)?;
     let later = tree.find(tree.nodes[at].sort, tree.extent(at).end..tree.nodes.len());
     if let Some(later) = grower.rng.pick(&later)
@@ -86,7 +86,7 @@ fn use_name(grower: &mut Grower, tree: &mut Tree, at: usize, name: Node) -> Opti
 }
 
 /// Changes a word everywhere in the tree. This often merges two names, so that one shadows the other.
-pub fn rename(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
+pub fn rename(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let word = tree.nodes[at];
     let choice = grower.word(word.sort, tree);
     if choice == word.choice {
@@ -98,7 +98,7 @@ pub fn rename(grower: &mut Grower, tree: &mut Tree, at: usize) -> Option<()> {
 
 /// Appends a program for each name that seems to be defined. The program is only the name, so it prints
 /// the name's final value.
-pub fn append_defined_names(grower: &mut Grower, tree: &mut Tree) -> Option<()> {
+pub fn append_defined_names(grower: &mut Grower, tree: &mut FlatTree) -> Option<()> {
     let sorts = grower.sorts;
     let program = sorts.list(sorts.root).filter(|it| it.max_len > 1)?.element;
     grower.set_position(tree, tree.nodes.len());

@@ -283,7 +283,8 @@ impl FrameHandle {
         if self.is_empty() {
             return false;
         }
-        let (holder, may_close_cycle) = (self.holder(), val.object().is_some());
+        let holder = self.holder();
+        let may_close_cycle = val.object().is_some();
         unsafe { push_pair(holder, name, val) };
         if may_close_cycle {
             unsafe { candidates::add(holder.cast()) };
@@ -334,7 +335,8 @@ unsafe fn free_frame(link: NonNull<Frame>) {
             return object::free(link.cast());
         }
         // There is a parent, because the empty frame is never freed.
-        let (parent, (first, second)) = (frame.parent.unwrap_unchecked(), frame.slots.take_two());
+        let parent = frame.parent.unwrap_unchecked();
+        let (first, second) = frame.slots.take_two();
         pool::release(link.cast(), LAYOUT);
         if object::was_last_handle(parent.cast()) {
             return free_parent(parent, (first, second));

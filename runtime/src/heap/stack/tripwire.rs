@@ -28,7 +28,7 @@ thread_local! {
     pub(super) static PROGRAM_STACK: Cell<Option<StackBounds>> = const { Cell::new(None) };
     /// The lowest address of the program's stack that has been counted as used. It is `usize::MAX`
     /// while no program is running.
-    static HIGH_WATER: Cell<usize> = const { Cell::new(usize::MAX) };
+    static DEEPEST_COUNTED: Cell<usize> = const { Cell::new(usize::MAX) };
     static IS_HEAP_CHECK_DUE: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -58,10 +58,10 @@ pub(crate) fn tripwire_is_hit() -> bool {
     stack_pointer() < local::with(&TRIPWIRE, |wire| wire.load(Ordering::Relaxed))
 }
 
-/// Whether the stack may be short: the stack pointer is below [`HIGH_WATER`], or no program is running.
+/// Whether the stack may be short: the stack pointer is below [`DEEPEST_COUNTED`], or no program is running.
 #[inline(always)]
-pub(in crate::heap) fn is_past_high_water() -> bool {
-    stack_pointer() < local::with(&HIGH_WATER, Cell::get)
+pub(in crate::heap) fn stack_may_be_short() -> bool {
+    stack_pointer() < local::with(&DEEPEST_COUNTED, Cell::get)
 }
 
 pub(crate) fn is_on_program_stack() -> bool {
@@ -115,8 +115,8 @@ fn one_step_deeper(bounds: StackBounds) -> usize {
 pub(crate) fn rearm() -> bool {
     let address = match PROGRAM_STACK.get() {
         Some(bounds) => {
-            let reached = one_step_deeper(bounds).min(HIGH_WATER.get());
-            meter::count((HIGH_WATER.replace(reached) - reached) as isize);
+            let reached = one_step_deeper(bounds).min(DEEPEST_COUNTED.get());
+            meter::count((DEEPEST_COUNTED.replace(reached) - reached) as isize);
             reached
         }
         None => StackBounds::of_thread().floor(),
@@ -129,14 +129,14 @@ pub(crate) fn rearm() -> bool {
 pub(super) fn run_as_program<R>(bounds: StackBounds, work: impl FnOnce() -> R) -> (R, usize) {
     let start = one_step_deeper(bounds);
     PROGRAM_STACK.set(Some(bounds));
-    HIGH_WATER.set(start);
+    DEEPEST_COUNTED.set(start);
     pull_tripwire();
     let _leave = scopeguard::guard((), |()| {
         PROGRAM_STACK.set(None);
-        meter::count(-((start - HIGH_WATER.replace(usize::MAX)) as isize));
+        meter::count(-((start - DEEPEST_COUNTED.replace(usize::MAX)) as isize));
         pull_tripwire();
     });
-    (work(), start - HIGH_WATER.get())
+    (work(), start - DEEPEST_COUNTED.get())
 }
 
 /// Lets another thread raise the alarm on the thread that made this.
