@@ -171,8 +171,9 @@ pub struct Diagnostics {
 impl Diagnostics {
     /// Makes each warning an error, both those found so far and later ones.
     pub fn deny_warnings(&mut self) {
-        let earlier =
-            std::mem::replace(self, Diagnostics { denies_warnings: true, ..Diagnostics::default() });
+        let earlier = std::mem::take(self);
+        self.denies_warnings = true;
+        self.unshown = earlier.unshown;
         for diagnostic in earlier.found {
             self.push(diagnostic);
         }

@@ -114,7 +114,7 @@ impl<'a> Query<'a> {
         let source = || {
             let SpecSymbol::Member { name, is_field, .. } = &mention?.symbol else { return None };
             let owner = described.lines().find(|line| line.contains("::"))?.rsplit("::").next()?;
-            let member = self.model.member(owner.trim_end_matches("Methods"), name, *is_field)?;
+            let member = self.model.member(owner.trim_end_matches("Methods_"), name, *is_field)?;
             member.place.map(|_| format!("\n\nFrom {}.", member.source))
         };
         source().unwrap_or_default()

@@ -191,7 +191,7 @@ impl<'a> Site<'a> {
     pub fn is_local(self, at: usize) -> bool {
         let code = self.code;
         let is_parameter = |function: &TextSignature| {
-            function.parameters.iter().any(|(name, _)| name.ends_with(code.at(at)))
+            function.parameters.iter().any(|(name, _)| name.rsplit([' ', '&']).next() == Some(code.at(at)))
         };
         // Look past the rest of a pattern for a `let` or a `for` before it, or for a closure's `|` or an
         // arm's `=>` after it. A `let` that starts the member declares a field, and does not count.

@@ -11,6 +11,7 @@
 use super::copies::Inlining;
 use super::{Plan, Profile, lookups, probes, references};
 use crate::files::{Edit, Place};
+use crate::lexer::is_name_character;
 use crate::semantics::{Class, ClassRole, InsertionPoint, Member, MemberKind, Method};
 
 /// The macro is defined at the root of the generated code.
@@ -32,20 +33,19 @@ pub(crate) fn guard(can_fail: bool) -> &'static str {
 
 /// A line of a copied method, or a compiler message about it, without the text that the edits inserted.
 pub fn without_insertions(text: &str) -> String {
-    let insertions = [
-        GUARD,
-        GUARD_OR_PANIC,
-        INLINE_CLOSURE,
-        SHAPE_PARAMETER,
-        SHAPE_HOLDS,
-        WRAPPED_SUFFIX,
-        lookups::ROUTED_SUFFIX,
-    ];
     let mut text = text.to_owned();
-    for inserted in insertions {
+    for inserted in [GUARD, GUARD_OR_PANIC, INLINE_CLOSURE, SHAPE_PARAMETER, SHAPE_HOLDS] {
         text = text.replace(inserted, "");
     }
-    text
+    // A suffix counts only at the end of a name, so that an author's `proc_body_list` is kept.
+    let mut plain = String::new();
+    for piece in text.split_inclusive(|character| !is_name_character(character)) {
+        let name = piece.trim_end_matches(|character| !is_name_character(character));
+        let stem = name.strip_suffix(WRAPPED_SUFFIX).or(name.strip_suffix(lookups::ROUTED_SUFFIX));
+        plain += stem.unwrap_or(name);
+        plain += &piece[name.len()..];
+    }
+    plain
 }
 
 /// Every edit to the author's code, sorted by place.
@@ -181,6 +181,15 @@ mod tests {
         assert_eq!(
             copied("const fn f() -> Result<()> { loop {} }"),
             "pub const fn f() -> Result<()> { loop {} }"
+        );
+    }
+
+    #[test]
+    fn only_a_generated_suffix_is_taken_out_of_a_message() {
+        let message = "`eval_body_` has no `proc_body_list`; call env.apply_env_routed_(id)";
+        assert_eq!(
+            super::without_insertions(message),
+            "`eval` has no `proc_body_list`; call env.apply_env(id)"
         );
     }
 

@@ -35,7 +35,8 @@ impl LayerReader<'_> {
                     self.layer.crates.push(CrateDef { name, requirement });
                 }
             }
-            _ => self.next_section(line, words.next()),
+            Rule::divider => self.next_section(line, words.next()),
+            other => unreachable!("the directive {other:?} of spec.pest has no case here"),
         }
         if kind != Rule::include {
             self.comments.clear();
