@@ -40,6 +40,7 @@ mod containers;
 mod frame;
 pub(crate) mod local;
 mod meter;
+mod name_index;
 mod node;
 mod object;
 mod operands;

@@ -3,29 +3,20 @@
 //! The first four bindings are stored inline, in the frame itself. Any others go in a separate
 //! *overflow* block. Its capacity is not stored, but computed from the number of bindings.
 
+use super::name_index::{self, BUCKETS_PER_BINDING, Bucket};
 use super::object::Object;
 use super::{Val, pool};
 use crate::Symbol;
-use rustc_hash::FxHashMap;
 use std::alloc::Layout;
 use std::cell::{Cell, UnsafeCell};
 use std::mem::MaybeUninit;
 use std::ptr::{self, NonNull};
 
 const INLINE: usize = 4;
-/// An overflow block with more pairs than this starts with a [`NameIndex`].
+/// An overflow block with more pairs than this starts with the buckets of a [`name_index`].
 const MAX_UNINDEXED: usize = 16;
 
 type Pair = (Symbol, Val);
-
-/// A hash index of a large overflow block. It is brought up to date at each search.
-#[derive(Default)]
-struct NameIndex {
-    /// Where the first binding of each name is in the overflow block.
-    positions: FxHashMap<Symbol, usize>,
-    /// How many of the block's pairs have been indexed so far.
-    indexed_count: usize,
-}
 
 #[repr(C)]
 pub(super) struct Slots {
@@ -39,9 +30,27 @@ pub(super) struct Slots {
 
 /// The layout of an overflow block for `count` pairs, and the offset of the first pair in it.
 fn overflow_layout(count: usize) -> (Layout, usize) {
-    let offset = if count > MAX_UNINDEXED { size_of::<NameIndex>() } else { 0 };
+    let offset = if count > MAX_UNINDEXED { bucket_count(count) * size_of::<Bucket>() } else { 0 };
     let size = offset + count.next_power_of_two().max(INLINE) * size_of::<Pair>();
-    (Layout::from_size_align(size, align_of::<NameIndex>()).expect("a frame fits in memory"), offset)
+    (Layout::from_size_align(size, align_of::<Pair>()).expect("a frame fits in memory"), offset)
+}
+
+/// The size of the index of an overflow block with `count` pairs, where `count` is over `MAX_UNINDEXED`.
+#[inline(always)]
+fn bucket_count(count: usize) -> usize {
+    // This is `count.next_power_of_two()`, without its test for zero.
+    let capacity = (usize::MAX >> ((count - 1) | 1).leading_zeros()) + 1;
+    capacity * BUCKETS_PER_BINDING
+}
+
+/// The index of an overflow block, which lies just before its pairs.
+///
+/// # Safety
+/// `pairs` is all the pairs of an overflow block, and there are over `MAX_UNINDEXED` of them.
+#[inline(always)]
+unsafe fn buckets_of(pairs: NonNull<[Pair]>) -> NonNull<[Bucket]> {
+    let count = bucket_count(pairs.len());
+    NonNull::slice_from_raw_parts(unsafe { pairs.cast::<Bucket>().sub(count) }, count)
 }
 
 /// # Safety
@@ -99,15 +108,15 @@ impl Slots {
     #[cold]
     #[inline(never)]
     fn push_to_overflow(&self, name: Symbol, val: Val) {
-        let (count, mut pairs) = (self.overflow().len(), self.overflow().cast::<Pair>());
+        let count = self.overflow().len();
+        let mut pairs = self.overflow().cast::<Pair>();
+        // The block's capacity is a power of two, and at least `INLINE`.
+        let needs_new_block = count == 0 || count >= INLINE && count.is_power_of_two();
         unsafe {
-            // The block is missing or full: its capacity is a power of two, and at least `INLINE`.
-            if count == 0 || count >= INLINE && count.is_power_of_two() {
+            if needs_new_block {
                 let (layout, offset) = overflow_layout(count + 1);
                 let block = pool::allocate(layout);
-                if offset != 0 {
-                    block.cast::<NameIndex>().write(NameIndex::default());
-                }
+                block.write_bytes(0, offset);
                 pairs.copy_to_nonoverlapping(block.add(offset).cast(), count);
                 self.release_overflow();
                 pairs = block.add(offset).cast();
@@ -116,6 +125,13 @@ impl Slots {
             pairs.add(count).write((name, val));
         }
         self.len.set(self.len() + 1);
+        if self.is_indexed() {
+            let first_unindexed = if needs_new_block { 0 } else { count };
+            let overflow = self.overflow();
+            for position in first_unindexed..=count {
+                unsafe { name_index::insert(buckets_of(overflow).as_mut(), overflow.as_ref(), position) };
+            }
+        }
     }
 
     /// Releases the overflow block, if there is one, without dropping its values.
@@ -128,13 +144,7 @@ impl Slots {
         #[inline(never)]
         unsafe fn release(overflow: NonNull<[Pair]>) {
             let (layout, offset) = overflow_layout(overflow.len());
-            unsafe {
-                let block = overflow.cast::<u8>().sub(offset);
-                if offset != 0 {
-                    block.cast::<NameIndex>().drop_in_place();
-                }
-                pool::release(block, layout);
-            }
+            unsafe { pool::release(overflow.cast::<u8>().sub(offset), layout) };
         }
         if self.len() > INLINE {
             unsafe { release(self.overflow()) };
@@ -176,17 +186,12 @@ impl Slots {
         }
     }
 
-    #[inline(never)]
+    /// Call this only if the list [is indexed](Self::is_indexed).
+    #[inline(always)]
     fn find_in_index(&self, name: Symbol) -> Option<NonNull<Val>> {
         let overflow = self.overflow();
-        // SAFETY: an overflow block this large starts with an index, and no other borrow of it exists.
-        let index = unsafe { overflow.cast::<NameIndex>().sub(1).as_mut() };
-        for (position, pair) in unsafe { overflow.as_ref() }.iter().enumerate().skip(index.indexed_count) {
-            index.positions.entry(pair.0).or_insert(position);
-        }
-        index.indexed_count = overflow.len();
-        let position = *index.positions.get(&name)?;
-        Some(unsafe { val_in(overflow, position) })
+        let position = unsafe { name_index::search(buckets_of(overflow).as_ref(), overflow.as_ref(), name) };
+        Some(unsafe { val_in(overflow, position.ok()?) })
     }
 
     /// The value of the binding at `position`.

@@ -21,9 +21,13 @@ pub struct Symbol(&'static Interned);
 struct Interned {
     /// See [`Symbol::bit`].
     bit: u64,
+    /// See [`Symbol::hash_code`].
+    hash_code: u32,
     text: &'static str,
 }
 
+/// The multiplier of Fibonacci hashing: 2^64 divided by the golden ratio.
+const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
 const RECENT_BITS: u32 = 10;
 
 static SYMBOLS: LazyLock<Mutex<HashMap<&'static str, Symbol>>> = LazyLock::new(Mutex::default);
@@ -45,10 +49,10 @@ fn recent_slot(text: &[u8]) -> usize {
         | byte(len.wrapping_sub(2)) << 16
         | byte(len.wrapping_sub(1)) << 24
         | (len as u64) << 32;
-    (sample.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_BITS)) as usize
+    (sample.wrapping_mul(GOLDEN_RATIO) >> (64 - RECENT_BITS)) as usize
 }
 
-static SHARED_FRAME: Interned = Interned { bit: u64::MAX, text: "" };
+static SHARED_FRAME: Interned = Interned { bit: u64::MAX, hash_code: 0, text: "" };
 
 impl Symbol {
     /// A reserved name, different from every name that a program can use. A frame that shares another frame's
@@ -71,7 +75,9 @@ impl Symbol {
         let mut symbols = SYMBOLS.lock().unwrap_or_else(PoisonError::into_inner);
         let symbol = symbols.get(text).copied().unwrap_or_else(|| {
             let text: &'static str = Box::leak(text.into());
-            let symbol = Symbol(Box::leak(Box::new(Interned { bit: 1 << (symbols.len() % 64), text })));
+            let number = symbols.len() as u64;
+            let hash_code = (number.wrapping_mul(GOLDEN_RATIO) >> 32) as u32;
+            let symbol = Symbol(Box::leak(Box::new(Interned { bit: 1 << (number % 64), hash_code, text })));
             symbols.insert(text, symbol);
             symbol
         });
@@ -89,6 +95,12 @@ impl Symbol {
     #[inline(always)]
     pub(crate) fn bit(self) -> u64 {
         self.0.bit
+    }
+
+    /// This symbol's hash, for the index of a large frame.
+    #[inline(always)]
+    pub(crate) fn hash_code(self) -> usize {
+        self.0.hash_code as usize
     }
 }
 

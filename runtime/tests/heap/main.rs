@@ -3,6 +3,7 @@
 //! Each value has a destructor, and some of those make garbage or start a collection. `.ci/memory`
 //! runs this under valgrind with the pools off.
 
+mod large_frames;
 mod model;
 mod values;
 
