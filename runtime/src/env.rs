@@ -97,6 +97,8 @@ impl Env {
     /// The value of the nearest binding of `id`, or the error "no binding for ...".
     #[inline(always)]
     pub fn apply_env(&self, id: impl Name) -> Result<Val> {
+        // `get` returns an `Option`, which fits in one register. If the name is unbound, the closure
+        // stashes the error, and `unstash_error` takes it back.
         unstash_error(
             self.0.get(id.symbol(), move || _ = stash_error::<()>(Err(unbound(id.symbol(), id.span())))),
         )

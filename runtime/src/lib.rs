@@ -49,7 +49,7 @@ pub use vals::Vals;
 /// For generated code and for the `plcc-rs` tool of the same version. It changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::heap::{AnyNode, BorrowedHandle, Operands, Shape};
+    pub use crate::heap::{AnyNode, Operands, Shape};
     pub use crate::heap::{Field, KindClass, Owner, Trace, TraceField, Tracer, Untraced};
     pub use crate::host::interpreter::Language;
     pub use crate::output::print;

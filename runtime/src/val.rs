@@ -1,8 +1,7 @@
 //! What every value can do, whatever its kind.
 
-use crate::heap::BorrowedHandle;
+use crate::heap::BorrowedVal;
 use crate::int::Big;
-use crate::support::rare::rare;
 use crate::text::format::fmt_nested;
 use crate::{Int, Kind, Result, Val, fail};
 use rustc_hash::FxHashSet;
@@ -42,13 +41,13 @@ impl Val {
     /// The integer, or the error "not an Int".
     #[inline(always)]
     pub fn int(&self) -> Result<Int> {
-        rare! {
-            fn big(val: BorrowedHandle<Val>) -> Result<Int> {
-                if !val.is::<Big>() {
-                    fail!("{}: not an Int", *val);
-                }
-                Ok(Int(val.clone()))
+        #[cold]
+        #[inline(never)]
+        fn big(val: BorrowedVal) -> Result<Int> {
+            if !val.is::<Big>() {
+                fail!("{}: not an Int", *val);
             }
+            Ok(Int(val.clone()))
         }
         if self.is_small() { Ok(Int(Val::from_word(self.word()))) } else { big(self.lend()) }
     }

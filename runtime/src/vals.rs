@@ -1,6 +1,5 @@
 //! A list of operands.
 
-use crate::support::rare::rare;
 use crate::{Result, Val};
 use std::fmt;
 use std::mem::{self, ManuallyDrop};
@@ -182,20 +181,9 @@ impl Drop for Vals {
     // This is kept short enough to be inlined even on the paths that return an error.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        // Freeing is in a separate function, so that `drop_all` is fast when it only lowers counts, as
-        // it does for operands that a variable still holds.
-        rare! {
-            fn drop_all(a: Val, b: Val, c: Val) {
-                for val in [a, b, c] {
-                    if let Err(last) = val.drop_if_shared() {
-                        free(last);
-                    }
-                }
-            }
-        }
-        rare! {
-            fn free(_last: Val) {}
-        }
+        #[cold]
+        #[inline(never)]
+        fn drop_all(_a: Val, _b: Val, _c: Val) {}
 
         let [a, b, c] = &*self.few;
         // If all three are small integers, there is nothing to drop.

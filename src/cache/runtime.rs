@@ -128,10 +128,9 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         "--target-dir=target",
         "--message-format=json-render-diagnostics",
     ]);
-    // With an explicit `--target`, Cargo does not apply the rustflags to build scripts and macros.
+    // An explicit `--target` overrides any `build.target` in the user's configuration.
     let host = toolchain.host().context("rustc did not name its host")?;
     cargo.args(["--target", host]);
-    cargo.env("CARGO_ENCODED_RUSTFLAGS", toolchain.fixed_address_flag().unwrap_or_default());
     let mut child = cargo
         .stdin(Stdio::null())
         .stdout(Stdio::piped())

@@ -49,7 +49,6 @@ pub fn building(toolchain: &Toolchain, libraries: &Libraries, profile: Profile, 
     rustc.arg(settings::PANIC.flag());
     let settings = if is_optimised(profile) { settings::of_language(profile) } else { settings::UNOPTIMISED };
     rustc.args(settings.iter().map(settings::Setting::flag));
-    rustc.args(toolchain.fixed_address_flag());
     rustc
 }
 

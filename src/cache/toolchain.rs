@@ -124,13 +124,6 @@ impl Toolchain {
         self.version.lines().find_map(|line| line.strip_prefix("host: "))
     }
 
-    /// The flag for position-dependent code, if the system allows it. It makes interpreters faster: the
-    /// address that identifies a kind of value becomes a constant, and a thread-local takes one
-    /// instruction to reach.
-    pub fn fixed_address_flag(&self) -> Option<&'static str> {
-        self.host()?.ends_with("-linux-gnu").then_some("-Crelocation-model=static")
-    }
-
     pub fn rustc(&self) -> Command {
         self.pinned(&self.rustc)
     }

@@ -100,7 +100,7 @@ fn a_compiler_error_has_the_same_place() {
     run_both(&Folder::with("grammar", spec), ".", "1").fails_with("grammar:6:61");
 }
 
-/// A copy for a shape takes `&Env` and operands in forms of its own, which must fit any signature.
+/// A copy for a shape takes operands in a form of its own, which must fit any signature.
 #[test]
 fn an_evaluator_with_more_parameters_runs_by_shape() {
     use_optimised_builds();

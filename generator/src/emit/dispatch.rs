@@ -87,13 +87,6 @@ impl Emitter<'_> {
             };
             Some(quote!(#pattern => #call,))
         });
-        let arguments = arguments.iter().enumerate().map(|(index, name)| {
-            if dispatch.env_parameter == Some(index) {
-                quote!(rt::internal::BorrowedHandle::from(#name))
-            } else {
-                quote!(#name)
-            }
-        });
         let by_shape = dispatch
             .is_by_shape()
             .then(|| quote!(_ => rt::internal::unstash_error(self.by_shape_(#(#arguments),*)),));

@@ -108,9 +108,12 @@ impl Emitter<'_> {
             nonterminal.productions.iter().map(|&it| &self.grammar.productions[it].class).collect();
         let variants: Vec<_> = classes.iter().map(|class| self.names.ty(class)).collect();
         self.class_hooks(module, class);
-        let doc = format!(" One of the alternatives of `<{}>`.", nonterminal.name);
+        let doc = format!(" One of the alternatives of `<{}>`. A clone shares the node.", nonterminal.name);
+        let derive_clone =
+            (!self.plan.scope.implements(class, "Clone")).then(|| quote!(#[derive(::std::clone::Clone)]));
         let items = quote! {
             #[doc = #doc]
+            #derive_clone
             pub enum #ty { #(#variants(rt::Node<#variants>)),* }
 
             impl #ty {
@@ -122,13 +125,6 @@ impl Emitter<'_> {
             }
         };
         module.add_items(items, place);
-        if !self.plan.scope.implements(class, "Clone") {
-            module.add_commented_items(
-                "A clone shares the node.",
-                quote!(rt::clone_choice!(unsafe #ty { #(#variants),* });),
-                place,
-            );
-        }
         let remark = "Nodes hold no cycles, but the collector must be able to pass a list of them.";
         module.add_commented_items(remark, quote!(rt::untraced!(#ty);), place);
         let printing = classes.iter().filter(|class| self.plan.scope.printing(class) != Printing::Default);

@@ -16,17 +16,8 @@ impl Emitter<'_> {
         let base = self.names.ty(&dispatch.base.name.text);
         let name = format_ident!("{}_shaped_", ident(&method.name.text));
         let arguments = forward::arguments(method);
-        let mut parameters = Vec::new();
-        for (index, (name, written)) in arguments.iter().zip(method.written_parameters()).enumerate() {
-            let ty = &written.ty;
-            if dispatch.env_parameter == Some(index) {
-                parameters.push(quote!(#name: rt::internal::BorrowedHandle<'_, rt::Env>));
-            } else {
-                parameters.push(quote!(#name: #ty));
-            }
-        }
-        let borrow =
-            dispatch.env_parameter.map(|index| &arguments[index]).map(|env| quote!(let #env = &*#env;));
+        let types = method.written_parameters().map(|written| &written.ty);
+        let parameters: Vec<_> = arguments.iter().zip(types).map(|(name, ty)| quote!(#name: #ty)).collect();
         let mut copies = Vec::new();
         let mut shape_lists = Vec::new();
         for case in dispatch.cases.iter().filter(|case| case.route == Route::ByShape) {
@@ -42,9 +33,8 @@ impl Emitter<'_> {
             shape_lists.push(quote!(#ty(node) => [#tests];));
             copies.push(quote! {
                 impl #ty {
-                    /// Is compiled once for each shape `S_`. An error is put aside until `unstash_error` fetches it.
+                    /// Is compiled once for each shape `S_`. An error is stashed for `unstash_error`.
                     fn #name<S_: rt::internal::Shape<Self>>(&self, #(#parameters,)* _: &#base) -> ::std::option::Option<Val> {
-                        #borrow
                         rt::internal::stash_error(#call)
                     }
                 }

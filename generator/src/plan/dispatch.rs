@@ -8,7 +8,7 @@ use crate::Language;
 use crate::files::Place;
 use crate::grammar::{Grammar, ProductionId, Symbol};
 use crate::names::Names;
-use crate::semantics::{Class, ClassRole, Method, Type};
+use crate::semantics::{Class, ClassRole, Method};
 use std::collections::{HashMap, HashSet};
 
 /// A method of a nonterminal or of `Val`, with its overrides.
@@ -26,9 +26,6 @@ pub(crate) struct Dispatch<'a> {
     /// Present if the cases are primitives: alternatives made only of tokens, such as `+` or `add1`. They
     /// then run inline only on small integers.
     pub fast_path: Option<FastPath>,
-    /// The index of the `&Env` parameter. A call by shape passes it as a `BorrowedHandle`, which stays in a
-    /// register.
-    pub env_parameter: Option<usize>,
 }
 
 /// How a call on a primitive is split. On one or two small integers, the [inline
@@ -89,15 +86,8 @@ pub(super) fn find<'a>(
             let default =
                 declared.has_body.then(|| Case::new(&base.name.text, Some(declared), None, is_cheap));
             if !cases.is_empty() {
-                let dispatch = Dispatch {
-                    base,
-                    declared,
-                    cases,
-                    default,
-                    is_inlined: false,
-                    fast_path: None,
-                    env_parameter: None,
-                };
+                let dispatch =
+                    Dispatch { base, declared, cases, default, is_inlined: false, fast_path: None };
                 dispatches.insert(declared.name.place, dispatch);
             }
         }
@@ -144,12 +134,12 @@ pub(super) fn are_primitives(grammar: &Grammar, productions: &[ProductionId]) ->
     items.all(|item| matches!(item.symbol, Symbol::Token(_)))
 }
 
-/// The index of the first parameter that has a wanted type and is written with a plain `&`: no `mut`
-/// and no lifetime. Such a parameter may as well refer to a copy of the argument.
-fn borrowed_parameter(method: &Method, is_wanted: impl Fn(&Type) -> bool) -> Option<usize> {
+/// The index of the first `&[Val]` parameter that is written with a plain `&`: no `mut` and no lifetime.
+/// Such a parameter may as well refer to a copy of the argument.
+fn operands_parameter(method: &Method) -> Option<usize> {
     method.parameters.iter().zip(method.written_parameters()).position(|(ty, written)| {
-        is_wanted(ty)
-            && matches!(&*written.ty, syn::Type::Reference(reference) if reference.mutability.is_none() && reference.lifetime.is_none())
+        let syn::Type::Reference(reference) = &*written.ty else { return false };
+        ty.is_val_slice() && reference.mutability.is_none() && reference.lifetime.is_none()
     })
 }
 
@@ -198,7 +188,6 @@ impl<'a> Dispatch<'a> {
         &mut self,
         language: &Language,
         names: &Names,
-        scope: &Scope,
         graph: &CallGraph,
         guarded: &HashSet<FunctionId>,
         profile: Profile,
@@ -229,8 +218,6 @@ impl<'a> Dispatch<'a> {
         }
         if !are_primitives(&language.grammar, &language.grammar.nonterminals[nonterminal].productions) {
             shapes::specialise(self, language, names, profile);
-            self.env_parameter =
-                borrowed_parameter(self.declared, |ty| ty.referent().is("Env") && !scope.is_taken("Env"));
         } else if self.declared.returns_result_val() && shapes::fits_function_pointer(self.declared) {
             self.choose_fast_path(graph, profile);
         }
@@ -238,7 +225,7 @@ impl<'a> Dispatch<'a> {
 
     /// Gives a dispatch on primitives a fast path, if its method takes a slice of operands.
     fn choose_fast_path(&mut self, graph: &CallGraph, profile: Profile) {
-        let Some(operands_parameter) = borrowed_parameter(self.declared, Type::is_val_slice) else { return };
+        let Some(operands_parameter) = operands_parameter(self.declared) else { return };
         // A release build's shapes tell which primitive it is, so there the fallback's `match` costs nothing.
         let inlines_fallback = profile == Profile::Release;
         self.fast_path = Some(FastPath { operands_parameter, inlines_fallback });

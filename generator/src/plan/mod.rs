@@ -104,7 +104,7 @@ impl<'a> Plan<'a> {
         let guarded = guards::choose(&graph, dispatches.values());
         // How each override is reached.
         for dispatch in dispatches.values_mut() {
-            dispatch.choose_routes(language, &names, &scope, &graph, &guarded, profile);
+            dispatch.choose_routes(language, &names, &graph, &guarded, profile);
         }
         // How a variable gets its reference, if it denotes one.
         let references = references::find(&language.semantics);

@@ -9,7 +9,6 @@
 
 use super::object::Object;
 use super::{collect, local};
-use crate::support::rare::rare;
 use std::cell::{Cell, RefCell, UnsafeCell};
 use std::mem::{self, ManuallyDrop};
 
@@ -54,11 +53,11 @@ pub(super) unsafe fn add(object: Object) {
             has_room
         })
     };
-    rare! {
-        fn push_and_collect(object: Object) {
-            unsafe { with_candidates(|candidates| push_and_mark(candidates, object)) };
-            collect::collect();
-        }
+    #[cold]
+    #[inline(never)]
+    fn push_and_collect(object: Object) {
+        unsafe { with_candidates(|candidates| push_and_mark(candidates, object)) };
+        collect::collect();
     }
     if !is_listed {
         push_and_collect(object);

@@ -129,18 +129,10 @@ impl Tracer {
 
     #[inline(always)]
     unsafe fn subtract(&mut self, object: Object) {
-        #[cold]
-        #[inline(never)]
-        unsafe fn grow_and_push(visited: &mut Vec<Option<Object>>, object: Object) {
-            unsafe { push_and_mark(visited, object) };
-        }
         let header = unsafe { object.as_ref() };
         header.count.set(header.count.get().wrapping_sub(1));
         if header.mark.get() == 0 {
-            match self.visited.len() != self.visited.capacity() {
-                true => unsafe { push_and_mark(&mut self.visited, object) },
-                false => unsafe { grow_and_push(&mut self.visited, object) },
-            }
+            unsafe { push_and_mark(&mut self.visited, object) };
         } else if self.borrowed.is_some()
             && self.visited.get(header.mark.get() as usize - 1) != Some(&Some(object))
         {

@@ -56,7 +56,7 @@ mod trace;
 mod value;
 mod var;
 
-pub use borrowed::BorrowedHandle;
+pub(crate) use borrowed::BorrowedVal;
 pub(crate) use candidates::CandidateList;
 pub(crate) use caps::heap_limit;
 pub use collect::Tracer;

@@ -1,7 +1,6 @@
 //! [`Node`], the reference-counted pointer that syntax trees are built from.
 
 use super::object::{self, Boxed, Class, Object};
-use crate::support::rare::rare;
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::mem::offset_of;
@@ -72,35 +71,6 @@ pub struct AnyNode<'a> {
     pub contents: *const (),
 }
 
-impl AnyNode<'_> {
-    /// Adds one to the node's reference count.
-    #[inline(always)]
-    pub fn retain(self) {
-        // SAFETY: the node is borrowed, so it is alive.
-        unsafe { object::retain(self.object) };
-    }
-}
-
-/// Implements `Clone` for an enum of nodes in a way that compiles to no branch on the variant. That
-/// saves about 5% of the work in a language that makes many thunks.
-///
-/// # Safety
-/// Each variant holds one `Node` and nothing else.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! clone_choice {
-    (unsafe $name:ident { $($variant:ident),* $(,)? }) => {
-        impl ::std::clone::Clone for $name {
-            #[inline(always)]
-            fn clone(&self) -> Self {
-                match self { $(Self::$variant(node_) => $crate::Node::erased(node_)),* }.retain();
-                // SAFETY: each variant is one node, whose count has just been raised for the copy.
-                unsafe { ::std::ptr::read(self) }
-            }
-        }
-    };
-}
-
 impl<T> Deref for Node<T> {
     type Target = T;
 
@@ -114,7 +84,8 @@ impl<T> Deref for Node<T> {
 impl<T> Clone for Node<T> {
     #[inline(always)]
     fn clone(&self) -> Self {
-        Node::erased(self).retain();
+        // SAFETY: `self` keeps the node alive.
+        unsafe { object::retain(Node::erased(self).object) };
         Node(self.0, PhantomData)
     }
 }
@@ -122,11 +93,11 @@ impl<T> Clone for Node<T> {
 impl<T> Drop for Node<T> {
     #[inline(always)]
     fn drop(&mut self) {
-        rare! {
-            fn free(object: Object) {
-                // SAFETY: its last handle has just been given up.
-                unsafe { object::free(object) }
-            }
+        #[cold]
+        #[inline(never)]
+        fn free(object: Object) {
+            // SAFETY: its last handle has just been given up.
+            unsafe { object::free(object) }
         }
         let object = Node::erased(self).object;
         // SAFETY: `self` is a handle, and is not used again.

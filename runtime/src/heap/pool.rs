@@ -5,7 +5,6 @@
 
 use super::stack::tripwire;
 use super::{caps, local, meter};
-use crate::support::rare::rare;
 use std::alloc::{self, Layout};
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
@@ -121,34 +120,34 @@ fn from_system(layout: Layout) -> NonNull<u8> {
     NonNull::new(unsafe { alloc::alloc(layout) }).unwrap_or_else(|| alloc::handle_alloc_error(layout))
 }
 
-rare! {
-    /// Finds blocks for a free list that is empty, and returns the first. They are blocks that were set
-    /// aside, or else an orphaned list, or else a new chunk.
-    fn refill(list: usize) -> NonNull<u8> {
-        // The first access registers the destructor. It fails only if the thread is already ending.
-        let _ = RETURN_ON_EXIT.try_with(|_| ());
-        let size = list * SIZE_STEP;
-        if let Some(head) =
-            NonNull::new(POOL.with(|pool| pool.set_aside[list].take())).or_else(|| adopt_orphan(list))
-        {
-            // SAFETY: it heads a free list.
-            let (count, rest) = unsafe { cut_and_link(head, CHUNK_BYTES / size, ptr::null_mut()) };
-            POOL.with(|pool| pool.set_aside[list].set(rest));
-            meter::count((count * size) as isize);
-            return head;
-        }
-        let chunk = from_system(const { Layout::new::<Chunk>() });
-        let mut next = ptr::null_mut();
-        for index in (0..CHUNK_BYTES / size).rev() {
-            // SAFETY: the block lies inside the chunk and is aligned for a pointer.
-            unsafe {
-                let block = chunk.add(index * size);
-                block.cast::<*mut u8>().write(next);
-                next = block.as_ptr();
-            }
-        }
-        chunk
+/// Finds blocks for a free list that is empty, and returns the first. They are blocks that were set
+/// aside, or else an orphaned list, or else a new chunk.
+#[cold]
+#[inline(never)]
+fn refill(list: usize) -> NonNull<u8> {
+    // The first access registers the destructor. It fails only if the thread is already ending.
+    let _ = RETURN_ON_EXIT.try_with(|_| ());
+    let size = list * SIZE_STEP;
+    if let Some(head) =
+        NonNull::new(POOL.with(|pool| pool.set_aside[list].take())).or_else(|| adopt_orphan(list))
+    {
+        // SAFETY: it heads a free list.
+        let (count, rest) = unsafe { cut_and_link(head, CHUNK_BYTES / size, ptr::null_mut()) };
+        POOL.with(|pool| pool.set_aside[list].set(rest));
+        meter::count((count * size) as isize);
+        return head;
     }
+    let chunk = from_system(const { Layout::new::<Chunk>() });
+    let mut next = ptr::null_mut();
+    for index in (0..CHUNK_BYTES / size).rev() {
+        // SAFETY: the block lies inside the chunk and is aligned for a pointer.
+        unsafe {
+            let block = chunk.add(index * size);
+            block.cast::<*mut u8>().write(next);
+            next = block.as_ptr();
+        }
+    }
+    chunk
 }
 
 /// Cuts a free list after at most `max_blocks` blocks, and links the last of them to `tail`. Returns

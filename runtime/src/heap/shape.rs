@@ -5,7 +5,6 @@
 //! address of the copy that was chosen.
 
 use super::node::AnyNode;
-use crate::support::rare::rarely;
 use std::ptr::NonNull;
 
 /// What a specialised copy of a method may assume about its node. With `()`, it assumes nothing.
@@ -17,6 +16,11 @@ pub trait Shape<T> {
 }
 
 impl<T> Shape<T> for () {}
+
+/// Marks the branch that calls this as unlikely.
+#[cold]
+#[inline]
+fn rarely() {}
 
 impl AnyNode<'_> {
     /// The function that [`assign`](Self::assign) stored in this node, or `first_call` if there is none

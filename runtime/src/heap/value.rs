@@ -1,7 +1,7 @@
 //! The one-word representation of a value.
 
 use super::object::{self, Boxed, Class, Object};
-use super::{BorrowedHandle, Trace, Tracer};
+use super::{Trace, Tracer};
 use std::fmt::{self, Display};
 use std::marker::PhantomData;
 use std::ptr::{self, NonNull};
@@ -165,11 +165,6 @@ impl Val {
     pub(crate) fn assume_int(&self) -> &Int {
         // SAFETY: `Int` is a transparent wrapper.
         unsafe { &*ptr::from_ref(self).cast::<Int>() }
-    }
-
-    #[inline(always)]
-    pub(crate) fn lend(&self) -> BorrowedHandle<'_, Val> {
-        self.into()
     }
 
     /// Formats the value without the checks for cycles and depth that `Display` makes.

@@ -2,7 +2,7 @@
 
 mod operators;
 
-use crate::heap::{self, BorrowedHandle};
+use crate::heap::{self, BorrowedVal};
 use crate::{BigInt, Error, Int, Limit, Result, Val, fail};
 use num_traits::ToPrimitive;
 use std::borrow::Cow;
@@ -106,7 +106,7 @@ impl Int {
     }
 
     #[inline(never)]
-    fn division(a: BorrowedHandle<Val>, b: BorrowedHandle<Val>, wanted: DivisionResult) -> Result<Int> {
+    fn division(a: BorrowedVal, b: BorrowedVal, wanted: DivisionResult) -> Result<Int> {
         let (a, b) = (a.assume_int(), b.assume_int());
         Ok(match (a.words(b), wanted) {
             _ if b == 0 => fail!("attempt to divide by zero"),

@@ -3,8 +3,7 @@
 //! A comparison needs the `Int` on its left. If `usize` could be compared with `Int` too, Rust could no
 //! longer infer the type that `to` returns in `index < length.to()?`.
 
-use crate::heap::BorrowedHandle;
-use crate::support::rare::rare;
+use crate::heap::BorrowedVal;
 use crate::{BigInt, Error, Int, Result, Val};
 use std::cmp::Ordering;
 use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
@@ -21,10 +20,10 @@ macro_rules! operators {
     ($($trait:ident $method:ident, $assigning:ident $assign:ident, |$a:ident, $b:ident| $on_words:expr;)*) => {$(
         #[inline(always)]
         fn $method(left: Int, right: Int) -> Int {
-            rare! {
-                fn big(left: Int, right: Int) -> Int {
-                    Int::from((&*left.big()).$method(&*right.big()))
-                }
+            #[cold]
+            #[inline(never)]
+            fn big(left: Int, right: Int) -> Int {
+                Int::from((&*left.big()).$method(&*right.big()))
             }
             if let Some(($a, $b)) = left.words(&right)
                 && let Some(word) = $on_words
@@ -96,7 +95,7 @@ impl Ord for Int {
     fn cmp(&self, other: &Int) -> Ordering {
         #[cold]
         #[inline(never)]
-        fn big(a: BorrowedHandle<Val>, b: BorrowedHandle<Val>) -> Ordering {
+        fn big(a: BorrowedVal, b: BorrowedVal) -> Ordering {
             a.assume_int().big().cmp(&b.assume_int().big())
         }
         match self.words(other) {

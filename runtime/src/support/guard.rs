@@ -4,7 +4,6 @@
 
 use super::{steps, stop};
 use crate::heap::{self, Stack};
-use crate::support::rare::rare;
 use crate::{Error, Limit, Node, Result};
 
 /// Fails if the program has recursed too deep, has filled the heap or was told to stop.
@@ -13,13 +12,13 @@ pub fn guard() -> Result<()> {
     if heap::tripwire_is_hit() { run_checks() } else { Ok(()) }
 }
 
-rare! {
-    /// The slow path of [`guard`]. Every check runs, and the first error is returned.
-    fn run_checks() -> Result<()> {
-        heap::rearm();
-        let depth = if heap::stack_is_low() { Err(too_deep()) } else { Ok(()) };
-        stop::check().and(depth).and(check_heap()).and(steps::take_one())
-    }
+/// The slow path of [`guard`]. Every check runs, and the first error is returned.
+#[cold]
+#[inline(never)]
+fn run_checks() -> Result<()> {
+    heap::rearm();
+    let depth = if heap::stack_is_low() { Err(too_deep()) } else { Ok(()) };
+    stop::check().and(depth).and(check_heap()).and(steps::take_one())
 }
 
 /// The guard of a method that has no way to return an error. See `stop::give_up`.

@@ -2,7 +2,6 @@
 
 pub(crate) mod guard;
 pub(crate) mod parse_text;
-pub(crate) mod rare;
 pub(crate) mod stashed_error;
 pub(crate) mod state;
 pub(crate) mod steps;

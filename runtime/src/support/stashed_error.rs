@@ -3,7 +3,6 @@
 //! An `Option<Val>` fits in one register. With a `Result`, the compiler would also test for an error
 //! after the inlined cases that cannot fail.
 
-use crate::support::rare::rare;
 use crate::{Error, Result, Span};
 use std::cell::RefCell;
 
@@ -34,10 +33,10 @@ pub fn stash_error<T>(result: Result<T>) -> Option<T> {
 /// The result that was given to [`stash_error`].
 #[inline(always)]
 pub fn unstash_error<T>(value: Option<T>) -> Result<T> {
-    rare! {
-        fn take_back() -> Error {
-            ERRORS.with_borrow_mut(Vec::pop).expect("an error was put aside")
-        }
+    #[cold]
+    #[inline(never)]
+    fn take_back() -> Error {
+        ERRORS.with_borrow_mut(Vec::pop).expect("an error was put aside")
     }
     match value {
         Some(value) => Ok(value),
@@ -45,9 +44,9 @@ pub fn unstash_error<T>(value: Option<T>) -> Result<T> {
     }
 }
 
-rare! {
-    /// Gives an error the span of the node that it came from, unless it has a location already.
-    pub fn locate_error(error: Error, node_span: impl FnOnce() -> Span) -> Error {
-        error.at(node_span())
-    }
+/// Gives an error the span of the node that it came from, unless it has a location already.
+#[cold]
+#[inline(never)]
+pub fn locate_error(error: Error, node_span: impl FnOnce() -> Span) -> Error {
+    error.at(node_span())
 }

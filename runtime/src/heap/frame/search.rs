@@ -11,8 +11,7 @@
 //! that holds a `Found` owns nothing that has a destructor.
 
 use super::{Frame, FrameHandle};
-use crate::heap::BorrowedHandle;
-use crate::support::rare::rare;
+use crate::heap::BorrowedVal;
 use crate::{Symbol, Val};
 use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
@@ -48,7 +47,7 @@ impl FrameHandle {
 }
 
 /// A value that is borrowed from a frame. It is valid until that frame's bindings next change.
-struct Found<'a>(BorrowedHandle<'a, Val>);
+struct Found<'a>(BorrowedVal<'a>);
 
 // SAFETY, throughout: a borrow of a frame keeps it alive, and with it every frame that it links to.
 impl Frame {
@@ -108,42 +107,46 @@ impl Frame {
     }
 }
 
-rare! {
-    /// Continues a search from `start`, whose inline slots do not have `name`. At a frame with a hash
-    /// index, or at the end of the chain, it hands over to the full search.
-    fn find_without_calls(start: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
-        rare! {
-            fn finish(frame: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
-                let found = frame.find_in_full(name);
-                if found.is_none() {
-                    ManuallyDrop::into_inner(on_missing)();
-                }
-                found
-            }
+/// Continues a search from `start`, whose inline slots do not have `name`. At a frame with a hash
+/// index, or at the end of the chain, it hands over to the full search.
+#[cold]
+#[inline(never)]
+fn find_without_calls(
+    start: &Frame,
+    name: Symbol,
+    on_missing: ManuallyDrop<impl FnOnce()>,
+) -> Option<Found<'_>> {
+    #[cold]
+    #[inline(never)]
+    fn finish(frame: &Frame, name: Symbol, on_missing: ManuallyDrop<impl FnOnce()>) -> Option<Found<'_>> {
+        let found = frame.find_in_full(name);
+        if found.is_none() {
+            ManuallyDrop::into_inner(on_missing)();
         }
-        let (mut frame, mut holder) = (start, start);
-        loop {
-            if let Some(target) = frame.sharing_target() {
-                holder = unsafe { target.as_ref() };
-                if holder.filter.get() & name.bit() != 0
-                    && let Some(val) = holder.slots.find_inline(name, usize::MAX)
-                {
-                    return Some(holder.found(val));
-                }
-            }
-            if holder.slots.is_indexed() {
-                break;
-            }
-            if let Some(val) = holder.slots.scan_overflow(name) {
+        found
+    }
+    let (mut frame, mut holder) = (start, start);
+    loop {
+        if let Some(target) = frame.sharing_target() {
+            holder = unsafe { target.as_ref() };
+            if holder.filter.get() & name.bit() != 0
+                && let Some(val) = holder.slots.find_inline(name, usize::MAX)
+            {
                 return Some(holder.found(val));
             }
-            let Some(parent) = frame.parent else { break };
-            frame = unsafe { parent.as_ref() }.nearest_that_may_hold(name);
-            holder = frame;
-            if let Some(val) = frame.slots.find_inline(name, usize::MAX) {
-                return Some(frame.found(val));
-            }
         }
-        finish(frame, name, on_missing)
+        if holder.slots.is_indexed() {
+            break;
+        }
+        if let Some(val) = holder.slots.scan_overflow(name) {
+            return Some(holder.found(val));
+        }
+        let Some(parent) = frame.parent else { break };
+        frame = unsafe { parent.as_ref() }.nearest_that_may_hold(name);
+        holder = frame;
+        if let Some(val) = frame.slots.find_inline(name, usize::MAX) {
+            return Some(frame.found(val));
+        }
     }
+    finish(frame, name, on_missing)
 }
