@@ -177,6 +177,7 @@ impl Diagnostics {
         for diagnostic in earlier.found {
             self.push(diagnostic);
         }
+        self.errors += earlier.unshown;
     }
 
     pub fn denies_warnings(&self) -> bool {

@@ -183,7 +183,9 @@ impl Drop for Vals {
     fn drop(&mut self) {
         #[cold]
         #[inline(never)]
-        fn drop_all(_a: Val, _b: Val, _c: Val) {}
+        fn drop_all(a: Val, b: Val, c: Val) {
+            drop([a, b, c]);
+        }
 
         let [a, b, c] = &*self.few;
         // If all three are small integers, there is nothing to drop.

@@ -190,6 +190,7 @@ impl<'a> Site<'a> {
     /// Whether a parameter, a `let`, a `for` or a pattern seems to bind the name at `at`.
     pub fn is_local(self, at: usize) -> bool {
         let code = self.code;
+        // A parameter's name may follow `mut` or `&`.
         let is_parameter = |function: &TextSignature| {
             function.parameters.iter().any(|(name, _)| name.rsplit([' ', '&']).next() == Some(code.at(at)))
         };

@@ -35,10 +35,10 @@ fn overflow_layout(count: usize) -> (Layout, usize) {
     (Layout::from_size_align(size, align_of::<Pair>()).expect("a frame fits in memory"), offset)
 }
 
-/// The size of the index of an overflow block with `count` pairs, where `count` is over `MAX_UNINDEXED`.
+/// The number of buckets of an overflow block with `count` pairs, where `count` is over `MAX_UNINDEXED`.
 #[inline(always)]
 fn bucket_count(count: usize) -> usize {
-    // This is `count.next_power_of_two()`, without its test for zero.
+    // `count.next_power_of_two()` with no branch. `| 1` tells the compiler that the operand is not zero.
     let capacity = (usize::MAX >> ((count - 1) | 1).leading_zeros()) + 1;
     capacity * BUCKETS_PER_BINDING
 }
@@ -116,6 +116,7 @@ impl Slots {
             if needs_new_block {
                 let (layout, offset) = overflow_layout(count + 1);
                 let block = pool::allocate(layout);
+                // Empty the buckets, if there are any. They end where the pairs start.
                 block.write_bytes(0, offset);
                 pairs.copy_to_nonoverlapping(block.add(offset).cast(), count);
                 self.release_overflow();
@@ -126,9 +127,11 @@ impl Slots {
         }
         self.len.set(self.len() + 1);
         if self.is_indexed() {
-            let first_unindexed = if needs_new_block { 0 } else { count };
+            // A new block's index is empty, so every pair must be inserted.
+            let first_to_insert = if needs_new_block { 0 } else { count };
             let overflow = self.overflow();
-            for position in first_unindexed..=count {
+            for position in first_to_insert..=count {
+                // SAFETY: the list is indexed, and its buckets do not overlap its pairs.
                 unsafe { name_index::insert(buckets_of(overflow).as_mut(), overflow.as_ref(), position) };
             }
         }
@@ -180,15 +183,17 @@ impl Slots {
     #[inline(always)]
     pub fn find(&self, name: Symbol) -> Option<NonNull<Val>> {
         match self.find_inline(name, INLINE) {
-            None if self.is_indexed() => self.find_in_index(name),
+            // SAFETY: the list is indexed.
+            None if self.is_indexed() => unsafe { self.find_in_index(name) },
             None => self.scan_overflow(name),
             found => found,
         }
     }
 
-    /// Call this only if the list [is indexed](Self::is_indexed).
+    /// # Safety
+    /// The list [is indexed](Self::is_indexed).
     #[inline(always)]
-    fn find_in_index(&self, name: Symbol) -> Option<NonNull<Val>> {
+    unsafe fn find_in_index(&self, name: Symbol) -> Option<NonNull<Val>> {
         let overflow = self.overflow();
         let position = unsafe { name_index::search(buckets_of(overflow).as_ref(), overflow.as_ref(), name) };
         Some(unsafe { val_in(overflow, position.ok()?) })

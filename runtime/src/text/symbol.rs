@@ -26,8 +26,8 @@ struct Interned {
     text: &'static str,
 }
 
-/// The multiplier of Fibonacci hashing: 2^64 divided by the golden ratio.
-const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+/// Spreads similar numbers over the high bits of a word. It is 2^64 divided by the golden ratio.
+const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 const RECENT_BITS: u32 = 10;
 
 static SYMBOLS: LazyLock<Mutex<HashMap<&'static str, Symbol>>> = LazyLock::new(Mutex::default);
@@ -49,7 +49,7 @@ fn recent_slot(text: &[u8]) -> usize {
         | byte(len.wrapping_sub(2)) << 16
         | byte(len.wrapping_sub(1)) << 24
         | (len as u64) << 32;
-    (sample.wrapping_mul(GOLDEN_RATIO) >> (64 - RECENT_BITS)) as usize
+    (sample.wrapping_mul(HASH_MULTIPLIER) >> (64 - RECENT_BITS)) as usize
 }
 
 static SHARED_FRAME: Interned = Interned { bit: u64::MAX, hash_code: 0, text: "" };
@@ -76,7 +76,7 @@ impl Symbol {
         let symbol = symbols.get(text).copied().unwrap_or_else(|| {
             let text: &'static str = Box::leak(text.into());
             let number = symbols.len() as u64;
-            let hash_code = (number.wrapping_mul(GOLDEN_RATIO) >> 32) as u32;
+            let hash_code = (number.wrapping_mul(HASH_MULTIPLIER) >> 32) as u32;
             let symbol = Symbol(Box::leak(Box::new(Interned { bit: 1 << (number % 64), hash_code, text })));
             symbols.insert(text, symbol);
             symbol

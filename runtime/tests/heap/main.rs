@@ -1,7 +1,7 @@
 //! Random graphs of frames and values, checked after every move against a plain model of them.
 //!
 //! Each value has a destructor, and some of those make garbage or start a collection. `.ci/memory`
-//! runs this under valgrind with the pools off.
+//! runs this under valgrind with the pools off. `large_frames` tests the frames that have an index.
 
 mod large_frames;
 mod model;
