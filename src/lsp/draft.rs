@@ -112,14 +112,16 @@ impl Draft {
             .enumerate()
             .find_map(|(index, module)| Some((index, module.generated(self.stand_in)?)))?;
         let module = &modules[index].text;
-        let stand_in = model.files.text(self.stand_in);
-        let text = IndexedText::new(
-            [&module[..start], &self.real_text, module[start..].strip_prefix(stand_in)?].concat(),
-        );
+        // The plan may have put a guard inside the stand-in, so its end is found by its last byte.
+        let end = match model.files.text(self.stand_in).len() {
+            0 => start,
+            length => modules[index].generated(self.stand_in.part(length - 1..length))? + 1,
+        };
+        let text = IndexedText::new([&module[..start], &self.real_text, &module[end..]].concat());
         Some(GeneratedDraft {
             cursor: text.position(start + self.cursor),
             real_range: start..start + self.real_text.len(),
-            stand_in_length: stand_in.len(),
+            stand_in_length: end - start,
             stand_in: self.stand_in,
             edited_module: index,
             edited_text: text,
