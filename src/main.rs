@@ -5,6 +5,7 @@ mod cache;
 mod cases;
 mod commands;
 mod compare;
+mod cures;
 mod grade;
 mod json_ast;
 mod lsp;

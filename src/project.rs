@@ -1,6 +1,6 @@
 //! The language that a command works on: finding it, reading it, and reporting its faults.
 
-use crate::output;
+use crate::cures;
 use anyhow::{Result, anyhow, bail};
 pub use plcc_generator::Project;
 use plcc_generator::files::{Files, Origin, SPEC_NAMES, near_miss};
@@ -8,7 +8,6 @@ use plcc_generator::spec::Dialect;
 use plcc_generator::spelling::nearest;
 use plcc_generator::{Depth, Language};
 use plcc_rs::BUNDLE;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args, Clone)]
@@ -84,8 +83,8 @@ impl Report for Project {
     }
 
     fn report(&mut self) {
-        let text = std::mem::take(&mut self.diagnostics).render(&self.files, true);
-        _ = output::stderr().write_all(text.as_bytes());
+        let diagnostics = std::mem::take(&mut self.diagnostics);
+        cures::print_with_cures(self, diagnostics);
     }
 
     fn failure(&mut self) -> anyhow::Error {

@@ -27,8 +27,39 @@ pub struct Diagnostic {
     pub labels: Vec<(Place, String)>,
     pub notes: Vec<String>,
     pub helps: Vec<String>,
-    /// Replacements that together are certain to fix the fault. An editor offers them as a quick fix.
-    pub fix: Vec<Edit>,
+    /// Helps that are only a guess at the cause, and so are shown only if no cure is found.
+    pub explanations: Vec<String>,
+    /// Changes that may mend the fault, best first. They are never rendered. The tool compiles them, and
+    /// shows a *cure*: the best that builds.
+    pub proposals: Vec<Proposal>,
+}
+
+/// A change that may mend a fault, and has not been compiled.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Proposal {
+    /// What the change does, or why it is needed, a sentence each.
+    pub advice: Vec<String>,
+    /// They do not overlap.
+    pub edits: Vec<Edit>,
+    pub basis: Basis,
+}
+
+/// What a proposal rests on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Basis {
+    /// A known mistake. If the change builds, it is what the author meant.
+    Diagnosis,
+    /// Nothing: it is a harmless edit that often helps, such as adding `&`.
+    Trial,
+    /// A guess at what only the author can know, such as a token's pattern. It may be shown, but is never
+    /// applied unasked.
+    Guess,
+}
+
+impl Proposal {
+    pub fn new(basis: Basis, advice: impl Into<String>, edits: Vec<Edit>) -> Proposal {
+        Proposal { advice: vec![advice.into()], edits, basis }
+    }
 }
 
 impl Diagnostic {
@@ -41,7 +72,8 @@ impl Diagnostic {
             labels: vec![],
             notes: vec![],
             helps: vec![],
-            fix: vec![],
+            explanations: vec![],
+            proposals: vec![],
         }
     }
 
@@ -54,14 +86,16 @@ impl Diagnostic {
     pub fn pasted(text: Place, found: &[(usize, Pasted)]) -> Option<Diagnostic> {
         let first = found.first()?.1;
         let mut error = Diagnostic::error(first.description()).help(first.cure());
+        let mut edits = Vec::new();
         for &(at, pasted) in found.iter().take(MAX_SHOWN) {
             let place = text.part(at..at + pasted.character.len_utf8());
             // The help says what to type for the first character. Another character needs a label only if its
             // replacement is different.
             let label = if pasted.plain == first.plain { String::new() } else { pasted.advice() };
-            error = error.label(place, label).replace(place, pasted.plain);
+            error = error.label(place, label);
+            edits.push((place, pasted.plain.to_owned()));
         }
-        Some(error)
+        Some(error.propose(first.cure(), edits))
     }
 
     pub fn into_warning(self) -> Diagnostic {
@@ -93,10 +127,19 @@ impl Diagnostic {
         self
     }
 
-    /// Adds a replacement to the quick fix.
-    pub fn replace(mut self, place: Place, text: impl Into<String>) -> Diagnostic {
-        self.fix.push((place, text.into()));
+    /// Proposes edits that mend a known mistake.
+    pub fn propose(self, advice: impl Into<String>, edits: Vec<Edit>) -> Diagnostic {
+        self.with_proposal(Proposal::new(Basis::Diagnosis, advice, edits))
+    }
+
+    pub fn with_proposal(mut self, proposal: Proposal) -> Diagnostic {
+        self.proposals.push(proposal);
         self
+    }
+
+    /// Where the fault is.
+    pub fn place(&self) -> Option<Place> {
+        self.labels.first().map(|(place, _)| *place)
     }
 
     /// Adds a "did you mean" help if a candidate is spelt nearly like `name`, and else the help
@@ -129,7 +172,7 @@ impl Diagnostic {
             }
         }
         let notes = self.notes.iter().map(|note| Level::NOTE.message(shortened(note)));
-        let helps = self.helps.iter().map(|help| Level::HELP.message(shortened(help)));
+        let helps = self.helps.iter().chain(&self.explanations).map(|help| Level::HELP.message(shortened(help)));
         renderer.render(&[group.elements(notes.chain(helps))])
     }
 
@@ -151,7 +194,7 @@ impl Diagnostic {
 }
 
 /// Keeps a message that quotes the user's text short, and free of control characters.
-fn shortened(text: &str) -> String {
+pub fn shortened(text: &str) -> String {
     let safe = text.chars().map(|c| if c.is_control() && c != '\n' { '\u{fffd}' } else { c });
     safe.take(2000).collect()
 }
@@ -219,6 +262,10 @@ impl Diagnostics {
         &self.found
     }
 
+    pub fn all_mut(&mut self) -> &mut [Diagnostic] {
+        &mut self.found
+    }
+
     pub fn has_errors(&self) -> bool {
         self.errors > 0
     }
@@ -227,11 +274,11 @@ impl Diagnostics {
         self.errors
     }
 
-    /// Renders all diagnostics in the order of their places, with ANSI colours if `styled`.
+    /// Renders the errors and then the warnings, each in the order of their places, with ANSI colours if `styled`.
     pub fn render(&self, files: &Files, styled: bool) -> String {
         let renderer = if styled { Renderer::styled() } else { Renderer::plain() };
         let mut ordered: Vec<&Diagnostic> = self.found.iter().collect();
-        ordered.sort_by_key(|found| found.labels.first().map(|(place, _)| *place));
+        ordered.sort_by_key(|found| (found.severity == Severity::Warning, found.place()));
         let mut text: String = ordered.iter().map(|found| found.render(files, &renderer) + "\n\n").collect();
         if self.unshown > 0 {
             text += &format!("... and {} more\n\n", self.unshown);

@@ -180,6 +180,16 @@ impl Place {
         Place { end: last.end, ..self }
     }
 
+    /// Whether the two places overlap or touch.
+    pub fn touches(self, other: Place) -> bool {
+        self.file == other.file && self.start <= other.end && other.start <= self.end
+    }
+
+    /// Whether `inner` lies in this place. An empty place at either end does.
+    pub fn contains(self, inner: Place) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// The empty place where this place starts.
     pub fn at_start(self) -> Place {
         self.part(0..0)
@@ -277,6 +287,20 @@ impl Files {
             rest.start = edited.end;
         }
         text + self.text(rest)
+    }
+
+    /// The whole of a file.
+    pub fn whole(&self, file: FileId) -> Place {
+        Place { file, start: 0, end: self.files[file].text.len() }
+    }
+
+    /// The text of a file after those of `edits` that are in it.
+    pub fn edited_file(&self, file: FileId, edits: &[Edit]) -> String {
+        self.edited(self.whole(file), edits.iter().filter(|(place, _)| place.file == file).cloned().collect())
+    }
+
+    pub fn is_bundled(&self, place: Place) -> bool {
+        matches!(self.files[place.file].origin, Origin::Bundled(_))
     }
 
     /// The line and the column where `place` starts, from 1.

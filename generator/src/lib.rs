@@ -30,10 +30,10 @@ pub mod emit;
 pub mod advice;
 pub mod flatten;
 pub mod port;
+pub mod runtime_api;
 pub mod table_parser;
 
 // Helpers.
-mod cure;
 mod indentation;
 pub mod lexer;
 pub mod names;
@@ -45,10 +45,11 @@ pub use plcc_runtime::on_large_stack;
 pub use project::{Depth, Project};
 
 use diagnostic::{Diagnostic, Diagnostics};
+use files::Files;
 use grammar::Grammar;
 use plcc_runtime::internal::Syntax;
 use scanner::Scanner;
-use semantics::Semantics;
+use semantics::{AnalysedSpec, Semantics};
 use spec::Spec;
 
 /// A spec, with the results of analysing each of its three sections.
@@ -63,6 +64,11 @@ impl Language {
     /// The tables for scanning and parsing without a compiler.
     pub fn syntax(&self) -> Syntax {
         self.grammar.syntax(&self.scanner)
+    }
+
+    /// The parts that the checks of the semantics and the advice read.
+    pub fn analysed<'a>(&'a self, files: &'a Files) -> AnalysedSpec<'a> {
+        AnalysedSpec { spec: &self.spec, grammar: &self.grammar, semantics: &self.semantics, files }
     }
 
     /// The reason why no interpreter can be generated even if the spec has no errors: it has no rules, or

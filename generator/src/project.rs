@@ -1,7 +1,7 @@
 //! Loads and checks a spec. The commands, a build script and the editor all start here.
 
 use crate::diagnostic::Diagnostics;
-use crate::files::{Files, Origin};
+use crate::files::{Edit, Files, Origin};
 use crate::semantics::Semantics;
 use crate::spec::{Dialect, Spec};
 use crate::{Language, advice, grammar, layer, plan, scanner, semantics};
@@ -23,6 +23,8 @@ pub struct Project {
     pub diagnostics: Diagnostics,
     /// The notation in which the spec is read. It may come from `--notation`, and not from the files.
     pub dialect: Dialect,
+    /// The notation that `load_as` was given.
+    notation: Option<Dialect>,
     /// `None` if no file could be read, and also once the analysis has taken the spec.
     spec: Option<Spec>,
     /// Whether all of the text could be read. If not, later errors are discarded: most would only be
@@ -45,11 +47,25 @@ impl Project {
         Project {
             origin,
             dialect: spec.dialect,
+            notation,
             spec: if files.all().is_empty() { None } else { Some(spec) },
             files,
             diagnostics,
             complete,
         }
+    }
+
+    /// Loads the spec again from the text that this project read, with `edits` made. No file is written.
+    pub fn edited(&self, edits: &[Edit]) -> Project {
+        let mut files = Files::new(self.files.bundle);
+        for (id, file) in self.files.all().iter_enumerated() {
+            let has_edits = edits.iter().any(|(place, _)| place.file == id);
+            // A file that is included twice has two ids, and only one of them may have the edits.
+            if has_edits || !files.unsaved.contains_key(&file.origin.canonical()) {
+                files.unsaved.insert(file.origin.canonical(), self.files.edited_file(id, edits));
+            }
+        }
+        Project::load_as(self.origin.clone(), files, self.notation)
     }
 
     pub fn name(&self) -> String {

@@ -20,3 +20,12 @@ pub fn nearest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S
         .filter_map(|candidate| Some((distance_if_close(candidate.as_ref())?, candidate)));
     scored.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
 }
+
+/// Whether `typed` can only be a slip for `meant`: the same apart from case and underscores, or, in a name
+/// that is long enough, apart from one letter too. A digit is never a slip: `exp1` is not `exp2`.
+pub fn is_slip(typed: &str, meant: &str) -> bool {
+    let [typed, meant] = [typed, meant].map(|name| name.to_lowercase().replace('_', ""));
+    let digits = |name: &str| name.replace(|c: char| !c.is_ascii_digit(), "");
+    let allowed = usize::from(meant.len() >= 4);
+    typed.len() <= 100 && strsim::osa_distance(&typed, &meant) <= allowed && digits(&typed) == digits(&meant)
+}

@@ -11,8 +11,8 @@ pub struct Analysed {
     pub files: Files,
     /// The message of each error and warning.
     pub messages: Vec<String>,
-    /// The quick fix of each error and warning, in the same order. It is empty where there is no fix.
-    pub fixes: Vec<Vec<Edit>>,
+    /// The edits of the first proposal of each error and warning that has one.
+    pub proposed: Vec<Edit>,
 }
 
 /// Analyses a small language of sums that has `blocks` as its semantics section.
@@ -23,6 +23,7 @@ pub fn analyse(blocks: &str) -> Analysed {
     let mut project = Project::load(origin, files);
     let language = project.analyse(Depth::Everything).expect("the spec includes nothing");
     let messages = project.diagnostics.all().iter().map(|it| it.message.clone()).collect();
-    let fixes = project.diagnostics.all().iter().map(|it| it.fix.clone()).collect();
-    Analysed { language, files: project.files, messages, fixes }
+    let proposals = project.diagnostics.all().iter().filter_map(|it| it.proposals.first());
+    let proposed = proposals.flat_map(|it| it.edits.clone()).collect();
+    Analysed { language, files: project.files, messages, proposed }
 }

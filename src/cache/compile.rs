@@ -3,11 +3,13 @@
 use super::local_crates::LocalCrates;
 use super::rustc::{self, Output};
 use super::toolchain::{Toolchain, identity};
-use super::{manifest, messages, progress, runtime, space};
+use super::{manifest, messages, progress, runtime, settings, space};
 use crate::output::write_file;
 use crate::project::{Project, Report};
 use anyhow::{Context, Result, bail};
 use plcc_generator::Language;
+use plcc_generator::advice::Message;
+use plcc_generator::diagnostic::Severity;
 use plcc_generator::emit::{self, Module, Profile};
 use std::borrow::Borrow;
 use std::env::consts::EXE_SUFFIX;
@@ -40,13 +42,27 @@ pub fn check(project: &mut Project, language: &Language) -> Result<()> {
         let modules = emit::executable(language, &project.files, Profile::Default);
         let is_new = !folder.exists();
         let lock = super::lock(&folder)?;
-        let output = rustc::run(rustc::checking(&toolchain, &libraries), &folder, &lock, &modules)?;
+        let mut compiler = rustc::checking(&toolchain, &libraries);
+        compiler.arg(settings::INCREMENTAL.flag());
+        let output = rustc::run(compiler, &folder, &lock, &modules)?;
         if is_new {
             space::prune();
         }
         add_compiler_messages(&output, &modules, language, project)
     };
     check().map_err(space::explain_full_disk)
+}
+
+/// The compiler's messages about a version of a spec that is being tried. Nothing of it is kept.
+pub fn compiler_messages(project: &Project, language: &Language) -> Result<Vec<Message>> {
+    let toolchain = Toolchain::find()?;
+    let cache_lock = super::lock_against_clean()?;
+    let libraries = runtime::libraries(&toolchain, &manifest::dependencies(language))?;
+    let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+    // The plainest form is the quickest to check.
+    let modules = emit::executable(language, &project.files, Profile::Plain);
+    let output = rustc::run(rustc::checking(&toolchain, &libraries), folder.path(), &cache_lock, &modules)?;
+    placed_messages(&output, &modules, language, project)
 }
 
 /// Finds the toolchain and compiles the runtime, which every build needs. Calling this first keeps a
@@ -177,25 +193,36 @@ fn workbench(profile: Profile) -> Result<Option<(PathBuf, fs::File)>> {
     Ok(Some((folder, lock)))
 }
 
-/// Adds the compiler's messages to the project's diagnostics. Fails if the compiler failed and no error
-/// in the project says why.
 fn add_compiler_messages(
     output: &Output,
     modules: &[Module],
     language: &Language,
     project: &mut Project,
 ) -> Result<()> {
-    let unplaced = messages::add_to_project(&output.messages, modules, language, project);
+    let placed = placed_messages(output, modules, language, project)?;
+    messages::add_with_advice(&placed, language, project);
+    Ok(())
+}
+
+/// The compiler's messages that have a place in the spec. Fails if the compiler failed and none of them
+/// says why.
+fn placed_messages(
+    output: &Output,
+    modules: &[Module],
+    language: &Language,
+    project: &Project,
+) -> Result<Vec<Message>> {
+    let (placed, unplaced) = messages::read(&output.messages, modules, language, &project.files);
     match output.failure {
-        Some(status) if !project.diagnostics.has_errors() => {
+        Some(status) if placed.iter().all(|it| it.diagnostic.severity != Severity::Error) => {
             bail!("rustc failed ({status})\n{}{}", unplaced.trim_end(), messages::linker_advice(&unplaced))
         }
-        _ => Ok(()),
+        _ => Ok(placed),
     }
 }
 
 /// Changes whenever the spec, the tool or the toolchain does.
-fn hash_of_inputs(project: &Project, toolchain: &Toolchain) -> String {
+pub fn hash_of_inputs(project: &Project, toolchain: &Toolchain) -> String {
     let tool = (
         env!("CARGO_PKG_VERSION"),
         env!("PLCC_RUNTIME_HASH"),

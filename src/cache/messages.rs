@@ -3,21 +3,38 @@
 use crate::project::Project;
 use cargo_metadata::diagnostic::{self as rustc, DiagnosticLevel, DiagnosticSpan};
 use plcc_generator::Language;
-use plcc_generator::advice::{self, Message};
-use plcc_generator::diagnostic::{Diagnostic, Severity};
+use plcc_generator::advice::{Adviser, Message};
+use plcc_generator::diagnostic::{Basis, Diagnostic, Severity};
 use plcc_generator::emit::{Module, without_insertions};
-use plcc_generator::files::{Edit, Place};
-use plcc_generator::semantics::AnalysedSpec;
+use plcc_generator::files::{Edit, Files, Place};
 
-/// Adds a diagnostic to the project for each of rustc's messages that has a place in the spec. Returns
-/// the text of the others, apart from warnings. *Scaffolding* is generated code that the spec's author
-/// did not type.
-pub fn add_to_project(
-    json_lines: &str,
-    modules: &[Module],
-    language: &Language,
-    project: &mut Project,
-) -> String {
+/// Only this many of the compiler's messages get advice. No more than that are ever shown.
+const MAX_ADVISED: usize = 100;
+
+/// Adds the messages to the project's diagnostics, with advice.
+pub fn add_with_advice(messages: &[Message], language: &Language, project: &mut Project) {
+    if messages.is_empty() {
+        return;
+    }
+    let adviser = Adviser::new(language.analysed(&project.files));
+    let mut proposed: Vec<Vec<Edit>> = Vec::new();
+    for (index, message) in messages.iter().enumerate() {
+        let diagnostic =
+            if index < MAX_ADVISED { adviser.on_compiler_message(message) } else { message.diagnostic.clone() };
+        // Two errors that call for the same edits come from one mistake.
+        if let Some(best) = diagnostic.proposals.first().filter(|it| it.basis == Basis::Diagnosis) {
+            if proposed.contains(&best.edits) {
+                continue;
+            }
+            proposed.push(best.edits.clone());
+        }
+        project.diagnostics.push(diagnostic);
+    }
+}
+
+/// Each of rustc's messages that has a place in the spec, and the text of the others, apart from warnings.
+/// *Scaffolding* is generated code that the spec's author did not type.
+pub fn read(json_lines: &str, modules: &[Module], language: &Language, files: &Files) -> (Vec<Message>, String) {
     let mut unplaced = String::new();
     let mut in_own_code = Vec::new();
     let mut in_scaffolding = Vec::new();
@@ -44,11 +61,7 @@ pub fn add_to_project(
         // Errors in scaffolding are shown only if the author's code has none.
         in_scaffolding.clear();
     }
-    let Language { spec, grammar, semantics, .. } = language;
-    let model = AnalysedSpec { spec, grammar, semantics, files: &project.files };
-    for diagnostic in advice::on_compiler_messages(in_own_code, model) {
-        project.diagnostics.push(diagnostic);
-    }
+    let mut placed = in_own_code;
     // A wrong type in a signature gives an error in each generated copy of it, so report each place once.
     let mut places = Vec::new();
     for diagnostic in in_scaffolding {
@@ -56,13 +69,13 @@ pub fn add_to_project(
         if !places.contains(&place) {
             places.push(place);
             let help = match declaration(language, place) {
-                Some(declared) => format!("write `{}`, as it is declared", project.files.text(declared)),
+                Some(declared) => format!("write `{}`, as it is declared", files.text(declared)),
                 None => "a method must have the types that its nonterminal or `Val` declares".to_owned(),
             };
-            project.diagnostics.push(diagnostic.help(help));
+            placed.push(Message { diagnostic: diagnostic.help(help), suggestions: Vec::new() });
         }
     }
-    unplaced
+    (placed, unplaced)
 }
 
 /// For the method whose signature is at `place`, the place of the signature that its base class declares.
@@ -114,29 +127,34 @@ fn convert(message: &rustc::Diagnostic, modules: &[Module]) -> Option<(Message, 
             DiagnosticLevel::Note if child.spans.is_empty() => diagnostic.notes.push(text),
             DiagnosticLevel::Help if !is_authors => {}
             DiagnosticLevel::Help if child.spans.is_empty() => diagnostic.helps.push(text),
-            DiagnosticLevel::Help => suggestions.extend(edits(child, modules).map(|edits| (text, edits))),
+            DiagnosticLevel::Help => {
+                let alternatives = alternatives(child, modules).unwrap_or_default();
+                suggestions.extend(alternatives.into_iter().map(|edits| (text.clone(), edits)));
+            }
             _ => {}
         }
     }
     Some((Message { diagnostic, suggestions }, is_authors))
 }
 
-/// The edits that a help message suggests, or `None` if any is to code that the author cannot edit.
-fn edits(help: &rustc::Diagnostic, modules: &[Module]) -> Option<Vec<Edit>> {
-    let mut edits: Vec<Edit> = Vec::new();
+/// The edits of each change that a help suggests, or `None` if any is to code that the author cannot edit.
+fn alternatives(help: &rustc::Diagnostic, modules: &[Module]) -> Option<Vec<Vec<Edit>>> {
+    let mut alternatives: Vec<Vec<Edit>> = Vec::new();
     for span in &help.spans {
         let (place, _) = direct_origin(span, modules).filter(|&(_, is_authors)| is_authors)?;
+        let text = span.suggested_replacement.as_ref()?;
+        let edit = (place, if text.contains("std::") { text.clone() } else { without_modules(text) });
         let overlaps = |(other, _): &Edit| {
             other.file == place.file
                 && (other.start == place.start || other.start < place.end && place.start < other.end)
         };
-        // Overlapping edits are alternatives, so keep only the first.
-        if !edits.iter().any(overlaps) {
-            let text = span.suggested_replacement.as_ref()?;
-            edits.push((place, if text.contains("std::") { text.clone() } else { without_modules(text) }));
+        // The spans of all the changes come in one list. A span that overlaps an earlier one starts the next.
+        match alternatives.last_mut() {
+            Some(edits) if !edits.iter().any(overlaps) => edits.push(edit),
+            _ => alternatives.push(vec![edit]),
         }
     }
-    Some(edits)
+    Some(alternatives)
 }
 
 /// Removes the names of modules and of generated helpers from a message: `a::b::Type` becomes `Type`.

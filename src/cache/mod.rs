@@ -15,7 +15,11 @@ mod settings;
 mod space;
 mod toolchain;
 
-pub use compile::{WORKBENCH, cargo_project, check, interpreter, interpreter_of, prepare};
+pub use compile::{
+    WORKBENCH, cargo_project, check, compiler_messages, hash_of_inputs, interpreter, interpreter_of, prepare,
+};
+pub use messages::add_with_advice;
+pub use toolchain::{Toolchain, find_program};
 pub use space::{FULL_DISK, clean, protect_from_pruning};
 
 use anyhow::{Context, Result};
@@ -27,7 +31,7 @@ use std::path::{Path, PathBuf};
 /// The entries that hold builds. They are folders, and are dropped when the cache is too large.
 const BUILD_KINDS: [&str; 4] = ["language", "runtime", "editor", "submission"];
 /// The entries that are single small files.
-const FILE_KINDS: [&str; 3] = ["toolchain", "history", "folder"];
+const FILE_KINDS: [&str; 4] = ["cures", "toolchain", "history", "folder"];
 const LOCK_FILE: &str = "plcc-rs.lock";
 
 pub fn root() -> Result<PathBuf> {

@@ -38,7 +38,7 @@ pub fn run(mut rustc: Command, folder: &Path, lock: &File, modules: &[Module]) -
 /// The command that finds errors and generates no code.
 pub fn checking(toolchain: &Toolchain, libraries: &Libraries) -> Command {
     let mut rustc = command(toolchain, libraries);
-    rustc.args(["--emit=metadata", &settings::PANIC.flag(), &settings::INCREMENTAL.flag()]);
+    rustc.args(["--emit=metadata", &settings::PANIC.flag()]);
     rustc
 }
 

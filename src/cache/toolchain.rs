@@ -38,9 +38,21 @@ pub struct Toolchain {
     compiler_identity: FileIdentity,
 }
 
-fn find_program(name: &str, variable: &str) -> Result<PathBuf> {
-    let found = which::which(var_os(variable).unwrap_or(name.into()));
-    found.map_err(|_| {
+fn cargo_home() -> Option<PathBuf> {
+    var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(dirs::home_dir()?.join(".cargo")))
+}
+
+/// The program that `variable` names, or else `name` on the PATH or in Cargo's own folder. An editor that
+/// was started from the desktop often has a PATH without that folder.
+pub fn find_program(name: &str, variable: &str) -> Option<PathBuf> {
+    if let Some(chosen) = var_os(variable) {
+        return which::which(chosen).ok();
+    }
+    which::which(name).ok().or_else(|| which::which(cargo_home()?.join("bin").join(name)).ok())
+}
+
+fn find_part_of_rust(name: &str, variable: &str) -> Result<PathBuf> {
+    find_program(name, variable).ok_or_else(|| {
         anyhow!(
             "building a language needs Rust {OLDEST_RUST} or later, and `{name}` was not found\n  \
              help: install Rust from https://rustup.rs, then open a new terminal\n  \
@@ -62,7 +74,7 @@ impl Toolchain {
     /// Finds `rustc`. What it reports is cached, so it is run again only if it or rustup's choice
     /// changes.
     pub fn find() -> Result<Toolchain> {
-        let rustc = find_program("rustc", "RUSTC")?;
+        let rustc = find_part_of_rust("rustc", "RUSTC")?;
         let rustup_home =
             var_os("RUSTUP_HOME").map(PathBuf::from).or_else(|| Some(dirs::home_dir()?.join(".rustup")));
         let rustup_settings = rustup_home.map(|home| identity(&home.join("settings.toml")));
@@ -130,7 +142,7 @@ impl Toolchain {
 
     /// Cargo, set to use this compiler and none of the user's flags or profiles.
     pub fn cargo(&self, project: &Path) -> Result<Command> {
-        let mut cargo = self.pinned(&find_program("cargo", "CARGO")?);
+        let mut cargo = self.pinned(&find_part_of_rust("cargo", "CARGO")?);
         cargo.current_dir(project).env("RUSTC", &self.rustc).env("CARGO_ENCODED_RUSTFLAGS", "");
         cargo.env("CARGO_INCREMENTAL", "0").env("CARGO_BUILD_BUILD_DIR", "target");
         for variable in ["CARGO_BUILD_TARGET", "CARGO_MAKEFLAGS", "RUSTC_WORKSPACE_WRAPPER"] {
@@ -160,8 +172,7 @@ impl Toolchain {
 
     /// The user's settings from which Cargo chooses a linker, when it runs in `project`.
     pub fn cargo_settings(&self, project: &Path) -> impl std::hash::Hash + use<> {
-        let home = var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(dirs::home_dir()?.join(".cargo")));
-        let folders = project.ancestors().map(|folder| folder.join(".cargo")).chain(home);
+        let folders = project.ancestors().map(|folder| folder.join(".cargo")).chain(cargo_home());
         let files = folders.flat_map(|folder| ["config.toml", "config"].map(|name| folder.join(name)));
         let host = self.host().unwrap_or_default().to_uppercase().replace(['-', '.'], "_");
         let texts: Vec<Vec<u8>> = files.filter_map(|path| std::fs::read(path).ok()).collect();

@@ -1,4 +1,4 @@
-//! `check`: everything that can be said about a spec without a compiler.
+//! `check`: everything that can be said about a spec without building it.
 
 use crate::project::{LanguageArg, Report};
 use crate::{cache, output};

@@ -9,7 +9,7 @@ pub struct Args {
     /// Changes nothing. Some editors pass it to every server
     #[arg(long, hide = true)]
     stdio: bool,
-    /// How the server starts a process that compiles a saved spec
+    /// How the server starts a process that compiles a spec
     #[arg(long, hide = true, value_name = "SPEC")]
     compile: Option<PathBuf>,
 }

@@ -6,6 +6,7 @@ mod clean;
 mod compare;
 mod completions;
 mod doc;
+mod fix;
 mod grade;
 mod help;
 mod list;
@@ -58,9 +59,12 @@ pub enum Command {
         after_help = "Examples:\n  plcc-rs build languages/V1\n  plcc-rs build V6 --release -o v6\n  plcc-rs build V1 --emit v1-project"
     )]
     Build(build::Args),
-    /// Check a spec, without compiling it
+    /// Check a spec, without building it
     #[command(after_help = "Examples:\n  plcc-rs check\n  plcc-rs check V3 --sets")]
     Check(check::Args),
+    /// Mend a spec's mistakes with changes that have been compiled, and print them
+    #[command(after_help = "Examples:\n  plcc-rs fix mine\n  plcc-rs fix mine --dry-run")]
+    Fix(fix::Args),
     /// Print the tokens of a program
     #[command(after_help = "Example:\n  plcc-rs scan V1 -e '+(x, 1)'")]
     Scan(scan::Args),
@@ -116,7 +120,16 @@ pub enum Command {
 }
 
 impl Command {
+    /// Whether it is run on a spec that is being written. The other commands never wait for cures.
+    fn shows_cures(&self) -> bool {
+        use Command::{Build, Check, Fix, Rep, Run, Shim, Test, Trace};
+        matches!(self, Run(_) | Rep(_) | Build(_) | Check(_) | Fix(_) | Trace(_) | Test(_) | Shim(_))
+    }
+
     pub fn run(self) -> Result<ExitCode> {
+        if self.shows_cures() {
+            crate::cures::show_in_terminal();
+        }
         match self {
             Command::Run(args) => return run::run(args, false),
             Command::Rep(args) => return run::run(args, true),
@@ -132,6 +145,7 @@ impl Command {
             Command::Shim(call) => return shims::call(call),
             Command::Build(args) => build::run(args),
             Command::Check(args) => check::run(args),
+            Command::Fix(args) => fix::run(args),
             Command::New(args) => new::run(args),
             Command::List(args) => list::run(args),
             Command::Doc(args) => doc::run(args),

@@ -130,6 +130,7 @@ impl Grader<'_> {
     fn build(self, spec: &Path) -> Result<Result<(CaseRunner, Option<String>), String>> {
         let mut build = Command::new(std::env::current_exe()?);
         build.env("PLCC_RS_CACHE", cache::root()?).env(cache::WORKBENCH, self.workbench.to_string());
+        build.env(crate::cures::NO_CURES, "1");
         build.args(["test", "--build-only", "--"]);
         // Build from the submission's own folder, so that messages name files as the student does.
         match spec.parent().zip(spec.file_name()) {

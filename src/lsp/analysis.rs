@@ -89,11 +89,6 @@ impl Analysis {
     }
 }
 
-/// Whether `inner` is in `outer`. A cursor just after a word counts as in it.
-pub fn is_within(inner: Place, outer: Place) -> bool {
-    inner.file == outer.file && outer.start <= inner.start && inner.end <= outer.end
-}
-
 impl<'a> SpecModel<'a> {
     /// The blocks of every layer, even those that a later layer replaces.
     pub fn blocks(&self) -> impl Iterator<Item = &'a BlockDef> + use<'a> {
@@ -106,7 +101,7 @@ impl<'a> SpecModel<'a> {
     }
 
     pub fn block_at(&self, cursor: Place) -> Option<&'a BlockDef> {
-        self.blocks().find(|block| is_within(cursor, block.code))
+        self.blocks().find(|block| block.code.contains(cursor))
     }
 
     /// Whether the semantics are written in Rust, and not in a language such as Java.

@@ -16,7 +16,6 @@ use lsp_server::{Message, Notification, Request, Response};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use std::collections::HashMap;
-use std::ffi::OsString;
 use std::io::BufReader;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -136,8 +135,8 @@ impl Analyzer {
 
 impl AnalyzerProcess {
     fn start(model: &SpecModel) -> Result<AnalyzerProcess> {
-        let name = std::env::var_os("PLCC_RS_RUST_ANALYZER").unwrap_or(OsString::from("rust-analyzer"));
-        let program = which::which(name).ok().context("rust-analyzer was not found")?;
+        let program = cache::find_program("rust-analyzer", "PLCC_RS_RUST_ANALYZER");
+        let program = program.context("rust-analyzer was not found")?;
         let (folder, _) = cache::cargo_project(&model.analysis.project, model.language)?;
         let folder = dunce::canonicalize(folder)?;
         let mut command = Command::new(program);

@@ -1,10 +1,11 @@
-//! Converts a spec's diagnostics and their suggested fixes to the protocol's types.
+//! Converts a spec's diagnostics to the protocol's types.
 
 use super::analysis::Analysis;
 use super::workspace::Workspace;
+use crate::cures::{Cure, lines_to_type};
 use gen_lsp_types as lsp;
 use lsp::{
-    CodeAction, CodeActionKind, DiagnosticRelatedInformation, DiagnosticSeverity, Location, Range, Uri,
+    DiagnosticRelatedInformation, DiagnosticSeverity, Location, Range, Uri,
 };
 use plcc_generator::diagnostic::{Diagnostic, Severity};
 use plcc_generator::files::Place;
@@ -21,11 +22,12 @@ pub fn simple_diagnostic(range: Range, severity: DiagnosticSeverity, message: St
 }
 
 /// Converts a diagnostic, and picks the file to show it in. A label in a bundled file is never picked,
-/// since the author cannot edit that file.
+/// since the author cannot edit that file. `cure` is the one that mends it, if that is known.
 pub fn convert(
     workspace: &Workspace,
     analysis: &Analysis,
     diagnostic: &Diagnostic,
+    cure: Option<&Cure>,
 ) -> (Uri, lsp::Diagnostic) {
     let main_label = diagnostic.labels.iter().position(|(place, _)| !analysis.is_bundled(*place));
     let Location { uri, range } = match main_label {
@@ -34,7 +36,14 @@ pub fn convert(
     };
     let label = main_label.map(|index| diagnostic.labels[index].1.clone()).filter(|label| !label.is_empty());
     let notes = diagnostic.notes.iter().map(|note| format!("note: {note}"));
-    let helps = diagnostic.helps.iter().map(|help| format!("help: {help}"));
+    let advice = match cure {
+        Some(cure) => {
+            let lines = lines_to_type(&cure.edits, cure.fault.file, &analysis.project.files);
+            cure.advice.iter().take(1).cloned().chain(lines).collect()
+        }
+        None => diagnostic.explanations.clone(),
+    };
+    let helps = diagnostic.helps.iter().chain(&advice).map(|help| format!("help: {help}"));
     let lines: Vec<String> =
         [diagnostic.message.clone()].into_iter().chain(label).chain(notes).chain(helps).collect();
     let severity = match diagnostic.severity {
@@ -60,36 +69,4 @@ fn head_of_spec(analysis: &Analysis) -> Range {
     let parent = analysis.model().and_then(|model| Some(model.language.spec.own().extends.first()?.place));
     let in_spec = parent.filter(|&place| *analysis.origin(place) == analysis.project.origin);
     in_spec.map(|place| analysis.range(place)).unwrap_or_default()
-}
-
-/// The quick fix for a diagnostic, if it suggests edits and overlaps the lines of `selection`.
-pub fn quick_fix(
-    workspace: &Workspace,
-    analysis: &Analysis,
-    diagnostic: &Diagnostic,
-    selection: &Location,
-) -> Option<CodeAction> {
-    if diagnostic.fix.is_empty() || diagnostic.fix.iter().any(|(place, _)| analysis.is_bundled(*place)) {
-        return None;
-    }
-    let (uri, converted) = convert(workspace, analysis, diagnostic);
-    let Range { start, end } = converted.range;
-    if uri != selection.uri || end.line < selection.range.start.line || selection.range.end.line < start.line
-    {
-        return None;
-    }
-    let mut edit = lsp::WorkspaceEdit::default();
-    workspace.add_edits(&mut edit, analysis, &diagnostic.fix);
-    let title = match &diagnostic.helps[..] {
-        [help] if !help.contains('\n') => help.clone(),
-        _ => format!("Mend this: {}", diagnostic.message),
-    };
-    Some(CodeAction {
-        title,
-        kind: Some(CodeActionKind::QuickFix),
-        diagnostics: Some(vec![converted]),
-        is_preferred: Some(true),
-        edit: Some(edit),
-        ..Default::default()
-    })
 }

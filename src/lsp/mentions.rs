@@ -1,6 +1,6 @@
 //! The names of a spec, and each place that mentions one.
 
-use super::analysis::{SpecModel, is_within};
+use super::analysis::{SpecModel};
 use super::code::BlockCode;
 use super::members::NO_OWNER;
 use super::words::WordKind;
@@ -75,14 +75,14 @@ impl SpecModel<'_> {
 
     pub fn mention_at(&self, cursor: Place) -> Option<Mention> {
         let Some(block) = self.block_at(cursor) else {
-            return self.mentions_outside_code().into_iter().find(|it| is_within(cursor, it.place));
+            return self.mentions_outside_code().into_iter().find(|it| it.place.contains(cursor));
         };
         let code = BlockCode::new(self, block);
         if !self.has_rust() {
             return None;
         }
         let is_here = |&index: &usize| {
-            is_within(cursor, code.place(index)) && code.words[index].kind != WordKind::Other
+            code.place(index).contains(cursor) && code.words[index].kind != WordKind::Other
         };
         code.mention(self, (0..code.words.len()).rfind(is_here)?)
     }

@@ -2,7 +2,7 @@
 //!
 //! `server` handles notifications, and `requests` handles requests. `workspace` holds the editor's text,
 //! and an `analysis` of each open language. Two helpers run as child processes: `compiler` checks a spec
-//! when it is saved, and rust-analyzer (`analyzer`) answers questions about the Rust in blocks.
+//! and finds its cures, and rust-analyzer (`analyzer`) answers questions about the Rust in blocks.
 
 mod analysis;
 mod analyzer;
@@ -18,7 +18,9 @@ mod navigation;
 mod outline;
 mod program;
 mod query;
+mod quick_fixes;
 mod rename;
+mod report;
 mod requests;
 mod role;
 mod server;
@@ -27,7 +29,7 @@ mod transport;
 mod words;
 mod workspace;
 
-pub use compiler::print_compiler_report;
+pub use report::print_compiler_report;
 
 use lsp_server::Message;
 use server::{Server, ServerStage};
@@ -39,8 +41,8 @@ enum ServerEvent {
     FromEditor(Message),
     /// The editor sent bytes that are not a valid message. Holds the reason.
     Malformed(String),
-    /// The compiling process has ended. Holds its output.
-    Compiled(Vec<u8>),
+    /// The compiling process has printed a line, or has ended.
+    Compiled(Option<String>),
     Disconnected,
 }
 
@@ -71,7 +73,7 @@ pub fn serve() -> ExitCode {
             }
             ServerEvent::FromEditor(Message::Response(_)) => {}
             ServerEvent::Malformed(why) => transport::reject_malformed(&why),
-            ServerEvent::Compiled(output) => server.handle_compiler_report(&output),
+            ServerEvent::Compiled(output) => server.handle_compiler_report(output.as_deref()),
             ServerEvent::Disconnected => break,
         }
     }

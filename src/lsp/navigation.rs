@@ -1,6 +1,6 @@
 //! Go to definition, and references.
 
-use super::analysis::{SpecModel, is_within};
+use super::analysis::{SpecModel};
 use super::mentions::{Mention, SpecSymbol};
 use plcc_generator::files::{Origin, Place};
 use plcc_generator::spec::class_name;
@@ -17,7 +17,7 @@ impl SpecModel<'_> {
         });
         includes
             .chain(parents)
-            .find(|(name, _)| is_within(cursor, name.place))
+            .find(|(name, _)| name.place.contains(cursor))
             .map(|(_, origin)| origin.canonical())
     }
 

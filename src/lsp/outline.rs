@@ -1,6 +1,6 @@
 //! The outline of one file: its tokens, its rules with their fields, and its blocks with their members.
 
-use super::analysis::{SpecModel, is_within};
+use super::analysis::{SpecModel};
 use super::members::{TypeMember, TypeMemberKind};
 use gen_lsp_types::{DocumentSymbol, SymbolKind};
 use plcc_generator::files::{FileId, Place};
@@ -41,7 +41,7 @@ impl SpecModel<'_> {
         let (left, line) = (&rule.left.whole, rule.written.line);
         let members = self.members(self.names.type_name(&rule.class())).into_iter();
         let fields =
-            members.filter(|member| member.is_field() && member.place.is_some_and(|it| is_within(it, line)));
+            members.filter(|member| member.is_field() && member.place.is_some_and(|it| line.contains(it)));
         DocumentSymbol {
             children: Some(fields.filter_map(|field| self.member_entry(field, None)).collect()),
             ..self.entry(&left.text, SymbolKind::Struct, line, left.place)
@@ -51,7 +51,7 @@ impl SpecModel<'_> {
     fn block_entry(&self, block: &BlockDef) -> DocumentSymbol {
         let class = self.language.semantics.classes.get(&block.name.text);
         let members =
-            class.iter().flat_map(|class| &class.members).filter(|it| is_within(it.text, block.code));
+            class.iter().flat_map(|class| &class.members).filter(|it| block.code.contains(it.text));
         let children = members.filter_map(|member| match self.written_member(member) {
             Some(written) => self.member_entry(written, Some(member.text)),
             None => self.item_entry(member),

@@ -6,7 +6,7 @@ use super::query::Query;
 use super::role::FileRole;
 use super::server::{Server, ServerStage, catch_panic};
 use super::text::path_of;
-use super::{diagnostics, rename, transport};
+use super::{rename, transport};
 use anyhow::Result;
 use gen_lsp_types::{self as lsp, Location, TextDocumentPositionParams, Uri};
 use lsp_server::{ErrorCode, Request, Response};
@@ -29,6 +29,11 @@ fn capabilities() -> Value {
     })
 }
 
+fn protocol_error(error: &anyhow::Error) -> (ErrorCode, String) {
+    let code = if error.is::<serde_json::Error>() { ErrorCode::InvalidParams } else { ErrorCode::RequestFailed };
+    (code, format!("{error:#}"))
+}
+
 impl Server {
     pub fn answer(&mut self, Request { id, method, params }: Request) {
         // Publish first, so that the editor never gets an answer before the diagnostics for the same
@@ -42,13 +47,16 @@ impl Server {
             (ServerStage::Serving, true) | (ServerStage::ShutDown, _) => {
                 Err((ErrorCode::InvalidRequest, format!("it is too late for {method}")))
             }
+            (ServerStage::Serving, false) if method == "textDocument/codeAction" => {
+                match catch_panic(|| self.ask_for_quick_fixes(id.clone(), &params)) {
+                    Ok(()) => return,
+                    Err(error) => Err(protocol_error(&error)),
+                }
+            }
             (ServerStage::Serving, false) => match catch_panic(|| self.dispatch(&method, params)) {
                 Ok(Some(value)) => Ok(value),
                 Ok(None) => Err((ErrorCode::MethodNotFound, format!("plcc-rs does not answer {method}"))),
-                Err(error) if error.is::<serde_json::Error>() => {
-                    Err((ErrorCode::InvalidParams, error.to_string()))
-                }
-                Err(error) => Err((ErrorCode::RequestFailed, format!("{error:#}"))),
+                Err(error) => Err(protocol_error(&error)),
             },
         };
         transport::send(match result {
@@ -67,6 +75,8 @@ impl Server {
         self.workspace.folders.dedup();
         self.can_refresh_colours =
             params["capabilities"]["workspace"]["semanticTokens"]["refreshSupport"] == true;
+        self.can_watch_files =
+            params["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true;
         self.stage = ServerStage::Serving;
         let server = json!({ "name": "plcc-rs", "version": env!("CARGO_PKG_VERSION") });
         json!({ "capabilities": capabilities(), "serverInfo": server })
@@ -91,14 +101,13 @@ impl Server {
             })?,
             "textDocument/rename" => {
                 let new_name: String = from_value(params["newName"].clone())?;
+                // An edit must fit each file as it is now, whether or not the editor reports changes.
+                self.reread();
                 self.at_cursor(params, |query| {
                     rename::rename(query.workspace, query.model, query.cursor, &new_name)
                 })?
             }
             "textDocument/documentSymbol" => to_value(self.outline(&origin(self)?))?,
-            "textDocument/codeAction" => {
-                to_value(self.quick_fixes(&origin(self)?, from_value(params["range"].clone())?))?
-            }
             "textDocument/semanticTokens/full" => {
                 let data = self.program(&origin(self)?).map(|(tables, text)| tables.colours(text));
                 to_value(data.map(|data| lsp::SemanticTokens { result_id: None, data }))?
@@ -108,6 +117,7 @@ impl Server {
                 self.stage = ServerStage::ShutDown;
                 self.analyzer.stop();
                 self.compiler.stop();
+                self.answer_waiting_selections();
                 Value::Null
             }
             _ => return Ok(None),
@@ -156,20 +166,6 @@ impl Server {
     fn outline(&self, origin: &Origin) -> Option<Vec<lsp::DocumentSymbol>> {
         let analysis = self.workspace.analysis_of(origin)?;
         Some(analysis.model()?.outline(analysis.file(origin)?))
-    }
-
-    fn quick_fixes(&mut self, origin: &Origin, range: lsp::Range) -> Vec<lsp::CodeAction> {
-        let selection = Location::new(self.workspace.uri(origin), range);
-        let mut fixes = indexmap::IndexMap::new();
-        for analysis in self.workspace.open_languages().values() {
-            for diagnostic in self.diagnostics_of(analysis) {
-                if let Some(fix) = diagnostics::quick_fix(&self.workspace, analysis, &diagnostic, &selection)
-                {
-                    fixes.insert(fix.diagnostics.clone(), fix);
-                }
-            }
-        }
-        fixes.into_values().collect()
     }
 
     /// Answers the custom request `plcc/role`: whether a file is a spec or a program, and of which

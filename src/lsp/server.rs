@@ -4,15 +4,17 @@ use super::analysis::Analysis;
 use super::analyzer::Analyzer;
 use super::compiler::Compiler;
 use super::program::{self, SyntaxTables};
+use super::quick_fixes::Selection;
 use super::role::FileRole;
 use super::workspace::Workspace;
 use super::{ServerEvent, diagnostics, transport};
+use crate::cures::Cure;
 use anyhow::{Result, bail};
 use gen_lsp_types::{self as lsp, TextDocumentContentChangeEvent as Change, Uri};
 use lsp_server::{Notification, Request};
 use plcc_generator::diagnostic::Diagnostic;
 use plcc_generator::files::Origin;
-use serde_json::from_value;
+use serde_json::{Value, from_value, json};
 use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::Sender;
@@ -33,6 +35,10 @@ pub struct Server {
     /// Whether the editor supports `workspace/semanticTokens/refresh`, which makes it ask for colours
     /// again.
     pub can_refresh_colours: bool,
+    /// Whether the editor can be asked to report changes to files.
+    pub can_watch_files: bool,
+    /// The requests for quick fixes that are waiting for the compiler.
+    pub waiting_selections: Vec<Selection>,
     /// The scanner and parser tables of each language, by spec file: `None` if its syntax has errors. All
     /// are dropped when any spec changes.
     tables: HashMap<Origin, Option<SyntaxTables>>,
@@ -49,6 +55,11 @@ pub fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| bail!("plcc-rs has a fault; its log says where"))
 }
 
+/// Sends the editor a request whose answer is of no interest.
+fn request(method: &str, params: Value) {
+    transport::send(Request::new(fastrand::i32(0..).into(), method.to_owned(), params));
+}
+
 impl Server {
     pub fn new(events: Sender<ServerEvent>) -> Server {
         Server {
@@ -57,6 +68,8 @@ impl Server {
             analyzer: Analyzer::default(),
             compiler: Compiler::new(events),
             can_refresh_colours: false,
+            can_watch_files: false,
+            waiting_selections: Vec::new(),
             tables: HashMap::new(),
             published: HashMap::new(),
             needs_publishing: false,
@@ -72,8 +85,17 @@ impl Server {
         }
     }
 
-    fn apply_notification(&mut self, method: &str, params: serde_json::Value) -> Result<()> {
+    fn apply_notification(&mut self, method: &str, params: Value) -> Result<()> {
         match method {
+            "initialized" if self.can_watch_files => {
+                // An included file may have any name.
+                let watch = json!({
+                    "id": "files",
+                    "method": "workspace/didChangeWatchedFiles",
+                    "registerOptions": { "watchers": [{ "globPattern": "**/*" }] },
+                });
+                request("client/registerCapability", json!({ "registrations": [watch] }));
+            }
             "textDocument/didOpen" => {
                 let lsp::DidOpenTextDocumentParams { text_document: opened } = from_value(params)?;
                 let origin = self.workspace.origin(&opened.uri);
@@ -101,6 +123,7 @@ impl Server {
                     self.drop_tables();
                 }
                 self.workspace.set_text(uri, whole.text);
+                self.answer_waiting_selections();
                 self.needs_publishing = true;
             }
             "textDocument/didSave" => {
@@ -109,7 +132,7 @@ impl Server {
                 self.reread();
                 for (spec, analysis) in self.workspace.open_languages() {
                     if let (Origin::Disk(path), Some(_)) = (spec, analysis.file(&origin)) {
-                        self.compiler.compile(path)?;
+                        self.compiler.compile(path, self.workspace.open_files())?;
                     }
                 }
             }
@@ -125,7 +148,8 @@ impl Server {
         Ok(())
     }
 
-    fn reread(&mut self) {
+    /// Forgets all that was read from the disk.
+    pub fn reread(&mut self) {
         self.needs_publishing = true;
         self.drop_tables();
         self.workspace.reread();
@@ -133,8 +157,7 @@ impl Server {
 
     fn drop_tables(&mut self) {
         if !std::mem::take(&mut self.tables).is_empty() && self.can_refresh_colours {
-            let id = fastrand::i32(0..).into();
-            transport::send(Request::new(id, "workspace/semanticTokens/refresh".to_owned(), ()));
+            request("workspace/semanticTokens/refresh", Value::Null);
         }
     }
 
@@ -147,20 +170,23 @@ impl Server {
         Some((tables.as_ref()?, &document.text))
     }
 
-    pub fn handle_compiler_report(&mut self, printed: &[u8]) {
+    pub fn handle_compiler_report(&mut self, line: Option<&str>) {
         self.needs_publishing = true;
-        if let Err(why) = self.compiler.finish(printed)
+        if let Err(why) = self.compiler.receive(line)
             && self.reported_failures.insert(why.clone())
         {
             transport::tell_user(format!("The Rust in blocks is not checked: {why}"));
         }
+        if !self.compiler.is_busy() {
+            self.publish();
+            self.answer_waiting_selections();
+        }
     }
 
-    /// All diagnostics of one language: the generator's, and then the Rust compiler's.
-    pub fn diagnostics_of(&mut self, analysis: &Analysis) -> Vec<Diagnostic> {
-        let mut found = analysis.diagnostics().to_vec();
-        found.extend(self.compiler.diagnostics(analysis));
-        found
+    /// All diagnostics of one language, the generator's and then the Rust compiler's, and their cures.
+    pub fn findings(&mut self, analysis: &Analysis) -> (Vec<Diagnostic>, Vec<Cure>) {
+        let (from_compiler, cures) = self.compiler.findings(analysis);
+        ([analysis.diagnostics(), &from_compiler].concat(), cures)
     }
 
     /// Sends the diagnostics of each open document, and of each other file that has or had any.
@@ -194,8 +220,10 @@ impl Server {
             all.insert(uri, errors);
         }
         for analysis in self.workspace.open_languages().values() {
-            for diagnostic in self.diagnostics_of(analysis) {
-                let (uri, converted) = diagnostics::convert(&self.workspace, analysis, &diagnostic);
+            let (faults, cures) = self.findings(analysis);
+            for fault in faults {
+                let cure = fault.place().and_then(|place| cures.iter().find(|cure| cure.covers(place)));
+                let (uri, converted) = diagnostics::convert(&self.workspace, analysis, &fault, cure);
                 // An error in a parent language is reported again by each language that extends it.
                 let file_diagnostics: &mut Vec<_> = all.entry(uri).or_default();
                 if !file_diagnostics.contains(&converted) {

@@ -1,6 +1,7 @@
 //! The files that the editor has open, and the languages that they belong to.
 
 use super::analysis::Analysis;
+use super::report::OpenFiles;
 use super::role::FileRole;
 use super::text::{path_of, uri_of};
 use crate::{cache, output};
@@ -64,12 +65,19 @@ impl Workspace {
         }
     }
 
+    /// The copy of a bundled file is left out, since editing it changes no language.
+    pub fn open_files(&self) -> OpenFiles {
+        let on_disk = self.documents.iter().filter_map(|(origin, document)| match origin {
+            Origin::Disk(path) => Some((path.clone(), document.text.clone())),
+            Origin::Bundled(_) => None,
+        });
+        on_disk.collect()
+    }
+
     /// Loads a spec. A file's text comes from `changed`, or else from the editor, or else from the disk.
     pub fn load_with(&self, spec: &Origin, changed: &HashMap<Origin, String>) -> Project {
         let mut files = Files::new(BUNDLE);
-        // Editing the copy of a bundled file changes no language.
-        let on_disk = self.documents.iter().filter(|(origin, _)| matches!(origin, Origin::Disk(_)));
-        files.unsaved.extend(on_disk.map(|(origin, document)| (origin.clone(), document.text.clone())));
+        files.unsaved.extend(self.open_files().into_iter().map(|(path, text)| (Origin::Disk(path), text)));
         files.unsaved.extend(changed.clone());
         Project::load(spec.clone(), files)
     }

@@ -3,7 +3,7 @@
 pub mod language;
 pub mod manual;
 
-pub use plcc_generator::advice::api::Definition;
+pub use plcc_generator::runtime_api::Definition;
 use std::sync::LazyLock;
 
 const RUNTIME_FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
@@ -14,7 +14,7 @@ pub fn runtime() -> &'static [Definition] {
         let sources =
             RUNTIME_FILES.iter().filter(|(path, _)| path.ends_with(".rs") && !path.contains("console"));
         let sources = sources.filter_map(|&(path, bytes)| Some((path, str::from_utf8(bytes).ok()?)));
-        plcc_generator::advice::api::read(&sources.collect::<Vec<_>>())
+        plcc_generator::runtime_api::read(&sources.collect::<Vec<_>>())
     });
     &DEFINITIONS
 }

@@ -11,6 +11,7 @@ const KEYWORDS: &str = "as break case catch class const continue do dyn else enu
     implements in instanceof let loop match mod move mut pub ref return static struct switch throw throws \
     trait try type unsafe use where while";
 
+#[derive(Clone)]
 pub(super) struct TokenizedCode {
     pub text: String,
     /// The byte range of each token. Comments are not tokens.
@@ -65,7 +66,8 @@ impl TokenizedCode {
 
     /// Whether the token is one of `choices`, which have spaces between them.
     pub fn is(&self, index: usize, choices: &str) -> bool {
-        choices.split(' ').any(|choice| choice == self.at(index))
+        let token = self.at(index);
+        choices.contains(token) && choices.split(' ').any(|choice| choice == token)
     }
 
     /// Whether the previous token is one of `choices`.

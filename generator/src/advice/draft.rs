@@ -4,7 +4,7 @@ use super::code::TokenizedCode;
 use super::pattern::{Captures, PatternMatch, fill};
 use super::site::{KnownNames, Site};
 use super::table::{AdviceRule, FollowUp, RULES, Rewrite};
-use crate::files::{Edit, Origin, Place};
+use crate::files::{Edit, Place};
 use crate::spec::BlockDef;
 use std::ops::Range;
 
@@ -12,9 +12,10 @@ use std::ops::Range;
 const MAX_REWRITES: usize = 60;
 
 /// A block, with the changes that have been made so far.
+#[derive(Clone)]
 pub(super) struct BlockDraft<'a> {
     known: &'a KnownNames<'a>,
-    block: &'a BlockDef,
+    pub block: &'a BlockDef,
     error_text: &'a str,
     pub code: TokenizedCode,
     /// How many bytes at the start and at the end of the block are left alone. Unlike a range, these stay
@@ -24,13 +25,12 @@ pub(super) struct BlockDraft<'a> {
 
 impl<'a> BlockDraft<'a> {
     pub fn new(known: &'a KnownNames, block: &'a BlockDef, error_text: &'a str) -> BlockDraft<'a> {
-        BlockDraft {
-            known,
-            block,
-            error_text,
-            code: TokenizedCode::new(known.model.files.text(block.code)),
-            margins: (0, 0),
-        }
+        BlockDraft::of_text(known, block, known.model.files.text(block.code), error_text)
+    }
+
+    /// A draft of some `text` that is to be read as if it stood in `block`.
+    pub fn of_text(known: &'a KnownNames, block: &'a BlockDef, text: &str, error_text: &'a str) -> BlockDraft<'a> {
+        BlockDraft { known, block, error_text, code: TokenizedCode::new(text), margins: (0, 0) }
     }
 
     pub fn site<'s>(&'s self, error_tokens: Option<&'s Range<usize>>) -> Site<'s> {
@@ -98,9 +98,9 @@ impl<'a> BlockDraft<'a> {
         first
     }
 
-    /// Applies every rule about Java, in the table's order. Returns the `say` line of each rule that
-    /// applied.
-    pub fn translate_java(&mut self) -> Vec<String> {
+    /// Applies every rule about Java, in the table's order. Returns each rule that applied, with its
+    /// `say` line. Unless `is_all_java`, members in which no rule finds Java are left alone.
+    pub fn translate_java(&mut self, is_all_java: bool) -> Vec<(&'static AdviceRule, String)> {
         let original = self.known.model.files.text(self.block.code);
         let is_changed =
             |code: &TokenizedCode, at: usize| !original.lines().any(|line| *line == code.text[code.line(at)]);
@@ -108,13 +108,13 @@ impl<'a> BlockDraft<'a> {
         let is_java = |code: &TokenizedCode, at: usize| code.member(at).any(|token| is_changed(code, token));
         let mut sentences = Vec::new();
         for rule in RULES.iter().filter(|rule| rule.is_java || rule.is_in_java) {
-            let is_wanted = |code: &TokenizedCode, at: usize| rule.is_java || is_java(code, at);
+            let is_wanted = |code: &TokenizedCode, at: usize| rule.is_java || is_all_java || is_java(code, at);
             let applied: Vec<Captures> = rule
                 .forms
                 .iter()
                 .filter_map(|form| self.rewrite_all(form, &Vec::new(), MAX_REWRITES, is_wanted))
                 .collect();
-            sentences.extend(applied.first().map(|captures| fill(rule.sentence, captures)));
+            sentences.extend(applied.first().map(|captures| (rule, fill(rule.sentence, captures))));
         }
         sentences
     }
@@ -154,11 +154,9 @@ impl<'a> BlockDraft<'a> {
     /// The other blocks in files on disk: first the blocks with this block's name, and later layers first.
     fn other_editable_blocks(&self) -> Vec<&'a BlockDef> {
         let model = self.known.model;
-        let is_on_disk =
-            |block: &BlockDef| matches!(model.files.all()[block.code.file].origin, Origin::Disk(_));
         let blocks = model.spec.layers.iter().rev().flat_map(|layer| &layer.blocks);
         let mut others: Vec<&BlockDef> =
-            blocks.filter(|block| is_on_disk(block) && block.code != self.block.code).collect();
+            blocks.filter(|block| !model.files.is_bundled(block.code) && block.code != self.block.code).collect();
         others.sort_by_key(|block| block.name.text != self.block.name.text);
         others
     }

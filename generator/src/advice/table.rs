@@ -15,6 +15,8 @@ pub(super) struct AdviceRule {
     pub triggers: Vec<&'static str>,
     /// `nearby`: a form may match anywhere in the error's line, and need not touch the error.
     pub is_nearby: bool,
+    /// `guess`: its replacement invents something, so `fix` does not apply it.
+    pub is_guess: bool,
     /// `say`: the error message, a `;`, and the help.
     pub sentence: &'static str,
     /// The ways in which the mistake may be written, each with its correction.
@@ -63,6 +65,7 @@ fn parse(table: &'static str) -> Vec<AdviceRule> {
                 ("when", trigger) => rule.triggers.push(trigger),
                 ("say", sentence) => rule.sentence = sentence,
                 ("nearby", _) => rule.is_nearby = true,
+                ("guess", _) => rule.is_guess = true,
                 ("and", follow_up) => rule.follow_ups.push((FollowUp::And, rewrite(follow_up))),
                 ("anywhere", follow_up) => rule.follow_ups.push((FollowUp::Anywhere, rewrite(follow_up))),
                 ("also", follow_up) => rule.follow_ups.push((FollowUp::Also, rewrite(follow_up))),
@@ -96,6 +99,34 @@ fn starts_with_glob(text: &str, glob: &str) -> bool {
         }
         None => {
             rest.is_empty() || text.char_indices().any(|(at, _)| starts_with_glob(&text[at..], &rest[1..]))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::advice::pattern::fill;
+
+    #[test]
+    fn every_rule_of_the_table_is_whole() {
+        for rule in RULES.iter() {
+            assert!(rule.is_java || rule.is_in_java || !rule.triggers.is_empty(), "{}", rule.sentence);
+            assert!(rule.sentence.contains("; "), "{}", rule.sentence);
+            for form in &rule.forms {
+                let mut captures = Vec::new();
+                for rewrite in
+                    std::iter::once(form).chain(rule.follow_ups.iter().map(|(_, follow_up)| follow_up))
+                {
+                    for (name, exists) in rewrite.pattern.holes() {
+                        assert!(exists, "${name}");
+                        captures.push((name, String::new()));
+                    }
+                    let text = fill(rewrite.template.unwrap_or_default(), &captures);
+                    assert!(!text.contains('$'), "{text}");
+                }
+                assert!(!fill(rule.sentence, &captures).contains('$'), "{}", rule.sentence);
+            }
         }
     }
 }

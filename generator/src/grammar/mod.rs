@@ -7,6 +7,7 @@ mod bnf;
 mod conflicts;
 mod example;
 mod greedy;
+mod missing_token;
 mod open_ends;
 mod operators;
 mod prefix_rules;

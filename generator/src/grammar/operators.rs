@@ -9,6 +9,8 @@ use crate::spec::{Associativity, RuleDef, Spec};
 use plcc_runtime::internal::{ERROR, TokenId};
 use std::collections::{HashMap, HashSet};
 
+const MAX_LABELS: usize = 50;
+
 /// An alternative that has a level, and begins or ends with its own nonterminal.
 #[derive(Clone, Debug)]
 pub struct Operator {
@@ -38,6 +40,14 @@ impl BindingPower {
     pub fn level(&self) -> u32 {
         self.power / 2
     }
+}
+
+/// A rule that needs a level and has none.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct MissingLevel {
+    production: ProductionId,
+    /// Whether it is, or spells, an infix or postfix operator.
+    follows_operand: bool,
 }
 
 /// The precedence levels that a spec declares.
@@ -82,14 +92,18 @@ impl<'a> Precedence<'a> {
     /// grammar is built.
     pub fn apply(&self, grammar: &mut Grammar, diagnostics: &mut Diagnostics) {
         self.check_overridden_levels(diagnostics);
+        let mut lacking = Vec::new();
         for index in grammar.productions.indices() {
             if grammar.productions[index].operator.is_none() {
                 continue;
             }
-            let binding_powers = self.binding_powers(grammar, index, diagnostics);
+            let binding_powers = self.binding_powers(grammar, index, &mut lacking);
             if let Some(operator) = &mut grammar.productions[index].operator {
                 operator.binding_powers = binding_powers;
             }
+        }
+        if !lacking.is_empty() {
+            diagnostics.push(self.missing_levels(grammar, lacking));
         }
     }
 
@@ -117,11 +131,12 @@ impl<'a> Precedence<'a> {
         }
     }
 
+    /// Adds each rule that needs a level and has none to `lacking`.
     fn binding_powers(
         &self,
         grammar: &Grammar,
         index: ProductionId,
-        diagnostics: &mut Diagnostics,
+        lacking: &mut Vec<MissingLevel>,
     ) -> Vec<BindingPower> {
         let production = &grammar.productions[index];
         let level = |production: &Production| self.of_class.get(production.class.as_str()).copied();
@@ -142,7 +157,7 @@ impl<'a> Precedence<'a> {
             _ => &[],
         };
         if alternatives.iter().all(|&id| level(&grammar.productions[id]).is_none()) {
-            diagnostics.push(self.no_level(production, production.takes_left()));
+            lacking.push(MissingLevel { production: index, follows_operand: production.takes_left() });
             return Vec::new();
         }
         let mut binding_powers: Vec<BindingPower> = Vec::new();
@@ -153,7 +168,7 @@ impl<'a> Precedence<'a> {
             }
             let tokens = grammar.predict(id);
             match level(alternative) {
-                None => diagnostics.push(self.no_level(alternative, true)),
+                None => lacking.push(MissingLevel { production: id, follows_operand: true }),
                 Some((power, floor)) => {
                     match binding_powers.iter_mut().find(|binding_power| binding_power.power == power) {
                         Some(binding_power) => binding_power.tokens.extend(tokens),
@@ -166,25 +181,36 @@ impl<'a> Precedence<'a> {
         binding_powers
     }
 
-    fn no_level(&self, production: &Production, follows_operand: bool) -> Diagnostic {
-        let class = &production.class;
-        let error = Diagnostic::error(format!("`{class}` needs a level of precedence")).at(production.place);
+    /// One error for all the rules that lack a level, since their levels are best chosen together.
+    fn missing_levels(&self, grammar: &Grammar, mut lacking: Vec<MissingLevel>) -> Diagnostic {
+        lacking.sort();
+        lacking.dedup_by_key(|it| it.production);
+        let classes = |is_wanted: fn(&MissingLevel) -> bool| -> Vec<&str> {
+            let wanted = lacking.iter().filter(|it| is_wanted(it));
+            wanted.map(|it| grammar.productions[it.production].class.as_str()).collect()
+        };
+        let verb = if lacking.len() == 1 { "needs" } else { "each need" };
+        let mut error =
+            Diagnostic::error(format!("`{}` {verb} a level of precedence", classes(|_| true).join("`, `")));
+        for missing in lacking.iter().take(MAX_LABELS) {
+            error = error.at(grammar.productions[missing.production].place);
+        }
         let loosest = self.spec.levels.first().map_or("", |level| &level.classes[0].text);
         let tightest = self.spec.levels.last().map_or("", |level| &level.classes[0].text);
-        if follows_operand {
-            error.help(format!(
-                "name it on a `%left`, `%right` or `%nonassoc` line; the lines go from the loosest level, \
-                 that of `{loosest}`, to the tightest"
-            ))
-        } else {
-            error
-                .note("an operator after it could belong to its last part, or to the whole")
-                .help(format!(
-                    "to let it reach as far right as it can, add `%right {class} looser than {loosest}`"
-                ))
-                .help(format!(
-                    "to let it take only the nearest operand, add `%right {class} tighter than {tightest}`"
-                ))
+        let infix = classes(|it| it.follows_operand).join("`, `");
+        if !infix.is_empty() {
+            error = error.help(format!(
+                "name `{infix}` on a `%left`, `%right` or `%nonassoc` line; the lines go from the loosest \
+                 level, that of `{loosest}`, to the tightest"
+            ));
         }
+        let prefix = classes(|it| !it.follows_operand).join(" ");
+        if prefix.is_empty() {
+            return error;
+        }
+        error
+            .note("an operator after a rule that ends in an operand could belong to that operand, or to the whole")
+            .help(format!("to reach as far right as possible, add `%right {prefix} looser than {loosest}`"))
+            .help(format!("to take only the nearest operand, add `%right {prefix} tighter than {tightest}`"))
     }
 }

@@ -89,21 +89,32 @@ fn describe_cycle(grammar: &Grammar, cycle: &[Use]) -> String {
 /// The help that suggests curing left recursion by declaring operators.
 fn operator_help(grammar: &Grammar, index: NonterminalId) -> String {
     let nonterminal = &grammar.nonterminals[index];
-    let mut alternatives = nonterminal.productions.iter().map(|&id| &grammar.productions[id]);
+    let alternatives = nonterminal.productions.iter().map(|&id| &grammar.productions[id]);
     let is_operator = |production: &&Production| {
         nonterminal.form == Form::Choice
             && production.items.len() > 1
             && production.items[0].symbol == Symbol::Nonterminal(index)
     };
-    match alternatives.find(is_operator).map(|operator| operator.class.as_str()) {
-        Some(class) => format!(
-            "or declare it an operator, which PLCC itself cannot do: add `%left {class}`, with such a line \
-             for each level of precedence, loosest first"
-        ),
-        None => "or write operators, which PLCC itself cannot do: `<exp>:Add ::= <exp>left PLUS <exp>right` \
-                 and `%left Add`"
-            .to_owned(),
+    let operators: Vec<&str> = alternatives.clone().filter(is_operator).map(|it| it.class.as_str()).collect();
+    let Some(first) = operators.first() else {
+        return "or write operators, which PLCC itself cannot do: `<exp>:Add ::= <exp>left PLUS <exp>right` \
+                and `%left Add`"
+            .to_owned();
+    };
+    let mut help = format!(
+        "or declare it an operator, which PLCC itself cannot do: add `%left {first}`, with such a line for \
+         each level of precedence, loosest first"
+    );
+    // Name every rule that will then need a level, so that one edit can give them all.
+    let ends_in_operand = |production: &Production| {
+        matches!(&production.items[..], [_, .., last] if last.symbol == Symbol::Nonterminal(index) && last.optional.is_none())
+    };
+    let others = alternatives.filter(|it| (is_operator(it) || ends_in_operand(it)) && it.class != *first);
+    let others: Vec<&str> = others.map(|it| it.class.as_str()).collect();
+    if !others.is_empty() {
+        help += &format!(". These then need a level too: {}", others.join(" "));
     }
+    help
 }
 
 /// Reports left recursion, and list rounds, optional parts and operators that can be empty. Returns the

@@ -1,11 +1,13 @@
 //! Builds a [`Grammar`] from a spec's rules, by resolving each name to a token or a nonterminal.
 
+use super::missing_token;
 use super::operators::{Operator, Precedence};
 use super::sets::Sets;
 use super::{Form, Grammar, Item, Nonterminal, NonterminalId, Production, Symbol};
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostic::{Basis, Diagnostic, Diagnostics, Proposal};
 use crate::files::Place;
 use crate::spec::{Dialect, RuleDef, Spec, SymbolDef, TokenDef, Word, class_name};
+use crate::spelling::{is_slip, nearest};
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use plcc_runtime::internal::{ERROR, LINE, TokenId};
@@ -280,8 +282,13 @@ impl<'a> Resolver<'a> {
                 self.diagnostics.push_error_with(|| {
                     let error =
                         Diagnostic::error(format!("there is no rule for <{name}>")).at(written.whole.place);
-                    match crate::spelling::nearest(name, names) {
-                        Some(meant) => error.help(format!("did you mean `<{meant}>`?")),
+                    match nearest(name, names) {
+                        Some(meant) => {
+                            let basis = if is_slip(name, meant) { Basis::Diagnosis } else { Basis::Guess };
+                            let edits = vec![(written.name.place, meant.to_owned())];
+                            let proposal = Proposal::new(basis, format!("use `<{meant}>`"), edits);
+                            error.help(format!("did you mean `<{meant}>`?")).with_proposal(proposal)
+                        }
                         None => error.help(format!("add a rule `<{name}> ::= ...`")),
                     }
                 });
@@ -304,14 +311,10 @@ impl<'a> Resolver<'a> {
             None => self.diagnostics.push_error_with(|| {
                 let error = Diagnostic::error(format!("there is no token named `{text}`")).at(name.place);
                 if self.spec.rules.iter().any(|rule| rule.left.name.text == text) {
-                    return error.help(format!("a nonterminal is written in angle brackets: `<{text}>`"));
+                    let error = error.help(format!("a nonterminal is written in angle brackets: `<{text}>`"));
+                    return error.propose("put it in angle brackets", vec![(name.place, format!("<{text}>"))]);
                 }
-                let names = self.spec.tokens.iter().map(|token| &token.name.text);
-                error.suggest(
-                    text,
-                    names,
-                    format!("define it in the lexical section: `token {} '...'`", text.to_uppercase()),
-                )
+                missing_token::advise(error, name, self.spec)
             }),
         }
         ERROR

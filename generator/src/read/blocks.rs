@@ -3,6 +3,7 @@
 use super::{LayerReader, Line, Lines, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::files::Place;
+use crate::lexer::{self, CodeLanguage, TokenKind};
 use crate::spec::{BlockDef, DefinitionSite, Dialect, Word};
 
 pub(super) fn is_language(name: &str) -> bool {
@@ -91,10 +92,10 @@ impl LayerReader<'_> {
         let start = if has_no_code { opening.place.end } else { opening.place.start + 3 };
         let Some(last) = self.closing_line(opening, closing, rest) else {
             let error = Diagnostic::error(format!("this block has no closing `{closing}`")).at(opening.place);
-            self.report_unreadable(
-                error.help(format!("end the code with a line that holds only `{closing}`")),
-            );
-            return Place { file: rest.file, start, end: rest.text.len() };
+            let code = Place { file: rest.file, start, end: rest.text.len() };
+            let error = error.help(format!("end the code with a line that holds only `{closing}`"));
+            self.report_unreadable(error.propose("close the block", vec![(code.at_end(), format!("{closing}\n"))]));
+            return code;
         };
         Place { file: last.place.file, start, end: self.files.lines_of(last.place).start }
     }
@@ -129,6 +130,29 @@ impl LayerReader<'_> {
         }
     }
 
+    /// The error for a `%%%` that ended the last block in the middle of a string.
+    fn mark_in_string(&self) -> Option<Diagnostic> {
+        let code = self.layer.blocks.last()?.code;
+        let text = self.files.text(code);
+        // A string that is not closed takes the rest of the code, including its last newline.
+        let last = lexer::tokens(text, CodeLanguage::Rust).last()?;
+        if last.kind != TokenKind::String || !last.text.ends_with('\n') {
+            return None;
+        }
+        let line = self.files.lines_of(code.at_end());
+        let indent = self.files.text(line).find('%')?;
+        let error = Diagnostic::error("this `%%%` line is inside a string, and ends the block")
+            .at(line.part(indent..indent + 3))
+            .label(code.part(last.start..last.start + 1), "the string starts here")
+            .help(r"write the line's first `%` as `\x25`; or else close the string, if the block does end here");
+        // A raw string has no escapes.
+        if !last.text.starts_with('"') {
+            return Some(error);
+        }
+        let escape = (line.part(indent..indent + 1), r"\x25".to_owned());
+        Some(error.propose(r"`\x25` is a `%` that does not end the block", vec![escape]))
+    }
+
     /// Reports text that is outside any block, and skips the rest of that text.
     fn report_stray_text<'t>(&mut self, line: Line<'t>, rest: &mut Lines<'t>) {
         // If the last block ended with a name, the `%%%` that closed it was meant to open another.
@@ -139,11 +163,13 @@ impl LayerReader<'_> {
                 name.starts_with(char::is_uppercase) && name.chars().all(|c| c.is_alphanumeric() || c == ':');
             is_name.then(|| block.code.part(code.len() - name.len()..code.len()))
         });
-        self.report_unreadable(match swallowed_name {
-            Some(name) => Diagnostic::error("the block before this name has no closing `%%%`")
+        self.report_unreadable(match (self.mark_in_string(), swallowed_name) {
+            (Some(error), _) => error,
+            (None, Some(name)) => Diagnostic::error("the block before this name has no closing `%%%`")
                 .at(name)
-                .help("add a line with `%%%` above the name"),
-            None => Diagnostic::error("expected the name of a class, and then code between `%%%` lines")
+                .help("add a line with `%%%` above the name")
+                .propose("close the block", vec![(self.files.lines_of(name).at_start(), "%%%\n".to_owned())]),
+            (None, None) => Diagnostic::error("expected the name of a class, and then code between `%%%` lines")
                 .at(line.place)
                 .help("write the name, a line with `%%%`, the code, and another `%%%`; a comment starts with `#`"),
         });

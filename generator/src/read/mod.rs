@@ -227,11 +227,42 @@ impl LayerReader<'_> {
         }
         let written =
             DefinitionSite { line: line.place, comments: std::mem::take(&mut self.comments), layer: 0 };
+        self.notice_missing_divider(line, rest);
         match self.section {
             Section::Lexical => self.read_token(line, written),
-            Section::Grammar => self.read_rule_or_block(line, written, rest),
+            Section::Grammar => self.read_rule(line, written),
             Section::Semantics | Section::Ignored => self.read_block(line, written, rest),
         }
+    }
+
+    /// If `line` belongs to a later section, reports that `%` lines are missing, and goes on in that
+    /// section.
+    fn notice_missing_divider<'t>(&mut self, line: Line<'t>, rest: &Lines<'t>) {
+        let (message, help, dividers, section) = match self.section {
+            Section::Lexical if line.parse(Rule::rule_line).is_some() => (
+                "a grammar rule in the lexical section",
+                "put a line with only `%` between the tokens and the rules",
+                "%\n",
+                Section::Grammar,
+            ),
+            Section::Lexical if blocks::starts_block(line, rest) => (
+                "a block of code before any `%` line",
+                "blocks come after the second `%` line, even if there are no tokens or rules before them",
+                "%\n%\n",
+                Section::Semantics,
+            ),
+            Section::Grammar if blocks::starts_block(line, rest) => (
+                "a block of code in the grammar section",
+                "put a line with only `%` between the rules and the semantics",
+                "%\n",
+                Section::Semantics,
+            ),
+            _ => return,
+        };
+        let insertion = (self.files.lines_of(line.place).at_start(), dividers.to_owned());
+        let error = Diagnostic::error(message).at(line.place).help(help);
+        self.diagnostics.push(error.propose("end the section before this line", vec![insertion]));
+        self.section = section;
     }
 
     fn include(&mut self, name: &Word, includer: &Origin) {

@@ -1,6 +1,6 @@
 //! Lines of the grammar section.
 
-use super::{LayerReader, Line, Lines, Rule, Section};
+use super::{LayerReader, Line, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::spec::{DefinitionSite, Dialect, Optional, RuleDef, SymbolDef, Word};
 use pest::iterators::Pair;
@@ -23,23 +23,6 @@ fn bracketed_symbol(line: Line, pair: Pair<Rule>) -> (SymbolDef, bool) {
 }
 
 impl LayerReader<'_> {
-    /// Reads a line of the grammar section. If it starts a block, the `%` line before the semantics is
-    /// taken to be missing.
-    pub(super) fn read_rule_or_block<'t>(
-        &mut self,
-        line: Line<'t>,
-        written: DefinitionSite,
-        rest: &mut Lines<'t>,
-    ) {
-        if super::blocks::starts_block(line, rest) {
-            let error = Diagnostic::error("a block of code in the grammar section").at(line.place);
-            self.diagnostics.push(error.help("put a line with only `%` between the rules and the semantics"));
-            self.section = Section::Semantics;
-            return self.read_block(line, written, rest);
-        }
-        self.read_rule(line, written);
-    }
-
     /// Marks as broken the nonterminal that an unreadable line was about, so that the missing rule causes
     /// no further errors. If the line names no nonterminal, it is taken to continue the last rule.
     fn mark_broken(&mut self, line: Line, written: DefinitionSite) {

@@ -1,6 +1,6 @@
 //! Lines of the lexical section.
 
-use super::{LayerReader, Line, Rule, Section};
+use super::{LayerReader, Line, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::spec::{DefinitionSite, Dialect, Quoted, Spanning, TokenDef, Word};
 
@@ -63,12 +63,6 @@ impl LayerReader<'_> {
         // A line that starts with `!` sets a flag for PLCC's Java output, which has no meaning here.
         if line.text.starts_with('!') {
             return;
-        }
-        if line.parse(Rule::rule_line).is_some() {
-            let error = Diagnostic::error("a grammar rule in the lexical section").at(line.place);
-            self.diagnostics.push(error.help("put a line with only `%` between the tokens and the rules"));
-            self.section = Section::Grammar;
-            return self.read_rule(line, written);
         }
         let TokenLine { words, pattern, marks, nested, rest } = TokenLine::parse(line);
         let is_keyword = |word: &Word| word.text == "token" || word.text == "skip";

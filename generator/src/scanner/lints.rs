@@ -2,7 +2,7 @@
 
 use super::Scanner;
 use super::pattern::TranslatedPattern;
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostic::{Basis, Diagnostic, Diagnostics, Proposal};
 use crate::spec::{Dialect, Spec, TokenDef};
 use fancy_regex::Expr;
 use plcc_runtime::internal::{Lexeme, Syntax, lexemes, pasted};
@@ -36,12 +36,34 @@ pub(super) fn pasted_characters(token: &TokenDef, diagnostics: &mut Diagnostics)
         let Some(mut warning) = Diagnostic::pasted(place, &found).map(Diagnostic::into_warning) else {
             continue;
         };
-        // The plain character may be special in a pattern, so replacing it is not offered as a quick fix.
-        warning.fix.clear();
+        // The plain character may be special in a pattern, so replacing it is not proposed.
+        warning.proposals.clear();
         let code = u32::from(found[0].1.character);
         let warning = warning.note("the pattern matches this very character");
         diagnostics.push(warning.help(format!("if that is meant, write it as `\\u{code:04X}`")));
     }
+}
+
+/// Warns of a word such as `let*` or `isa?`, whose last mark is taken to repeat its last letter.
+pub(super) fn unescaped_last_mark(token: &TokenDef, diagnostics: &mut Diagnostics) {
+    let Some(pattern) = &token.pattern else { return };
+    let Some(word) = pattern.text.strip_suffix(['*', '?', '+']) else { return };
+    let is_word = word.len() > 1 && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+    if !is_word || !word.starts_with(|c: char| c.is_ascii_alphabetic()) || token.spanning.is_some() {
+        return;
+    }
+    let (stem, letter) = word.split_at(word.len() - 1);
+    let mark = &pattern.text[word.len()..];
+    let effect = if mark == "?" { "makes optional" } else { "repeats" };
+    let warning = Diagnostic::warning(format!("`{}` does not match the text `{word}{mark}`", token.name.text))
+        .label(pattern.place, format!("this `{mark}` {effect} the `{letter}` before it"))
+        .help(format!("if that is meant, write `{stem}[{letter}]{mark}`"));
+    // `items?` may well mean "item or items".
+    let basis = if pattern.text.ends_with("s?") { Basis::Guess } else { Basis::Diagnosis };
+    let escape = vec![(pattern.place.part(word.len()..word.len()), "\\".to_owned())];
+    let advice = format!("to match the mark itself, write `\\{mark}`");
+    let warning = Diagnostic { explanations: vec![advice.clone()], ..warning };
+    diagnostics.push(warning.with_proposal(Proposal::new(basis, advice, escape)));
 }
 
 /// The scanner ignores an empty match, so a pattern such as `^(?=\S)` never gives a token.

@@ -98,6 +98,7 @@ struct Patterns {
 impl Patterns {
     fn add(&mut self, id: TokenId, definition: &TokenDef, spec: &Spec, diagnostics: &mut Diagnostics) {
         lints::pasted_characters(definition, diagnostics);
+        lints::unescaped_last_mark(definition, diagnostics);
         let translated = pattern::translate(definition, spec.dialect);
         let pattern = match translated {
             Some(Ok(pattern)) => Some(pattern),

@@ -311,6 +311,13 @@ impl Block<'_> {
     }
 }
 
+/// Whether `text` is a function with no syntax error, within the limits on a block.
+pub fn is_one_function(text: &str) -> bool {
+    let place = Place { end: text.len(), ..Place::default() };
+    let (members, error) = Block { text, place, hook: Hook::Body, layer: 0 }.members();
+    error.is_none() && matches!(&members[..], [member] if member.method().is_some())
+}
+
 fn tokens_between(start: Cursor, end: Cursor) -> TokenStream {
     let steps =
         std::iter::successors(start.token_tree(), |(_, next)| next.token_tree().filter(|_| *next != end));

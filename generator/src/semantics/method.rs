@@ -119,6 +119,11 @@ impl Method {
         matches!(self.returns, Type::Result(_))
     }
 
+    /// Whether its body is nothing but a `fail!`.
+    pub fn only_fails(&self) -> bool {
+        self.body.statements.len() == 1 && self.body.calls.first().is_some_and(|it| it.name.text == "fail!")
+    }
+
     /// Whether it returns `Result<Val>`.
     pub fn returns_result_val(&self) -> bool {
         self.can_fail() && self.returns.on_success().is("Val")

@@ -11,9 +11,10 @@ mod block;
 mod body;
 mod call;
 mod check;
-mod foreign;
+pub(crate) mod foreign;
 mod inner;
 mod item;
+mod lost_changes;
 mod marks;
 mod merge;
 mod method;
@@ -24,6 +25,7 @@ mod signature;
 mod syntax_error;
 mod types;
 
+pub use block::is_one_function;
 pub use body::{Body, InsertionPoint, Loop};
 pub use call::{Call, Receiver};
 pub use item::{Item, TraitImpl, Variant};
@@ -168,6 +170,7 @@ pub(crate) fn analyse(
     check::all(model, diagnostics);
     overrides::check(model, diagnostics);
     never_called::check(model, diagnostics);
+    lost_changes::check(model, diagnostics);
     semantics
 }
 

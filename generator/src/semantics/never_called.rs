@@ -1,11 +1,10 @@
 //! Reports methods that would compile but never be called: a method that the runtime's method of the
-//! same name hides, an override with a misspelt name, or an override inside an `impl`.
+//! same name hides, an override with a wrong name, or an override inside an `impl`.
 
 use super::AnalysedSpec;
 use super::runtime_methods::{NameClash, clash};
-use super::{Class, ClassRole, Container, Member, Method};
-use crate::cure::with_cure;
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use super::{Call, Class, ClassRole, Container, Member, Method};
+use crate::diagnostic::{Basis, Diagnostic, Diagnostics, Proposal};
 use crate::grammar::START;
 use heck::ToSnakeCase;
 use std::collections::HashSet;
@@ -24,6 +23,8 @@ pub(super) fn check(model: AnalysedSpec, diagnostics: &mut Diagnostics) {
                 } else if !used.contains(method.name.text.as_str())
                     && let Some(warning) = misspelt_override(model, class, member, method)
                 {
+                    diagnostics.push(warning);
+                } else if let Some(warning) = override_by_another_name(model, class, method) {
                     diagnostics.push(warning);
                 }
             }
@@ -142,7 +143,55 @@ fn misspelt_override(
         "to_string" => "name it `to_string`, or write `display!(\"...\");`".to_owned(),
         _ => format!("name it `{meant}`"),
     };
-    Some(with_cure(warning.help(help), vec![(method.name.place, meant.to_owned())], model.files))
+    Some(warning.help(help).propose(format!("name it `{meant}`"), vec![(method.name.place, meant.to_owned())]))
+}
+
+/// Warns of a method that nothing calls, and that has the signature of a method which its class leaves to
+/// a default that only fails. An example is a continuation with `apply`, where `resume` is called.
+fn override_by_another_name(model: AnalysedSpec, class: &Class, method: &Method) -> Option<Diagnostic> {
+    let base = model.semantics.base_of(class, model.grammar)?;
+    let name = &method.name.text;
+    if base.method(name).is_some() || !method.takes_self() || method.parameters.is_empty() {
+        return None;
+    }
+    let is_meant = |declared: &&Method| {
+        declared.only_fails()
+            && declared.takes_self()
+            && declared.is_spelt_like(method)
+            && class.method(&declared.name.text).is_none()
+    };
+    let meant = base.methods().find(is_meant)?;
+    if may_be_called(model, class, method) {
+        return None;
+    }
+    let (owner, meant_name) = (&class.name.text, &meant.name.text);
+    let warning = Diagnostic::warning(format!("nothing calls `{owner}`'s `{name}`, and it has no `{meant_name}`"))
+        .at(method.name.place)
+        .label(meant.signature_place, "this has the same types, and its default only fails");
+    let advice = format!("name it `{meant_name}`");
+    // It may be a helper whose caller is still to be written, unless the class has no other purpose.
+    let basis = if class.methods().count() == 1 { Basis::Diagnosis } else { Basis::Guess };
+    let renaming = Proposal::new(basis, &advice, vec![(method.name.place, meant_name.clone())]);
+    Some(Diagnostic { explanations: vec![advice], ..warning }.with_proposal(renaming))
+}
+
+/// Whether some function calls a method of this name, and could have a value of this class to call it on.
+/// It could if it is in the class, names the class, or calls a function whose signature does.
+fn may_be_called(model: AnalysedSpec, class: &Class, method: &Method) -> bool {
+    let owner = class.name.text.as_str();
+    let mentions_class = |function: &Method| model.files.text(function.signature_place).contains(owner);
+    let functions = || model.semantics.members().flat_map(Member::functions);
+    let mut sources: HashSet<&str> =
+        functions().filter(|it| mentions_class(it)).map(|it| it.name.text.as_str()).collect();
+    sources.insert(owner);
+    let calls_method = |calls: &[Call]| calls.iter().any(|call| call.name.text == method.name.text);
+    let has_value = |function: &Method| {
+        mentions_class(function) || function.body.calls.iter().any(|it| sources.contains(it.name.text.as_str()))
+    };
+    let mut others_in_class = class.methods().filter(|it| it.name.place != method.name.place);
+    others_in_class.any(|it| calls_method(&it.body.calls))
+        || model.semantics.members().any(|member| calls_method(&member.calls))
+        || functions().any(|it| calls_method(&it.body.calls) && has_value(it))
 }
 
 fn is_misspelling_of(written: &str, meant: &str) -> bool {

@@ -3,8 +3,9 @@
 
 use super::AnalysedSpec;
 use super::{Class, ClassRole, Container, Method};
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::files::Place;
+use crate::diagnostic::{Basis, Diagnostic, Diagnostics, Proposal};
+use crate::files::{Edit, Place};
+use crate::spec::Section;
 use crate::spelling::nearest;
 
 /// An alternative or a kind of value, with the base class whose methods it overrides.
@@ -148,22 +149,32 @@ impl Subclass<'_> {
             ));
         }
         let own = self.class.into_iter().flat_map(Class::methods).map(|it| it.name.text.as_str());
-        if let Some(misspelt) = nearest(name, own.filter(|it| self.base.method(it).is_none())) {
-            return diagnostic.help(format!("it has `{misspelt}`; should that be `{signature}`?"));
+        let misspelt = nearest(name, own.filter(|it| self.base.method(it).is_none()));
+        if let Some(misspelt) = misspelt.and_then(|name| self.own_method(name)) {
+            let help = format!("it has `{}`; should that be `{signature}`?", misspelt.name.text);
+            let renaming = vec![(misspelt.name.place, name.clone())];
+            return diagnostic.help(help).propose(format!("name it `{name}`"), renaming);
         }
         let block = format!("{}\n%%%\n{signature} {{\n    todo!()\n}}\n%%%", self.name);
-        let diagnostic = diagnostic.help(format!("add this to the semantics:\n\n{block}"));
-        match self.end_of_own_block() {
-            Some(end) => diagnostic.replace(end, format!("\n\n{block}")),
-            None => diagnostic,
-        }
+        let advice = format!("add `{name}` to `{}`, and write its body in place of `todo!()`", self.name);
+        diagnostic
+            .help(format!("write `{signature}` in a block named `{}`", self.name))
+            .with_proposal(Proposal::new(Basis::Guess, advice, vec![self.insertion_of(&block)]))
     }
 
-    /// Where to insert a new block in the language's own layer: after this subclass's last block, or
-    /// else after the last block of all.
-    fn end_of_own_block(&self) -> Option<Place> {
-        let blocks = &self.model.spec.own().blocks;
-        let last = blocks.iter().rfind(|block| block.name.text == self.name).or(blocks.last())?;
-        Some(self.model.files.lines_of(last.code.at_end()).at_end())
+    /// The edit that adds a block to the language's own layer: after this subclass's last block, or else
+    /// after the last block of all, or else at the end of the spec, with any `%` lines that it lacks.
+    fn insertion_of(&self, block: &str) -> Edit {
+        let (own, files) = (self.model.spec.own(), self.model.files);
+        if let Some(last) = own.blocks.iter().rfind(|it| it.name.text == self.name).or(own.blocks.last()) {
+            return (files.lines_of(last.code.at_end()).at_end(), format!("\n\n{block}"));
+        }
+        let spec_file = own.sections.first().map(|(start, _)| start.file).unwrap_or_default();
+        let dividers = match own.sections.last().map(|(_, section)| section) {
+            Some(Section::Lexical) => "%\n%\n",
+            Some(Section::Grammar) => "%\n",
+            _ => "",
+        };
+        (files.whole(spec_file).at_end(), format!("{dividers}{block}\n"))
     }
 }

@@ -2,7 +2,6 @@
 
 use super::AnalysedSpec;
 use super::{Class, Member, Method};
-use crate::cure::with_cure;
 use crate::diagnostic::Diagnostic;
 use crate::files::{Edit, Files};
 
@@ -28,6 +27,8 @@ pub(super) fn mismatch(
     let error = Diagnostic::error(message)
         .at(defined.signature_place)
         .label(declared.signature_place, "declared here");
+    let declaration = format!("it is declared as `{}`", files.text(declared.signature_place));
+    let error = Diagnostic { explanations: vec![declaration], ..error };
     let mut edits = vec![(defined.signature_place, corrected_signature(files, declared, defined))];
     if declared.can_fail() && !defined.can_fail() {
         let methods = || semantics.members().filter_map(Member::method);
@@ -40,7 +41,7 @@ pub(super) fn mismatch(
             edits.extend([(result.at_start(), "Ok(".to_owned()), (result.at_end(), ")".to_owned())]);
         }
     }
-    Some(with_cure(error, edits, files))
+    Some(error.propose(format!("give `{}` the types of its declaration", defined.name.text), edits))
 }
 
 /// The declared signature, with the names that the override's body already uses for the parameters.
@@ -63,7 +64,7 @@ mod tests {
         );
         let text = analysed.language.semantics.classes["Add"].members[0].text;
         assert_eq!(
-            analysed.files.edited(text, analysed.fixes.concat()).trim(),
+            analysed.files.edited(text, analysed.proposed).trim(),
             "fn size(&self, e: &Env) -> Result<u8> { if a { return Ok(1); } match b { 0 => Ok(2), _ => todo!() } }"
         );
     }

@@ -35,7 +35,10 @@ impl Block<'_> {
         let line_start =
             self.text[..place.start - self.place.start].rfind('\n').map_or(0, |newline| newline + 1);
         let error = if self.text[line_start..].trim_start().starts_with("# ") {
-            Diagnostic::error("inside a block, `#` does not start a comment").help("write `//`")
+            let mark = self.place.part(line_start..self.text.len());
+            let indent = self.text[line_start..].find('#').unwrap_or_default();
+            let error = Diagnostic::error("inside a block, `#` does not start a comment").help("write `//`");
+            error.propose("start a comment with `//`", vec![(mark.part(indent..indent + 1), "//".to_owned())])
         } else if message.starts_with("expected one of: `fn`") || message == "expected `!`" {
             Diagnostic::error("expected a method or another item")
                 .help("statements go inside a `fn`, or in an `init` hook")

@@ -1,6 +1,6 @@
 //! The edits that rename one symbol in one language.
 
-use crate::lsp::analysis::{SpecModel, is_within};
+use crate::lsp::analysis::{SpecModel};
 use crate::lsp::code::BlockCode;
 use crate::lsp::mentions::{Mention, SpecSymbol, field_label};
 use crate::lsp::words::{self, WordKind};
@@ -157,7 +157,7 @@ impl Renaming {
         for Mention { symbol, place, is_certain, .. } in model.mentions_named(name) {
             let SpecSymbol::Member { owner: found, is_field: true, .. } = &symbol else { continue };
             if found.is_none() || !is_certain {
-                let is_harmless = !possible_users.iter().any(|member| is_within(place, member.text));
+                let is_harmless = !possible_users.iter().any(|member| member.text.contains(place));
                 let place = model.files.describe(place);
                 ensure!(
                     is_harmless,

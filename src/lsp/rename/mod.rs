@@ -1,7 +1,7 @@
 //! Renames a token, nonterminal, class or field. A rename is either complete or refused.
 //!
-//! The edits cover every nearby language that reads an edited file. Each such language is analysed again
-//! with the edits applied, before any edit is sent to the editor.
+//! The edits cover every nearby language that reads an edited file. Each such language is analysed and
+//! compiled with the edits applied, before any edit is sent to the editor.
 
 mod edits;
 
@@ -9,10 +9,12 @@ use super::analysis::{Analysis, SpecModel};
 use super::mentions::{Mention, SpecSymbol};
 use super::role::reads;
 use super::workspace::Workspace;
+use crate::cures::Version;
 use anyhow::{Context, Result, bail, ensure};
 use edits::Renaming;
 use gen_lsp_types::WorkspaceEdit;
-use plcc_generator::diagnostic::Severity;
+use plcc_generator::Project;
+use plcc_generator::diagnostic::{Diagnostic, Severity};
 use plcc_generator::files::{Origin, Place};
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
@@ -81,8 +83,30 @@ pub fn rename(
             &error_free_model(before, "has an error")?,
             &error_free_model(&after, "would have an error")?,
         )?;
+        check_that_it_compiles(before, workspace.load_with(&before.project.origin, &texts))?;
     }
     Ok(workspace_edit)
+}
+
+/// Only the compiler finds every use of a name, such as a field that is passed to a macro.
+fn check_that_it_compiles(before: &Analysis, after: Project) -> Result<()> {
+    if before.model().is_none_or(|model| model.blocks().next().is_none()) {
+        return Ok(());
+    }
+    let first_error = |project: Project| -> Result<Option<String>> {
+        let version = Version::of(project).context("a rename is compiled before it is offered")?;
+        let describe = |error: &Diagnostic| {
+            let place = version.project.files.describe(error.place().unwrap_or_default());
+            format!("{}, at {place}", error.message)
+        };
+        Ok(version.diagnostics(Severity::Error).next().map(describe))
+    };
+    let Some(error) = first_error(after)? else { return Ok(()) };
+    let name = before.project.name();
+    match first_error(before.project.edited(&[]))? {
+        Some(earlier) => bail!("{name} has an error, which could hide a use: {earlier}"),
+        None => bail!("{name} would not compile, since a use of the name cannot be renamed: {error}"),
+    }
 }
 
 fn is_layer(analysis: &Analysis, file: &Origin) -> bool {

@@ -37,10 +37,6 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
         },
         // Zero-width. Captures the type that the compiler found.
         "saidtype" => |site, at| translated(found_type(site).map(|name| (at, name.to_owned()))),
-        // Like `$saidtype`, but only if the type is a kind of value.
-        "saidkind" => |site, at| {
-            translated(found_type(site).filter(|it| site.is_kind(it)).map(|it| (at, it.to_owned())))
-        },
         // Zero-width. Captures the last `_list` field of the node type that the error mentions.
         "listfield" => |site, at| {
             let class = site.error_text.split("Node<").nth(1).and_then(|it| it.split('>').next());
@@ -111,10 +107,12 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
         "call" => |site, at| translated(corrected_call(site, at)),
         // Zero-width: in a function that returns a `Result`.
         "canfail" => |site, at| zero_width_if(site.function_at(at).is_some_and(|it| it.can_fail()), at),
-        // Zero-width: in a language whose `Val` has `is_true`.
-        "hastruth" => {
-            |site, at| zero_width_if(site.known.model.semantics.method("Val", "is_true").is_some(), at)
-        }
+        // A keyword of Rust that names a field. Captures the field's name, which ends with `_`.
+        "keyword" => |site, at| {
+            let field = format!("{}_", site.code.at(at));
+            let exists = site.known.fields.values().flatten().any(|it| *it == field);
+            translated(exists.then_some((at + 1, field)))
+        },
         _ => return None,
     })
 }
@@ -172,7 +170,8 @@ fn static_use(site: Site, at: usize) -> Option<(usize, String)> {
     let name = name.to_snake_case();
     let in_this_block = owner == site.class && code.text.contains(&format!("static {name}:"));
     let mut statics = site.known.statics.iter().filter(|(class, declared)| {
-        *declared == name && (class.role == ClassRole::Module && last == at || class.name.text == owner)
+        let is_owner = class.name.text == owner || site.base(owner) == Some(&class.name.text);
+        *declared == name && (class.role == ClassRole::Module && last == at || is_owner)
     });
     let path = match statics.next() {
         Some((class, _)) if class.role == ClassRole::Module => format!("{name}()"),

@@ -1,5 +1,5 @@
-//! The rewrites of Rust code that are too involved for a pattern and a template. The holes `$call`,
-//! `$ints` and `$fallible` use them.
+//! The rewrites of Rust code that are too involved for a pattern and a template. The holes `$call`
+//! and `$fallible` use them.
 
 use crate::advice::site::{Site, TextSignature};
 use std::ops::Range;
@@ -88,67 +88,6 @@ fn is_result_handled(Site { code, .. }: Site, call: Range<usize>) -> bool {
         || is_matched
         || code.is(end, "?")
         || code.is(end, ".") && code.is(end + 1, "unwrap expect ok map map_err is_ok is_err")
-}
-
-/// An arithmetic expression, rewritten to work on `Int`s.
-pub(super) struct Arithmetic {
-    /// The position after the expression.
-    pub end: usize,
-    pub text: String,
-    /// Whether the error is at one of its operators.
-    pub has_error: bool,
-}
-
-/// Reads the terms and operators that start at `at`, and adds `.int()?` to each term that seems to be a
-/// `Val`. So `a + 1` becomes `a.int()? + 1`.
-pub(super) fn arithmetic(site: Site, at: usize) -> Option<Arithmetic> {
-    let code = site.code;
-    // Without types, a term is taken for a `Val` unless it, or the `let` that made it, looks like a number.
-    let is_number = |text: &str| {
-        text.starts_with(char::is_numeric) || [".int()", ".len()", "Int::"].iter().any(|it| text.contains(it))
-    };
-    let declares_number = |token: usize| {
-        let value = code.until(token, "= in") + 1;
-        code.follows(token, "let mut for") && is_number(code.slice(value..code.until(value, "; {")))
-    };
-    let is_error_at = |token: usize| site.error_tokens.is_some_and(|tokens| tokens.start == token);
-    let mut whole = Arithmetic { end: at, text: String::new(), has_error: false };
-    let mut operator = "";
-    loop {
-        let start = whole.end + usize::from(!operator.is_empty());
-        let first = start + usize::from(code.is(start, "- * &"));
-        let end = *code.term_ends(first).first()?;
-        let typed = code.slice(first..end).trim_end_matches(".clone()");
-        let inner = if code.is(first, "(") {
-            arithmetic(site, first + 1).filter(|inner| inner.end + 1 == end)
-        } else {
-            None
-        };
-        whole.has_error |=
-            code.is(start, "-") && is_error_at(start) || inner.as_ref().is_some_and(|it| it.has_error);
-        let term = match inner {
-            Some(inner) => format!("({})", inner.text),
-            None if is_number(typed) || end == first + 1 && site.uses(first).any(declares_number) => {
-                typed.to_owned()
-            }
-            None => format!("{typed}.int()?"),
-        };
-        let term = if code.is(start, "-") { format!("-{term}") } else { term };
-        // Whether the text so far is a single term such as `a.int()?`, on which a method can be called.
-        let follows_one_int = whole.text.ends_with('?') && !whole.text.contains(' ');
-        whole.text += &match operator {
-            "" => term,
-            "/" if follows_one_int => format!(".divide({term})?"),
-            "%" if follows_one_int => format!(".remainder({term})?"),
-            _ => format!(" {operator} {term}"),
-        };
-        whole.end = end;
-        if !code.is(end, "+ - * / % < > <= >= == !=") {
-            return Some(whole);
-        }
-        whole.has_error |= is_error_at(end);
-        operator = code.at(end);
-    }
 }
 
 /// Rewrites the function at `at` to return a `Result`: `-> T` becomes `-> Result<T>`, and the last

@@ -1,12 +1,9 @@
 //! Holes that look only at the block's tokens and at the error.
 
-use super::rewrites::{arithmetic, fallible};
-use super::{EXPRESSION_STOPS, Hole, ends, token_if, translated, zero_width_if};
+use super::rewrites::fallible;
+use super::{EXPRESSION_STOPS, Hole, MUTATORS, ends, token_if, translated, zero_width_if};
+use crate::advice::COPY_MARK;
 use crate::advice::site::Site;
-
-const ASSIGNMENTS: &str = "= += -= *= /= %= ++ --";
-/// Methods, in Rust or Java, that change their receiver.
-const MUTATORS: &str = "push push_str pop insert remove clear extend sort reverse truncate add put append";
 
 pub(super) fn hole(name: &str) -> Option<Hole> {
     Some(match name {
@@ -104,27 +101,6 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
         "simple" => |Site { code, .. }, at| {
             ends(code.level(at).last().filter(|&end| !(at..end).any(|token| code.is(token, "? self"))))
         },
-        // A value that cannot be moved from where it is stored: `list[i]` or `self.field`.
-        "kept" => |Site { code, .. }, at| {
-            let is_stored = |&end: &usize| {
-                code.is_name(at) && code.follows(end, "]") && !code.is(at + 1, "!")
-                    || code.is(at, "self") && end == at + 3
-            };
-            ends(code.term_ends(at).into_iter().take(1).filter(is_stored))
-        },
-        // A term that seems to be a list or a string, by its name or its declaration.
-        "list" => |site, at| {
-            let code = site.code;
-            let declares = |token: usize| {
-                code.is(token + 1, "= :")
-                    && (token + 2..token + 4).any(|next| code.is(next, "Vec vec Vals String ["))
-            };
-            let is_list = |&end: &usize| {
-                code.before(end).to_lowercase().ends_with("list")
-                    || end == at + 1 && site.uses(at).any(declares)
-            };
-            ends(code.term_ends(at).into_iter().filter(is_list))
-        },
         // A function that does not return a `Result`. Captures it rewritten to return a `Result`.
         "fallible" => |site, at| translated(fallible(site, at)),
         // The expression that the error points at, if it ends with `?`. Captures it without the `?`.
@@ -168,51 +144,54 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
             token_if(code.is_name(at) && quoted.any(|word| word == code.at(at)), at)
         },
         "mutator" => |site, at| token_if(site.code.is(at, MUTATORS), at),
-        // A variable that is being declared. Captures it with `mut` if it is changed later.
-        "local" => |site, at| {
-            let code = site.code;
-            let changes = |token: usize| {
-                code.is(token + 1, ASSIGNMENTS)
-                    || code.follows(token, "++ --")
-                    || code.is(token + 1, ".") && code.is(token + 2, MUTATORS)
-                    || code.is(token + 1, "[") && code.is(code.after(token + 1), ASSIGNMENTS)
-            };
-            let marker = || if site.uses(at).any(|token| token > at && changes(token)) { "mut " } else { "" };
-            translated(code.is_name(at).then(|| (at + 1, format!("{}{}", marker(), code.at(at)))))
-        },
-        // A variable that seems to hold an `Int`, such as a running total.
-        "total" => |site, at| token_if(holds_int(site, at), at),
-        // Zero-width: before a term that gives an `Int`, which is a `$total` or a call of `.int()?`.
-        "atint" => |site, at| {
-            let is_call = site
-                .code
-                .term_ends(at)
-                .first()
-                .is_some_and(|&end| site.code.slice(at..end).ends_with(".int()?"));
-            zero_width_if(is_call || holds_int(site, at) && !site.code.is(at + 1, "."), at)
-        },
         // A variable that is compared with `null`.
         "nullable" => |site, at| {
             let is_tested =
                 |token: usize| site.code.is(token + 1, "== !=") && site.code.is(token + 2, "null");
             token_if(site.code.is_name(at) && site.uses(at).any(is_tested), at)
         },
-        // Arithmetic with the error at one of its operators, or before it. Captures it with `.int()?`
-        // after each `Val`.
-        "ints" => |site, at| {
-            let Some(found) = arithmetic(site, at) else { return Vec::new() };
-            let is_relevant = found.has_error || site.error_tokens.is_some_and(|tokens| tokens.start < at);
-            translated(is_relevant.then_some((found.end, found.text)))
+        // Zero-width: at a variable that a `let` in an inner block declares again.
+        "shadowed" => |site, at| zero_width_if(site.uses(at).any(|it| shadows(site, it)), at),
+        // Zero-width: before such a `let`.
+        "shadowing" => |site, at| zero_width_if(shadows(site, at + 1) || shadows(site, at + 2), at),
+        // The parameters of a closure, with their bars.
+        "params" => |Site { code, .. }, at| {
+            let end = code.until(at + 1, "|");
+            translated(code.is(at, "|").then(|| (end + 1, code.slice(at + 1..end).to_owned())))
+        },
+        // The body of a closure. Captures it changed to give a `Result`.
+        "tried" => |Site { code, .. }, at| {
+            let end = code.until(at, ",");
+            let is_tried_last = code.follows(end, "?") && code.term_ends(at).contains(&end);
+            let text = if is_tried_last { code.slice(at..end - 1).to_owned() } else { format!("Ok({})", code.slice(at..end)) };
+            translated((end > at).then_some((end, text)))
+        },
+        // Zero-width: before an expression that seems meant as the function's result. It is no call, or it
+        // calls `Ok`, `Err` or a method of the function's own name. A loop would not end with such a result.
+        "outcome" => |site, at| {
+            let code = site.code;
+            let end = code.until(at, ";");
+            let called = code.partner(end.wrapping_sub(1 + usize::from(code.follows(end, "?")))).map(|open| code.before(open));
+            let is_result = called.is_none_or(|name| {
+                code.is(at, "Ok Err Val") || site.function_at(at).is_some_and(|function| function.name.split(COPY_MARK).next() == Some(name))
+            });
+            let close = code.level(at).last().unwrap_or(at);
+            let heading = code.partner(close).map_or(0..0, |open| code.tokens_in(code.line(open)));
+            let is_in_loop = heading.into_iter().any(|token| code.is(token, "for while loop"));
+            zero_width_if(is_result && !is_in_loop && close <= end + 1, at)
         },
         _ => return None,
     })
 }
 
-/// Whether the name at `at` is assigned, somewhere in its member, a value that contains `.int()`.
-fn holds_int(site: Site, at: usize) -> bool {
+/// Whether the name at `at` follows a `let`, and is a parameter or is declared in an outer block too.
+fn shadows(site: Site, at: usize) -> bool {
     let code = site.code;
-    let takes_int = |token: usize| {
-        code.is(token + 1, ASSIGNMENTS) && code.slice(token..code.until(token, ";")).contains(".int()")
+    let block_end = |token: usize| code.level(token).last();
+    let is_outer = |other: usize| {
+        let is_parameter = code.is(other + 1, ":") && other < code.until(code.member(at).start, "{");
+        let is_nested = block_end(at) < Some(code.member(at).end - 1);
+        other < at && (is_parameter && is_nested || code.follows(other, "let mut") && block_end(other) > block_end(at))
     };
-    code.is_name(at) && site.uses(at).any(takes_int)
+    code.follows(at, "let mut") && site.uses(at).any(is_outer)
 }

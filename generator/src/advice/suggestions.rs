@@ -1,0 +1,58 @@
+//! Sorts the compiler's own advice into what is worth trying, what is a guess, and what would mislead.
+
+use crate::diagnostic::{Basis, Diagnostic, Proposal, Severity};
+use crate::files::{Edit, Files};
+use crate::lexer::{self, CodeLanguage, TokenKind};
+use crate::spelling::is_slip;
+
+/// Advice that contains any of these hides an error, has blanks in it, or is about the runtime's insides.
+const MISLEADING: &str = "&mut self|let _ =|.expect(|.unwrap(|.ok()|is_ok|implement trait|implements trait|\
+    items from traits|traits define an item|{:?}|/* |`Kind`|SliceIndex|foreign item type|cargo add";
+/// Adding or removing one of these words changes how a value is held, and not which value it is.
+const NEUTRAL_WORDS: &str = "let mut ref move self Self return as binding value Ok Some clone cloned copied \
+    iter into_iter collect into to_string to_owned to_vec as_str as_ref is_some usize i64 i32 String";
+
+fn is_sound(text: &str) -> bool {
+    MISLEADING.split('|').all(|phrase| !text.contains(phrase))
+}
+
+/// Drops the misleading notes and helps, and holds the other helps back as explanations.
+pub(super) fn without_bad_advice(message: &Diagnostic) -> Diagnostic {
+    let mut sound = message.clone();
+    sound.notes.retain(|note| is_sound(note));
+    sound.explanations = std::mem::take(&mut sound.helps);
+    sound.explanations.retain(|help| is_sound(help) && message.severity == Severity::Error);
+    sound
+}
+
+/// The names, numbers and strings in some code, apart from the neutral words.
+fn meaningful_words(code: &str) -> impl Iterator<Item = &str> {
+    let tokens = lexer::tokens(code, CodeLanguage::Rust);
+    let words = tokens.filter(|it| it.kind != TokenKind::Other || it.text.starts_with(char::is_numeric));
+    words.map(|it| it.text).filter(|word| !NEUTRAL_WORDS.split(' ').any(|neutral| neutral == *word))
+}
+
+/// A suggestion that only adds neutral words, or corrects a slip, is trusted. One that brings in another
+/// name is a guess. One that drops a value is not proposed.
+pub(super) fn proposals(suggestions: &[(String, Vec<Edit>)], files: &Files) -> Vec<Proposal> {
+    let mut proposals = Vec::new();
+    for (help, edits) in suggestions {
+        let before: Vec<&str> = edits.iter().flat_map(|(place, _)| meaningful_words(files.text(*place))).collect();
+        let after: Vec<&str> = edits.iter().flat_map(|(_, text)| meaningful_words(text)).collect();
+        let removed: Vec<&str> = before.iter().copied().filter(|word| !after.contains(word)).collect();
+        let added: Vec<&str> = after.iter().copied().filter(|word| !before.contains(word)).collect();
+        let is_the_only_one = suggestions.iter().filter(|(other, _)| other == help).count() == 1;
+        let basis = match (&removed[..], &added[..]) {
+            _ if !is_sound(help) || edits.iter().any(|(_, text)| !is_sound(text) || text == ";") => continue,
+            ([_, ..], []) => continue,
+            ([], []) => Basis::Diagnosis,
+            ([typed], [meant]) if is_slip(typed, meant) => Basis::Diagnosis,
+            ([], _) if help.contains("a field of the same name") && is_the_only_one => Basis::Diagnosis,
+            _ => Basis::Guess,
+        };
+        proposals.push(Proposal::new(basis, help, edits.clone()));
+    }
+    // A guess must not keep a sure cure from being found.
+    proposals.sort_by_key(|proposal| proposal.basis == Basis::Guess);
+    proposals
+}

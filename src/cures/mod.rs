@@ -1,0 +1,135 @@
+//! Finds *cures*: changes to a spec that have been compiled, and that mend a fault.
+//!
+//! The generator attaches proposals to its diagnostics. `search` tries them, each on a `version` of the
+//! spec that exists only in memory, and follows a proposal when it uncovers another error. `bodies` tries
+//! many changes to methods in one run of the compiler. `patch` keeps track of the edits so far.
+//! `terminal` prints the result; `fix`, `port` and the language server use it too.
+
+pub mod bodies;
+mod patch;
+mod search;
+mod terminal;
+mod version;
+
+pub use terminal::{NO_CURES, lines_to_type, print_with_cures, show_in_terminal};
+pub use version::Version;
+
+use crate::cache;
+use anyhow::Result;
+use plcc_generator::Project;
+use plcc_generator::files::{Edit, FileId, Place};
+use serde::{Deserialize, Serialize};
+
+/// How many times the compiler may run for someone who is waiting to read the cure.
+pub const RUNS_WHILE_WAITING: usize = 14;
+
+/// The edits that mend one fault, or several faults in the same method.
+#[derive(Clone, Default)]
+pub struct Cure {
+    /// Where the first of the faults is.
+    pub fault: Place,
+    /// The methods, or other parts of the spec, that have the faults or the edits.
+    pub regions: Vec<Place>,
+    /// What the edits do, a sentence each.
+    pub advice: Vec<String>,
+    pub edits: Vec<Edit>,
+    /// Whether it invents something that only the author can know.
+    pub is_guess: bool,
+}
+
+impl Cure {
+    /// Whether it mends the fault at `place`.
+    pub fn covers(&self, place: Place) -> bool {
+        self.regions.iter().any(|region| region.touches(place))
+    }
+}
+
+/// What a search found.
+#[derive(Default)]
+pub struct Findings {
+    pub cures: Vec<Cure>,
+    /// Whether the spec builds once all of them are made.
+    pub builds: bool,
+}
+
+/// The cures for a project's errors, or for its warnings if it has no errors. The compiler runs at most
+/// `compiler_runs` times. The result is kept until the spec changes.
+pub fn find(project: &Project, compiler_runs: usize) -> Result<Findings> {
+    let path = cache::entry("cures", (project.origin.canonical(), compiler_runs))?;
+    let inputs = cache::hash_of_inputs(project, &cache::Toolchain::find()?);
+    let saved = std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice::<Saved>(&bytes).ok());
+    if let Some(Saved { cures, builds, .. }) = saved.filter(|saved| saved.inputs == inputs) {
+        let cures = cures.iter().filter_map(|cure| cure.restore(|file| Some(FileId::new(file))));
+        return Ok(Findings { cures: cures.collect(), builds });
+    }
+    let findings = search::run(project, compiler_runs)?;
+    let cures = findings.cures.iter().map(SavedCure::of).collect();
+    cache::write_atomically(&path, &serde_json::to_vec(&Saved { inputs, cures, builds: findings.builds })?)?;
+    Ok(findings)
+}
+
+/// [`Findings`] in the cache.
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    /// A hash of the spec, the tool and the toolchain.
+    inputs: String,
+    cures: Vec<SavedCure>,
+    builds: bool,
+}
+
+/// A [`Place`] in a form that can be serialized.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SavedPlace {
+    pub file: usize,
+    pub bytes: std::ops::Range<usize>,
+}
+
+impl SavedPlace {
+    pub fn of(place: Place) -> SavedPlace {
+        SavedPlace { file: place.file.index(), bytes: place.start..place.end }
+    }
+
+    /// `file_id` gives the id that a file has now.
+    pub fn restore(&self, file_id: impl Fn(usize) -> Option<FileId>) -> Option<Place> {
+        Some(Place { file: file_id(self.file)?, start: self.bytes.start, end: self.bytes.end })
+    }
+}
+
+/// A [`Cure`] in a form that can be serialized.
+#[derive(Serialize, Deserialize)]
+pub struct SavedCure {
+    fault: SavedPlace,
+    regions: Vec<SavedPlace>,
+    advice: Vec<String>,
+    edits: Vec<(SavedPlace, String)>,
+    is_guess: bool,
+}
+
+impl SavedCure {
+    pub fn of(cure: &Cure) -> SavedCure {
+        SavedCure {
+            fault: SavedPlace::of(cure.fault),
+            regions: cure.regions.iter().copied().map(SavedPlace::of).collect(),
+            advice: cure.advice.clone(),
+            edits: cure.edits.iter().map(|(place, text)| (SavedPlace::of(*place), text.clone())).collect(),
+            is_guess: cure.is_guess,
+        }
+    }
+
+    /// `file_id` gives the id that a file has now.
+    pub fn restore(&self, file_id: impl Fn(usize) -> Option<FileId> + Copy) -> Option<Cure> {
+        let edits = self.edits.iter().map(|(place, text)| Some((place.restore(file_id)?, text.clone())));
+        Some(Cure {
+            fault: self.fault.restore(file_id)?,
+            regions: self.regions.iter().map(|place| place.restore(file_id)).collect::<Option<_>>()?,
+            advice: self.advice.clone(),
+            edits: edits.collect::<Option<_>>()?,
+            is_guess: self.is_guess,
+        })
+    }
+
+    pub fn places_mut(&mut self) -> impl Iterator<Item = &mut SavedPlace> {
+        let edited = self.edits.iter_mut().map(|(place, _)| place);
+        [&mut self.fault].into_iter().chain(&mut self.regions).chain(edited)
+    }
+}
