@@ -53,7 +53,7 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// The real path of a folder that may not exist yet.
-fn resolved(folder: &Path) -> Result<PathBuf> {
+pub(super) fn resolved(folder: &Path) -> Result<PathBuf> {
     let folder = std::path::absolute(folder)?;
     let existing = folder.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(&folder);
     Ok(dunce::canonicalize(existing)?.join(folder.strip_prefix(existing)?))
@@ -98,7 +98,7 @@ fn copy(mut language: Language, parent: &mut Project, left_out: &[String]) -> Re
 }
 
 /// The name or path by which a spec in `folder` refers to `parent` in its `%extends` line.
-fn extends_path(parent: &Origin, folder: &Path) -> String {
+pub(super) fn extends_path(parent: &Origin, folder: &Path) -> String {
     let Origin::Disk(file) = parent.canonical() else {
         return parent.language_name();
     };

@@ -3,17 +3,50 @@
 use crate::lexer::{self, CodeLanguage, TokenKind};
 
 /// The signature of a Java or Python method.
-pub(super) struct ForeignMethod {
+pub(super) struct ForeignMethod<'a> {
     pub name: String,
     /// The type and the name of each parameter. For Python, the type is empty.
     pub parameters: Vec<(String, String)>,
     pub returns: String,
     pub is_static: bool,
     pub is_abstract: bool,
+    /// For Java, what stands between the braces of its body.
+    pub statements: Option<&'a str>,
 }
 
-/// The text of a member with the comments before it, and its signature if it is a method.
-pub(super) type ForeignMember<'a> = (&'a str, Option<ForeignMethod>);
+impl ForeignMethod<'_> {
+    pub fn is_to_string(&self) -> bool {
+        ["toString", "__str__"].contains(&self.name.as_str()) && self.parameters.is_empty() && !self.is_static
+    }
+}
+
+pub(super) struct ForeignMember<'a> {
+    /// With the comments before it.
+    pub text: &'a str,
+    pub method: Option<ForeignMethod<'a>>,
+}
+
+pub(super) fn without_comments(java: &str) -> String {
+    let mut text = java.to_owned();
+    let comments: Vec<_> = lexer::tokens(java, CodeLanguage::Java).filter(|it| it.kind == TokenKind::Comment).collect();
+    for comment in comments.iter().rev() {
+        text.replace_range(comment.start..comment.end(), "");
+    }
+    text
+}
+
+/// What stands between the braces of a Java member that ends with a body.
+pub(super) fn inside_braces(member: &str) -> Option<&str> {
+    let open = lexer::tokens(member, CodeLanguage::Java).find(|token| token.text == "{")?;
+    member[open.end()..].strip_suffix('}')
+}
+
+/// The type and the name of a field that is not static and has no first value.
+pub(super) fn plain_field(member: &str) -> Option<(String, String)> {
+    let text = without_comments(member);
+    let is_plain = !text.contains(['=', ',', '{']) && !text.contains("static ");
+    typed_name(text.trim().strip_suffix(';').filter(|_| is_plain)?)
+}
 
 fn is_name(text: &str) -> bool {
     !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$')
@@ -42,12 +75,13 @@ pub(super) fn java_members(code: &str) -> Vec<ForeignMember<'_>> {
         previous_end = token.end();
         let ends_member = depth == 0 && matches!(token.text, ";" | "}");
         if ends_member && !head.trim_matches([' ', ';']).is_empty() {
-            members.push((&code[start..token.end()], java_method(&std::mem::take(&mut head))));
+            let text = &code[start..token.end()];
+            members.push(ForeignMember { text, method: java_method(&std::mem::take(&mut head), inside_braces(text)) });
             start = token.end();
         }
     }
     if !head.trim().is_empty() {
-        members.push((&code[start..], None));
+        members.push(ForeignMember { text: &code[start..], method: None });
     }
     members
 }
@@ -65,7 +99,7 @@ fn typed_name(declaration: &str) -> Option<(String, String)> {
     Some((words.concat(), name.to_owned()))
 }
 
-fn java_method(head: &str) -> Option<ForeignMethod> {
+fn java_method<'a>(head: &str, statements: Option<&'a str>) -> Option<ForeignMethod<'a>> {
     let (before, rest) = head.split_once('(').filter(|(before, _)| !before.contains('='))?;
     let (returns, name) = typed_name(before)?;
     let mut depth = 0;
@@ -75,7 +109,7 @@ fn java_method(head: &str) -> Option<ForeignMethod> {
     });
     let has = |modifier: &str| before.split_whitespace().any(|word| word == modifier);
     let parameters = parameters.filter_map(typed_name).collect();
-    Some(ForeignMethod { name, parameters, returns, is_static: has("static"), is_abstract: has("abstract") })
+    Some(ForeignMethod { name, parameters, returns, is_static: has("static"), is_abstract: has("abstract"), statements })
 }
 
 pub(super) fn python_members(code: &str) -> Vec<ForeignMember<'_>> {
@@ -89,7 +123,7 @@ pub(super) fn python_members(code: &str) -> Vec<ForeignMember<'_>> {
     for line in code.split_inclusive('\n') {
         if !line.trim().is_empty() && indent(line) == outermost {
             if let Some(head) = head.take() {
-                members.push((&code[start..offset], python_method(head)));
+                members.push(ForeignMember { text: &code[start..offset], method: python_method(head) });
                 start = offset;
             }
             if !line.trim_start().starts_with(['#', '@']) {
@@ -99,12 +133,12 @@ pub(super) fn python_members(code: &str) -> Vec<ForeignMember<'_>> {
         offset += line.len();
     }
     if let Some(head) = head {
-        members.push((&code[start..], python_method(head)));
+        members.push(ForeignMember { text: &code[start..], method: python_method(head) });
     }
     members
 }
 
-fn python_method(text: &str) -> Option<ForeignMethod> {
+fn python_method(text: &str) -> Option<ForeignMethod<'_>> {
     let (name, rest) = text.trim_start().strip_prefix("def ")?.split_once('(')?;
     let names = rest.split_once(')')?.0.split(',').filter_map(|parameter| parameter.split([':', '=']).next());
     let names: Vec<&str> =
@@ -116,5 +150,5 @@ fn python_method(text: &str) -> Option<ForeignMethod> {
     if !is_name(&name) {
         return None;
     }
-    Some(ForeignMethod { name, parameters, returns: String::new(), is_static, is_abstract: false })
+    Some(ForeignMethod { name, parameters, returns: String::new(), is_static, is_abstract: false, statements: None })
 }

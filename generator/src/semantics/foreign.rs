@@ -20,7 +20,12 @@ const JAVA_STARTS: [&str; 13] = [
     "implements ",
 ];
 
-fn looks_like_rust(code: &str) -> bool {
+/// Whether a block is plainly in another language, and has no Rust function in it.
+pub(crate) fn is_foreign(code: &str) -> bool {
+    guess(code).is_some() && !looks_like_rust(code)
+}
+
+pub(crate) fn looks_like_rust(code: &str) -> bool {
     let mut words = code.split_whitespace().peekable();
     while let Some(word) = words.next() {
         let names_function =
@@ -33,7 +38,7 @@ fn looks_like_rust(code: &str) -> bool {
 }
 
 /// The language of one block, if it is plainly not Rust.
-pub(super) fn guess(code: &str) -> Option<&'static str> {
+pub(crate) fn guess(code: &str) -> Option<&'static str> {
     let has_line = |test: fn(&str) -> bool| code.lines().map(str::trim).any(test);
     if has_line(|line| line.starts_with("def ") && line.contains("):")) {
         Some("Python")
