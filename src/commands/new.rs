@@ -5,7 +5,7 @@ use crate::project::{self, Project, Report};
 use crate::{cases, output};
 use anyhow::{Result, bail};
 use plcc_generator::files::{Origin, SPEC_NAMES};
-use plcc_generator::grammar::{Form, ProductionId};
+use plcc_generator::grammar::{Form, Nonterminal, ProductionId};
 use plcc_generator::semantics::Method;
 use plcc_generator::{Depth, Language, flatten};
 use std::io::Write;
@@ -130,7 +130,7 @@ fn variant(language: &Language, parent: &Project, name: &str, folder: &Path) -> 
             .replace("{name}", name)
     };
     // The worked example adds an alternative, which needs a nonterminal that has some.
-    let Some((nonterminal, base)) = extended.map(|it| (&it.name, &it.class)) else {
+    let Some(Nonterminal { name: nonterminal, class: base, productions, .. }) = extended else {
         return fill_in(include_str!("../templates/plain-variant"));
     };
     let required = language
@@ -139,7 +139,15 @@ fn variant(language: &Language, parent: &Project, name: &str, folder: &Path) -> 
         .get(base)
         .into_iter()
         .flat_map(|class| class.methods())
-        .filter(|it| !it.has_body);
+        .filter(|it| !it.has_body || it.required.is_some());
+    // Among operators, a rule that ends in an operand needs a level.
+    let has_operators = productions.iter().any(|&it| language.grammar.productions[it].operator.is_some());
+    let level = match language.spec.levels.first() {
+        Some(loosest) if has_operators => {
+            format!("# %right Same{base} looser than {}\n", loosest.classes[0].text)
+        }
+        _ => String::new(),
+    };
     let stub = |method: &Method| {
         let signature = parent.files.text(method.signature_place).replace('\n', " ");
         let arguments = method.parameter_names().join(", ");
@@ -149,6 +157,7 @@ fn variant(language: &Language, parent: &Project, name: &str, folder: &Path) -> 
         &include_str!("../templates/variant")
             .replace("{nonterminal}", nonterminal)
             .replace("{class}", base)
+            .replace("{level}", &level)
             .replace("{methods}", &required.map(stub).collect::<String>()),
     )
 }
