@@ -172,7 +172,8 @@ impl Diagnostic {
             }
         }
         let notes = self.notes.iter().map(|note| Level::NOTE.message(shortened(note)));
-        let helps = self.helps.iter().chain(&self.explanations).map(|help| Level::HELP.message(shortened(help)));
+        let helps =
+            self.helps.iter().chain(&self.explanations).map(|help| Level::HELP.message(shortened(help)));
         renderer.render(&[group.elements(notes.chain(helps))])
     }
 

@@ -1,6 +1,7 @@
 //! Builds a language's interpreter, unless the one in the cache is current.
 
 use super::local_crates::LocalCrates;
+use super::messages::CompilerMessages;
 use super::rustc::{self, Output};
 use super::toolchain::{Toolchain, identity};
 use super::{manifest, messages, progress, runtime, settings, space};
@@ -9,7 +10,6 @@ use crate::project::{Project, Report};
 use anyhow::{Context, Result, bail};
 use plcc_generator::Language;
 use plcc_generator::advice::Message;
-use plcc_generator::diagnostic::Severity;
 use plcc_generator::emit::{self, Module, Profile};
 use std::borrow::Borrow;
 use std::env::consts::EXE_SUFFIX;
@@ -62,7 +62,7 @@ pub fn compiler_messages(project: &Project, language: &Language) -> Result<Vec<M
     // The plainest form is the quickest to check.
     let modules = emit::executable(language, &project.files, Profile::Plain);
     let output = rustc::run(rustc::checking(&toolchain, &libraries), folder.path(), &cache_lock, &modules)?;
-    placed_messages(&output, &modules, language, project)
+    Ok(read_messages(&output, &modules, language, project)?.all())
 }
 
 /// Finds the toolchain and compiles the runtime, which every build needs. Calling this first keeps a
@@ -199,25 +199,25 @@ fn add_compiler_messages(
     language: &Language,
     project: &mut Project,
 ) -> Result<()> {
-    let placed = placed_messages(output, modules, language, project)?;
-    messages::add_with_advice(&placed, language, project);
+    let shown = read_messages(output, modules, language, project)?.worth_showing();
+    messages::add_with_advice(&shown, language, project);
     Ok(())
 }
 
-/// The compiler's messages that have a place in the spec. Fails if the compiler failed and none of them
-/// says why.
-fn placed_messages(
+/// Fails if the compiler failed and no error with a place in the spec says why.
+fn read_messages(
     output: &Output,
     modules: &[Module],
     language: &Language,
     project: &Project,
-) -> Result<Vec<Message>> {
-    let (placed, unplaced) = messages::read(&output.messages, modules, language, &project.files);
+) -> Result<CompilerMessages> {
+    let read = messages::read(&output.messages, modules, language, &project.files);
     match output.failure {
-        Some(status) if placed.iter().all(|it| it.diagnostic.severity != Severity::Error) => {
-            bail!("rustc failed ({status})\n{}{}", unplaced.trim_end(), messages::linker_advice(&unplaced))
+        Some(status) if !read.has_own_error() && read.in_scaffolding.is_empty() => {
+            let log = &read.unplaced;
+            bail!("rustc failed ({status})\n{}{}", log.trim_end(), messages::linker_advice(log))
         }
-        _ => Ok(placed),
+        _ => Ok(read),
     }
 }
 

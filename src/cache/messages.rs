@@ -19,8 +19,11 @@ pub fn add_with_advice(messages: &[Message], language: &Language, project: &mut 
     let adviser = Adviser::new(language.analysed(&project.files));
     let mut proposed: Vec<Vec<Edit>> = Vec::new();
     for (index, message) in messages.iter().enumerate() {
-        let diagnostic =
-            if index < MAX_ADVISED { adviser.on_compiler_message(message) } else { message.diagnostic.clone() };
+        let diagnostic = if index < MAX_ADVISED {
+            adviser.on_compiler_message(message)
+        } else {
+            message.diagnostic.clone()
+        };
         // Two errors that call for the same edits come from one mistake.
         if let Some(best) = diagnostic.proposals.first().filter(|it| it.basis == Basis::Diagnosis) {
             if proposed.contains(&best.edits) {
@@ -32,9 +35,32 @@ pub fn add_with_advice(messages: &[Message], language: &Language, project: &mut 
     }
 }
 
-/// Each of rustc's messages that has a place in the spec, and the text of the others, apart from warnings.
-/// *Scaffolding* is generated code that the spec's author did not type.
-pub fn read(json_lines: &str, modules: &[Module], language: &Language, files: &Files) -> (Vec<Message>, String) {
+/// What rustc said. *Scaffolding* is generated code that the spec's author did not type.
+pub struct CompilerMessages {
+    /// The errors in the author's code or, if there are none, the warnings.
+    pub in_own_code: Vec<Message>,
+    pub in_scaffolding: Vec<Message>,
+    /// The text of the errors that have no place in the spec.
+    pub unplaced: String,
+}
+
+impl CompilerMessages {
+    pub fn has_own_error(&self) -> bool {
+        self.in_own_code.iter().any(|it| it.diagnostic.severity == Severity::Error)
+    }
+
+    pub fn all(mut self) -> Vec<Message> {
+        self.in_own_code.append(&mut self.in_scaffolding);
+        self.in_own_code
+    }
+
+    /// An error in scaffolding is most likely caused by one in the author's code, if there is any.
+    pub fn worth_showing(self) -> Vec<Message> {
+        if self.has_own_error() { self.in_own_code } else { self.all() }
+    }
+}
+
+pub fn read(json_lines: &str, modules: &[Module], language: &Language, files: &Files) -> CompilerMessages {
     let mut unplaced = String::new();
     let mut in_own_code = Vec::new();
     let mut in_scaffolding = Vec::new();
@@ -54,14 +80,11 @@ pub fn read(json_lines: &str, modules: &[Module], language: &Language, files: &F
             None => unplaced += message.rendered.as_ref().unwrap_or(&message.message),
         }
     }
-    let has_own_error = in_own_code.iter().any(|it| it.diagnostic.severity == Severity::Error);
-    if has_own_error {
+    let mut messages = CompilerMessages { in_own_code, in_scaffolding: Vec::new(), unplaced };
+    if messages.has_own_error() {
         // The warnings are mostly caused by the error, and would be read first.
-        in_own_code.retain(|it| it.diagnostic.severity == Severity::Error);
-        // Errors in scaffolding are shown only if the author's code has none.
-        in_scaffolding.clear();
+        messages.in_own_code.retain(|it| it.diagnostic.severity == Severity::Error);
     }
-    let mut placed = in_own_code;
     // A wrong type in a signature gives an error in each generated copy of it, so report each place once.
     let mut places = Vec::new();
     for diagnostic in in_scaffolding {
@@ -72,10 +95,12 @@ pub fn read(json_lines: &str, modules: &[Module], language: &Language, files: &F
                 Some(declared) => format!("write `{}`, as it is declared", files.text(declared)),
                 None => "a method must have the types that its nonterminal or `Val` declares".to_owned(),
             };
-            placed.push(Message { diagnostic: diagnostic.help(help), suggestions: Vec::new() });
+            messages
+                .in_scaffolding
+                .push(Message { diagnostic: diagnostic.help(help), suggestions: Vec::new() });
         }
     }
-    (placed, unplaced)
+    messages
 }
 
 /// For the method whose signature is at `place`, the place of the signature that its base class declares.

@@ -19,8 +19,8 @@ pub use compile::{
     WORKBENCH, cargo_project, check, compiler_messages, hash_of_inputs, interpreter, interpreter_of, prepare,
 };
 pub use messages::add_with_advice;
-pub use toolchain::{Toolchain, find_program};
 pub use space::{FULL_DISK, clean, protect_from_pruning};
+pub use toolchain::{Toolchain, find_program};
 
 use anyhow::{Context, Result};
 use std::fs::{self, File};

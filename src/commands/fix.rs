@@ -1,8 +1,8 @@
 //! `fix`: makes the cures that have been compiled, in the language's own files.
 
-use crate::cures::{self, Cure, Version};
-use crate::output;
+use crate::cures::{self, Cure};
 use crate::project::{LanguageArg, Project, Report};
+use crate::{cache, output};
 use anyhow::{Context, Result, bail, ensure};
 use plcc_generator::diagnostic::shortened;
 use plcc_generator::files::{Edit, Origin};
@@ -36,7 +36,10 @@ struct Change {
 pub fn run(args: Args) -> Result<()> {
     let original = args.language.open()?;
     let Origin::Disk(spec) = original.origin.canonical() else {
-        bail!("{0} comes with plcc-rs; `plcc-rs new DIR --from {0}` starts a variant to change", original.name());
+        bail!(
+            "{0} comes with plcc-rs; `plcc-rs new DIR --from {0}` starts a variant to change",
+            original.name()
+        );
     };
     let folder = spec.parent().unwrap_or(&spec);
     let own_files = own_files(&original, folder)?;
@@ -79,11 +82,14 @@ pub fn run(args: Args) -> Result<()> {
 fn own_files(project: &Project, folder: &Path) -> Result<Vec<Option<(PathBuf, Vec<u8>)>>> {
     let layers = project.spec().map_or(&[][..], |spec| &spec.layers[..spec.layers.len() - 1]);
     let included = layers.iter().flat_map(|layer| layer.includes.iter().map(|(_, origin)| origin));
-    let inherited: Vec<Origin> = layers.iter().map(|it| &it.origin).chain(included).map(Origin::canonical).collect();
+    let inherited: Vec<Origin> =
+        layers.iter().map(|it| &it.origin).chain(included).map(Origin::canonical).collect();
     let mut files = Vec::new();
     for origin in project.files.all().iter().map(|file| file.origin.canonical()) {
         files.push(match &origin {
-            Origin::Disk(path) if path.starts_with(folder) && path.is_file() && !inherited.contains(&origin) => {
+            Origin::Disk(path)
+                if path.starts_with(folder) && path.is_file() && !inherited.contains(&origin) =>
+            {
                 let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
                 Some((path.clone(), bytes))
             }
@@ -97,11 +103,15 @@ fn own_files(project: &Project, folder: &Path) -> Result<Vec<Option<(PathBuf, Ve
 fn save(changes: &[Change]) -> Result<()> {
     for Change { path, before, .. } in changes {
         let name = path.display();
-        ensure!(fs::read(path).is_ok_and(|now| now == *before), "{name} has just been changed, so nothing was written; run this again");
+        ensure!(
+            fs::read(path).is_ok_and(|now| now == *before),
+            "{name} has just been changed, so nothing was written; run this again"
+        );
         ensure!(!fs::metadata(path)?.permissions().readonly(), "{name} is read-only, so nothing was written");
     }
     for Change { path, before, after } in changes {
-        let backup = back_up(path, before).with_context(|| format!("cannot make a backup of {}", path.display()))?;
+        let backup =
+            back_up(path, before).with_context(|| format!("cannot make a backup of {}", path.display()))?;
         output::write_file(path, encoded_like(before, after))?;
         let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         output::note(format!("Changed {}. The old text is in {}.", name(path), name(&backup)));
@@ -141,10 +151,8 @@ fn report_what_is_left(mut project: Project, denies_warnings: bool) -> Result<()
     if denies_warnings {
         project.diagnostics.deny_warnings();
     }
-    let Version { mut project, language, .. } = Version::of(project)?;
-    if let Some(error) = language.filter(|_| !project.diagnostics.has_errors()).and_then(|it| it.why_not_runnable()) {
-        project.diagnostics.push(error);
-    }
+    let language = project.check_runnable()?;
+    cache::check(&mut project, &language)?;
     if project.diagnostics.has_errors() {
         return Err(project.failure());
     }

@@ -41,7 +41,8 @@ pub fn run(args: Args) -> Result<()> {
     }
     let folder = resolved(&args.dir)?;
     let parents = language.spec.own().parents.iter().filter(|_| is_variant);
-    let parents: Vec<String> = parents.map(|&it| extends_path(&language.spec.layers[it].origin, &folder)).collect();
+    let parents: Vec<String> =
+        parents.map(|&it| extends_path(&language.spec.layers[it].origin, &folder)).collect();
     let new_port = || Port::new(&language, &project.files, &parents);
     let mut port = new_port();
     if language.grammar.nonterminals.is_empty() {
@@ -59,7 +60,8 @@ pub fn run(args: Args) -> Result<()> {
     }
     let code = port.code(true).0;
     output::write_file(&folder.join(CODE), &code)?;
-    let methods: Vec<bool> = port.pieces().filter(|(_, it)| it.method.is_some()).map(|(_, it)| it.translation.is_some()).collect();
+    let methods: Vec<bool> =
+        port.pieces().filter(|(_, it)| it.method.is_some()).map(|(_, it)| it.translation.is_some()).collect();
     let marked = code.lines().skip(1).filter(|line| line.contains(port::MARK)).count();
     Ok(writeln!(
         output::stdout(),
@@ -100,7 +102,8 @@ fn translate(port: &mut Port, folder: &Path) -> Result<()> {
     let (mut methods, mut starts) = (Vec::new(), Vec::new());
     for (class, piece) in port.pieces() {
         let Some((name, _)) = &piece.method else { continue };
-        let function = functions.iter().find(|it| it.class == class && gaps.project.files.text(it.name) == name);
+        let function =
+            functions.iter().find(|it| it.class == class && gaps.project.files.text(it.name) == name);
         if let Some((function, body)) = function.zip(piece.translated(&adviser, language, class)) {
             starts.push((function, vec![Attempt::new(body)]));
             methods.push(piece);
@@ -123,7 +126,8 @@ fn keep_what_builds(port: &mut Port, folder: &Path, is_finished: bool) -> Result
         let faults = version.project.diagnostics.all().iter();
         let faults = faults.filter(|it| it.severity == Severity::Error || !it.proposals.is_empty());
         let places = faults.flat_map(|fault| &fault.labels).map(|(place, _)| place);
-        let in_code = places.filter(|place| files[place.file].origin.canonical() == Origin::Disk(folder.join(CODE)));
+        let in_code =
+            places.filter(|place| files[place.file].origin.canonical() == Origin::Disk(folder.join(CODE)));
         let offsets: Vec<usize> = in_code.map(|place| place.start).collect();
         let mut has_changed = false;
         for ((_, piece), range) in port.pieces().zip(ranges) {
@@ -133,7 +137,10 @@ fn keep_what_builds(port: &mut Port, folder: &Path, is_finished: bool) -> Result
         }
         if !has_changed {
             if let Some(error) = version.diagnostics(Severity::Error).next() {
-                bail!("the new spec has an error of its own, which `plcc-rs check --rust` shows: {}", error.message);
+                bail!(
+                    "the new spec has an error of its own, which `plcc-rs check --rust` shows: {}",
+                    error.message
+                );
             }
             return Ok(version);
         }

@@ -25,6 +25,7 @@ const MAX_ROUNDS: usize = 6;
 const MAX_ATTEMPTS: usize = 24;
 /// How many attempts that still have errors are followed into the next round.
 const MAX_FOLLOWED: usize = 3;
+const BORROW_ERRORS: &str = "E0382 E0384 E0499 E0502 E0505 E0506 E0507 E0508 E0515 E0594 E0596 E0597 E0716";
 
 /// A method that the author can edit.
 pub struct Function {
@@ -65,14 +66,31 @@ impl Function {
         fault.place().is_some_and(|place| self.signature.through(self.body).contains(place))
     }
 
-    /// Whether a proposal changes nothing but this function's body.
+    /// Whether a proposal can be tried in a copy: it changes nothing but this function's body. A new call of
+    /// `super_NAME` cannot, since that method exists only if the real one calls it.
     pub fn holds(&self, proposal: &Proposal) -> bool {
-        proposal.edits.iter().all(|(place, _)| self.body.contains(*place))
+        proposal.edits.iter().all(|(place, text)| self.body.contains(*place) && !text.contains("super_"))
     }
 
     /// Its signature under another name, followed by `body`.
     fn copy(&self, files: &Files, name: &str, body: &str) -> String {
         format!("{} {body}", files.edited(self.signature, vec![(self.name, name.to_owned())]))
+    }
+}
+
+/// How far a function is from building. Errors of borrowing count for less, since the compiler looks for
+/// them only once the types are right.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Distance {
+    type_errors: usize,
+    borrow_errors: usize,
+}
+
+impl Distance {
+    fn of<'a>(errors: impl Iterator<Item = &'a Diagnostic>) -> Distance {
+        let (borrow_errors, type_errors): (Vec<_>, Vec<_>) =
+            errors.partition(|error| error.code.as_ref().is_some_and(|code| BORROW_ERRORS.contains(&**code)));
+        Distance { type_errors: type_errors.len(), borrow_errors: borrow_errors.len() }
     }
 }
 
@@ -83,8 +101,8 @@ pub struct Attempt {
     pub body: String,
     advice: Vec<String>,
     pub is_guess: bool,
-    /// If its last edit was a mere trial, the codes of the errors that it had before that.
-    errors_before_trial: Option<Vec<Option<Box<str>>>>,
+    /// If its last edit was a mere trial, how far it was from building before that.
+    before_trial: Option<Distance>,
 }
 
 impl Attempt {
@@ -103,19 +121,23 @@ impl Attempt {
             .iter()
             .filter_map(|error| local(error).into_iter().next().filter(|it| it.basis == Basis::Diagnosis))
             .collect();
-        let codes: Vec<_> = errors.iter().map(|error| error.code.clone()).collect();
+        let distance = Distance::of(errors.iter().copied());
         let follower = |own: &Proposal, extras: &[Proposal]| {
             let mut attempt = self.clone();
             let mut edits: Vec<Edit> = Vec::new();
             for proposal in [own].into_iter().chain(extras) {
-                if proposal.edits.iter().all(|(new, _)| edits.iter().all(|(earlier, _)| !earlier.touches(*new))) {
+                if proposal
+                    .edits
+                    .iter()
+                    .all(|(new, _)| edits.iter().all(|(earlier, _)| !earlier.touches(*new)))
+                {
                     edits.extend(proposal.edits.iter().cloned());
                     attempt.advice.extend(proposal.advice.iter().cloned());
                     attempt.is_guess |= proposal.basis == Basis::Guess;
                 }
             }
             attempt.body = files.edited(function.body, edits);
-            attempt.errors_before_trial = (own.basis == Basis::Trial).then(|| codes.clone());
+            attempt.before_trial = (own.basis == Basis::Trial).then_some(distance);
             attempt
         };
         let mut followers = Vec::new();
@@ -174,12 +196,15 @@ pub fn search(
         messages.retain(|message| message.diagnostic.severity == Severity::Error);
         messages.sort_by_key(|message| message.diagnostic.place());
         let copies = Function::in_language(&language, &trial.files);
-        let copies: HashMap<&str, &Function> = copies.iter().map(|it| (trial.files.text(it.name), it)).collect();
-        let round = Round { files: &trial.files, adviser: Adviser::new(language.analysed(&trial.files)), messages };
+        let copies: HashMap<&str, &Function> =
+            copies.iter().map(|it| (trial.files.text(it.name), it)).collect();
+        let round =
+            Round { files: &trial.files, adviser: Adviser::new(language.analysed(&trial.files)), messages };
         for (number, quest) in quests.iter_mut().enumerate() {
             let name = project.files.text(quest.function.name);
             let attempts = std::mem::take(&mut quest.attempts).into_iter().enumerate();
-            let tried = attempts.filter_map(|(index, it)| Some((it, *copies.get(&*copy_name(name, number, index))?)));
+            let tried =
+                attempts.filter_map(|(index, it)| Some((it, *copies.get(&*copy_name(name, number, index))?)));
             round.advance(quest, tried.collect());
         }
     }
@@ -195,7 +220,9 @@ fn edits_that_add_copies(quests: &mut [Quest], files: &Files) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (number, Quest { function, attempts, seen, .. }) in quests.iter_mut().enumerate() {
         let name = files.text(function.name);
-        attempts.retain(|it| seen.insert(it.body.clone()) && is_one_function(&function.copy(files, name, &it.body)));
+        attempts.retain(|it| {
+            seen.insert(it.body.clone()) && is_one_function(&function.copy(files, name, &it.body))
+        });
         attempts.truncate(MAX_ATTEMPTS);
         for (index, attempt) in attempts.iter().enumerate() {
             let copy = function.copy(files, &copy_name(name, number, index), &attempt.body);
@@ -222,31 +249,21 @@ impl Round<'_> {
             let errors: Vec<&Message> = self.messages.iter().filter(|it| copy.has(&it.diagnostic)).collect();
             if errors.is_empty() {
                 // A guess is only kept in case none of the sure attempts before it comes to build.
-                promising.retain(|(earlier, ..): &(Attempt, _, _)| attempt.is_guess && !earlier.is_guess);
+                promising.retain(|(earlier, ..): &(Attempt, _, _, _)| attempt.is_guess && !earlier.is_guess);
                 quest.found = Some(attempt);
                 break;
             }
-            let codes: Vec<_> = errors.iter().map(|error| error.diagnostic.code.clone()).collect();
-            // A trial is followed only if it got rid of the error that it was tried on.
-            let is_idle = attempt.errors_before_trial.as_ref().is_some_and(|before| {
-                let first = before.first();
-                let count = |codes: &[Option<Box<str>>]| codes.iter().filter(|it| Some(*it) == first).count();
-                count(&codes) >= count(before) || codes.len() > before.len() || codes.len() == before.len() && !is_about_borrowing(&codes)
-            });
-            if !is_idle && (quest.found.is_none() || !attempt.is_guess) {
-                promising.push((attempt, copy, errors));
+            let distance = Distance::of(errors.iter().map(|error| &error.diagnostic));
+            let has_helped = attempt.before_trial.is_none_or(|before| distance < before);
+            if has_helped && (quest.found.is_none() || !attempt.is_guess) {
+                promising.push((attempt, copy, errors, distance));
             }
         }
-        promising.sort_by_key(|(attempt, _, errors)| (attempt.is_guess, if is_about_borrowing(&Vec::from_iter(errors.iter().map(|it| it.diagnostic.code.clone()))) { 0 } else { errors.len() }));
-        for (attempt, copy, errors) in promising.into_iter().take(MAX_FOLLOWED) {
-            let advised: Vec<Diagnostic> = errors.iter().map(|it| self.adviser.on_compiler_message(it)).collect();
+        promising.sort_by_key(|(attempt, .., distance)| (attempt.is_guess, *distance));
+        for (attempt, copy, errors, _) in promising.into_iter().take(MAX_FOLLOWED) {
+            let advised: Vec<Diagnostic> =
+                errors.iter().map(|it| self.adviser.on_compiler_message(it)).collect();
             quest.attempts.extend(attempt.followers(self.files, copy, &Vec::from_iter(&advised)));
         }
     }
-}
-
-/// Whether errors come from the borrow checker. It runs only once the types are right.
-fn is_about_borrowing(codes: &[Option<Box<str>>]) -> bool {
-    const BORROW_ERRORS: &str = "E0382 E0384 E0499 E0502 E0505 E0506 E0507 E0508 E0515 E0594 E0596 E0597 E0716";
-    codes.iter().all(|code| code.as_ref().is_some_and(|code| BORROW_ERRORS.contains(&**code)))
 }

@@ -55,16 +55,21 @@ pub struct Findings {
 /// The cures for a project's errors, or for its warnings if it has no errors. The compiler runs at most
 /// `compiler_runs` times. The result is kept until the spec changes.
 pub fn find(project: &Project, compiler_runs: usize) -> Result<Findings> {
-    let path = cache::entry("cures", (project.origin.canonical(), compiler_runs))?;
+    let path = cache::entry("cures", project.origin.canonical())?;
     let inputs = cache::hash_of_inputs(project, &cache::Toolchain::find()?);
     let saved = std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice::<Saved>(&bytes).ok());
-    if let Some(Saved { cures, builds, .. }) = saved.filter(|saved| saved.inputs == inputs) {
+    if let Some(Saved { cures, builds, .. }) =
+        saved.filter(|it| it.inputs == inputs && it.compiler_runs >= compiler_runs)
+    {
         let cures = cures.iter().filter_map(|cure| cure.restore(|file| Some(FileId::new(file))));
         return Ok(Findings { cures: cures.collect(), builds });
     }
     let findings = search::run(project, compiler_runs)?;
     let cures = findings.cures.iter().map(SavedCure::of).collect();
-    cache::write_atomically(&path, &serde_json::to_vec(&Saved { inputs, cures, builds: findings.builds })?)?;
+    cache::write_atomically(
+        &path,
+        &serde_json::to_vec(&Saved { inputs, compiler_runs, cures, builds: findings.builds })?,
+    )?;
     Ok(findings)
 }
 
@@ -73,6 +78,7 @@ pub fn find(project: &Project, compiler_runs: usize) -> Result<Findings> {
 struct Saved {
     /// A hash of the spec, the tool and the toolchain.
     inputs: String,
+    compiler_runs: usize,
     cures: Vec<SavedCure>,
     builds: bool,
 }

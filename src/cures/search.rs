@@ -33,31 +33,38 @@ struct Search<'a> {
 }
 
 /// Which faults a part of the search is to mend.
-#[derive(Default)]
 struct Scope {
     /// The regions whose faults were there before the step that is being followed.
     left_alone: Vec<Place>,
     /// The region of that step.
     cause: Option<Place>,
     depth: usize,
+    /// False after a mere trial, which must mend its fault at once.
+    follows: bool,
 }
 
 pub(super) fn run(original: &Project, compiler_runs: usize) -> Result<Findings> {
     let refusals_left = compiler_runs * REFUSALS_PER_RUN;
     let mut search = Search { original, runs_left: compiler_runs, refusals_left, failed: HashSet::new() };
-    let Some(best) = search.mended(Patch::default(), &Scope::default())?.filter(|it| it.is_compiled) else {
+    let everything = Scope { left_alone: Vec::new(), cause: None, depth: 0, follows: true };
+    let Some(best) = search.mended(Patch::default(), &everything)?.filter(|it| it.is_compiled) else {
         return Ok(Findings::default());
     };
     let faulty: Vec<Place> = best.diagnostics(Severity::Error).map(|error| best.region_of(error)).collect();
     // An error anywhere may come from a change to the grammar, but not from one to another method.
-    let blocks = original.edited(&[]).spec().map(|spec| spec.layers.iter().flat_map(|it| &it.blocks).map(|it| it.code).collect::<Vec<_>>());
-    let is_in_block = |place: Place| blocks.iter().flatten().any(|block| block.contains(place));
+    let is_in_block = |place: Place| {
+        let mut blocks = best.language.iter().flat_map(|it| &it.spec.layers).flat_map(|layer| &layer.blocks);
+        blocks.any(|block| best.patch.original(block.code).contains(place))
+    };
     let is_proven = |cure: &Cure| {
         faulty.is_empty()
-            || cure.edits.iter().all(|(place, _)| is_in_block(*place)) && !faulty.iter().any(|it| cure.covers(*it))
+            || cure.edits.iter().all(|(place, _)| is_in_block(*place))
+                && !faulty.iter().any(|it| cure.covers(*it))
     };
-    let builds = best.builds();
-    Ok(Findings { builds, cures: best.patch.into_cures().into_iter().filter(is_proven).collect() })
+    Ok(Findings {
+        builds: best.builds(),
+        cures: best.patch.clone().into_cures().into_iter().filter(is_proven).collect(),
+    })
 }
 
 impl Search<'_> {
@@ -68,7 +75,9 @@ impl Search<'_> {
             return Ok(None);
         }
         let Some(mut version) = self.check(patch)? else { return Ok(None) };
-        while let Some(better) = self.step(&version, scope)? {
+        while scope.follows
+            && let Some(better) = self.step(&version, scope)?
+        {
             version = better;
         }
         Ok(Some(version))
@@ -79,7 +88,8 @@ impl Search<'_> {
         let version = Version::checked(self.original.edited(&patch.edits), patch)?;
         let left = if version.is_compiled { &mut self.runs_left } else { &mut self.refusals_left };
         *left = left.saturating_sub(1);
-        let origins = |project: &Project| Vec::from_iter(project.files.all().iter().map(|it| it.origin.clone()));
+        let origins =
+            |project: &Project| Vec::from_iter(project.files.all().iter().map(|it| it.origin.clone()));
         Ok((origins(&version.project) == origins(self.original)).then_some(version))
     }
 
@@ -101,6 +111,9 @@ impl Search<'_> {
             let function = functions.iter().find(|it| it.has(fault));
             let proposals = version.proposals(fault).into_iter().enumerate();
             let alone = proposals.filter(|(_, proposal)| function.is_none_or(|it| !it.holds(proposal)));
+            // Below the top, only a known mistake is worth a run of its own.
+            let alone =
+                alone.filter(|(_, proposal)| scope.cause.is_none() || proposal.basis == Basis::Diagnosis);
             for (rank, proposal) in alone.take(MAX_CHOICES) {
                 let is_leading = rank == 0 && proposal.basis == Basis::Diagnosis;
                 (if is_leading { &mut leading } else { &mut later }).push((fault, proposal));
@@ -118,13 +131,19 @@ impl Search<'_> {
     /// Tries the first proposal for each of the generator's errors, then the second, and so on.
     fn get_past_the_generator(&mut self, version: &Version, scope: &Scope) -> Result<Option<Version>> {
         let errors = version.diagnostics(Severity::Error);
-        let mut choices: Vec<_> = errors.filter_map(|it| Some((it.place()?, version.proposals(it)))).collect();
+        let mut choices: Vec<_> =
+            errors.filter_map(|it| Some((it.place()?, version.proposals(it)))).collect();
         choices.retain(|(_, proposals)| !proposals.is_empty());
         let cause = match choices[..] {
             [(place, _)] if version.member_at(place).is_none() => Some(version.region(place)),
             _ => None,
         };
-        let inner = Scope { left_alone: scope.left_alone.clone(), cause: scope.cause.or(cause), depth: scope.depth + 1 };
+        let inner = Scope {
+            left_alone: scope.left_alone.clone(),
+            cause: scope.cause.or(cause),
+            depth: scope.depth + 1,
+            follows: true,
+        };
         let most = choices.iter().map(|(_, proposals)| proposals.len()).max().unwrap_or(0);
         let mut partly_mended = None;
         for choice in 0..most.min(MAX_CHOICES) {
@@ -148,18 +167,31 @@ impl Search<'_> {
     ) -> Result<Option<Version>> {
         for &(fault, proposal) in choices {
             let Some(place) = fault.place() else { continue };
-            let attempt = format!("{:?} {} {:?}", version.region(place), fault.message, proposal.edits.iter().map(|it| &it.1).collect::<Vec<_>>());
+            let new_texts: Vec<&String> = proposal.edits.iter().map(|(_, text)| text).collect();
+            let attempt = format!("{:?} {} {new_texts:?}", version.region(place), fault.message);
             if self.failed.contains(&attempt) {
                 continue;
             }
-            let changed: Vec<Place> =
-                proposal.edits.iter().map(|edit| edit.0).chain([place]).map(|it| version.region(it)).collect();
+            let changed: Vec<Place> = proposal
+                .edits
+                .iter()
+                .map(|edit| edit.0)
+                .chain([place])
+                .map(|it| version.region(it))
+                .collect();
             let others = version.diagnostics(Severity::Error).map(|error| version.region_of(error));
             let left_alone = others.filter(|region| !touches_any(&changed, *region)).collect();
-            let inner = Scope { left_alone, cause: Some(version.region(place)), depth: scope.depth + MAX_DEPTH / 3 };
+            let inner = Scope {
+                left_alone,
+                cause: Some(version.region(place)),
+                depth: scope.depth + 1,
+                follows: proposal.basis != Basis::Trial,
+            };
             if let Some(next) = self.mended(version.patch_with(&[(place, proposal)], scope.cause), &inner)?
                 && next.is_compiled
-                && next.diagnostics(Severity::Error).all(|it| touches_any(&inner.left_alone, next.region_of(it)))
+                && next
+                    .diagnostics(Severity::Error)
+                    .all(|it| touches_any(&inner.left_alone, next.region_of(it)))
                 && (fault.severity == Severity::Error || has_lost_warning(version, &next, fault))
             {
                 return Ok(Some(next));
@@ -185,7 +217,11 @@ impl Search<'_> {
             let Some(first) = errors.first().and_then(|error| error.place()) else { continue };
             let messages: Vec<&String> = errors.iter().map(|error| &error.message).collect();
             // It counts as failed at once. If it succeeds, the body changes, and so does its description.
-            if self.failed.insert(format!("{:?} {} {messages:?}", version.region(first), files.text(function.body))) {
+            if self.failed.insert(format!(
+                "{:?} {} {messages:?}",
+                version.region(first),
+                files.text(function.body)
+            )) {
                 starts.push((function, bodies::Attempt::default().followers(files, function, &errors)));
                 first_faults.push((first, function.body));
             }
@@ -195,14 +231,16 @@ impl Search<'_> {
         let kept = self.runs_left - runs;
         let found = bodies::search(&version.project, starts, &mut runs)?;
         self.runs_left = runs + kept;
-        let mended = first_faults.into_iter().zip(found).filter_map(|((fault, body), attempt)| {
-            Some((fault, attempt?.into_proposal(body)))
-        });
+        let mended = first_faults
+            .into_iter()
+            .zip(found)
+            .filter_map(|((fault, body), attempt)| Some((fault, attempt?.into_proposal(body))));
         let mended: Vec<(Place, Proposal)> = mended.collect();
         if mended.is_empty() {
             return Ok(None);
         }
-        let steps: Vec<(Place, &Proposal)> = mended.iter().map(|(fault, proposal)| (*fault, proposal)).collect();
+        let steps: Vec<(Place, &Proposal)> =
+            mended.iter().map(|(fault, proposal)| (*fault, proposal)).collect();
         Ok(self.check(version.patch_with(&steps, scope.cause))?.filter(|next| next.is_compiled))
     }
 }
@@ -214,6 +252,8 @@ fn touches_any(regions: &[Place], place: Place) -> bool {
 /// Whether `after` has fewer warnings like `warning` than `before`, and no more warnings in all.
 fn has_lost_warning(before: &Version, after: &Version, warning: &Diagnostic) -> bool {
     let all = |version: &Version| version.diagnostics(Severity::Warning).count();
-    let alike = |version: &Version| version.diagnostics(Severity::Warning).filter(|it| it.message == warning.message).count();
+    let alike = |version: &Version| {
+        version.diagnostics(Severity::Warning).filter(|it| it.message == warning.message).count()
+    };
     alike(after) < alike(before) && all(after) <= all(before)
 }

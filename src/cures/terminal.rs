@@ -70,7 +70,8 @@ fn render(cure: &Cure, messages: &[&str], files: &Files) -> String {
     let mut text = format!("{} {}\n", heading(word, cure.fault, files), sentences.next().unwrap_or_default());
     text.extend(sentences.map(|sentence| format!("  = note: {sentence}\n")));
     for help in lines_to_type(&cure.edits, cure.fault.file, files) {
-        let lines: Vec<String> = help.split('\n').map(|line| shortened(&line.replace('\t', "    "))).collect();
+        let lines: Vec<String> =
+            help.split('\n').map(|line| shortened(&line.replace('\t', "    "))).collect();
         text += &format!("  = help: {}\n", lines.join("\n          "));
     }
     text + "\n"
@@ -78,7 +79,8 @@ fn render(cure: &Cure, messages: &[&str], files: &Files) -> String {
 
 fn summary(Findings { cures, builds }: &Findings) -> String {
     let (these, them) = if cures.len() == 1 { ("this change", "it") } else { ("these changes", "them") };
-    let result = if *builds { "the spec builds" } else { "the changed code compiles, but other errors remain" };
+    let result =
+        if *builds { "the spec builds" } else { "the changed code compiles, but other errors remain" };
     match cures.iter().filter(|cure| cure.is_guess).count() {
         _ if cures.is_empty() => String::new(),
         0 => format!("With {these}, {result}. `plcc-rs fix` makes {them}.\n\n"),
@@ -90,7 +92,8 @@ fn summary(Findings { cures, builds }: &Findings) -> String {
 /// the file unless that is `usual_file`.
 pub fn lines_to_type(edits: &[Edit], usual_file: FileId, files: &Files) -> Vec<String> {
     let mut helps = Vec::new();
-    for (id, file) in files.all().iter_enumerated().filter(|(id, _)| edits.iter().any(|it| it.0.file == *id)) {
+    for (id, file) in files.all().iter_enumerated().filter(|(id, _)| edits.iter().any(|it| it.0.file == *id))
+    {
         let edited = files.edited_file(id, edits);
         let new_lines: Vec<&str> = edited.lines().collect();
         for group in TextDiff::from_lines(&*file.text, &edited).grouped_ops(1) {

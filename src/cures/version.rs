@@ -59,7 +59,11 @@ impl Version {
     /// in the author's text, so that the regions of different versions can be compared.
     pub(super) fn region(&self, place: Place) -> Place {
         let member = self.member_at(place).unwrap_or(place);
-        self.patch.original(Place { start: member.start.min(place.start), end: member.end.max(place.end), ..place })
+        self.patch.original(Place {
+            start: member.start.min(place.start),
+            end: member.end.max(place.end),
+            ..place
+        })
     }
 
     pub(super) fn region_of(&self, fault: &Diagnostic) -> Place {

@@ -66,7 +66,9 @@ impl Compiler {
         let output = process.child.stdout.take();
         let events = self.events.clone();
         std::thread::spawn(move || {
-            for line in output.into_iter().flat_map(|output| BufReader::new(output).lines()).map_while(Result::ok) {
+            for line in
+                output.into_iter().flat_map(|output| BufReader::new(output).lines()).map_while(Result::ok)
+            {
                 _ = events.send(ServerEvent::Compiled(Some(line)));
             }
             _ = events.send(ServerEvent::Compiled(None));

@@ -4,9 +4,7 @@ use super::analysis::Analysis;
 use super::workspace::Workspace;
 use crate::cures::{Cure, lines_to_type};
 use gen_lsp_types as lsp;
-use lsp::{
-    DiagnosticRelatedInformation, DiagnosticSeverity, Location, Range, Uri,
-};
+use lsp::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, Range, Uri};
 use plcc_generator::diagnostic::{Diagnostic, Severity};
 use plcc_generator::files::Place;
 

@@ -1,6 +1,6 @@
 //! The names of a spec, and each place that mentions one.
 
-use super::analysis::{SpecModel};
+use super::analysis::SpecModel;
 use super::code::BlockCode;
 use super::members::NO_OWNER;
 use super::words::WordKind;
@@ -81,9 +81,8 @@ impl SpecModel<'_> {
         if !self.has_rust() {
             return None;
         }
-        let is_here = |&index: &usize| {
-            code.place(index).contains(cursor) && code.words[index].kind != WordKind::Other
-        };
+        let is_here =
+            |&index: &usize| code.place(index).contains(cursor) && code.words[index].kind != WordKind::Other;
         code.mention(self, (0..code.words.len()).rfind(is_here)?)
     }
 

@@ -1,6 +1,6 @@
 //! Go to definition, and references.
 
-use super::analysis::{SpecModel};
+use super::analysis::SpecModel;
 use super::mentions::{Mention, SpecSymbol};
 use plcc_generator::files::{Origin, Place};
 use plcc_generator::spec::class_name;

@@ -1,6 +1,6 @@
 //! The outline of one file: its tokens, its rules with their fields, and its blocks with their members.
 
-use super::analysis::{SpecModel};
+use super::analysis::SpecModel;
 use super::members::{TypeMember, TypeMemberKind};
 use gen_lsp_types::{DocumentSymbol, SymbolKind};
 use plcc_generator::files::{FileId, Place};
@@ -50,8 +50,7 @@ impl SpecModel<'_> {
 
     fn block_entry(&self, block: &BlockDef) -> DocumentSymbol {
         let class = self.language.semantics.classes.get(&block.name.text);
-        let members =
-            class.iter().flat_map(|class| &class.members).filter(|it| block.code.contains(it.text));
+        let members = class.iter().flat_map(|class| &class.members).filter(|it| block.code.contains(it.text));
         let children = members.filter_map(|member| match self.written_member(member) {
             Some(written) => self.member_entry(written, Some(member.text)),
             None => self.item_entry(member),

@@ -85,7 +85,8 @@ impl Server {
             let (faults, cures) = self.findings(analysis);
             for cure in &cures {
                 let mended = faults.iter().filter(|fault| fault.place().is_some_and(|it| cure.covers(it)));
-                let converted = mended.map(|fault| diagnostics::convert(&self.workspace, analysis, fault, Some(cure)));
+                let converted =
+                    mended.map(|fault| diagnostics::convert(&self.workspace, analysis, fault, Some(cure)));
                 let here = converted.filter(|(uri, it)| selection.touches(self, uri, it.range));
                 let here: Vec<lsp::Diagnostic> = here.map(|(_, it)| it).collect();
                 if here.is_empty() {
@@ -93,7 +94,8 @@ impl Server {
                 }
                 let mut edit = lsp::WorkspaceEdit::default();
                 self.workspace.add_edits(&mut edit, analysis, &cure.edits);
-                let advice = cure.advice.first().map_or("", |it| it.split_once("; ").map_or(it, |(_, help)| help));
+                let advice =
+                    cure.advice.first().map_or("", |it| it.split_once("; ").map_or(it, |(_, help)| help));
                 fixes.entry(here.clone()).or_insert(CodeAction {
                     title: format!("{}: {advice}", if cure.is_guess { "A guess" } else { "Mend this" }),
                     kind: Some(CodeActionKind::QuickFix),

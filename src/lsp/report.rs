@@ -65,7 +65,11 @@ pub fn print_compiler_report(spec: PathBuf) -> Result<()> {
         notes: diagnostic.notes.clone(),
         helps: diagnostic.helps.clone(),
         explanations: diagnostic.explanations.clone(),
-        labels: diagnostic.labels.iter().map(|(place, text)| (SavedPlace::of(*place), text.clone())).collect(),
+        labels: diagnostic
+            .labels
+            .iter()
+            .map(|(place, text)| (SavedPlace::of(*place), text.clone()))
+            .collect(),
     };
     let files =
         project.files.all().iter().map(|file| (file.origin.canonical().to_string(), file.text.to_string()));
@@ -102,7 +106,8 @@ impl CompilerReport {
         let file_id = |index: usize| ids[index];
         let diagnostic = |message: &CompilerMessage| {
             let new_diagnostic = if message.is_error { Diagnostic::error } else { Diagnostic::warning };
-            let labels = message.labels.iter().map(|(place, text)| Some((place.restore(file_id)?, text.clone())));
+            let labels =
+                message.labels.iter().map(|(place, text)| Some((place.restore(file_id)?, text.clone())));
             Some(Diagnostic {
                 code: message.code.clone(),
                 notes: message.notes.clone(),

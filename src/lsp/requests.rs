@@ -30,7 +30,8 @@ fn capabilities() -> Value {
 }
 
 fn protocol_error(error: &anyhow::Error) -> (ErrorCode, String) {
-    let code = if error.is::<serde_json::Error>() { ErrorCode::InvalidParams } else { ErrorCode::RequestFailed };
+    let code =
+        if error.is::<serde_json::Error>() { ErrorCode::InvalidParams } else { ErrorCode::RequestFailed };
     (code, format!("{error:#}"))
 }
 

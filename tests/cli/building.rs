@@ -80,11 +80,20 @@ fn a_missing_toolchain_gets_advice() {
     let folder = small_language();
     let without_rust = |verb: &str| {
         let mut command = folder.command(&[verb, "lang"]);
-        command.env("PATH", "").env_remove("RUSTC");
+        command.env("PATH", "").env("CARGO_HOME", &folder.0).env_remove("RUSTC");
         Outcome::of(command, "a")
     };
     without_rust("run").fails_with("install Rust from https://rustup.rs");
     assert_eq!(without_rust("parse").ok(), "OK\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn rust_is_found_in_cargos_folder_when_the_path_lacks_it() {
+    let folder = small_language();
+    folder.write("home/bin/rustc", "#!/bin/sh\necho 'rustc 1.61.0 (fe5b13d68 2022-05-18)'\n");
+    let ran = folder.shell("chmod +x home/bin/rustc; unset RUSTC; tool=$(command -v plcc-rs); CARGO_HOME=$PWD/home PATH= $tool build lang");
+    ran.fails_with("this is Rust 1.61.0");
 }
 
 #[cfg(unix)]

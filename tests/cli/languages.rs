@@ -22,7 +22,7 @@ fn every_language_can_be_traced() {
     let is_example = |path: &str| path.contains("/examples/") && path.ends_with(".input");
     let mut examples: Vec<_> = plcc_rs::BUNDLE.iter().filter(|(path, _)| is_example(path)).collect();
     examples.dedup_by_key(|(path, _)| path.split('/').next());
-    if std::env::var_os("PLCC_RS_FULL_SWEEP").is_none() {
+    if !crate::support::is_full_sweep() {
         fastrand::Rng::with_seed(1).shuffle(&mut examples);
         examples.truncate(4);
     }

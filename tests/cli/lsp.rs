@@ -4,6 +4,7 @@ mod answers;
 mod checking;
 mod client;
 mod renaming;
+mod rust_analyzer;
 
 /// A variant of a bundled language, in two files.
 const GRAMMAR: &str = "\

@@ -5,6 +5,7 @@ mod building;
 mod cache;
 mod callbacks;
 mod compare;
+mod cures;
 mod diagnostics;
 mod docs;
 mod environments;
@@ -19,6 +20,7 @@ mod openings;
 mod parsers_agree;
 mod pictures;
 #[cfg(unix)]
+mod port;
 mod prompt;
 #[path = "../../generator/tests/sweeps/random_grammar.rs"]
 mod random_grammar;

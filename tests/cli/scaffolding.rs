@@ -1,6 +1,6 @@
-//! `new`, `port`, `test` and `list`.
+//! `new`, `test` and `list`.
 
-use crate::support::{Folder, assert_has};
+use crate::support::{Folder, assert_has, is_full_sweep};
 
 #[test]
 fn a_new_language_passes_its_test() {
@@ -9,17 +9,35 @@ fn a_new_language_passes_its_test() {
     assert_has(&folder.run(&["test", "calc"]).ok(), "1 passed, 0 failed");
 }
 
-#[test]
-fn the_hints_in_a_new_variant_work() {
-    let folder = Folder::new();
-    folder.run(&["new", "mine", "--from", "V6"]).ok();
+/// Makes a variant of `parent` in the folder `name`, and uncomments its worked example.
+fn new_with_example(folder: &Folder, name: &str, parent: &str) {
+    folder.run(&["new", name, "--from", parent]).ok();
     let mut is_hint = false;
     let uncomment = |line: &str| {
         let text = line.strip_prefix("# ").filter(|_| is_hint).unwrap_or(line);
         is_hint = line.ends_with("uncomment this:") || is_hint && !line.is_empty();
         format!("{text}\n")
     };
-    folder.write("mine/grammar", folder.read("mine/grammar").lines().map(uncomment).collect::<String>());
+    let grammar = format!("{name}/grammar");
+    folder.write(&grammar, folder.read(&grammar).lines().map(uncomment).collect::<String>());
+}
+
+#[test]
+fn the_example_in_a_new_variant_builds_for_every_parent() {
+    let folder = Folder::new();
+    let bundled = plcc_rs::BUNDLE.iter().filter_map(|(path, _)| path.strip_suffix("/grammar"));
+    for parent in bundled.filter(|name| is_full_sweep() || ["LOX", "REFCONT"].contains(name)) {
+        let name = format!("of-{parent}");
+        new_with_example(&folder, &name, parent);
+        let has_rules = !folder.run(&["check", parent]).ok().contains(" 0 rules");
+        folder.run(&["check", "--deny-warnings", &name, if has_rules { "--rust" } else { "--sets" }]).ok();
+    }
+}
+
+#[test]
+fn the_hints_in_a_new_variant_work() {
+    let folder = Folder::new();
+    new_with_example(&folder, "mine", "V6");
     folder.run(&["new", "more/deep", "--from", "mine"]).ok();
     assert_eq!(folder.eval("more/deep", "same add1(1)").ok(), "2\n");
     folder.run(&["test", "more/deep"]).ok();
@@ -38,18 +56,6 @@ fn new_overwrites_nothing() {
     folder.run(&["new", "calc"]).fails_with("exists already");
     assert_eq!(folder.read("calc/code"), "mine");
     assert!(!folder.0.join("calc/grammar").exists());
-}
-
-#[test]
-fn a_java_spec_parses_and_its_port_builds() {
-    let spec = "token A 'a'\nskip NL '\\n'\n%\n<s> ::= <A>\n%\nS\n%%%\n\
-                public void $run() {\n    System.out.println(a); /* \"} */\n}\n%%%\n";
-    let folder = Folder::with("java/grammar", spec);
-    assert_eq!(folder.feed(&["parse", "java"], "a").ok(), "OK\n");
-    folder.run(&["build", "java"]).fails_with("the semantics of java are in Java");
-    folder.run(&["port", "java", "rust"]).ok();
-    assert_has(&folder.read("rust/code"), "//     System.out.println(a);");
-    folder.eval("rust", "a").fails_with("is not ported yet");
 }
 
 #[test]

@@ -149,7 +149,8 @@ fn large_counts_work() {
 
 #[test]
 fn an_unported_to_string_fails() {
-    let java = "%\n<s> ::= <NUM>\n%\nS\n%%%\npublic String toString() { return \"x\"; }\n%%%\n";
+    let java =
+        "%\n<s> ::= <NUM>\n%\nS\n%%%\npublic String toString() { return getClass().getName(); }\n%%%\n";
     let folder = Folder::with("old", format!("token END 'end\\b'\n{TOKENS}{java}"));
     folder.run(&["port", "old", "new"]).ok();
     folder.eval("new", "1").fails_with("S.toString is not ported yet");

@@ -17,6 +17,11 @@ pub fn cache() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")
 }
 
+/// Whether to run the whole of each test that is otherwise sampled.
+pub fn is_full_sweep() -> bool {
+    std::env::var_os("PLCC_RS_FULL_SWEEP").is_some()
+}
+
 /// The same values on every run.
 pub fn samples<S: Strategy>(strategy: S, count: usize) -> Vec<S::Value> {
     let mut runner = TestRunner::deterministic();
@@ -114,7 +119,8 @@ impl Folder {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = self.program(TOOL);
+        // CI runs its full sweeps with the installed tool, which is several times quicker.
+        let mut command = self.program(std::env::var_os("PLCC_RS").unwrap_or(TOOL.into()));
         command.args(arguments);
         command
     }

@@ -80,7 +80,9 @@ impl TokenizedCode {
     }
 
     pub fn is_name(&self, index: usize) -> bool {
-        self.kind(index) == Some(TokenKind::Name) && !self.is(index, KEYWORDS)
+        // A keyword of Java alone can name a variable in Rust.
+        let is_variable = self.is(index, "class case") && self.is(index + 1, "= . , ) ; == != : }");
+        self.kind(index) == Some(TokenKind::Name) && (!self.is(index, KEYWORDS) || is_variable)
     }
 
     /// Whether a name, a number, a string or a character is here.

@@ -29,7 +29,12 @@ impl<'a> BlockDraft<'a> {
     }
 
     /// A draft of some `text` that is to be read as if it stood in `block`.
-    pub fn of_text(known: &'a KnownNames, block: &'a BlockDef, text: &str, error_text: &'a str) -> BlockDraft<'a> {
+    pub fn of_text(
+        known: &'a KnownNames,
+        block: &'a BlockDef,
+        text: &str,
+        error_text: &'a str,
+    ) -> BlockDraft<'a> {
         BlockDraft { known, block, error_text, code: TokenizedCode::new(text), margins: (0, 0) }
     }
 
@@ -108,7 +113,8 @@ impl<'a> BlockDraft<'a> {
         let is_java = |code: &TokenizedCode, at: usize| code.member(at).any(|token| is_changed(code, token));
         let mut sentences = Vec::new();
         for rule in RULES.iter().filter(|rule| rule.is_java || rule.is_in_java) {
-            let is_wanted = |code: &TokenizedCode, at: usize| rule.is_java || is_all_java || is_java(code, at);
+            let is_wanted =
+                |code: &TokenizedCode, at: usize| rule.is_java || is_all_java || is_java(code, at);
             let applied: Vec<Captures> = rule
                 .forms
                 .iter()
@@ -155,8 +161,9 @@ impl<'a> BlockDraft<'a> {
     fn other_editable_blocks(&self) -> Vec<&'a BlockDef> {
         let model = self.known.model;
         let blocks = model.spec.layers.iter().rev().flat_map(|layer| &layer.blocks);
-        let mut others: Vec<&BlockDef> =
-            blocks.filter(|block| !model.files.is_bundled(block.code) && block.code != self.block.code).collect();
+        let mut others: Vec<&BlockDef> = blocks
+            .filter(|block| !model.files.is_bundled(block.code) && block.code != self.block.code)
+            .collect();
         others.sort_by_key(|block| block.name.text != self.block.name.text);
         others
     }

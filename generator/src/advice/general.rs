@@ -54,6 +54,9 @@ const TRIALS: [(&str, &str); 7] = [
 
 /// `template` with `expression` for its `$`, in parentheses if it needs them.
 fn around(template: &str, expression: &str) -> String {
+    // A template that clones makes an earlier `.clone()` needless.
+    let expression =
+        if template.contains("clone(") { expression.trim_end_matches(".clone()") } else { expression };
     let code = TokenizedCode::new(expression);
     let is_enclosed = template.contains("($)") || template.contains("[$]");
     template.replace('$', &if is_enclosed { expression.to_owned() } else { code.operand(0..code.len()) })
@@ -124,7 +127,11 @@ fn conversions(place: Place, site: Site) -> Vec<Proposal> {
             chains.iter().flat_map(|chain| CONVERSIONS.iter().map(move |it| (chain, it)))
         {
             // A method can be called through a reference.
-            let ty = if template.starts_with("$.") && !from.starts_with('&') { ty.trim_start_matches('&') } else { ty };
+            let ty = if template.starts_with("$.") && !from.starts_with('&') {
+                ty.trim_start_matches('&')
+            } else {
+                ty
+            };
             let any = match from.split_once('@') {
                 Some((before, after)) => ty.strip_prefix(before).and_then(|rest| rest.strip_suffix(after)),
                 None => (ty == *from).then_some(""),
@@ -136,7 +143,8 @@ fn conversions(place: Place, site: Site) -> Vec<Proposal> {
         chains = longer;
         if chains.iter().any(|(ty, ..)| *ty == goal) {
             let arrived = chains.into_iter().filter(|(ty, ..)| *ty == goal);
-            let proposal = |(_, text, advice)| Proposal { advice, edits: vec![(place, text)], basis: Basis::Diagnosis };
+            let proposal =
+                |(_, text, advice)| Proposal { advice, edits: vec![(place, text)], basis: Basis::Diagnosis };
             return arrived.map(proposal).collect();
         }
     }
@@ -150,13 +158,16 @@ pub(super) fn dropped_token(error: &Diagnostic, error_text: &str, model: Analyse
     let production = model.grammar.productions.iter().find(|it| it.class == class)?;
     let item = production.items.iter().find(|item| {
         let name = model.files.text(item.place).to_snake_case();
-        matches!(item.symbol, Symbol::Token(_)) && item.field.is_none() && field.trim_end_matches("_list") == name
+        matches!(item.symbol, Symbol::Token(_))
+            && item.field.is_none()
+            && field.trim_end_matches("_list") == name
     })?;
     let token = model.files.text(item.place);
     let advice = format!("a token is kept only if it is in angle brackets: `<{token}>`");
-    let dropped = Diagnostic::error(format!("`{class}` has no field `{field}`, since its rule drops the token"))
-        .at(error.place()?)
-        .label(item.place, "this is matched, and not kept");
+    let dropped =
+        Diagnostic::error(format!("`{class}` has no field `{field}`, since its rule drops the token"))
+            .at(error.place()?)
+            .label(item.place, "this is matched, and not kept");
     let dropped = Diagnostic { explanations: vec![advice.clone()], ..dropped };
     Some(dropped.propose(advice, vec![(item.place, format!("<{token}>"))]))
 }
@@ -164,12 +175,15 @@ pub(super) fn dropped_token(error: &Diagnostic, error_text: &str, model: Analyse
 /// Whether a proposal clones a field into a variable that is then changed. That builds, but in Java the
 /// change would have reached the field.
 pub(super) fn copies_what_changes(proposal: &Proposal, model: AnalysedSpec) -> bool {
-    let mut copies = proposal.edits.iter().filter(|(_, text)| text.contains("clone()") || text.contains("to_vec()"));
+    let mut copies =
+        proposal.edits.iter().filter(|(_, text)| text.contains("clone()") || text.contains("to_vec()"));
     copies.any(|(place, _)| {
         let line = TokenizedCode::new(model.files.text(model.files.lines_of(*place)));
         let name = line.at(if line.is(1, "mut") { 2 } else { 1 });
         let member = super::member_at(model.spec, model.files, *place).map_or("", |it| model.files.text(it));
         let mut mutators = MUTATORS.split(' ').filter(|it| *it != "add");
-        line.is(0, "let") && line.text.contains('.') && mutators.any(|it| member.contains(&format!("{name}.{it}(")))
+        line.is(0, "let")
+            && line.text.contains('.')
+            && mutators.any(|it| member.contains(&format!("{name}.{it}(")))
     })
 }

@@ -27,7 +27,8 @@ pub(super) fn apply_rules(
     let line = code.tokens_in(code.line(first).start..code.line(tokens.start).end);
     // Try every rule at the error itself and then, for a syntax error, anywhere in its line.
     let targets = if is_syntax { vec![tokens, &line] } else { vec![tokens] };
-    let scope = if is_syntax && code.text.len() <= MAX_TRANSLATED_BYTES { 0..code.len() } else { member.clone() };
+    let scope =
+        if is_syntax && code.text.len() <= MAX_TRANSLATED_BYTES { 0..code.len() } else { member.clone() };
     let no_captures = Vec::new();
     let mut reworded = None;
     let mut proposals: Vec<Proposal> = Vec::new();
@@ -59,7 +60,12 @@ pub(super) fn apply_rules(
 
 /// Applies a form that matched. A form that only explains gives a proposal with no edits. Returns `None`
 /// if a follow-up change that the rule needs does not match, or if nothing changes.
-fn proposal(mut draft: BlockDraft, rule: &AdviceRule, form: &Rewrite, found: &PatternMatch) -> Option<Proposal> {
+fn proposal(
+    mut draft: BlockDraft,
+    rule: &AdviceRule,
+    form: &Rewrite,
+    found: &PatternMatch,
+) -> Option<Proposal> {
     let mut advice = vec![fill(rule.sentence, &found.captures)];
     let mut is_guess = rule.is_guess;
     if form.template.is_none() && rule.follow_ups.is_empty() {

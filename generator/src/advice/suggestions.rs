@@ -12,6 +12,9 @@ const MISLEADING: &str = "&mut self|let _ =|.expect(|.unwrap(|.ok()|is_ok|implem
 const NEUTRAL_WORDS: &str = "let mut ref move self Self return as binding value Ok Some clone cloned copied \
     iter into_iter collect into to_string to_owned to_vec as_str as_ref is_some usize i64 i32 String";
 
+/// These suggestions bring in a name, but keep the value.
+const TRUSTED: [&str; 2] = ["a field of the same name", "a positional formatting argument"];
+
 fn is_sound(text: &str) -> bool {
     MISLEADING.split('|').all(|phrase| !text.contains(phrase))
 }
@@ -37,7 +40,8 @@ fn meaningful_words(code: &str) -> impl Iterator<Item = &str> {
 pub(super) fn proposals(suggestions: &[(String, Vec<Edit>)], files: &Files) -> Vec<Proposal> {
     let mut proposals = Vec::new();
     for (help, edits) in suggestions {
-        let before: Vec<&str> = edits.iter().flat_map(|(place, _)| meaningful_words(files.text(*place))).collect();
+        let before: Vec<&str> =
+            edits.iter().flat_map(|(place, _)| meaningful_words(files.text(*place))).collect();
         let after: Vec<&str> = edits.iter().flat_map(|(_, text)| meaningful_words(text)).collect();
         let removed: Vec<&str> = before.iter().copied().filter(|word| !after.contains(word)).collect();
         let added: Vec<&str> = after.iter().copied().filter(|word| !before.contains(word)).collect();
@@ -47,12 +51,19 @@ pub(super) fn proposals(suggestions: &[(String, Vec<Edit>)], files: &Files) -> V
             ([_, ..], []) => continue,
             ([], []) => Basis::Diagnosis,
             ([typed], [meant]) if is_slip(typed, meant) => Basis::Diagnosis,
-            ([], _) if help.contains("a field of the same name") && is_the_only_one => Basis::Diagnosis,
+            _ if is_the_only_one && TRUSTED.iter().any(|it| help.contains(it)) => Basis::Diagnosis,
             _ => Basis::Guess,
         };
-        proposals.push(Proposal::new(basis, help, edits.clone()));
+        proposals.push(Proposal::new(basis, help, edits.iter().map(|it| reindented(it, files)).collect()));
     }
     // A guess must not keep a sure cure from being found.
     proposals.sort_by_key(|proposal| proposal.basis == Basis::Guess);
     proposals
+}
+
+/// The compiler indents a new line as the generated code is indented. This indents it as the spec is.
+fn reindented((place, text): &Edit, files: &Files) -> Edit {
+    let indent = |line: &str| format!("\n{}", &line[..line.len() - line.trim_start().len()]);
+    let Some((_, last_line)) = text.rsplit_once('\n') else { return (*place, text.clone()) };
+    (*place, text.replace(&indent(last_line), &indent(files.text(files.lines_of(*place)))))
 }

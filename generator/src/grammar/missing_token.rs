@@ -63,7 +63,9 @@ pub(super) fn advise(error: Diagnostic, name: &Word, spec: &Spec) -> Diagnostic 
     }
     error.with_proposal(match usual_text {
         Some(_) => Proposal::new(Basis::Diagnosis, format!("declare `{capitals}`"), edits),
-        None => Proposal::new(Basis::Guess, format!("declare `{capitals}`, with the text it stands for"), edits),
+        None => {
+            Proposal::new(Basis::Guess, format!("declare `{capitals}`, with the text it stands for"), edits)
+        }
     })
 }
 

@@ -106,9 +106,7 @@ fn operator_help(grammar: &Grammar, index: NonterminalId) -> String {
          each level of precedence, loosest first"
     );
     // Name every rule that will then need a level, so that one edit can give them all.
-    let ends_in_operand = |production: &Production| {
-        matches!(&production.items[..], [_, .., last] if last.symbol == Symbol::Nonterminal(index) && last.optional.is_none())
-    };
+    let ends_in_operand = |production: &Production| matches!(&production.items[..], [_, .., last] if last.symbol == Symbol::Nonterminal(index) && last.optional.is_none());
     let others = alternatives.filter(|it| (is_operator(it) || ends_in_operand(it)) && it.class != *first);
     let others: Vec<&str> = others.map(|it| it.class.as_str()).collect();
     if !others.is_empty() {

@@ -312,7 +312,8 @@ impl<'a> Resolver<'a> {
                 let error = Diagnostic::error(format!("there is no token named `{text}`")).at(name.place);
                 if self.spec.rules.iter().any(|rule| rule.left.name.text == text) {
                     let error = error.help(format!("a nonterminal is written in angle brackets: `<{text}>`"));
-                    return error.propose("put it in angle brackets", vec![(name.place, format!("<{text}>"))]);
+                    return error
+                        .propose("put it in angle brackets", vec![(name.place, format!("<{text}>"))]);
                 }
                 missing_token::advise(error, name, self.spec)
             }),

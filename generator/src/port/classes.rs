@@ -13,7 +13,8 @@ fn class_in(code: &str) -> Option<(Option<String>, Vec<ForeignMember<'_>>)> {
     signature::java_members(code).into_iter().find_map(|member| {
         let body = signature::inside_braces(member.text)?;
         let text = signature::without_comments(member.text);
-        let mut words = text.split(['{', ' ', '\n', '\t']).filter(|it| !it.is_empty()).skip_while(|it| *it != "class");
+        let mut words =
+            text.split(['{', ' ', '\n', '\t']).filter(|it| !it.is_empty()).skip_while(|it| *it != "class");
         words.next()?;
         let parent = (words.nth(1) == Some("extends")).then(|| words.next().unwrap_or_default().to_owned());
         Some((parent, signature::java_members(body)))
@@ -28,10 +29,12 @@ impl Porter<'_> {
         }
         match class_in(code).filter(|_| !self.is_python) {
             Some((_, members)) if class == "Val" => (Contents::Members, self.pieces_of_val(&members)),
-            Some((parent, members)) if parent.as_deref() == Some("Val") => match self.pieces_of_kind(class, &members) {
-                Some(pieces) => (Contents::Kind, pieces),
-                None => comment("write this as a block"),
-            },
+            Some((parent, members)) if parent.as_deref() == Some("Val") => {
+                match self.pieces_of_kind(class, &members) {
+                    Some(pieces) => (Contents::Kind, pieces),
+                    None => comment("write this as a block"),
+                }
+            }
             _ => comment("write this as a block"),
         }
     }
@@ -41,10 +44,13 @@ impl Porter<'_> {
         let of_integers = self.integers.and_then(class_in).map(|(_, members)| members).unwrap_or_default();
         let mut pieces = Vec::new();
         for member in members {
-            let is_ported = |method: &&ForeignMethod| !REPLACED_METHODS.contains(&&*method.name) && !method.is_to_string();
+            let is_ported = |method: &&ForeignMethod| {
+                !REPLACED_METHODS.contains(&&*method.name) && !method.is_to_string()
+            };
             let Some(method) = member.method.as_ref().filter(is_ported) else { continue };
             let mut piece = self.piece("Val", member);
-            let overriding = of_integers.iter().find(|it| it.method.as_ref().is_some_and(|it| it.name == method.name));
+            let overriding =
+                of_integers.iter().find(|it| it.method.as_ref().is_some_and(|it| it.name == method.name));
             if let Some(ForeignMember { text, method: Some(overriding) }) = overriding {
                 piece.original += &format!("\n    // In IntVal:\n{}", text.trim_start_matches('\n'));
                 let is_alike = overriding.parameters == method.parameters && method.returns != "void";
@@ -64,7 +70,8 @@ impl Porter<'_> {
         let (constructors, others): (Vec<_>, Vec<_>) =
             members.iter().partition(|it| it.method.as_ref().is_some_and(|method| method.name == class));
         let (methods, fields): (Vec<_>, Vec<_>) = others.into_iter().partition(|it| it.method.is_some());
-        let typed: Vec<(String, String)> = fields.iter().map(|it| signature::plain_field(it.text)).collect::<Option<_>>()?;
+        let typed: Vec<(String, String)> =
+            fields.iter().map(|it| signature::plain_field(it.text)).collect::<Option<_>>()?;
         let filling: String = typed.iter().map(|(_, name)| format!("this.{name}={name};")).collect();
         let only_fills = |constructor: &ForeignMethod| {
             let statements = signature::without_comments(constructor.statements.unwrap_or_default());
@@ -73,7 +80,9 @@ impl Porter<'_> {
         if !constructors.iter().filter_map(|it| it.method.as_ref()).all(only_fills) {
             return None;
         }
-        let declared = typed.iter().map(|(ty, name)| format!("    {}: {},\n", name.to_snake_case(), self.headings.rust_type(ty)));
+        let declared = typed
+            .iter()
+            .map(|(ty, name)| format!("    {}: {},\n", name.to_snake_case(), self.headings.rust_type(ty)));
         let declaration = Piece {
             original: fields.iter().chain(&constructors).map(|it| it.text).collect(),
             translation: Some(format!("#[value]\nstruct {class} {{\n{}}}", declared.collect::<String>())),

@@ -26,7 +26,14 @@ pub(super) struct Headings<'a> {
 impl<'a> Headings<'a> {
     pub fn new(language: &'a Language, files: &'a Files) -> Headings<'a> {
         let names = Names::new(&language.grammar);
-        Headings { language, files, names, method_names: HashMap::new(), namers: HashMap::new(), claimed: HashSet::new() }
+        Headings {
+            language,
+            files,
+            names,
+            method_names: HashMap::new(),
+            namers: HashMap::new(),
+            claimed: HashSet::new(),
+        }
     }
 
     /// The nonterminal that a class is, or is an alternative of.
@@ -48,7 +55,9 @@ impl<'a> Headings<'a> {
     pub fn claim(&mut self, class: &str, method: &ForeignMethod) -> Option<(String, String)> {
         let nonterminal = self.nonterminal(class);
         let family = nonterminal.map_or("Val", |it| &self.language.grammar.nonterminals[it].class);
-        let is_entry = nonterminal == Some(START) && ["$run", "_run"].contains(&&*method.name) && method.parameters.is_empty();
+        let is_entry = nonterminal == Some(START)
+            && ["$run", "_run"].contains(&&*method.name)
+            && method.parameters.is_empty();
         let (name, result) = if is_entry {
             ("run".to_owned(), " -> Result<()>".to_owned())
         } else if method.is_to_string() {
@@ -70,22 +79,36 @@ impl<'a> Headings<'a> {
         let (types, result) = self.inherited([class, family], &name, method).unwrap_or((types, result));
         let mut locals = NameAllocator::default();
         let parameters = method.parameters.iter().zip(types);
-        let parameters = parameters.map(|((_, name), ty)| format!("{}: {ty}", locals.claim(name, &[])));
+        let parameters =
+            parameters.map(|((_, name), ty)| format!("{}: {ty}", locals.claim(&name.to_snake_case(), &[])));
         let receiver = (!method.is_static).then(|| "&self".to_owned());
-        Some((name, format!("({}){result}", Vec::from_iter(receiver.into_iter().chain(parameters)).join(", "))))
+        Some((
+            name,
+            format!("({}){result}", Vec::from_iter(receiver.into_iter().chain(parameters)).join(", ")),
+        ))
     }
 
     /// The types of the parameters and the result that a Rust parent gives the method in one of `classes`.
-    fn inherited(&self, classes: [&str; 2], name: &str, method: &ForeignMethod) -> Option<(Vec<String>, String)> {
+    fn inherited(
+        &self,
+        classes: [&str; 2],
+        name: &str,
+        method: &ForeignMethod,
+    ) -> Option<(Vec<String>, String)> {
         let declared = classes.iter().find_map(|class| self.language.semantics.method(class, name))?;
         if declared.parameters.len() != method.parameters.len() {
             return None;
         }
         let signature = declared.signature_place;
         let starts = declared.parameter_patterns.iter().skip(1).map(|next| next.at_start());
-        let (head, result) = self.files.text(signature).rsplit_once(" ->").unwrap_or((self.files.text(signature), ""));
+        let (head, result) =
+            self.files.text(signature).rsplit_once(" ->").unwrap_or((self.files.text(signature), ""));
         let ends = starts.chain([signature.part(0..head.len()).at_end()]);
-        let written = declared.parameter_patterns.iter().zip(ends).map(|(name, end)| self.files.text(name.at_end().through(end)));
+        let written = declared
+            .parameter_patterns
+            .iter()
+            .zip(ends)
+            .map(|(name, end)| self.files.text(name.at_end().through(end)));
         let types = written.map(|text| {
             let ty = text.trim_start_matches([':', ' ']).trim_end();
             ty.strip_suffix([',', ')']).unwrap_or(ty).to_owned()

@@ -20,7 +20,8 @@ use std::ops::Range;
 
 /// What marks each place that needs work.
 pub const MARK: &str = "TODO(port)";
-const FIELD_ADVICE: &str = "write a field as `let name: Type = value;`, and shared state as `static name: Type = value;`";
+const FIELD_ADVICE: &str =
+    "write a field as `let name: Type = value;`, and shared state as `static name: Type = value;`";
 /// While it is being translated, an `init` hook is the body of a method of this name.
 const INIT_METHOD: &str = "init_of_port";
 
@@ -69,7 +70,8 @@ pub struct Piece {
 /// Whether the language's own layer has blocks in Java or Python, and its parents' are Rust.
 pub fn is_foreign_variant(language: &Language, files: &Files) -> bool {
     let own_blocks = &language.spec.own().blocks;
-    language.semantics.foreign.is_none() && own_blocks.iter().any(|it| foreign::is_foreign(files.text(it.code)))
+    language.semantics.foreign.is_none()
+        && own_blocks.iter().any(|it| foreign::is_foreign(files.text(it.code)))
 }
 
 impl Port {
@@ -92,12 +94,16 @@ impl Port {
             let hook = block.hook.as_ref().map(|hook| hook.text.as_str());
             let heading = hook.map_or(class.clone(), |hook| format!("{class}:{hook}"));
             let (contents, pieces) = match hook {
-                _ if !parents.is_empty() && foreign::looks_like_rust(original) => (Contents::Rust(heading), vec![]),
+                _ if !parents.is_empty() && foreign::looks_like_rust(original) => {
+                    (Contents::Rust(heading), vec![])
+                }
                 Some("import") => continue,
                 Some("init") if !is_python && porter.headings.is_of_grammar(&class) => {
                     (Contents::Init, vec![init_piece(original)])
                 }
-                None if porter.headings.is_of_grammar(&class) => (Contents::Members, porter.pieces(&class, original)),
+                None if porter.headings.is_of_grammar(&class) => {
+                    (Contents::Members, porter.pieces(&class, original))
+                }
                 None => porter.other_class(&class, original),
                 Some(_) => (Contents::Comment(heading, "write this as a block"), vec![]),
             };
@@ -107,14 +113,17 @@ impl Port {
     }
 
     pub fn pieces(&mut self) -> impl Iterator<Item = (&str, &mut Piece)> {
-        self.blocks.iter_mut().flat_map(|PortedBlock { class, pieces, .. }| pieces.iter_mut().map(|it| (class.as_str(), it)))
+        self.blocks
+            .iter_mut()
+            .flat_map(|PortedBlock { class, pieces, .. }| pieces.iter_mut().map(|it| (class.as_str(), it)))
     }
 
     /// The semantics as they stand, and the bytes that each piece takes in them, in the order of
     /// [`Self::pieces`]. Until `is_finished`, an `init` hook is written as a method, and unused parameters
     /// keep their names.
     pub fn code(&self, is_finished: bool) -> (String, Vec<Range<usize>>) {
-        let mut code = format!("# The original of each part stands above it. Each {MARK} marks one still to write.\n");
+        let mut code =
+            format!("# The original of each part stands above it. Each {MARK} marks one still to write.\n");
         let mut ranges = Vec::new();
         for PortedBlock { class, original, contents, pieces } in &self.blocks {
             let start = code.len();
@@ -122,10 +131,14 @@ impl Port {
                 format!("\n# {heading}\n{}# {MARK}: {advice}\n", commented_out(original, "#  "))
             };
             code += &match (contents, pieces.first().and_then(|first| first.translation.as_ref())) {
-                (Contents::Rust(heading), _) => format!("\n{heading}\n%%%\n{}\n%%%\n", original.trim_matches('\n')),
+                (Contents::Rust(heading), _) => {
+                    format!("\n{heading}\n%%%\n{}\n%%%\n", original.trim_matches('\n'))
+                }
                 (Contents::Comment(heading, advice), _) => as_comment(heading, advice),
                 (Contents::Kind, None) => as_comment(class, "write this as a block"),
-                (Contents::Init, None) if is_finished => as_comment(&format!("{class}:init"), "write this as a block"),
+                (Contents::Init, None) if is_finished => {
+                    as_comment(&format!("{class}:init"), "write this as a block")
+                }
                 (Contents::Init, Some(body)) if is_finished => {
                     let statements = body.trim_matches(['{', '}', ' ', '\n']).trim_end_matches("Ok(())");
                     let statements = commented_out(&format!("    {statements}"), "");
@@ -135,7 +148,8 @@ impl Port {
                     code += &format!("\n{class}\n%%%");
                     for piece in pieces {
                         let start = code.len();
-                        code += &format!("\n{}{}", commented_out(&piece.original, "//"), piece.rust(is_finished));
+                        code +=
+                            &format!("\n{}{}", commented_out(&piece.original, "//"), piece.rust(is_finished));
                         ranges.push(start..code.len());
                     }
                     code += if pieces.is_empty() { "\n%%%\n" } else { "%%%\n" };
@@ -176,10 +190,14 @@ impl Piece {
 fn commented_out(text: &str, mark: &str) -> String {
     let text = text.trim_end().replace('\t', "        ");
     let lines = || text.lines().skip_while(|line| line.trim().is_empty());
-    let indents = lines().filter(|line| !line.trim().is_empty()).map(|line| line.len() - line.trim_start_matches(' ').len());
+    let indents = lines()
+        .filter(|line| !line.trim().is_empty())
+        .map(|line| line.len() - line.trim_start_matches(' ').len());
     let indent = indents.min().unwrap_or(0);
     let space = if mark.is_empty() { "" } else { " " };
-    lines().map(|line| format!("{mark}{space}{}", line.get(indent..).unwrap_or("")).trim_end().to_owned() + "\n").collect()
+    lines()
+        .map(|line| format!("{mark}{space}{}", line.get(indent..).unwrap_or("")).trim_end().to_owned() + "\n")
+        .collect()
 }
 
 /// A body with these Java statements, indented as Rust is. If `gives_nothing`, it ends with `Ok(())`.
@@ -206,7 +224,8 @@ struct Porter<'a> {
 
 impl Porter<'_> {
     fn pieces(&mut self, class: &str, code: &str) -> Vec<Piece> {
-        let members = if self.is_python { signature::python_members(code) } else { signature::java_members(code) };
+        let members =
+            if self.is_python { signature::python_members(code) } else { signature::java_members(code) };
         members.iter().map(|member| self.piece(class, member)).collect()
     }
 
@@ -217,10 +236,15 @@ impl Porter<'_> {
             return Piece { original, java, gap: format!("// {MARK}: {FIELD_ADVICE}"), ..Piece::default() };
         };
         let Some((name, rest)) = self.headings.claim(class, method) else {
-            return Piece { original, gap: format!("// {MARK}: this repeats a method above"), ..Piece::default() };
+            return Piece {
+                original,
+                gap: format!("// {MARK}: this repeats a method above"),
+                ..Piece::default()
+            };
         };
         let java = method.statements.map(|statements| java_body(statements, rest.ends_with("Result<()>")));
-        let translation = (method.is_abstract && self.headings.has_alternatives(class)).then(|| ";".to_owned());
+        let translation =
+            (method.is_abstract && self.headings.has_alternatives(class)).then(|| ";".to_owned());
         let gap = gap_body(class, method, rest.contains("-> Result<"), translation.is_some());
         Piece { original, method: Some((name, rest)), java, gap, translation }
     }

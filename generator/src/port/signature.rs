@@ -28,7 +28,8 @@ pub(super) struct ForeignMember<'a> {
 
 pub(super) fn without_comments(java: &str) -> String {
     let mut text = java.to_owned();
-    let comments: Vec<_> = lexer::tokens(java, CodeLanguage::Java).filter(|it| it.kind == TokenKind::Comment).collect();
+    let comments: Vec<_> =
+        lexer::tokens(java, CodeLanguage::Java).filter(|it| it.kind == TokenKind::Comment).collect();
     for comment in comments.iter().rev() {
         text.replace_range(comment.start..comment.end(), "");
     }
@@ -76,7 +77,10 @@ pub(super) fn java_members(code: &str) -> Vec<ForeignMember<'_>> {
         let ends_member = depth == 0 && matches!(token.text, ";" | "}");
         if ends_member && !head.trim_matches([' ', ';']).is_empty() {
             let text = &code[start..token.end()];
-            members.push(ForeignMember { text, method: java_method(&std::mem::take(&mut head), inside_braces(text)) });
+            members.push(ForeignMember {
+                text,
+                method: java_method(&std::mem::take(&mut head), inside_braces(text)),
+            });
             start = token.end();
         }
     }
@@ -109,7 +113,14 @@ fn java_method<'a>(head: &str, statements: Option<&'a str>) -> Option<ForeignMet
     });
     let has = |modifier: &str| before.split_whitespace().any(|word| word == modifier);
     let parameters = parameters.filter_map(typed_name).collect();
-    Some(ForeignMethod { name, parameters, returns, is_static: has("static"), is_abstract: has("abstract"), statements })
+    Some(ForeignMethod {
+        name,
+        parameters,
+        returns,
+        is_static: has("static"),
+        is_abstract: has("abstract"),
+        statements,
+    })
 }
 
 pub(super) fn python_members(code: &str) -> Vec<ForeignMember<'_>> {
@@ -150,5 +161,12 @@ fn python_method(text: &str) -> Option<ForeignMethod<'_>> {
     if !is_name(&name) {
         return None;
     }
-    Some(ForeignMethod { name, parameters, returns: String::new(), is_static, is_abstract: false, statements: None })
+    Some(ForeignMethod {
+        name,
+        parameters,
+        returns: String::new(),
+        is_static,
+        is_abstract: false,
+        statements: None,
+    })
 }

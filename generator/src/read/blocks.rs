@@ -94,7 +94,9 @@ impl LayerReader<'_> {
             let error = Diagnostic::error(format!("this block has no closing `{closing}`")).at(opening.place);
             let code = Place { file: rest.file, start, end: rest.text.len() };
             let error = error.help(format!("end the code with a line that holds only `{closing}`"));
-            self.report_unreadable(error.propose("close the block", vec![(code.at_end(), format!("{closing}\n"))]));
+            self.report_unreadable(
+                error.propose("close the block", vec![(code.at_end(), format!("{closing}\n"))]),
+            );
             return code;
         };
         Place { file: last.place.file, start, end: self.files.lines_of(last.place).start }
@@ -144,7 +146,9 @@ impl LayerReader<'_> {
         let error = Diagnostic::error("this `%%%` line is inside a string, and ends the block")
             .at(line.part(indent..indent + 3))
             .label(code.part(last.start..last.start + 1), "the string starts here")
-            .help(r"write the line's first `%` as `\x25`; or else close the string, if the block does end here");
+            .help(
+                r"write the line's first `%` as `\x25`; or else close the string, if the block does end here",
+            );
         // A raw string has no escapes.
         if !last.text.starts_with('"') {
             return Some(error);
@@ -169,9 +173,13 @@ impl LayerReader<'_> {
                 .at(name)
                 .help("add a line with `%%%` above the name")
                 .propose("close the block", vec![(self.files.lines_of(name).at_start(), "%%%\n".to_owned())]),
-            (None, None) => Diagnostic::error("expected the name of a class, and then code between `%%%` lines")
-                .at(line.place)
-                .help("write the name, a line with `%%%`, the code, and another `%%%`; a comment starts with `#`"),
+            (None, None) => Diagnostic::error(
+                "expected the name of a class, and then code between `%%%` lines",
+            )
+            .at(line.place)
+            .help(
+                "write the name, a line with `%%%`, the code, and another `%%%`; a comment starts with `#`",
+            ),
         });
         let mut ahead = rest.clone();
         // Stop before the next block, or just after the next `%%%`. After a swallowed name the stray text is

@@ -55,9 +55,10 @@ pub(super) fn unescaped_last_mark(token: &TokenDef, diagnostics: &mut Diagnostic
     let (stem, letter) = word.split_at(word.len() - 1);
     let mark = &pattern.text[word.len()..];
     let effect = if mark == "?" { "makes optional" } else { "repeats" };
-    let warning = Diagnostic::warning(format!("`{}` does not match the text `{word}{mark}`", token.name.text))
-        .label(pattern.place, format!("this `{mark}` {effect} the `{letter}` before it"))
-        .help(format!("if that is meant, write `{stem}[{letter}]{mark}`"));
+    let warning =
+        Diagnostic::warning(format!("`{}` does not match the text `{word}{mark}`", token.name.text))
+            .label(pattern.place, format!("this `{mark}` {effect} the `{letter}` before it"))
+            .help(format!("if that is meant, write `{stem}[{letter}]{mark}`"));
     // `items?` may well mean "item or items".
     let basis = if pattern.text.ends_with("s?") { Basis::Guess } else { Basis::Diagnosis };
     let escape = vec![(pattern.place.part(word.len()..word.len()), "\\".to_owned())];

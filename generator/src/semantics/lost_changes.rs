@@ -21,7 +21,8 @@ const CHANGING_METHODS: &str = "push push_str push_back push_front pop pop_back 
 
 pub(super) fn check(model: AnalysedSpec, diagnostics: &mut Diagnostics) {
     let own_functions = model.semantics.members().flat_map(Member::functions);
-    let own_functions: Vec<&Method> = own_functions.filter(|it| !model.files.is_bundled(it.name.place)).collect();
+    let own_functions: Vec<&Method> =
+        own_functions.filter(|it| !model.files.is_bundled(it.name.place)).collect();
     if own_functions.is_empty() {
         return;
     }
@@ -48,9 +49,7 @@ pub(super) fn check(model: AnalysedSpec, diagnostics: &mut Diagnostics) {
 
 /// The names of the fields and statics whose type is a `Var`.
 fn names_of_vars(semantics: &Semantics) -> HashSet<String> {
-    let is_var = |ty: &syn::Type| {
-        matches!(ty, syn::Type::Path(it) if it.path.segments.last().is_some_and(|last| last.ident == "Var"))
-    };
+    let is_var = |ty: &syn::Type| matches!(ty, syn::Type::Path(it) if it.path.segments.last().is_some_and(|last| last.ident == "Var"));
     let mut names = HashSet::new();
     for member in semantics.members() {
         match &member.kind {
@@ -59,7 +58,9 @@ fn names_of_vars(semantics: &Semantics) -> HashSet<String> {
             }
             MemberKind::Item(item) => {
                 let fields = item.variants.iter().flatten().flat_map(|variant| &variant.written);
-                names.extend(fields.filter(|it| is_var(&it.ty)).map(|it| it.ident.to_token_stream().to_string()));
+                names.extend(
+                    fields.filter(|it| is_var(&it.ty)).map(|it| it.ident.to_token_stream().to_string()),
+                );
             }
             _ => {}
         }
@@ -118,7 +119,9 @@ struct Finder<'a, 'ast> {
 /// What an expression changes, if it is an assignment or a call such as `push`.
 fn changed_by(expr: &Expr) -> Option<&Expr> {
     let mut target = match expr {
-        Expr::MethodCall(call) if CHANGING_METHODS.split(' ').any(|name| call.method == name) => &call.receiver,
+        Expr::MethodCall(call) if CHANGING_METHODS.split(' ').any(|name| call.method == name) => {
+            &call.receiver
+        }
         Expr::Assign(it) if matches!(*it.left, Expr::Index(_)) => &it.left,
         Expr::Binary(it) if matches!(it.op, BinOp::AddAssign(_) | BinOp::SubAssign(_)) => &it.left,
         _ => return None,
@@ -157,9 +160,10 @@ impl<'ast> Finder<'_, 'ast> {
     /// Whether the body uses a variable as a whole, as an argument or a result, and not only by its
     /// methods and items. A copy that is used so is wanted for its own sake.
     fn is_passed_on(&self, variable: &str) -> bool {
-        let tokens: Vec<&str> = lexer::tokens(self.files.text(self.body), CodeLanguage::Rust).map(|it| it.text).collect();
+        let tokens: Vec<&str> =
+            lexer::tokens(self.files.text(self.body), CodeLanguage::Rust).map(|it| it.text).collect();
         tokens.windows(4).any(|window| match *window {
-            ["." | "mut", ..] => false,
+            ["." | "::" | "mut", ..] => false,
             [_, name, ".", "clone" | "iter" | "into_iter" | "join"] => name == variable,
             [_, name, next, _] => name == variable && ![".", "[", "+=", "-="].contains(&next),
             _ => false,
@@ -184,9 +188,13 @@ impl<'ast> Finder<'_, 'ast> {
             ("`update` changes what the `Var` holds", format!("{var}.update(|it| it{rest})"))
         } else if is_local {
             let change = self.files.text(whole);
-            ("`set` stores the changed copy", format!("{{ let result = {change}; {var}.set({copy}.clone()); result }}"))
+            (
+                "`set` stores the changed copy",
+                format!("{{ let result = {change}; {var}.set({copy}.clone()); result }}"),
+            )
         } else {
-            let text = format!("{{ let mut copy = {copy}; let result = copy{rest}; {var}.set(copy); result }}");
+            let text =
+                format!("{{ let mut copy = {copy}; let result = copy{rest}; {var}.set(copy); result }}");
             ("`set` stores the changed copy", text)
         };
         let after = self.files.text(whole.at_end().through(self.files.lines_of(whole.at_end())));
@@ -208,7 +216,9 @@ impl<'ast> Finder<'_, 'ast> {
 
     fn check_reference(&mut self, call: &'ast ExprMethodCall) {
         let setter = call.method.to_string();
-        let Some(references) = self.references.filter(|it| it.setters.contains(setter.as_str())) else { return };
+        let Some(references) = self.references.filter(|it| it.setters.contains(setter.as_str())) else {
+            return;
+        };
         let Expr::Try(tried) = self.source(&call.receiver) else { return };
         let Expr::MethodCall(read) = &*tried.expr else { return };
         let (reader, lookup) = (read.method.to_string(), references.lookup);
@@ -216,9 +226,10 @@ impl<'ast> Finder<'_, 'ast> {
             return;
         }
         let advice = format!("`{lookup}` gives the variable's reference");
-        let warning = Diagnostic::warning(format!("`{setter}` needs a reference, and `{reader}` gives a value"))
-            .at(self.place(&read.method))
-            .label(self.place(&call.method), "this will fail");
+        let warning =
+            Diagnostic::warning(format!("`{setter}` needs a reference, and `{reader}` gives a value"))
+                .at(self.place(&read.method))
+                .label(self.place(&call.method), "this will fail");
         let warning = Diagnostic { explanations: vec![advice.clone()], ..warning };
         self.diagnostics.push(warning.propose(advice, vec![(self.place(&read.method), lookup.to_owned())]));
     }

@@ -143,7 +143,9 @@ fn misspelt_override(
         "to_string" => "name it `to_string`, or write `display!(\"...\");`".to_owned(),
         _ => format!("name it `{meant}`"),
     };
-    Some(warning.help(help).propose(format!("name it `{meant}`"), vec![(method.name.place, meant.to_owned())]))
+    Some(
+        warning.help(help).propose(format!("name it `{meant}`"), vec![(method.name.place, meant.to_owned())]),
+    )
 }
 
 /// Warns of a method that nothing calls, and that has the signature of a method which its class leaves to
@@ -165,9 +167,10 @@ fn override_by_another_name(model: AnalysedSpec, class: &Class, method: &Method)
         return None;
     }
     let (owner, meant_name) = (&class.name.text, &meant.name.text);
-    let warning = Diagnostic::warning(format!("nothing calls `{owner}`'s `{name}`, and it has no `{meant_name}`"))
-        .at(method.name.place)
-        .label(meant.signature_place, "this has the same types, and its default only fails");
+    let warning =
+        Diagnostic::warning(format!("nothing calls `{owner}`'s `{name}`, and it has no `{meant_name}`"))
+            .at(method.name.place)
+            .label(meant.signature_place, "this has the same types, and its default only fails");
     let advice = format!("name it `{meant_name}`");
     // It may be a helper whose caller is still to be written, unless the class has no other purpose.
     let basis = if class.methods().count() == 1 { Basis::Diagnosis } else { Basis::Guess };
@@ -186,7 +189,8 @@ fn may_be_called(model: AnalysedSpec, class: &Class, method: &Method) -> bool {
     sources.insert(owner);
     let calls_method = |calls: &[Call]| calls.iter().any(|call| call.name.text == method.name.text);
     let has_value = |function: &Method| {
-        mentions_class(function) || function.body.calls.iter().any(|it| sources.contains(it.name.text.as_str()))
+        mentions_class(function)
+            || function.body.calls.iter().any(|it| sources.contains(it.name.text.as_str()))
     };
     let mut others_in_class = class.methods().filter(|it| it.name.place != method.name.place);
     others_in_class.any(|it| calls_method(&it.body.calls))

@@ -1,6 +1,6 @@
 //! The edits that rename one symbol in one language.
 
-use crate::lsp::analysis::{SpecModel};
+use crate::lsp::analysis::SpecModel;
 use crate::lsp::code::BlockCode;
 use crate::lsp::mentions::{Mention, SpecSymbol, field_label};
 use crate::lsp::words::{self, WordKind};

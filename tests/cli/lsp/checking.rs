@@ -35,6 +35,28 @@ fn unsaved_text_is_checked_across_files() {
 }
 
 #[test]
+fn a_quick_fix_has_been_compiled() {
+    let mut client = pairs();
+    client.open("code");
+    client.edit("code", "self.halves.sum(env)", "return new IntVal(nothing);");
+    assert_eq!(client.at("codeAction", "code", "new |IntVal"), json!([]));
+    client.edit("code", "nothing", "3");
+    let fixes = client.at("codeAction", "code", "new |IntVal");
+    client.apply(&fixes[0]["edit"]);
+    assert_has(&client.text("code"), "return Ok(Val::from(3));");
+}
+
+#[test]
+fn a_missing_method_can_be_added_to_a_variant_with_no_block() {
+    let mut client = Client::start();
+    client.set("grammar", "%extends V1\ntoken NEG 'neg'\n%\n<prim>:NegPrim ::= NEG");
+    let fixes = client.at("codeAction", "grammar", "Neg|Prim");
+    client.apply(&fixes[0]["edit"]);
+    assert_has(&client.text("grammar"), "::= NEG\n%\nNegPrim\n%%%\nfn apply(");
+    assert_eq!(client.diagnostics("grammar"), NONE);
+}
+
+#[test]
 fn a_fault_in_a_bundled_file_is_shown_in_the_authors() {
     let mut client = Client::start();
     client.set("a.plcc", "%extends V3\n%remove LET\n");

@@ -34,9 +34,13 @@ pub fn path(uri: &str) -> String {
 
 impl Client {
     pub fn start() -> Client {
+        Client::with_analyzer("an absent rust-analyzer".to_owned())
+    }
+
+    pub fn with_analyzer(program: String) -> Client {
         let folder = Folder::new();
         let mut command = folder.command(&["lsp"]);
-        command.env("PLCC_RS_RUST_ANALYZER", folder.0.join("absent"));
+        command.env("PLCC_RS_RUST_ANALYZER", program);
         let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), channel());
         // The answer to bytes that are no message has no id, and so is not read as a `Message`.

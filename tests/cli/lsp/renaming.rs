@@ -59,15 +59,14 @@ fn what_cannot_be_done_whole_is_refused() {
 #[test]
 fn a_class_is_told_from_rusts_names() {
     let mut client = Client::start();
-    let code =
-        "#[derive(Item)] enum E { Item(Item) } fn f(_: impl Iterator<Item = Item>) { E::Item; } // Item";
+    let code = "#[cfg(false)] #[derive(Item)] struct S; enum E { Item(Item) } fn f(_: impl Iterator<Item = Item>) { E::Item; } // Item";
     client.set("grammar", &format!("N '1'\n%\n<item> ::= N\n%\nM %%% {code} %%%\n"));
     rename(&mut client, "grammar", "it|em", "part");
     assert_has(
         &client.text("grammar"),
         &code.replace("Item(Item)", "Item(Part)").replace("= Item", "= Part"),
     );
-    client.edit("grammar", "#[derive", "use other::Part; #[derive");
+    client.edit("grammar", "#[cfg", "use other::Part; #[cfg");
     assert_has(&client.try_at("rename", "grammar", "pa|rt", "item2").unwrap_err(), "after the `use`");
 }
 
@@ -83,4 +82,24 @@ fn lists_and_plcc_ngs_notation_keep_their_forms() {
         &client.text("spec"),
         "<Top> **= <N:digit>\n%\nRust\nTop %%% fn f(&self) -> usize { self.digit_list.len() }",
     );
+}
+
+#[test]
+fn a_rename_fits_a_file_that_changed_on_the_disk() {
+    let mut client = pairs();
+    client.open("grammar");
+    client.diagnostics("grammar");
+    let moved = format!("# A new first line.\n{CODE}");
+    client.folder.write("my pairs é/code", &moved);
+    let edit = client.try_at("rename", "grammar", ":Pair|Exp", "Couple").unwrap();
+    client.apply(&edit);
+    assert_eq!(client.text("code"), moved.replace("PairExp", "Couple"));
+}
+
+#[test]
+fn a_rename_that_would_not_compile_is_refused() {
+    let mut client = Client::start();
+    let code = "macro_rules! size { ($it:expr, $field:ident) => { $it.$field.len() }; }\nfn size(&self) -> usize { size!(self, word) }";
+    client.set("grammar", &format!("token A 'a'\n%\n<s> ::= <A>word\n%\nS\n%%%\n{code}\n%%%\n"));
+    assert_has(&client.try_at("rename", "grammar", "<A>wo|rd", "text").unwrap_err(), "would not compile");
 }

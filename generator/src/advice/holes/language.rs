@@ -21,19 +21,20 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
             let name = site.code.at(at);
             translated(site.base(name).map(|base| (at + 1, format!("{base}::{name}"))))
         },
-        // Zero-width: before the name of a field or a method of some kind of value. Captures that kind's
-        // name.
-        "kindof" => {
-            |site, at| translated(owners(site, at).find(|it| site.is_kind(it)).map(|it| (at, it.to_owned())))
-        }
-        // Zero-width: before the name of a field or a method of an alternative whose nonterminal the
-        // error mentions. Captures that alternative, as in `Exp::VarExp`.
+        // Zero-width: before the name of a field or a method of just one kind of value. Captures that kind.
+        "kindof" => |site, at| {
+            translated(only(owners(site, at).filter(|it| site.is_kind(it)).map(|it| (at, it.to_owned()))))
+        },
+        // Zero-width: before the name of a field or a method of just one alternative of the
+        // nonterminal that the error mentions. Captures that alternative, as in `Exp::VarExp`.
         "alternativeof" => |site, at| {
             let base = |class: &str| {
                 site.base(class)
                     .filter(|base| site.error_text.replace('&', "").contains(&format!("`{base}`")))
             };
-            translated(owners(site, at).find_map(|class| Some((at, format!("{}::{class}", base(class)?)))))
+            translated(only(
+                owners(site, at).filter_map(|class| Some((at, format!("{}::{class}", base(class)?)))),
+            ))
         },
         // Zero-width. Captures the type that the compiler found.
         "saidtype" => |site, at| translated(found_type(site).map(|name| (at, name.to_owned()))),
@@ -66,6 +67,14 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
             let snake = name.to_snake_case();
             let is_meant = site.is_defined(&snake) && !site.is_defined(name);
             translated(is_meant.then_some((at + 1, snake)))
+        },
+        // A variable in camelCase. Captures it in snake_case.
+        "variable" => |site, at| {
+            let name = site.code.at(at);
+            let is_camel = name.starts_with(char::is_lowercase) && name.contains(char::is_uppercase);
+            let is_variable =
+                is_camel && site.code.is_name(at) && !site.code.is(at + 1, "(") && !site.is_defined(name);
+            translated(is_variable.then(|| (at + 1, name.to_snake_case())))
         },
         // A field or a method of this class that lacks its `self.`.
         "own" => |site, at| translated(own_member(site, at).map(|name| (at + 1, name))),
@@ -117,12 +126,18 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
     })
 }
 
-/// The classes that have a field or a method with the name at `at`, starting with the last defined.
+/// The first item, if all are the same.
+fn only<T: PartialEq>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    let first = items.next()?;
+    items.all(|other| other == first).then_some(first)
+}
+
+/// The classes that have a field or a method with the name at `at`.
 fn owners<'a>(site: Site<'a>, at: usize) -> impl Iterator<Item = &'a str> {
     let model = site.known.model;
     let name = site.code.at(at);
     let classes = model.grammar.productions.iter().map(|it| &it.class).chain(model.semantics.classes.keys());
-    classes.rev().map(String::as_str).filter(move |class| {
+    classes.map(String::as_str).filter(move |class| {
         if site.code.is(at + 1, "(") {
             model.semantics.method(class, name).is_some()
         } else {

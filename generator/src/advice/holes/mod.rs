@@ -17,7 +17,8 @@ pub(super) type Candidates = Vec<(usize, Option<String>)>;
 type Hole = fn(Site, usize) -> Candidates;
 
 /// Methods, in Rust or Java, that change their receiver.
-pub(super) const MUTATORS: &str = "push push_str pop insert remove clear extend sort reverse truncate add put append";
+pub(super) const MUTATORS: &str =
+    "push push_str pop insert remove clear extend sort reverse truncate add put append";
 /// The tokens that end an expression.
 const EXPRESSION_STOPS: &str = ", ; = += -= *= => return let";
 

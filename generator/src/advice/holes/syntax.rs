@@ -163,7 +163,11 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
         "tried" => |Site { code, .. }, at| {
             let end = code.until(at, ",");
             let is_tried_last = code.follows(end, "?") && code.term_ends(at).contains(&end);
-            let text = if is_tried_last { code.slice(at..end - 1).to_owned() } else { format!("Ok({})", code.slice(at..end)) };
+            let text = if is_tried_last {
+                code.slice(at..end - 1).to_owned()
+            } else {
+                format!("Ok({})", code.slice(at..end))
+            };
             translated((end > at).then_some((end, text)))
         },
         // Zero-width: before an expression that seems meant as the function's result. It is no call, or it
@@ -171,9 +175,14 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
         "outcome" => |site, at| {
             let code = site.code;
             let end = code.until(at, ";");
-            let called = code.partner(end.wrapping_sub(1 + usize::from(code.follows(end, "?")))).map(|open| code.before(open));
+            let called = code
+                .partner(end.wrapping_sub(1 + usize::from(code.follows(end, "?"))))
+                .map(|open| code.before(open));
             let is_result = called.is_none_or(|name| {
-                code.is(at, "Ok Err Val") || site.function_at(at).is_some_and(|function| function.name.split(COPY_MARK).next() == Some(name))
+                code.is(at, "Ok Err Val")
+                    || site
+                        .function_at(at)
+                        .is_some_and(|function| function.name.split(COPY_MARK).next() == Some(name))
             });
             let close = code.level(at).last().unwrap_or(at);
             let heading = code.partner(close).map_or(0..0, |open| code.tokens_in(code.line(open)));
@@ -191,7 +200,9 @@ fn shadows(site: Site, at: usize) -> bool {
     let is_outer = |other: usize| {
         let is_parameter = code.is(other + 1, ":") && other < code.until(code.member(at).start, "{");
         let is_nested = block_end(at) < Some(code.member(at).end - 1);
-        other < at && (is_parameter && is_nested || code.follows(other, "let mut") && block_end(other) > block_end(at))
+        other < at
+            && (is_parameter && is_nested
+                || code.follows(other, "let mut") && block_end(other) > block_end(at))
     };
     code.follows(at, "let mut") && site.uses(at).any(is_outer)
 }
