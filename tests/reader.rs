@@ -96,7 +96,7 @@ fn generate(spec: &[u8]) -> bool {
     assert!(!port::files(&language, &files).is_empty());
     if language.why_not_runnable().is_none() {
         assert!(!flatten::files(&language, &files, &Default::default()).is_empty());
-        assert!(!emit::executable(&language, &files, Profile::Traced).is_empty());
+        assert!(!emit::executable(&language, &files, Profile::Traced, emit::Audience::People).is_empty());
     }
     true
 }

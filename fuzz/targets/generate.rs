@@ -17,7 +17,7 @@ pub fn all(spec: String) {
     if language.why_not_runnable().is_none() {
         flatten::files(&language, &project.files, &flatten::Gaps::default());
         for profile in [Profile::Release, Profile::Traced] {
-            emit::executable(&language, &project.files, profile);
+            emit::executable(&language, &project.files, profile, emit::Audience::People);
         }
     }
 }

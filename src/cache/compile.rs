@@ -10,7 +10,7 @@ use crate::project::{Project, Report};
 use anyhow::{Context, Result, bail};
 use plcc_generator::Language;
 use plcc_generator::advice::Message;
-use plcc_generator::emit::{self, Module, Profile};
+use plcc_generator::emit::{self, Audience, Module, Profile};
 use std::borrow::Borrow;
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
@@ -39,7 +39,7 @@ pub fn check(project: &mut Project, language: &Language) -> Result<()> {
         let _cache_lock = super::lock_against_clean()?;
         let libraries = runtime::libraries(&toolchain, &manifest::dependencies(language))?;
         let folder = super::entry("language", (project.origin.canonical(), "check"))?;
-        let modules = emit::executable(language, &project.files, Profile::Default);
+        let modules = emit::executable(language, &project.files, Profile::Default, Audience::Compiler);
         let is_new = !folder.exists();
         let lock = super::lock(&folder)?;
         let mut compiler = rustc::checking(&toolchain, &libraries);
@@ -60,7 +60,7 @@ pub fn compiler_messages(project: &Project, language: &Language) -> Result<Vec<M
     let libraries = runtime::libraries(&toolchain, &manifest::dependencies(language))?;
     let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
     // The plainest form is the quickest to check.
-    let modules = emit::executable(language, &project.files, Profile::Plain);
+    let modules = emit::executable(language, &project.files, Profile::Plain, Audience::Compiler);
     let output = rustc::run(rustc::checking(&toolchain, &libraries), folder.path(), &cache_lock, &modules)?;
     Ok(read_messages(&output, &modules, language, project)?.all())
 }
@@ -81,7 +81,7 @@ pub fn prepare() -> Result<()> {
 pub fn cargo_project(project: &Project, language: &Language) -> Result<(PathBuf, Vec<Module>)> {
     let folder = super::entry("language", (project.origin.canonical(), "cargo"))?;
     let _locks = (super::lock_against_clean()?, super::lock(&folder)?);
-    let modules = emit::executable(language, &project.files, Profile::Default);
+    let modules = emit::executable(language, &project.files, Profile::Default, Audience::Compiler);
     let sources = modules.iter().map(|module| (module.path.clone(), module.text.clone().into_bytes()));
     let project_files =
         manifest::project_files("interpreter", &manifest::dependencies(language), Profile::Default);
@@ -150,7 +150,7 @@ fn find_or_build<L: Borrow<Language>>(
     // The build is current, so only repeat its warnings. Another process may have just finished it.
     if let Some(stamp) = current_stamp() {
         if let Some(messages) = stamp.messages.filter(|it| !it.is_empty()) {
-            let modules = emit::executable(language, &project.files, profile);
+            let modules = emit::executable(language, &project.files, profile, Audience::Compiler);
             add_compiler_messages(&Output { messages, failure: None }, &modules, language, project)?;
         }
         return Ok((!project.diagnostics.has_errors()).then_some(executable));
@@ -163,7 +163,7 @@ fn find_or_build<L: Borrow<Language>>(
     let (build_folder, lock) = workbench.as_ref().map_or((&folder, &lock), |(folder, lock)| (folder, lock));
     // Always the same path, or else the compiler reuses none of its earlier work.
     let built = build_folder.join(format!("interpreter{EXE_SUFFIX}"));
-    let modules = emit::executable(language, &project.files, profile);
+    let modules = emit::executable(language, &project.files, profile, Audience::Compiler);
     let compiler = rustc::building(&toolchain, &libraries, profile, &built);
     let output = rustc::run(compiler, build_folder, lock, &modules)?;
     // Prune only for a new entry. A rebuild hardly grows the cache, and measuring the cache is slow.

@@ -24,8 +24,13 @@ pub struct Output {
 
 /// Writes the modules in `folder`, whose lock is held, and compiles them there.
 pub fn run(mut rustc: Command, folder: &Path, lock: &File, modules: &[Module]) -> Result<Output> {
-    _ = fs::remove_dir_all(folder.join("src"));
-    modules.iter().try_for_each(|module| write_file(&folder.join(&module.path), &module.text))?;
+    // After an edit most modules are as they were. One that is no longer used does no harm.
+    for module in modules {
+        let path = folder.join(&module.path);
+        if !fs::read(&path).is_ok_and(|old| old == module.text.as_bytes()) {
+            write_file(&path, &module.text)?;
+        }
+    }
     // The lock file is passed as standard input so that rustc holds the lock too. If this process is
     // interrupted and rustc runs on, the next build waits for it.
     let output = rustc.stdin(lock.try_clone()?).current_dir(folder).output().context("cannot run rustc")?;

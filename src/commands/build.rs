@@ -6,7 +6,7 @@ use crate::output::{self, has_mark, write_file};
 use crate::project::{LanguageArg, Project, Report};
 use anyhow::{Context, Result, bail};
 use plcc_generator::Language;
-use plcc_generator::emit::{self, LANGUAGE_FOLDER, Profile};
+use plcc_generator::emit::{self, Audience, LANGUAGE_FOLDER, Profile};
 use plcc_generator::names::NameAllocator;
 use std::fs;
 use std::io::Write;
@@ -84,7 +84,7 @@ fn emit_project(project: &Project, language: &Language, folder: &Path, profile: 
         "interpreter".to_owned()
     };
     let mut files = manifest::project_files(&package, &manifest::dependencies(language), profile);
-    let modules = emit::executable(language, &project.files, profile);
+    let modules = emit::executable(language, &project.files, profile, Audience::People);
     if !has_mark(&folder.join("Cargo.toml")) {
         files.extend(modules.into_iter().map(|module| (module.path, module.text.into_bytes())));
         return output::create_files(folder, &files);

@@ -7,8 +7,8 @@ use crate::semantics::{Class, ClassRole, Hook, Member, MemberKind};
 
 impl Emitter<'_> {
     pub(super) fn class_module(&self, class: &Class, module_name: &str) -> Module {
-        let mut module =
-            Module::new(format!("semantics/{module_name}.rs"), &format!("{HEADER}\nuse super::super::*;\n"));
+        let mut module = self
+            .new_module(format!("semantics/{module_name}.rs"), &format!("{HEADER}\nuse super::super::*;\n"));
         for member in &class.members {
             self.module_item(&mut module, class, member);
         }

@@ -14,7 +14,7 @@ use quote::quote;
 impl Emitter<'_> {
     /// The module `ast.rs`, with the types of the classes that have no block.
     pub(super) fn ast_module(&self) -> Module {
-        let mut module = Module::new("ast.rs", &format!("{HEADER}\nuse super::*;\n"));
+        let mut module = self.new_module("ast.rs", &format!("{HEADER}\nuse super::*;\n"));
         let has_block = |class: &String| self.semantics.classes.contains_key(class);
         for (index, nonterminal) in self.grammar.nonterminals.iter_enumerated() {
             if nonterminal.form == Form::Choice && !has_block(&nonterminal.class) {

@@ -27,7 +27,7 @@ use quote::{format_ident, quote};
 impl Emitter<'_> {
     pub(super) fn parser_module(&self) -> Module {
         let imports = "\nuse super::tables::{rule, token};\nuse super::*;\n";
-        let mut module = Module::new("parser.rs", &format!("{HEADER}{imports}"));
+        let mut module = self.new_module("parser.rs", &format!("{HEADER}{imports}"));
         for (index, nonterminal) in self.grammar.nonterminals.iter_enumerated() {
             if nonterminal.form == Form::Choice {
                 module.add_items(self.parse_choice(index), nonterminal.place);

@@ -37,7 +37,7 @@ macro_rules! guard_ {
 impl Emitter<'_> {
     pub(super) fn root_module(&self, classes: &[&Class], module_names: &[String]) -> Module {
         let scope = &self.plan.scope;
-        let mut root = Module::new("mod.rs", &format!("{HEADER}{MACROS}{}", self.tracing_macros()));
+        let mut root = self.new_module("mod.rs", &format!("{HEADER}{MACROS}{}", self.tracing_macros()));
         let for_every_class =
             self.semantics.classes.get(EVERY_CLASS).into_iter().flat_map(|class| &class.members);
         for member in for_every_class

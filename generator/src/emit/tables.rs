@@ -92,7 +92,7 @@ impl Emitter<'_> {
                     #(#spanning)*
             }
         };
-        let mut module = Module::new("tables.rs", HEADER);
+        let mut module = self.new_module("tables.rs", HEADER);
         module.add_items(items, self.whole_spec());
         module
     }

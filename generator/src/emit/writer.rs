@@ -1,5 +1,6 @@
 //! A generated file, with a map from its text back to the spec.
 
+use super::Audience;
 use super::layout::{formatted, indented};
 use crate::files::{Edit, Files, Place};
 use crate::indentation::multiline_strings;
@@ -23,11 +24,19 @@ pub struct Module {
     pub text: String,
     /// In order, and none is empty.
     segments: Vec<Segment>,
+    audience: Audience,
 }
 
 impl Module {
-    pub(super) fn new(path: impl Into<String>, header: &str) -> Module {
-        Module { path: path.into(), text: header.to_owned(), segments: Vec::new() }
+    pub(super) fn new(path: impl Into<String>, header: &str, audience: Audience) -> Module {
+        Module { path: path.into(), text: header.to_owned(), segments: Vec::new(), audience }
+    }
+
+    fn laid_out(&self, items: TokenStream) -> String {
+        match self.audience {
+            Audience::People => formatted(items),
+            Audience::Compiler => format!("{items}\n"),
+        }
     }
 
     fn add(&mut self, text: &str, origin: Place, copied: bool) {
@@ -46,19 +55,19 @@ impl Module {
     /// Adds whole items, formatted.
     pub(super) fn add_items(&mut self, items: TokenStream, cause: Place) {
         if !items.is_empty() {
-            self.add_generated(&format!("\n{}", formatted(items)), cause);
+            self.add_generated(&format!("\n{}", self.laid_out(items)), cause);
         }
     }
 
     /// Adds formatted items under a `//` comment. This is for macro calls, which cannot have a doc
     /// comment.
     pub(super) fn add_commented_items(&mut self, remark: &str, items: TokenStream, cause: Place) {
-        self.add_generated(&format!("\n// {remark}\n{}", formatted(items)), cause);
+        self.add_generated(&format!("\n// {remark}\n{}", self.laid_out(items)), cause);
     }
 
     /// Adds one function of a trait or of an `impl`, formatted.
     pub(super) fn add_associated_fn(&mut self, function: TokenStream, cause: Place) {
-        let text = formatted(quote::quote!(trait T { #function }));
+        let text = self.laid_out(quote::quote!(trait T { #function }));
         self.add_generated(
             text.trim_start_matches("trait T {").trim_end().strip_suffix('}').unwrap_or_default(),
             cause,
