@@ -30,6 +30,7 @@ pub mod emit;
 pub mod advice;
 pub mod flatten;
 pub mod port;
+pub mod proposals;
 pub mod runtime_api;
 pub mod table_parser;
 

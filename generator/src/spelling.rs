@@ -21,11 +21,17 @@ pub fn nearest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S
     scored.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
 }
 
-/// Whether `typed` can only be a slip for `meant`: the same apart from case and underscores, or, in a name
-/// that is long enough, apart from one letter too. A digit is never a slip: `exp1` is not `exp2`.
+/// Whether `typed` can only be a slip for `meant`. Case and underscores do not count. In a name that is
+/// long enough, one letter may also be added, dropped, or swapped with the next. A letter that is replaced
+/// is no slip, since `RANGLE` is not `LANGLE`; nor is a digit, since `exp2` is not `exp`.
 pub fn is_slip(typed: &str, meant: &str) -> bool {
     let [typed, meant] = [typed, meant].map(|name| name.to_lowercase().replace('_', ""));
     let digits = |name: &str| name.replace(|c: char| !c.is_ascii_digit(), "");
-    let allowed = usize::from(meant.len() >= 4);
-    typed.len() <= 100 && strsim::osa_distance(&typed, &meant) <= allowed && digits(&typed) == digits(&meant)
+    if meant.len() < 4 || typed.len() > 100 || digits(&typed) != digits(&meant) {
+        return typed == meant;
+    }
+    let is_replacement = strsim::hamming(&typed, &meant) == Ok(1);
+    strsim::osa_distance(&typed, &meant) <= 1
+        && !is_replacement
+        && typed.chars().next() == meant.chars().next()
 }

@@ -3,10 +3,10 @@
 use crate::project::Project;
 use cargo_metadata::diagnostic::{self as rustc, DiagnosticLevel, DiagnosticSpan};
 use plcc_generator::Language;
-use plcc_generator::advice::{Adviser, Message};
 use plcc_generator::diagnostic::{Basis, Diagnostic, Severity};
 use plcc_generator::emit::{Module, without_insertions};
 use plcc_generator::files::{Edit, Files, Place};
+use plcc_generator::proposals::{Message, Proposer};
 
 /// Only this many of the compiler's messages get advice. No more than that are ever shown.
 const MAX_ADVISED: usize = 100;
@@ -16,14 +16,11 @@ pub fn add_with_advice(messages: &[Message], language: &Language, project: &mut 
     if messages.is_empty() {
         return;
     }
-    let adviser = Adviser::new(language.analysed(&project.files));
+    let proposer = Proposer::new(language.analysed(&project.files));
     let mut proposed: Vec<Vec<Edit>> = Vec::new();
     for (index, message) in messages.iter().enumerate() {
-        let diagnostic = if index < MAX_ADVISED {
-            adviser.on_compiler_message(message)
-        } else {
-            message.diagnostic.clone()
-        };
+        let diagnostic =
+            if index < MAX_ADVISED { proposer.diagnostic(message) } else { message.diagnostic.clone() };
         // Two errors that call for the same edits come from one mistake.
         if let Some(best) = diagnostic.proposals.first().filter(|it| it.basis == Basis::Diagnosis) {
             if proposed.contains(&best.edits) {

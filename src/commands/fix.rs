@@ -1,19 +1,19 @@
 //! `fix`: makes the cures that have been compiled, in the language's own files.
 
-use crate::cures::{self, Cure};
 use crate::project::{LanguageArg, Project, Report};
-use crate::{cache, output};
+use crate::{cache, cures, output};
 use anyhow::{Context, Result, bail, ensure};
 use plcc_generator::diagnostic::shortened;
 use plcc_generator::files::{Edit, Origin};
 use similar::TextDiff;
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// How many times the compiler may run in one search.
 const COMPILER_RUNS: usize = 200;
-/// One search nearly always finds every cure. This only keeps two cures from undoing each other for ever.
+/// One search nearly always finds every cure. This limit stops two cures that undo each other.
 const MAX_SEARCHES: usize = 10;
 
 #[derive(clap::Args)]
@@ -35,21 +35,22 @@ struct Change {
 
 pub fn run(args: Args) -> Result<()> {
     let original = args.language.open()?;
-    let Origin::Disk(spec) = original.origin.canonical() else {
+    if matches!(original.origin, Origin::Bundled(_)) {
         bail!(
             "{0} comes with plcc-rs; `plcc-rs new DIR --from {0}` starts a variant to change",
             original.name()
         );
-    };
-    let folder = spec.parent().unwrap_or(&spec);
-    let own_files = own_files(&original, folder)?;
+    }
+    let own_files = cures::own_files(&original);
+    let mut old_bytes = HashMap::new();
+    for (id, path) in &own_files {
+        old_bytes.insert(id, fs::read(path).with_context(|| format!("cannot read {}", path.display()))?);
+    }
     let mut project = original.edited(&[]);
     for _ in 0..MAX_SEARCHES {
-        let is_own = |(place, _): &Edit| own_files.get(place.file.index()).is_some_and(Option::is_some);
-        let is_sure = |cure: &Cure| !cure.is_guess && cure.edits.iter().all(is_own);
         let findings = cures::find(&project, COMPILER_RUNS)?;
         let mut edits: Vec<Edit> = Vec::new();
-        for cure in findings.cures.into_iter().filter(is_sure) {
+        for cure in findings.cures.into_iter().filter(|cure| cure.is_for_fix(&own_files)) {
             let advice = cure.advice.iter().map(|sentence| shortened(sentence)).collect::<Vec<_>>();
             output::note(format!("{}: {}", project.files.describe(cure.fault), advice.join("\n  and ")));
             edits.extend(cure.edits);
@@ -61,12 +62,12 @@ pub fn run(args: Args) -> Result<()> {
     }
 
     let mut changes = Vec::new();
-    for ((old, new), own) in original.files.all().iter().zip(project.files.all()).zip(own_files) {
-        if let Some((path, before)) = own.filter(|_| old.text != new.text) {
+    for ((id, old), new) in original.files.all().iter_enumerated().zip(project.files.all()) {
+        if let Some(before) = old_bytes.remove(&id).filter(|_| old.text != new.text) {
             let name = old.origin.to_string();
             let diff = TextDiff::from_lines(&*old.text, &*new.text);
             write!(output::stdout(), "{}", diff.unified_diff().header(&name, &name))?;
-            changes.push(Change { path, before, after: new.text.to_string() });
+            changes.push(Change { path: own_files[&id].clone(), before, after: new.text.to_string() });
         }
     }
     if changes.is_empty() {
@@ -75,28 +76,6 @@ pub fn run(args: Args) -> Result<()> {
         save(&changes)?;
     }
     report_what_is_left(project, args.language.deny_warnings)
-}
-
-/// For each file of the project, its path and its bytes if it is the language's own: in the spec's
-/// `folder`, and no part of a parent language.
-fn own_files(project: &Project, folder: &Path) -> Result<Vec<Option<(PathBuf, Vec<u8>)>>> {
-    let layers = project.spec().map_or(&[][..], |spec| &spec.layers[..spec.layers.len() - 1]);
-    let included = layers.iter().flat_map(|layer| layer.includes.iter().map(|(_, origin)| origin));
-    let inherited: Vec<Origin> =
-        layers.iter().map(|it| &it.origin).chain(included).map(Origin::canonical).collect();
-    let mut files = Vec::new();
-    for origin in project.files.all().iter().map(|file| file.origin.canonical()) {
-        files.push(match &origin {
-            Origin::Disk(path)
-                if path.starts_with(folder) && path.is_file() && !inherited.contains(&origin) =>
-            {
-                let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-                Some((path.clone(), bytes))
-            }
-            _ => None,
-        });
-    }
-    Ok(files)
 }
 
 /// Writes the changed files, each after a backup of it.
@@ -135,8 +114,9 @@ fn back_up(path: &Path, bytes: &[u8]) -> std::io::Result<PathBuf> {
 
 /// `text` with the line ends and the byte-order mark of `original`. A file with no mark becomes UTF-8.
 fn encoded_like(original: &[u8], text: &str) -> Vec<u8> {
-    let has_carriage_returns = original.contains(&b'\r');
-    let text = if has_carriage_returns { text.replace('\n', "\r\n") } else { text.to_owned() };
+    let count = |wanted: u8| original.iter().filter(|byte| **byte == wanted).count();
+    let is_mostly_crlf = count(b'\r') * 2 > count(b'\n');
+    let text = if is_mostly_crlf { text.replace('\n', "\r\n") } else { text.to_owned() };
     let marked = format!("\u{feff}{text}");
     match original {
         [0xff, 0xfe, ..] => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),

@@ -122,13 +122,7 @@ fn keep_what_builds(port: &mut Port, folder: &Path, is_finished: bool) -> Result
     loop {
         let (code, ranges) = port.code(is_finished);
         let version = Version::of(load(folder, code))?;
-        let files = version.project.files.all();
-        let faults = version.project.diagnostics.all().iter();
-        let faults = faults.filter(|it| it.severity == Severity::Error || !it.proposals.is_empty());
-        let places = faults.flat_map(|fault| &fault.labels).map(|(place, _)| place);
-        let in_code =
-            places.filter(|place| files[place.file].origin.canonical() == Origin::Disk(folder.join(CODE)));
-        let offsets: Vec<usize> = in_code.map(|place| place.start).collect();
+        let offsets = offsets_of_faults(&version.project, &folder.join(CODE));
         let mut has_changed = false;
         for ((_, piece), range) in port.pieces().zip(ranges) {
             if offsets.iter().any(|offset| range.contains(offset)) {
@@ -145,4 +139,20 @@ fn keep_what_builds(port: &mut Port, folder: &Path, is_finished: bool) -> Result
             return Ok(version);
         }
     }
+}
+
+/// Where in `file` the errors point, and the warnings that call for a cure.
+fn offsets_of_faults(project: &Project, file: &Path) -> Vec<usize> {
+    let mut offsets = Vec::new();
+    for fault in project.diagnostics.all() {
+        if fault.severity == Severity::Warning && fault.proposals.is_empty() {
+            continue;
+        }
+        for (place, _) in &fault.labels {
+            if project.files.all()[place.file].origin.canonical() == Origin::Disk(file.to_owned()) {
+                offsets.push(place.start);
+            }
+        }
+    }
+    offsets
 }

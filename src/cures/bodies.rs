@@ -13,9 +13,10 @@
 use super::Version;
 use crate::cache;
 use anyhow::Result;
-use plcc_generator::advice::{Adviser, COPY_MARK, Message};
+use plcc_generator::advice::COPY_MARK;
 use plcc_generator::diagnostic::{Basis, Diagnostic, Proposal, Severity};
 use plcc_generator::files::{Edit, Files, Place};
+use plcc_generator::proposals::{Message, Proposer};
 use plcc_generator::semantics::{Method, is_one_function};
 use plcc_generator::{Language, Project};
 use std::collections::{HashMap, HashSet};
@@ -62,13 +63,13 @@ impl Function {
     }
 
     /// Whether a fault is in this function.
-    pub fn has(&self, fault: &Diagnostic) -> bool {
+    pub fn contains_fault(&self, fault: &Diagnostic) -> bool {
         fault.place().is_some_and(|place| self.signature.through(self.body).contains(place))
     }
 
     /// Whether a proposal can be tried in a copy: it changes nothing but this function's body. A new call of
     /// `super_NAME` cannot, since that method exists only if the real one calls it.
-    pub fn holds(&self, proposal: &Proposal) -> bool {
+    pub fn can_try_in_copy(&self, proposal: &Proposal) -> bool {
         proposal.edits.iter().all(|(place, text)| self.body.contains(*place) && !text.contains("super_"))
     }
 
@@ -101,7 +102,7 @@ pub struct Attempt {
     pub body: String,
     advice: Vec<String>,
     pub is_guess: bool,
-    /// If its last edit was a mere trial, how far it was from building before that.
+    /// If its last edit was a [`Basis::Trial`], how far it was from building before that.
     before_trial: Option<Distance>,
 }
 
@@ -110,11 +111,11 @@ impl Attempt {
         Attempt { body, ..Attempt::default() }
     }
 
-    /// The attempts that follow from this one, which stands as `function` and has `errors`, best first.
+    /// The attempts that follow from this one, whose copy is `function` and has `errors`, best first.
     /// Each mends the first error in one way. The other errors get their best proposals, or are left.
-    pub fn followers(&self, files: &Files, function: &Function, errors: &[&Diagnostic]) -> Vec<Attempt> {
+    pub fn next_attempts(&self, files: &Files, function: &Function, errors: &[&Diagnostic]) -> Vec<Attempt> {
         let local = |error: &'_ Diagnostic| -> Vec<Proposal> {
-            error.proposals.iter().filter(|it| function.holds(it)).cloned().collect()
+            error.proposals.iter().filter(|it| function.can_try_in_copy(it)).cloned().collect()
         };
         let Some((first, others)) = errors.split_first() else { return Vec::new() };
         let best_for_others: Vec<Proposal> = others
@@ -122,7 +123,7 @@ impl Attempt {
             .filter_map(|error| local(error).into_iter().next().filter(|it| it.basis == Basis::Diagnosis))
             .collect();
         let distance = Distance::of(errors.iter().copied());
-        let follower = |own: &Proposal, extras: &[Proposal]| {
+        let next_attempt = |own: &Proposal, extras: &[Proposal]| {
             let mut attempt = self.clone();
             let mut edits: Vec<Edit> = Vec::new();
             for proposal in [own].into_iter().chain(extras) {
@@ -140,18 +141,18 @@ impl Attempt {
             attempt.before_trial = (own.basis == Basis::Trial).then_some(distance);
             attempt
         };
-        let mut followers = Vec::new();
+        let mut next_attempts = Vec::new();
         for proposal in local(first) {
-            followers.push(follower(&proposal, &best_for_others));
+            next_attempts.push(next_attempt(&proposal, &best_for_others));
             if proposal.basis != Basis::Trial {
-                followers.push(follower(&proposal, &[]));
+                next_attempts.push(next_attempt(&proposal, &[]));
             }
         }
         // The first error may only follow from a later one.
         if let Some((second, rest)) = best_for_others.split_first() {
-            followers.push(follower(second, rest));
+            next_attempts.push(next_attempt(second, rest));
         }
-        followers
+        next_attempts
     }
 
     /// The proposal to put this attempt in place of `body`.
@@ -165,7 +166,7 @@ impl Attempt {
 }
 
 /// The search for one function's body.
-struct Quest<'a> {
+struct BodySearch<'a> {
     function: &'a Function,
     /// The attempts of the coming round, best first.
     attempts: Vec<Attempt>,
@@ -182,10 +183,11 @@ pub fn search(
     starts: Vec<(&Function, Vec<Attempt>)>,
     runs_left: &mut usize,
 ) -> Result<Vec<Option<Attempt>>> {
-    let new_quest = |(function, attempts)| Quest { function, attempts, seen: HashSet::new(), found: None };
-    let mut quests: Vec<Quest> = starts.into_iter().map(new_quest).collect();
+    let new_search =
+        |(function, attempts)| BodySearch { function, attempts, seen: HashSet::new(), found: None };
+    let mut searches: Vec<BodySearch> = starts.into_iter().map(new_search).collect();
     for _ in 0..MAX_ROUNDS {
-        let edits = edits_that_add_copies(&mut quests, &project.files);
+        let edits = edits_that_add_copies(&mut searches, &project.files);
         if edits.is_empty() || *runs_left == 0 {
             break;
         }
@@ -199,26 +201,26 @@ pub fn search(
         let copies: HashMap<&str, &Function> =
             copies.iter().map(|it| (trial.files.text(it.name), it)).collect();
         let round =
-            Round { files: &trial.files, adviser: Adviser::new(language.analysed(&trial.files)), messages };
-        for (number, quest) in quests.iter_mut().enumerate() {
-            let name = project.files.text(quest.function.name);
-            let attempts = std::mem::take(&mut quest.attempts).into_iter().enumerate();
+            Round { files: &trial.files, proposer: Proposer::new(language.analysed(&trial.files)), messages };
+        for (number, search) in searches.iter_mut().enumerate() {
+            let name = project.files.text(search.function.name);
+            let attempts = std::mem::take(&mut search.attempts).into_iter().enumerate();
             let tried =
                 attempts.filter_map(|(index, it)| Some((it, *copies.get(&*copy_name(name, number, index))?)));
-            round.advance(quest, tried.collect());
+            round.advance(search, tried.collect());
         }
     }
-    Ok(quests.into_iter().map(|quest| quest.found).collect())
+    Ok(searches.into_iter().map(|search| search.found).collect())
 }
 
-fn copy_name(name: &str, quest: usize, attempt: usize) -> String {
-    format!("{name}{COPY_MARK}{quest}_{attempt}")
+fn copy_name(name: &str, search: usize, attempt: usize) -> String {
+    format!("{name}{COPY_MARK}{search}_{attempt}")
 }
 
 /// Drops the attempts that are repeats or do not parse, and gives each of the others a block of its own.
-fn edits_that_add_copies(quests: &mut [Quest], files: &Files) -> Vec<Edit> {
+fn edits_that_add_copies(searches: &mut [BodySearch], files: &Files) -> Vec<Edit> {
     let mut edits = Vec::new();
-    for (number, Quest { function, attempts, seen, .. }) in quests.iter_mut().enumerate() {
+    for (number, BodySearch { function, attempts, seen, .. }) in searches.iter_mut().enumerate() {
         let name = files.text(function.name);
         attempts.retain(|it| {
             seen.insert(it.body.clone()) && is_one_function(&function.copy(files, name, &it.body))
@@ -235,7 +237,7 @@ fn edits_that_add_copies(quests: &mut [Quest], files: &Files) -> Vec<Edit> {
 /// What the compiler said of the copies.
 struct Round<'a> {
     files: &'a Files,
-    adviser: Adviser<'a>,
+    proposer: Proposer<'a>,
     /// The errors, in order.
     messages: Vec<Message>,
 }
@@ -243,27 +245,27 @@ struct Round<'a> {
 impl Round<'_> {
     /// Records the best attempt that has no errors, or else chooses the next round's attempts. Each of
     /// `tried` comes with its copy.
-    fn advance(&self, quest: &mut Quest, tried: Vec<(Attempt, &Function)>) {
+    fn advance(&self, search: &mut BodySearch, tried: Vec<(Attempt, &Function)>) {
         let mut promising = Vec::new();
         for (attempt, copy) in tried {
-            let errors: Vec<&Message> = self.messages.iter().filter(|it| copy.has(&it.diagnostic)).collect();
+            let errors: Vec<&Message> =
+                self.messages.iter().filter(|it| copy.contains_fault(&it.diagnostic)).collect();
             if errors.is_empty() {
-                // A guess is only kept in case none of the sure attempts before it comes to build.
+                // If this is a guess, go on with the earlier sure attempts. One that builds replaces it.
                 promising.retain(|(earlier, ..): &(Attempt, _, _, _)| attempt.is_guess && !earlier.is_guess);
-                quest.found = Some(attempt);
+                search.found = Some(attempt);
                 break;
             }
             let distance = Distance::of(errors.iter().map(|error| &error.diagnostic));
             let has_helped = attempt.before_trial.is_none_or(|before| distance < before);
-            if has_helped && (quest.found.is_none() || !attempt.is_guess) {
+            if has_helped && (search.found.is_none() || !attempt.is_guess) {
                 promising.push((attempt, copy, errors, distance));
             }
         }
         promising.sort_by_key(|(attempt, .., distance)| (attempt.is_guess, *distance));
         for (attempt, copy, errors, _) in promising.into_iter().take(MAX_FOLLOWED) {
-            let advised: Vec<Diagnostic> =
-                errors.iter().map(|it| self.adviser.on_compiler_message(it)).collect();
-            quest.attempts.extend(attempt.followers(self.files, copy, &Vec::from_iter(&advised)));
+            let advised: Vec<Diagnostic> = errors.iter().map(|it| self.proposer.diagnostic(it)).collect();
+            search.attempts.extend(attempt.next_attempts(self.files, copy, &Vec::from_iter(&advised)));
         }
     }
 }

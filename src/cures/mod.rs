@@ -17,8 +17,10 @@ pub use version::Version;
 use crate::cache;
 use anyhow::Result;
 use plcc_generator::Project;
-use plcc_generator::files::{Edit, FileId, Place};
+use plcc_generator::files::{Edit, FileId, Origin, Place};
 use serde::{Deserialize, Serialize};
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 
 /// How many times the compiler may run for someone who is waiting to read the cure.
 pub const RUNS_WHILE_WAITING: usize = 14;
@@ -38,6 +40,11 @@ pub struct Cure {
 }
 
 impl Cure {
+    /// Whether `fix` makes it. `own_files` are those that [`own_files`] gives.
+    pub fn is_for_fix(&self, own_files: &HashMap<FileId, PathBuf>) -> bool {
+        !self.is_guess && self.edits.iter().all(|(place, _)| own_files.contains_key(&place.file))
+    }
+
     /// Whether it mends the fault at `place`.
     pub fn covers(&self, place: Place) -> bool {
         self.regions.iter().any(|region| region.touches(place))
@@ -48,7 +55,7 @@ impl Cure {
 #[derive(Default)]
 pub struct Findings {
     pub cures: Vec<Cure>,
-    /// Whether the spec builds once all of them are made.
+    /// Whether no error is left once all of them are made.
     pub builds: bool,
 }
 
@@ -71,6 +78,30 @@ pub fn find(project: &Project, compiler_runs: usize) -> Result<Findings> {
         &serde_json::to_vec(&Saved { inputs, compiler_runs, cures, builds: findings.builds })?,
     )?;
     Ok(findings)
+}
+
+/// The path of each file that `fix` may change: those in the spec's folder that are no part of a parent.
+pub fn own_files(project: &Project) -> HashMap<FileId, PathBuf> {
+    let Origin::Disk(spec) = project.origin.canonical() else { return HashMap::new() };
+    let mut inherited = HashSet::new();
+    if let Some(language) = project.edited(&[]).analyse_readable() {
+        for layer in language.spec.layers.iter().rev().skip(1) {
+            inherited.insert(layer.origin.canonical());
+            inherited.extend(layer.includes.iter().map(|(_, origin)| origin.canonical()));
+        }
+    }
+    let mut own = HashMap::new();
+    for (id, file) in project.files.all().iter_enumerated() {
+        let origin = file.origin.canonical();
+        if !inherited.contains(&origin)
+            && let Origin::Disk(path) = origin
+            && path.is_file()
+            && spec.parent().is_some_and(|folder| path.starts_with(folder))
+        {
+            own.insert(id, path);
+        }
+    }
+    own
 }
 
 /// [`Findings`] in the cache.
@@ -132,10 +163,5 @@ impl SavedCure {
             edits: edits.collect::<Option<_>>()?,
             is_guess: self.is_guess,
         })
-    }
-
-    pub fn places_mut(&mut self) -> impl Iterator<Item = &mut SavedPlace> {
-        let edited = self.edits.iter_mut().map(|(place, _)| place);
-        [&mut self.fault].into_iter().chain(&mut self.regions).chain(edited)
     }
 }

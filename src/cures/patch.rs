@@ -67,8 +67,10 @@ impl Patch {
     /// Records what some edits are for. Cures that share a region become one.
     pub fn add_cure(&mut self, new: Cure) {
         let shares_region = |cure: &mut Cure| new.regions.iter().any(|region| cure.covers(*region));
-        let earlier: Vec<Cure> = self.cures.extract_if(.., shares_region).collect();
-        let merged = earlier.into_iter().chain([new]).reduce(|mut first, later| {
+        let mut related: Vec<Cure> = self.cures.extract_if(.., shares_region).collect();
+        related.push(new);
+        let mut first = related.remove(0);
+        for later in related {
             first.regions.extend(later.regions);
             first.is_guess |= later.is_guess;
             for sentence in later.advice {
@@ -76,9 +78,8 @@ impl Patch {
                     first.advice.push(sentence);
                 }
             }
-            first
-        });
-        self.cures.extend(merged);
+        }
+        self.cures.push(first);
     }
 
     /// The cures with their edits, in the order of their faults.

@@ -1,6 +1,7 @@
 //! Chooses which proposals to compile, and keeps those that mend their fault.
 //!
-//! The search is greedy: each step mends at least one method and breaks none. There are three kinds.
+//! The search is greedy: it keeps each step that mends a fault, and never goes back on one. A step is one
+//! of three kinds.
 //!
 //! - While the generator finds errors, the compiler sees nothing. So a proposal for each is made at once.
 //! - Proposals that stay inside a method's body go to `bodies`, which tries many in one run.
@@ -21,7 +22,7 @@ use std::collections::HashSet;
 const MAX_CHOICES: usize = 4;
 /// How many steps may follow from one another. A block with several syntax errors shows one at a time.
 const MAX_DEPTH: usize = 10;
-/// A version that the generator refuses costs no run of the compiler, but those must end too.
+/// A version that the generator refuses costs no run of the compiler, so such versions have a limit of their own.
 const REFUSALS_PER_RUN: usize = 4;
 
 struct Search<'a> {
@@ -39,19 +40,20 @@ struct Scope {
     /// The region of that step.
     cause: Option<Place>,
     depth: usize,
-    /// False after a mere trial, which must mend its fault at once.
-    follows: bool,
+    /// False after a [`Basis::Trial`], which must mend its fault at once.
+    mends_uncovered_errors: bool,
 }
 
 pub(super) fn run(original: &Project, compiler_runs: usize) -> Result<Findings> {
     let refusals_left = compiler_runs * REFUSALS_PER_RUN;
     let mut search = Search { original, runs_left: compiler_runs, refusals_left, failed: HashSet::new() };
-    let everything = Scope { left_alone: Vec::new(), cause: None, depth: 0, follows: true };
-    let Some(best) = search.mended(Patch::default(), &everything)?.filter(|it| it.is_compiled) else {
+    let everything = Scope { left_alone: Vec::new(), cause: None, depth: 0, mends_uncovered_errors: true };
+    let Some(best) = search.check_and_mend(Patch::default(), &everything)?.filter(|it| it.is_compiled) else {
         return Ok(Findings::default());
     };
     let faulty: Vec<Place> = best.diagnostics(Severity::Error).map(|error| best.region_of(error)).collect();
-    // An error anywhere may come from a change to the grammar, but not from one to another method.
+    // While errors remain, keep only the cures whose methods are clean, and that edit nothing but blocks. A
+    // change to the grammar could be the cause of an error anywhere.
     let is_in_block = |place: Place| {
         let mut blocks = best.language.iter().flat_map(|it| &it.spec.layers).flat_map(|layer| &layer.blocks);
         blocks.any(|block| best.patch.original(block.code).contains(place))
@@ -70,12 +72,12 @@ pub(super) fn run(original: &Project, compiler_runs: usize) -> Result<Findings> 
 impl Search<'_> {
     /// Checks the spec with `patch` made, and mends as much as it can. Returns `None` if the search has
     /// used up its runs.
-    fn mended(&mut self, patch: Patch, scope: &Scope) -> Result<Option<Version>> {
+    fn check_and_mend(&mut self, patch: Patch, scope: &Scope) -> Result<Option<Version>> {
         if self.runs_left == 0 || self.refusals_left == 0 || scope.depth > MAX_DEPTH {
             return Ok(None);
         }
         let Some(mut version) = self.check(patch)? else { return Ok(None) };
-        while scope.follows
+        while scope.mends_uncovered_errors
             && let Some(better) = self.step(&version, scope)?
         {
             version = better;
@@ -105,13 +107,15 @@ impl Search<'_> {
         faults.sort_by_key(|fault| fault.place());
 
         let functions = if is_for_warnings { Vec::new() } else { Function::all(version) };
-        // The proposals that `bodies` cannot try. Those that rank above all others go before it.
+        // The proposals that `bodies` cannot try. A fault's first proposal, if it is a diagnosis, is tried
+        // before `mend_bodies`, and the others after it.
         let (mut leading, mut later) = (Vec::new(), Vec::new());
         for &fault in &faults {
-            let function = functions.iter().find(|it| it.has(fault));
+            let function = functions.iter().find(|it| it.contains_fault(fault));
             let proposals = version.proposals(fault).into_iter().enumerate();
-            let alone = proposals.filter(|(_, proposal)| function.is_none_or(|it| !it.holds(proposal)));
-            // Below the top, only a known mistake is worth a run of its own.
+            let alone =
+                proposals.filter(|(_, proposal)| function.is_none_or(|it| !it.can_try_in_copy(proposal)));
+            // While following another proposal, only a known mistake is worth a run of its own.
             let alone =
                 alone.filter(|(_, proposal)| scope.cause.is_none() || proposal.basis == Basis::Diagnosis);
             for (rank, proposal) in alone.take(MAX_CHOICES) {
@@ -142,14 +146,14 @@ impl Search<'_> {
             left_alone: scope.left_alone.clone(),
             cause: scope.cause.or(cause),
             depth: scope.depth + 1,
-            follows: true,
+            mends_uncovered_errors: true,
         };
         let most = choices.iter().map(|(_, proposals)| proposals.len()).max().unwrap_or(0);
         let mut partly_mended = None;
         for choice in 0..most.min(MAX_CHOICES) {
             let steps: Vec<(Place, &Proposal)> =
                 choices.iter().map(|(place, all)| (*place, *all.get(choice).unwrap_or(&all[0]))).collect();
-            match self.mended(version.patch_with(&steps, scope.cause), &inner)? {
+            match self.check_and_mend(version.patch_with(&steps, scope.cause), &inner)? {
                 Some(next) if next.builds() => return Ok(Some(next)),
                 Some(next) if next.is_compiled => _ = partly_mended.get_or_insert(next),
                 _ => {}
@@ -185,9 +189,10 @@ impl Search<'_> {
                 left_alone,
                 cause: Some(version.region(place)),
                 depth: scope.depth + 1,
-                follows: proposal.basis != Basis::Trial,
+                mends_uncovered_errors: proposal.basis != Basis::Trial,
             };
-            if let Some(next) = self.mended(version.patch_with(&[(place, proposal)], scope.cause), &inner)?
+            if let Some(next) =
+                self.check_and_mend(version.patch_with(&[(place, proposal)], scope.cause), &inner)?
                 && next.is_compiled
                 && next
                     .diagnostics(Severity::Error)
@@ -213,16 +218,15 @@ impl Search<'_> {
         let mut starts = Vec::new();
         let mut first_faults = Vec::new();
         for function in functions {
-            let errors: Vec<&Diagnostic> = faults.iter().copied().filter(|it| function.has(it)).collect();
+            let errors: Vec<&Diagnostic> =
+                faults.iter().copied().filter(|it| function.contains_fault(it)).collect();
             let Some(first) = errors.first().and_then(|error| error.place()) else { continue };
             let messages: Vec<&String> = errors.iter().map(|error| &error.message).collect();
             // It counts as failed at once. If it succeeds, the body changes, and so does its description.
-            if self.failed.insert(format!(
-                "{:?} {} {messages:?}",
-                version.region(first),
-                files.text(function.body)
-            )) {
-                starts.push((function, bodies::Attempt::default().followers(files, function, &errors)));
+            let description =
+                format!("{:?} {} {messages:?}", version.region(first), files.text(function.body));
+            if self.failed.insert(description) {
+                starts.push((function, bodies::Attempt::default().next_attempts(files, function, &errors)));
                 first_faults.push((first, function.body));
             }
         }
@@ -231,11 +235,12 @@ impl Search<'_> {
         let kept = self.runs_left - runs;
         let found = bodies::search(&version.project, starts, &mut runs)?;
         self.runs_left = runs + kept;
-        let mended = first_faults
-            .into_iter()
-            .zip(found)
-            .filter_map(|((fault, body), attempt)| Some((fault, attempt?.into_proposal(body))));
-        let mended: Vec<(Place, Proposal)> = mended.collect();
+        let mut mended: Vec<(Place, Proposal)> = Vec::new();
+        for ((fault, body), attempt) in first_faults.into_iter().zip(found) {
+            if let Some(attempt) = attempt {
+                mended.push((fault, attempt.into_proposal(body)));
+            }
+        }
         if mended.is_empty() {
             return Ok(None);
         }

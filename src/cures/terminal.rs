@@ -52,7 +52,7 @@ pub fn print_with_cures(project: &Project, mut diagnostics: Diagnostics) {
     for cure in &findings.cures {
         print(&render(cure, &messages, files));
     }
-    print(&summary(&findings));
+    print(&summary(&findings, project));
 }
 
 fn heading(word: &str, place: Place, files: &Files) -> String {
@@ -77,15 +77,22 @@ fn render(cure: &Cure, messages: &[&str], files: &Files) -> String {
     text + "\n"
 }
 
-fn summary(Findings { cures, builds }: &Findings) -> String {
+fn summary(Findings { cures, builds }: &Findings, project: &Project) -> String {
+    if cures.is_empty() {
+        return String::new();
+    }
     let (these, them) = if cures.len() == 1 { ("this change", "it") } else { ("these changes", "them") };
     let result =
-        if *builds { "the spec builds" } else { "the changed code compiles, but other errors remain" };
-    match cures.iter().filter(|cure| cure.is_guess).count() {
-        _ if cures.is_empty() => String::new(),
-        0 => format!("With {these}, {result}. `plcc-rs fix` makes {them}.\n\n"),
-        _ => format!("With {these}, {result}. Only you can tell whether a guess is what you meant.\n\n"),
-    }
+        if *builds { "no error is left" } else { "the changed code compiles, but other errors remain" };
+    let own_files = super::own_files(project);
+    let next_step = if cures.iter().all(|cure| cure.is_for_fix(&own_files)) {
+        format!(" `plcc-rs fix` makes {them}.")
+    } else if cures.iter().any(|cure| cure.is_guess) {
+        " Only you can tell whether a guess is what you meant.".to_owned()
+    } else {
+        String::new()
+    };
+    format!("With {these}, {result}.{next_step}\n\n")
 }
 
 /// A help of the form "write line 9 as: ..." for each group of nearby lines that `edits` change. It names

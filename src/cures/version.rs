@@ -15,7 +15,7 @@ pub struct Version {
     pub project: Project,
     /// `None` if some of its text could not be read.
     pub language: Option<Language>,
-    /// Whether it passed the generator's checks, so that the compiler has seen it.
+    /// Whether it passed the generator's checks, so that any Rust in it has been compiled.
     pub is_compiled: bool,
 }
 

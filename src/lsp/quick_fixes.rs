@@ -70,7 +70,7 @@ impl Server {
 
     fn send_quick_fixes(&mut self, selection: Selection) {
         let mut fixes = self.quick_fixes(&selection);
-        // A file that is not open may have changed on the disk. The cures that edit it are then dropped.
+        // A file that is not open may have changed on the disk. The cures are then dropped.
         if !fixes.is_empty() {
             self.reread();
             fixes = self.quick_fixes(&selection);

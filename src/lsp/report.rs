@@ -133,12 +133,14 @@ impl CompilerReport {
         ids
     }
 
-    /// Updates the report for a file's new text. What lies after the changed lines is shifted, and what
-    /// touches them is dropped.
+    /// Updates the report for a file's new text. Messages after the changed lines are shifted, and
+    /// messages about them are dropped.
     fn adjust_to_edit(&mut self, file: usize, new: &str) {
         if self.files[file].1 == new {
             return;
         }
+        // A cure holds only for the text that it was compiled with.
+        self.cures.clear();
         self.is_final = false;
         let old = std::mem::replace(&mut self.files[file].1, new.to_owned());
         let change_start = equal_bytes(old.split_inclusive('\n').zip(new.split_inclusive('\n')));
@@ -157,7 +159,6 @@ impl CompilerReport {
             true
         };
         self.messages.retain_mut(|message| message.labels.iter_mut().all(|(place, _)| follow(place)));
-        self.cures.retain_mut(|cure| cure.places_mut().all(follow));
     }
 }
 

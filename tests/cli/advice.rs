@@ -6,9 +6,10 @@
 //! becomes a name of the attempt's own. A dozen attempts share a language, to save compilations.
 
 use crate::support::{Folder, ROOT, assert_has, is_full_sweep, samples};
-use plcc_generator::advice::{self, Adviser, Message};
+use plcc_generator::advice;
 use plcc_generator::diagnostic::Diagnostic;
 use plcc_generator::files::{Files, Origin};
+use plcc_generator::proposals::{Message, Proposer};
 use plcc_generator::{Depth, Project};
 use proptest::{collection::vec, sample::Index};
 
@@ -193,11 +194,11 @@ fn every_member_of_good_rust_is_told_from_java() {
         let origin = Origin::find(name.as_ref(), plcc_rs::BUNDLE).unwrap();
         let mut project = Project::load(origin, Files::new(plcc_rs::BUNDLE));
         let language = project.runnable().unwrap();
-        let adviser = Adviser::new(language.analysed(&project.files));
+        let proposer = Proposer::new(language.analysed(&project.files));
         assert!(language.semantics.members().count() > 20);
         for member in language.semantics.members().step_by(if is_full_sweep() { 1 } else { 5 }) {
             let diagnostic = Diagnostic::error("other").at(member.text);
-            let advised = adviser.on_compiler_message(&Message { diagnostic, suggestions: vec![] });
+            let advised = proposer.diagnostic(&Message { diagnostic, suggestions: vec![] });
             if advised.message != "other" {
                 wrong.push(format!("{}: {}", advised.message, project.files.text(advised.labels[0].0)));
             }

@@ -29,7 +29,7 @@ fn the_lines_that_are_shown_build_and_come_after_the_error() {
     let spec =
         running("int sum = 0;\n    sum += Integer.parseInt(left.str);\n\n\n\n    System.out.println(sum);");
     let folder = Folder::with("grammar", &spec);
-    let err = folder.run(&["check"]).fails_with("With this change, the spec builds.").err;
+    let err = folder.run(&["check"]).fails_with("With this change, no error is left.").err;
     assert!(err.find("error").unwrap() < err.find("cure for grammar:").unwrap());
     folder.write("grammar", follow(&err, &spec));
     assert_eq!(folder.eval(".", "20 1").ok(), "20\n");
@@ -133,7 +133,7 @@ fn mistakes_outside_the_rust_are_mended() {
             "a\n%%% b\nc",
         ),
         (
-            format!("token LET 'let*'\n{tokens}%\n<s> ::= <LET>\n%\n{}", print("self.let_")),
+            format!("token LETSTAR 'let*'\n{tokens}%\n<s> ::= <LETSTAR>\n%\n{}", print("self.letstar")),
             "does not match the text `let*`",
             "let*",
             "let*",

@@ -11,8 +11,12 @@ const KEYWORDS: &str = "as break case catch class const continue do dyn else enu
     implements in instanceof let loop match mod move mut pub ref return static struct switch throw throws \
     trait try type unsafe use where while";
 
+/// Methods, in Rust or Java, that change their receiver.
+pub(super) const MUTATORS: &str =
+    "push push_str pop insert remove clear extend sort reverse truncate add put append";
+
 #[derive(Clone)]
-pub(super) struct TokenizedCode {
+pub(crate) struct TokenizedCode {
     pub text: String,
     /// The byte range of each token. Comments are not tokens.
     tokens: Vec<Range<usize>>,
@@ -93,6 +97,12 @@ impl TokenizedCode {
             || self.kind(index) == Some(TokenKind::String)
             || is_character
             || token.starts_with(char::is_numeric)
+    }
+
+    /// Whether the name here has an item assigned, or a method such as `push` called on it.
+    pub fn is_changed_in_place(&self, index: usize) -> bool {
+        self.is(index + 1, ".") && self.is(index + 2, MUTATORS)
+            || self.is(index + 1, "[") && self.is(self.after(index + 1), "= += -= *=")
     }
 
     /// The byte range of a range of tokens. For an empty range, it is empty, at the start of the next token.

@@ -1,12 +1,7 @@
 //! Explains mistakes in Rust to someone who knows Java, and proposes changes that may mend them.
 //!
-//! Nothing here knows types, so a proposal is only a guess until the tool has compiled it. Proposals come
-//! from three places, best first:
-//!
-//! - `rules.txt`, the known mistakes. A rule has patterns of tokens with replacements, so it corrects the
-//!   author's own line: `return new IntVal(-n);` becomes `return Ok(Val::from(-n));`.
-//! - `general`, the edits that any error may need, chosen by the expected and found types.
-//! - `suggestions`, the compiler's own.
+//! `rules.txt` lists the known mistakes. A rule has patterns of tokens with replacements, so it corrects
+//! the author's own line: `return new IntVal(-n);` becomes `return Ok(Val::from(-n));`.
 //!
 //! `table` parses the rules. `code` splits a block into tokens, and `pattern` matches a rule against
 //! them. A pattern's placeholders, such as `$expr`, are called *holes*, and `holes` defines them.
@@ -14,20 +9,19 @@
 
 mod code;
 mod draft;
-mod general;
 mod holes;
 mod matching;
 mod pasted;
 mod pattern;
 mod site;
-mod suggestions;
 mod table;
 
-use crate::diagnostic::{Basis, Diagnostic, Severity};
-use crate::files::{Edit, Files, Place};
+pub(crate) use code::TokenizedCode;
+
+use crate::diagnostic::Diagnostic;
+use crate::files::{Files, Place};
 use crate::semantics::AnalysedSpec;
 use crate::spec::{BlockDef, Spec};
-use code::TokenizedCode;
 use draft::BlockDraft;
 use site::KnownNames;
 
@@ -37,13 +31,6 @@ const MAX_BLOCK_BYTES: usize = 32 << 10;
 
 /// The tool compiles copies of a method, whose names have this after the method's own.
 pub const COPY_MARK: &str = "_copy_";
-
-/// One of the compiler's errors or warnings, placed in the spec.
-pub struct Message {
-    pub diagnostic: Diagnostic,
-    /// Each of its helps that comes with edits.
-    pub suggestions: Vec<(String, Vec<Edit>)>,
-}
 
 /// Gives advice on the errors of one language.
 pub struct Adviser<'a>(KnownNames<'a>);
@@ -58,25 +45,6 @@ impl<'a> Adviser<'a> {
         Adviser(KnownNames::new(model))
     }
 
-    /// Rewords a message of the compiler if a rule explains it, and adds proposals to it.
-    pub fn on_compiler_message(&self, message: &Message) -> Diagnostic {
-        let mut advised = self.advise(suggestions::without_bad_advice(&message.diagnostic), false);
-        // What the compiler suggests for a warning only quiets it.
-        if advised.severity == Severity::Error {
-            advised.proposals.extend(suggestions::proposals(&message.suggestions, self.0.model.files));
-        }
-        advised.proposals.sort_by_key(|proposal| proposal.basis == Basis::Trial);
-        let mut seen = Vec::new();
-        advised.proposals.retain_mut(|proposal| {
-            if general::copies_what_changes(proposal, self.0.model) {
-                proposal.basis = Basis::Guess;
-            }
-            seen.push(proposal.edits.clone());
-            !seen[..seen.len() - 1].contains(&proposal.edits)
-        });
-        advised
-    }
-
     /// Translates a function of `block` whose body is Java. Returns `None` if that takes a guess.
     pub fn translate(&self, block: &BlockDef, function: &str) -> Option<String> {
         let mut draft = BlockDraft::of_text(&self.0, block, function, "");
@@ -87,8 +55,9 @@ impl<'a> Adviser<'a> {
         applied.iter().all(|(rule, _)| !rule.is_guess).then_some(draft.code.text)
     }
 
+    /// Rewords an error if a rule explains it, and adds the rules' proposals to it.
     /// `is_syntax` is true for an error from parsing the block, and false for one from the compiler.
-    fn advise(&self, error: Diagnostic, is_syntax: bool) -> Diagnostic {
+    pub(crate) fn advise(&self, error: Diagnostic, is_syntax: bool) -> Diagnostic {
         let model = self.0.model;
         let Some(block) = error.place().and_then(|place| block_at(model.spec, place)) else { return error };
         if let Some(pasted) = pasted::advice(&error, block.code, model.files) {
@@ -97,23 +66,20 @@ impl<'a> Adviser<'a> {
         if block.code.end - block.code.start > MAX_BLOCK_BYTES {
             return error;
         }
-        let labels = error.labels.iter().map(|(_, label)| format!("\n{label}"));
-        let error_text = format!("{}{}", error.message, labels.collect::<String>());
+        let error_text = error_text(&error);
         let draft = BlockDraft::new(&self.0, block, &error_text);
         let place = error.labels[0].0;
         let tokens = draft.code.tokens_in(place.start - block.code.start..place.end - block.code.start);
         if draft.code.member(tokens.start).len() > MAX_TOKENS {
             return error;
         }
-        if let Some(dropped_token) = general::dropped_token(&error, &error_text, model) {
-            return dropped_token;
-        }
-        let mut advised = matching::apply_rules(&error, &draft, &tokens, is_syntax);
-        if !is_syntax && error.severity == Severity::Error {
-            advised.proposals.extend(general::proposals(place, draft.site(Some(&tokens))));
-        }
-        advised
+        matching::apply_rules(&error, &draft, &tokens, is_syntax)
     }
+}
+
+/// A line for an error's message, and a line for each of its labels.
+pub(crate) fn error_text(error: &Diagnostic) -> String {
+    error.labels.iter().fold(error.message.clone(), |text, (_, label)| text + "\n" + label)
 }
 
 fn block_at(spec: &Spec, place: Place) -> Option<&BlockDef> {

@@ -155,9 +155,7 @@ impl<'a> Site<'a> {
 
     /// Whether `name` is a kind of value: a type marked `#[value]`.
     pub fn is_kind(self, name: &str) -> bool {
-        let mut items = self.known.model.semantics.classes.values().flat_map(Class::items);
-        items.any(|item| item.value_mark.is_some() && item.name.as_ref().is_some_and(|it| it.text == name))
-            || name == self.class && self.code.text.contains("#[value]")
+        self.known.model.semantics.is_kind(name) || name == self.class && self.code.text.contains("#[value]")
     }
 
     /// The nonterminal that `class` is an alternative of.

@@ -1,7 +1,7 @@
 //! Ports the Java classes that are no part of the grammar: `Val`, and the kinds of value that extend it.
 
 use super::signature::{self, ForeignMember, ForeignMethod};
-use super::{Contents, Piece, Porter, java_body};
+use super::{Contents, MARK, Piece, Porter, java_body};
 use heck::ToSnakeCase;
 
 const IN_THE_RUNTIME: [&str; 6] = ["Env", "EnvNode", "EnvNull", "Binding", "Bindings", "IntVal"];
@@ -41,19 +41,29 @@ impl Porter<'_> {
 
     /// The runtime's `Val` has the integers itself, so a method that `IntVal` overrides tests for one first.
     fn pieces_of_val(&mut self, members: &[ForeignMember]) -> Vec<Piece> {
-        let of_integers = self.integers.and_then(class_in).map(|(_, members)| members).unwrap_or_default();
+        let of_integers =
+            self.int_val_source.and_then(class_in).map(|(_, members)| members).unwrap_or_default();
         let mut pieces = Vec::new();
         for member in members {
-            let is_ported = |method: &&ForeignMethod| {
-                !REPLACED_METHODS.contains(&&*method.name) && !method.is_to_string()
+            let is_replaced = |method: &ForeignMethod| REPLACED_METHODS.contains(&&*method.name);
+            let method = match &member.method {
+                Some(method) if is_replaced(method) => continue,
+                Some(method) if !method.is_to_string() => method,
+                _ => {
+                    let gap = format!("// {MARK}: the runtime's `Val` has no fields, and prints itself");
+                    pieces.push(Piece { original: member.text.to_owned(), gap, ..Piece::default() });
+                    continue;
+                }
             };
-            let Some(method) = member.method.as_ref().filter(is_ported) else { continue };
             let mut piece = self.piece("Val", member);
             let overriding =
                 of_integers.iter().find(|it| it.method.as_ref().is_some_and(|it| it.name == method.name));
             if let Some(ForeignMember { text, method: Some(overriding) }) = overriding {
                 piece.original += &format!("\n    // In IntVal:\n{}", text.trim_start_matches('\n'));
-                let is_alike = overriding.parameters == method.parameters && method.returns != "void";
+                // `IntVal`'s field `val` becomes a variable, which must hide no parameter.
+                let is_alike = overriding.parameters == method.parameters
+                    && method.returns != "void"
+                    && method.parameters.iter().all(|(_, name)| name != "val");
                 let both = piece.java.as_ref().zip(overriding.statements).filter(|_| is_alike);
                 piece.java = both.map(|(body, for_integers)| {
                     let test = format!("if let Ok(val) = self.int() {}", java_body(for_integers, false));
@@ -82,7 +92,7 @@ impl Porter<'_> {
         }
         let declared = typed
             .iter()
-            .map(|(ty, name)| format!("    {}: {},\n", name.to_snake_case(), self.headings.rust_type(ty)));
+            .map(|(ty, name)| format!("    {}: {},\n", name.to_snake_case(), self.signatures.rust_type(ty)));
         let declaration = Piece {
             original: fields.iter().chain(&constructors).map(|it| it.text).collect(),
             translation: Some(format!("#[value]\nstruct {class} {{\n{}}}", declared.collect::<String>())),

@@ -5,16 +5,17 @@
 //! translation of each piece, and keeps those that build.
 
 mod classes;
-mod heading;
+mod rust_signatures;
 mod signature;
 mod syntax;
 
 use crate::Language;
 use crate::advice::Adviser;
 use crate::files::Files;
+use crate::lexer::{self, CodeLanguage};
 use crate::semantics::foreign;
 use crate::spec::BlockDef;
-use heading::Headings;
+use rust_signatures::RustSignatures;
 use signature::{ForeignMember, ForeignMethod};
 use std::ops::Range;
 
@@ -40,7 +41,7 @@ pub struct PortedBlock {
 }
 
 enum Contents {
-    /// The block was Rust already. It holds the block's heading.
+    /// The block was Rust already. It holds the block's name and hook.
     Rust(String),
     /// Methods and fields, a piece each.
     Members,
@@ -48,7 +49,7 @@ enum Contents {
     Kind,
     /// An `init` hook, as one piece.
     Init,
-    /// Something that is only commented out. It holds the block's heading and the advice.
+    /// Something that is only commented out. It holds the block's name and hook and the advice.
     Comment(String, &'static str),
 }
 
@@ -74,6 +75,14 @@ pub fn is_foreign_variant(language: &Language, files: &Files) -> bool {
         && own_blocks.iter().any(|it| foreign::is_foreign(files.text(it.code)))
 }
 
+/// Whether a variant's block is Rust, even if it has no function.
+fn is_rust(code: &str) -> bool {
+    let mut tokens = lexer::tokens(code, CodeLanguage::Rust);
+    foreign::looks_like_rust(code)
+        || foreign::guess(code).is_none()
+            && tokens.any(|it| ["struct", "enum", "let", "self", "::"].contains(&it.text))
+}
+
 impl Port {
     /// `parents` has the argument of each `%extends` of a [variant](is_foreign_variant), as the new spec
     /// must write it. Any other spec is ported with all its layers, and has none.
@@ -86,28 +95,35 @@ impl Port {
         let originals: Vec<&BlockDef> = layers.iter().flat_map(|layer| &layer.blocks).collect();
         let is_python = language.semantics.foreign.as_deref() == Some("Python")
             || originals.iter().any(|it| foreign::guess(files.text(it.code)) == Some("Python"));
-        let integers = originals.iter().find(|it| it.name.text == "IntVal").map(|it| files.text(it.code));
-        let mut porter = Porter { headings: Headings::new(language, files), is_python, integers };
+        let int_val_source =
+            originals.iter().find(|it| it.name.text == "IntVal").map(|it| files.text(it.code));
+        let mut porter =
+            Porter { signatures: RustSignatures::new(language, files), is_python, int_val_source };
         let mut blocks = Vec::new();
         for block in originals {
             let (class, original) = (block.name.text.clone(), files.text(block.code));
             let hook = block.hook.as_ref().map(|hook| hook.text.as_str());
-            let heading = hook.map_or(class.clone(), |hook| format!("{class}:{hook}"));
+            let title = hook.map_or(class.clone(), |hook| format!("{class}:{hook}"));
             let (contents, pieces) = match hook {
-                _ if !parents.is_empty() && foreign::looks_like_rust(original) => {
-                    (Contents::Rust(heading), vec![])
-                }
+                _ if !parents.is_empty() && is_rust(original) => (Contents::Rust(title), vec![]),
                 Some("import") => continue,
-                Some("init") if !is_python && porter.headings.is_of_grammar(&class) => {
+                Some("init") if !is_python && porter.signatures.is_of_grammar(&class) => {
                     (Contents::Init, vec![init_piece(original)])
                 }
-                None if porter.headings.is_of_grammar(&class) => {
+                None if porter.signatures.is_of_grammar(&class) => {
                     (Contents::Members, porter.pieces(&class, original))
                 }
                 None => porter.other_class(&class, original),
-                Some(_) => (Contents::Comment(heading, "write this as a block"), vec![]),
+                Some(_) => (Contents::Comment(title, "write this as a block"), vec![]),
             };
             blocks.push(PortedBlock { class, original: original.to_owned(), contents, pieces });
+        }
+        // Which of several methods a call means depends on Java's types, so such a call is not translated.
+        let overloaded = porter.signatures.overloaded_names();
+        for piece in blocks.iter_mut().flat_map(|block| &mut block.pieces) {
+            piece.java.take_if(|java| {
+                lexer::tokens(java, CodeLanguage::Java).any(|it| overloaded.contains(it.text))
+            });
         }
         Port { syntax, blocks }
     }
@@ -127,14 +143,14 @@ impl Port {
         let mut ranges = Vec::new();
         for PortedBlock { class, original, contents, pieces } in &self.blocks {
             let start = code.len();
-            let as_comment = |heading: &str, advice: &str| {
-                format!("\n# {heading}\n{}# {MARK}: {advice}\n", commented_out(original, "#  "))
+            let as_comment = |title: &str, advice: &str| {
+                format!("\n# {title}\n{}# {MARK}: {advice}\n", commented_out(original, "#  "))
             };
             code += &match (contents, pieces.first().and_then(|first| first.translation.as_ref())) {
-                (Contents::Rust(heading), _) => {
-                    format!("\n{heading}\n%%%\n{}\n%%%\n", original.trim_matches('\n'))
+                (Contents::Rust(title), _) => {
+                    format!("\n{title}\n%%%\n{}\n%%%\n", original.trim_matches('\n'))
                 }
-                (Contents::Comment(heading, advice), _) => as_comment(heading, advice),
+                (Contents::Comment(title, advice), _) => as_comment(title, advice),
                 (Contents::Kind, None) => as_comment(class, "write this as a block"),
                 (Contents::Init, None) if is_finished => {
                     as_comment(&format!("{class}:init"), "write this as a block")
@@ -168,7 +184,8 @@ impl Piece {
             (Some((name, rest)), Some(end)) if end == ";" => format!("fn {name}{rest};\n"),
             (Some((name, rest)), translation) => {
                 let body = translation.as_ref().unwrap_or(&self.gap);
-                let rest = if is_finished { heading::with_unused_marked(rest, body) } else { rest.clone() };
+                let rest =
+                    if is_finished { rust_signatures::with_unused_marked(rest, body) } else { rest.clone() };
                 format!("fn {name}{rest} {body}\n")
             }
             (None, translation) => format!("{}\n", translation.as_ref().unwrap_or(&self.gap)),
@@ -216,10 +233,10 @@ fn init_piece(statements: &str) -> Piece {
 }
 
 struct Porter<'a> {
-    headings: Headings<'a>,
+    signatures: RustSignatures<'a>,
     is_python: bool,
     /// The code of the class `IntVal`.
-    integers: Option<&'a str>,
+    int_val_source: Option<&'a str>,
 }
 
 impl Porter<'_> {
@@ -235,7 +252,7 @@ impl Porter<'_> {
             let java = (method.is_none() && !self.is_python).then(|| signature::without_comments(text));
             return Piece { original, java, gap: format!("// {MARK}: {FIELD_ADVICE}"), ..Piece::default() };
         };
-        let Some((name, rest)) = self.headings.claim(class, method) else {
+        let Some((name, rest)) = self.signatures.claim(class, method) else {
             return Piece {
                 original,
                 gap: format!("// {MARK}: this repeats a method above"),
@@ -244,7 +261,7 @@ impl Porter<'_> {
         };
         let java = method.statements.map(|statements| java_body(statements, rest.ends_with("Result<()>")));
         let translation =
-            (method.is_abstract && self.headings.has_alternatives(class)).then(|| ";".to_owned());
+            (method.is_abstract && self.signatures.has_alternatives(class)).then(|| ";".to_owned());
         let gap = gap_body(class, method, rest.contains("-> Result<"), translation.is_some());
         Piece { original, method: Some((name, rest)), java, gap, translation }
     }

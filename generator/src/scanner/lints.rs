@@ -59,8 +59,11 @@ pub(super) fn unescaped_last_mark(token: &TokenDef, diagnostics: &mut Diagnostic
         Diagnostic::warning(format!("`{}` does not match the text `{word}{mark}`", token.name.text))
             .label(pattern.place, format!("this `{mark}` {effect} the `{letter}` before it"))
             .help(format!("if that is meant, write `{stem}[{letter}]{mark}`"));
-    // `items?` may well mean "item or items".
-    let basis = if pattern.text.ends_with("s?") { Basis::Guess } else { Basis::Diagnosis };
+    // The name must bear the reading out, as `LETSTAR` or `ISA` does. `items?` may well mean "item or items".
+    let name = token.name.text.to_lowercase().replace('_', "");
+    let rest_of_name = name.strip_prefix(&word.to_lowercase().replace(['-', '_'], ""));
+    let is_sure = rest_of_name.is_some_and(|rest| !rest.is_empty() || mark == "?" && letter != "s");
+    let basis = if is_sure { Basis::Diagnosis } else { Basis::Guess };
     let escape = vec![(pattern.place.part(word.len()..word.len()), "\\".to_owned())];
     let advice = format!("to match the mark itself, write `\\{mark}`");
     let warning = Diagnostic { explanations: vec![advice.clone()], ..warning };

@@ -101,7 +101,10 @@ impl Checker<'_> {
                 ("a kind of value cannot be generic", "give its fields concrete types, such as `Val`")
             }
             (MemberKind::Item(item), _)
-                if item.implements.as_ref().is_some_and(|it| it.name == "Drop" && self.is_kind(&it.ty)) =>
+                if item
+                    .implements
+                    .as_ref()
+                    .is_some_and(|it| it.name == "Drop" && self.semantics.is_kind(&it.ty)) =>
             {
                 ("a kind of value cannot implement `Drop`", "implement it for the type of one of its fields")
             }
@@ -110,16 +113,11 @@ impl Checker<'_> {
         Some(Diagnostic::error(message).at(member.place()).help(help))
     }
 
-    fn is_kind(&self, name: &str) -> bool {
-        let mut items = self.semantics.classes.values().flat_map(Class::items);
-        items.any(|item| item.value_mark.is_some() && item.name.as_ref().is_some_and(|it| it.text == name))
-    }
-
     /// The error for a method that lacks a body that it needs, or takes `self` in the wrong way.
     fn bad_method(&self, class: &Class, method: &Method) -> Option<Diagnostic> {
         let (owner, name) = (class.name.text.as_str(), method.name.text.as_str());
         let is_shared = matches!(class.role, ClassRole::Node(_) | ClassRole::Choice(_))
-            || self.is_kind(owner) && self.semantics.method("Val", name).is_some();
+            || self.semantics.is_kind(owner) && self.semantics.method("Val", name).is_some();
         let (message, help) = if !method.has_body
             && (!matches!(class.role, ClassRole::Choice(_)) || !method.takes_self())
         {

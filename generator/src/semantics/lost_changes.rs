@@ -81,8 +81,8 @@ struct ReferenceMethods<'a> {
 impl<'a> ReferenceMethods<'a> {
     fn of(semantics: &'a Semantics) -> Option<ReferenceMethods<'a>> {
         let env = semantics.classes.get("Env")?;
-        let (lookup, [is_ref, _]) =
-            env.methods().find_map(|it| Some((it, &**it.body.reference_functions.as_ref()?)))?;
+        let lookup = env.methods().find(|it| it.body.reference_functions.is_some())?;
+        let [is_ref, _] = lookup.body.reference_functions.as_deref()?;
         let Expr::Path(is_ref) = is_ref else { return None };
         let is_ref = is_ref.path.segments.last()?.ident.to_string();
         let reads = |method: &&Method| {
@@ -202,12 +202,14 @@ impl<'ast> Finder<'_, 'ast> {
         let edit = if is_local && after.starts_with(';') && !before.contains("return") {
             // A statement is simply followed by another.
             let indent = &before[..before.len() - before.trim_start().len()];
-            (whole.at_end().part(1..1), format!("\n{indent}{var}.set({copy}.clone());"))
+            let after_semicolon = whole.at_end().part(1..1);
+            (after_semicolon, format!("\n{indent}{var}.set({copy}.clone());"))
         } else {
             (whole, text)
         };
-        // A loop that empties the copy may be using it as a list of work to do.
-        let basis = if before.contains("while") { Basis::Guess } else { Basis::Diagnosis };
+        // Taking an item out of a local copy may be meant only as a look at it.
+        let takes_item = rest.starts_with(".pop") || rest.starts_with(".remove");
+        let basis = if is_local && takes_item { Basis::Guess } else { Basis::Diagnosis };
         let warning = Diagnostic::warning(format!("this changes only a copy, and `{var}` stays as it was"))
             .at(whole)
             .note("`get` gives a copy of what a `Var` holds; `update` and `set` change the `Var` itself");

@@ -372,6 +372,12 @@ impl Semantics {
         names.filter(|name| self.method(name, &method.name.text).is_none()).collect()
     }
 
+    /// Whether `name` is a kind of value: a type marked `#[value]`, in any block.
+    pub fn is_kind(&self, name: &str) -> bool {
+        let mut items = self.classes.values().flat_map(Class::items);
+        items.any(|item| item.value_mark.is_some() && item.name.as_ref().is_some_and(|it| it.text == name))
+    }
+
     /// The blocks that declare a kind of value under their own name.
     pub fn kinds(&self) -> impl Iterator<Item = &Class> {
         self.classes.values().filter(|class| class.is_kind())

@@ -18,13 +18,22 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
             let at = (at..).find(|&it| !site.code.is(it, "let mut var final")).unwrap_or(at);
             ends(owned_type(site, at).map(|(end, _)| end).into_iter().chain([at]))
         },
-        // The step of a `for` that counts up by 1, such as `i++` or `i += 1`.
+        // The step of a `for` that counts up by 1, such as `i++`. Rust works a range out once, so the
+        // loop's body must change nothing that its heading names.
         "step" => |Site { code, .. }, at| {
             let end = code.until(at, ";");
-            let adds_one = code.is(at, "++")
-                || code.follows(end, "++")
-                || code.follows(end, "1") && code.follows(end - 1, "+= +");
-            ends(adds_one.then_some(end))
+            let step = code
+                .slice(at..end)
+                .replace(' ', "")
+                .replace(code.at(at + usize::from(code.is(at, "++"))), "i");
+            let heading = code.partner(end).unwrap_or(at)..end;
+            let is_changed =
+                |token: usize| code.is_changed_in_place(token) || code.is(token + 1, "= += -= ++ --");
+            let mut changed = (end + 1..code.after(end + 1)).filter(|&token| is_changed(token));
+            let is_steady = !changed.any(|token| {
+                heading.clone().any(|other| code.is_name(other) && code.at(other) == code.at(token))
+            });
+            ends((is_steady && ["i++", "++i", "i+=1", "i=i+1"].contains(&&*step)).then_some(end))
         },
         "type" => |site, at| translated(owned_type(site, at)),
         "parameter" => |site, at| translated(parameter_type(site, at)),

@@ -36,8 +36,6 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
                 owners(site, at).filter_map(|class| Some((at, format!("{}::{class}", base(class)?)))),
             ))
         },
-        // Zero-width. Captures the type that the compiler found.
-        "saidtype" => |site, at| translated(found_type(site).map(|name| (at, name.to_owned()))),
         // Zero-width. Captures the last `_list` field of the node type that the error mentions.
         "listfield" => |site, at| {
             let class = site.error_text.split("Node<").nth(1).and_then(|it| it.split('>').next());
@@ -195,9 +193,4 @@ fn static_use(site: Site, at: usize) -> Option<(usize, String)> {
         _ => return None,
     };
     Some((if code.is(last + 1, "(") && code.is(last + 2, ")") { last + 3 } else { last + 1 }, path))
-}
-
-/// The `B` of the compiler's "expected `A`, found `B`".
-fn found_type(site: Site<'_>) -> Option<&str> {
-    site.error_text.split(", found `").nth(1)?.split('`').next()
 }

@@ -16,9 +16,6 @@ use super::site::Site;
 pub(super) type Candidates = Vec<(usize, Option<String>)>;
 type Hole = fn(Site, usize) -> Candidates;
 
-/// Methods, in Rust or Java, that change their receiver.
-pub(super) const MUTATORS: &str =
-    "push push_str pop insert remove clear extend sort reverse truncate add put append";
 /// The tokens that end an expression.
 const EXPRESSION_STOPS: &str = ", ; = += -= *= => return let";
 

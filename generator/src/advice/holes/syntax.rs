@@ -1,8 +1,9 @@
 //! Holes that look only at the block's tokens and at the error.
 
 use super::rewrites::fallible;
-use super::{EXPRESSION_STOPS, Hole, MUTATORS, ends, token_if, translated, zero_width_if};
+use super::{Candidates, EXPRESSION_STOPS, Hole, ends, token_if, translated, zero_width_if};
 use crate::advice::COPY_MARK;
+use crate::advice::code::MUTATORS;
 use crate::advice::site::Site;
 
 pub(super) fn hole(name: &str) -> Option<Hole> {
@@ -68,11 +69,10 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
         "spaced" => |Site { code, .. }, at| {
             zero_width_if(code.text[..code.bytes(at..at).start].ends_with(char::is_whitespace), at)
         },
-        // The body of a loop, unless it has a `continue`, which would skip any code appended to the
-        // body.
-        "straight" => |Site { code, .. }, at| {
-            ends(code.level(at).last().filter(|&end| !(at..end).any(|token| code.is(token, "continue"))))
-        },
+        // The inside of a block, unless it has a `continue`, which would skip any code appended to it.
+        "straight" => |site, at| without_jump(site, at, "continue"),
+        // The inside of a block that can become a closure, since nothing jumps out of it.
+        "closed" => |site, at| without_jump(site, at, "continue break return"),
         // The last token of the previous line, if the error is at the start of a line.
         "linebefore" => |Site { code, error_tokens, .. }, at| {
             token_if(
@@ -191,6 +191,11 @@ pub(super) fn hole(name: &str) -> Option<Hole> {
         },
         _ => return None,
     })
+}
+
+/// Matches up to the closing bracket, unless one of `jumps` comes before it.
+fn without_jump(Site { code, .. }: Site, at: usize, jumps: &str) -> Candidates {
+    ends(code.level(at).last().filter(|&end| !(at..end).any(|token| code.is(token, jumps))))
 }
 
 /// Whether the name at `at` follows a `let`, and is a parameter or is declared in an outer block too.

@@ -8,10 +8,11 @@ use crate::lexer::{self, CodeLanguage};
 use crate::names::{NameAllocator, Names};
 use heck::ToSnakeCase;
 use std::collections::{HashMap, HashSet};
+use syn::spanned::Spanned;
 
 /// A *family* is a nonterminal with its alternatives, or `Val` with its kinds. A method has the same name
 /// and types throughout its family.
-pub(super) struct Headings<'a> {
+pub(super) struct RustSignatures<'a> {
     language: &'a Language,
     files: &'a Files,
     names: Names,
@@ -23,10 +24,10 @@ pub(super) struct Headings<'a> {
     claimed: HashSet<(String, String)>,
 }
 
-impl<'a> Headings<'a> {
-    pub fn new(language: &'a Language, files: &'a Files) -> Headings<'a> {
+impl<'a> RustSignatures<'a> {
+    pub fn new(language: &'a Language, files: &'a Files) -> RustSignatures<'a> {
         let names = Names::new(&language.grammar);
-        Headings {
+        RustSignatures {
             language,
             files,
             names,
@@ -65,8 +66,12 @@ impl<'a> Headings<'a> {
         } else {
             let types: Vec<&str> = method.parameters.iter().map(|(ty, _)| ty.as_str()).collect();
             let original = format!("{}({}){}", method.name, types.join(","), method.is_static);
-            let reserved = ["run", "span", "to_string", "clone"];
-            let reserved = &reserved[usize::from(nonterminal != Some(START))..];
+            // Only the start symbol's `run` is the entry point.
+            let reserved: &[&str] = if nonterminal == Some(START) {
+                &["run", "span", "to_string", "clone"]
+            } else {
+                &["span", "to_string", "clone"]
+            };
             let namer = self.namers.entry(family.to_owned()).or_default();
             let name = self.method_names.entry((family.to_owned(), original));
             let name = name.or_insert_with(|| namer.claim(&method.name.to_snake_case(), reserved)).clone();
@@ -99,21 +104,27 @@ impl<'a> Headings<'a> {
         if declared.parameters.len() != method.parameters.len() {
             return None;
         }
-        let signature = declared.signature_place;
-        let starts = declared.parameter_patterns.iter().skip(1).map(|next| next.at_start());
-        let (head, result) =
-            self.files.text(signature).rsplit_once(" ->").unwrap_or((self.files.text(signature), ""));
-        let ends = starts.chain([signature.part(0..head.len()).at_end()]);
-        let written = declared
-            .parameter_patterns
-            .iter()
-            .zip(ends)
-            .map(|(name, end)| self.files.text(name.at_end().through(end)));
-        let types = written.map(|text| {
-            let ty = text.trim_start_matches([':', ' ']).trim_end();
-            ty.strip_suffix([',', ')']).unwrap_or(ty).to_owned()
-        });
-        Some((types.collect(), if result.is_empty() { String::new() } else { format!(" ->{result}") }))
+        // Spans count from the start of the block, and places from the start of the file.
+        let start = declared.signature.span().byte_range().start;
+        let text = |syntax: &dyn Spanned| {
+            let bytes = syntax.span().byte_range();
+            self.files.text(declared.signature_place.part(bytes.start - start..bytes.end - start)).to_owned()
+        };
+        let result = match &declared.signature.output {
+            syn::ReturnType::Default => String::new(),
+            syn::ReturnType::Type(_, ty) => format!(" -> {}", text(ty)),
+        };
+        Some((declared.written_parameters().map(|it| text(&it.ty)).collect(), result))
+    }
+
+    /// The Java names that stand for several methods of one family.
+    pub fn overloaded_names(&self) -> HashSet<&str> {
+        let mut seen = HashSet::new();
+        let names = self
+            .method_names
+            .keys()
+            .map(|(family, original)| (family, original.split('(').next().unwrap_or("")));
+        names.filter(|name| !seen.insert(*name)).map(|(_, name)| name).collect()
     }
 
     /// A parameter borrows what is costly to copy.
