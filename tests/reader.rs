@@ -93,7 +93,7 @@ fn generate(spec: &[u8]) -> bool {
         assert!(report.contains("error"), "a refusal must say why");
         return false;
     };
-    assert!(!port::files(&language, &files).is_empty());
+    assert!(!port::Port::new(&language, &files, &[]).code(true).0.is_empty());
     if language.why_not_runnable().is_none() {
         assert!(!flatten::files(&language, &files, &Default::default()).is_empty());
         assert!(!emit::executable(&language, &files, Profile::Traced, emit::Audience::People).is_empty());

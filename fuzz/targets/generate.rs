@@ -13,7 +13,7 @@ pub fn all(spec: String) {
     let Some(language) = language else {
         return assert!(report.contains("error"), "a refusal must say why");
     };
-    port::files(&language, &project.files);
+    port::Port::new(&language, &project.files, &[]).code(true);
     if language.why_not_runnable().is_none() {
         flatten::files(&language, &project.files, &flatten::Gaps::default());
         for profile in [Profile::Release, Profile::Traced] {
