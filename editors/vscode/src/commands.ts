@@ -4,13 +4,7 @@ import * as fs from "node:fs/promises";
 import * as os from "node:os";
 import * as path from "node:path";
 import * as vscode from "vscode";
-
-/** The server's answer to `plcc/role`. */
-export interface Role {
-  role: "spec" | "program";
-  /** As the command line takes it. */
-  language: string;
-}
+import { explainNoServer, roleOf, startServer } from "./server";
 
 interface Target {
   tool: string;
@@ -20,22 +14,21 @@ interface Target {
   program?: string;
 }
 
-export function registerCommands(
-  context: vscode.ExtensionContext,
-  tool: string,
-  roleOf: (document: vscode.TextDocument) => Promise<Role | null>,
-): void {
+export function registerCommands(context: vscode.ExtensionContext): void {
   for (const [name, command] of Object.entries({ run, test, trace })) {
     const forActiveFile = async (): Promise<void> => {
       const document = vscode.window.activeTextEditor?.document;
-      const role = document && (await roleOf(document));
+      const server = await startServer();
+      if (!server) return void explainNoServer();
+      const role = document && (await roleOf(server, document));
       if (!document || !role) {
         vscode.window.showInformationMessage("Open a spec, or a program in its language, first.");
         return;
       }
       await vscode.workspace.saveAll();
       const program = role.role === "program" ? document.fileName : undefined;
-      await command({ tool, folder: path.dirname(document.fileName), language: role.language, program });
+      const folder = path.dirname(document.fileName);
+      await command({ tool: server.tool, folder, language: role.language, program });
     };
     context.subscriptions.push(vscode.commands.registerCommand(`plcc-rs.${name}`, forActiveFile));
   }

@@ -1,54 +1,68 @@
-// Starts `plcc-rs lsp`, and asks it which files belong to a language.
+// Asks the server which files belong to a language. Any plain text file may be a program, so this runs
+// in folders that have nothing to do with PLCC, and must keep quiet there.
 
 import * as path from "node:path";
 import * as vscode from "vscode";
-import { LanguageClient } from "vscode-languageclient/node";
-import { type Role, registerCommands } from "./commands";
+import { registerCommands } from "./commands";
+import { explainNoServer, LANGUAGE_IDS, roleOf, startServer, stopServer } from "./server";
 
-const LANGUAGE_IDS = { spec: "plcc", program: "plcc-program" } as const;
+/** The open files that have been given a language. After that, the user can choose another. */
+const recognised = new Map<string, { mayBeGuessedAt: boolean }>();
+let hasExplained = false;
 
-let client: LanguageClient | undefined;
+function isOurs(document: vscode.TextDocument): boolean {
+  return Object.values<string>(LANGUAGE_IDS).includes(document.languageId);
+}
 
-export async function activate(context: vscode.ExtensionContext): Promise<void> {
-  const tool = vscode.workspace.getConfiguration("plcc-rs").get<string>("path") || "plcc-rs";
-  const documentSelector = Object.values(LANGUAGE_IDS).map((language) => ({ scheme: "file", language }));
-  const started = new LanguageClient("plcc-rs", { command: tool, args: ["lsp"] }, { documentSelector });
-  const roleOf = (document: vscode.TextDocument): Promise<Role | null> =>
-    started.sendRequest("plcc/role", { textDocument: { uri: document.uri.toString() } });
-  registerCommands(context, tool, roleOf);
-  try {
-    await started.start();
-  } catch {
-    vscode.window.showErrorMessage(
-      `Cannot run ${tool}. Install it, or give its path in the setting plcc-rs.path.`,
-    );
-    return;
+/**
+ * VS Code guesses at the language of plain text with no extension, and takes a file of blocks for Rust.
+ * Its one guess may land after our choice, and looks like the user's, so the first change is undone.
+ */
+function isUnclaimed(document: vscode.TextDocument): boolean {
+  const isPlain = document.languageId === "plaintext";
+  const earlier = recognised.get(document.fileName);
+  if (earlier) return earlier.mayBeGuessedAt && !isPlain && !isOurs(document);
+  return isPlain || path.extname(document.fileName) === "";
+}
+
+async function recognise(document: vscode.TextDocument): Promise<void> {
+  if (document.uri.scheme !== "file" || !vscode.workspace.isTrusted) return;
+  if (!isOurs(document) && !isUnclaimed(document)) return;
+  const server = await startServer();
+  if (!server && isOurs(document) && !hasExplained) {
+    hasExplained = true;
+    void explainNoServer();
   }
-  client = started;
+  const role = server && isUnclaimed(document) && (await roleOf(server, document));
+  // The document may have changed while the server answered.
+  if (!role || document.isClosed || !isUnclaimed(document)) return;
+  const mayBeGuessedAt = document.languageId === "plaintext" && path.extname(document.fileName) === "";
+  recognised.set(document.fileName, { mayBeGuessedAt });
+  await vscode.languages.setTextDocumentLanguage(document, LANGUAGE_IDS[role.role]);
+}
 
-  // A file is asked about once, so that the user can choose another language for it.
-  const asked = new Set<string>();
-  const recognise = async (document: vscode.TextDocument): Promise<void> => {
-    // VS Code may have guessed at a file with no extension.
-    const isUnclaimed = document.languageId === "plaintext" || path.extname(document.fileName) === "";
-    if (document.uri.scheme !== "file" || !isUnclaimed || asked.has(document.fileName)) return;
-    const role = await roleOf(document);
-    if (role === null) return;
-    asked.add(document.fileName);
-    await vscode.languages.setTextDocumentLanguage(document, LANGUAGE_IDS[role.role]);
-  };
-  const recogniseAll = (): Promise<unknown> => Promise.all(vscode.workspace.textDocuments.map(recognise));
+function recogniseAll(): void {
+  vscode.workspace.textDocuments.forEach(recognise);
+}
+
+export function activate(context: vscode.ExtensionContext): void {
+  registerCommands(context);
   context.subscriptions.push(
     vscode.workspace.onDidOpenTextDocument(recognise),
     vscode.workspace.onDidSaveTextDocument(recogniseAll),
+    vscode.workspace.onDidGrantWorkspaceTrust(recogniseAll),
+    vscode.workspace.onDidChangeConfiguration(async (event) => {
+      if (!event.affectsConfiguration("plcc-rs.path")) return;
+      await stopServer().finally(recogniseAll);
+    }),
     vscode.workspace.onDidCloseTextDocument((document) => {
       // A change of language closes the document and opens it again at once.
-      setTimeout(() => document.isClosed && asked.delete(document.fileName));
+      setTimeout(() => document.isClosed && recognised.delete(document.fileName));
     }),
   );
-  await recogniseAll();
+  recogniseAll();
 }
 
-export async function deactivate(): Promise<void> {
-  await client?.stop();
+export function deactivate(): Promise<void> {
+  return stopServer();
 }
