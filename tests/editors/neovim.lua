@@ -16,7 +16,7 @@ local function check(what, holds, seen)
 end
 
 local function eventually(what, holds)
-  check(what, vim.wait(PATIENCE, holds, 1000), { vim.diagnostic.get(), shown })
+  check(what, vim.wait(PATIENCE, holds, 200), { vim.diagnostic.get(), shown })
 end
 
 -- Puts the cursor after the first match of `text`.
@@ -102,8 +102,48 @@ local function with_analyzer()
   check("nothing is said about rust-analyzer", #shown == 0, shown)
 end
 
+-- This opens no spec, so a killed server has no helpers to leave behind.
+local function restarts()
+  local function running()
+    assert(vim.wait(PATIENCE, function() return #vim.lsp.get_active_clients() == 1 end))
+    return vim.lsp.get_active_clients()[1]
+  end
+  local function kill()
+    local server = running()
+    vim.loop.kill(server.rpc.pid, "sigkill")
+    assert(vim.wait(PATIENCE, function() return not vim.lsp.get_client_by_id(server.id) end))
+    -- The set-up hears of the end in a scheduled call, which is ahead of this one.
+    local has_heard = false
+    vim.schedule(function() has_heard = true end)
+    assert(vim.wait(PATIENCE, function() return has_heard end))
+  end
+
+  write("a.v6", { "let = 1 in 2", "+(1 2)" }, "\n")
+  vim.cmd("edit a.v6")
+  eventually("a program needs no spec", function() return marked() == "= 2" end)
+  replace("+(1 2)", "+(1, 2)")
+  vim.cmd("edit notes.txt")
+  kill()
+  running()
+  vim.cmd("buffer a.v6")
+  eventually("a killed server starts again, with the unsaved text", function() return marked() == "=" end)
+  check("it leaves other files alone", not next(vim.lsp.buf_get_clients(vim.fn.bufnr("notes.txt"))))
+  replace("let =", "let x =")
+  eventually("it follows later edits", function() return #vim.diagnostic.get() == 0 end)
+
+  for _ = 2, 6 do
+    kill()
+  end
+  write("b.v6", { "+(, 2)" }, "\n")
+  vim.cmd("edit b.v6")
+  eventually("after the last restart, opening a file starts it", function() return marked() == "," end)
+  replace("(,", "(1,")
+  eventually("the mended program has no errors", function() return #vim.diagnostic.get() == 0 end)
+end
+
 local function run()
   vim.o.virtualedit, vim.o.hidden, vim.o.swapfile = "onemore", true, false
+  restarts()
   write("grammar", {
     "%extends V3", "token ALL 'all'", "%",
     "<exp>:AllExp ::= ALL LPAREN <parts> RPAREN", "<parts> **= <exp>", "%", "#include code",
