@@ -82,6 +82,7 @@ impl Env {
     }
 
     /// A new environment with these local bindings, enclosed by this one.
+    #[must_use = "this makes a new environment, and the old one stays as it was"]
     #[inline(always)]
     pub fn extend_env(&self, bindings: Bindings) -> Env {
         Env(bindings.0.into_frame(self.0.clone()))

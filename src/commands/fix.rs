@@ -107,6 +107,7 @@ fn back_up(path: &Path, bytes: &[u8]) -> std::io::Result<PathBuf> {
     };
     let backup = (1..).map(named).find(|it| it.symlink_metadata().is_err()).unwrap_or_default();
     let mut file = File::create_new(&backup)?;
+    file.set_permissions(fs::metadata(path)?.permissions())?;
     file.write_all(bytes)?;
     file.sync_all()?;
     Ok(backup)

@@ -4,9 +4,9 @@ use crate::cache::local_crates;
 use crate::project::{self, Project, Report};
 use crate::{cases, output};
 use anyhow::{Result, bail};
-use plcc_generator::files::{Origin, SPEC_NAMES};
+use plcc_generator::files::{Files, Origin, SPEC_NAMES};
 use plcc_generator::grammar::{Form, Nonterminal, ProductionId};
-use plcc_generator::semantics::Method;
+use plcc_generator::semantics::{Member, Method};
 use plcc_generator::{Depth, Language, flatten};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -117,7 +117,11 @@ pub(super) fn extends_path(parent: &Origin, folder: &Path) -> String {
 
 /// The `grammar` of a new variant. It extends `parent`, and has a worked example in comments if it can.
 fn variant(language: &Language, parent: &Project, name: &str, folder: &Path) -> String {
-    let choices = language.grammar.nonterminals.iter().filter(|it| it.form == Form::Choice);
+    let choices = language
+        .grammar
+        .nonterminals
+        .iter()
+        .filter(|it| it.form == Form::Choice && !is_matched_whole(language, &parent.files, it));
     let is_compound = |index: &ProductionId| language.grammar.productions[*index].items.len() > 1;
     // The example extends the nonterminal that has the most compound alternatives, usually the
     // expressions.
@@ -160,4 +164,15 @@ fn variant(language: &Language, parent: &Project, name: &str, folder: &Path) -> 
             .replace("{level}", &level)
             .replace("{methods}", &required.map(stub).collect::<String>()),
     )
+}
+
+/// Whether some function matches every alternative of a nonterminal, with no `_` for a new one.
+fn is_matched_whole(language: &Language, files: &Files, nonterminal: &Nonterminal) -> bool {
+    let classes = || nonterminal.productions.iter().map(|&it| &language.grammar.productions[it].class);
+    let mut bodies =
+        language.semantics.members().flat_map(Member::functions).map(|it| files.text(it.body.place));
+    bodies.any(|body| {
+        !body.contains("_ =>")
+            && classes().all(|class| body.contains(&format!("{}::{class}(", nonterminal.class)))
+    })
 }

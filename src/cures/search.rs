@@ -139,7 +139,12 @@ impl Search<'_> {
             errors.filter_map(|it| Some((it.place()?, version.proposals(it)))).collect();
         choices.retain(|(_, proposals)| !proposals.is_empty());
         let cause = match choices[..] {
-            [(place, _)] if version.member_at(place).is_none() => Some(version.region(place)),
+            // What a change to the grammar uncovers belongs to its cure. A guess must not hold up sure cures.
+            [(place, ref proposals)]
+                if version.member_at(place).is_none() && proposals[0].basis != Basis::Guess =>
+            {
+                Some(version.region(place))
+            }
             _ => None,
         };
         let inner = Scope {

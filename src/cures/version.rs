@@ -55,10 +55,10 @@ impl Version {
         advice::member_at(&self.language.as_ref()?.spec, &self.project.files, place)
     }
 
-    /// The *region* of a place: the member that holds it, or else the place itself. It is given as a place
+    /// The *region* of a place: the member that holds it, or else its lines. It is given as a place
     /// in the author's text, so that the regions of different versions can be compared.
     pub(super) fn region(&self, place: Place) -> Place {
-        let member = self.member_at(place).unwrap_or(place);
+        let member = self.member_at(place).unwrap_or(self.project.files.lines_of(place));
         self.patch.original(Place {
             start: member.start.min(place.start),
             end: member.end.max(place.end),

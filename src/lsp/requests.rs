@@ -1,7 +1,7 @@
 //! Answers the editor's requests, and lists the capabilities that the server announces.
 
 use super::analysis::SpecModel;
-use super::program::COLOURS;
+use super::program::{COLOURS, SyntaxTables};
 use super::query::Query;
 use super::role::FileRole;
 use super::server::{Server, ServerStage, catch_panic};
@@ -176,7 +176,7 @@ impl Server {
             FileRole::Spec(spec) => ("spec", spec),
             FileRole::Program(spec)
                 if self.workspace.documents.contains_key(origin)
-                    || self.workspace.is_named_like_a_program(origin) =>
+                    || self.workspace.is_named_like_a_program(origin) && self.could_be_in(&spec, origin) =>
             {
                 ("program", spec)
             }
@@ -187,5 +187,18 @@ impl Server {
             Origin::Bundled(_) => spec.language_name(),
         };
         json!({ "role": role, "language": language })
+    }
+
+    /// A word such as `list` is the extension of other files too, as in `sources.list`. So a file is taken
+    /// for a program in a bundled language with no digit in its name only if it has no syntax error.
+    fn could_be_in(&self, spec: &Origin, file: &Origin) -> bool {
+        let (Origin::Bundled(_), Origin::Disk(path)) = (spec, file) else { return true };
+        if spec.language_name().contains(char::is_numeric) {
+            return true;
+        }
+        let is_small = path.metadata().is_ok_and(|it| it.len() < 1 << 20);
+        let text = is_small.then(|| std::fs::read_to_string(path).ok()).flatten();
+        text.zip(SyntaxTables::of(&self.workspace, spec))
+            .is_some_and(|(text, tables)| tables.errors(&text).is_empty())
     }
 }

@@ -147,6 +147,22 @@ fn mistakes_outside_the_rust_are_mended() {
 }
 
 #[test]
+fn two_cures_for_one_line_are_shown_as_one() {
+    let spec = "token STAR '**'\ntoken WHILE 'while'\n%\n<s> ::= WHLIE <Item>\n<item> ::= STAR\n";
+    let folder = Folder::with("grammar", spec);
+    folder.write("grammar", follow(&folder.run(&["check"]).fails_with("no error is left").err, spec));
+    assert_eq!(folder.feed(&["parse"], "while**").ok(), "OK\n");
+}
+
+#[test]
+fn a_guess_does_not_hold_up_a_cure_elsewhere() {
+    let spec = "%extends V1\ntoken NEG 'neg'\n%\n<prim>:NegPrim ::= NEG\n%\nHelp %%% fn name() -> String { \"a\" } %%%\n";
+    let folder = Folder::with("grammar", spec);
+    folder.run(&["fix"]).fails_with("lacks the method `apply`");
+    assert_eq!(folder.read("grammar"), spec.replace("\"a\"", "\"a\".to_string()"));
+}
+
+#[test]
 fn what_only_the_author_can_know_is_shown_and_not_made() {
     let folder = Folder::new();
     for (spec, guess) in [

@@ -12,7 +12,7 @@ const INTEGERS: [&str; 6] = ["usize", "isize", "i32", "i64", "u32", "u64"];
 /// Each row is (found type, wanted type, template, advice). `@` is any type, `kind` is a kind of value, and
 /// `integer` is any of Rust's integers. In a template, `$` is the expression, and `W` the wanted integer.
 #[rustfmt::skip]
-const CONVERSIONS: [(&str, &str, &str, &str); 23] = [
+const CONVERSIONS: [(&str, &str, &str, &str); 25] = [
     ("Result<@>", "@", "$?", "`?` gives the value of a `Result`, or passes its error on"),
     ("@", "Result<@>", "Ok($)", "a method that can fail gives its value in `Ok`"),
     ("&integer", "integer", "*$", "`*` gives the number that is lent"),
@@ -34,6 +34,8 @@ const CONVERSIONS: [(&str, &str, &str, &str); 23] = [
     ("Node<Env>", "Env", "Env::clone(&$)", "a static gives a `Node<Env>`; `Env::clone` gives the `Env` in it"),
     ("Binding", "Bindings", "Bindings::from([$])", "`Bindings::from` makes a list of bindings"),
     ("Var<@>", "@", "$.get()", "`get()` gives what a `Var` holds"),
+    ("@", "Box<@>", "Box::new($)", "`Box::new` puts a value in a box"),
+    ("Box<@>", "@", "*$", "`*` takes a value out of its box"),
     ("@", "Option<@>", "Some($)", "what may be absent is an `Option`; `Some` makes one"),
     ("Option<@>", "@", "$.ok_or_else(|| Error::new(\"Runtime error\", \"no such value\"))?",
         "an `Option` may be empty; `ok_or_else` says what the error is then"),

@@ -7,7 +7,7 @@ use crate::spelling::is_slip;
 
 /// Advice that contains any of these hides an error, has blanks in it, or is about the runtime's insides.
 const MISLEADING: &str = "&mut self|let _ =|.expect(|.unwrap(|.ok()|is_ok|implement trait|implements trait|\
-    items from traits|traits define an item|{:?}|/* |`Kind`|SliceIndex|foreign item type|cargo add";
+    items from traits|traits define an item|{:?}|/* |`Kind`|SliceIndex|foreign item type|cargo add|unstable";
 /// Adding or removing one of these words changes how a value is held, and not which value it is.
 const NEUTRAL_WORDS: &str = "let mut ref move self Self return as binding value Ok Some clone cloned copied \
     iter into_iter collect into to_string to_owned to_vec as_str as_ref is_some usize i64 i32 String";

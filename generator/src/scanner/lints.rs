@@ -70,6 +70,22 @@ pub(super) fn unescaped_last_mark(token: &TokenDef, diagnostics: &mut Diagnostic
     diagnostics.push(warning.with_proposal(Proposal::new(basis, advice, escape)));
 }
 
+/// For a fault in a pattern that is all punctuation, such as `'**'` or `'|'`, proposes to escape all of it.
+pub(super) fn propose_escapes(spec: &Spec, diagnostics: &mut Diagnostics) {
+    for fault in diagnostics.all_mut() {
+        let Some(place) = fault.place() else { continue };
+        let token = spec.tokens.iter().find(|token| token.written.line.contains(place));
+        let Some(pattern) = token.and_then(|token| token.pattern.as_ref()) else { continue };
+        let escaped = regex_syntax::escape(&pattern.text);
+        let is_punctuation = pattern.text.chars().all(|c| c.is_ascii_punctuation() && c != '\\');
+        // A run of dots is a hand-out's blank.
+        if is_punctuation && escaped != pattern.text && !pattern.text.contains('.') {
+            let advice = "a mark that is special in a pattern needs a `\\` to stand for itself";
+            fault.proposals.push(Proposal::new(Basis::Diagnosis, advice, vec![(pattern.place, escaped)]));
+        }
+    }
+}
+
 /// The scanner ignores an empty match, so a pattern such as `^(?=\S)` never gives a token.
 pub(super) fn matches_only_empty_text(
     token: &TokenDef,

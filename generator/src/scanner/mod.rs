@@ -74,6 +74,7 @@ pub(crate) fn build(spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
         patterns.add(id, definition, spec, diagnostics);
     }
     let scanner = patterns.combine(spec, diagnostics);
+    lints::propose_escapes(spec, diagnostics);
     lints::assumed_notation(spec, &scanner, diagnostics);
     scanner
 }

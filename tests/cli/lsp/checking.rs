@@ -151,3 +151,16 @@ fn every_request_is_answered_while_a_spec_is_typed() {
         }
     }
 }
+
+#[test]
+fn a_file_that_only_shares_an_extension_is_no_program() {
+    let mut client = Client::start();
+    for (name, text, is_program) in
+        [("sources.list", "deb [a] ==", false), ("mine.list", "add1(1)", true), ("bad.v6", ")", true)]
+    {
+        client.folder.write(name, text);
+        let role =
+            client.request("plcc/role", json!({ "textDocument": { "uri": client.uri(name) } })).unwrap();
+        assert_eq!(role["role"] == "program", is_program, "{name}");
+    }
+}

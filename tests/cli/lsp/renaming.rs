@@ -59,14 +59,14 @@ fn what_cannot_be_done_whole_is_refused() {
 #[test]
 fn a_class_is_told_from_rusts_names() {
     let mut client = Client::start();
-    let code = "#[cfg(false)] #[derive(Item)] struct S; enum E { Item(Item) } fn f(_: impl Iterator<Item = Item>) { E::Item; } // Item";
+    let code = "fn g() { #[cfg(false)] #[derive(Item)] struct S; } enum E { Item(Item) } fn f(_: impl Iterator<Item = Item>) { E::Item; } // Item";
     client.set("grammar", &format!("N '1'\n%\n<item> ::= N\n%\nM %%% {code} %%%\n"));
     rename(&mut client, "grammar", "it|em", "part");
     assert_has(
         &client.text("grammar"),
         &code.replace("Item(Item)", "Item(Part)").replace("= Item", "= Part"),
     );
-    client.edit("grammar", "#[cfg", "use other::Part; #[cfg");
+    client.edit("grammar", "fn g", "use other::Part; fn g");
     assert_has(&client.try_at("rename", "grammar", "pa|rt", "item2").unwrap_err(), "after the `use`");
 }
 

@@ -279,9 +279,12 @@ fn cases(code: &TokenizedCode, open: usize) -> Translated {
 /// Translates a concatenation into the arguments of `format!`: `"bad " + v` becomes `"bad {}", v`.
 fn format_arguments(code: &TokenizedCode, tokens: Range<usize>) -> String {
     let is_string = |part: &Range<usize>| part.len() == 1 && code.at(part.start).starts_with('"');
-    let mut parts = code.split(tokens.clone(), "+");
-    if !parts.iter().any(is_string) {
-        parts = vec![tokens];
+    let mut parts = code.split(tokens, "+");
+    // Java adds from the left, so all that comes before the first string is one sum.
+    let first_string = parts.iter().position(is_string).unwrap_or(parts.len());
+    if first_string > 0 {
+        parts[0].end = parts[first_string - 1].end;
+        parts.drain(1..first_string);
     }
     let mut format = String::new();
     let mut arguments = String::new();
