@@ -148,7 +148,8 @@ fn mistakes_outside_the_rust_are_mended() {
 
 #[test]
 fn two_cures_for_one_line_are_shown_as_one() {
-    let spec = "token STAR '**'\ntoken WHILE 'while'\n%\n<s> ::= WHLIE <Item>\n<item> ::= STAR\n";
+    let spec =
+        "skip NL '\\n'\ntoken STAR '**'\ntoken WHILE 'while'\n%\n<s> ::= WHLIE <Item>\n<item> ::= STAR\n";
     let folder = Folder::with("grammar", spec);
     folder.write("grammar", follow(&folder.run(&["check"]).fails_with("no error is left").err, spec));
     assert_eq!(folder.feed(&["parse"], "while**").ok(), "OK\n");
@@ -156,7 +157,7 @@ fn two_cures_for_one_line_are_shown_as_one() {
 
 #[test]
 fn a_guess_does_not_hold_up_a_cure_elsewhere() {
-    let spec = "%extends V1\ntoken NEG 'neg'\n%\n<prim>:NegPrim ::= NEG\n%\nHelp %%% fn name() -> String { \"a\" } %%%\n";
+    let spec = "%extends V1\ntoken NEG 'neg'\n%\n<prim>:NegPrim ::= NEG\n%\nHelp\n%%%\nfn name() -> String { \"a\" }\n%%%\n";
     let folder = Folder::with("grammar", spec);
     folder.run(&["fix"]).fails_with("lacks the method `apply`");
     assert_eq!(folder.read("grammar"), spec.replace("\"a\"", "\"a\".to_string()"));
