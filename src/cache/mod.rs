@@ -72,6 +72,31 @@ pub fn lock(folder: &Path) -> Result<File> {
     Ok(file)
 }
 
+/// An empty folder whose path depends only on a key. No other process can use it or prune it until this is
+/// dropped, which deletes it.
+pub struct Scratch {
+    /// It has no links in it.
+    pub path: PathBuf,
+    _lock: File,
+}
+
+impl Scratch {
+    pub fn new(kind: &str, key: impl Hash) -> Result<Scratch> {
+        let entry = dunce::canonicalize(root()?)?.join(format!("{kind}-{}", hash(key)));
+        let lock = lock_file(&entry)?;
+        lock.lock().with_context(|| format!("cannot lock {}", entry.display()))?;
+        let path = entry.join("files");
+        _ = fs::remove_dir_all(&path);
+        Ok(Scratch { path, _lock: lock })
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        _ = fs::remove_dir_all(&self.path);
+    }
+}
+
 /// Takes a shared lock on the whole cache, so that `clean` waits until the file is dropped.
 fn lock_against_clean() -> Result<File> {
     let file = lock_file(&root()?)?;

@@ -13,6 +13,11 @@ use std::time::Duration;
 /// An interpreter enforces the time limit itself. If it fails to, it is killed this much later.
 const GRACE: Duration = Duration::from_secs(2);
 
+/// What an error says if it comes from a panic or a `todo!()`, from a gap in a hand-out, or from one that
+/// `port` left.
+const UNFINISHED_CODE: [&str; 3] =
+    [": the semantics panicked: ", " is not written yet", " is not ported yet"];
+
 #[derive(Clone, Copy)]
 pub struct CaseLimits {
     pub time: Duration,
@@ -73,10 +78,19 @@ impl CaseRunner {
             command.arg(program.path());
         }
         let time = self.limits.time;
-        let Finished { end, stdout, stderr } = process::run(&mut command, stdin, time.saturating_add(GRACE))
-            .context("cannot run the interpreter")?;
+        let Finished { end, stdout, stderr } =
+            process::run_in_group(&mut command, stdin, time.saturating_add(GRACE))
+                .context("cannot run the interpreter")?;
         let errors = || stderr.lines().filter(|line| line.starts_with("%%% "));
         let limit = errors().find(|line| line.contains(" limit of ") && line.ends_with(" exceeded"));
+        if case.before_any_error().is_some()
+            && let Some(line) = errors().find(|line| UNFINISHED_CODE.iter().any(|sign| line.contains(sign)))
+        {
+            return Ok(Err(format!(
+                "an error is expected, and a panic or a gap is not one\n{}",
+                one_line(line)
+            )));
+        }
         Ok(match (end, limit) {
             (End::TooMuchOutput, _) => Err(format!("it printed more than {} MiB", MAX_OUTPUT_BYTES >> 20)),
             (_, Some(limit)) => Err(one_line(limit)),

@@ -1,7 +1,7 @@
 //! `grade`: builds and tests each submission, and reports the scores.
 
 use crate::cases::CaseLimits;
-use crate::grade::{self, Assignment, Grade, Suite, autograder, report, submission};
+use crate::grade::{self, Assignment, Grade, Suite, autograder, download, feedback, report, submission};
 use crate::output::{self, note};
 use anyhow::{Result, bail};
 use plcc_runtime::internal::console::Options;
@@ -15,14 +15,17 @@ use std::time::Duration;
 #[command(after_help = "\
 Examples:
   plcc-rs grade --cases model/tests class/* --csv grades.csv
-  plcc-rs grade --cases model/tests --base handout --model model class/*
+  plcc-rs grade --cases model/tests --base handout --model model --class submissions.zip
   plcc-rs grade --cases model/tests --base handout --autograder upload
 
 A submission is native code, and runs with your rights. The limits are not a sandbox.")]
 pub struct Args {
-    /// A folder or a spec file; with --base, a folder of files or one file
-    #[arg(value_name = "SUBMISSION", required_unless_present = "autograder")]
+    /// A folder, a zip or a spec file; with --base, it may hold only the files that were changed
+    #[arg(value_name = "SUBMISSION", required_unless_present_any = ["autograder", "class"])]
     submissions: Vec<PathBuf>,
+    /// Grade each student in a download from Canvas or Moodle, as a zip or unpacked
+    #[arg(long, value_name = "PATH", conflicts_with = "submissions")]
+    class: Option<PathBuf>,
     /// The folder of test cases. Its cases.toml gives points and hides cases
     #[arg(long, value_name = "DIR")]
     cases: PathBuf,
@@ -41,9 +44,12 @@ pub struct Args {
     /// Fail a case that needs more memory than this
     #[arg(long, value_name = "MIB", default_value = "256")]
     memory_limit: NonZero<usize>,
-    /// Fail a build after this many seconds
+    /// Give up on a build after this many seconds
     #[arg(long, value_name = "SECS", default_value = "180", value_parser = Options::seconds)]
     build_limit: Duration,
+    /// Run no more of a submission's cases after this many seconds [default: none, or 540 in an autograder]
+    #[arg(long, value_name = "SECS", value_parser = Options::seconds)]
+    total_limit: Option<Duration>,
     /// How many submissions to work on at once [default: one for each processor]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
@@ -60,7 +66,7 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     feedback: Option<PathBuf>,
     /// Grade nothing, and write a Gradescope autograder that grades with these flags
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["submissions", "csv", "junit", "gradescope", "feedback"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["submissions", "class", "csv", "junit", "gradescope", "feedback"])]
     autograder: Option<PathBuf>,
     /// The sources of plcc-rs, which the autograder carries [default: those that this was built from]
     #[arg(long, value_name = "DIR", requires = "autograder")]
@@ -84,18 +90,24 @@ impl Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let assignment = Assignment {
         suite: Suite::load(&args.cases)?,
+        cases: args.cases.clone(),
         base: args.base.as_deref().map(grade::Snapshot::of_base).transpose()?,
         model: args.model.clone(),
         budget: args.budget,
         limits: CaseLimits { time: args.time_limit, mebibytes: Some(args.memory_limit.get()) },
         build_limit: args.build_limit,
+        total_limit: args.total_limit,
     };
     if let Some(folder) = &args.autograder {
-        autograder::write(&assignment, &args.cases, args.tool_source.as_deref(), folder)?;
+        autograder::write(&assignment, args.tool_source.as_deref(), folder)?;
+        grade::warn_of_free_points(&assignment)?;
         note(format_args!("Wrote {}. Zip what is in it, and upload that to Gradescope.", folder.display()));
         return Ok(ExitCode::SUCCESS);
     }
-    let submissions = submission::named(&args.submissions)?;
+    let submissions = match &args.class {
+        Some(path) => download::submissions(path)?,
+        None => submission::named(&args.submissions)?,
+    };
     let reports = args.reports();
     if args.gradescope.is_some() && submissions.len() > 1 {
         bail!(
@@ -104,6 +116,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
         );
     }
     reports.iter().try_for_each(|(path, extension, _)| output::check_replaceable(path, extension))?;
+    // On Gradescope, no teacher is there to read the warning.
+    if args.gradescope.is_none() {
+        grade::warn_of_free_points(&assignment)?;
+    }
     let jobs = args.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
     let grades = grade::grade_all(&assignment, &submissions, jobs)?;
     let suite = &assignment.suite;
@@ -113,7 +129,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         output::write_result(path, extension, &text(suite, &grades)?)?;
     }
     if let Some(folder) = &args.feedback {
-        report::write_feedback(suite, &grades, folder)?;
+        feedback::write(suite, &grades, folder)?;
     }
     let summary = report::summary(suite, &grades);
     let report_uses_stdout = reports.iter().any(|(path, ..)| *path == Path::new("-"));

@@ -3,7 +3,7 @@
 use super::run::Optimisation;
 use crate::cases::{self, Case, CaseLimits, CaseRunner};
 use crate::project::{LanguageArg, Project, Report};
-use crate::{cache, output, watch};
+use crate::{cache, grade, output, watch};
 use anyhow::{Result, bail};
 use clap::builder::styling::{AnsiColor, Style};
 use plcc_generator::Depth;
@@ -41,6 +41,9 @@ pub struct Args {
     /// Only build, and print the interpreter's path if there is one. This is how `grade` builds
     #[arg(long, hide = true)]
     build_only: bool,
+    /// Only print, as JSON, which files the spec reads. This is for `grade` too
+    #[arg(long, hide = true)]
+    list_inputs: bool,
 }
 
 impl Args {
@@ -74,6 +77,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     let mut project = args.language.open()?;
     let mut out = output::stdout();
+    if args.list_inputs {
+        serde_json::to_writer(out, &grade::Inputs::of(&project))?;
+        return Ok(ExitCode::SUCCESS);
+    }
     if args.build_only {
         write!(out, "{}", args.interpreter(&mut project)?.unwrap_or_default().display())?;
         return Ok(ExitCode::SUCCESS);

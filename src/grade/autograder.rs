@@ -5,6 +5,7 @@ use crate::{cases, output, project};
 use anyhow::{Result, bail};
 use plcc_generator::files::Origin;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 const SCRIPTS: [(&str, &str); 2] =
     [("setup.sh", include_str!("setup.sh")), ("run_autograder", include_str!("run_autograder"))];
@@ -14,17 +15,24 @@ const TOOL_FILES: [&str; 4] = ["Cargo.toml", "Cargo.lock", "README.md", "build.r
 const TOOL_FOLDERS: [&str; 8] =
     ["benches", "docs", "examples", "generator", "languages", "runtime", "src", "tests/host"];
 
+/// Gradescope ends a run after 10 minutes, unless the teacher allows more. This leaves a minute to start
+/// up and to write the results.
+const DEFAULT_TOTAL_LIMIT: Duration = Duration::from_secs(540);
+
 type Files = Vec<(PathBuf, Vec<u8>)>;
 
-pub fn write(assignment: &Assignment, cases: &Path, tool_source: Option<&Path>, folder: &Path) -> Result<()> {
+pub fn write(assignment: &Assignment, tool_source: Option<&Path>, folder: &Path) -> Result<()> {
     let mut files = tool_sources(tool_source.unwrap_or(Path::new(env!("CARGO_MANIFEST_DIR"))))?;
-    files.extend(in_folder("cases", cases::files(&Origin::Disk(cases.to_owned()))?));
+    files.extend(in_folder("cases", cases::files(&Origin::Disk(assignment.cases.clone()))?));
     let Assignment { limits, build_limit, budget, .. } = assignment;
     let mut flags = vec![format!("--time-limit={}", limits.time.as_secs_f64())];
     if let Some(limit) = limits.mebibytes {
         flags.push(format!("--memory-limit={limit}"));
     }
     flags.push(format!("--build-limit={}", build_limit.as_secs_f64()));
+    let total_limit = assignment.total_limit.unwrap_or(DEFAULT_TOTAL_LIMIT);
+    flags.push(format!("--total-limit={}", total_limit.as_secs_f64()));
+    warn_if_limits_exceed(assignment, total_limit);
     // Adds a language's files to the autograder in the folder `role`, and returns the path of its spec.
     let mut add_language = |role: &str, language: Snapshot| {
         let spec =
@@ -61,6 +69,17 @@ pub fn write(assignment: &Assignment, cases: &Path, tool_source: Option<&Path>, 
     }
     output::create_files(folder, &files)?;
     Ok(SCRIPTS.iter().try_for_each(|(name, _)| output::make_executable(&folder.join(name)))?)
+}
+
+fn warn_if_limits_exceed(assignment: &Assignment, total_limit: Duration) {
+    let count = assignment.suite.0.len();
+    let needed = assignment.build_limit.as_secs_f64() + count as f64 * assignment.limits.time.as_secs_f64();
+    if needed > total_limit.as_secs_f64() {
+        output::note(format_args!(
+            "warning: the limits for a build and {count} cases add up to {needed} s, and Gradescope's timeout leaves {} s, so a slow submission's last cases may not be run\n  help: lower --time-limit, or raise the timeout on Gradescope and give --total-limit a minute less than it",
+            total_limit.as_secs_f64()
+        ));
+    }
 }
 
 /// The sources of plcc-rs. The autograder installs the teacher's own version, so that Gradescope's scores

@@ -1,38 +1,39 @@
-//! Grades as a table, as feedback, and in the formats that other programs read.
+//! Grades as a table, and in the formats that other programs read.
 
-use super::{Grade, Suite};
+use super::handed_in::listed;
+use super::{Grade, Outcome, Suite};
 use crate::cases::{Case, Marking, excerpt, one_line};
-use crate::output::{self, MARK};
 use anyhow::{Result, bail};
 use plcc_runtime::internal::decode;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use serde_json::json;
-use std::path::Path;
 use unicode_width::UnicodeWidthStr;
 
 const NOT_BUILT: &str = "not run, since the language does not build";
+const NOT_GRADED: &str = "not graded";
 /// How many failed cases the table names.
 const MAX_NAMED: usize = 3;
+const MAX_COLUMN_WIDTH: usize = 40;
 
 /// One case of one submission.
-struct CaseResult<'a> {
+pub(super) struct CaseResult<'a> {
     case: &'a Case,
-    marking: Marking,
+    pub marking: Marking,
     /// Why the case failed, or `None` if it passed.
-    failure: Option<&'a str>,
+    pub failure: Option<&'a str>,
 }
 
 impl CaseResult<'_> {
-    fn name(&self) -> String {
+    pub fn name(&self) -> String {
         one_line(&self.case.name)
     }
 
-    fn score(&self) -> f64 {
+    pub fn score(&self) -> f64 {
         if self.failure.is_none() { self.marking.points } else { 0.0 }
     }
 
     /// The program, and what went wrong with it.
-    fn explanation(&self) -> Option<String> {
+    pub fn explanation(&self) -> Option<String> {
         let quoted = |title: &str, bytes: &[u8]| format!("{title}:\n{}", indented(&excerpt(&decode(bytes))));
         let stdin = self.case.stdin.as_ref().map(|bytes| quoted("standard input", bytes)).unwrap_or_default();
         Some(format!("{}{stdin}{}\n", quoted("program", &self.case.program), self.failure?.trim_end()))
@@ -40,25 +41,48 @@ impl CaseResult<'_> {
 }
 
 impl Grade {
-    fn results<'a>(&'a self, suite: &'a Suite) -> impl Iterator<Item = CaseResult<'a>> {
+    pub(super) fn is_graded(&self) -> bool {
+        !matches!(self.outcome, Outcome::NotGraded(_))
+    }
+
+    pub(super) fn results<'a>(&'a self, suite: &'a Suite) -> impl Iterator<Item = CaseResult<'a>> {
         suite.0.iter().enumerate().map(|(number, (case, marking))| CaseResult {
             case,
             marking: *marking,
-            failure: self.failures.as_ref().map_or(Some(NOT_BUILT), |failures| failures[number].as_deref()),
+            failure: match &self.outcome {
+                Outcome::NotGraded(_) => Some(NOT_GRADED),
+                Outcome::NotBuilt(_) => Some(NOT_BUILT),
+                Outcome::Tested(failures) => failures[number].as_deref(),
+            },
         })
     }
 
-    /// The build's errors and the remarks on the submission as a whole. They reveal nothing about any
-    /// case.
-    fn comments(&self) -> String {
-        let texts = self.failures.as_ref().err().into_iter().chain(&self.remarks);
-        texts.map(String::as_str).collect::<Vec<_>>().join("\n")
+    /// A line that names the graded files, if any were chosen.
+    pub(super) fn graded_files_line(&self) -> String {
+        if self.graded_files.is_empty() { String::new() } else { format!("Graded: {}\n", self.graded_files) }
     }
 
-    /// The first error of its build, or the first cases that it failed.
+    /// Why no case was run, and the remarks on the submission as a whole. They reveal nothing about any
+    /// case.
+    pub(super) fn comments(&self) -> String {
+        let why_not_tested = match &self.outcome {
+            Outcome::NotGraded(why) => Some(format!("{NOT_GRADED}: {why}")),
+            Outcome::NotBuilt(errors) => Some(errors.clone()),
+            Outcome::Tested(_) => None,
+        };
+        why_not_tested.into_iter().chain(self.remarks.iter().cloned()).collect::<Vec<_>>().join("\n")
+    }
+
+    /// Why it has no score, the first error of its build, or the first cases that it failed.
     fn note(&self, suite: &Suite) -> String {
-        if let Err(message) = &self.failures {
-            return message.lines().find(|line| line.starts_with("error")).unwrap_or(NOT_BUILT).to_owned();
+        match &self.outcome {
+            Outcome::NotGraded(why) => {
+                return format!("{NOT_GRADED}: {}", why.lines().next().unwrap_or_default());
+            }
+            Outcome::NotBuilt(errors) => {
+                return errors.lines().find(|line| line.starts_with("error")).unwrap_or(NOT_BUILT).to_owned();
+            }
+            Outcome::Tested(_) => {}
         }
         let failed: Vec<String> =
             self.results(suite).filter(|it| it.failure.is_some()).map(|it| it.name()).collect();
@@ -71,7 +95,7 @@ impl Grade {
 }
 
 /// The points that were scored, and the most that could be.
-fn totals<'a>(results: impl Iterator<Item = CaseResult<'a>>) -> (f64, f64) {
+pub(super) fn totals<'a>(results: impl Iterator<Item = CaseResult<'a>>) -> (f64, f64) {
     let mut score = 0.0;
     let mut max_score = 0.0;
     for result in results {
@@ -83,94 +107,119 @@ fn totals<'a>(results: impl Iterator<Item = CaseResult<'a>>) -> (f64, f64) {
     (rounded(score), rounded(max_score))
 }
 
-fn indented(text: &str) -> String {
+pub(super) fn indented(text: &str) -> String {
     text.lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n").collect()
+}
+
+/// A warning about the points that the hand-out earns, given why it failed each case.
+pub(super) fn free_points(suite: &Suite, failures: &[Option<String>]) -> Option<String> {
+    let results = || {
+        let pairs = suite.0.iter().zip(failures);
+        pairs.map(|((case, marking), failure)| CaseResult {
+            case,
+            marking: *marking,
+            failure: failure.as_deref(),
+        })
+    };
+    let (score, max_score) = totals(results());
+    let names = listed(results().filter(|it| it.score() > 0.0).map(|it| it.name()));
+    (score > 0.0).then(|| {
+        format!(
+            "warning: the hand-out earns {score} of {max_score} points with no change, from {names}\n  help: to keep such a case as a check only, give it `points = 0` in cases.toml"
+        )
+    })
+}
+
+/// Whether the grades are of a course system's download, and so have IDs.
+fn have_ids(grades: &[Grade]) -> bool {
+    grades.iter().any(|grade| grade.student.id.is_some())
+}
+
+/// A column of the teacher's table.
+struct Column {
+    title: &'static str,
+    is_right_aligned: bool,
+    cells: Vec<String>,
 }
 
 /// For the teacher: any comments on each submission, and then a table.
 pub fn summary(suite: &Suite, grades: &[Grade]) -> String {
-    let commented = grades.iter().filter(|grade| !grade.comments().is_empty());
-    let comments: String =
-        commented.map(|grade| format!("{}:\n{}\n", grade.name, indented(&grade.comments()))).collect();
-    let mut rows = vec![["Submission", "Score", "Cases", ""].map(str::to_owned)];
-    for grade in grades {
+    let mut comments = String::new();
+    for grade in grades.iter().filter(|grade| !grade.comments().is_empty()) {
+        comments += &format!("{}:\n{}\n", grade.student.name_and_id(), indented(&grade.comments()));
+    }
+    let score = |grade: &Grade| {
         let (score, max_score) = totals(grade.results(suite));
+        if grade.is_graded() { format!("{score}/{max_score}") } else { String::new() }
+    };
+    let cases = |grade: &Grade| {
         let passed = grade.results(suite).filter(|it| it.failure.is_none()).count();
-        rows.push([
-            grade.name.clone(),
-            format!("{score}/{max_score}"),
-            format!("{passed}/{}", suite.0.len()),
-            grade.note(suite),
-        ]);
+        if grade.is_graded() { format!("{passed}/{}", suite.0.len()) } else { String::new() }
+    };
+    let late = |grade: &Grade| if grade.student.is_late == Some(true) { "late" } else { "" }.to_owned();
+    let column = |title, is_right_aligned, cell: &dyn Fn(&Grade) -> String| Column {
+        title,
+        is_right_aligned,
+        cells: grades.iter().map(cell).collect(),
+    };
+    let mut columns = vec![column("Submission", false, &|grade| grade.student.name.clone())];
+    if have_ids(grades) {
+        columns.push(column("ID", true, &|grade| grade.student.id.clone().unwrap_or_default()));
     }
-    let [name_width, score_width, cases_width] =
-        [0, 1, 2].map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
-    let lines = rows.iter().map(|[name, score, passed, note]| {
-        let padding = " ".repeat(name_width - name.width());
-        format!("{name}{padding}  {score:>score_width$}  {passed:>cases_width$}  {note}")
-            .trim_end()
-            .to_owned()
-    });
-    comments + &lines.collect::<Vec<_>>().join("\n")
+    columns.extend([column("Score", true, &score), column("Cases", true, &cases)]);
+    if grades.iter().any(|grade| grade.student.is_late.is_some()) {
+        columns.push(column("Late", false, &late));
+    }
+    columns.push(column("Graded", false, &|grade| grade.graded_files.clone()));
+    columns.push(column("", false, &|grade| grade.note(suite)));
+    comments + &table(&columns)
 }
 
-/// The report for a student. Of the hidden cases, it gives only the total score.
-fn feedback(suite: &Suite, grade: &Grade) -> String {
-    let (score, max_score) = totals(grade.results(suite));
-    let mut text = format!("{MARK} for {}.\nScore: {score}/{max_score}\n\n", grade.name);
-    let comments = grade.comments();
-    if !comments.is_empty() {
-        text += &format!("{comments}\n");
-    }
-    for result in grade.results(suite).filter(|result| !result.marking.hidden && grade.failures.is_ok()) {
-        let verdict = if result.failure.is_none() { "ok" } else { "FAILED" };
-        text += &format!("{verdict:8}{} ({}/{})\n", result.name(), result.score(), result.marking.points);
-        text += &indented(&result.explanation().unwrap_or_default());
-    }
-    if suite.0.iter().any(|(_, marking)| marking.hidden) {
-        let (score, max_score) = totals(grade.results(suite).filter(|it| it.marking.hidden));
-        text += &format!("Hidden cases: {score}/{max_score}\n");
-    }
-    text
-}
-
-/// Writes a file for each submission. It replaces only earlier feedback.
-pub fn write_feedback(suite: &Suite, grades: &[Grade], folder: &Path) -> Result<()> {
-    let mut taken = std::collections::HashSet::new();
-    for grade in grades {
-        let safe =
-            grade.name.chars().map(|c| if c.is_alphanumeric() || "-_. ".contains(c) { c } else { '_' });
-        let mut name = safe.take(50).collect::<String>().trim_start_matches('.').to_owned();
-        // Some file systems ignore case.
-        while !taken.insert(name.to_lowercase()) {
-            name.push('_');
+fn table(columns: &[Column]) -> String {
+    let mut lines = vec![String::new(); columns[0].cells.len() + 1];
+    for column in columns {
+        let cells = || std::iter::once(column.title).chain(column.cells.iter().map(String::as_str));
+        // One very long cell goes past its column, and does not widen every row.
+        let width = cells().map(str::width).filter(|width| *width <= MAX_COLUMN_WIDTH).max().unwrap_or(0);
+        for (line, cell) in lines.iter_mut().zip(cells()) {
+            let padding = " ".repeat(width.saturating_sub(cell.width()));
+            *line += &if column.is_right_aligned {
+                format!("{padding}{cell}  ")
+            } else {
+                format!("{cell}{padding}  ")
+            };
         }
-        let path = folder.join(name + ".txt");
-        if path.symlink_metadata().is_ok() && !output::has_mark(&path) {
-            bail!(
-                "{} exists and is not feedback, so it is left alone; choose another folder",
-                path.display()
-            );
-        }
-        output::write_file(&path, feedback(suite, grade))?;
     }
-    Ok(())
+    lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
 }
 
 pub fn csv(suite: &Suite, grades: &[Grade]) -> Result<String> {
     // A spreadsheet would run a cell that starts like a formula.
-    let escape = |cell: &str| {
-        if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell.to_owned() }
+    let escape = |cell: &String| {
+        if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell.clone() }
     };
+    let has_ids = have_ids(grades);
+    let mut header = vec!["submission".to_owned()];
+    if has_ids {
+        header.extend(["id", "late"].map(str::to_owned));
+    }
+    header.extend(["score", "max_score", "note"].map(str::to_owned));
+    header.extend(suite.0.iter().map(|(case, _)| one_line(&case.name)));
+    header.push("graded_files".to_owned());
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let cases = suite.0.iter().map(|(case, _)| escape(&one_line(&case.name)));
-    writer.write_record(["submission", "score", "max_score", "note"].map(escape).into_iter().chain(cases))?;
+    writer.write_record(header.iter().map(escape))?;
     for grade in grades {
+        let points = |points: f64| if grade.is_graded() { points.to_string() } else { String::new() };
         let (score, max_score) = totals(grade.results(suite));
-        let first =
-            [escape(&grade.name), score.to_string(), max_score.to_string(), escape(&grade.note(suite))];
-        writer
-            .write_record(first.into_iter().chain(grade.results(suite).map(|it| it.score().to_string())))?;
+        let mut row = vec![grade.student.name.clone()];
+        if has_ids {
+            let late = grade.student.is_late.map_or("", |is_late| if is_late { "yes" } else { "no" });
+            row.extend([grade.student.id.clone().unwrap_or_default(), late.to_owned()]);
+        }
+        row.extend([points(score), max_score.to_string(), grade.note(suite)]);
+        row.extend(grade.results(suite).map(|it| points(it.score())));
+        row.push(grade.graded_files.clone());
+        writer.write_record(row.iter().map(escape))?;
     }
     let table = String::from_utf8(writer.into_inner()?)?;
     // Excel reads UTF-8 only after a byte-order mark.
@@ -188,17 +237,22 @@ pub fn junit(suite: &Suite, grades: &[Grade]) -> Result<String> {
 
 fn junit_suite(writer: &mut quick_xml::Writer<Vec<u8>>, suite: &Suite, grade: &Grade) -> std::io::Result<()> {
     let failed = grade.results(suite).filter(|it| it.failure.is_some()).count();
-    let (tag, failures, errors) =
-        if grade.failures.is_ok() { ("failure", failed, 0) } else { ("error", 0, failed) };
-    let counts = [("tests", suite.0.len()), ("failures", failures), ("errors", errors)]
+    let (tag, failures, errors) = match grade.outcome {
+        Outcome::NotGraded(_) => ("skipped", 0, 0),
+        Outcome::NotBuilt(_) => ("error", 0, failed),
+        Outcome::Tested(_) => ("failure", failed, 0),
+    };
+    let skipped = failed - failures - errors;
+    let counts = [("tests", suite.0.len()), ("failures", failures), ("errors", errors), ("skipped", skipped)]
         .map(|(key, count)| (key, count.to_string()));
-    let element = writer.create_element("testsuite").with_attribute(("name", &*grade.name));
+    let name = grade.student.name_and_id();
+    let element = writer.create_element("testsuite").with_attribute(("name", &*name));
     element.with_attributes(counts.iter().map(|(key, count)| (*key, &**count))).write_inner_content(
         |writer| {
             for result in grade.results(suite) {
                 let case = writer
                     .create_element("testcase")
-                    .with_attributes([("classname", &*grade.name), ("name", &result.name())]);
+                    .with_attributes([("classname", &*name), ("name", &result.name())]);
                 // A course's CI may show this file to students.
                 let explanation = result
                     .explanation()
@@ -212,7 +266,7 @@ fn junit_suite(writer: &mut quick_xml::Writer<Vec<u8>>, suite: &Suite, grade: &G
             }
             writer
                 .create_element("system-out")
-                .write_text_content(BytesText::new(&grade.comments()))
+                .write_text_content(BytesText::new(&(grade.graded_files_line() + &grade.comments())))
                 .map(drop)
         },
     )?;
@@ -233,15 +287,18 @@ pub fn gradescope(suite: &Suite, grades: &[Grade]) -> Result<String> {
             "visibility": if result.marking.hidden { "hidden" } else { "visible" },
         })
     };
+    // Gradescope shows nothing of results that have no score. So a submission that is not graded gets 0
+    // and the reason, and the student can hand it in again.
+    let tests: Vec<_> = grade.results(suite).filter(|_| grade.is_graded()).map(test).collect();
     let document = json!({
         "score": totals(grade.results(suite)).0,
-        "output": grade.comments(),
+        "output": grade.graded_files_line() + &grade.comments(),
         // Unless told, Gradescope reads the output above as HTML.
         "output_format": "text",
         "test_output_format": "text",
         "test_name_format": "text",
         "stdout_visibility": "hidden",
-        "tests": grade.results(suite).map(test).collect::<Vec<_>>(),
+        "tests": tests,
     });
     Ok(serde_json::to_string_pretty(&document)? + "\n")
 }

@@ -91,7 +91,7 @@ impl Snapshot {
 
 /// The absolute path, with links resolved in its folders. The file keeps its own name, even if it is a
 /// link.
-fn real_path(file: &Path) -> Result<PathBuf> {
+pub(super) fn real_path(file: &Path) -> Result<PathBuf> {
     let file = std::path::absolute(file)?;
     Ok(dunce::canonicalize(file.parent().unwrap_or(&file))?.join(file.file_name().unwrap_or_default()))
 }

@@ -3,10 +3,10 @@
 use crate::support::{Folder, ROOT, assert_has};
 use serde_json::{Value, json};
 
-const TOKENS: &str = "skip WS '\\s+'\ntoken A 'a'\ntoken B 'b'\n";
+pub const TOKENS: &str = "skip WS '\\s+'\ntoken A 'a'\ntoken B 'b'\n";
 
 /// Two cases for a scanner, of which the second is hidden.
-fn assignment() -> Folder {
+pub fn assignment() -> Folder {
     let folder =
         Folder::with("cases/cases.toml", "format = 1\n[cases]\nsecret = { points = 2, hidden = true }\n");
     for (name, token) in [("open", "a"), ("secret/b", "b")] {
@@ -17,7 +17,7 @@ fn assignment() -> Folder {
     folder
 }
 
-fn grade(folder: &Folder, arguments: &str) -> crate::support::Outcome {
+pub fn grade(folder: &Folder, arguments: &str) -> crate::support::Outcome {
     folder.run(&format!("grade --cases cases {arguments}").split(' ').collect::<Vec<_>>())
 }
 
@@ -29,22 +29,26 @@ fn a_class_is_graded_whatever_it_hands_in() {
     folder.write("class/=bob&é.plcc", TOKENS.replace("B 'b'", "WRONG 'b'"));
     folder.write("class/cy/grammar", "token A '\u{1b}]]><b>(");
     folder.write("class/di/one/spec", TOKENS);
-    folder.write("class/di/two/spec", TOKENS);
+    folder.write("class/di/two/spec", "token A 'a'");
     folder.write("class/ed/essay.pdf", "");
     let table = grade(&folder, "class/* absent --csv out.csv --junit out.xml --feedback notes").ok();
-    assert_has(
-        &table,
-        "=bob&é.plcc    1/3    1/2  failed secret/b\nann            3/3    2/2\ncy             0/3    0/2  error",
-    );
-    for part in ["--> grammar:1:", "several languages: `one`, `two`", "has no `grammar`", "named absent"] {
+    for part in [
+        "=bob&é.plcc    1/3    1/2  =bob&é.plcc  failed secret/b\n",
+        "ann            3/3    2/2  hw/grammar\n",
+        "cy             0/3    0/2  grammar      error",
+        "di                                      not graded",
+        "--> grammar:1:",
+        "named absent",
+    ] {
         assert_has(&table, part);
     }
     assert_has(
         &folder.read("out.csv"),
-        "open,secret/b\n'=bob&é.plcc,1,3,failed secret/b,1,0\nann,3,3,,1,2\ncy,0,3,",
+        "open,secret/b,graded_files\n'=bob&é.plcc,1,3,failed secret/b,1,0,'=bob&é.plcc\nann,3,3,,1,2,hw/grammar\ncy,0,3,",
     );
     let (junit, feedback) = (folder.read("out.xml"), folder.read("notes/_bob_é.plcc.txt"));
-    assert_has(&junit, r#"<testsuite name="=bob&amp;é.plcc" tests="2" failures="1" errors="0">"#);
+    assert_has(&junit, r#"<testsuite name="=bob&amp;é.plcc" tests="2" failures="1" errors="0" skipped="0">"#);
+    assert_has(&junit, r#"<testsuite name="di" tests="2" failures="0" errors="0" skipped="2">"#);
     assert!(!junit.contains("<b>") && !junit.contains('\u{1b}') && !junit.contains("WRONG"), "{junit}");
     assert_has(&feedback, "Score: 1/3\n\nok      open (1/1)\nHidden cases: 0/2\n");
     grade(&folder, "class/* --gradescope out.json").fails_with("one submission");
@@ -62,9 +66,9 @@ fn files_are_laid_over_a_base() {
     folder.write("ann/upload/forgotten", "");
     folder.write("bob/tokens.txt", "token B 'b'\n");
     let table = grade(&folder, "--base handout ann bob").ok();
-    assert_has(&table, "nothing includes them: `forgotten`\n");
+    assert_has(&table, "nothing includes them: `upload/forgotten`\n");
     assert_has(&table, "it has `tokens.txt`");
-    assert_has(&table, "ann           3/3    2/2\nbob           0/3");
+    assert_has(&table, "ann           3/3    2/2  upload/tokens, upload/more\nbob     ");
     assert_has(&grade(&folder, "--base handout handout/tokens").ok(), "1/3");
     assert_eq!(folder.read("handout/tokens"), "token A 'a'\n");
 }
@@ -128,6 +132,12 @@ fn run(&self) -> Result<()> {
         "ask" => print!("{}", std::io::read_to_string(std::io::stdin())?),
         "crash" => std::process::abort(),
         "flood" => loop { println!("{:60000}", "x") },
+        "panic" => todo!(),
+        "gap" => fail!("S.run is not written yet"),
+        "spawn" => {
+            let child = std::process::Command::new("sleep").arg("1000").spawn()?;
+            print!("{}", child.id());
+        }
         "hog" => println!("{}", std::hint::black_box(vec![1u8; 300 << 20]).len()),
         _ => std::thread::sleep(std::time::Duration::from_secs(1000)),
     }
@@ -136,7 +146,7 @@ fn run(&self) -> Result<()> {
 %%%
 "#;
     let folder = Folder::with("ann/grammar", spec);
-    for name in ["ask", "crash", "flood", "hog"] {
+    for name in ["ask", "crash", "flood", "gap", "hog", "panic"] {
         folder.write(&format!("cases/{name}.input"), name);
         folder.write(&format!("cases/{name}.expected"), if name == "ask" { "there" } else { "%%%" });
     }
@@ -145,11 +155,37 @@ fn run(&self) -> Result<()> {
     for part in ["\"score\": 1.0", "the interpreter ended with", "more than 16 MiB", "limit of 256 MiB"] {
         assert_has(&results, part);
     }
-    assert_eq!(results.matches("\"failed\"").count(), 3);
+    assert_eq!(results.matches("\"failed\"").count(), 5);
+    assert_eq!(results.matches("a panic or a gap is not one").count(), 2);
+    let tested = folder.run(&["test", "ann", "--cases", "cases", "--bless", "--memory-limit", "256"]);
+    assert_has(&tested.out, "1 passed, 5 failed");
+    assert_eq!(folder.read("cases/panic.expected"), "%%%");
+
+    #[cfg(unix)]
+    {
+        folder.write("stray/spawn.input", "spawn");
+        folder.run(&["test", "ann", "--cases", "stray", "--bless"]).ok();
+        let pid: u32 = folder.read("stray/spawn.expected").trim().parse().unwrap();
+        // A killed process is listed with the state Z until something collects it.
+        let is_running = || {
+            !matches!(
+                folder.shell(&format!("ps -o stat= -p {pid}")).out.trim().chars().next(),
+                None | Some('Z')
+            )
+        };
+        assert!((0..100).any(|_| !is_running()), "process {pid} outlived its case");
+    }
+
     folder.write("slow/hang.input", "hang");
     assert_has(&folder.run(&["test", "ann", "--cases", "slow", "--time-limit", "0.1"]).out, "limit of 0.1 s");
+    folder.write("slow/hang.expected", "");
+    folder.write("slow/later.input", "hang");
+    folder.write("slow/later.expected", "");
+    let cut_short =
+        folder.run(&["grade", "--cases", "slow", "ann", "--time-limit=9999", "--total-limit=10"]).ok();
+    assert_has(&cut_short, "2 of the cases did not finish");
     folder.write("bob/grammar", spec);
-    assert_has(&grade(&folder, "bob --build-limit 0.000001").ok(), "the build took more than");
+    assert_has(&grade(&folder, "bob --build-limit 0.000001").ok(), "not graded: the build took more than");
 }
 
 #[test]
@@ -193,7 +229,10 @@ fn what_cannot_be_seen_is_named() {
 #[test]
 fn an_autograder_carries_a_workspace_that_cargo_can_load() {
     let folder = assignment();
-    folder.run(&["grade", "--cases", "cases", "--autograder", "source"]).ok();
+    let warning = "add up to 580 s, and Gradescope's timeout leaves 540 s";
+    assert_has(&grade(&folder, "--time-limit 200 --autograder slow").err, warning);
+    assert!(!grade(&folder, "--autograder source").err.contains("warning"));
+    assert_has(&folder.read("source/run_autograder"), "--total-limit=540");
     let mut cargo = folder.program(env!("CARGO"));
     cargo.args(["metadata", "--no-deps", "--format-version=1", "--manifest-path=source/plcc-rs/Cargo.toml"]);
     assert_has(&crate::support::Outcome::of(cargo, "").ok(), "plcc-generator");

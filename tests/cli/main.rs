@@ -10,6 +10,7 @@ mod diagnostics;
 mod docs;
 mod environments;
 mod grade;
+mod grade_class;
 mod handouts;
 mod languages;
 mod limits;
