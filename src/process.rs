@@ -14,7 +14,7 @@ pub struct ProcessTree {
 }
 
 impl ProcessTree {
-    /// The child stays in this process's group, so that Ctrl-C and a closed terminal still reach it.
+    /// Unless `command` says otherwise, the child stays in this process's group, so that Ctrl-C and a closed terminal still reach it.
     pub fn spawn(command: &mut Command) -> io::Result<ProcessTree> {
         Ok(ProcessTree { child: command.spawn()? })
     }
@@ -67,7 +67,8 @@ pub fn run(command: &mut Command, stdin: impl Into<Stdio>, time: Duration) -> io
     run_with(command, stdin.into(), time, |_| ())
 }
 
-/// Like [`run`], but it also ends any process that the command leaves running when it exits.
+/// Like [`run`], but it also ends any process that the command leaves running when it exits. Of the
+/// signals that end this process, only Ctrl-C is passed on, so the command should have a time limit of its own.
 #[cfg(unix)]
 pub fn run_in_group(command: &mut Command, stdin: impl Into<Stdio>, time: Duration) -> io::Result<Finished> {
     std::os::unix::process::CommandExt::process_group(command, 0);

@@ -60,20 +60,16 @@ pub fn near_miss(wanted: &Path) -> Option<PathBuf> {
 fn looks_like_spec(path: &Path) -> bool {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_SPEC_BYTES as u64).read_to_end(&mut bytes));
-    read.is_err() || plcc_runtime::internal::decode(&bytes).lines().any(is_spec_line)
-}
-
-/// Whether a line begins like a token definition, or like a directive that comes before the rules.
-pub fn is_spec_line(line: &str) -> bool {
-    match line.split_whitespace().take(2).collect::<Vec<_>>()[..] {
-        ["token" | "skip" | "%extends" | "%notation" | "%include" | "#include" | "include", _] => true,
+    let is_spec_line = |line: &str| match line.split_whitespace().take(2).collect::<Vec<_>>()[..] {
+        ["token" | "skip" | "%extends" | "%include" | "#include" | "include", _] => true,
         [name, pattern] => {
             !name.contains(char::is_lowercase)
                 && name.starts_with(char::is_uppercase)
                 && pattern.starts_with(['\'', '"'])
         }
         _ => false,
-    }
+    };
+    read.is_err() || plcc_runtime::internal::decode(&bytes).lines().any(is_spec_line)
 }
 
 impl Origin {

@@ -72,10 +72,10 @@ pub fn lock(folder: &Path) -> Result<File> {
     Ok(file)
 }
 
-/// An empty folder whose path depends only on a key. No other process can use it or prune it until this is
-/// dropped, which deletes it.
+/// A path for a temporary folder, which depends only on a key. No other process can use it or prune it until
+/// this is dropped, which deletes the folder.
 pub struct Scratch {
-    /// It has no links in it.
+    /// Nothing is there at first. No part of the path is a link.
     pub path: PathBuf,
     _lock: File,
 }
@@ -86,7 +86,9 @@ impl Scratch {
         let lock = lock_file(&entry)?;
         lock.lock().with_context(|| format!("cannot lock {}", entry.display()))?;
         let path = entry.join("files");
-        _ = fs::remove_dir_all(&path);
+        if path.exists() {
+            fs::remove_dir_all(&path).with_context(|| format!("cannot empty {}", path.display()))?;
+        }
         Ok(Scratch { path, _lock: lock })
     }
 }

@@ -27,6 +27,8 @@ enum Location {
     Disk(PathBuf),
     /// A zip, and the index of the file in it.
     Zip(Arc<Mutex<ZipArchive<File>>>, usize),
+    /// A folder that cannot be listed, and why. It is an error only for the student who owns it.
+    Unreadable(String),
 }
 
 pub fn is_zip(path: &Path) -> bool {
@@ -39,13 +41,13 @@ fn is_skipped(name: &OsStr) -> bool {
 }
 
 /// The files and links under `folder`, in order, without clutter and `target` folders.
-pub fn walk(folder: &Path) -> impl Iterator<Item = Result<PathBuf>> {
+pub fn walk(folder: &Path) -> impl Iterator<Item = walkdir::Result<PathBuf>> {
     let is_wanted = |entry: &DirEntry| entry.depth() == 0 || !is_skipped(entry.file_name());
     let entries = WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_wanted);
     entries.filter_map(|entry| match entry {
         Ok(entry) if entry.file_type().is_dir() => None,
         Ok(entry) => Some(Ok(entry.into_path())),
-        Err(error) => Some(Err(error.into())),
+        Err(error) => Some(Err(error)),
     })
 }
 
@@ -55,10 +57,19 @@ pub fn list(path: &Path) -> Result<Vec<Upload>> {
         return list_zip(File::open(path)?);
     }
     let mut uploads = Vec::new();
+    let name_of = |file: &Path| {
+        file.strip_prefix(path).unwrap_or(file).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+    };
     for file in walk(path) {
-        let file = file?;
-        let name = file.strip_prefix(path)?.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-        uploads.push(Upload { name, location: Location::Disk(file) });
+        uploads.push(match file {
+            Ok(file) => Upload { name: name_of(&file), location: Location::Disk(file) },
+            Err(error) => match error.path().filter(|_| error.depth() > 0) {
+                Some(folder) => {
+                    Upload { name: name_of(folder) + "/", location: Location::Unreadable(error.to_string()) }
+                }
+                None => return Err(error.into()),
+            },
+        });
     }
     Ok(uploads)
 }
@@ -99,6 +110,9 @@ impl Unpacker {
         for upload in uploads {
             ensure!(self.files_left > 0, "it has more than {MAX_FILES} files");
             self.files_left -= 1;
+            if let Location::Unreadable(why) = &upload.location {
+                bail!("{why}");
+            }
             let name = Path::new(&upload.name);
             let stays_inside =
                 name.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
@@ -127,6 +141,7 @@ impl Unpacker {
                 ensure!(path.symlink_metadata()?.is_file(), "it is a link, or not an ordinary file");
                 io::copy(&mut File::open(path)?.take(limit), target)?
             }
+            Location::Unreadable(why) => bail!("{why}"),
             Location::Zip(zip, index) => {
                 let mut zip = zip.lock().unwrap_or_else(PoisonError::into_inner);
                 let file = zip.by_index(*index)?;

@@ -42,10 +42,10 @@ fn without_canvas_suffix(stem: &str) -> &str {
 }
 
 /// What the names of all copies of a file have in common. It is `code` for `code (1)`, `Code copy 2`,
-/// `code - Copy` and `code-2.txt`.
+/// `code - Copy`, `code.rs` and `code-2.txt`.
 pub fn name_before_copying(path: &Path) -> String {
     let name = name_of(path).to_lowercase();
-    let (mut stem, extensions) = split_extensions(name.trim_end_matches(".txt"));
+    let (mut stem, extensions) = split_extensions(name.trim_end_matches(".txt").trim_end_matches(".rs"));
     loop {
         let before_number = stem.trim_end_matches(')').trim_end_matches(|it: char| it.is_ascii_digit());
         let shorter = before_number.strip_suffix([' ', '(']).or(stem.strip_suffix(" copy")).unwrap_or(stem);
@@ -60,7 +60,7 @@ pub fn name_before_copying(path: &Path) -> String {
 /// Gives the files at the top of `folder` the names that they had before they were uploaded, so that
 /// `#include code` finds `code-2.txt`. Returns the name that each renamed file had, by its new path.
 ///
-/// A file is renamed only to a name that something asks for, and that no other file could have had.
+/// A file is renamed only to a name that something asks for, and only if no other file would get it too.
 pub fn restore(folder: &Path, base: Option<&Snapshot>) -> Result<BTreeMap<PathBuf, PathBuf>> {
     let mut files: Vec<PathBuf> = folder.read_dir()?.flatten().map(|entry| entry.path()).collect();
     files.retain(|path| path.is_file());
@@ -119,7 +119,7 @@ mod tests {
             assert_eq!(original(name), "code", "{name}");
         }
         assert_eq!(original("hw (1).plcc"), "hw.plcc");
-        for name in ["code2", "code.rs", "code-old", "é", ""] {
+        for name in ["code2", "code.md", "code-old", "é", ""] {
             assert_eq!(original(name), name);
         }
     }

@@ -55,12 +55,12 @@ impl<'a> Grader<'a> {
     }
 
     /// An error says why the submission is not graded.
-    fn find_work(&mut self, submission: &Submission, off_limits: &OffLimits, scratch: &Path) -> Result<Work> {
+    fn find_work(&self, submission: &Submission, off_limits: &OffLimits, scratch: &Path) -> Result<Work> {
         let base = self.assignment.base.as_ref();
         if let Some(name) = submission.bundled_name().filter(|_| base.is_none()) {
             let inputs = inputs::Inputs::of(&project::open(name)?);
             let graded_files = format!("the bundled {}", name.display());
-            return Ok(Work { spec: name.to_owned(), graded_files, inputs, remarks: Vec::new() });
+            return Ok(Work { spec: name.to_owned(), graded_files, inputs });
         }
         let handed_in = HandedIn::open(submission, base, &scratch.join("handed-in"))?;
         let merged = scratch.join("merged");
@@ -68,21 +68,25 @@ impl<'a> Grader<'a> {
             Some(base) => overlay::lay_over(base, &handed_in, &merged)?,
             None => work::find(&handed_in)?,
         };
-        let own_folders = [inputs::folder_or_file(&handed_in.root), &merged];
+        let own_folders = [inputs::owned_path(&handed_in.root), &merged];
         let outside = off_limits.outside_files(&work.inputs.read, &own_folders)?;
         // It may well have worked on the student's own machine, so a score of 0 would be wrong.
-        let is_outside = |path: &&std::path::PathBuf| !own_folders.iter().any(|it| path.starts_with(it));
-        if let Some(path) = work.inputs.missing.iter().find(is_outside) {
+        if let Some(path) = work.inputs.missing.first() {
             let folder = work.spec.parent().unwrap_or(scratch);
             let name = pathdiff::diff_paths(path, folder).unwrap_or_else(|| path.clone());
-            bail!("it needs `{}`, which was not handed in", name.display());
+            let files = handed_in.listed(&handed_in.files);
+            bail!("it needs `{}`, which was not handed in\n  note: it has {files}", name.display());
+        }
+        // Anyone may extend a bundled language, and the homework may be to rewrite a part of the model.
+        if let Some(model) = self.assignment.model.as_deref().and_then(Path::to_str)
+            && work.inputs.bundled.contains(model)
+        {
+            work.graded_files += &format!(" (built on the model, {model})");
         }
         if !outside.is_empty() {
             let names = listed(outside.iter().map(|path| inputs::shown(path)));
-            self.remarks.push(format!("It uses files from outside the submission: {names}"));
             work.graded_files += &format!(" (with {names} from outside)");
         }
-        self.remarks.append(&mut work.remarks);
         Ok(work)
     }
 
@@ -99,17 +103,21 @@ impl<'a> Grader<'a> {
         let not_graded = |why: String| Ok(Outcome::NotGraded(excerpt(why.trim_end())));
         match end {
             End::Exited(status) if status.success() => {}
-            End::Exited(status) if status.code() != Some(1) => {
-                return not_graded(format!("the build ended with {status}\n{stderr}"));
+            End::Exited(_) if stderr.lines().any(is_count_of_errors) => {
+                return Ok(Outcome::NotBuilt(excerpt(stderr.trim_end())));
             }
-            // A busy machine may be the cause, and not the student.
-            End::OutOfTime => return not_graded(format!("the build took more than {:.0?}", limit)),
-            _ => return Ok(Outcome::NotBuilt(excerpt(stderr.trim_end()))),
+            // In the other cases the machine may be at fault, and not the student.
+            End::Exited(status) => return not_graded(format!("the build ended with {status}\n{stderr}")),
+            End::OutOfTime => return not_graded(format!("the build took more than {} s", limit.as_secs())),
+            End::TooMuchOutput => return not_graded("the build printed too much".to_owned()),
         }
         let interpreter = (!stdout.is_empty()).then(|| Path::new(&stdout));
         // Keep the interpreter from being pruned from the cache while the cases run.
         let _kept = interpreter.map(cache::protect_from_pruning);
-        let failures = self.test(spec, interpreter)?;
+        let failures = match self.test(spec, interpreter) {
+            Ok(failures) => failures,
+            Err(error) => return not_graded(format!("{error:#}")),
+        };
         if let Some((model, interpreter)) = model.zip(interpreter) {
             self.compare_with(model, spec, interpreter);
         }
@@ -141,7 +149,7 @@ impl<'a> Grader<'a> {
         Ok(finished)
     }
 
-    /// Runs each case, and returns why it failed, if it did.
+    /// Runs each case, and returns why it failed, if it did. An error means that a case could not be started.
     fn test(&mut self, spec: &Path, interpreter: Option<&Path>) -> Result<Vec<Option<String>>> {
         // Run in a temporary folder, so that a file that a program writes does not land among the
         // teacher's.
@@ -158,11 +166,10 @@ impl<'a> Grader<'a> {
         for (case, _) in &self.assignment.suite.0 {
             let time = self.assignment.limits.time.min(self.time_left());
             runner.limits = CaseLimits { time, ..runner.limits };
-            let result = if time.is_zero() { None } else { Some(runner.run(case)) };
+            let result = if time.is_zero() { None } else { Some(runner.run(case)?) };
             failures.push(match result {
-                Some(Ok(Ok(printed))) => (!case.accepts(&printed)).then(|| case.diff(&printed)),
-                Some(Ok(Err(why))) if !self.time_left().is_zero() => Some(why),
-                Some(Err(error)) => Some(excerpt(&format!("{error:#}"))),
+                Some(Ok(printed)) => (!case.accepts(&printed)).then(|| case.diff(&printed)),
+                Some(Err(why)) if !self.time_left().is_zero() => Some(why),
                 _ => {
                     unfinished += 1;
                     Some("the time for the whole submission ran out".to_owned())
@@ -198,4 +205,9 @@ impl<'a> Grader<'a> {
             Err(error) => self.remarks.push(format!("It was not compared with the model: {error:#}")),
         }
     }
+}
+
+/// Whether this is the line that ends a report of a spec's own errors, such as "error: grammar has 2 errors".
+fn is_count_of_errors(line: &str) -> bool {
+    line.starts_with("error: ") && line.contains(" has ") && line.trim_end_matches('s').ends_with(" error")
 }

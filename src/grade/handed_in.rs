@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 
 /// How many files a message names.
 const MAX_LISTED: usize = 8;
+/// The extensions of archives that are not zips.
+const OTHER_ARCHIVES: [&str; 7] = ["7z", "bz2", "gz", "rar", "tar", "tgz", "xz"];
 
 pub struct HandedIn {
     /// The folder that holds the files, or the only file. It is absolute.
@@ -18,7 +20,7 @@ pub struct HandedIn {
 }
 
 impl HandedIn {
-    /// Finds the submission's files. Those of a download or a zip are first copied to `scratch`.
+    /// Finds the submission's files. If it is part of a download or has a zip, they are first copied to `scratch`.
     pub fn open(submission: &Submission, base: Option<&Snapshot>, scratch: &Path) -> Result<HandedIn> {
         let mut uploaded_as = BTreeMap::new();
         let root = match &submission.source {
@@ -30,18 +32,26 @@ impl HandedIn {
             Source::Path(path) if !path.exists() => {
                 bail!("there is no file or folder named {}", path.display())
             }
-            Source::Path(path) if path.is_dir() => inputs::resolved(path),
-            Source::Path(path) if archive::is_zip(path) => {
+            Source::Path(path) if archive::walk(path).flatten().any(|file| archive::is_zip(&file)) => {
                 archive::unpack(&archive::list(path)?, scratch)?;
                 scratch.to_owned()
             }
+            Source::Path(path) if path.is_dir() => inputs::resolved(path),
             Source::Path(path) => super::snapshot::real_path(path)?,
         };
         let mut files: Vec<PathBuf> =
-            archive::walk(&root).take(archive::MAX_FILES + 1).collect::<Result<_>>()?;
+            archive::walk(&root).take(archive::MAX_FILES + 1).collect::<Result<_, _>>()?;
         ensure!(files.len() <= archive::MAX_FILES, "it has more than {} files", archive::MAX_FILES);
         files.retain(|path| path.is_file());
         ensure!(!files.is_empty(), "it has no files");
+        let is_archive = |path: &&PathBuf| {
+            path.extension()
+                .is_some_and(|it| OTHER_ARCHIVES.iter().any(|other| it.eq_ignore_ascii_case(other)))
+        };
+        if let Some(archive) = files.iter().find(is_archive) {
+            let name = file_names::name_of(archive);
+            bail!("`{name}` may hold the work, and only zips are opened\n  help: put its files in its place");
+        }
         Ok(HandedIn { root, files, uploaded_as })
     }
 

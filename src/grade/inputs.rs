@@ -7,7 +7,7 @@ use crate::project::{self, Project};
 use anyhow::{Result, bail};
 use plcc_generator::files::{Origin, SPEC_NAMES};
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -15,11 +15,13 @@ use std::time::Duration;
 /// Reading a spec takes milliseconds, unless it includes something that never ends, such as a named pipe.
 const READING_LIMIT: Duration = Duration::from_secs(20);
 
-/// What a spec takes from the disk. The paths are absolute, with links resolved.
+/// What a spec takes from outside its own text. The paths are absolute, with links resolved.
 #[derive(Serialize, Deserialize)]
 pub struct Inputs {
     /// The spec, what it includes or extends, and the folders of its `%crate` lines.
     pub read: Vec<PathBuf>,
+    /// The names of the bundled languages that it takes files from.
+    pub bundled: BTreeSet<String>,
     /// What it names and does not find.
     pub missing: Vec<PathBuf>,
 }
@@ -27,13 +29,15 @@ pub struct Inputs {
 impl Inputs {
     pub fn of(project: &Project) -> Inputs {
         let mut read = Vec::new();
+        let mut bundled = BTreeSet::new();
         for file in project.files.all() {
-            if let Origin::Disk(path) = &file.origin {
-                read.push(resolved(path));
+            match &file.origin {
+                Origin::Disk(path) => read.push(resolved(path)),
+                Origin::Bundled(path) => bundled.extend(path.split('/').next().map(str::to_owned)),
             }
         }
         read.extend(project.spec().map(local_crates::paths).unwrap_or_default());
-        Inputs { read, missing: project.files.missing.iter().map(|path| resolved(path)).collect() }
+        Inputs { read, bundled, missing: project.files.missing.iter().map(|path| resolved(path)).collect() }
     }
 
     /// Reads the spec in a child process, so that no spec can stop the grader.
@@ -66,47 +70,45 @@ pub fn resolved(path: &Path) -> PathBuf {
     path
 }
 
-/// What belongs with a spec: its folder if it has a spec's usual name, and otherwise only itself.
-pub fn folder_or_file(spec: &Path) -> &Path {
+/// The folder of a file named `grammar`, `spec` or `spec.plcc`, and otherwise the path itself.
+pub fn owned_path(spec: &Path) -> &Path {
     let has_usual_name = SPEC_NAMES.iter().any(|name| spec.ends_with(name)) && !spec.is_dir();
     spec.parent().filter(|_| has_usual_name).unwrap_or(spec)
 }
 
-/// The files and folders that only their owners may use, each with a description such as "the model".
+/// The files and folders that no other submission may read, each with a description such as "the model".
 pub struct OffLimits(HashMap<PathBuf, &'static str>);
 
 impl OffLimits {
     pub fn new(submissions: &[Submission], cases: &Path, model: Option<&Path>) -> OffLimits {
-        let mut owners = HashMap::new();
+        let mut paths = HashMap::new();
         for submission in submissions {
-            owners.insert(resolved(folder_or_file(submission.path())), "another submission");
+            paths.insert(resolved(owned_path(submission.path())), "another submission");
         }
         let cases = resolved(cases);
-        // With no `--model`, it is the language whose tests are the cases.
-        let beside_cases = cases.parent().filter(|_| cases.ends_with("tests"));
-        if let Some(model) = model.or(beside_cases).and_then(|name| project::open(name).ok())
+        // With no `--model`, the language that has the cases as its `tests` is taken to be the model.
+        let implied_model = cases.parent().filter(|_| cases.ends_with("tests"));
+        if let Some(model) = model.or(implied_model).and_then(|name| project::open(name).ok())
             && let Origin::Disk(spec) = &model.origin
         {
             // What the model takes from other folders, such as the hand-out, a student may take too.
-            let folder = resolved(folder_or_file(&resolved(spec)));
+            let folder = resolved(owned_path(&resolved(spec)));
             let own_files = model.files.watched_paths().map(resolved).filter(|it| it.starts_with(&folder));
-            owners.extend(own_files.map(|path| (path, "the model")));
+            paths.extend(own_files.map(|path| (path, "the model")));
         }
-        owners.insert(cases, "the cases");
-        OffLimits(owners)
+        paths.insert(cases, "the cases");
+        OffLimits(paths)
     }
 
     /// Those of `files` that are not in one of `own_folders`. It fails if any is off limits.
     pub fn outside_files(&self, files: &[PathBuf], own_folders: &[&Path]) -> Result<Vec<PathBuf>> {
         let mut outside = Vec::new();
-        for file in files {
-            // The nearest folder decides, since one submission may be inside another's folder.
-            let nearest = file.ancestors().find(|it| own_folders.contains(it) || self.0.contains_key(*it));
-            match nearest {
-                Some(folder) if own_folders.contains(&folder) => {}
-                Some(folder) => bail!("it uses `{}`, which is part of {}", shown(file), self.0[folder]),
-                None if outside.contains(file) => {}
-                None => outside.push(file.clone()),
+        for file in files.iter().filter(|file| !own_folders.iter().any(|it| file.starts_with(it))) {
+            if let Some(description) = file.ancestors().find_map(|it| self.0.get(it)) {
+                bail!("it uses `{}`, which is part of {description}", shown(file));
+            }
+            if !outside.contains(file) {
+                outside.push(file.clone());
             }
         }
         Ok(outside)

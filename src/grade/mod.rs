@@ -13,7 +13,9 @@ mod inputs;
 mod overlay;
 pub mod report;
 mod snapshot;
+mod spec_text;
 pub mod submission;
+mod unused;
 mod work;
 
 pub use inputs::Inputs;
@@ -46,7 +48,7 @@ pub struct Assignment {
     pub budget: Duration,
     pub limits: CaseLimits,
     pub build_limit: Duration,
-    /// The time for all of the work on one submission.
+    /// The time after which no more of a submission's cases are run.
     pub total_limit: Option<Duration>,
 }
 
@@ -56,7 +58,7 @@ pub struct Grade {
     /// Which of the submission's files were graded. It is empty if none was chosen.
     graded_files: String,
     outcome: Outcome,
-    /// Files that were not used, how it differs from the model, and warnings.
+    /// How it differs from the model, and warnings.
     remarks: Vec<String>,
 }
 

@@ -63,12 +63,14 @@ fn files_are_laid_over_a_base() {
     folder.write("handout/tokens", "token A 'a'\n");
     folder.write("ann/upload/tokens", "token A 'a'\n#include more\n");
     folder.write("ann/upload/more", "token B 'b'\n");
-    folder.write("ann/upload/forgotten", "");
+    folder.write("ann/upload/forgotten", "token C 'c'");
     folder.write("bob/tokens.txt", "token B 'b'\n");
     let table = grade(&folder, "--base handout ann bob").ok();
-    assert_has(&table, "nothing includes them: `upload/forgotten`\n");
     assert_has(&table, "it has `tokens.txt`");
-    assert_has(&table, "ann           3/3    2/2  upload/tokens, upload/more\nbob     ");
+    assert_has(
+        &table,
+        "ann           3/3    2/2  upload/tokens, upload/more (not used: `upload/forgotten`)\nbob     ",
+    );
     assert_has(&grade(&folder, "--base handout handout/tokens").ok(), "1/3");
     assert_eq!(folder.read("handout/tokens"), "token A 'a'\n");
 }

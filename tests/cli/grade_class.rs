@@ -32,6 +32,7 @@ fn assert_not_graded(row: &str, why: &str) {
 fn where_the_work_is_in_doubt_there_is_no_score() {
     let folder = assignment();
     let with_include = format!("{STARTER}#include more\n");
+    let signed = format!("Name: Ann\n{TOKENS}");
     for (files, why) in [
         (
             vec![("starter/grammar", STARTER), ("work/hw1/grammar", TOKENS)],
@@ -44,7 +45,10 @@ fn where_the_work_is_in_doubt_there_is_no_score() {
             vec![("hw1/grammar", STARTER), ("hw2/grammar", "%extends ../hw1\n")],
             "`hw1/grammar`, `hw2/grammar`",
         ),
-        (vec![("grammar", &with_include), ("more", "\n"), ("more copy", "oops")], "`more`, `more copy`"),
+        (vec![("grammar", &with_include), ("more", "\n"), ("more copy", "oops")], "`more copy` is not used"),
+        (vec![("grammar", STARTER), ("answer", &signed)], "`answer` is not used"),
+        (vec![("grammar", STARTER), ("work.tar.gz", "")], "only zips are opened"),
+        (vec![("grammar", &with_include), ("more.txt", "")], "needs `more`"),
         (vec![("essay.pdf", "%PDF")], "no spec, only `essay.pdf`"),
         (vec![("grammar", "%extends ../my-V3\n")], "needs `../my-V3`"),
     ] {
@@ -52,6 +56,9 @@ fn where_the_work_is_in_doubt_there_is_no_score() {
         files.iter().for_each(|(name, text)| folder.write(&format!("ann/{name}"), text));
         assert_not_graded(&rows(&folder, "ann")[0], why);
     }
+    folder.write("bob/grammar", STARTER);
+    folder.write("bob/work.zip", zip_of(&[("grammar", TOKENS.as_bytes())]));
+    assert_not_graded(&rows(&folder, "bob")[0], "`grammar`, `work.zip/grammar`");
 }
 
 #[test]
@@ -63,7 +70,9 @@ fn where_there_is_no_doubt_the_graded_file_is_named() {
             vec![("grammar", TOKENS), ("grammar.bak", STARTER), ("grammar~", STARTER), ("notes", notes)],
             "grammar",
         ),
-        (vec![("a/grammar", TOKENS), ("b/grammar", TOKENS)], "a/grammar"),
+        (vec![("a/grammar", TOKENS), ("b/grammar", &TOKENS.replace('\n', "\r\n"))], "a/grammar"),
+        (vec![("grammar", TOKENS), ("spec", "Add a token."), ("todo", "skip the first test")], "grammar"),
+        (vec![("grammar", TOKENS), ("code", "S\n%%%\n%%%\n")], "grammar (not used: `code`)"),
         (vec![("hw/Grammar.txt", TOKENS)], "hw/Grammar.txt"),
         (vec![("grammar", "%extends old\ntoken B 'b'\n"), ("old/grammar", STARTER)], "grammar"),
         (vec![("spec", "#include tokens\n"), ("tokens", TOKENS)], "spec"),
@@ -87,13 +96,17 @@ fn over_a_base_only_changed_files_can_be_the_work() {
     folder.write("handout/grammar", "#include tokens\n");
     folder.write("handout/tokens", STARTER);
     for (name, text) in [
-        ("ann/starter/tokens", STARTER),
+        ("ann/starter/tokens", &*STARTER.replace('\n', "\r\n")),
         ("ann/work/hw1/tokens", TOKENS),
         ("bob/tokens", "token C 'c'\n"),
         ("bob/work/tokens", TOKENS),
         ("cy/tokens", STARTER),
         ("cy/tokens (1)", TOKENS),
         ("di/tokens", STARTER),
+        ("ed/grammar", "#include tokens\n"),
+        ("ed/Tokens", TOKENS),
+        ("fay/tokens", STARTER),
+        ("fay/answer", "token B 'b'"),
     ] {
         folder.write(&format!("class/{name}"), text);
     }
@@ -102,6 +115,8 @@ fn over_a_base_only_changed_files_can_be_the_work() {
     assert_not_graded(&rows[1], "`tokens`, `work/tokens`");
     assert_not_graded(&rows[2], "`tokens (1)` is not used");
     assert_eq!(rows[3], "di,1,3,failed secret/b,1,0,\"the hand-out, unchanged\"");
+    assert_not_graded(&rows[4], "`Tokens` is not used");
+    assert_not_graded(&rows[5], "nothing includes `answer`");
     let warning = grade(&folder, "--base handout class/ann").err;
     assert_has(&warning, "the hand-out earns 1 of 3 points with no change, from `open`");
     folder.write("cases/cases.toml", "format = 1\ncases.open.points = 0\n");
@@ -126,7 +141,8 @@ fn borrowed_work_is_not_graded_and_other_outside_files_are_named() {
     folder.write("model/grammar", TOKENS);
     std::fs::rename(folder.0.join("cases"), folder.0.join("model/tests")).unwrap();
     folder.write("class/bob/grammar", "%extends ../../model\n");
-    let table = folder.run(&["grade", "--cases", "model/tests", "class/bob"]).ok();
+    let table = folder.run(&["grade", "--cases", "model/tests", "class/bob", "model"]).ok();
+    assert_has(&table, "model         3/3");
     assert_has(&table, "not graded: it uses `model/grammar`, which is part of the model");
 }
 
