@@ -4,7 +4,7 @@ use super::corpus::{Corpus, CorpusEntry};
 use super::events::{Coverage, Probes};
 use super::fragments::printed_constants;
 use super::grow::Grower;
-use super::mutate::{append_defined_names, make_constants_differ, mutate, mutate_at, trim};
+use super::mutate::{append_defined_names, count_down, make_constants_differ, mutate, mutate_at, trim};
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
 use super::tree::FlatTree;
@@ -17,7 +17,7 @@ const MAX_NODES: usize = 200;
 
 pub struct Breeder<'a> {
     pub grower: Grower<'a>,
-    probes: Probes,
+    pub probes: Probes,
     corpus: Corpus,
     /// The tests and examples that ran. A seed that reaches suspect code (see [`Probes::are_suspect`]) is
     /// listed several times, so that it is picked more often.
@@ -30,6 +30,8 @@ pub struct Breeder<'a> {
     pub rules_run: Vec<bool>,
     /// For each probe, whether a run has reached it.
     pub probes_reached: Vec<bool>,
+    /// For each of [`Probes::loops`], the most times that it went round in a run that ran to the end.
+    pub most_rounds: Vec<usize>,
 }
 
 impl<'a> Breeder<'a> {
@@ -42,6 +44,7 @@ impl<'a> Breeder<'a> {
             seen: HashSet::new(),
             rules_run: vec![false; sorts.rules.len()],
             probes_reached: vec![false; probes.rules.len()],
+            most_rounds: vec![0; probes.loops.len()],
             probes,
         }
     }
@@ -84,6 +87,15 @@ impl<'a> Breeder<'a> {
             grower.set_position(&FlatTree::default(), 0);
             return grower.fresh(grower.sorts.root, &FlatTree::default());
         };
+        let looping_rules: Vec<usize> =
+            self.probes.loops.iter().filter_map(|it| self.probes.rules[it.body]).collect();
+        if !looping_rules.is_empty()
+            && grower.rng.chance(15)
+            && let Some(rule) = grower.rng.pick(&looping_rules)
+            && count_down(grower, &mut tree, rule).is_some()
+        {
+            return tree;
+        }
         for _ in 0..grower.rng.pick(&[1, 1, 1, 2, 2, 3]).unwrap_or(1) {
             mutate(grower, &mut tree);
         }
@@ -113,6 +125,9 @@ impl<'a> Breeder<'a> {
                 if matches!(sorts.all[node.sort], Sort::Choice(_)) {
                     self.rules_run[node.choice] = true;
                 }
+            }
+            for (most, suspect) in self.most_rounds.iter_mut().zip(&self.probes.loops) {
+                *most = suspect.rounds(run).max(*most);
             }
             if is_seed {
                 grower.fragments.learn(tree, output, &mut grower.rng);

@@ -8,12 +8,16 @@
 //! - A *jump*: a construct is run while the one that encloses it in the text is not running. This happens
 //!   when a procedure's body is called.
 //!
-//! The first run of a node and its later runs count as different events.
+//! The first run of a node and its later runs count as different events. How often a loop in
+//! suspect code went round counts too.
 
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
 use super::tree::FlatTree;
 use plcc_runtime::internal::console::batch::{Answer, Ending};
+
+/// A loop that goes round more often than this shows nothing new.
+const MANY_ROUNDS: usize = 3;
 
 /// What one search knows about the model's probes.
 pub struct Probes {
@@ -25,6 +29,31 @@ pub struct Probes {
     /// expression. A list is not a construct, and neither is a mere choice of tokens, such as an
     /// operator.
     pub constructs: Vec<bool>,
+    /// The loops in suspect code.
+    pub loops: Vec<Loop>,
+}
+
+/// A loop of the semantics, by the probes at the start of its method and of its body.
+pub struct Loop {
+    pub method: usize,
+    pub body: usize,
+}
+
+impl Loop {
+    /// The most times that it went round in one call of its method. A nested call starts the count again.
+    pub fn rounds(&self, run: &Answer) -> usize {
+        let mut rounds = 0;
+        let mut most = 0;
+        for visit in run.visits() {
+            if visit.probe == self.method {
+                rounds = 0;
+            } else if visit.probe == self.body {
+                rounds += 1;
+                most = most.max(rounds);
+            }
+        }
+        most
+    }
 }
 
 /// What a run did.
@@ -57,6 +86,9 @@ impl Coverage {
         let owners = owners(&candidate.tree, sorts, probes);
         let names: Vec<usize> = (0..nodes.len()).filter(|&at| sorts.is_name(&nodes[at])).collect();
         let mut coverage = Coverage::default();
+        for suspect in &probes.loops {
+            coverage.topics.push(hash(&[5, suspect.body, suspect.rounds(run).min(MANY_ROUNDS)]));
+        }
         // A stack of the constructs that seem to be running: each one's node, and how many jumps led to
         // it.
         let mut running = vec![(0, 0)];

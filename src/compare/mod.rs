@@ -38,6 +38,7 @@ pub use search::{Effort, Progress};
 use crate::project::{Project, Report as _};
 use crate::{cache, cases};
 use anyhow::Result;
+use breeder::Breeder;
 use judge::Judge;
 use outline::SpecOutline;
 use plcc_generator::Language;
@@ -75,6 +76,8 @@ pub struct OtherLanguage {
 pub struct SearchReport {
     pub finding: Option<Finding>,
     pub progress: Progress,
+    /// What the search tested too little in the code that differs, a line for each branch or loop.
+    pub thin_spots: Vec<String>,
     /// The text of each grammar rule of the model that no run reached.
     pub unreached_rules: Vec<String>,
     /// The methods of the model that have code which no run reached, each with its file and line.
@@ -143,12 +146,29 @@ impl ModelLanguage {
         search.run(&self.seeds)?;
         let (unreached_rules, unreached_code) =
             self.unreached(&search.breeder.rules_run, &search.breeder.probes_reached);
+        let thin_spots = self.thin_spots(&search.breeder);
         let finding = search.finding.map(|(_, program, runs)| Finding {
             program,
             model: runs.model,
             other: runs.other,
         });
-        Ok(SearchReport { finding, progress: search.progress, unreached_rules, unreached_code })
+        Ok(SearchReport { finding, progress: search.progress, thin_spots, unreached_rules, unreached_code })
+    }
+
+    fn thin_spots(&self, breeder: &Breeder) -> Vec<String> {
+        let mut spots = Vec::new();
+        for (number, probe) in self.outline.probes.iter().enumerate() {
+            let loop_index = breeder.probes.loops.iter().position(|it| it.body == number);
+            let lack = match loop_index {
+                Some(index) if breeder.most_rounds[index] < 2 => "this loop never went round twice and ended",
+                None if breeder.probes.are_suspect[number] && !breeder.probes_reached[number] => {
+                    "this was never run"
+                }
+                _ => continue,
+            };
+            spots.push(format!("{}.{} at {}: {lack}", probe.class, probe.method, probe.place));
+        }
+        spots
     }
 
     /// Describes the rules and the code that no run reached. A rule with methods counts as reached if any

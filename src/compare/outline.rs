@@ -1,6 +1,6 @@
 //! A summary of a language's spec, for comparing with another: its grammar, and the code at its probes.
 
-use super::events::Probes;
+use super::events::{Loop, Probes};
 use super::sorts::Sorts;
 use plcc_generator::Language;
 use plcc_generator::files::Files;
@@ -26,6 +26,7 @@ pub struct ProbeSite {
     pub method: String,
     /// Its file and line.
     pub place: String,
+    pub starts_loop: bool,
 }
 
 impl SpecOutline {
@@ -40,12 +41,12 @@ impl SpecOutline {
             constructs.flat_map(|it| &it.productions).map(|&id| (grammar.productions[id].class.clone(), id));
         let mut probes = Vec::new();
         let mut methods = BTreeMap::<_, String>::new();
-        for plan::CoverageProbe { class, method, place } in plan::probes(language) {
+        for plan::CoverageProbe { class, method, place, starts_loop } in plan::probes(language) {
             methods
                 .entry((class.clone(), method.clone()))
                 .or_default()
                 .extend(files.text(place).split_whitespace());
-            probes.push(ProbeSite { class, method, place: files.describe(place) });
+            probes.push(ProbeSite { class, method, place: files.describe(place), starts_loop });
         }
         SpecOutline {
             grammar: grammar_lines(language, files),
@@ -73,7 +74,13 @@ impl SpecOutline {
         };
         let rules: Vec<Option<usize>> = self.probes.iter().map(rule_of).collect();
         let constructs = (0..sorts.rules.len()).map(|rule| rules.contains(&Some(rule))).collect();
-        Probes { rules, are_suspect: self.probes.iter().map(is_suspect).collect(), constructs }
+        let mut loops = Vec::new();
+        for (body, probe) in self.probes.iter().enumerate().filter(|(_, it)| it.starts_loop && is_suspect(it))
+        {
+            let is_same_method = |it: &ProbeSite| (&it.class, &it.method) == (&probe.class, &probe.method);
+            loops.extend(self.probes.iter().position(is_same_method).map(|method| Loop { method, body }));
+        }
+        Probes { rules, are_suspect: self.probes.iter().map(is_suspect).collect(), constructs, loops }
     }
 
     /// The lines of this grammar that have no equivalent in `other`.

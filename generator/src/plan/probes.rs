@@ -14,14 +14,17 @@ pub struct CoverageProbe {
     pub method: String,
     /// The whole body or arm that the probe stands at the start of.
     pub place: Place,
+    /// Whether it starts the body of a loop that could run for ever, such as a `while`.
+    pub starts_loop: bool,
 }
 
 /// Every probe of a language. A run reports a probe by its index in this list.
 pub fn probes(language: &Language) -> Vec<CoverageProbe> {
-    let probe = |(class, function, _, place): (&Class, &Method, InsertionPoint, Place)| CoverageProbe {
+    let probe = |(class, function, spot, place): (&Class, &Method, InsertionPoint, Place)| CoverageProbe {
         class: class.name.text.clone(),
         method: function.name.text.clone(),
         place,
+        starts_loop: matches!(spot, InsertionPoint::Block(opening) if function.body.loops.iter().any(|it| it.opening == opening)),
     };
     points(language).map(probe).collect()
 }

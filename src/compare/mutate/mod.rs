@@ -1,8 +1,10 @@
 //! Mutations: small random changes to a candidate. A program that ran usually still runs after one.
 
 mod lists;
+mod loops;
 mod names;
 
+pub use loops::count_down;
 pub use names::append_defined_names;
 
 use super::grow::Grower;
