@@ -22,6 +22,8 @@ pub struct Breeder<'a> {
     /// The tests and examples that ran. A seed that reaches suspect code (see [`Probes::are_suspect`]) is
     /// listed several times, so that it is picked more often.
     seeds: Vec<FlatTree>,
+    /// A finding in which one side fails. A better one is often near it.
+    pub finding: Option<FlatTree>,
     /// Trimmed and repaired candidates, which are tried before any more are bred.
     waiting: Vec<FlatTree>,
     /// Hashes of the candidates so far.
@@ -40,6 +42,7 @@ impl<'a> Breeder<'a> {
             grower: Grower::new(sorts, seed),
             corpus: Corpus::new(),
             seeds: Vec::new(),
+            finding: None,
             waiting: Vec::new(),
             seen: HashSet::new(),
             rules_run: vec![false; sorts.rules.len()],
@@ -71,6 +74,7 @@ impl<'a> Breeder<'a> {
         let grower = &mut self.grower;
         let parent = match grower.rng.below(100) {
             0..3 => None,
+            60.. if self.finding.is_some() => self.finding.clone(),
             3..25 if !self.seeds.is_empty() => grower.rng.pick(&self.seeds),
             _ => self.corpus.choose(&mut grower.rng).map(|CorpusEntry { tree, output, .. }| {
                 // Sometimes collect fragments from the chosen program. This is done on choosing it, so that

@@ -26,8 +26,18 @@ pub enum Difference {
     FailureMode,
     /// The other language never finishes.
     Endless,
-    /// The outputs differ, or only one of the runs fails.
-    Plain,
+    /// Only one of the runs fails, or both do after different output. A student may take this for a mere
+    /// missing check.
+    Error,
+    /// Both run to the end, and print different things.
+    Values,
+}
+
+impl Difference {
+    /// Whether the other language may hang or hit a limit, which makes each run slow.
+    pub fn may_hang(self) -> bool {
+        self < Difference::Error
+    }
 }
 
 /// One candidate's two runs.
@@ -49,7 +59,8 @@ impl Runs {
             }
             (true, _) => None,
             (false, Ending::Limited) => Some(Difference::Endless),
-            (false, _) => Some(Difference::Plain),
+            (false, Ending::Finished) if model.ending == Ending::Finished => Some(Difference::Values),
+            (false, _) => Some(Difference::Error),
         }
     }
 }

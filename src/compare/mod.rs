@@ -18,6 +18,7 @@ mod finding;
 mod fragments;
 mod grow;
 mod judge;
+mod layout;
 mod mutate;
 mod outline;
 pub mod page;

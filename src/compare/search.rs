@@ -3,10 +3,11 @@
 use super::breeder::Breeder;
 use super::events::Probes;
 use super::judge::{self, Difference, Judge, Runs};
+use super::layout::laid_out;
 use super::runner::CandidateLimits;
 use super::shrink::Shrinker;
 use super::sorts::Sorts;
-use super::text::{Candidate, tidy};
+use super::text::Candidate;
 use super::tree::FlatTree;
 use anyhow::Result;
 use plcc_runtime::internal::Syntax;
@@ -15,7 +16,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 const BATCH: usize = 128;
-/// After a finding that is not a [`Difference::Plain`], the search tries this many more candidates for a
+/// After a finding that is not one of [`Difference::Values`], the search tries this many more candidates for a
 /// better one.
 const EXTRA_TRIES: usize = 20_000;
 /// A finding gets this long to shrink, even at the end of the budget.
@@ -120,7 +121,7 @@ impl<'a> Search<'a> {
         let confirmed = self.judge.confirm(&candidate.text, runs, limits)?;
         let Some(difference) = confirmed.filter(|&it| Some(it) > best_so_far) else { return Ok(()) };
         // Shrinking is expensive, so first rule out that the other language is only slower.
-        if difference != Difference::Plain && self.judge.final_check(&candidate.text)?.is_none() {
+        if difference.may_hang() && self.judge.final_check(&candidate.text)?.is_none() {
             return Ok(());
         }
         (self.on_progress)(Progress { is_shrinking: true, ..self.progress });
@@ -128,17 +129,19 @@ impl<'a> Search<'a> {
         let mut shrinker =
             Shrinker::new(self.sorts, &mut self.judge, (candidate.tree, difference), limits, deadline);
         shrinker.shrink(&mut self.breeder.grower)?;
-        let text = tidy(&Candidate::new(shrinker.best, self.sorts).text, &self.syntax);
+        let shrunk = Candidate::new(shrinker.best, self.sorts);
+        let text = laid_out(&shrunk, self.sorts, &self.syntax);
         if let Some(runs) = self.judge.final_check(&text)?
             && let Some(difference) = runs.difference().filter(|&it| Some(it) > best_so_far)
         {
             let extra_tries = match difference {
-                Difference::Plain => 0,
+                Difference::Values => 0,
                 // Each candidate that hangs costs seconds.
                 _ if judge::is_hang(&runs.other) => BATCH / 4,
                 _ => EXTRA_TRIES,
             };
             self.tries = self.tries.min(self.progress.tried + extra_tries);
+            self.breeder.finding = (difference == Difference::Error).then_some(shrunk.tree);
             self.finding = Some((difference, text, runs));
         }
         Ok(())

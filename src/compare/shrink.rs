@@ -37,10 +37,9 @@ impl<'a> Shrinker<'a> {
         limits: CandidateLimits,
         deadline: Instant,
     ) -> Shrinker<'a> {
-        // Unless the difference is plain, many candidates will hang as the finding does, so wait only
+        // Many candidates will hang if the finding does, so then wait only
         // briefly. `Judge::final_check` checks the result with a long timeout.
-        let timeout =
-            if difference == Difference::Plain { limits.timeout } else { Duration::from_millis(200) };
+        let timeout = if difference.may_hang() { Duration::from_millis(200) } else { limits.timeout };
         Shrinker {
             sorts,
             judge,
@@ -124,7 +123,7 @@ impl<'a> Shrinker<'a> {
         better.sort_by(|one, another| one.0.cmp(&another.0));
         let candidates = better.into_iter().map(|(_, tree)| Candidate::new(tree, self.sorts));
         let candidates: Vec<Candidate> = candidates.filter(|it| !self.tried.contains(&it.text)).collect();
-        let batch_size = if self.difference == Difference::Plain { BATCH } else { 1 };
+        let batch_size = if self.difference.may_hang() { 1 } else { BATCH };
         for batch in candidates.chunks(batch_size) {
             if Instant::now() > self.deadline {
                 break;

@@ -2,7 +2,6 @@
 
 use super::sorts::{List, RulePart, Sort, SortId, Sorts};
 use super::tree::FlatTree;
-use super::words;
 use plcc_generator::Language;
 use plcc_generator::table_parser::{self, TableParser, TreeNode};
 use plcc_runtime::internal::{Cursor, Syntax, TextInput};
@@ -73,27 +72,6 @@ fn write(tree: &FlatTree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usi
             }
         }
     }
-}
-
-/// Removes the spaces that a person would not type, as in `f ( x )`, unless that changes the tokens.
-pub fn tidy(text: &str, syntax: &Rc<Syntax>) -> String {
-    let tokens = words::scan(syntax, text);
-    let mut tidied = text.to_owned();
-    for (at, _) in text.rmatch_indices(' ') {
-        let (before, after) = (&text[..at], &tidied[at + 1..]);
-        let last_word = before.rsplit([' ', '\n']).next().unwrap_or_default();
-        let is_tight = before.ends_with(['(', '[', '{', '.'])
-            || after.starts_with([')', ']', '}', ',', ';', '\n'])
-            || after.starts_with('(') && !["=", ",", ";", "in", "if", "then", "else"].contains(&last_word);
-        let shorter = format!("{before}{after}");
-        if is_tight && words::scan(syntax, &shorter) == tokens {
-            tidied = shorter;
-        }
-    }
-    if !tidied.ends_with('\n') {
-        tidied.push('\n');
-    }
-    tidied
 }
 
 /// Reads programs into trees, and adds their words to the sorts.
