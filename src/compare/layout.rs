@@ -37,21 +37,21 @@ fn find_breaks(
     if width(at) + depth * INDENT.len() <= MAX_WIDTH {
         return;
     }
-    let mut is_first = true;
-    for (child, keyword_length) in tree.children(at).into_iter().zip(keyword_lengths(sorts, tree, at)) {
+    let children = tree.children(at);
+    for (&child, keyword_length) in children.iter().zip(keyword_lengths(sorts, tree, at)) {
         if sorts.token_count(tree.subtree(child)) == 0 {
             continue;
         }
         let offset = candidate.starts[child] - keyword_length;
         let is_list = sorts.list(tree.nodes[at].sort).is_some();
-        let starts_line =
-            !is_first && (is_list || keyword_length > 0) && !candidate.text[..offset].ends_with('\n');
+        let starts_line = child != children[0]
+            && (is_list || keyword_length > 0)
+            && !candidate.text[..offset].ends_with('\n');
         let depth = depth + usize::from(starts_line);
         if starts_line {
             breaks.push((offset, depth));
         }
         find_breaks(candidate, sorts, child, depth, breaks);
-        is_first = false;
     }
 }
 

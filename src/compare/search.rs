@@ -19,6 +19,8 @@ const BATCH: usize = 128;
 /// After a finding that is not one of [`Difference::Values`], the search tries this many more candidates for a
 /// better one.
 const EXTRA_TRIES: usize = 20_000;
+/// A finding with values replaces one with an error only if it is at most this many times as long.
+const MAX_GROWTH: usize = 2;
 /// A finding gets this long to shrink, even at the end of the budget.
 const SHRINKING_TIME: Duration = Duration::from_secs(10);
 
@@ -130,12 +132,24 @@ impl<'a> Search<'a> {
             Shrinker::new(self.sorts, &mut self.judge, (candidate.tree, difference), limits, deadline);
         shrinker.shrink(&mut self.breeder.grower)?;
         let shrunk = Candidate::new(shrinker.best, self.sorts);
+        let length = |tree: &FlatTree| self.sorts.token_count(&tree.nodes);
+        if self
+            .breeder
+            .finding
+            .as_ref()
+            .is_some_and(|earlier| length(&shrunk.tree) > MAX_GROWTH * length(earlier))
+        {
+            self.tries = self.progress.tried;
+            return Ok(());
+        }
         let text = laid_out(&shrunk, self.sorts, &self.syntax);
         if let Some(runs) = self.judge.final_check(&text)?
             && let Some(difference) = runs.difference().filter(|&it| Some(it) > best_so_far)
         {
             let extra_tries = match difference {
                 Difference::Values => 0,
+                // A crash is no mere missing check, and each candidate that crashes costs a new process.
+                Difference::Error if runs.other.ending == Ending::Crashed => 0,
                 // Each candidate that hangs costs seconds.
                 _ if judge::is_hang(&runs.other) => BATCH / 4,
                 _ => EXTRA_TRIES,

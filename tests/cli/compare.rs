@@ -78,7 +78,8 @@ fn every_fault_is_found_and_harmless_changes_are_not() {
 
     let report = found(search("dynamic", &["--save", "cases/scope.input"]));
     assert_eq!(report, found(search("dynamic", &[])));
-    assert!(folder.run(&["scan", "V4", "cases/scope.input"]).ok().lines().count() <= 16, "{report}");
+    assert!(!report.contains("%%%"), "both languages should give values:\n{report}");
+    assert!(folder.run(&["scan", "V4", "cases/scope.input"]).ok().lines().count() <= 24, "{report}");
     folder.run(&["test", "V4", "--cases", "cases"]).ok();
     let mut test = folder.command(&["test", "mine", "--cases", "cases"]);
     test.env("FAULT", "dynamic");
@@ -157,6 +158,63 @@ fn it_needs_only_the_spec_and_says_how_grammars_differ() {
 
     let report = compare(&folder, "", &["model", "model", "--tries", "200"]).ok();
     assert_has(&report, "No run reached these rules:\n    <exp>:Never ::= NEVER\n");
+}
+
+/// SET with a loop, and no example of it. `ROUNDS` is how often its body may run.
+const REPEAT: &str = r#"%extends SET
+token REPEAT 'repeat'
+token UNTIL 'until'
+%
+<exp>:RepeatExp ::= REPEAT <exp>body UNTIL <exp>test
+%
+RepeatExp
+%%%
+fn eval(&self, env: &Env) -> Result<Val> {
+    let mut rounds = 0;
+    loop {
+        let last = self.body.eval(env)?;
+        rounds += 1;
+        if self.test.eval(env)?.is_true()? || rounds == ROUNDS {
+            return Ok(last);
+        }
+    }
+}
+%%%
+"#;
+
+#[test]
+fn every_new_loop_is_made_to_go_round_or_named_as_untested() {
+    let folder = Folder::with("model/grammar", REPEAT.replace("ROUNDS", "-1"));
+    folder.write("once/grammar", REPEAT.replace("ROUNDS", "1"));
+    let report = compare(&folder, "", &["model", "once", "--tries", "1"]).ok();
+    assert!(report.starts_with("The model's code that differs was not fully tested:\n"), "{report}");
+    assert_has(&report, "RepeatExp.eval at model/grammar:11:10: this loop never went round twice");
+    assert_has(&report, "An example that does this");
+    if is_full_sweep() {
+        let report = found(compare(&folder, "", &["model", "once"]));
+        assert!(report.contains("repeat") && !report.contains("%%%"), "{report}");
+    }
+}
+
+#[test]
+fn a_long_finding_is_laid_out_on_several_lines() {
+    // The fault needs twelve `let`s, one inside another.
+    let spec = "%extends V3\n%\n%\nLetExp\n%%%\nfn eval(&self, env: &Env) -> Result<Val> {
+    let mut depth = 1;
+    let mut body = &self.exp;
+    while let Exp::LetExp(inner) = body {
+        depth += 1;
+        body = &inner.exp;
+    }
+    if depth == 12 { Ok(Val::from(0)) } else { self.super_eval(env) }
+}\n%%%\n";
+    let folder = Folder::with("mine/grammar", spec);
+    folder.write("model/grammar", "%extends V3\n");
+    folder.write("model/tests/deep.input", format!("{}1", "let x = 1 in ".repeat(12)));
+    let report = found(compare(&folder, "", &["model", "mine", "--save", "found"]));
+    let program = folder.read("found");
+    assert!(program.lines().nth(1).is_some_and(|line| line.starts_with("  in let")), "{report}");
+    assert_eq!(folder.eval("mine", &program).ok(), "0\n");
 }
 
 #[test]
