@@ -126,6 +126,14 @@ impl<'a> Search<'a> {
         if difference.may_hang() && self.judge.final_check(&candidate.text)?.is_none() {
             return Ok(());
         }
+        // Many of the shrinker's candidates never end, so the lower limits save much time if they will do.
+        let shows_at_once = !difference.may_hang()
+            && self
+                .judge
+                .run(&[&candidate.text], judge::SHORT)?
+                .iter()
+                .any(|it| it.difference() == Some(difference));
+        let limits = if shows_at_once { judge::SHORT } else { limits };
         (self.on_progress)(Progress { is_shrinking: true, ..self.progress });
         let deadline = self.deadline.max(Instant::now() + SHRINKING_TIME);
         let mut shrinker =

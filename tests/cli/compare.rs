@@ -77,7 +77,9 @@ fn every_fault_is_found_and_harmless_changes_are_not() {
     let search = |fault: &str, more: &[&str]| compare(&folder, fault, &[&["V4", "mine"], more].concat());
 
     let report = found(search("dynamic", &["--save", "cases/scope.input"]));
-    assert_eq!(report, found(search("dynamic", &[])));
+    if is_full_sweep() {
+        assert_eq!(report, found(search("dynamic", &[])));
+    }
     assert!(!report.contains("%%%"), "both languages should give values:\n{report}");
     assert!(folder.run(&["scan", "V4", "cases/scope.input"]).ok().lines().count() <= 24, "{report}");
     folder.run(&["test", "V4", "--cases", "cases"]).ok();

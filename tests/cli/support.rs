@@ -13,6 +13,11 @@ pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// Only so that a hang fails. It allows for waiting on the first build.
 pub const PATIENCE: Duration = Duration::from_secs(600);
 
+/// CI runs its full sweeps with the installed tool, which is several times quicker.
+fn tool() -> PathBuf {
+    std::env::var_os("PLCC_RS").unwrap_or(TOOL.into()).into()
+}
+
 pub fn cache() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")
 }
@@ -119,8 +124,7 @@ impl Folder {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        // CI runs its full sweeps with the installed tool, which is several times quicker.
-        let mut command = self.program(std::env::var_os("PLCC_RS").unwrap_or(TOOL.into()));
+        let mut command = self.program(tool());
         command.args(arguments);
         command
     }
@@ -143,7 +147,7 @@ impl Folder {
         let path = format!(
             "{}/bin:{}:{}",
             self.0.display(),
-            Path::new(TOOL).parent().unwrap().display(),
+            tool().parent().unwrap().display(),
             std::env::var("PATH").unwrap()
         );
         let mut shell = self.program("sh");
