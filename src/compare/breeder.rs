@@ -1,7 +1,7 @@
 //! Chooses the next candidates to try, guided by the model's runs of the earlier ones.
 
 use super::corpus::{Corpus, CorpusEntry};
-use super::events::{Coverage, Probes};
+use super::events::{Coverage, Probes, endless_rule};
 use super::fragments::printed_constants;
 use super::grow::Grower;
 use super::mutate::{append_defined_names, count_down, make_constants_differ, mutate, mutate_at, trim};
@@ -26,6 +26,8 @@ pub struct Breeder<'a> {
     pub finding: Option<FlatTree>,
     /// Trimmed and repaired candidates, which are tried before any more are bred.
     waiting: Vec<FlatTree>,
+    /// The rules that have been seen to loop for ever in suspect code.
+    looping_rules: Vec<usize>,
     /// Hashes of the candidates so far.
     seen: HashSet<u64>,
     /// For each rule, whether a candidate that uses it has run to the end.
@@ -44,6 +46,7 @@ impl<'a> Breeder<'a> {
             seeds: Vec::new(),
             finding: None,
             waiting: Vec::new(),
+            looping_rules: Vec::new(),
             seen: HashSet::new(),
             rules_run: vec![false; sorts.rules.len()],
             probes_reached: vec![false; probes.rules.len()],
@@ -91,11 +94,8 @@ impl<'a> Breeder<'a> {
             grower.set_position(&FlatTree::default(), 0);
             return grower.fresh(grower.sorts.root, &FlatTree::default());
         };
-        let looping_rules: Vec<usize> =
-            self.probes.loops.iter().filter_map(|it| self.probes.rules[it.body]).collect();
-        if !looping_rules.is_empty()
+        if let Some(rule) = grower.rng.pick(&self.looping_rules)
             && grower.rng.chance(15)
-            && let Some(rule) = grower.rng.pick(&looping_rules)
             && count_down(grower, &mut tree, rule).is_some()
         {
             return tree;
@@ -122,6 +122,11 @@ impl<'a> Breeder<'a> {
         for visit in run.visits().filter(|it| it.probe < self.probes.rules.len()) {
             self.probes_reached[visit.probe] = true;
             is_suspect |= self.probes.are_suspect[visit.probe];
+        }
+        if let Some(rule) = endless_rule(run, candidate, sorts, &self.probes)
+            && !self.looping_rules.contains(&rule)
+        {
+            self.looping_rules.push(rule);
         }
         let output = (run.ending == Ending::Finished).then_some(&run.output);
         if let Some(output) = output {

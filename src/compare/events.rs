@@ -14,7 +14,7 @@
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
 use super::tree::FlatTree;
-use plcc_runtime::internal::console::batch::{Answer, Ending};
+use plcc_runtime::internal::console::batch::{Answer, Ending, Visit};
 
 /// A loop that goes round more often than this shows nothing new.
 const MANY_ROUNDS: usize = 3;
@@ -149,6 +149,36 @@ impl Coverage {
         self.features.push(hash(&[*last as usize, event as usize]));
         *last = event;
     }
+}
+
+/// The rule of the loop that a run was stopped in, if that loop passes suspect code.
+///
+/// The run shows this however the semantics are written: as a Rust loop, by recursion or with continuations.
+/// The loop is the smallest construct that holds every node of the last steps. It must have no names, as
+/// in `while 1 do 0`, which rules out a recursive procedure.
+pub fn endless_rule(run: &Answer, candidate: &Candidate, sorts: &Sorts, probes: &Probes) -> Option<usize> {
+    if run.ending != Ending::Limited {
+        return None;
+    }
+    let visits: Vec<Visit> = run.visits().collect();
+    let last_visits = &visits[visits.len() / 2..];
+    if !last_visits.iter().any(|it| probes.are_suspect.get(it.probe) == Some(&true)) {
+        return None;
+    }
+    let node_of = |visit: &Visit| candidate.node(visit.node.start, (*probes.rules.get(visit.probe)?)?, sorts);
+    let nodes: Vec<usize> = last_visits.iter().filter(|it| !it.node.is_empty()).filter_map(node_of).collect();
+    let tree = &candidate.tree;
+    let owners = owners(tree, sorts, probes);
+    let mut looping = *nodes.first()?;
+    // A loop has parts, so a node that is a single token is not the loop.
+    while looping != 0
+        && (sorts.token_count(tree.subtree(looping)) == 1
+            || !nodes.iter().all(|node| tree.extent(looping).contains(node)))
+    {
+        looping = owners[looping];
+    }
+    let has_names = tree.subtree(looping).iter().any(|node| sorts.is_name(node));
+    (looping != 0 && !has_names).then_some(tree.nodes[looping].choice)
 }
 
 /// For each node, the nearest construct above it, or else the root.
