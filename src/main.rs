@@ -1,5 +1,5 @@
 //! The `plcc-rs` command.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod cache;
 mod cases;

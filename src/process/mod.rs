@@ -1,9 +1,14 @@
 //! Running a program that may never end, and ending it with all that it started.
 
+#[cfg_attr(unix, path = "strays_unix.rs")]
+#[cfg_attr(windows, path = "strays_windows.rs")]
+mod strays;
+
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
+use strays::StrayKiller;
 
 pub const MAX_OUTPUT_BYTES: u64 = 16 << 20;
 const LONGEST_PAUSE: Duration = Duration::from_millis(20);
@@ -64,78 +69,29 @@ pub struct Finished {
 
 /// Runs a command until it ends, has used up `time`, or has printed too much.
 pub fn run(command: &mut Command, stdin: impl Into<Stdio>, time: Duration) -> io::Result<Finished> {
-    run_with(command, stdin.into(), time, |_| ())
+    run_with(command, stdin.into(), time, None)
 }
 
 /// Like [`run`], but it also ends any process that the command leaves running when it exits. Of the
 /// signals that end this process, only Ctrl-C is passed on, so the command should have a time limit of its own.
-#[cfg(unix)]
 pub fn run_in_group(command: &mut Command, stdin: impl Into<Stdio>, time: Duration) -> io::Result<Finished> {
-    std::os::unix::process::CommandExt::process_group(command, 0);
-    run_with(command, stdin.into(), time, group::ProcessGroup::led_by)
+    let stray_killer = StrayKiller::prepare(command)?;
+    run_with(command, stdin.into(), time, Some(stray_killer))
 }
 
-/// Windows has no process groups that can be killed, so only the descendants of a live process are ended.
-#[cfg(not(unix))]
-pub use run as run_in_group;
-
-#[cfg(unix)]
-mod group {
-    use rustix::process::{Pid, Signal, kill_process_group};
-    use std::process::Child;
-    use std::sync::{Mutex, MutexGuard, Once, PoisonError};
-
-    /// The exit status that shells give to a process that Ctrl-C ended.
-    const INTERRUPTED: i32 = 130;
-
-    /// A process group that is killed when this is dropped, or on Ctrl-C.
-    pub struct ProcessGroup(Pid);
-
-    fn running() -> MutexGuard<'static, Vec<Pid>> {
-        static RUNNING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
-        RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    impl ProcessGroup {
-        pub fn led_by(child: &Child) -> ProcessGroup {
-            // The terminal sends Ctrl-C only to our own group.
-            static HANDLER: Once = Once::new();
-            HANDLER.call_once(|| _ = ctrlc::set_handler(kill_all_and_exit));
-            let leader = Pid::from_child(child);
-            running().push(leader);
-            ProcessGroup(leader)
-        }
-    }
-
-    impl Drop for ProcessGroup {
-        fn drop(&mut self) {
-            _ = kill_process_group(self.0, Signal::KILL);
-            running().retain(|leader| *leader != self.0);
-        }
-    }
-
-    fn kill_all_and_exit() {
-        // The lock is held to the end, so that no other thread goes on to report a killed case as failed.
-        let leaders = running();
-        for leader in leaders.iter() {
-            _ = kill_process_group(*leader, Signal::KILL);
-        }
-        std::process::exit(INTERRUPTED);
-    }
-}
-
-/// `guard` is called when the command has started, and its result is dropped when the command has ended.
-fn run_with<G>(
+fn run_with(
     command: &mut Command,
     stdin: Stdio,
     time: Duration,
-    guard: impl FnOnce(&Child) -> G,
+    mut stray_killer: Option<StrayKiller>,
 ) -> io::Result<Finished> {
     // Output goes to files, since a stray descendant could hold a pipe open for ever.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     let mut process =
         ProcessTree::spawn(command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?))?;
-    let guard = guard(&process.child);
+    if let Some(killer) = &mut stray_killer {
+        killer.watch(&process.child);
+    }
     let started = Instant::now();
     let end = loop {
         let status = process.child.try_wait()?;
@@ -150,7 +106,7 @@ fn run_with<G>(
         }
     };
     drop(process);
-    drop(guard);
+    drop(stray_killer);
     Ok(Finished { end, stdout: text_of(stdout)?, stderr: text_of(stderr)? })
 }
 

@@ -137,7 +137,10 @@ fn run(&self) -> Result<()> {
         "panic" => todo!(),
         "gap" => fail!("S.run is not written yet"),
         "spawn" => {
-            let child = std::process::Command::new("sleep").arg("1000").spawn()?;
+            let mut sleep = std::process::Command::new("sleep");
+            #[cfg(target_os = "linux")]
+            std::os::unix::process::CommandExt::process_group(&mut sleep, 0);
+            let child = sleep.arg("1000").spawn()?;
             print!("{}", child.id());
         }
         "hog" => println!("{}", std::hint::black_box(vec![1u8; 300 << 20]).len()),
