@@ -60,16 +60,20 @@ pub fn near_miss(wanted: &Path) -> Option<PathBuf> {
 fn looks_like_spec(path: &Path) -> bool {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_SPEC_BYTES as u64).read_to_end(&mut bytes));
-    let is_spec_line = |line: &str| match line.split_whitespace().take(2).collect::<Vec<_>>()[..] {
-        ["token" | "skip" | "%extends" | "%include" | "#include" | "include", _] => true,
-        [name, pattern] => {
-            !name.contains(char::is_lowercase)
-                && name.starts_with(char::is_uppercase)
+    read.is_err() || plcc_runtime::internal::decode(&bytes).lines().any(is_token_or_directive)
+}
+
+/// Whether a line begins as a token's definition does, or as a directive that opens a spec.
+pub fn is_token_or_directive(line: &str) -> bool {
+    match line.split_whitespace().take(3).collect::<Vec<_>>()[..] {
+        ["%extends" | "%notation" | "%include" | "#include", _, ..] | ["include", _] => true,
+        ["token" | "skip", name, pattern] | [name, pattern, ..] => {
+            name.starts_with(char::is_uppercase)
+                && !name.contains(char::is_lowercase)
                 && pattern.starts_with(['\'', '"'])
         }
         _ => false,
-    };
-    read.is_err() || plcc_runtime::internal::decode(&bytes).lines().any(is_spec_line)
+    }
 }
 
 impl Origin {

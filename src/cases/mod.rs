@@ -134,8 +134,8 @@ fn near_miss(path: &Path, files: &FileContents) -> Option<String> {
 }
 
 /// The text in the form that is compared: with uniform line endings, and no white space at the very end.
-fn normalised(text: &str) -> String {
-    decode(text.as_bytes()).trim_end().to_owned()
+pub fn normalised(text: impl AsRef<[u8]>) -> String {
+    decode(text.as_ref()).trim_end().to_owned()
 }
 
 impl Case {
@@ -166,7 +166,7 @@ impl Case {
     pub fn accepts(&self, printed: &Printed) -> bool {
         self.expected
             .as_ref()
-            .is_some_and(|expected| expected.trim_end() == normalised(&self.as_expected(printed)))
+            .is_some_and(|expected| expected.trim_end() == normalised(self.as_expected(printed)))
     }
 
     /// How what was printed differs from what should be, cut short.

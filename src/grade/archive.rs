@@ -1,7 +1,7 @@
 //! Lists the files of a folder or a zip, and copies some of them to a scratch folder within limits.
 
 use crate::cases::is_clutter;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -20,15 +20,14 @@ pub struct Upload {
     /// Its relative path, with `/` between the parts. A zip may give any text here, so it is checked
     /// before it is used as a path.
     pub name: String,
-    location: Location,
+    /// The error is for a folder that cannot be listed. It concerns only the student who owns the folder.
+    location: Result<Location, String>,
 }
 
 enum Location {
     Disk(PathBuf),
     /// A zip, and the index of the file in it.
     Zip(Arc<Mutex<ZipArchive<File>>>, usize),
-    /// A folder that cannot be listed, and why. It is an error only for the student who owns it.
-    Unreadable(String),
 }
 
 pub fn is_zip(path: &Path) -> bool {
@@ -62,11 +61,9 @@ pub fn list(path: &Path) -> Result<Vec<Upload>> {
     };
     for file in walk(path) {
         uploads.push(match file {
-            Ok(file) => Upload { name: name_of(&file), location: Location::Disk(file) },
+            Ok(file) => Upload { name: name_of(&file), location: Ok(Location::Disk(file)) },
             Err(error) => match error.path().filter(|_| error.depth() > 0) {
-                Some(folder) => {
-                    Upload { name: name_of(folder) + "/", location: Location::Unreadable(error.to_string()) }
-                }
+                Some(folder) => Upload { name: name_of(folder) + "/", location: Err(error.to_string()) },
                 None => return Err(error.into()),
             },
         });
@@ -87,7 +84,7 @@ fn list_zip(file: File) -> Result<Vec<Upload>> {
         let is_in_skipped =
             name.split('/').any(|part| part != "." && part != ".." && is_skipped(part.as_ref()));
         if !is_in_skipped && !name.ends_with('/') {
-            uploads.push(Upload { name, location: Location::Zip(zip.clone(), index) });
+            uploads.push(Upload { name, location: Ok(Location::Zip(zip.clone(), index)) });
         }
     }
     Ok(uploads)
@@ -110,9 +107,7 @@ impl Unpacker {
         for upload in uploads {
             ensure!(self.files_left > 0, "it has more than {MAX_FILES} files");
             self.files_left -= 1;
-            if let Location::Unreadable(why) = &upload.location {
-                bail!("{why}");
-            }
+            let location = upload.location.as_ref().map_err(|why| anyhow!("{why}"))?;
             let name = Path::new(&upload.name);
             let stays_inside =
                 name.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
@@ -122,26 +117,25 @@ impl Unpacker {
             if is_zip(name) {
                 ensure!(depth < MAX_NESTED_ZIPS, "it has zips inside zips, more than {MAX_NESTED_ZIPS} deep");
                 let mut zip = tempfile::tempfile()?;
-                self.copy(upload, &mut zip).with_context(cannot_unpack)?;
+                self.copy(location, &mut zip).with_context(cannot_unpack)?;
                 self.unpack(&list_zip(zip).with_context(cannot_unpack)?, &path, depth + 1)?;
             } else {
                 fs::create_dir_all(path.parent().unwrap_or(folder)).with_context(cannot_unpack)?;
                 let mut file = File::create_new(&path).with_context(cannot_unpack)?;
-                self.copy(upload, &mut file).with_context(cannot_unpack)?;
+                self.copy(location, &mut file).with_context(cannot_unpack)?;
             }
         }
         Ok(())
     }
 
-    fn copy(&mut self, upload: &Upload, target: &mut File) -> Result<()> {
+    fn copy(&mut self, location: &Location, target: &mut File) -> Result<()> {
         // The bytes are counted as they come, since a zip may lie about its sizes.
         let limit = self.bytes_left + 1;
-        let copied = match &upload.location {
+        let copied = match location {
             Location::Disk(path) => {
                 ensure!(path.symlink_metadata()?.is_file(), "it is a link, or not an ordinary file");
                 io::copy(&mut File::open(path)?.take(limit), target)?
             }
-            Location::Unreadable(why) => bail!("{why}"),
             Location::Zip(zip, index) => {
                 let mut zip = zip.lock().unwrap_or_else(PoisonError::into_inner);
                 let file = zip.by_index(*index)?;

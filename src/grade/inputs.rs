@@ -1,11 +1,12 @@
 //! The files that a spec reads, and those that a submission must not read.
 
+use super::spec_text::has_usual_name;
 use super::submission::Submission;
 use crate::cache::local_crates;
 use crate::process::{self, End};
 use crate::project::{self, Project};
 use anyhow::{Result, bail};
-use plcc_generator::files::{Origin, SPEC_NAMES};
+use plcc_generator::files::Origin;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -72,8 +73,7 @@ pub fn resolved(path: &Path) -> PathBuf {
 
 /// The folder of a file named `grammar`, `spec` or `spec.plcc`, and otherwise the path itself.
 pub fn owned_path(spec: &Path) -> &Path {
-    let has_usual_name = SPEC_NAMES.iter().any(|name| spec.ends_with(name)) && !spec.is_dir();
-    spec.parent().filter(|_| has_usual_name).unwrap_or(spec)
+    if has_usual_name(spec) && !spec.is_dir() { spec.parent().unwrap_or(spec) } else { spec }
 }
 
 /// The files and folders that no other submission may read, each with a description such as "the model".

@@ -3,9 +3,10 @@
 use super::Snapshot;
 use super::handed_in::{HandedIn, listed};
 use super::inputs::{Inputs, resolved};
-use super::spec_text::{comparable, size_of_file};
+use super::spec_text::size_of_file;
 use super::unused;
 use super::work::{Work, ambiguous_work, remove_copies};
+use crate::cases::normalised;
 use anyhow::{Context, Result, ensure};
 use plcc_generator::files::MAX_SPEC_BYTES;
 use std::collections::{BTreeMap, HashMap};
@@ -56,7 +57,7 @@ pub fn lay_over(base: &Snapshot, handed_in: &HandedIn, scratch: &Path) -> Result
     let is_read = |path: &&PathBuf| copies.get(*path).is_some_and(|copy| inputs.has_read(copy));
     let (added, unread): (Vec<&PathBuf>, Vec<&PathBuf>) = new_files.into_iter().partition(is_read);
     graded.extend(added.into_iter().cloned());
-    let hand_out_texts: Vec<String> = base.files.values().map(|bytes| comparable(bytes)).collect();
+    let hand_out_texts: Vec<String> = base.files.values().map(normalised).collect();
     let left_out = unused::check(handed_in, unread, &inputs.read, &hand_out_texts)?;
     ensure!(
         !graded.is_empty() || left_out.is_empty(),
@@ -89,7 +90,7 @@ fn work_folder<'a>(base_files: &BaseFiles<'a>, handed_in: &'a HandedIn) -> Resul
             folders.push(WorkFolder { path, changed: BTreeMap::new() });
         }
         let bytes = read(handed_in, file)?;
-        if comparable(&bytes) != comparable(base_files[name]) {
+        if normalised(&bytes) != normalised(base_files[name]) {
             folders[index].changed.insert(name, bytes);
         }
     }

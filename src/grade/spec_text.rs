@@ -1,8 +1,8 @@
 //! Tells spec text from the other files that students hand in.
 
 use super::file_names::is_backup;
-use plcc_generator::files::{MAX_SPEC_BYTES, SPEC_NAMES};
-use plcc_runtime::internal::decode;
+use crate::cases::normalised;
+use plcc_generator::files::{MAX_SPEC_BYTES, SPEC_NAMES, is_token_or_directive};
 use std::fs;
 use std::path::Path;
 
@@ -13,16 +13,11 @@ pub fn size_of_file(path: &Path) -> u64 {
     fs::metadata(path).map_or(0, |it| it.len())
 }
 
-/// A file's bytes as text that can be compared, whatever their encoding and line ends.
-pub fn comparable(bytes: &[u8]) -> String {
-    decode(bytes).trim_end().to_owned()
-}
-
-/// The [`comparable`] text of a file. It is empty if the file is too large for a spec, or is not an
+/// The [`normalised`] text of a file. It is empty if the file is too large for a spec, or is not an
 /// ordinary file: a spec may name a device or a pipe.
 pub fn text_of(path: &Path) -> String {
     let is_readable = path.is_file() && size_of_file(path) <= MAX_SPEC_BYTES as u64;
-    if is_readable { comparable(&fs::read(path).unwrap_or_default()) } else { String::new() }
+    if is_readable { normalised(fs::read(path).unwrap_or_default()) } else { String::new() }
 }
 
 pub fn has_usual_name(path: &Path) -> bool {
@@ -44,12 +39,11 @@ pub fn could_be_spec(path: &Path) -> bool {
 }
 
 /// Whether a file could be any part of a spec: it has a rule or a block, or is mostly tokens.
-pub fn has_spec_text(path: &Path) -> bool {
+pub fn has_spec_text(path: &Path, text: &str) -> bool {
     if is_ruled_out_by_name(path) {
         return false;
     }
-    let text = text_of(path);
-    let lines: Vec<&str> = significant_lines(&text).collect();
+    let lines: Vec<&str> = significant_lines(text).collect();
     let is_rule = |line: &&str| line.starts_with('<') && (line.contains("::=") || line.contains("**="));
     let tokens = lines.iter().filter(|line| is_token_or_directive(line)).count();
     lines.iter().any(is_rule) || text.matches("%%%").count() >= 2 || 2 * tokens > lines.len()
@@ -59,14 +53,4 @@ pub fn has_spec_text(path: &Path) -> bool {
 pub fn significant_lines(text: &str) -> impl Iterator<Item = &str> {
     let is_comment = |line: &str| line.starts_with('#') && !line.starts_with("#include");
     text.lines().map(str::trim).filter(move |line| !line.is_empty() && !is_comment(line))
-}
-
-fn is_token_or_directive(line: &str) -> bool {
-    match line.split_whitespace().take(3).collect::<Vec<_>>()[..] {
-        ["%extends" | "%notation" | "%include" | "#include", _, ..] | ["include", _] => true,
-        ["token" | "skip", name, pattern] | [name, pattern, ..] => {
-            !name.contains(char::is_lowercase) && pattern.starts_with(['\'', '"'])
-        }
-        _ => false,
-    }
 }

@@ -26,7 +26,7 @@ pub fn check<'a>(
         if is_copy || text.is_empty() {
             continue;
         }
-        let is_spec_text = has_spec_text(file);
+        let is_spec_text = has_spec_text(file, &text);
         let namesake = used.iter().find(|(path, _)| name_before_copying(path) == name_before_copying(file));
         let lookalike =
             || used.iter().find(|(_, used_text)| is_spec_text && share_most_lines(&text, used_text));

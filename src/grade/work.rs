@@ -23,11 +23,13 @@ pub struct Work {
 pub fn find(handed_in: &HandedIn) -> Result<Work> {
     let mut paths: Vec<&PathBuf> = handed_in.files.iter().filter(|path| could_be_spec(path)).collect();
     // An empty `grammar`, or prose in a file named `spec`, is no rival to a real one.
-    if paths.iter().any(|path| has_spec_text(path)) {
-        paths.retain(|path| has_spec_text(path));
+    let is_real = |path: &Path| has_spec_text(path, &text_of(path));
+    let real_specs: Vec<&PathBuf> = paths.iter().copied().filter(|path| is_real(path)).collect();
+    if !real_specs.is_empty() {
+        paths = real_specs;
     }
     // A file that the teacher named may be a spec whose first line is wrong.
-    if paths.is_empty() && has_spec_text(&handed_in.root) {
+    if paths.is_empty() && is_real(&handed_in.root) {
         paths.push(&handed_in.root);
     }
     if paths.len() > MAX_CANDIDATES {
