@@ -76,6 +76,7 @@ pub struct OtherLanguage {
 /// The result of one search.
 pub struct SearchReport {
     pub finding: Option<Finding>,
+    /// With a finding, its `tried` counts only the candidates up to the first one.
     pub progress: Progress,
     /// What the search tested too little in the code that differs, a line for each branch or loop.
     pub thin_spots: Vec<String>,
@@ -153,7 +154,9 @@ impl ModelLanguage {
             model: runs.model,
             other: runs.other,
         });
-        Ok(SearchReport { finding, progress: search.progress, thin_spots, unreached_rules, unreached_code })
+        let tried = search.tried_until_found.unwrap_or(search.progress.tried);
+        let progress = Progress { tried, ..search.progress };
+        Ok(SearchReport { finding, progress, thin_spots, unreached_rules, unreached_code })
     }
 
     fn thin_spots(&self, breeder: &Breeder) -> Vec<String> {

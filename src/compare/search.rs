@@ -50,6 +50,8 @@ pub struct Search<'a> {
     pub progress: Progress,
     /// The best finding so far: its kind, its program, and the two runs.
     pub finding: Option<(Difference, String, Runs)>,
+    /// How many candidates had been tried when the first finding was made.
+    pub tried_until_found: Option<usize>,
     /// The search stops after this many candidates. A finding lowers the number.
     tries: usize,
     deadline: Instant,
@@ -72,6 +74,7 @@ impl<'a> Search<'a> {
             breeder: Breeder::new(sorts, probes, effort.seed),
             progress: Progress::default(),
             finding: None,
+            tried_until_found: None,
             tries: effort.tries.unwrap_or(usize::MAX),
             deadline: Instant::now() + effort.budget.min(Duration::from_secs(u32::MAX.into())),
             on_progress,
@@ -164,6 +167,7 @@ impl<'a> Search<'a> {
             };
             self.tries = self.tries.min(self.progress.tried + extra_tries);
             self.breeder.finding = (difference == Difference::Error).then_some(shrunk.tree);
+            self.tried_until_found.get_or_insert(self.progress.tried);
             self.finding = Some((difference, text, runs));
         }
         Ok(())
