@@ -57,7 +57,7 @@ enum Interaction {
 enum ReadUnit {
     /// No more than the parser asks for.
     Lines,
-    /// One program of a `%whole-file` language, at a prompt.
+    /// One entry at a prompt, in a language with `%whole-file` or `%indentation`.
     Entry,
     /// All of it, so that every syntax error can be found.
     Whole,
@@ -173,7 +173,7 @@ impl Session {
         cursor.configure(self.options.trace, kept_bytes);
         let mut parse_if_empty = self.parses_empty(name, interaction);
         loop {
-            if read_unit == ReadUnit::Entry {
+            if read_unit == ReadUnit::Entry && cursor.has_finished_entry() {
                 cursor.next_entry();
             }
             // Only the first program of a source may be empty.
@@ -210,7 +210,8 @@ impl Session {
         match (self.work, interaction) {
             (Work::Scan, _) => ReadUnit::Lines,
             (_, Interaction::Plain) if self.syntax.whole_file || self.options.all_errors => ReadUnit::Whole,
-            _ if self.syntax.whole_file => ReadUnit::Entry,
+            (_, Interaction::Plain) => ReadUnit::Lines,
+            _ if self.syntax.whole_file || self.syntax.indentation.is_some() => ReadUnit::Entry,
             _ => ReadUnit::Lines,
         }
     }

@@ -27,22 +27,27 @@ pub trait Backtracking {
     -> Result<(), TokenId>;
 }
 
+/// Compiles a regex within limits on its size and its backtracking, or says why it cannot be.
 #[cfg(feature = "backtracking")]
-mod engine {
-    use super::{Backtracking, PatternText, TokenId};
-    use fancy_regex::{Regex, RegexBuilder};
-
+pub(super) fn compile_regex(regex: &str) -> Result<fancy_regex::Regex, String> {
     const MAX_STEPS: usize = 1_000_000;
     const MAX_BYTES: usize = 2 << 20;
+    fancy_regex::RegexBuilder::new(regex)
+        .backtrack_limit(MAX_STEPS)
+        .delegate_size_limit(MAX_BYTES)
+        .build()
+        .map_err(|error| error.to_string())
+}
+
+#[cfg(feature = "backtracking")]
+mod engine {
+    use super::{Backtracking, PatternText, TokenId, compile_regex};
+    use fancy_regex::Regex;
 
     impl PatternText {
         /// Compiles the pattern, or says why it cannot be.
         pub fn compile(&self) -> Result<Regex, String> {
-            RegexBuilder::new(&self.regex)
-                .backtrack_limit(MAX_STEPS)
-                .delegate_size_limit(MAX_BYTES)
-                .build()
-                .map_err(|error| error.to_string())
+            compile_regex(&self.regex)
         }
 
         /// Compiles patterns that the generator has checked.

@@ -1,10 +1,14 @@
-//! The parser's view of the input: one token of look-ahead, read only when asked for.
+//! The parser's view of the input: one token at a time, read only when asked for.
 
+use super::indentation::Layout;
+use super::lookahead::Chooser;
+use super::queue::QueuedToken;
 use super::trace::ParseTrace;
 use super::{END, Input, NONE, Syntax, TextInput, TokenId};
 use crate::text::source::{Chunk, KEPT_BYTES, TextKind};
 use crate::{Result, Span, Symbol, Token};
 use std::cmp::Ordering;
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::rc::Rc;
 use std::time::Duration;
@@ -23,6 +27,14 @@ pub struct Cursor {
     /// The look-ahead token, or `NONE` if it has not been scanned yet.
     pub(super) token: TokenId,
     pub(super) token_range: Range<usize>,
+    /// The tokens after `token` that have been scanned already.
+    pub(super) queue: VecDeque<QueuedToken>,
+    /// Whether the next token comes through `queue`: if that has tokens, and always with `%indentation`.
+    pub(super) uses_queue: bool,
+    pub(super) layout: Layout,
+    pub(super) chooser: Chooser,
+    /// Whether no text has been scanned yet.
+    pub(super) is_at_source_start: bool,
     /// Where the last consumed token ends.
     pub(super) consumed_to: u64,
     /// The optional parts that the parser has passed over since it consumed the last token, because they were
@@ -72,6 +84,11 @@ impl Cursor {
     /// Starts at the beginning of `input`, which error messages call `name`.
     pub fn new(syntax: Rc<Syntax>, name: &str, input: Box<dyn Input>) -> Cursor {
         Cursor {
+            queue: VecDeque::new(),
+            uses_queue: syntax.indentation.is_some(),
+            layout: Layout::default(),
+            chooser: Chooser::default(),
+            is_at_source_start: true,
             syntax,
             input,
             chunk: Rc::new(Chunk { name: name.into(), start: 0, first_line: 1, text: String::new() }),
@@ -258,6 +275,7 @@ impl Cursor {
         self.depth = 0;
         self.mid_program = true;
         self.program_start = Some(start);
+        self.reset_chooser();
         let program = parse(self);
         if self.tracing {
             self.trace.flush();
@@ -274,6 +292,12 @@ impl Cursor {
         Ok((program, Span { start, end: self.consumed_to.max(start) }))
     }
 
+    fn reset_chooser(&mut self) {
+        if let Some(table) = &self.syntax.lookahead {
+            self.chooser.reset(table);
+        }
+    }
+
     /// Parses all the programs that are left.
     pub(crate) fn programs<P>(&mut self, parse: fn(&mut Cursor) -> Result<P>) -> Result<Vec<P>> {
         let mut programs = Vec::new();
@@ -288,6 +312,7 @@ impl Cursor {
         self.consumed_to = self.start()?;
         self.program_start = Some(self.consumed_to);
         self.is_fragment = true;
+        self.reset_chooser();
         let tree = parse(self)?;
         if self.at_end()? { Ok(tree) } else { Err(self.expected_token(END)) }
     }
@@ -300,6 +325,8 @@ impl Cursor {
     /// Drops everything that has been read so far.
     #[cfg(feature = "console")]
     pub(crate) fn discard(&mut self) {
+        self.clear_queue();
+        self.layout = Layout::default();
         self.token = NONE;
         self.line_mode = None;
         self.position = self.chunk.text.len();
@@ -314,18 +341,32 @@ impl Cursor {
         self.ended = false;
     }
 
+    /// Whether the parser has read to the end of an entry at the prompt.
+    #[cfg(feature = "console")]
+    pub(crate) fn has_finished_entry(&mut self) -> bool {
+        self.syntax.whole_file || self.ended && self.at_end().unwrap_or(true)
+    }
+
     /// Whether the last program parsed.
     #[cfg(feature = "console")]
     pub(crate) fn is_between_programs(&self) -> bool {
         !self.mid_program
     }
 
-    /// If the last program did not parse, drops the rest of the line where it went wrong.
+    /// If the last program did not parse, drops the rest of the line where it went wrong. With
+    /// `%indentation`, the indented lines after it go too.
     #[cfg(feature = "console")]
     pub(crate) fn skip_failed_program(&mut self) {
         self.program_start = None;
         if std::mem::take(&mut self.mid_program) {
-            self.position = self.line_around(self.position.saturating_sub(1)).end;
+            if self.syntax.indentation.is_some() {
+                self.clear_queue();
+                self.layout = Layout::after_error();
+            }
+            self.drop_queued_on_line();
+            if self.queue.is_empty() {
+                self.position = self.line_around(self.position.saturating_sub(1)).end;
+            }
             self.token = NONE;
             self.line_mode = None;
         }

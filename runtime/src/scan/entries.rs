@@ -1,10 +1,8 @@
 //! Inputs that wrap another input, and deliver a whole source or a whole entry at a time.
 
 use super::input::MAX_SOURCE_BYTES;
-use super::recogniser::Recogniser;
-use super::{END, Input, Syntax, lexemes, unreadable};
+use super::{Cursor, END, Input, Syntax, unreadable};
 use crate::Result;
-use crate::error::Cause;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -28,10 +26,11 @@ impl Input for WholeInput {
     }
 }
 
-/// Splits what is typed at the prompt of a `%whole-file` language into entries, each of them one program.
+/// Splits what is typed at the prompt into entries, for a language with `%whole-file` or `%indentation`.
 ///
-/// An entry ends with the first line at which a file could end, or that has an error. A paste counts
-/// as one line. The parser sees the end of an entry as the end of the input.
+/// An entry ends with the first line at which a file could end, or that has an error. In an indented block,
+/// that line must also be blank. A paste counts as one line. The parser sees the end of an entry as the end
+/// of the input.
 pub(crate) struct EntryInput {
     syntax: Rc<Syntax>,
     /// `None` once the source has ended.
@@ -46,18 +45,27 @@ impl EntryInput {
 
     /// Whether `entry` is the start of a program, and needs more lines.
     fn is_unfinished(&self, entry: &str) -> bool {
-        let (tokens, scan_error) = lexemes(&self.syntax, entry);
-        let (mut recogniser, start) = Recogniser::new(&self.syntax, tokens.len());
-        let Ok(state) = tokens.iter().try_fold(start, |state, (token, _)| recogniser.consume(state, *token))
+        let mut cursor = Cursor::of_unregistered(&self.syntax, entry);
+        let (tokens, scan_error) = cursor.lexemes(entry.len());
+        // The DEDENTs at the very end are there only because the text stops.
+        let dedent = self.syntax.indentation.as_ref().map(|it| it.dedent);
+        let open_blocks = tokens.iter().rev().take_while(|(token, _)| Some(*token) == dedent).count();
+        let (typed, closing) = tokens.split_at(tokens.len() - open_blocks);
+        let (mut recogniser, start) = self.syntax.recogniser(tokens.len());
+        let Ok(state) = typed.iter().try_fold(start, |state, (token, _)| recogniser.consume(state, *token))
         else {
             return false;
         };
-        match scan_error {
-            // A token that spans lines, such as a comment, is not closed yet, so more lines are needed. But
-            // `Cause::Input` means that the scanner hit one of its limits, and more lines cannot help.
-            Some((error, _)) => error.cause() != Cause::Input,
-            None => !tokens.is_empty() && recogniser.consume(state, END).is_err(),
+        if scan_error.is_some() {
+            // More lines can help only if the scanner ran out of text, in a token that spans lines.
+            return cursor.ended;
         }
+        let ends_with_blank_line = entry.lines().next_back().is_some_and(|line| line.trim().is_empty());
+        if open_blocks > 0 && !ends_with_blank_line {
+            return true;
+        }
+        let mut rest = closing.iter().map(|(token, _)| *token).chain([END]);
+        !tokens.is_empty() && rest.try_fold(state, |state, token| recogniser.consume(state, token)).is_err()
     }
 
     fn next_line(&mut self, mid_entry: bool) -> Result<Option<String>> {

@@ -25,6 +25,26 @@ pub(super) fn quick_match(rows: &[Row], text: &[u8], start: usize) -> (TokenId, 
 /// A rule, and where its match ends.
 pub(super) type Match = (TokenId, usize);
 
+/// Runs an automaton that has no skips. Returns its longest match at `start`, and how many bytes it read.
+#[inline]
+pub(super) fn longest_match(rows: &[Row], text: &[u8], start: usize) -> (Option<Match>, usize) {
+    let starts_line = start == 0 || text[start - 1] == b'\n';
+    let mut row = &rows[if starts_line { LINE_START } else { MID_LINE }];
+    let mut longest = None;
+    let mut end = start;
+    for &byte in &text[start..] {
+        end += 1;
+        match row[usize::from(byte)] {
+            DEAD => break,
+            state => row = &rows[usize::from(state)],
+        }
+        if row[FIRST_TOKEN] != NONE {
+            longest = Some((row[FIRST_TOKEN], end));
+        }
+    }
+    (longest, end - start)
+}
+
 /// The matches at one position that could win. "First" means earliest in the lexical section.
 pub(super) struct RuleMatches {
     first_token: TokenId,

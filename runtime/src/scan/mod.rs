@@ -9,13 +9,17 @@ mod cursor;
 mod decode;
 #[cfg(feature = "console")]
 mod entries;
+mod indentation;
 mod input;
+mod lookahead;
 mod matcher;
 mod openings;
 mod parse_error;
 mod pasted;
+mod queue;
 mod recogniser;
 mod recovery;
+mod repeating_mark;
 mod spanning;
 mod syntax;
 mod tokenise;
@@ -27,11 +31,14 @@ pub use cursor::{Cursor, MAX_NESTING, Operand};
 pub use decode::decode;
 #[cfg(feature = "console")]
 pub(crate) use entries::{EntryInput, WholeInput};
+pub use indentation::IndentationTokens;
 #[cfg(feature = "console")]
 pub(crate) use input::unreadable;
 pub use input::{Input, ReaderInput, TextInput};
+pub use lookahead::{LookaheadTable, NO_WAY, RETURN, Step, Way};
 pub use pasted::{Pasted, pasted};
 pub use recovery::{SyntaxError, syntax_errors};
+pub use repeating_mark::{RepeatingMark, RepeatingMarkText};
 pub use spanning::Mark;
 pub use syntax::{
     DEAD, END, ERROR, Goal, LINE, NONE, RuleInfo, SKIP_BIT, Syntax, Table, TableEntry, TokenId, TokenInfo,

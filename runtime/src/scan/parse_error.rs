@@ -2,7 +2,8 @@
 
 use super::cursor::Passed;
 use super::openings::{Position, TextBeforeError};
-use super::{Cursor, END, ERROR, LINE, MAX_NESTING, Syntax, TokenId, lexemes, pasted};
+use super::tokenise::lexemes_of_piece;
+use super::{Cursor, END, ERROR, LINE, MAX_NESTING, Syntax, TokenId, pasted};
 use crate::{Error, Span, join};
 use std::collections::BTreeSet;
 
@@ -16,6 +17,8 @@ pub(super) enum Rejection {
     ExpectedToken(TokenId),
     /// No alternative of this nonterminal begins with the token.
     NoAlternative(u32),
+    /// With `%lookahead`, none of the ways that were followed goes on with the token.
+    NoWay,
     /// No program begins with the token.
     NoProgram,
     /// The token is a `%nonassoc` operator, and follows another of the same precedence.
@@ -47,8 +50,12 @@ impl Syntax {
         };
         let cannot_begin =
             |rule: u32| format!("{} cannot begin with {found}", self.rules[rule as usize].name);
+        let rejection = match (rejection, possible) {
+            (Rejection::NoWay, &[only]) => Rejection::ExpectedToken(only),
+            _ => rejection,
+        };
         let message = match rejection {
-            Rejection::ExpectedToken(END) => format!("unexpected {found}"),
+            Rejection::ExpectedToken(END) | Rejection::NoWay => format!("unexpected {found}"),
             Rejection::ExpectedToken(wanted) => {
                 format!("expected token {}, got {found}", self.token_name(wanted))
             }
@@ -137,9 +144,9 @@ impl Cursor {
         let location = span.location()?;
         let text = span.to_string();
         let start = Position { line: location.line, column: location.column };
-        let (tokens, _) = lexemes(&self.syntax, &text);
+        let tokens = lexemes_of_piece(&self.syntax, &text);
         let rest = if self.syntax.whole_file { self.chunk.text.get(self.token_range.start..) } else { None };
-        let later_tokens = rest.map(|rest| lexemes(&self.syntax, rest).0);
+        let later_tokens = rest.map(|rest| lexemes_of_piece(&self.syntax, rest));
         let later_tokens = later_tokens.as_deref();
         Some(inspect(TextBeforeError {
             syntax: &self.syntax,
@@ -150,7 +157,7 @@ impl Cursor {
         }))
     }
 
-    fn parse_error(&self, rejection: Rejection, wanted: &[TokenId]) -> Error {
+    pub(super) fn parse_error(&self, rejection: Rejection, wanted: &[TokenId]) -> Error {
         let mut possible: BTreeSet<TokenId> = wanted.iter().copied().collect();
         if self.passed_at == self.consumed_to {
             for passed in &self.passed {

@@ -1,11 +1,11 @@
-//! Finds every syntax error in a text, using only the grammar's LL(1) table.
+//! Finds every syntax error in a text, using only the grammar's tables.
 //!
 //! At an error it tries inserting, deleting or replacing one token, there or shortly before, and goes
 //! on with the repair that lets the parser read furthest (Burke and Fisher's method). If no repair
 //! gets far, it skips tokens and pops goals off the parser's stack until parsing can resume.
 
 use super::openings::{Position, TextBeforeError};
-use super::recogniser::{GoalStack, Recogniser};
+use super::recogniser::{Recogniser, State};
 use super::{END, LINE, Lexeme, Syntax, TokenId, lexemes};
 use std::ops::Range;
 use std::rc::Rc;
@@ -33,10 +33,10 @@ pub struct SyntaxError {
 }
 
 /// A parser state, and the index of the token that it reads next.
-type ResumePoint = (GoalStack, usize);
+type ResumePoint = (State, usize);
 
 struct Recovery<'a> {
-    recogniser: Recogniser<'a>,
+    recogniser: Box<dyn Recogniser + 'a>,
     text: &'a str,
     /// The tokens of `text`, followed by `END`.
     tokens: Vec<Lexeme>,
@@ -50,11 +50,11 @@ pub fn syntax_errors(syntax: &Rc<Syntax>, text: &str) -> Vec<SyntaxError> {
     let (mut tokens, scan_error) = lexemes(syntax, text);
     let end = tokens.last().map_or(0, |(_, range)| range.end);
     tokens.push((END, end..end));
-    let (recogniser, start) = Recogniser::new(syntax, tokens.len());
+    let (recogniser, start) = syntax.recogniser(tokens.len());
     let insertable = (0..syntax.tokens.len() as TokenId).chain([LINE]).collect();
     let mut recovery = Recovery { recogniser, text, tokens, insertable };
     let mut errors = Vec::new();
-    let mut next = if syntax.parse_table.is_empty() { None } else { Some((start, 0)) };
+    let mut next = if syntax.rules.is_empty() { None } else { Some((start, 0)) };
     // The parser's most recent states, oldest first. A repair is tried at each of them.
     let mut history: Vec<ResumePoint> = Vec::new();
     while let Some((state, index)) = next
@@ -104,7 +104,7 @@ impl Recovery<'_> {
     }
 
     /// The tokens that the parser accepts in `state`. `END` is tried only if `with_end` is set.
-    fn possible_tokens(&mut self, state: GoalStack, with_end: bool) -> Vec<TokenId> {
+    fn possible_tokens(&mut self, state: State, with_end: bool) -> Vec<TokenId> {
         let mut tokens = self.insertable.clone();
         if with_end {
             tokens.push(END);
@@ -191,9 +191,11 @@ impl Recovery<'_> {
     /// Skips tokens from `error_index` on, and pops goals off `state`, until parsing can resume. Once it has
     /// found a place to resume, it also tries skipping a few more tokens on the error's line, and chooses the
     /// place from which the parser gets furthest.
-    fn resynchronise(&mut self, state: GoalStack, error_index: usize) -> Option<ResumePoint> {
-        let stacks = std::iter::successors(Some(state), |&state| state.map(|_| self.recogniser.below(state)));
-        let stacks: Vec<GoalStack> = stacks.take(MAX_GOALS_DROPPED).collect();
+    fn resynchronise(&mut self, state: State, error_index: usize) -> Option<ResumePoint> {
+        let stacks = std::iter::successors(Some(state), |&state| {
+            state.map(|_| self.recogniser.without_next_goal(state))
+        });
+        let stacks: Vec<State> = stacks.take(MAX_GOALS_DROPPED).collect();
         let (mut best, mut best_reach) = (None, error_index);
         for from in error_index..self.tokens.len() {
             let has_looked_enough =
@@ -220,11 +222,20 @@ impl super::Cursor {
     /// There are none if the last program parsed, since `first` then came from running it.
     pub(crate) fn further_errors(&self, first: &crate::Error) -> Vec<crate::Error> {
         let found = if self.mid_program { syntax_errors(&self.syntax, &self.chunk.text) } else { Vec::new() };
-        let starts_with_first = found.first().is_some_and(|error| error.message == first.message());
         let to_error = |SyntaxError { kind, range, message, notes }| {
             let [start, end] = [range.start, range.end].map(|offset| self.chunk.start + offset as u64);
             crate::Error::new(kind, message).with_notes(notes).at(crate::Span { start, end })
         };
-        found.into_iter().skip(usize::from(starts_with_first)).map(to_error).collect()
+        let mut errors: Vec<crate::Error> = found.into_iter().map(to_error).collect();
+        // With `%lookahead`, the parser and the recogniser may word one error differently.
+        let line_and_column = |error: &crate::Error| error.location().map(|it| (it.line, it.column));
+        let is_first = |error: &crate::Error| {
+            error.message() == first.message()
+                || error.kind() == first.kind() && line_and_column(error) == line_and_column(first)
+        };
+        if errors.first().is_some_and(is_first) {
+            errors.remove(0);
+        }
+        errors
     }
 }

@@ -1,9 +1,10 @@
 //! Tokens that run from an opening mark to a closing one, over any number of lines.
 
 use super::input::MAX_SOURCE_BYTES;
+use super::matcher::longest_match;
 use super::openings::Position;
-use super::syntax::{FIRST_TOKEN, LINE_START, MID_LINE, Row};
-use super::{Cursor, DEAD, NONE, TokenId};
+use super::syntax::Row;
+use super::{Cursor, NONE, RepeatingMark, TokenId};
 use crate::error::Cause;
 use crate::text::source::{Chunk, count_lines};
 use crate::{Error, Result, join};
@@ -27,36 +28,51 @@ pub enum Mark {
     Open,
 }
 
+/// What finds the end of a token that spans lines.
+pub(super) enum Closing {
+    /// An automaton whose rules are the [`Mark`]s.
+    Marks(Vec<Row>),
+    Repeating(Box<dyn RepeatingMark>),
+}
+
 /// The search for the closing mark of one token. It can resume when more lines have been read.
 struct ClosingSearch<'a> {
-    /// The automaton that matches the marks.
-    rows: &'a [Row],
+    closing: &'a Closing,
+    /// The text of the opening mark.
+    opening: &'a str,
     /// The offset of each inner opening mark that is not closed yet.
     unclosed_openings: Vec<usize>,
     /// The offsets of the first few inner opening marks, closed or not.
     first_openings: Vec<usize>,
     steps: usize,
+    /// Whether earlier text has been searched already.
+    is_resumed: bool,
 }
 
 impl ClosingSearch<'_> {
     /// Searches `text` from `start` on, and returns the offset after the closing mark, if it is there.
-    fn find_end(&mut self, text: &[u8], start: usize) -> Option<usize> {
+    fn find_end(&mut self, text: &str, start: usize) -> Option<usize> {
+        match self.closing {
+            Closing::Marks(rows) => self.find_end_among_marks(rows, text.as_bytes(), start),
+            Closing::Repeating(mark) => {
+                // The mark may begin with the newline that ends the text which was searched before.
+                let start = if self.is_resumed { start - 1 } else { start };
+                self.is_resumed = true;
+                mark.find_end(self.opening, text, start).unwrap_or_else(|_| {
+                    self.steps = MAX_STEPS;
+                    None
+                })
+            }
+        }
+    }
+
+    fn find_end_among_marks(&mut self, rows: &[Row], text: &[u8], start: usize) -> Option<usize> {
         let mut at = start;
         while at < text.len() && self.steps < MAX_STEPS {
-            let starts_line = at == 0 || text[at - 1] == b'\n';
-            let mut row = &self.rows[if starts_line { LINE_START } else { MID_LINE }];
-            // Find the longest mark at `at`. If there is none, move on by one byte.
-            let (mut mark, mut end) = (NONE, at + 1);
-            for (next, &byte) in (at + 1..).zip(&text[at..]) {
-                self.steps += 1;
-                match row[usize::from(byte)] {
-                    DEAD => break,
-                    state => row = &self.rows[usize::from(state)],
-                }
-                if row[FIRST_TOKEN] != NONE {
-                    (mark, end) = (row[FIRST_TOKEN], next);
-                }
-            }
+            let (longest, steps) = longest_match(rows, text, at);
+            self.steps += steps;
+            // If no mark is here, move on by one byte.
+            let (mark, end) = longest.unwrap_or((NONE, at + 1));
             if mark == Mark::Open as TokenId {
                 self.unclosed_openings.push(at);
                 if self.first_openings.len() < MAX_OPENINGS_NAMED {
@@ -101,12 +117,14 @@ impl Cursor {
         let syntax = self.syntax.clone();
         let first_chunk = self.chunk.clone();
         let mut search = ClosingSearch {
-            rows: &syntax.spanning[index].1,
+            closing: &syntax.spanning[index].1,
+            opening: &first_chunk.text[start..self.position],
             unclosed_openings: Vec::new(),
             first_openings: Vec::new(),
             steps: 0,
+            is_resumed: false,
         };
-        if let Some(end) = search.find_end(first_chunk.text.as_bytes(), self.position) {
+        if let Some(end) = search.find_end(&first_chunk.text, self.position) {
             self.position = end;
             return Ok(start);
         }
@@ -136,13 +154,14 @@ impl Cursor {
             let searched_len = text.len();
             text += &last_chunk.text;
             self.position = last_chunk.text.len();
-            if let Some(end) = search.find_end(text.as_bytes(), searched_len) {
+            if let Some(end) = search.find_end(&text, searched_len) {
                 // Join the token's lines into one chunk, so that its text is one slice. The lines are
                 // registered already, so the new chunk is not.
                 let offset = last_chunk.start - searched_len as u64;
                 self.chunk =
                     Rc::new(Chunk { name: last_chunk.name.clone(), start: offset, first_line, text });
                 self.position = end;
+                self.line = 0..0;
                 self.line_count_cache = (0, first_line);
                 return Ok(start - line_start);
             }

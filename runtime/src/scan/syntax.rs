@@ -4,7 +4,8 @@
 //! nonterminal of the grammar, by its index among the [`RuleInfo`]s. Nonterminal 0 is the start symbol.
 
 use super::boundary::BoundaryPattern;
-use super::{Backtracking, BoundaryTable};
+use super::spanning::Closing;
+use super::{Backtracking, BoundaryTable, IndentationTokens, LookaheadTable, RepeatingMark};
 use std::borrow::Cow;
 
 /// The index of a token or skip rule in the lexical section; or `END`, `ERROR` or `LINE`.
@@ -140,8 +141,13 @@ pub struct Syntax {
     pub(super) boundary_patterns: Vec<BoundaryPattern>,
     /// Whether a skip must be the longest match to win, as in plcc-ng.
     pub(super) skips_compete: bool,
-    /// For each token that spans lines, the automaton that finds the marks inside it.
-    pub(super) spanning: Vec<(TokenId, Vec<Row>)>,
+    /// Each token that spans lines, with what finds its end.
+    pub(super) spanning: Vec<(TokenId, Closing)>,
+    /// The automaton of the patterns that match only at the start of a source. It is empty if there are none.
+    pub(super) source_start: Vec<Row>,
+    pub(crate) indentation: Option<IndentationTokens>,
+    /// It takes the place of `parse_table` if the grammar has a choice that one token cannot make.
+    pub(super) lookahead: Option<LookaheadTable>,
     /// The LL(1) table, sorted by nonterminal.
     pub(super) parse_table: Cow<'static, [TableEntry]>,
     /// Whether each source is exactly one program (`%whole-file`).
@@ -165,6 +171,9 @@ impl Syntax {
             boundary_patterns: Vec::new(),
             skips_compete,
             spanning: Vec::new(),
+            source_start: Vec::new(),
+            indentation: None,
+            lookahead: None,
             parse_table: Cow::default(),
             whole_file: false,
         }
@@ -181,8 +190,29 @@ impl Syntax {
     ///
     /// [`Mark`]: super::Mark
     pub fn with_spanning(mut self, token: TokenId, inside: &Table) -> Syntax {
-        self.spanning.push((token, inside.rows()));
+        self.spanning.push((token, Closing::Marks(inside.rows())));
         self
+    }
+
+    /// Like [`Syntax::with_spanning`], for a closing mark that repeats a group of the opening one.
+    pub fn with_repeating_mark(mut self, token: TokenId, mark: Box<dyn RepeatingMark>) -> Syntax {
+        self.spanning.push((token, Closing::Repeating(mark)));
+        self
+    }
+
+    /// Adds the patterns that match only at the start of a source. The table has them all as tokens, even skips.
+    pub fn with_source_start(self, table: &Table) -> Syntax {
+        Syntax { source_start: table.rows(), ..self }
+    }
+
+    /// Makes the scanner give tokens for line ends and indentation.
+    pub fn with_indentation(self, tokens: IndentationTokens) -> Syntax {
+        Syntax { indentation: Some(tokens), ..self }
+    }
+
+    /// Adds the table for choices that one token cannot make.
+    pub fn with_lookahead(self, table: LookaheadTable) -> Syntax {
+        Syntax { lookahead: Some(table), ..self }
     }
 
     /// Adds the parse table, in the order of the rules. With `whole_file`, a source is one program.

@@ -1,6 +1,6 @@
 //! How a cursor finds its next token, and reads more lines when it has none.
 
-use super::matcher::{RuleMatches, quick_match};
+use super::matcher::{RuleMatches, longest_match, quick_match};
 use super::{Cursor, END, ERROR, LINE, NONE, SKIP_BIT, Syntax, TextInput, TokenId, TokenRole};
 use crate::error::Cause;
 use crate::text::source::{Chunk, count_lines};
@@ -23,23 +23,47 @@ pub type Lexeme = (TokenId, Range<usize>);
 /// Scans `text`, whose lines end with `\n`. Returns its tokens, and the error that stopped the scanner,
 /// if any, with its byte range. The text is not registered as a source, so ignore the error's own location.
 pub fn lexemes(syntax: &Rc<Syntax>, text: &str) -> (Vec<Lexeme>, Option<(Error, Range<usize>)>) {
-    let mut cursor = Cursor::new(syntax.clone(), "", Box::new(TextInput::new("")));
-    let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
-    cursor.chunk = Rc::new(Chunk { name: "".into(), start: 0, first_line: 1, text: [text, ending].concat() });
-    let mut found = Vec::new();
-    loop {
-        let next = cursor.peek();
-        let range = cursor.token_range.start.min(text.len())..cursor.token_range.end.min(text.len());
-        match next {
-            Ok(END) => return (found, None),
-            Ok(token) => found.push((token, range)),
-            Err(error) => return (found, Some((error, range))),
-        }
-        cursor.advance();
-    }
+    Cursor::of_unregistered(syntax, text).lexemes(text.len())
+}
+
+/// The tokens of a piece from the middle of a source, up to any error. Indentation is ignored.
+pub(super) fn lexemes_of_piece(syntax: &Rc<Syntax>, text: &str) -> Vec<Lexeme> {
+    let mut cursor = Cursor::of_unregistered(syntax, text);
+    cursor.is_at_source_start = false;
+    cursor.uses_queue = false;
+    cursor.lexemes(text.len()).0
 }
 
 impl Cursor {
+    /// A cursor over a text that is not registered as a source.
+    pub(super) fn of_unregistered(syntax: &Rc<Syntax>, text: &str) -> Cursor {
+        let mut cursor = Cursor::new(syntax.clone(), "", Box::new(TextInput::new("")));
+        let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
+        cursor.chunk =
+            Rc::new(Chunk { name: "".into(), start: 0, first_line: 1, text: [text, ending].concat() });
+        cursor
+    }
+
+    /// See [`lexemes`]. Ranges are cut off at `text_len`, which leaves out a newline that was added.
+    pub(super) fn lexemes(&mut self, text_len: usize) -> (Vec<Lexeme>, Option<(Error, Range<usize>)>) {
+        let mut found = Vec::new();
+        loop {
+            // The fast path does not look for the patterns of a source's start.
+            let next = if self.is_at_source_start && !self.uses_queue {
+                self.scan_slow_path().map(|()| self.token)
+            } else {
+                self.peek()
+            };
+            let range = self.token_range.start.min(text_len)..self.token_range.end.min(text_len);
+            match next {
+                Ok(END) => return (found, None),
+                Ok(token) => found.push((token, range)),
+                Err(error) => return (found, Some((error, range))),
+            }
+            self.advance();
+        }
+    }
+
     /// The number of the line where the token that was last peeked begins.
     pub fn line_number(&mut self) -> usize {
         self.count_lines_to(self.token_range.start)
@@ -64,9 +88,15 @@ impl Cursor {
         self.line.clone()
     }
 
-    /// Scans the next token into the look-ahead, passing over skips. This is the hot path.
+    /// Sets `token` and `token_range` to the next token.
     #[inline(never)]
     pub(super) fn scan(&mut self) -> Result<()> {
+        if self.uses_queue { self.scan_from_queue() } else { self.scan_text() }
+    }
+
+    /// Scans the next token from the text, passing over skips. This is the hot path.
+    #[inline(always)]
+    pub(super) fn scan_text(&mut self) -> Result<()> {
         let (rows, text) = (&self.syntax.rows[..], self.chunk.text.as_bytes());
         let mut start = self.position;
         loop {
@@ -94,31 +124,51 @@ impl Cursor {
                 (self.token, self.token_range) = (END, last..last);
                 return Ok(());
             }
-            let start = self.position;
-            let line = self.line_around(start);
-            let matches = self.find_matches_timed(&line)?;
-            let (token, end) = match (matches.winner(&self.syntax), self.line_mode) {
-                (Some((token, end)), _) => (token, line.start + end),
-                (None, Some(_)) => (LINE, line.end),
-                (None, None) => {
-                    let stray = self.chunk.text[start..].chars().next();
-                    (ERROR, start + stray.map_or(1, char::len_utf8))
-                }
-            };
-            self.position = end;
-            let start = self.read_to_closing(token, start)?;
-            let end = self.position;
-            match self.syntax.tokens.get(usize::from(token)).map(|info| info.role) {
-                Some(TokenRole::Skip) => continue,
-                Some(TokenRole::LineToggle) => {
-                    self.line_mode = if self.line_mode.is_some() { None } else { Some(token) };
-                    self.position = line.end;
-                }
-                _ => {}
+            let token = self.match_one_rule_slowly()?;
+            if self.syntax.tokens.get(usize::from(token)).is_none_or(|info| info.role != TokenRole::Skip) {
+                self.token = token;
+                return Ok(());
             }
-            (self.token, self.token_range) = (token, start..end);
-            return Ok(());
         }
+    }
+
+    /// Matches one token or skip, sets `token_range` to it, and moves past it. The chunk must have text left.
+    pub(super) fn match_one_rule(&mut self) -> Result<TokenId> {
+        let (outcome, end) = quick_match(&self.syntax.rows, self.chunk.text.as_bytes(), self.position);
+        if outcome == NONE || self.is_at_source_start {
+            return self.match_one_rule_slowly();
+        }
+        self.token_range = self.position..end;
+        self.position = end;
+        Ok(outcome & !SKIP_BIT)
+    }
+
+    fn match_one_rule_slowly(&mut self) -> Result<TokenId> {
+        let start = self.position;
+        let line = self.line_around(start);
+        let mut winner = None;
+        if std::mem::take(&mut self.is_at_source_start) && !self.syntax.source_start.is_empty() {
+            winner = longest_match(&self.syntax.source_start, self.chunk.text.as_bytes(), start).0;
+        }
+        if winner.is_none() {
+            winner = self.find_matches_timed(&line)?.winner(&self.syntax);
+        }
+        let (token, end) = match (winner, self.line_mode) {
+            (Some((token, end)), _) => (token, line.start + end),
+            (None, Some(_)) => (LINE, line.end),
+            (None, None) => {
+                let stray = self.chunk.text[start..].chars().next();
+                (ERROR, start + stray.map_or(1, char::len_utf8))
+            }
+        };
+        self.position = end;
+        let start = self.read_to_closing(token, start)?;
+        self.token_range = start..self.position;
+        if self.syntax.tokens.get(usize::from(token)).is_some_and(|info| info.role == TokenRole::LineToggle) {
+            self.line_mode = if self.line_mode.is_some() { None } else { Some(token) };
+            self.position = line.end;
+        }
+        Ok(token)
     }
 
     /// Tries every rule at the current position. Patterns that reread a line at each position take
