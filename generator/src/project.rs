@@ -100,7 +100,11 @@ impl Project {
         let rules = if depth == Depth::Tokens { &[] } else { &spec.rules[..] };
         let grammar = grammar::resolve(&spec, rules, diagnostics);
         // Check that the grammar is LL(1), and that every rule can finish.
-        grammar::check(&grammar, &scanner, spec.dialect, diagnostics);
+        grammar::check(&grammar, &scanner, &spec, diagnostics);
+        // With `%lookahead`, search for ambiguities. That takes a while, and `parse` should start at once.
+        if depth == Depth::Everything && !diagnostics.has_errors() {
+            grammar::warn_of_doubtful_choices(&grammar, &scanner, diagnostics);
+        }
         // Parse the blocks, and check their methods against the grammar.
         let semantics = match depth {
             Depth::Tokens | Depth::Syntax => Semantics::default(),

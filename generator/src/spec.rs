@@ -56,7 +56,13 @@ pub struct DefinitionSite {
     pub layer: usize,
 }
 
-/// A line of the lexical section.
+impl DefinitionSite {
+    pub(crate) fn at(line: Place) -> DefinitionSite {
+        DefinitionSite { line, ..DefinitionSite::default() }
+    }
+}
+
+/// A line of the lexical section, or a token that the spec implies.
 #[derive(Clone, Debug)]
 pub struct TokenDef {
     pub name: Word,
@@ -66,6 +72,48 @@ pub struct TokenDef {
     pub double_quoted: bool,
     /// The rest of a `from 'OPEN' to 'CLOSE'` definition. `pattern` then holds `OPEN`.
     pub spanning: Option<Spanning>,
+    /// Whether it matches only at the start of a source.
+    pub at_source_start: bool,
+    /// Whether it comes from a quoted text or from `%indentation`. That is then where it is `written`.
+    pub is_implied: bool,
+    pub written: DefinitionSite,
+}
+
+impl TokenDef {
+    pub(crate) fn implied(name: Word, pattern: Option<Word>, written: DefinitionSite) -> TokenDef {
+        TokenDef {
+            name,
+            skip: false,
+            pattern,
+            double_quoted: false,
+            spanning: None,
+            at_source_start: false,
+            is_implied: true,
+            written,
+        }
+    }
+
+    /// This token with one of its marks in place of its first pattern.
+    pub(crate) fn with_pattern(&self, mark: &Quoted) -> TokenDef {
+        let pattern = Some(Word { text: mark.text.clone(), place: mark.place });
+        TokenDef { pattern, double_quoted: mark.double_quoted, ..self.clone() }
+    }
+
+    /// What follows the name in its definition. For an implied token, that is the quoted text or the directive.
+    pub fn pattern_as_written<'a>(&self, files: &'a Files) -> &'a str {
+        let after_name = self.name.place.at_end().through(self.written.line);
+        files.text(if self.is_implied { self.written.line } else { after_name }).trim()
+    }
+}
+
+/// The tokens that `%indentation` makes.
+pub const INDENTATION_TOKENS: [&str; 3] = ["NEWLINE", "INDENT", "DEDENT"];
+
+/// An `%indentation` line.
+#[derive(Clone, Debug)]
+pub struct IndentationDef {
+    /// Each opening bracket, followed by its closing one.
+    pub brackets: Vec<SymbolDef>,
     pub written: DefinitionSite,
 }
 
@@ -87,15 +135,26 @@ pub struct Spanning {
     pub nested: bool,
 }
 
-/// A symbol in a rule: `NAME`, or `<name>` with an optional label.
+/// A symbol in a rule: `NAME` or `'text'`, or either or a nonterminal in angle brackets, with an optional label.
 #[derive(Clone, Debug)]
 pub struct SymbolDef {
+    /// For a quoted text, its place is that of the text with its quotes. Once the layers are merged, its text is
+    /// the name of the token.
     pub name: Word,
+    /// The text between the quotes, if it has them.
+    pub quoted_text: Option<String>,
     pub bracketed: bool,
     /// The name after `<name>`. It names a class on the left side of a rule, and a field on the right.
     pub label: Option<Word>,
     /// The symbol as written, with its brackets and label.
     pub whole: Word,
+}
+
+impl SymbolDef {
+    /// A token that is not kept in a field.
+    pub(crate) fn bare(word: Word) -> SymbolDef {
+        SymbolDef { name: word.clone(), quoted_text: None, bracketed: false, label: None, whole: word }
+    }
 }
 
 /// A line of the grammar section.
@@ -110,7 +169,7 @@ pub struct RuleDef {
     pub right: Vec<SymbolDef>,
     pub optionals: Vec<Optional>,
     /// The token between a list's elements: `COMMA` in `+COMMA`.
-    pub separator: Option<Word>,
+    pub separator: Option<SymbolDef>,
     /// Whether the right side had an error, and so says nothing about the grammar.
     pub broken: bool,
     pub written: DefinitionSite,
@@ -182,6 +241,15 @@ impl RuleDef {
         }
     }
 
+    /// The symbols of the right side, and then the separator.
+    pub fn symbols(&self) -> impl Iterator<Item = &SymbolDef> {
+        self.right.iter().chain(&self.separator)
+    }
+
+    pub(crate) fn symbols_mut(&mut self) -> impl Iterator<Item = &mut SymbolDef> {
+        self.right.iter_mut().chain(&mut self.separator)
+    }
+
     /// The class of the rule's nonterminal: `Exp` for `<exp>:Lit ::= ...`.
     pub fn base_class(&self) -> String {
         class_name(&self.left.name.text)
@@ -206,7 +274,7 @@ impl RuleDef {
             words[items.start].insert(0, '[');
             words[items.end - 1] += if *is_greedy { "]!" } else { "]" };
         }
-        words.extend(self.separator.iter().map(|name| format!("+{}", name.text)));
+        words.extend(self.separator.iter().map(|token| format!("+{}", token.whole.text)));
         words.insert(0, format!("{} {arrow}", self.left.whole.text));
         words.join(" ")
     }
@@ -261,6 +329,8 @@ pub struct Layer {
     /// The notation that `%notation` names.
     pub notation: Option<Dialect>,
     pub whole_file: bool,
+    pub lookahead: bool,
+    pub indentation: Option<IndentationDef>,
     pub levels: Vec<PrecedenceLevel>,
     /// Where each section begins: at the start of each file, after each include, and at each `%`.
     pub sections: Vec<(Place, Section)>,
@@ -281,6 +351,10 @@ pub struct Spec {
     pub dialect_is_assumed: bool,
     /// Whether a source file holds exactly one program (`%whole-file`), and not a sequence of programs.
     pub whole_file: bool,
+    /// Whether a choice may read as many tokens as it needs (`%lookahead`).
+    pub lookahead: bool,
+    /// The latest layer's `%indentation`.
+    pub indentation: Option<IndentationDef>,
     /// The precedence levels, loosest first. No level is empty or has an anchor.
     pub levels: Vec<PrecedenceLevel>,
     pub tokens: Vec<TokenDef>,
@@ -301,7 +375,7 @@ impl Spec {
         self.layers.last().expect("a spec has a layer")
     }
 
-    /// The `%notation`, `%whole-file` and precedence lines that a stand-alone copy of this spec needs.
+    /// The directives on its syntax that a stand-alone copy of this spec needs, a line each.
     pub fn notation_lines(&self, files: &Files) -> String {
         let mut lines = Vec::new();
         if self.dialect == Dialect::PlccNg || self.layers.iter().any(|layer| layer.notation.is_some()) {
@@ -309,6 +383,10 @@ impl Spec {
         }
         if self.whole_file {
             lines.push("%whole-file".to_owned());
+        }
+        lines.extend(self.indentation.iter().map(|it| files.text(it.written.line).to_owned()));
+        if self.lookahead {
+            lines.push("%lookahead".to_owned());
         }
         for level in &self.levels {
             lines.extend(level.written.comments.iter().map(|&comment| files.text(comment).to_owned()));

@@ -15,7 +15,7 @@ pub fn dependencies(language: &Language) -> String {
         let requirement = local_crates::requirement(&language.spec, it);
         format!("{} = {requirement}\n", it.name.text)
     });
-    runtime_dependency(!language.scanner.backtracking.is_empty()) + &others.collect::<String>()
+    runtime_dependency(language.scanner.needs_regex_engine()) + &others.collect::<String>()
 }
 
 pub(super) fn runtime_dependency(backtracks: bool) -> String {

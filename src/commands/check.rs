@@ -33,6 +33,10 @@ pub fn run(args: Args) -> Result<()> {
         return Err(project.failure());
     }
     project.report();
+    let choices = language.grammar.describe_contested_choices(&project.files);
+    if !choices.is_empty() {
+        writeln!(output::stdout(), "These choices look ahead:\n  {}", choices.join("\n  "))?;
+    }
     let count = |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
     let tokens = count(language.scanner.tokens.len(), "token");
     let rules = count(language.grammar.productions.len(), "rule");

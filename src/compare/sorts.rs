@@ -93,7 +93,12 @@ impl Sorts {
                 .is_some_and(|tokens| tokens.iter().all(|(_, scanned)| !scanned.contains(*text)))
         };
         // Prefer a space between tokens, and a newline between programs.
-        let gaps = [[" ", "\n"], ["\n", " "]].map(|texts| texts.into_iter().find(is_skipped).unwrap_or(""));
+        let mut gaps =
+            [[" ", "\n"], ["\n", " "]].map(|texts| texts.into_iter().find(is_skipped).unwrap_or(""));
+        // With `%indentation`, a line ends only where the grammar has a NEWLINE.
+        if language.scanner.indentation.is_some() {
+            gaps = [" ", ""];
+        }
         let first_token = grammar.nonterminals.len();
         let mut sorts = Sorts {
             all,

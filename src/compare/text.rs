@@ -2,6 +2,7 @@
 
 use super::sorts::{List, RulePart, Sort, SortId, Sorts};
 use super::tree::FlatTree;
+use super::words;
 use plcc_generator::Language;
 use plcc_generator::table_parser::{self, TableParser, TreeNode};
 use plcc_runtime::internal::{Cursor, Syntax, TextInput};
@@ -45,16 +46,12 @@ fn write(tree: &FlatTree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usi
     let [token_gap, program_gap] = sorts.gaps;
     let node = tree.nodes[at];
     starts.push(text.len());
-    let token = |text: &mut String, word: &str| {
-        text.push_str(word);
-        text.push_str(token_gap);
-    };
     match &sorts.all[node.sort] {
-        Sort::Token(words) => token(text, &words.texts[node.choice]),
+        Sort::Token(words) => write_word(&words.texts[node.choice], token_gap, text, starts),
         Sort::Choice(_) => {
             for part in &sorts.rules[node.choice].parts {
                 match part {
-                    RulePart::Text(_, word) => token(text, word),
+                    RulePart::Text(_, word) => write_word(word, token_gap, text, starts),
                     RulePart::Child(_) => write(tree, sorts, text, starts),
                 }
             }
@@ -63,7 +60,7 @@ fn write(tree: &FlatTree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usi
             while starts.len() < at + node.size {
                 let is_first = starts.len() == at + 1;
                 if !is_first && let Some(separator) = &list.separator {
-                    token(text, separator);
+                    write_word(separator, token_gap, text, starts);
                 }
                 write(tree, sorts, text, starts);
                 if node.sort == sorts.top_level_list {
@@ -71,6 +68,28 @@ fn write(tree: &FlatTree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usi
                 }
             }
         }
+    }
+}
+
+/// Appends a token's text and a gap. The tokens of `%indentation` set the spaces at the start of the last line.
+fn write_word(word: &str, gap: &str, text: &mut String, starts: &mut [usize]) {
+    const LEVEL: &str = "    ";
+    match word {
+        words::NEWLINE => {
+            let line = text.rsplit('\n').next().unwrap_or_default();
+            let indentation = " ".repeat(line.len() - line.trim_start_matches(' ').len());
+            text.extend(["\n", &indentation]);
+        }
+        words::INDENT => text.push_str(LEVEL),
+        words::DEDENT => {
+            text.truncate(text.strip_suffix(LEVEL).unwrap_or(text).len());
+            starts
+                .iter_mut()
+                .rev()
+                .take_while(|start| **start > text.len())
+                .for_each(|start| *start = text.len());
+        }
+        _ => text.extend([word, gap]),
     }
 }
 
@@ -125,6 +144,8 @@ impl<'a> Reader<'a> {
         let mut inner = None;
         if sort < sorts.first_token || sorts.words(sort).is_some() {
             match (from.next()?, &mut sorts.all[sort]) {
+                // The tokens of `%indentation` have no text, and one word each.
+                (TreeNode::Token { text, .. }, Sort::Token(_)) if text.is_empty() => {}
                 (TreeNode::Token { text, .. }, Sort::Token(words)) => {
                     tree.nodes[at].choice = words.find_or_add(text)
                 }

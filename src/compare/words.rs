@@ -15,6 +15,11 @@ const RARE: &str = r#"g h 10 -1 1.5 0.1 100 256 "ab" "\n" 2147483648 46116860184
 /// another.
 const MAX_COMMON_NAMES: usize = 4;
 
+/// The words for the tokens of `%indentation`. They are not written as they are: see `text::write_word`.
+pub const NEWLINE: &str = "\0newline";
+pub const INDENT: &str = "\0indent";
+pub const DEDENT: &str = "\0dedent";
+
 #[derive(Clone, Default)]
 pub struct Words {
     /// The simplest come first.
@@ -62,6 +67,11 @@ pub fn vocabulary(language: &Language, files: &Files) -> Vec<Words> {
         }
     };
     COMMON.split(' ').for_each(|text| offer(&mut all, text));
+    if let Some(tokens) = &language.scanner.indentation {
+        for (token, text) in [(tokens.newline, NEWLINE), (tokens.indent, INDENT), (tokens.dedent, DEDENT)] {
+            all[usize::from(token)].find_or_add(text);
+        }
+    }
     for words in &mut all {
         words.are_names = words.texts.len() > 1 && words.texts[0].starts_with(char::is_alphabetic);
         if words.are_names {

@@ -62,6 +62,7 @@ impl SpecModel<'_> {
             ("%start", _) => nonterminals.collect(),
             ("%remove", _) => tokens.chain(self.block_name_items()).collect(),
             ("%left" | "%right" | "%nonassoc", _) => self.class_items().collect(),
+            ("%indentation", _) => tokens.collect(),
             (first, _) if first.starts_with('%') => Vec::new(),
             // What follows a `>` or a `:` is a label, which the author makes up.
             (_, Some(Section::Grammar)) if before.ends_with(['>', ':']) => Vec::new(),

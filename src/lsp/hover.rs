@@ -32,8 +32,12 @@ impl SpecModel<'_> {
     pub fn describe(&self, symbol: &SpecSymbol) -> Option<String> {
         match symbol {
             SpecSymbol::Token(name) => {
-                let written = &self.language.spec.tokens.iter().find(|it| it.name.text == *name)?.written;
+                let token = self.language.spec.tokens.iter().find(|it| it.name.text == *name)?;
+                let written = &token.written;
                 let line = fenced("plcc", self.files.text(written.line));
+                if token.is_implied {
+                    return Some(format!("{line}This makes the token `{name}`."));
+                }
                 Some(format!("{line}From {}.", self.layer_name(written.layer)))
             }
             SpecSymbol::Nonterminal(name) => self.describe_nonterminal(name),

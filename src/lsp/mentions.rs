@@ -66,7 +66,9 @@ pub fn field_label(symbol: &SymbolDef, is_token: bool) -> String {
 
 impl SpecModel<'_> {
     pub fn is_token(&self, name: &str) -> bool {
-        self.language.spec.layers.iter().flat_map(|layer| &layer.tokens).any(|token| token.name.text == name)
+        let spec = &self.language.spec;
+        let declared = spec.layers.iter().flat_map(|layer| &layer.tokens);
+        declared.chain(&spec.tokens).any(|token| token.name.text == name)
     }
 
     pub fn class_symbol(&self, class: &str) -> SpecSymbol {
@@ -111,6 +113,8 @@ impl SpecModel<'_> {
         let mut found = Vec::new();
         for layer in &self.language.spec.layers {
             found.extend(layer.tokens.iter().map(|token| named(SpecSymbol::Token, &token.name).defining()));
+            let brackets = layer.indentation.iter().flat_map(|it| &it.brackets);
+            found.extend(brackets.map(|bracket| named(SpecSymbol::Token, &bracket.name)));
             found.extend(layer.start.iter().map(|start| named(SpecSymbol::Nonterminal, start)));
             found.extend(layer.removals.iter().flat_map(|target| self.mentions_in_removal(target)));
             for level in &layer.levels {
@@ -125,10 +129,7 @@ impl SpecModel<'_> {
                 if let Some(label) = label {
                     found.push(Mention::of(self.class_symbol(&rule.class()), label.place).defining());
                 }
-                if let Some(separator) = &rule.separator {
-                    found.push(named(SpecSymbol::Token, separator));
-                }
-                for symbol in &rule.right {
+                for symbol in rule.symbols() {
                     let is_token = !symbol.bracketed || self.is_token(&symbol.name.text);
                     found.push(named(
                         if is_token { SpecSymbol::Token } else { SpecSymbol::Nonterminal },

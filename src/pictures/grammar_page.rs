@@ -51,8 +51,7 @@ pub fn page(subject: DocumentedLanguage, parent: Option<DocumentedLanguage>) -> 
 fn tokens(DocumentedLanguage { language, files }: DocumentedLanguage) -> String {
     let rows = language.spec.tokens.iter().map(|token| {
         let kind = if token.skip { "skip" } else { "token" };
-        // All that follows the name, since a token that spans lines has several patterns.
-        let pattern = files.text(token.name.place.at_end().through(token.written.line)).trim();
+        let pattern = token.pattern_as_written(files);
         let (name, pattern) = (escaped(&token.name.text), escaped(pattern));
         format!("<tr class=\"item\"><td>{kind}</td> <td>{name}</td> <td><code>{pattern}</code></td></tr>\n")
     });

@@ -15,9 +15,11 @@
 //!     }
 //! }
 //! ```
+//!
+//! With `%lookahead`, a contested choice matches on `input.choose(RULE)?`, which gives the number of a way.
 
 use super::{Emitter, HEADER, Module};
-use crate::grammar::{BindingPower, Form, Item, NonterminalId, ProductionId, Symbol};
+use crate::grammar::{BindingPower, Form, NonterminalId, ProductionId, Symbol};
 use crate::names::{NameAllocator, ident};
 use crate::semantics::MemberKind;
 use plcc_runtime::internal::{END, TokenId};
@@ -52,6 +54,46 @@ impl Emitter<'_> {
         self.one_of(tokens).map_or(quote!(false), |tokens| quote!(matches!(input.peek()?, #tokens)))
     }
 
+    /// An expression that is true if the list or optional part `rule` goes on. `tokens` can begin it.
+    fn goes_on(&self, rule: NonterminalId, tokens: &[TokenId]) -> TokenStream {
+        if self.grammar.contested_ways(rule).is_none() {
+            return self.is_next(tokens);
+        }
+        let rule = Literal::u32_unsuffixed(rule.raw());
+        quote!(matches!(input.choose(#rule)?, 0))
+    }
+
+    /// What to `match` on, and the arms, to choose among the alternatives or the operators of `owner`. `rule` is
+    /// `owner` itself, or its operator helper.
+    fn match_parts(&self, owner: NonterminalId, rule: NonterminalId) -> (TokenStream, TokenStream) {
+        let mut arms = TokenStream::new();
+        if let Some(ways) = self.grammar.contested_ways(rule) {
+            for (number, way) in ways.iter().enumerate().filter(|(_, way)| !way.is_exit) {
+                let number = Literal::usize_unsuffixed(number);
+                arms.extend(self.arm(quote!(#number), way.production, way.binding_power.as_ref()));
+            }
+            let rule = Literal::u32_unsuffixed(rule.raw());
+            return (quote!(input.choose(#rule)?), arms);
+        }
+        for &index in &self.grammar.nonterminals[owner].productions {
+            let production = &self.grammar.productions[index];
+            if production.takes_left() != (rule != owner) {
+                continue;
+            }
+            let mut add = |tokens: &[TokenId], binding_power: Option<&BindingPower>| {
+                arms.extend(self.one_of(tokens).map(|pattern| self.arm(pattern, index, binding_power)));
+            };
+            match &production.operator {
+                Some(operator) => operator.binding_powers.iter().for_each(|it| add(&it.tokens, Some(it))),
+                None => add(self.grammar.predict(index), None),
+            }
+        }
+        if rule == owner {
+            arms.extend(self.arm_for_fragment_end(owner));
+        }
+        (quote!(input.peek()?), arms)
+    }
+
     /// The name of the function that parses an expression by precedence climbing, such as
     /// `above_parse_exp`.
     fn climbing_fn(&self, index: NonterminalId) -> Ident {
@@ -60,11 +102,13 @@ impl Emitter<'_> {
 
     /// The `match` arm that chooses an alternative. An operator has an arm for each of its precedence
     /// levels, and `binding_power` is the level.
-    fn arm(&self, index: ProductionId, binding_power: Option<&BindingPower>) -> Option<TokenStream> {
+    fn arm(
+        &self,
+        pattern: TokenStream,
+        index: ProductionId,
+        binding_power: Option<&BindingPower>,
+    ) -> TokenStream {
         let production = &self.grammar.productions[index];
-        let tokens = self.one_of(
-            binding_power.map_or(self.grammar.predict(index), |binding_power| &binding_power.tokens),
-        )?;
         let ty = self.names.ty(&self.grammar.nonterminals[production.owner].class);
         let rule = self.names.rule(production.owner);
         let variant = self.names.ty(&production.class);
@@ -80,9 +124,9 @@ impl Emitter<'_> {
         let binds_test = power.map(|power| quote!(if input.binds(#power, floor)?));
         let node = quote!(#ty::#variant(#parse(input #left #(, #floor)*)?));
         if self.grammar.may_be_empty(index) {
-            Some(quote!(#tokens #binds_test => { input.pass_rule(rule::#rule); #node }))
+            quote!(#pattern #binds_test => { input.pass_rule(rule::#rule); #node })
         } else {
-            Some(quote!(#tokens #binds_test => #node,))
+            quote!(#pattern #binds_test => #node,)
         }
     }
 
@@ -112,35 +156,21 @@ impl Emitter<'_> {
         let ty = self.names.ty(&nonterminal.class);
         let function = self.names.parser(&nonterminal.class);
         let rule = self.names.rule(index);
-        let mut first_arms = TokenStream::new();
-        let mut operator_arms = TokenStream::new();
-        for &alternative in &nonterminal.productions {
-            let production = &self.grammar.productions[alternative];
-            let arms = if production.takes_left() { &mut operator_arms } else { &mut first_arms };
-            match &production.operator {
-                Some(operator) => arms.extend(
-                    operator
-                        .binding_powers
-                        .iter()
-                        .filter_map(|binding_power| self.arm(alternative, Some(binding_power))),
-                ),
-                None => arms.extend(self.arm(alternative, None)),
-            }
-        }
-        let at_fragment_end = self.arm_for_fragment_end(index);
+        let (subject, arms) = self.match_parts(index, index);
         let first = quote! {
-            match input.peek()? {
-                #first_arms
-                #at_fragment_end
+            match #subject {
+                #arms
                 _ => return Err(input.cannot_begin(rule::#rule)),
             }
         };
         let head = quote!(pub fn #function(input: &mut rt::internal::Cursor) -> rt::Result<#ty>);
-        let Some(helper) = self.grammar.operator_helper(index).map(|it| Literal::u32_unsuffixed(it.raw()))
-        else {
+        let Some(helper) = self.grammar.operator_helper(index) else {
             return quote!(#[allow(unreachable_code)] #head { Ok(#first) });
         };
         let climbing_fn = self.climbing_fn(index);
+        let (subject, operator_arms) = self.match_parts(index, helper);
+        let end = self.grammar.contested_ways(helper).map(|_| quote!(input.end_expression(floor);));
+        let helper = Literal::u32_unsuffixed(helper.raw());
         quote! {
             #head { #climbing_fn(input, 0) }
 
@@ -149,9 +179,10 @@ impl Emitter<'_> {
                 let operand = input.operand()?;
                 let mut left = #first;
                 loop {
-                    left = match input.peek()? {
+                    left = match #subject {
                         #operator_arms
                         _ => {
+                            #end
                             input.pass_rule(#helper);
                             return Ok(left);
                         }
@@ -161,7 +192,8 @@ impl Emitter<'_> {
         }
     }
 
-    fn parse_item(&self, item: &Item) -> TokenStream {
+    fn parse_item(&self, production: ProductionId, position: usize) -> TokenStream {
+        let item = &self.grammar.productions[production].items[position];
         match item.symbol {
             Symbol::Token(token) => {
                 let take = ident(if item.field.is_some() { "capture" } else { "expect" });
@@ -170,7 +202,10 @@ impl Emitter<'_> {
             }
             Symbol::Nonterminal(index) => {
                 let parse = self.names.parser(&self.grammar.nonterminals[index].class);
-                quote!(#parse(input)?)
+                match self.grammar.return_step_of_item(production, position) {
+                    Some(step) => quote!(input.with_return_step(#step, #parse)?),
+                    None => quote!(#parse(input)?),
+                }
             }
         }
     }
@@ -194,21 +229,26 @@ impl Emitter<'_> {
                 let climbing_fn = self.climbing_fn(production.owner);
                 step(items.start, quote!(#climbing_fn(input, floor_)?))
             }
-            None => step(items.start, self.parse_item(&production.items[items.start])),
+            None => step(items.start, self.parse_item(index, items.start)),
             Some(part) => {
                 let helper = self.grammar.optional_helper(index, part);
-                let is_present = self.is_next(&self.grammar.first(helper));
+                let is_present = self.goes_on(helper, &self.grammar.first(helper));
+                let return_step = self.grammar.return_step_of_part(index, part);
+                let push = return_step.map(|step| quote!(input.push_return_step(#step);));
+                let pop = return_step.map(|_| quote!(input.pop_return_step();));
                 let helper = Literal::u32_unsuffixed(helper.raw());
-                let steps = items.map(|item| match self.parse_item(&production.items[item]) {
+                let steps = items.map(|item| match self.parse_item(index, item) {
                     parse if locals[item].is_some() => {
                         step(item, quote!(if present_ { Some(#parse) } else { None }))
                     }
                     parse => quote!(if present_ { #parse; }),
                 });
                 quote! {
+                    #push
                     let present_ = #is_present;
                     if !present_ { input.pass_rule(#helper); }
                     #(#steps)*
+                    #pop
                 }
             }
         };
@@ -309,17 +349,24 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let production = &self.grammar.productions[index];
         let steps = self.parse_parts(index, locals, |list, value| quote!(#list.push(#value);));
-        let has_more = self.is_next(self.grammar.predict(index));
+        let next_round = self.grammar.next_round_helper(index);
+        let has_first = self.goes_on(production.owner, self.grammar.predict(index));
+        let has_more = self.goes_on(next_round, self.grammar.predict(index));
         let lists = locals.iter().flatten();
         let rule = self.names.rule(production.owner);
         let separated = |token: u16| {
             let separator = self.token(token);
-            quote!(loop { #(#steps)* if !input.separator(#separator)? { break; } })
+            let helper = Literal::u32_unsuffixed(next_round.raw());
+            let exit = self
+                .grammar
+                .contested_ways(next_round)
+                .map(|_| quote!(if !#has_more { input.pass_rule(#helper); break; }));
+            quote!(loop { #(#steps)* #exit if !input.separator(#separator)? { break; } })
         };
         let pass = quote!(input.pass_rule(rule::#rule););
         let repetition = match (separator.map(separated), production.one_or_more) {
             (Some(repetition), true) => repetition,
-            (Some(repetition), false) => quote!(if #has_more { #repetition } else { #pass }),
+            (Some(repetition), false) => quote!(if #has_first { #repetition } else { #pass }),
             (None, true) => quote!(loop { #(#steps)* if !#has_more { break; } } #pass),
             (None, false) => quote!(while #has_more { #(#steps)* } #pass),
         };

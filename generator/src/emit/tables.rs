@@ -1,8 +1,10 @@
 //! Prints `tables.rs`: the scanner's tables, the LL(1) table, and the names of tokens and rules.
 
 use super::{Emitter, HEADER, Module};
+use crate::grammar::StepTable;
 use plcc_runtime::internal::{
-    BoundaryTable, END, Goal, PatternText, RuleInfo, Table, TableEntry, TokenId, TokenInfo,
+    BoundaryTable, END, Goal, IndentationTokens, PatternText, RepeatingMarkText, RuleInfo, Step, Table,
+    TableEntry, TokenId, TokenInfo, Way,
 };
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -26,6 +28,42 @@ fn table_entry(TableEntry { rule, chosen_by, power, goals }: &TableEntry) -> Tok
     });
     let chosen_by = numbers(chosen_by);
     quote!(TableEntry { rule: #rule, chosen_by: #chosen_by, power: #power, goals: Borrowed(&[#(#goals),*]) })
+}
+
+/// The call that adds the table for `%lookahead`.
+fn with_lookahead(StepTable { steps, start, ways, .. }: &StepTable) -> TokenStream {
+    let steps = steps.iter().map(|step| match step {
+        Step::Return => quote!(Step::Return),
+        Step::Token(token, next) => quote!(Step::Token(#token, #next)),
+        Step::Call(rule, next) => quote!(Step::Call(#rule, #next)),
+    });
+    let ways = ways.iter().map(|Way { rule, number, first_step, chosen_by, contested_on, is_default }| {
+        let (chosen_by, contested_on) = (numbers(chosen_by), numbers(contested_on));
+        quote!(Way { rule: #rule, number: #number, first_step: #first_step, chosen_by: #chosen_by, contested_on: #contested_on, is_default: #is_default })
+    });
+    quote!(.with_lookahead({
+        use ::plcc_runtime::internal::{LookaheadTable, Step, Way};
+        static STEPS: &[Step] = &[#(#steps),*];
+        static WAYS: &[Way] = &[#(#ways),*];
+        LookaheadTable::new(Borrowed(STEPS), #start, WAYS, TOKENS.len())
+    }))
+}
+
+fn with_indentation(
+    IndentationTokens { newline, indent, dedent, brackets }: &IndentationTokens,
+) -> TokenStream {
+    let brackets = brackets.iter().map(|[opening, closing]| quote!([#opening, #closing]));
+    quote!(.with_indentation(::plcc_runtime::internal::IndentationTokens {
+        newline: #newline, indent: #indent, dedent: #dedent, brackets: Borrowed(&[#(#brackets),*])
+    }))
+}
+
+fn with_repeating_mark((token, mark): &(TokenId, RepeatingMarkText)) -> TokenStream {
+    let RepeatingMarkText { opening, closing, escape } = mark;
+    let escape = escape.as_ref().map_or(quote!(None), |escape| quote!(Some(Borrowed(#escape))));
+    quote!(.with_repeating_mark(#token, ::plcc_runtime::internal::RepeatingMarkText {
+        opening: Borrowed(#opening), closing: Borrowed(#closing), escape: #escape
+    }.compile()))
 }
 
 impl Emitter<'_> {
@@ -73,6 +111,11 @@ impl Emitter<'_> {
             let table = table(&pattern.table);
             quote!(.with_boundary(&BoundaryTable { token: #token, table: #table, line_start_only: #line_start_only, sees_line: #sees_line }))
         });
+        let repeating_marks = scanner.repeating_marks.iter().map(with_repeating_mark);
+        let source_start =
+            scanner.source_start.as_ref().map(table).map(|it| quote!(.with_source_start(&#it)));
+        let indentation = scanner.indentation.as_ref().map(with_indentation);
+        let lookahead = self.grammar.step_table().map(with_lookahead);
         let items = quote! {
             use ::plcc_runtime::internal::{BoundaryTable, Goal, PatternText, RuleInfo, Syntax, Table, TokenInfo, TokenRole, TableEntry};
             use ::std::borrow::Cow::Borrowed;
@@ -90,6 +133,10 @@ impl Emitter<'_> {
                     .with_parse_table(Borrowed(PARSE_TABLE), #whole_file)
                     #(#boundary_patterns)*
                     #(#spanning)*
+                    #(#repeating_marks)*
+                    #source_start
+                    #indentation
+                    #lookahead
             }
         };
         let mut module = self.new_module("tables.rs", HEADER);

@@ -37,7 +37,7 @@ fn syntax(spec: &Spec, files: &Files, comments: &Comments) -> String {
     for dependency in &spec.crates {
         text += &format!("%crate {} = {}\n", dependency.name.text, dependency.requirement.text);
     }
-    for token in &spec.tokens {
+    for token in spec.tokens.iter().filter(|token| !token.is_implied) {
         text += &format!("{}{}\n", above(&token.written), files.text(token.written.line));
     }
     if !spec.rules.is_empty() {

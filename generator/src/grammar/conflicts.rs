@@ -1,22 +1,25 @@
 //! The LL(1) check: no lookahead token may choose two rules of one nonterminal.
 
 use super::bnf::{BnfRule, Decision};
-use super::{Grammar, NonterminalId, example, greedy};
+use super::{Grammar, NonterminalId, conflict_help, example, greedy};
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::files::Place;
 use crate::scanner::Scanner;
-use crate::spec::Dialect;
+use crate::spec::{Dialect, Spec};
 use fixedbitset::FixedBitSet;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
+use petgraph::unionfind::UnionFind;
 use plcc_runtime::internal::{END, ERROR, TokenId};
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 const MAX_TOKENS_NAMED: usize = 6;
+const MAX_RULES_SHOWN: usize = 12;
 
 /// Reports the conflicts, except in the nonterminals of `already_reported`.
 pub(super) fn check(
     grammar: &Grammar,
     scanner: &Scanner,
-    dialect: Dialect,
+    spec: &Spec,
     already_reported: &HashSet<NonterminalId>,
     diagnostics: &mut Diagnostics,
 ) {
@@ -30,32 +33,37 @@ pub(super) fn check(
             continue;
         }
         for conflict in all_conflicts(grammar, left) {
-            let production = &grammar.productions[conflict.rules[0].production];
             let decision = conflict.rules[0].decision;
-            let is_greedy = match decision {
-                Decision::Optional(part) => production.optionals[part].is_greedy,
-                // After an open end, the inner expression takes the operators.
-                Decision::Operator => conflict.is_after_open_end,
-                Decision::Alternative | Decision::Round => false,
-            };
-            if is_greedy {
+            // After an open end, the inner expression takes the operators.
+            let is_inner_operator = decision == Decision::Operator && conflict.is_after_open_end;
+            if grammar.is_greedy(conflict.rules[0]) || is_inner_operator {
                 greedy_parts.entry(left).or_default().extend(conflict.tokens);
             } else if conflict.tokens == [END] {
                 // PLCC does not consider the end of the input, so it accepts such a grammar.
                 diagnostics.push(conflict.at_end_of_input());
-            } else if dialect == Dialect::PlccNg && decision == Decision::Round {
+            } else if spec.dialect == Dialect::PlccNg && decision == Decision::Round {
                 // plcc-ng does not check its lists.
                 diagnostics.push(conflict.greedy_list());
             } else if conflict.is_after_open_end {
-                diagnostics.push(conflict.with_operator(scanner));
+                diagnostics.push(conflict.with_operator(scanner, spec));
             } else {
-                diagnostics.push_error_with(|| conflict.explain(scanner));
+                diagnostics.push_error_with(|| conflict.explain(scanner, spec));
             }
         }
     }
-    if !greedy_parts.is_empty() && !diagnostics.has_errors() {
+    if !diagnostics.has_errors() {
         greedy::check(grammar, scanner, &greedy_parts, diagnostics);
     }
+}
+
+/// Each nonterminal that has a conflict, by name, with each token that it has one on.
+pub(super) fn summary(grammar: &Grammar) -> Vec<(&str, TokenId)> {
+    let conflicts = grammar.sets.rules_of.indices().flat_map(|left| all_conflicts(grammar, left));
+    let mut summary = Vec::new();
+    for conflict in conflicts.filter(|conflict| !grammar.is_greedy(conflict.rules[0])) {
+        summary.extend(conflict.tokens.iter().map(|&token| (conflict.name(), token)));
+    }
+    summary
 }
 
 /// The conflicts of `left` under its strict FOLLOW set, and then those that only its full FOLLOW set
@@ -73,40 +81,52 @@ fn all_conflicts(grammar: &Grammar, left: NonterminalId) -> Vec<Conflict<'_>> {
     conflicts
 }
 
-/// Each pair of rules of `left` that one token could choose, given the tokens that can follow `left`.
+/// Each group of rules of `left` that are linked by tokens that could choose several of them, given the tokens
+/// that can follow `left`.
 fn find_conflicts<'a>(grammar: &'a Grammar, left: NonterminalId, follow: &FixedBitSet) -> Vec<Conflict<'a>> {
     let sets = &grammar.sets;
+    let rules = &sets.rules_of[left];
+    let mut groups: UnionFind<usize> = UnionFind::new(rules.len());
+    // These have positions in `rules`.
     let mut first_rule_for: HashMap<TokenId, usize> = HashMap::new();
-    let mut shared: IndexMap<[usize; 2], Vec<TokenId>> = IndexMap::new();
-    for &rule in &sets.rules_of[left] {
+    let mut shared: Vec<(usize, usize, TokenId)> = Vec::new();
+    for (position, &rule) in rules.iter().enumerate() {
         let lookahead = sets.lookahead(&sets.bnf.rules[rule], follow);
         for token in sets.tokens(&lookahead).filter(|&token| token != ERROR) {
-            let earlier = *first_rule_for.entry(token).or_insert(rule);
-            if earlier != rule {
-                shared.entry([earlier, rule]).or_default().push(token);
+            let earlier = *first_rule_for.entry(token).or_insert(position);
+            if earlier != position {
+                groups.union(earlier, position);
+                shared.push((earlier, position, token));
             }
         }
     }
-    let conflict = |(pair, tokens): ([usize; 2], _)| Conflict {
+    let mut by_group: IndexMap<usize, (BTreeSet<usize>, IndexSet<TokenId>)> = IndexMap::new();
+    for (earlier, later, token) in shared {
+        let (positions, tokens) = by_group.entry(groups.find_mut(earlier)).or_default();
+        positions.extend([earlier, later]);
+        tokens.insert(token);
+    }
+    let conflict = |(positions, tokens): (BTreeSet<usize>, IndexSet<TokenId>)| Conflict {
         grammar,
-        rules: pair.map(|rule| &sets.bnf.rules[rule]),
-        tokens,
+        rules: positions.into_iter().map(|position| &sets.bnf.rules[rules[position]]).collect(),
+        tokens: tokens.into_iter().collect(),
         is_after_open_end: false,
     };
-    shared.into_iter().map(conflict).collect()
+    by_group.into_values().map(conflict).collect()
 }
 
-/// Two rules with the same left side, and the tokens that would choose both.
+/// Rules with the same left side, and the tokens that would each choose several of them.
 struct Conflict<'a> {
     grammar: &'a Grammar,
-    rules: [&'a BnfRule; 2],
+    /// There are at least two. An exit comes last.
+    rules: Vec<&'a BnfRule>,
     tokens: Vec<TokenId>,
     /// Whether the tokens are operators that only follow an [open end](super::open_ends).
     is_after_open_end: bool,
 }
 
-impl Conflict<'_> {
-    fn name(&self) -> &str {
+impl<'a> Conflict<'a> {
+    fn name(&self) -> &'a str {
         &self.grammar.nonterminals[self.grammar.productions[self.rules[0].production].owner].name
     }
 
@@ -126,26 +146,27 @@ impl Conflict<'_> {
         let place = self.grammar.productions[self.rules[0].production].place;
         Diagnostic::warning(format!("{token} can go on with <{}>, and can also follow it", self.name()))
             .label(place, "the parser always goes on with the list")
-            .help("end the list with a token of its own")
+            .help("to go on only where the rest of the program fits, add the line `%lookahead`")
     }
 
     /// A conflict on an operator after an [open end](super::open_ends).
-    fn with_operator(&self, scanner: &Scanner) -> Diagnostic {
+    fn with_operator(&self, scanner: &Scanner, spec: &Spec) -> Diagnostic {
         let token = self.grammar.token_name(self.tokens[0]);
         let note =
             format!("the parser takes {token} as an operator only if <{}> cannot go on with it", self.name());
-        self.explain(scanner).into_warning().note(note)
+        self.explain(scanner, spec).into_warning().note(note)
     }
 
     /// The error for this conflict, with an example input and a way to fix it.
-    fn explain(&self, scanner: &Scanner) -> Diagnostic {
+    fn explain(&self, scanner: &Scanner, spec: &Spec) -> Diagnostic {
         let grammar = self.grammar;
         let name = self.name();
         let token = self.tokens[0];
-        // For each of the two rules: whether it can begin with the token. If not, the rule is chosen because
-        // it can be empty and the token can follow it.
-        let begins = self.rules.map(|rule| grammar.sets.can_begin(&rule.right, token));
-        let kind = if begins[0] == begins[1] { "FIRST/FIRST" } else { "FIRST/FOLLOW" };
+        // A rule that cannot begin with the token is chosen because it can be empty and the token can follow it.
+        let begins = |rule: &BnfRule| grammar.sets.can_begin(&rule.right, token);
+        let empty_count =
+            self.rules.iter().filter(|rule| !begins(rule) && grammar.sets.are_nullable(&rule.right)).count();
+        let kind = if empty_count == 1 { "FIRST/FOLLOW" } else { "FIRST/FIRST" };
         let mut names: Vec<&str> =
             self.tokens.iter().take(MAX_TOKENS_NAMED).map(|&token| grammar.token_name(token)).collect();
         if self.tokens.len() > MAX_TOKENS_NAMED {
@@ -154,49 +175,43 @@ impl Conflict<'_> {
         let message =
             format!("the grammar is not LL(1): <{name}> has a {kind} conflict on {}", names.join(", "));
         let mut error = Diagnostic::error(message);
-        let token_name = grammar.token_name(token);
-        let production = &grammar.productions[self.rules[0].production];
-        let exit = self.rules[1].is_exit.then_some(self.rules[1].decision);
-        error = match exit {
-            Some(Decision::Optional(part)) => error.label(
-                production.optionals[part].place,
-                format!("{token_name} can begin this part, and can also follow it"),
-            ),
-            Some(Decision::Operator) => error.label(
-                production.place,
-                format!("{token_name} can begin this operator, and can also follow a whole <{name}>"),
-            ),
-            Some(_) => error.label(
-                production.place,
-                format!("{token_name} can go on with the list, and can also follow it"),
-            ),
-            None => {
-                for side in [1, 0] {
-                    let rule = self.rules[side];
-                    let label = if !begins[side] {
-                        format!("this can be empty, and {token_name} can follow <{name}>")
-                    } else if rule.decision == Decision::Operator {
-                        format!("this can go on with {token_name}")
-                    } else {
-                        format!("this can begin with {token_name}")
-                    };
-                    error = error.label(grammar.productions[rule.production].place, label);
-                }
-                error
-            }
-        };
-        let must_follow = begins != [true; 2];
-        if let Some(input) = example::input_reaching(grammar, scanner, self.rules[0].left, token, must_follow)
+        let shown = &self.rules[..self.rules.len().min(MAX_RULES_SHOWN)];
+        for rule in shown.iter().rev().filter(|rule| !rule.is_exit) {
+            let (place, label) = self.label(rule);
+            error = error.label(place, label);
+        }
+        if let Some(input) =
+            example::input_reaching(grammar, scanner, self.rules[0].left, token, empty_count > 0)
         {
             error = error.note(format!("the parser cannot choose at the mark in: {input}"));
         }
-        error.help(match begins {
-            [true, true] => "left-factor: keep the common beginning in one rule, and move what differs into a new nonterminal".to_owned(),
-            [false, false] => "let only one of the rules be empty".to_owned(),
-            _ if matches!(exit, Some(Decision::Optional(_))) => format!("to let the nearest such part take {token_name}, as for a dangling `else`, write `]!` for its `]`"),
-            _ if exit == Some(Decision::Operator) => format!("where {token_name} follows a whole <{name}>, put another token between them"),
-            _ if exit.is_some() => format!("end the list with a token of its own, so that {token_name} cannot follow it"),
-            _ => format!("close the construct with a token (as `endif` cures a dangling `else`), so that {token_name} cannot follow <{name}>"),
-        })
+        conflict_help::helps(grammar, spec, &self.rules, &self.tokens)
+            .into_iter()
+            .fold(error, Diagnostic::help)
+    }
+
+    /// Where `rule` is, and why it is in the conflict.
+    fn label(&self, rule: &BnfRule) -> (Place, String) {
+        let name = self.name();
+        let production = &self.grammar.productions[rule.production];
+        let own_token = self.tokens.iter().find(|&&token| self.grammar.sets.can_begin(&rule.right, token));
+        let token = self.grammar.token_name(*own_token.unwrap_or(&self.tokens[0]));
+        let has_exit = self.rules.iter().any(|rule| rule.is_exit);
+        let label = match rule.decision {
+            Decision::Optional(part) => {
+                return (
+                    production.optionals[part].place,
+                    format!("{token} can begin this part, and can also follow it"),
+                );
+            }
+            Decision::Round => format!("{token} can go on with the list, and can also follow it"),
+            Decision::Operator if has_exit => {
+                format!("{token} can begin this operator, and can also follow a whole <{name}>")
+            }
+            Decision::Operator => format!("this can go on with {token}"),
+            Decision::Alternative if own_token.is_some() => format!("this can begin with {token}"),
+            Decision::Alternative => format!("this can be empty, and {token} can follow <{name}>"),
+        };
+        (production.place, label)
     }
 }

@@ -15,10 +15,6 @@ type Situation = (NonterminalId, bool);
 /// The symbols that are read before `goal` on a shortest way there, found by Dijkstra's algorithm. With
 /// `must_follow`, it counts only a use of `goal` that `token` can follow.
 fn prefix(sets: &Sets, goal: NonterminalId, token: TokenId, must_follow: bool) -> Option<Vec<Symbol>> {
-    let length = |symbol: Symbol| match symbol {
-        Symbol::Token(_) => Some(1),
-        Symbol::Nonterminal(index) => sets.shortest[index].map(|(length, _)| length),
-    };
     // How each situation was first reached: from which one, by which rule, at which symbol.
     let mut settled: HashMap<Situation, Option<(Situation, usize, usize)>> = HashMap::new();
     let mut queue = BinaryHeap::from([Reverse((0_u64, (START, token == END), None))]);
@@ -45,7 +41,7 @@ fn prefix(sets: &Sets, goal: NonterminalId, token: TokenId, must_follow: bool) -
                 if let Symbol::Nonterminal(next) = symbol {
                     queue.push(Reverse((cost, (next, follows_each[at]), Some((situation, rule, at)))));
                 }
-                let Some(length) = length(symbol) else { break };
+                let Some(length) = sets.shortest_length(symbol) else { break };
                 cost = cost.saturating_add(length);
             }
         }

@@ -4,9 +4,12 @@
 //! and operators, and `sets` computes FIRST and FOLLOW on that form, for the checks to use.
 
 mod bnf;
+mod conflict_help;
 mod conflicts;
 mod example;
+mod factoring;
 mod greedy;
+mod lookahead;
 mod missing_token;
 mod open_ends;
 mod operators;
@@ -14,11 +17,14 @@ mod prefix_rules;
 mod recursion;
 mod report;
 mod resolve;
+mod safe_tokens;
 mod sets;
 pub mod shortest;
 mod table;
 
 pub use crate::spec::Optional;
+pub(crate) use lookahead::warn_of_doubtful_choices;
+pub use lookahead::{StepTable, Way};
 pub use operators::{BindingPower, Operator};
 pub(crate) use resolve::resolve;
 
@@ -135,13 +141,15 @@ pub struct Grammar {
     /// Whether a source file holds exactly one program (`%whole-file`), and not a sequence of programs.
     pub whole_file: bool,
     sets: Sets,
+    /// It is there if the spec has `%lookahead`.
+    lookahead: Option<lookahead::Lookahead>,
 }
 
 /// Reports left recursion, rules that never finish, LL(1) conflicts and unreachable rules.
 pub(crate) fn check(
     grammar: &Grammar,
     scanner: &Scanner,
-    dialect: crate::spec::Dialect,
+    spec: &crate::spec::Spec,
     diagnostics: &mut Diagnostics,
 ) {
     if grammar.nonterminals.is_empty() {
@@ -151,17 +159,24 @@ pub(crate) fn check(
     // out.
     let mut reported = recursion::check_left_recursion(grammar, diagnostics);
     recursion::check_termination(grammar, &mut reported, diagnostics);
-    conflicts::check(grammar, scanner, dialect, &reported, diagnostics);
+    if !spec.lookahead {
+        conflicts::check(grammar, scanner, spec, &reported, diagnostics);
+    }
     if !diagnostics.has_errors() {
         recursion::check_reachability(grammar, diagnostics);
-        prefix_rules::check(grammar, dialect, diagnostics);
+        prefix_rules::check(grammar, spec.dialect, diagnostics);
     }
 }
 
 impl Grammar {
     /// The runtime's tables for scanning with `scanner` and parsing with this grammar.
     pub fn syntax(&self, scanner: &Scanner) -> Syntax {
-        scanner.syntax(self.rule_infos()).with_parse_table(self.parse_table().into(), self.whole_file)
+        let syntax =
+            scanner.syntax(self.rule_infos()).with_parse_table(self.parse_table().into(), self.whole_file);
+        match self.lookahead_table() {
+            Some(table) => syntax.with_lookahead(table),
+            None => syntax,
+        }
     }
 
     pub fn token_name(&self, token: TokenId) -> &str {
@@ -214,6 +229,14 @@ impl Grammar {
     /// The helper that stands for a nonterminal's infix and postfix operators, if it has any.
     pub fn operator_helper(&self, nonterminal: NonterminalId) -> Option<NonterminalId> {
         self.sets.bnf.tails[nonterminal]
+    }
+
+    /// The helper, or the list itself, that decides whether a list has another round after one.
+    pub fn next_round_helper(&self, production: ProductionId) -> NonterminalId {
+        match self.sets.bnf.rules[self.sets.bnf.main[production]].right.last() {
+            Some(&Symbol::Nonterminal(helper)) => helper,
+            _ => self.productions[production].owner,
+        }
     }
 
     /// Whether a symbol can match at least one token. The parser must not look ahead for a symbol that

@@ -15,7 +15,7 @@ pub(super) fn open_ended_rules(sets: &Sets) -> HashSet<usize> {
     // For each nonterminal, the nonterminals that have a rule that can end with it.
     let mut ended_by: ByNonterminal<Vec<NonterminalId>> = index_vec![Vec::new(); sets.bnf.count];
     for rule in &sets.bnf.rules {
-        for last in last_nonterminals(sets, &rule.right) {
+        for last in sets.last_nonterminals(&rule.right) {
             ended_by[last].push(rule.left);
         }
     }
@@ -29,24 +29,11 @@ pub(super) fn open_ended_rules(sets: &Sets) -> HashSet<usize> {
         }
         for (index, rule) in sets.bnf.rules.iter().enumerate() {
             if let Some(before) = rule.right.strip_suffix(&[Symbol::Nonterminal(tail)])
-                && last_nonterminals(sets, before).iter().any(|last| can_end_with_expression.contains(last))
+                && sets.last_nonterminals(before).iter().any(|last| can_end_with_expression.contains(last))
             {
                 open_ended.insert(index);
             }
         }
     }
     open_ended
-}
-
-/// The nonterminals after which the rest of `symbols` can be empty.
-fn last_nonterminals(sets: &Sets, symbols: &[Symbol]) -> Vec<NonterminalId> {
-    let mut last = Vec::new();
-    for &symbol in symbols.iter().rev() {
-        let Symbol::Nonterminal(part) = symbol else { break };
-        last.push(part);
-        if !sets.nullable[part] {
-            break;
-        }
-    }
-    last
 }

@@ -28,6 +28,8 @@ pub struct Operator {
 pub struct BindingPower {
     /// The tokens that begin the operator at this level, in order.
     pub tokens: Vec<TokenId>,
+    /// If the levels are those of its operator symbol, the alternatives of that symbol with this level.
+    pub spellings: Vec<ProductionId>,
     /// Its left binding power, which is twice its level.
     pub power: u32,
     /// Its right binding power: `power + 1` for `%left`, `power - 1` for `%right`, and `power` for
@@ -102,8 +104,32 @@ impl<'a> Precedence<'a> {
                 operator.binding_powers = binding_powers;
             }
         }
+        self.check_levels_of_open_rules(grammar, diagnostics);
         if !lacking.is_empty() {
             diagnostics.push(self.missing_levels(grammar, lacking));
+        }
+    }
+
+    /// A rule that ends in an optional part takes every operator after it. Warns if its level says otherwise.
+    fn check_levels_of_open_rules(&self, grammar: &Grammar, diagnostics: &mut Diagnostics) {
+        for rule in self.spec.rules.iter().filter(|rule| rule.ends_in_optional_operand()) {
+            let class = rule.class();
+            let Some(&(_, floor)) = self.of_class.get(class.as_str()) else { continue };
+            let is_looser_operator = |production: &&Production| {
+                let mut powers = production.operator.iter().flat_map(|it| &it.binding_powers);
+                production.takes_left()
+                    && grammar.nonterminals[production.owner].name == rule.left.name.text
+                    && powers.any(|it| it.power <= floor)
+            };
+            if let Some(looser) = grammar.productions.iter().find(is_looser_operator) {
+                let warning = Diagnostic::warning(format!(
+                    "`{class}` reaches as far right as it can, whatever its level"
+                ));
+                let warning = warning.label(rule.written.line, "it ends with an optional part");
+                let warning = warning.label(looser.place, "so its last operand takes this operator too");
+                diagnostics
+                    .push(warning.help(format!("give `{class}` the loosest level, with `%right`, or none")));
+            }
         }
     }
 
@@ -142,7 +168,7 @@ impl<'a> Precedence<'a> {
         let level = |production: &Production| self.of_class.get(production.class.as_str()).copied();
         let predict = grammar.predict(index);
         if let Some((power, floor)) = level(production) {
-            return vec![BindingPower { tokens: predict.to_vec(), power, floor }];
+            return vec![BindingPower { tokens: predict.to_vec(), spellings: Vec::new(), power, floor }];
         }
         // The rule has no level of its own, so look at its operator symbol, which comes after any left
         // operand.
@@ -171,8 +197,16 @@ impl<'a> Precedence<'a> {
                 None => lacking.push(MissingLevel { production: id, follows_operand: true }),
                 Some((power, floor)) => {
                     match binding_powers.iter_mut().find(|binding_power| binding_power.power == power) {
-                        Some(binding_power) => binding_power.tokens.extend(tokens),
-                        None => binding_powers.push(BindingPower { tokens: tokens.to_vec(), power, floor }),
+                        Some(binding_power) => {
+                            binding_power.tokens.extend(tokens);
+                            binding_power.spellings.push(id);
+                        }
+                        None => binding_powers.push(BindingPower {
+                            tokens: tokens.to_vec(),
+                            spellings: vec![id],
+                            power,
+                            floor,
+                        }),
                     }
                 }
             }

@@ -229,12 +229,17 @@ fn reachable(grammar: &Grammar) -> HashSet<NonterminalId> {
     reached
 }
 
+impl Grammar {
+    /// The nonterminals to which no rule leads from the start symbol.
+    pub(super) fn unreachable(&self) -> impl Iterator<Item = NonterminalId> {
+        let reached = reachable(self);
+        self.nonterminals.indices().filter(move |index| !reached.contains(index))
+    }
+}
+
 pub(super) fn check_reachability(grammar: &Grammar, diagnostics: &mut Diagnostics) {
-    let reached = reachable(grammar);
     let start = &grammar.nonterminals[START].name;
-    for (_, nonterminal) in
-        grammar.nonterminals.iter_enumerated().filter(|(index, _)| !reached.contains(index))
-    {
+    for nonterminal in grammar.unreachable().map(|index| &grammar.nonterminals[index]) {
         let warning = Diagnostic::warning(format!("<{}> is unreachable", nonterminal.name));
         let warning =
             warning.label(nonterminal.place, format!("no rule leads here from the start symbol, <{start}>"));

@@ -1,5 +1,6 @@
 //! Builds a [`Grammar`] from a spec's rules, by resolving each name to a token or a nonterminal.
 
+use super::lookahead::Lookahead;
 use super::missing_token;
 use super::operators::{Operator, Precedence};
 use super::sets::Sets;
@@ -76,8 +77,18 @@ pub(crate) fn resolve(spec: &Spec, mut rules: &[RuleDef], diagnostics: &mut Diag
     let token_names: Vec<String> =
         spec.tokens.iter().take(LINE.into()).map(|token| token.name.text.clone()).collect();
     let sets = Sets::new(token_names.len(), &nonterminals, &productions);
-    let mut grammar = Grammar { token_names, nonterminals, productions, whole_file: spec.whole_file, sets };
+    let mut grammar = Grammar {
+        token_names,
+        nonterminals,
+        productions,
+        whole_file: spec.whole_file,
+        sets,
+        lookahead: None,
+    };
     precedence.apply(&mut grammar, diagnostics);
+    if spec.lookahead && !rules.is_empty() {
+        grammar.lookahead = Lookahead::new(&grammar, diagnostics);
+    }
     report_skips(spec, &grammar, &skips, diagnostics);
     grammar
 }
@@ -113,7 +124,7 @@ impl<'a> Resolver<'a> {
         self.check_left_side(rule);
         let form = match label {
             _ if rule.repeats => {
-                Form::Repeat { separator: rule.separator.as_ref().map(|name| self.token(name)) }
+                Form::Repeat { separator: rule.separator.as_ref().map(|token| self.token(&token.name)) }
             }
             Some(_) => Form::Choice,
             None => Form::Single,

@@ -8,11 +8,18 @@ use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 use petgraph::graph::{DiGraph, NodeIndex};
 use plcc_runtime::internal::{END, LINE, TokenId};
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 
 pub(super) type ByNonterminal<T> = IndexVec<NonterminalId, T>;
 pub(super) type Productions = IndexVec<ProductionId, Production>;
 pub(super) type Edge = (NonterminalId, NonterminalId);
+
+/// One symbol on the right side of a BNF rule.
+#[derive(Clone, Copy)]
+pub(super) struct Occurrence {
+    pub rule: usize,
+    pub position: usize,
+}
 
 /// What is known about each nonterminal of the plain BNF grammar, helpers included. A set of tokens is a
 /// bit set: see [`Sets::bit`].
@@ -136,6 +143,32 @@ impl Sets {
         predict
     }
 
+    /// Each nonterminal's uses in reachable rules. The first use is the nearest to the start symbol.
+    pub fn uses(&self) -> ByNonterminal<Vec<Occurrence>> {
+        let mut uses: ByNonterminal<Vec<Occurrence>> = index_vec![Vec::new(); self.bnf.count];
+        let mut waiting = VecDeque::from([START]);
+        while let Some(nonterminal) = waiting.pop_front() {
+            for &rule in &self.rules_of[nonterminal] {
+                for (position, &symbol) in self.bnf.rules[rule].right.iter().enumerate() {
+                    let Symbol::Nonterminal(used) = symbol else { continue };
+                    if uses[used].is_empty() && used != START {
+                        waiting.push_back(used);
+                    }
+                    uses[used].push(Occurrence { rule, position });
+                }
+            }
+        }
+        uses
+    }
+
+    /// The fewest tokens that a symbol derives, or `None` if it can never finish.
+    pub fn shortest_length(&self, symbol: Symbol) -> Option<u64> {
+        match symbol {
+            Symbol::Token(_) => Some(1),
+            Symbol::Nonterminal(index) => self.shortest[index].map(|(length, _)| length),
+        }
+    }
+
     /// Whether the start symbol derives some text with no token for which `is_barred` holds.
     pub fn has_program_without(&self, is_barred: impl Fn(TokenId) -> bool) -> bool {
         let is_allowed = |rule: &&BnfRule| {
@@ -146,7 +179,7 @@ impl Sets {
         derivations.iter().any(|derivation| outlines[derivation.rule].left == START.index())
     }
 
-    fn empty_set(&self) -> FixedBitSet {
+    pub fn empty_set(&self) -> FixedBitSet {
         FixedBitSet::with_capacity(self.token_count + usize::from(END - LINE) + 1)
     }
 
@@ -213,6 +246,19 @@ impl Sets {
             Some(last) => &symbols[..=last],
             None => symbols,
         }
+    }
+
+    /// The nonterminals after which the rest of `symbols` can be empty.
+    pub fn last_nonterminals(&self, symbols: &[Symbol]) -> Vec<NonterminalId> {
+        let mut last = Vec::new();
+        for &symbol in symbols.iter().rev() {
+            let Symbol::Nonterminal(part) = symbol else { break };
+            last.push(part);
+            if !self.nullable[part] {
+                break;
+            }
+        }
+        last
     }
 
     fn add_first(&self, set: &mut FixedBitSet, symbol: Symbol) {

@@ -22,8 +22,12 @@ impl Grammar {
         self.sets.first.indices().map(info).collect()
     }
 
-    /// The cells of the LL(1) parse table. They make the same choices as a generated parser.
+    /// The cells of the LL(1) parse table. They make the same choices as a generated parser. There are none if
+    /// the grammar has a [`Grammar::step_table`] instead.
     pub fn parse_table(&self) -> Vec<TableEntry> {
+        if self.step_table().is_some() {
+            return Vec::new();
+        }
         let in_order = self.sets.rules_of.iter().flatten();
         in_order.flat_map(|&rule| self.entries_of(&self.sets.bnf.rules[rule], rule)).collect()
     }

@@ -1,7 +1,7 @@
 //! Precedence levels: which rules can be operators, and how the layers' levels merge into one order.
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::spec::{PrecedenceLevel, Relation, RuleDef, Spec, Word};
+use crate::spec::{PrecedenceLevel, Relation, RuleDef, Spec, SymbolDef, Word};
 use crate::spelling::nearest;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -30,6 +30,20 @@ impl RuleDef {
     /// Whether it is an alternative that ends with its own nonterminal, as infix and prefix ones do.
     pub(crate) fn takes_right(&self) -> bool {
         self.is_operand(self.right.len().saturating_sub(1))
+    }
+
+    /// Whether it is an alternative that can end with its own nonterminal, and ends with an optional part, as
+    /// `IF <exp> THEN <exp> [ELSE <exp>]` does. It reaches as far right as it can, whatever its level.
+    pub(crate) fn ends_in_optional_operand(&self) -> bool {
+        let required_count = (0..self.right.len())
+            .rfind(|&index| self.optional_at(index).is_none())
+            .map_or(0, |last| last + 1);
+        let mut ends = self.optionals.iter().map(|part| part.items.end).chain([required_count]);
+        let is_own = |symbol: &SymbolDef| symbol.bracketed && symbol.name.text == self.left.name.text;
+        self.left.label.is_some()
+            && required_count < self.right.len()
+            && !self.takes_left()
+            && ends.any(|end| end >= required_count && self.right[..end].last().is_some_and(is_own))
     }
 
     /// The name of the bracketed symbol that spells the operator: `op` in `<exp> <op> <exp>`. If that is
@@ -99,8 +113,13 @@ pub(super) fn retain_operators(spec: &mut Spec, own: &[PrecedenceLevel], diagnos
     let operator_symbols: HashSet<&str> = spec.rules.iter().filter_map(RuleDef::operator_symbol).collect();
     let spells_operator =
         |rule: &RuleDef| rule.left.label.is_some() && operator_symbols.contains(rule.left.name.text.as_str());
-    let is_operator =
-        |rule: &&RuleDef| rule.takes_left() || rule.takes_right() || spells_operator(rule) || rule.broken;
+    let is_operator = |rule: &&RuleDef| {
+        rule.takes_left()
+            || rule.takes_right()
+            || rule.ends_in_optional_operand()
+            || spells_operator(rule)
+            || rule.broken
+    };
     let operators: BTreeSet<String> = spec.rules.iter().filter(is_operator).map(RuleDef::class).collect();
     let mut meant = HashMap::new();
     let non_operators =

@@ -1,5 +1,6 @@
 //! `%extends`: finds a language's ancestors, and applies each one's differences in turn.
 
+mod implied_tokens;
 mod levels;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -93,6 +94,8 @@ pub(crate) fn merge(layers: Vec<Layer>, notation: Option<Dialect>, diagnostics: 
         dialect: dialect.unwrap_or_default(),
         dialect_is_assumed: dialect.is_none(),
         whole_file: layers.iter().any(|layer| layer.whole_file),
+        lookahead: layers.iter().any(|layer| layer.lookahead),
+        indentation: layers.iter().rev().find_map(|layer| layer.indentation.clone()),
         levels: Vec::new(),
         layers: Vec::new(),
         tokens: Vec::new(),
@@ -124,7 +127,9 @@ pub(crate) fn merge(layers: Vec<Layer>, notation: Option<Dialect>, diagnostics: 
     if let Some(start) = start {
         put_start_first(&mut spec.rules, &start, diagnostics);
     }
-    Spec { layers, ..spec }
+    spec.layers = layers;
+    implied_tokens::add(&mut spec, diagnostics);
+    spec
 }
 
 fn classes(rules: &[RuleDef]) -> HashSet<String> {

@@ -10,6 +10,8 @@ pub(super) fn of_variant(own: &Layer, files: &Files, parents: &[String]) -> Stri
     lines.extend(own.notation.map(|notation| format!("%notation {}", notation.name())));
     lines.extend(own.start.iter().map(|name| files.text(files.lines_of(name.place)).to_owned()));
     lines.extend(own.whole_file.then(|| "%whole-file".to_owned()));
+    lines.extend(own.lookahead.then(|| "%lookahead".to_owned()));
+    lines.extend(own.indentation.iter().map(|it| files.text(it.written.line).to_owned()));
     lines.extend(own.crates.iter().map(|it| format!("%crate {} = {}", it.name.text, it.requirement.text)));
     lines.extend(own.removals.iter().map(|name| format!("%remove {}", name.text)));
     let with_comments = |written: &DefinitionSite| {

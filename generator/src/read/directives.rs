@@ -1,10 +1,11 @@
 //! Directives such as `%include` and `%left`, which work in any section, and the `%` between sections.
 
-use super::{LayerReader, Line, Rule, blocks};
+use super::{LayerReader, Line, Rule, blocks, rules};
 use crate::diagnostic::Diagnostic;
 use crate::files::Origin;
 use crate::spec::{
-    Associativity, CrateDef, DefinitionSite, Dialect, PrecedenceLevel, Relation, Section, Word,
+    Associativity, CrateDef, DefinitionSite, Dialect, IndentationDef, PrecedenceLevel, Relation, Section,
+    Word,
 };
 use pest::iterators::Pair;
 
@@ -22,6 +23,13 @@ impl LayerReader<'_> {
             Rule::remove => self.layer.removals.extend(words),
             Rule::start => self.layer.start = words.next(),
             Rule::whole_file => self.layer.whole_file = true,
+            Rule::lookahead => self.layer.lookahead = true,
+            Rule::indentation => {
+                let symbols = directive.into_inner().filter(|pair| pair.as_rule() != Rule::EOI);
+                let brackets = symbols.map(|pair| rules::token_symbol(line, &pair)).collect();
+                self.layer.indentation =
+                    Some(IndentationDef { brackets, written: DefinitionSite::at(line.place) });
+            }
             Rule::level => self.read_level(line, directive),
             Rule::notation => {
                 self.layer.notation = words.next().and_then(|name| Dialect::named(&name.text));
@@ -93,7 +101,7 @@ impl LayerReader<'_> {
 
 /// The error for a line that starts with `%` and is not a valid directive.
 pub(super) fn unknown_directive(line: Line) -> Diagnostic {
-    const FORMS: [&str; 10] = [
+    const FORMS: [&str; 12] = [
         "%include FILE",
         "%extends LANGUAGE",
         "%remove NAME...",
@@ -102,6 +110,8 @@ pub(super) fn unknown_directive(line: Line) -> Diagnostic {
         "%right Class...",
         "%nonassoc Class...",
         "%whole-file",
+        "%lookahead",
+        "%indentation '(' ')'",
         "%notation plcc-ng",
         "%crate NAME = \"VERSION\"",
     ];

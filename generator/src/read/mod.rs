@@ -103,6 +103,8 @@ pub(crate) fn read_layer(
         dialect: None,
         notation: None,
         whole_file: false,
+        lookahead: false,
+        indentation: None,
         levels: Vec::new(),
         sections: Vec::new(),
         includes: Vec::new(),

@@ -3,6 +3,7 @@
 
 use super::{LayerReader, Line, Lines, Rule};
 use crate::diagnostic::Diagnostic;
+use crate::scanner::OPERATOR_SYMBOLS;
 use crate::spec::Section;
 use plcc_runtime::internal::{Pasted, pasted};
 
@@ -76,6 +77,14 @@ impl LayerReader<'_> {
             let is_quote = ["'", "\""].contains(&pasted.plain);
             pasted.plain != " " && (!only_quotes || is_quote || pasted.is_invisible())
         };
+        // A rule may quote an operator such as `→`.
+        let pairs = line.parse(Rule::rule_line).into_iter().flat_map(|pairs| pairs.flatten());
+        let quoted: Vec<_> =
+            pairs.filter(|pair| pair.as_rule() == Rule::text).map(|pair| pair.as_span()).collect();
+        let characters = characters.filter(|&(at, c)| {
+            !(OPERATOR_SYMBOLS.contains(c)
+                && quoted.iter().any(|text| (text.start()..text.end()).contains(&at)))
+        });
         characters.filter_map(|(at, c)| Some((at, pasted(c).filter(is_harmful)?))).collect()
     }
 }

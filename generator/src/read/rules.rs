@@ -5,8 +5,14 @@ use crate::diagnostic::Diagnostic;
 use crate::spec::{DefinitionSite, Dialect, Optional, RuleDef, SymbolDef, Word};
 use pest::iterators::Pair;
 
-const BRACKETS_HELP: &str =
-    "`[` and `]` go round an optional part; to match a bracket, define a token for it";
+const BRACKETS_HELP: &str = "`[` and `]` go round an optional part; to match a bracket, quote it: `'['`";
+
+/// Reads a name or a quoted text, as a token that is not kept in a field.
+pub(super) fn token_symbol(line: Line, pair: &Pair<Rule>) -> SymbolDef {
+    let written = pair.as_str();
+    let quoted_text = (pair.as_rule() == Rule::text).then(|| written[1..written.len() - 1].to_owned());
+    SymbolDef { quoted_text, ..SymbolDef::bare(line.word(pair)) }
+}
 
 /// Reads `<name>` and its label. Also returns whether the label is inside the brackets, as in plcc-ng.
 fn bracketed_symbol(line: Line, pair: Pair<Rule>) -> (SymbolDef, bool) {
@@ -14,10 +20,10 @@ fn bracketed_symbol(line: Line, pair: Pair<Rule>) -> (SymbolDef, bool) {
     let parts: Vec<Pair<Rule>> = pair.into_inner().collect();
     let label = parts.get(1);
     let symbol = SymbolDef {
-        name: line.word(&parts[0]),
         bracketed: true,
         label: label.map(|it| line.word(it)),
         whole,
+        ..token_symbol(line, &parts[0])
     };
     (symbol, label.is_some_and(|label| label.as_rule() == Rule::inside))
 }
@@ -34,7 +40,7 @@ impl LayerReader<'_> {
         match (known, name) {
             (Some(rule), _) => rule.broken = true,
             (None, Some(name)) => {
-                let left = SymbolDef { name: name.clone(), bracketed: true, label: None, whole: name };
+                let left = SymbolDef { bracketed: true, ..SymbolDef::bare(name) };
                 self.layer.rules.push(RuleDef { broken: true, ..RuleDef::empty(left, written) });
             }
             (None, None) => {}
@@ -96,7 +102,7 @@ fn add_to_rule(
 ) -> Result<(), Diagnostic> {
     let word = line.word(&pair);
     if let Some(separator) = &rule.separator {
-        let error = Diagnostic::error("the separator must come last in its rule").at(separator.place);
+        let error = Diagnostic::error("the separator must come last in its rule").at(separator.whole.place);
         return Err(error.help("write `<name> **= ITEMS +SEPARATOR`"));
     }
     match pair.as_rule() {
@@ -116,7 +122,7 @@ fn add_to_rule(
             })
         }
         Rule::close => {
-            let Optional { items, place, .. } = open.take().ok_or_else(|| unexpected_text(&word))?;
+            let Optional { items, place, .. } = open.take().ok_or_else(|| unexpected_text(line, &word))?;
             let items = items.start..rule.right.len();
             let place = place.through(word.place);
             if items.is_empty() {
@@ -125,32 +131,38 @@ fn add_to_rule(
             rule.optionals.push(Optional { items, is_greedy: word.text == "]!", place });
         }
         Rule::bracketed => rule.right.push(bracketed_symbol(line, pair).0),
-        Rule::bare => {
-            rule.right.push(SymbolDef { name: word.clone(), bracketed: false, label: None, whole: word })
-        }
+        Rule::bare | Rule::text => rule.right.push(token_symbol(line, &pair)),
         Rule::separator if rule.repeats => {
-            rule.separator = pair.into_inner().next().map(|name| line.word(&name))
+            rule.separator = pair.into_inner().next().map(|token| token_symbol(line, &token))
         }
         Rule::separator => {
             let error = Diagnostic::error("only a `**=` rule can have a separator").at(word.place);
-            return Err(error.help("write `**=` for a list; to match a plus sign, define a token for it"));
+            return Err(error.help("write `**=` for a list; to match a plus sign, quote it: `'+'`"));
         }
-        _ => return Err(unexpected_text(&word)),
+        _ => return Err(unexpected_text(line, &word)),
     }
     Ok(())
 }
 
 /// The error for text that has no meaning in a rule, such as the `|` of other grammar notations.
-fn unexpected_text(word: &Word) -> Diagnostic {
+fn unexpected_text(line: Line, word: &Word) -> Diagnostic {
+    let rest = &line.text[word.place.start - line.place.start..];
+    let has_bar = rest.replace("'|'", "").split([')', '}']).next().is_some_and(|group| group.contains('|'));
     let help = match word.text.chars().next() {
+        Some('(' | '{') if has_bar => {
+            "make the choice a nonterminal, with a line and a class for each of its alternatives: \
+             `<sign>:Plus ::= '+'` and `<sign>:Minus ::= '-'`"
+        }
         Some('|') => "give each alternative a line and a class of its own: `<exp>:LitExp ::= ...`",
-        Some('\'' | '"') => "define a token for this text in the lexical section, and use its name here",
+        Some('\'' | '"') => {
+            "a quoted token has some text, and ends with the same quote; write a quote as `\"'\"`"
+        }
         Some('*' | '?' | '(' | '{' | '+') => {
             "for a list, use a `**=` or `++=` rule; write an optional part as `[SYMBOLS]`"
         }
         Some(']') => BRACKETS_HELP,
         Some('<') => "a nonterminal or a captured token is written `<name>`, with no spaces inside",
-        _ => "the right side of a rule holds `TOKEN`, `<TOKEN>` and `<nonterminal>`",
+        _ => "the right side of a rule holds `'text'`, `TOKEN`, `<TOKEN>` and `<nonterminal>`",
     };
     Diagnostic::error(format!("unexpected `{}` in a rule", word.text)).at(word.place).help(help)
 }

@@ -23,6 +23,7 @@ struct TokenLine {
     /// The closing mark and then the escape, for a token written `from ... to ...`.
     marks: Vec<Quoted>,
     nested: bool,
+    at_source_start: bool,
     /// The text at the end that could not be parsed.
     rest: Word,
 }
@@ -34,6 +35,7 @@ impl TokenLine {
         for pair in pairs.into_iter().flatten() {
             match pair.as_rule() {
                 Rule::nested => parsed.nested = true,
+                Rule::at_start => parsed.at_source_start = true,
                 Rule::quoted => {
                     let quoted = line.word(&pair);
                     let quote = quoted.text.chars().next();
@@ -64,7 +66,7 @@ impl LayerReader<'_> {
         if line.text.starts_with('!') {
             return;
         }
-        let TokenLine { words, pattern, marks, nested, rest } = TokenLine::parse(line);
+        let TokenLine { words, pattern, marks, nested, at_source_start, rest } = TokenLine::parse(line);
         let is_keyword = |word: &Word| word.text == "token" || word.text == "skip";
         let (keyword, name) = match &words[..] {
             [name] if !is_keyword(name) => (None, name),
@@ -142,7 +144,16 @@ impl LayerReader<'_> {
         let name = Word { text: capitals, place: name.place };
         let mut marks = marks.into_iter();
         let spanning = marks.next().map(|close| Spanning { close, escape: marks.next(), nested });
-        self.layer.tokens.push(TokenDef { name, skip, pattern, double_quoted, spanning, written });
+        self.layer.tokens.push(TokenDef {
+            name,
+            skip,
+            pattern,
+            double_quoted,
+            spanning,
+            at_source_start,
+            is_implied: false,
+            written,
+        });
     }
 }
 

@@ -4,6 +4,7 @@
 use super::class;
 use super::pattern::{PatternChar, PatternResult, Translator};
 use crate::diagnostic::Diagnostic;
+use plcc_runtime::internal::RepeatingMarkText;
 use regex_syntax::hir::ClassUnicode;
 
 /// An escape that may also stand inside brackets.
@@ -99,7 +100,13 @@ impl Translator {
             self.unsupported(start, "a back-reference to a group that does not come before it")
         })?;
         let flag = if self.flags.ignore_case { "i" } else { "" };
-        Ok(self.backtracking_group(&format!(r"(?{flag}:\{group})")))
+        let reference = if group <= self.earlier_group_count {
+            self.uses_earlier_group = true;
+            RepeatingMarkText::placeholder(group)
+        } else {
+            format!(r"\{}", group - self.earlier_group_count)
+        };
+        Ok(self.backtracking_group(&format!("(?{flag}:{reference})")))
     }
 
     /// Reads an escape that stands for a character or a set. The backslash is at `start`.

@@ -1,16 +1,17 @@
 //! Warnings about patterns that are legal, and probably do not mean what their author thinks.
 
 use super::Scanner;
+use super::automaton::PatternDfa;
 use super::pattern::TranslatedPattern;
 use crate::diagnostic::{Basis, Diagnostic, Diagnostics, Proposal};
 use crate::spec::{Dialect, Spec, TokenDef};
 use fancy_regex::Expr;
-use plcc_runtime::internal::{Lexeme, Syntax, lexemes, pasted};
+use plcc_runtime::internal::{Lexeme, Syntax, TokenInfo, lexemes, pasted};
 use std::rc::Rc;
 
 /// Characters that usually come from pasting, but that a language may well use as operators. They get no
 /// warning in a pattern.
-const OPERATOR_SYMBOLS: &str = "×⋅·÷≤≥≠→⟶⇒⟹⟨⟩«»′″";
+pub(crate) const OPERATOR_SYMBOLS: &str = "×⋅·÷≤≥≠→⟶⇒⟹⟨⟩«»′″";
 /// Ways to write "any character, a newline too".
 const NEWLINE_IDIOMS: [&str; 9] =
     ["(?s", r"\s\S", r"\S\s", r"\w\W", r"\d\D", r"|\n", r"(\n|", r"|\r", r"|[\r\n]"];
@@ -23,7 +24,8 @@ const MAX_SAMPLES_PAIRED: usize = 60;
 /// Warns of characters such as curly quotes in a token's patterns.
 pub(super) fn pasted_characters(token: &TokenDef, diagnostics: &mut Diagnostics) {
     let mut patterns = Vec::new();
-    if let Some(pattern) = &token.pattern {
+    // The reader has checked a quoted text.
+    if let Some(pattern) = token.pattern.as_ref().filter(|_| !token.is_implied) {
         patterns.push((&pattern.text, pattern.place));
     }
     if let Some(spanning) = &token.spanning {
@@ -140,6 +142,38 @@ pub(super) fn meant_to_span_lines(
             .help(format!("to let it span lines, write `{keyword} {name} from '{open}' to '{close}'`"))
             .help(r"if one line is enough, match its inside with `[^\n]`"),
     );
+}
+
+/// Warns of a quoted mark, such as `'<'`, that takes its text away from a pattern such as `[<>]`. A quoted word
+/// is meant to take its text from the pattern for names.
+pub(super) fn quoted_marks_that_hide_patterns(
+    spec: &Spec,
+    tokens: &[TokenInfo],
+    dfas: &[PatternDfa],
+    diagnostics: &mut Diagnostics,
+) {
+    let is_pattern = |dfa: &&PatternDfa| {
+        let (info, token) = (&tokens[usize::from(dfa.id)], &spec.tokens[usize::from(dfa.id)]);
+        info.literal.is_empty() && !token.skip && token.spanning.is_none()
+    };
+    let patterns: Vec<&PatternDfa> = dfas.iter().filter(is_pattern).collect();
+    for (quoted, TokenInfo { literal: text, .. }) in spec.tokens.iter().zip(tokens) {
+        let is_mark = quoted.is_implied && !text.is_empty() && !text.contains(char::is_alphanumeric);
+        // A pattern for names may allow marks too, as in Scheme.
+        let is_hidden = |dfa: &&&PatternDfa| is_mark && dfa.matches(text) && !dfa.matches("a");
+        let Some(hidden) = patterns.iter().find(is_hidden) else { continue };
+        let hidden = &spec.tokens[usize::from(hidden.id)];
+        let warning = Diagnostic::warning(format!(
+            "`{text}` is now a token of its own, and never a `{}`",
+            hidden.name.text
+        ));
+        let warning =
+            warning.at(quoted.written.line).label(hidden.written.line, "this matches that text too");
+        diagnostics.push(warning.help(format!(
+            "use `{}` here; or if this is meant, define a token for `{text}` above it",
+            hidden.name.text
+        )));
+    }
 }
 
 /// For a spec that could be in either notation and was read as PLCC's: warns if plcc-ng's would scan some

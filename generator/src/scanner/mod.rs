@@ -9,23 +9,29 @@ mod boundary;
 mod class;
 mod escape;
 mod group;
+mod indentation;
 mod lints;
 mod pattern;
 mod repeat;
+mod repeating_mark;
 mod spanning;
 mod winners;
+
+pub(crate) use lints::OPERATOR_SYMBOLS;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::spec::{Dialect, Spec, TokenDef};
 use automaton::{Automaton, MemoryBudget, PatternDfa};
 use pattern::TranslatedPattern;
 use plcc_runtime::internal::{
-    BoundaryTable, PatternText, RuleInfo, Syntax, Table, TokenId, TokenInfo, TokenRole,
+    BoundaryTable, IndentationTokens, PatternText, RepeatingMarkText, RuleInfo, Syntax, Table, TokenId,
+    TokenInfo, TokenRole,
 };
 use std::collections::HashMap;
 
 const MAX_TOKENS: usize = 10_000;
 const MAX_BACKTRACKING_PATTERNS: usize = 100;
+const SIMPLE_PATTERN_HELP: &str = "write it with no look-around, back-reference, `$`, `\\b` or large count";
 
 pub struct Scanner {
     /// One for each line of the lexical section, in order.
@@ -42,11 +48,21 @@ pub struct Scanner {
     pub skips_compete: bool,
     /// For each token that spans lines, the automaton of the marks inside it.
     pub spanning: Vec<(TokenId, Table)>,
+    /// Each token whose closing mark uses a group of its opening mark.
+    pub repeating_marks: Vec<(TokenId, RepeatingMarkText)>,
+    /// The automaton of the patterns that match only at the start of a source, if there are any.
+    pub source_start: Option<Table>,
+    pub indentation: Option<IndentationTokens>,
     /// Whether some pattern could not be translated.
     is_faulty: bool,
 }
 
 impl Scanner {
+    /// Whether an interpreter needs the runtime's `backtracking` feature, which links a regex engine.
+    pub fn needs_regex_engine(&self) -> bool {
+        !self.backtracking.is_empty() || !self.repeating_marks.is_empty()
+    }
+
     /// The runtime's tables for these tokens, and for a grammar with these rules.
     pub(crate) fn syntax(&self, rules: Vec<RuleInfo>) -> Syntax {
         let backtracking =
@@ -59,6 +75,11 @@ impl Scanner {
             self.skips_compete,
         );
         let syntax = self.boundary_patterns.iter().fold(syntax, Syntax::with_boundary);
+        let syntax = self.source_start.iter().fold(syntax, Syntax::with_source_start);
+        let syntax = self.indentation.iter().cloned().fold(syntax, Syntax::with_indentation);
+        let marks = self.repeating_marks.iter();
+        let syntax =
+            marks.fold(syntax, |syntax, (token, mark)| syntax.with_repeating_mark(*token, mark.compile()));
         self.spanning.iter().fold(syntax, |syntax, (token, inside)| syntax.with_spanning(*token, inside))
     }
 }
@@ -88,6 +109,8 @@ struct Patterns {
     boundary_patterns: Vec<BoundaryTable>,
     backtracking: Vec<PatternText>,
     spanning: Vec<(TokenId, Table)>,
+    repeating_marks: Vec<(TokenId, RepeatingMarkText)>,
+    source_start_dfas: Vec<PatternDfa>,
     /// For each token that spans lines, a text that closes it, if one is known.
     closings: HashMap<TokenId, Option<String>>,
     budget: MemoryBudget,
@@ -131,11 +154,17 @@ impl Patterns {
         if self.backtracking.len() > MAX_BACKTRACKING_PATTERNS {
             return;
         }
-        if let Some((inside, closing)) =
+        if let Some(mark) = repeating_mark::patterns(definition, &pattern, spec.dialect, diagnostics) {
+            self.repeating_marks.push((id, mark));
+            self.closings.insert(id, None);
+        } else if let Some((inside, closing)) =
             spanning::marks_table(definition, spec.dialect, &mut self.budget, diagnostics)
         {
             self.spanning.push((id, inside));
             self.closings.insert(id, closing);
+        }
+        if definition.at_source_start {
+            return self.add_source_start(id, &pattern, diagnostics);
         }
         let line_start_only = pattern.line_start_only;
         let sees_line = spec.dialect == Dialect::PlccNg;
@@ -153,9 +182,28 @@ impl Patterns {
         }
     }
 
+    fn add_source_start(&mut self, id: TokenId, pattern: &TranslatedPattern, diagnostics: &mut Diagnostics) {
+        match PatternDfa::new(id, TokenRole::Token, pattern, &mut self.budget) {
+            Some(dfa) => self.source_start_dfas.push(dfa),
+            None => {
+                let error = Diagnostic::error("this pattern is too complex for `at start`").at(pattern.place);
+                diagnostics.push(error.help(SIMPLE_PATTERN_HELP));
+            }
+        }
+    }
+
     fn combine(self, spec: &Spec, diagnostics: &mut Diagnostics) -> Scanner {
         let Patterns {
-            tokens, mut dfas, boundary_patterns, backtracking, spanning, closings, is_faulty, ..
+            tokens,
+            mut dfas,
+            boundary_patterns,
+            backtracking,
+            spanning,
+            repeating_marks,
+            source_start_dfas,
+            closings,
+            is_faulty,
+            ..
         } = self;
         let skips_compete = spec.dialect == Dialect::PlccNg;
         let built = Automaton::combine(&dfas).and_then(|automaton| {
@@ -172,6 +220,14 @@ impl Patterns {
             let token = &spec.tokens[usize::from(dfa.id)];
             let sample = winners.sample(dfa.id);
             lints::meant_to_span_lines(token, sample.as_deref(), |text| dfa.matches(text), diagnostics);
+        }
+        lints::quoted_marks_that_hide_patterns(spec, &tokens, &dfas, diagnostics);
+        let mut source_start = None;
+        if !source_start_dfas.is_empty() {
+            match Automaton::combine(&source_start_dfas) {
+                Some(automaton) => source_start = Some(automaton.table(|_| None)),
+                None => diagnostics.push(too_large(&source_start_dfas, spec)),
+            }
         }
         // The runtime's fast path runs only the shared automaton, and trusts the winner that the table
         // names for a state. So no winner is named if another pattern could compete, nor for a token that
@@ -195,6 +251,9 @@ impl Patterns {
             backtracking,
             skips_compete,
             spanning,
+            repeating_marks,
+            source_start,
+            indentation: indentation::tokens(spec, diagnostics),
             is_faulty,
         }
     }

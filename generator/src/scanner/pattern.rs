@@ -28,6 +28,10 @@ pub(super) struct TranslatedPattern {
     /// Whether it starts with `^^`, PLCC's mark for a token that turns line mode on and off. In line mode,
     /// the scanner gives each whole line as one token.
     pub toggles_line_mode: bool,
+    /// The name, if any, of each of its capturing groups.
+    pub groups: Vec<Option<String>>,
+    /// Whether it refers to a group of an earlier pattern. See [`translate_after`].
+    pub uses_earlier_group: bool,
 }
 
 /// The flags that a group such as `(?i)` sets.
@@ -68,6 +72,9 @@ pub(super) struct Translator {
     pub depth: usize,
     /// The name of each capturing group so far.
     pub groups: Vec<Option<String>>,
+    /// How many of `groups` belong to an earlier pattern.
+    pub earlier_group_count: usize,
+    pub uses_earlier_group: bool,
     pub needs_backtracking: bool,
     /// The text so far, for as long as the pattern can match only one text.
     pub literal: Option<String>,
@@ -75,6 +82,16 @@ pub(super) struct Translator {
 
 /// Returns `None` for a token whose line could not be read.
 pub(super) fn translate(token: &TokenDef, dialect: Dialect) -> Option<PatternResult<TranslatedPattern>> {
+    translate_after(token, &[], dialect)
+}
+
+/// Like [`translate`], for a closing mark. Its groups are numbered after `earlier_groups`, those of the opening
+/// mark. A reference to one of those becomes a placeholder, which the runtime replaces by the group's text.
+pub(super) fn translate_after(
+    token: &TokenDef,
+    earlier_groups: &[Option<String>],
+    dialect: Dialect,
+) -> Option<PatternResult<TranslatedPattern>> {
     let source = token.pattern.as_ref()?;
     let python = dialect == Dialect::PlccNg;
     let characters = source.text.char_indices().map(|(offset, character)| PatternChar {
@@ -94,7 +111,9 @@ pub(super) fn translate(token: &TokenDef, dialect: Dialect) -> Option<PatternRes
             ..Flags::default()
         },
         depth: 0,
-        groups: Vec::new(),
+        groups: earlier_groups.to_vec(),
+        earlier_group_count: earlier_groups.len(),
+        uses_earlier_group: false,
         needs_backtracking: false,
         literal: Some(String::new()),
     };
@@ -134,6 +153,8 @@ impl Translator {
             needs_backtracking,
             line_start_only,
             toggles_line_mode,
+            groups: std::mem::take(&mut self.groups),
+            uses_earlier_group: self.uses_earlier_group,
         })
     }
 

@@ -4,7 +4,7 @@
 use super::automaton::{Automaton, AutomatonState, MemoryBudget, PatternDfa};
 use super::pattern;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::spec::{Dialect, Quoted, TokenDef, Word};
+use crate::spec::{Dialect, TokenDef};
 use plcc_runtime::internal::{Mark, Table, TokenId, TokenRole};
 
 /// The automaton of the marks inside `token`, and a text that closes it if one is known. Returns `None`
@@ -16,20 +16,15 @@ pub(super) fn marks_table(
     diagnostics: &mut Diagnostics,
 ) -> Option<(Table, Option<String>)> {
     let spanning = token.spanning.as_ref()?;
-    let as_token = |Quoted { text, place, double_quoted }: &Quoted| TokenDef {
-        pattern: Some(Word { text: text.clone(), place: *place }),
-        double_quoted: *double_quoted,
-        ..token.clone()
-    };
     let marks = [
-        (Mark::Escape, spanning.escape.as_ref().map(as_token)),
-        (Mark::Close, Some(as_token(&spanning.close))),
+        (Mark::Escape, spanning.escape.as_ref().map(|escape| token.with_pattern(escape))),
+        (Mark::Close, Some(token.with_pattern(&spanning.close))),
         (Mark::Open, spanning.nested.then(|| token.clone())),
     ];
     let too_complex = |place| {
         let error =
             Diagnostic::error("this pattern is too complex to be looked for inside a token").at(place);
-        error.help("write it with no look-around, back-reference, `$`, `\\b` or large count")
+        error.help(super::SIMPLE_PATTERN_HELP)
     };
     let mut dfas = Vec::new();
     let mut closing = None;

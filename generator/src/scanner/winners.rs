@@ -115,7 +115,11 @@ impl Winners {
                     rival.written.line,
                     format!("`{rival_name}` comes first, and takes the same text"),
                 );
-                if rival.written.layer == token.written.layer {
+                if rival.is_implied && token.skip {
+                    warning.help(format!("move `{name}` to the top, above all tokens"))
+                } else if token.is_implied || rival.is_implied {
+                    warning.help("quote another text, or change the pattern")
+                } else if rival.written.layer == token.written.layer {
                     warning.help(format!("move `{name}` above `{rival_name}`"))
                 } else {
                     warning.help(format!("change the pattern of `{name}` or of `{rival_name}`"))

@@ -117,6 +117,8 @@ impl Renaming {
     /// after the symbol gets a label, so that it keeps its name.
     fn grammar_symbol_edits(&self, model: &SpecModel) -> Vec<Edit> {
         let mentions = model.mentions_named(self.old.name()).into_iter().filter(|it| it.symbol == self.old);
+        // A quoted text finds its token under any name.
+        let mentions = mentions.filter(|it| !model.files.text(it.place).starts_with(['\'', '"']));
         let mut edits: Vec<Edit> =
             mentions.map(|mention| (mention.place, self.grammar_name.clone())).collect();
         let symbols = model.rules().flat_map(|rule| &rule.right);

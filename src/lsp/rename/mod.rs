@@ -38,6 +38,11 @@ pub fn renamable_mention(model: &SpecModel, cursor: Place) -> Result<Mention> {
                 "`{name}` is not the class of an alternative; to rename a nonterminal's class, rename the nonterminal"
             )
         }
+        SpecSymbol::Token(_)
+            if model.language.spec.tokens.iter().any(|it| it.is_implied && it.name.text == name) =>
+        {
+            bail!("`{name}` has no `token` line, so plcc-rs chooses its name")
+        }
         _ => ensure!(!model.definitions(&mention).is_empty(), "the spec does not define `{name}`"),
     }
     Ok(mention)

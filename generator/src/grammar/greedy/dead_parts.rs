@@ -4,7 +4,6 @@
 //! ends only where no comma is next.
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::grammar::sets::Sets;
 use crate::grammar::{Grammar, Symbol};
 use plcc_runtime::internal::TokenId;
 use std::collections::HashSet;
@@ -21,7 +20,7 @@ pub(super) fn check(grammar: &Grammar, contested: &HashSet<TokenId>, diagnostics
                 continue;
             };
             let is_taken_earlier = |token: &TokenId| {
-                contested.contains(token) && !can_end_before(sets, &right[..position], *token)
+                contested.contains(token) && !can_end_before(grammar, &right[..position], *token)
             };
             let first = grammar.first(helper);
             if !first.is_empty() && first.iter().all(is_taken_earlier) {
@@ -35,7 +34,8 @@ pub(super) fn check(grammar: &Grammar, contested: &HashSet<TokenId>, diagnostics
 }
 
 /// Whether the parser can finish reading `symbols` while `token` is next.
-fn can_end_before(sets: &Sets, symbols: &[Symbol], token: TokenId) -> bool {
+fn can_end_before(grammar: &Grammar, symbols: &[Symbol], token: TokenId) -> bool {
+    let sets = &grammar.sets;
     // Each entry has symbols to examine from their end, and whether they are a prefix of the argument
     // `symbols`, and not of some nonterminal's rule.
     let mut waiting = vec![(symbols, true)];
@@ -50,7 +50,10 @@ fn can_end_before(sets: &Sets, symbols: &[Symbol], token: TokenId) -> bool {
                     let rules = sets.rules_of[nonterminal].iter();
                     waiting.extend(rules.map(|&rule| (&sets.bnf.rules[rule].right[..], false)));
                 }
-                if sets.is_nullable(last) && !sets.can_begin(&[last], token) {
+                let is_greedy = grammar.is_greedy(&sets.bnf.rules[sets.rules_of[nonterminal][0]]);
+                let takes_token =
+                    sets.can_begin(&[last], token) && (is_greedy || grammar.lookahead.is_none());
+                if sets.is_nullable(last) && !takes_token {
                     waiting.push((earlier, is_outermost));
                 }
             }

@@ -23,7 +23,10 @@ pub(super) fn check(
     parts: &IndexMap<NonterminalId, Vec<TokenId>>,
     diagnostics: &mut Diagnostics,
 ) {
-    let mut search = RefusalSearch::new(&grammar.sets, parts.len());
+    if parts.is_empty() {
+        return;
+    }
+    let mut search = RefusalSearch::new(&grammar.sets, grammar.lookahead_table(), parts.len());
     // The tokens for `dead_parts` to check. Those of a part that gets a warning here are left out, so that
     // one mistake does not get two warnings.
     let mut contested = std::collections::HashSet::new();
@@ -64,9 +67,15 @@ fn refuses_programs(
     };
     let name = grammar.token_name(token);
     let text = example::marked_text(grammar, scanner, &program.before, &program.after);
+    let help = match (grammar.is_greedy(&rules[grammar.sets.rules_of[part][0]]), grammar.lookahead.is_some())
+    {
+        (true, true) => "remove the `!`, and the parser reads as far as it takes to choose",
+        (true, false) => "remove the `!`, and add the line `%lookahead` or left-factor as `check` then shows",
+        (false, _) => "add the line `%lookahead`, and the parser reads as far as it takes to choose",
+    };
     Diagnostic::warning(format!("a conflict on {name} makes the parser refuse some programs"))
         .label(place_of(part).unwrap_or(rule_place), format!("this takes every {name} that it can"))
         .label(rival_place, format!("so no {name} is left to go on with here"))
         .note(format!("this fits the rules, and is refused: {text}"))
-        .help(format!("begin the two with different tokens, or read the {name} first and choose after it"))
+        .help(help)
 }

@@ -5,25 +5,19 @@
 //! Where only the intended parser can go on, the text is completed to a program. That program is then
 //! parsed from its start, so one that is reported is certain to be refused.
 
-use crate::grammar::sets::{ByNonterminal, Sets};
+use crate::grammar::sets::{ByNonterminal, Occurrence, Sets};
 use crate::grammar::{NonterminalId, START, Symbol};
-use index_vec::index_vec;
-use plcc_runtime::internal::{END, TokenId};
+use plcc_runtime::internal::{END, LookaheadTable, TokenId};
 use std::collections::{HashSet, VecDeque};
 
 /// The greedy parts of a grammar share this many search steps equally, within the bounds below.
 const STEPS_PER_GRAMMAR: usize = 200_000;
 const MIN_STEPS_PER_PART: usize = 200;
 const MAX_STEPS_PER_PART: usize = 20_000;
+const SIMULATION_STEPS_PER_STEP: usize = 25;
+const MAX_EXPANSIONS: usize = 50;
 /// The most symbols that a program, or what a parser has yet to read, may have.
 const MAX_LENGTH: usize = 100;
-
-/// One symbol on the right side of a BNF rule.
-#[derive(Clone, Copy)]
-pub(super) struct Occurrence {
-    pub rule: usize,
-    pub position: usize,
-}
 
 pub(super) struct RefusedProgram {
     /// The tokens before the conflict.
@@ -55,35 +49,33 @@ struct SearchState {
 
 pub(super) struct RefusalSearch<'a> {
     sets: &'a Sets,
-    /// Each nonterminal's uses in reachable rules. The first use is the nearest to the start symbol.
+    /// With this, the real parser may accept a program that the greedy parser here refuses.
+    lookahead: Option<LookaheadTable>,
     uses: ByNonterminal<Vec<Occurrence>>,
     steps_per_part: usize,
     steps_left: usize,
+    /// For `lookahead`, in the search of the current part.
+    simulation_steps_left: usize,
 }
 
 impl<'a> RefusalSearch<'a> {
     /// The grammar must have no errors.
-    pub fn new(sets: &'a Sets, part_count: usize) -> Self {
-        let mut uses: ByNonterminal<Vec<Occurrence>> = index_vec![Vec::new(); sets.bnf.count];
-        let mut waiting = VecDeque::from([START]);
-        while let Some(nonterminal) = waiting.pop_front() {
-            for &rule in &sets.rules_of[nonterminal] {
-                for (position, &symbol) in sets.bnf.rules[rule].right.iter().enumerate() {
-                    let Symbol::Nonterminal(used) = symbol else { continue };
-                    if uses[used].is_empty() && used != START {
-                        waiting.push_back(used);
-                    }
-                    uses[used].push(Occurrence { rule, position });
-                }
-            }
-        }
+    pub fn new(sets: &'a Sets, lookahead: Option<LookaheadTable>, part_count: usize) -> Self {
         let steps_per_part = (STEPS_PER_GRAMMAR / part_count).clamp(MIN_STEPS_PER_PART, MAX_STEPS_PER_PART);
-        RefusalSearch { sets, uses, steps_per_part, steps_left: 0 }
+        RefusalSearch {
+            sets,
+            lookahead,
+            uses: sets.uses(),
+            steps_per_part,
+            steps_left: 0,
+            simulation_steps_left: 0,
+        }
     }
 
     /// Searches breadth first. `part` is the helper of a greedy part, and each of `tokens` can both begin
     /// it and follow it.
     pub fn refused_program(&mut self, part: NonterminalId, tokens: &[TokenId]) -> Option<RefusedProgram> {
+        self.simulation_steps_left = SIMULATION_STEPS_PER_STEP * self.steps_per_part;
         // Finding the starting states may take only half of the steps, so that some are left for the search.
         self.steps_left = self.steps_per_part / 2;
         let mut waiting = self.starting_states(part, tokens);
@@ -99,7 +91,7 @@ impl<'a> RefusalSearch<'a> {
             match self.next_states(&state) {
                 Some(states) => waiting.extend(states),
                 None => match self.completed(state) {
-                    Some(program) if !self.is_accepted(&program) => return Some(program),
+                    Some(program) if self.is_refused(&program) => return Some(program),
                     _ => {}
                 },
             }
@@ -130,18 +122,17 @@ impl<'a> RefusalSearch<'a> {
                 for (skipped, &symbol) in self.sets.leading(rest).iter().enumerate() {
                     for &token in tokens.iter().filter(|&&token| self.sets.can_begin(&[symbol], token)) {
                         self.steps_left = self.steps_left.saturating_sub(1);
-                        let parsers = ParserPair {
-                            intended: self.expanded_to(token, &rest[skipped..]),
-                            greedy: self.expanded_to(token, &[&[Symbol::Nonterminal(part)], rest].concat()),
-                            inside: Some(left),
-                        };
+                        let greedy = self.expanded_to(token, &[&[Symbol::Nonterminal(part)], rest].concat());
                         let rival = Occurrence { rule, position: position + 1 + skipped };
-                        states.push_back(SearchState {
-                            parsers,
-                            before: before.clone(),
-                            after: Vec::new(),
-                            rival,
-                        });
+                        for intended in self.all_expansions_to(token, &rest[skipped..]) {
+                            let parsers = ParserPair { intended, greedy: greedy.clone(), inside: Some(left) };
+                            states.push_back(SearchState {
+                                parsers,
+                                before: before.clone(),
+                                after: Vec::new(),
+                                rival,
+                            });
+                        }
                     }
                 }
                 if self.sets.are_nullable(rest) && seen.insert(left) {
@@ -174,6 +165,26 @@ impl<'a> RefusalSearch<'a> {
             }
         }
         symbols
+    }
+
+    /// Like `expanded_to`. But with `%lookahead`, several expansions may begin with `token`.
+    fn all_expansions_to(&self, token: TokenId, symbols: &[Symbol]) -> Vec<VecDeque<Symbol>> {
+        if self.lookahead.is_none() {
+            return vec![self.expanded_to(token, symbols)];
+        }
+        let mut found = Vec::new();
+        let mut waiting = VecDeque::from([symbols.to_vec()]);
+        for _ in 0..MAX_EXPANSIONS {
+            let Some(symbols) = waiting.pop_front() else { break };
+            let Symbol::Nonterminal(first) = symbols[0] else {
+                found.push(symbols.into());
+                continue;
+            };
+            let rules = self.sets.rules_of[first].iter();
+            let expanded = rules.map(|&rule| [&self.sets.bnf.rules[rule].right, &symbols[1..]].concat());
+            waiting.extend(expanded.filter(|symbols| self.sets.can_begin(symbols, token)));
+        }
+        found
     }
 
     /// Whether `greedy` is `intended` with only optional symbols added.
@@ -247,9 +258,13 @@ impl<'a> RefusalSearch<'a> {
         })
     }
 
-    fn is_accepted(&self, program: &RefusedProgram) -> bool {
+    fn is_refused(&mut self, program: &RefusedProgram) -> bool {
+        if let Some(table) = &self.lookahead {
+            return table
+                .refuses(&[&program.before[..], &program.after].concat(), &mut self.simulation_steps_left);
+        }
         let mut to_read = VecDeque::from([Symbol::Nonterminal(START), Symbol::Token(END)]);
-        program.before.iter().chain(&program.after).chain([&END]).all(|&token| {
+        !program.before.iter().chain(&program.after).chain([&END]).all(|&token| {
             to_read = self.expanded_to(token, to_read.make_contiguous());
             to_read.pop_front() == Some(Symbol::Token(token))
         })
