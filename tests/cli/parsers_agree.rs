@@ -24,11 +24,17 @@ fn programs(grammar: &RandomGrammar, random: &mut fastrand::Rng) -> String {
 
 /// The larger grammars for which `check` has no message: each one's language, and programs in it.
 /// The latest is in the folder.
-fn sound_languages(folder: &Folder, is_extended: bool) -> impl Iterator<Item = (Language, String)> {
+fn sound_languages(
+    folder: &Folder,
+    grammar_of: fn(u64) -> RandomGrammar,
+    needed_forms: &[&str],
+) -> impl Iterator<Item = (Language, String)> {
     (0..100_000).filter_map(move |seed| {
-        let grammar = RandomGrammar::new(seed, is_extended);
+        let grammar = grammar_of(seed);
         let spec = grammar.spec();
-        if grammar.rules.len() < 3 || is_extended && !spec.contains("\n%left") || spec.contains("%whole-file")
+        if grammar.rules.len() < 3
+            || !needed_forms.iter().all(|form| spec.contains(form))
+            || spec.contains("%whole-file")
         {
             return None;
         }
@@ -58,8 +64,14 @@ fn assert_recovery_agrees(language: &Language, program: &str) {
 #[test]
 fn on_random_grammars() {
     let (folder, mut compared, mut accepted) = (Folder::new(), 0, 0);
-    let languages = sound_languages(&folder, false).take(5).chain(sound_languages(&folder, true).take(7));
-    for (language, programs) in languages {
+    let plain = sound_languages(&folder, |seed| RandomGrammar::new(seed, false), &[]).take(4);
+    let extended = sound_languages(&folder, |seed| RandomGrammar::new(seed, true), &["\n%left"]).take(5);
+    let with_lookahead =
+        [&["\n%left", "] "][..], &["\n%right", " +"], &["**=", "++=", "] "]].into_iter().flat_map(|forms| {
+            let languages = sound_languages(&folder, RandomGrammar::with_lookahead, forms);
+            languages.filter(|(language, _)| language.grammar.step_table().is_some()).take(2)
+        });
+    for (language, programs) in plain.chain(extended).chain(with_lookahead) {
         folder.run(&["build"]).ok();
         let [table, generated] =
             ["parse", "rep"].map(|verb| folder.feed(&[verb, "-t", "--keep-going"], &programs));
@@ -70,8 +82,11 @@ fn on_random_grammars() {
             folder.read("grammar")
         );
         assert_eq!(table.out.lines().count(), generated.out.lines().count());
-        assert_recovery_agrees(&language, &programs);
+        // The sweeps test recovery with `%lookahead`, whose messages are worded otherwise.
+        if language.grammar.step_table().is_none() {
+            assert_recovery_agrees(&language, &programs);
+        }
         (compared, accepted) = (compared + 1, accepted + table.out.lines().count());
     }
-    assert!(compared == 12 && accepted > 200, "{compared} grammars accepted {accepted} programs");
+    assert!(compared == 15 && accepted > 200, "{compared} grammars accepted {accepted} programs");
 }

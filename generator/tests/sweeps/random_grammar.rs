@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 const MAX_NONTERMINALS: usize = 4;
 const MAX_TOKENS: u8 = 12;
+const MAX_TOKENS_WITH_LOOKAHEAD: u8 = 3;
 const LEVELS: [&str; 4] = ["%right", "%left", "%nonassoc", "%left"];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +37,7 @@ pub struct RandomGrammar {
     pub rules: Vec<Rule>,
     pub tokens: Vec<char>,
     is_whole_file: bool,
+    has_lookahead: bool,
 }
 
 struct Builder {
@@ -43,6 +45,7 @@ struct Builder {
     nonterminal_count: usize,
     token_count: u8,
     is_extended: bool,
+    has_lookahead: bool,
 }
 
 impl Builder {
@@ -50,9 +53,10 @@ impl Builder {
         self.random.usize(..chances) == 0
     }
 
-    /// Most tokens are new, or else few grammars would be LL(1).
+    /// Without `%lookahead`, most tokens are new, or else few grammars would be LL(1).
     fn token(&mut self) -> char {
-        if self.token_count == MAX_TOKENS || self.token_count > 0 && self.one_in(4) {
+        let max_tokens = if self.has_lookahead { MAX_TOKENS_WITH_LOOKAHEAD } else { MAX_TOKENS };
+        if self.token_count == max_tokens || self.token_count > 0 && self.one_in(4) {
             return char::from(b'a' + self.random.u8(..self.token_count));
         }
         self.token_count += 1;
@@ -112,13 +116,22 @@ impl Builder {
 impl RandomGrammar {
     /// Unless it `is_extended`, it keeps to PLCC's notation.
     pub fn new(seed: u64, is_extended: bool) -> RandomGrammar {
+        RandomGrammar::build(seed, is_extended, false)
+    }
+
+    /// A grammar with `%lookahead`, and so few tokens that many of its ways begin alike.
+    pub fn with_lookahead(seed: u64) -> RandomGrammar {
+        RandomGrammar::build(seed, true, true)
+    }
+
+    fn build(seed: u64, is_extended: bool, has_lookahead: bool) -> RandomGrammar {
         let mut random = Rng::with_seed(seed);
         let nonterminal_count = random.usize(1..=MAX_NONTERMINALS);
         let is_whole_file = is_extended && random.bool();
-        let mut builder = Builder { random, nonterminal_count, token_count: 0, is_extended };
+        let mut builder = Builder { random, nonterminal_count, token_count: 0, is_extended, has_lookahead };
         let rules = (0..nonterminal_count).map(|owner| builder.rule(owner)).collect();
         let tokens = ('a'..).take(builder.token_count.max(1).into()).collect();
-        RandomGrammar { rules, tokens, is_whole_file }
+        RandomGrammar { rules, tokens, is_whole_file, has_lookahead }
     }
 
     /// The alternatives that begin or end with their own nonterminal, each with its class.
@@ -144,6 +157,9 @@ impl RandomGrammar {
             spec += &format!("token {} '{token}'\n", token_name(token));
         }
         spec += if self.is_whole_file { "%\n%whole-file\n" } else { "%\n" };
+        if self.has_lookahead {
+            spec += "%lookahead\n";
+        }
         for (owner, rule) in self.rules.iter().enumerate() {
             spec += &rule_lines(owner, rule);
         }
