@@ -74,6 +74,16 @@ test("rules, in both notations", () => {
   });
 });
 
+test("quoted tokens", () => {
+  assertScopes("skip FIRST at start '#!.*'\n<exp>:Length ::= '#' <'not'>negated # note", {
+    "at start": /modifier/,
+    "'#'": /string.quoted/,
+    "'not'": /string.quoted/,
+    negated: /field/,
+    "# note": /comment/,
+  });
+});
+
 test("blocks hold Rust, in each of their forms", () => {
   assertScopes("Exp:init\n%%%\n#[value]\nlet a;\n%%%\nB %%% fn b(); %%%\nC\n%%{\nstruct D;\n%%}\n# after", {
     Exp: /entity.name.type.plcc/,
