@@ -2,9 +2,8 @@
 
 use super::corpus::{Corpus, CorpusEntry};
 use super::events::{Coverage, Probes, endless_rule};
-use super::fragments::printed_constants;
 use super::grow::Grower;
-use super::mutate::{append_defined_names, count_down, make_constants_differ, mutate, mutate_at, trim};
+use super::mutate::{append_defined_names, count_down, mutate};
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
 use super::tree::FlatTree;
@@ -24,8 +23,6 @@ pub struct Breeder<'a> {
     seeds: Vec<FlatTree>,
     /// A finding in which one side fails. A better one is often near it.
     pub finding: Option<FlatTree>,
-    /// Trimmed and repaired candidates, which are tried before any more are bred.
-    waiting: Vec<FlatTree>,
     /// The rules that have been seen to loop for ever in suspect code.
     looping_rules: Vec<usize>,
     /// Hashes of the candidates so far.
@@ -45,7 +42,6 @@ impl<'a> Breeder<'a> {
             corpus: Corpus::new(),
             seeds: Vec::new(),
             finding: None,
-            waiting: Vec::new(),
             looping_rules: Vec::new(),
             seen: HashSet::new(),
             rules_run: vec![false; sorts.rules.len()],
@@ -59,7 +55,7 @@ impl<'a> Breeder<'a> {
     /// very few programs.
     pub fn candidate(&mut self) -> Option<Candidate> {
         for _ in 0..1000 {
-            let tree = self.waiting.pop().unwrap_or_else(|| self.breed());
+            let tree = self.breed();
             if tree.nodes.len() > MAX_NODES {
                 continue;
             }
@@ -103,17 +99,13 @@ impl<'a> Breeder<'a> {
         for _ in 0..grower.rng.pick(&[1, 1, 1, 2, 2, 3]).unwrap_or(1) {
             mutate(grower, &mut tree);
         }
-        if grower.rng.chance(70) {
-            make_constants_differ(grower, &mut tree);
-        }
         if grower.rng.chance(25) {
             append_defined_names(grower, &mut tree);
         }
         tree
     }
 
-    /// Learns from the model's run of a candidate: records its coverage, offers it to the corpus, and
-    /// queues variations of it.
+    /// Learns from the model's run of a candidate: records its coverage, and offers it to the corpus.
     pub fn learn(&mut self, candidate: &Candidate, run: &Answer, is_seed: bool) {
         let grower = &mut self.grower;
         let sorts = grower.sorts;
@@ -145,33 +137,7 @@ impl<'a> Breeder<'a> {
         if is_seed && run.ending != Ending::Limited && tree.nodes.len() <= MAX_NODES {
             self.seeds.extend(vec![tree.clone(); if is_suspect { 5 } else { 1 }]);
         }
-        // A program whose constants reach its output is a better one to mutate. So the corpus, which
-        // prefers small programs, is given a larger size for one that prints fewer than two of its
-        // constants.
-        let printed_count = output.map_or(0, |output| printed_constants(sorts, tree, output).take(2).count());
         let entry = || CorpusEntry { tree: tree.clone(), output: output.cloned(), is_suspect };
-        let coverage = Coverage::of(run, candidate, sorts, &self.probes);
-        let size = tree.nodes.len() + 2 * (2 - printed_count);
-        if self.corpus.offer(size, coverage, entry) {
-            // A smaller version may have the same coverage.
-            for _ in 0..(tree.nodes.len() / 8).min(3) {
-                let mut trimmed = tree.clone();
-                for _ in 0..=grower.rng.below(3) {
-                    trim(grower, &mut trimmed);
-                }
-                self.waiting.push(trimmed);
-            }
-        }
-        // Sometimes try to repair a program that failed, by a mutation near its error.
-        if output.is_none()
-            && grower.rng.chance(12)
-            && let Some(culprit) = candidate.node_at(run.error_at)
-        {
-            let mut repaired = tree.clone();
-            let at = culprit + grower.rng.below(tree.nodes[culprit].size.min(6));
-            if mutate_at(grower, &mut repaired, at).is_some() {
-                self.waiting.push(repaired);
-            }
-        }
+        self.corpus.offer(tree.nodes.len(), Coverage::of(run, candidate, sorts, &self.probes), entry);
     }
 }

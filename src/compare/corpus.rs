@@ -26,8 +26,6 @@ struct Record {
     entry: CorpusEntry,
     /// The number of features for which this is the smallest program. At zero, it is no longer chosen.
     features_held: usize,
-    /// How often it has been chosen.
-    uses: usize,
 }
 
 #[derive(Default)]
@@ -58,14 +56,8 @@ impl Corpus {
         }
     }
 
-    /// Keeps the entry if it is the smallest program so far with some feature. Returns whether it was
-    /// kept.
-    pub fn offer(
-        &mut self,
-        size: usize,
-        mut coverage: Coverage,
-        entry: impl FnOnce() -> CorpusEntry,
-    ) -> bool {
+    /// Keeps the entry if it is the smallest program so far with some feature.
+    pub fn offer(&mut self, size: usize, mut coverage: Coverage, entry: impl FnOnce() -> CorpusEntry) {
         let index = self.records.len();
         let mut features_held = 0;
         for feature in coverage.features {
@@ -90,13 +82,12 @@ impl Corpus {
             }
         }
         if features_held > 0 {
-            self.records.push(Record { entry: entry(), features_held, uses: 0 });
+            self.records.push(Record { entry: entry(), features_held });
         }
-        features_held > 0
     }
 
     /// Chooses a program to mutate, by two tournaments: the rarest of six random topics, and then the
-    /// best of four random entries with that topic. A small, suspect and little used entry is best.
+    /// best of four random entries with that topic. A small and suspect entry is best.
     pub fn choose(&mut self, rng: &mut Rng) -> Option<&CorpusEntry> {
         let topics = [0; 6].map(|_| rng.below(self.topics.len()));
         let topic =
@@ -104,11 +95,10 @@ impl Corpus {
         self.topics.get_mut(topic)?.frequency += 1;
         let drawn = [0; 4].map(|_| self.draw(topic, rng));
         let index = drawn.into_iter().flatten().min_by_key(|&index| {
-            let Record { entry, uses, .. } = &self.records[index];
+            let entry = &self.records[index].entry;
             let size = entry.tree.nodes.len().max(SMALL) as u64;
-            (*uses as u64 + 10) * size * size * if entry.is_suspect { 1 } else { 10 }
+            size * size * if entry.is_suspect { 1 } else { 10 }
         })?;
-        self.records[index].uses += 1;
         Some(&self.records[index].entry)
     }
 

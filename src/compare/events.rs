@@ -1,15 +1,9 @@
 //! The coverage of a run, as hashes for the corpus.
 //!
 //! Most bugs are in code that every run reaches, and show only when names, calls and effects meet in a
-//! certain order. So coverage counts *events* as well as probes. Events concern *constructs*, such as the
-//! kinds of expression (see [`Probes::constructs`]). There are two kinds:
-//!
-//! - A construct that contains a name is run.
-//! - A *jump*: a construct is run while the one that encloses it in the text is not running. This happens
-//!   when a procedure's body is called.
-//!
-//! The first run of a node and its later runs count as different events. How often a loop in
-//! suspect code went round counts too.
+//! certain order. So coverage counts *events* as well as probes. An event is the running of a construct (see
+//! [`Probes::constructs`]) that has a name in it. The first run of a node and its later runs count as different
+//! events. How often a loop in suspect code went round counts too.
 
 use super::sorts::{Sort, Sorts};
 use super::text::Candidate;
@@ -61,7 +55,7 @@ impl Loop {
 pub struct Coverage {
     /// The probes that it reached, and its events. The corpus groups programs by these.
     pub topics: Vec<u32>,
-    /// The topics, and each pair of consecutive events. The corpus keeps the smallest program for each.
+    /// The topics, and each pair of consecutive events for one name. The corpus keeps the smallest program for each.
     pub features: Vec<u32>,
 }
 
@@ -87,15 +81,10 @@ impl Coverage {
         let names: Vec<usize> = (0..nodes.len()).filter(|&at| sorts.is_name(&nodes[at])).collect();
         let mut coverage = Coverage::default();
         for suspect in &probes.loops {
-            coverage.topics.push(hash(&[5, suspect.body, suspect.rounds(run).min(MANY_ROUNDS)]));
+            coverage.topics.push(hash(&[3, suspect.body, suspect.rounds(run).min(MANY_ROUNDS)]));
         }
-        // A stack of the constructs that seem to be running: each one's node, and how many jumps led to
-        // it.
-        let mut running = vec![(0, 0)];
         let mut has_run = vec![false; nodes.len()];
         let (mut last_node, mut last_probe) = (0, 0);
-        let mut last_event = 0;
-        let mut last_name = usize::MAX;
         let mut last_event_of_name = [0; 64];
         for visit in run.visits() {
             coverage.topics.push(hash(&[1, visit.probe]));
@@ -109,45 +98,17 @@ impl Coverage {
                 continue;
             }
             (last_node, last_probe) = (at, visit.probe);
-            let owner = owners[at];
             let again = usize::from(has_run[at]);
             has_run[at] = true;
-            let owner_depth = running.iter().rposition(|&(node, _)| node == owner);
-            if let Some(depth) = owner_depth {
-                running.truncate(depth + 1);
-            }
-            let is_jump = owner_depth.is_none();
-            let jumps = running.last().map_or(0, |&(_, jumps)| jumps) + usize::from(is_jump);
-            running.push((at, jumps));
-            // A top-level construct starts afresh, and is not paired with the event before it.
-            if owner == 0 {
-                last_event = 0;
-            }
-            if is_jump {
-                // `owner` is usually a procedure. The topic includes the construct around it, to
-                // distinguish a procedure that is called directly from one that is bound to a name.
-                coverage.topics.push(hash(&[2, nodes[owner].choice, again, nodes[owners[owner]].choice]));
-                coverage.add_pair(&mut last_event, hash(&[3, nodes[owner].choice, again, jumps.min(2)]));
-            }
             for name in names.iter().filter(|&&node| owners[node] == at).map(|&node| nodes[node].choice) {
-                let event = hash(&[4, visit.probe, again, jumps.min(1)]);
+                let event = hash(&[2, visit.probe, again]);
                 coverage.topics.push(event);
-                coverage.add_pair(&mut last_event_of_name[name % 64], event);
-                if jumps > 0 {
-                    coverage
-                        .add_pair(&mut last_event, hash(&[event as usize, usize::from(name == last_name)]));
-                }
-                last_name = name;
+                let last_event = std::mem::replace(&mut last_event_of_name[name % 64], event);
+                coverage.features.push(hash(&[last_event as usize, event as usize]));
             }
         }
         coverage.features.extend_from_slice(&coverage.topics);
         coverage
-    }
-
-    /// Records that `event` came just after `last`, and makes it the last.
-    fn add_pair(&mut self, last: &mut u32, event: u32) {
-        self.features.push(hash(&[*last as usize, event as usize]));
-        *last = event;
     }
 }
 

@@ -70,7 +70,7 @@ fn keep<T: PartialEq>(kept: &mut Vec<T>, new: T, rng: &mut Rng) {
 
 /// The indices of the constants whose text is a whole line of `output`. A constant that occurs twice in
 /// the program is left out, since either occurrence may be the one that was printed.
-pub fn printed_constants(sorts: &Sorts, tree: &FlatTree, output: &str) -> impl Iterator<Item = usize> {
+fn printed_constants(sorts: &Sorts, tree: &FlatTree, output: &str) -> impl Iterator<Item = usize> {
     let lines: Vec<&str> = output.lines().collect();
     (0..tree.nodes.len()).filter(move |&at| {
         let node = tree.nodes[at];

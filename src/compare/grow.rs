@@ -82,18 +82,6 @@ impl<'a> Grower<'a> {
                 subtree.nodes[at].choice = self.word(node.sort, host);
             }
         }
-        // Sometimes replace a leaf by a variable in scope, so that the subtree depends on its
-        // surroundings.
-        if self.rng.chance(40) {
-            let is_leaf =
-                |&at: &usize| subtree.nodes[at].size <= 2 && self.sorts.is_expression(subtree.nodes[at].sort);
-            let leaves: Vec<usize> = (1..subtree.nodes.len()).filter(is_leaf).collect();
-            if let Some(leaf) = self.rng.pick(&leaves)
-                && let Some(variable) = self.variable(subtree.nodes[leaf].sort)
-            {
-                subtree.replace(leaf, &variable.nodes);
-            }
-        }
         subtree
     }
 

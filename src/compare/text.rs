@@ -32,12 +32,6 @@ impl Candidate {
             (self.tree.nodes[at].sort, self.tree.nodes[at].choice) == (sorts.rules[rule].sort, rule)
         })
     }
-
-    /// The outermost node that starts at a line and column.
-    pub fn node_at(&self, (line, column): (usize, usize)) -> Option<usize> {
-        let before: usize = self.text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-        (1..self.starts.len()).find(|&at| self.starts[at] + 1 == before + column)
-    }
 }
 
 /// Appends the text of the next subtree in preorder, whose root is at index `starts.len()`.

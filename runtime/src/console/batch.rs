@@ -6,8 +6,8 @@
 //!   each followed by `MARK`.
 //! - For each candidate, the reply has what it printed, `MARK`, a summary of the run, and `MARK` again.
 //!   [`DONE`] ends the reply.
-//! - A summary has four numbers: the [`Ending`], the error's line and column, and the trail's length in
-//!   bytes. Then come the trail and the error's message.
+//! - A summary has two numbers: the [`Ending`], and the trail's length in bytes. Then come the trail and the
+//!   error's message.
 //! - The *trail* lists the coverage probes that the run passed, as three numbers for each [`Visit`].
 //!
 //! Each number in a summary is written as one character, which is quick at both ends.
@@ -64,8 +64,6 @@ pub struct Answer {
     pub ending: Ending,
     /// The first line of its error.
     pub message: String,
-    /// The line and column of its error, or zeros.
-    pub error_at: (usize, usize),
     /// See [`Answer::visits`].
     trail: String,
 }
@@ -115,7 +113,7 @@ pub fn request<'a>(candidates: impl Iterator<Item = &'a str>, steps: u64) -> Str
 impl Answer {
     /// The answer for a run that ended before it printed its summary.
     pub fn cut_short(output: &str, ending: Ending, message: String) -> Answer {
-        Answer { output: output.to_owned(), ending, message, error_at: (0, 0), trail: String::new() }
+        Answer { output: output.to_owned(), ending, message, trail: String::new() }
     }
 
     /// Takes the next answer from the front of a reply, if it is all there.
@@ -125,15 +123,10 @@ impl Answer {
         let mut characters = summary.chars();
         let mut number = || next_number(&mut characters);
         let ending = *[Ending::Finished, Ending::Failed, Ending::Limited, Ending::Crashed].get(number()?)?;
-        let error_at = (number()?, number()?);
         let trail_bytes = number()?;
         let (trail, message) = characters.as_str().split_at_checked(trail_bytes)?;
         *reply = rest;
-        Some(Answer {
-            error_at,
-            trail: trail.to_owned(),
-            ..Answer::cut_short(output, ending, message.into())
-        })
+        Some(Answer { trail: trail.to_owned(), ..Answer::cut_short(output, ending, message.into()) })
     }
 
     /// The probes that the run passed, in order. Only a probed build has any.
@@ -216,12 +209,10 @@ pub(super) fn finish_answer(error: Option<&Error>, failure: Ending) {
         Some(error) if error.limit().is_some() => Ending::Limited,
         Some(_) => failure,
     };
-    let (line, column) = error.and_then(Error::location).map_or((0, 0), |it| (it.line, it.column));
     // The trail is still borrowed if the memory limit was reached while it was growing.
     let trail = TRAIL.with(|cell| cell.try_borrow_mut().map(|mut trail| std::mem::take(&mut *trail)));
     let trail = trail.unwrap_or_default();
-    let numbers =
-        String::from_iter([ending as usize, line, column, trail.len()].map(|it| as_char(it as u64)));
+    let numbers = String::from_iter([ending as usize, trail.len()].map(|it| as_char(it as u64)));
     let message = error.map(Error::to_string).unwrap_or_default();
     output::print(format_args!("{MARK}{numbers}{trail}{message}{MARK}"));
 }

@@ -14,14 +14,12 @@ use super::tree::FlatTree;
 /// Mutates the node at an index. It returns `None` if the mutation does not apply to that node.
 type Mutation = fn(&mut Grower, &mut FlatTree, usize) -> Option<()>;
 
-// The mutations for each kind of node, each with the percentage of the time that it is chosen.
+// The mutations for each kind of node, each with its weight.
 const EXPRESSION_MUTATIONS: &[(usize, Mutation)] = &[
     (15, names::use_variable),
     (21, pass_through),
-    (7, use_twice),
     (8, regrow),
     (9, splice),
-    (11, copy),
     (11, wrap),
     (2, hoist),
     (2, swap),
@@ -30,7 +28,7 @@ const EXPRESSION_MUTATIONS: &[(usize, Mutation)] = &[
     (5, names::define),
 ];
 const OTHER_RULE_MUTATIONS: &[(usize, Mutation)] =
-    &[(25, regrow), (25, splice), (15, copy), (15, wrap), (5, hoist), (5, swap), (10, change_rule)];
+    &[(25, regrow), (25, splice), (15, wrap), (5, hoist), (5, swap), (10, change_rule)];
 const LIST_MUTATIONS: &[(usize, Mutation)] = &[
     (35, lists::insert),
     (20, lists::insert_in_parallel),
@@ -45,15 +43,7 @@ const WORD_MUTATIONS: &[(usize, Mutation)] = &[(70, regrow), (30, names::rename)
 /// Applies one mutation at a random node. It gives up after ten attempts.
 pub fn mutate(grower: &mut Grower, tree: &mut FlatTree) {
     for _ in 0..10 {
-        let script = tree.nodes.iter().position(|node| node.sort == grower.sorts.top_level_list);
-        let at = match script {
-            Some(script) if grower.rng.chance(12) => script,
-            _ => grower.rng.below(tree.nodes.len()),
-        };
-        let is_word = grower.sorts.words(tree.nodes[at].sort).is_some();
-        if is_word && grower.rng.chance(40) {
-            continue;
-        }
+        let at = grower.rng.below(tree.nodes.len());
         if mutate_at(grower, tree, at).is_some() {
             return;
         }
@@ -61,7 +51,7 @@ pub fn mutate(grower: &mut Grower, tree: &mut FlatTree) {
 }
 
 /// Applies a random mutation to the node at `at`. Returns `None` if that mutation does not apply.
-pub fn mutate_at(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
+fn mutate_at(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let mutations = match grower.sorts.all[tree.nodes[at].sort] {
         Sort::Choice(_) if grower.sorts.is_expression(tree.nodes[at].sort) => EXPRESSION_MUTATIONS,
         Sort::Choice(_) => OTHER_RULE_MUTATIONS,
@@ -69,7 +59,7 @@ pub fn mutate_at(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<
         Sort::List(_) => LIST_MUTATIONS,
         Sort::Token(_) => WORD_MUTATIONS,
     };
-    let mut roll = grower.rng.below(100);
+    let mut roll = grower.rng.below(mutations.iter().map(|(weight, _)| weight).sum());
     for &(weight, mutation) in mutations {
         if roll < weight {
             grower.set_position(tree, at);
@@ -78,47 +68,6 @@ pub fn mutate_at(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<
         roll -= weight;
     }
     None
-}
-
-/// Makes the tree smaller at a random node. It gives up after ten attempts.
-pub fn trim(grower: &mut Grower, tree: &mut FlatTree) {
-    let sorts = grower.sorts;
-    for _ in 0..10 {
-        // Of two random nodes, take the one with the larger subtree.
-        let first = grower.rng.below(tree.nodes.len());
-        let second = grower.rng.below(tree.nodes.len());
-        let at = if tree.nodes[first].size > tree.nodes[second].size { first } else { second };
-        let node = tree.nodes[at];
-        let trimmed = if sorts.list(node.sort).is_some() {
-            lists::delete(grower, tree, at)
-        } else if grower.rng.chance(60) {
-            hoist(grower, tree, at)
-        } else if let Some(smallest) = &sorts.smallest[node.sort]
-            && smallest.nodes.len() < node.size
-        {
-            replace_if_different(tree, at, smallest)
-        } else {
-            None
-        };
-        if trimmed.is_some() {
-            return;
-        }
-    }
-}
-
-/// Tries to make all constants different, so that the output shows it if a language mixes two values up.
-pub fn make_constants_differ(grower: &mut Grower, tree: &mut FlatTree) {
-    for at in 0..tree.nodes.len() {
-        let Some(words) = grower.sorts.words(tree.nodes[at].sort).filter(|it| !it.are_names) else {
-            continue;
-        };
-        for _ in 0..3 {
-            if !tree.nodes[..at].contains(&tree.nodes[at]) {
-                break;
-            }
-            tree.nodes[at].choice = grower.rng.below(words.common);
-        }
-    }
 }
 
 /// Replaces the subtree at `at`. Returns `None` if `new` is the same as that subtree.
@@ -140,12 +89,6 @@ fn regrow(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
 fn splice(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let fragment = grower.fragment(tree.nodes[at].sort)?;
     let new = grower.adapt(fragment, tree);
-    replace_if_different(tree, at, &new)
-}
-
-/// Replaces the node by a copy of a subtree of the same program.
-fn copy(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
-    let new = grower.copy(tree.nodes[at].sort, tree)?;
     replace_if_different(tree, at, &new)
 }
 
@@ -185,18 +128,6 @@ fn pass_through(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<(
         tree.replace(at, &wrapper.tree.nodes);
     }
     Some(())
-}
-
-/// Uses the node twice: `e` becomes, say, `+(e, e)`.
-fn use_twice(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
-    let sort = tree.nodes[at].sort;
-    let holes = |outer: &FlatTree| outer.find(sort, 1..outer.nodes.len());
-    let mut outer =
-        (0..4).find_map(|_| grower.fragment(sort).filter(|fragment| holes(fragment).len() == 2))?;
-    for hole in holes(&outer).into_iter().rev() {
-        outer.replace(hole, tree.subtree(at));
-    }
-    replace_if_different(tree, at, &outer)
 }
 
 /// Replaces the node by a descendant of the same sort.
