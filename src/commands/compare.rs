@@ -111,7 +111,7 @@ fn nothing_found(report: &SearchReport) -> String {
     };
     let mut thin = list("The model's code that differs was not fully tested", &report.thin_spots);
     if !thin.is_empty() {
-        thin += "An example that does this, in the model's `tests` or `examples`, would help, unless only a limit leads there.\n";
+        thin += "An example that does this, in the model's `tests` or `examples`, would help, unless that code runs only at a limit on time or memory.\n";
     }
     format!("{thin}No difference found in {tried} programs, of which {finished} ran to a value.\n{rules}")
         + &list("No run reached this code of the model", &report.unreached_code)

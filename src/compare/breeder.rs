@@ -22,7 +22,7 @@ pub struct Breeder<'a> {
     /// listed several times, so that it is picked more often.
     seeds: Vec<FlatTree>,
     /// A finding in which one side fails. A better one is often near it.
-    pub finding: Option<FlatTree>,
+    pub error_finding: Option<FlatTree>,
     /// The rules that have been seen to loop for ever in suspect code.
     looping_rules: Vec<usize>,
     /// Hashes of the candidates so far.
@@ -41,7 +41,7 @@ impl<'a> Breeder<'a> {
             grower: Grower::new(sorts, seed),
             corpus: Corpus::new(),
             seeds: Vec::new(),
-            finding: None,
+            error_finding: None,
             looping_rules: Vec::new(),
             seen: HashSet::new(),
             rules_run: vec![false; sorts.rules.len()],
@@ -68,13 +68,13 @@ impl<'a> Breeder<'a> {
         None
     }
 
-    /// Mutates a seed or a program from the corpus, or now and then generates a tree from nothing.
+    /// Mutates a seed, a finding or a program from the corpus. If the corpus has none to offer, it generates
+    /// a tree from nothing.
     fn breed(&mut self) -> FlatTree {
         let grower = &mut self.grower;
         let parent = match grower.rng.below(100) {
-            0..3 => None,
-            60.. if self.finding.is_some() => self.finding.clone(),
-            3..25 if !self.seeds.is_empty() => grower.rng.pick(&self.seeds),
+            60.. if self.error_finding.is_some() => self.error_finding.clone(),
+            0..22 if !self.seeds.is_empty() => grower.rng.pick(&self.seeds),
             _ => self.corpus.choose(&mut grower.rng).map(|CorpusEntry { tree, output, .. }| {
                 // Sometimes collect fragments from the chosen program. This is done on choosing it, so that
                 // the programs that are chosen most often supply the most fragments.

@@ -1,8 +1,8 @@
 //! The coverage of a run, as hashes for the corpus.
 //!
 //! Most bugs are in code that every run reaches, and show only when names, calls and effects meet in a
-//! certain order. So coverage counts *events* as well as probes. An event is the running of a construct (see
-//! [`Probes::constructs`]) that has a name in it. The first run of a node and its later runs count as different
+//! certain order. So coverage counts *events* as well as probes. When a construct (see
+//! [`Probes::constructs`]) runs, there is one event for each name directly in it. The first run of a node and its later runs count as different
 //! events. How often a loop in suspect code went round counts too.
 
 use super::sorts::{Sort, Sorts};
@@ -53,7 +53,7 @@ impl Loop {
 /// What a run did.
 #[derive(Default)]
 pub struct Coverage {
-    /// The probes that it reached, and its events. The corpus groups programs by these.
+    /// The probes that it reached, its events, and how often its loops went round. The corpus groups programs by these.
     pub topics: Vec<u32>,
     /// The topics, and each pair of consecutive events for one name. The corpus keeps the smallest program for each.
     pub features: Vec<u32>,

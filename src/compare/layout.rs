@@ -66,7 +66,7 @@ fn keyword_lengths(sorts: &Sorts, tree: &FlatTree, at: usize) -> Vec<usize> {
     for part in &sorts.rules[node.choice].parts {
         match part {
             RulePart::Text(_, word) if word.starts_with(char::is_alphabetic) => {
-                length = word.len() + sorts.gaps[0].len()
+                length = word.len() + sorts.token_gap.len()
             }
             RulePart::Text(..) => length = 0,
             RulePart::Child(_) => lengths.push(std::mem::take(&mut length)),

@@ -38,13 +38,13 @@ pub use search::{Effort, Progress};
 
 use crate::project::{Project, Report as _};
 use crate::{cache, cases};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use breeder::Breeder;
 use judge::Judge;
 use outline::SpecOutline;
 use plcc_generator::Language;
 use plcc_generator::emit::Profile;
-use plcc_generator::grammar::{Grammar, Production};
+use plcc_generator::grammar::{Grammar, Production, START};
 use plcc_generator::scanner::Scanner;
 use plcc_runtime::internal::decode;
 use search::Search;
@@ -113,8 +113,13 @@ impl ModelLanguage {
         language: Language,
         first_seed: Option<&str>,
     ) -> Result<ModelLanguage> {
-        let executable = cache::interpreter_of(project, &language, Profile::Probed)?;
         let mut sorts = Sorts::new(&language, &project.files);
+        ensure!(
+            sorts.smallest[START.index()].is_some(),
+            "cannot write programs in {}: each needs a line of line mode, or a token for which no text is known",
+            project.name()
+        );
+        let executable = cache::interpreter_of(project, &language, Profile::Probed)?;
         let mut reader = text::Reader::new(&language);
         let texts = first_seed.map(str::to_owned).into_iter().chain(examples(&language)?);
         let seeds = texts.filter_map(|text| reader.read(&text, &mut sorts)).collect();
@@ -194,6 +199,8 @@ impl ModelLanguage {
         let mut missed: Vec<_> =
             probes().filter(|(_, is_reached)| !**is_reached).map(|(probe, _)| probe).collect();
         missed.dedup_by_key(|probe| (&probe.class, &probe.method));
+        // Only the start of the list is shown, and the teacher's own code matters most.
+        missed.sort_by_key(|probe| probe.is_bundled);
         (
             rules,
             missed

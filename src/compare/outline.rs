@@ -26,6 +26,7 @@ pub struct ProbeSite {
     pub method: String,
     /// Its file and line.
     pub place: String,
+    pub is_bundled: bool,
     pub starts_loop: bool,
 }
 
@@ -46,7 +47,8 @@ impl SpecOutline {
                 .entry((class.clone(), method.clone()))
                 .or_default()
                 .extend(files.text(place).split_whitespace());
-            probes.push(ProbeSite { class, method, place: files.describe(place), starts_loop });
+            let is_bundled = files.is_bundled(place);
+            probes.push(ProbeSite { class, method, place: files.describe(place), is_bundled, starts_loop });
         }
         SpecOutline {
             grammar: grammar_lines(language, files),
@@ -94,8 +96,12 @@ impl SpecOutline {
 fn grammar_lines(language: &Language, files: &Files) -> Vec<(String, String)> {
     let grammar = &language.grammar;
     let tokens = language.spec.tokens.iter().map(|token| {
-        let meaning =
-            format!("{:?}", (&token.name.text, token.skip, token.pattern.as_ref().map(|it| &it.text)));
+        let pattern = token.pattern.as_ref().map(|it| &it.text);
+        let marks = token
+            .spanning
+            .as_ref()
+            .map(|it| (&it.close.text, it.escape.as_ref().map(|it| &it.text), it.nested));
+        let meaning = format!("{:?}", (&token.name.text, token.skip, pattern, marks, token.at_source_start));
         (meaning, files.text(token.written.line).to_owned())
     });
     // The names of classes and fields are left out of the key, since they do not change what is parsed.

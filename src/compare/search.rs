@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
         let length = |tree: &FlatTree| self.sorts.token_count(&tree.nodes);
         if self
             .breeder
-            .finding
+            .error_finding
             .as_ref()
             .is_some_and(|earlier| length(&shrunk.tree) > MAX_GROWTH * length(earlier))
         {
@@ -166,7 +166,7 @@ impl<'a> Search<'a> {
                 _ => EXTRA_TRIES,
             };
             self.tries = self.tries.min(self.progress.tried + extra_tries);
-            self.breeder.finding = (difference == Difference::Error).then_some(shrunk.tree);
+            self.breeder.error_finding = (difference == Difference::Error).then_some(shrunk.tree);
             self.tried_until_found.get_or_insert(self.progress.tried);
             self.finding = Some((difference, text, runs));
         }

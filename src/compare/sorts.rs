@@ -59,8 +59,10 @@ pub struct Sorts {
     pub top_level_list: SortId,
     /// The sort of token 0. It is also the number of nonterminals.
     pub first_token: SortId,
-    /// The text to write between two tokens, and the text to write between two programs.
-    pub gaps: [&'static str; 2],
+    /// The text to write between two tokens.
+    pub token_gap: &'static str,
+    /// The text to write between two programs.
+    pub program_gap: &'static str,
     /// For each sort, a tree with the fewest tokens, or `None` if every tree needs a token with no known
     /// word.
     pub smallest: Vec<Option<FlatTree>>,
@@ -106,7 +108,8 @@ impl Sorts {
             root: 0,
             top_level_list: 0,
             first_token,
-            gaps,
+            token_gap: gaps[0],
+            program_gap: gaps[1],
             smallest: Vec::new(),
             variables: Vec::new(),
         };

@@ -37,7 +37,7 @@ impl Candidate {
 /// Appends the text of the next subtree in preorder, whose root is at index `starts.len()`.
 fn write(tree: &FlatTree, sorts: &Sorts, text: &mut String, starts: &mut Vec<usize>) {
     let at = starts.len();
-    let [token_gap, program_gap] = sorts.gaps;
+    let Sorts { token_gap, program_gap, .. } = *sorts;
     let node = tree.nodes[at];
     starts.push(text.len());
     match &sorts.all[node.sort] {

@@ -223,3 +223,9 @@ fn a_long_finding_is_laid_out_on_several_lines() {
 fn a_folder_with_no_variants_is_refused_before_any_build() {
     Folder::new().run(&["compare", "V4", "V4", "--like", "."]).fails_with("there is no variant in .");
 }
+
+#[test]
+fn a_language_whose_programs_cannot_be_written_is_refused() {
+    let folder = Folder::with("grammar", "token T '^^%'\n%\n<s> ::= T <>\n");
+    folder.run(&["compare", ".", "."]).fails_with("cannot write programs in");
+}

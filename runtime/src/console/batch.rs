@@ -32,12 +32,16 @@ const MARK: &str = "\u{10FFFF}\u{FFFE}";
 /// The characters that stand for numbers: a space is 0, `!` is 1, and so on. A number that is too large is
 /// written as the last of them. They exclude the newline, which would make standard output flush.
 const NUMBERS: RangeInclusive<char> = ' '..='\u{D7FF}';
-/// Visits are dropped once the trail is this long.
-const MAX_TRAIL_BYTES: usize = 4096;
+/// Once the trail is this long, it gets only one more visit for each probe, which shows that the probe was reached.
+const FULL_TRAIL_BYTES: usize = 4096;
+/// Its length must fit in one of [`NUMBERS`].
+const MAX_TRAIL_BYTES: usize = 50_000;
 
 thread_local! {
     /// The trail of the running candidate.
     static TRAIL: RefCell<String> = const { RefCell::new(String::new()) };
+    /// For each probe, whether it has been added to a trail that was full.
+    static IS_IN_FULL_TRAIL: RefCell<Vec<bool>> = const { RefCell::new(Vec::new()) };
     /// Where the running candidate's first token starts. It is `None` unless one is running.
     static CANDIDATE_START: Cell<Option<u64>> = const { Cell::new(None) };
 }
@@ -88,11 +92,18 @@ pub fn reached(probe: u32) {
 pub fn reached_at(probe: u32, node: Span) {
     let Some(origin) = CANDIDATE_START.get() else { return };
     TRAIL.with_borrow_mut(|trail| {
-        if trail.len() < MAX_TRAIL_BYTES {
+        if trail.len() < FULL_TRAIL_BYTES || trail.len() < MAX_TRAIL_BYTES && is_first_since_full(probe) {
             let numbers = [probe.into(), node.start.saturating_sub(origin), node.end.saturating_sub(origin)];
             trail.extend(numbers.map(as_char));
         }
     });
+}
+
+fn is_first_since_full(probe: u32) -> bool {
+    IS_IN_FULL_TRAIL.with_borrow_mut(|flags| {
+        flags.resize(flags.len().max(probe as usize + 1), false);
+        !std::mem::replace(&mut flags[probe as usize], true)
+    })
 }
 
 fn as_char(number: u64) -> char {
@@ -185,6 +196,7 @@ fn read_request() -> Option<(u64, String)> {
 
 fn run(mut cursor: Cursor, action: &mut dyn FnMut(&mut Cursor) -> Result<()>) -> Result<()> {
     cursor.configure(false, 0);
+    IS_IN_FULL_TRAIL.with_borrow_mut(Vec::clear);
     // Set a placeholder first, so that `is_running` is true if the process has to exit while the first token
     // is scanned. The candidate then still gets its summary.
     CANDIDATE_START.set(Some(0));

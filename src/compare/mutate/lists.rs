@@ -1,8 +1,7 @@
 //! Mutations of a list. Each takes the index of the list's node.
 
-use super::exchange;
 use crate::compare::grow::Grower;
-use crate::compare::tree::{FlatTree, Node};
+use crate::compare::tree::FlatTree;
 
 /// Whether the node at `list` is a list that can take another element.
 pub fn has_room(grower: &Grower, tree: &FlatTree, list: usize) -> bool {
@@ -71,46 +70,4 @@ pub fn repeat(grower: &mut Grower, tree: &mut FlatTree, list: usize) -> Option<(
     let element = grower.vary(FlatTree::from_nodes(tree.subtree(element)), tree);
     tree.insert(list, at, &element.nodes);
     Some(())
-}
-
-/// Adds a program that evaluates a name or an expression from the other programs, to reveal the state
-/// that they have left behind.
-pub fn observe(grower: &mut Grower, tree: &mut FlatTree, script: usize) -> Option<()> {
-    let sorts = grower.sorts;
-    let at = choose_insertion_point(grower, tree, script)?;
-    let element = sorts.list(sorts.top_level_list)?.element;
-    // If an expression cannot stand alone as a program, take a statement from a program that ran, and
-    // replace its first expression. That statement may print the value.
-    let mut program = if sorts.is_expression(element) {
-        sorts.smallest[element].clone()?
-    } else {
-        grower.fragment(element)?
-    };
-    let hole = (1..program.nodes.len()).find(|&it| sorts.is_expression(program.nodes[it].sort))?;
-    let sort = program.nodes[hole].sort;
-    let names: Vec<Node> = tree.nodes.iter().copied().filter(|node| sorts.is_name(node)).collect();
-    let expression = match grower.rng.pick(&names) {
-        Some(name) if grower.rng.chance(30) => sorts.variable(sort, name)?,
-        _ => grower.copy(sort, tree)?,
-    };
-    program.replace(hole, &expression.nodes);
-    tree.insert(script, at, &program.nodes);
-    Some(())
-}
-
-pub fn delete(grower: &mut Grower, tree: &mut FlatTree, list: usize) -> Option<()> {
-    let elements = tree.children(list);
-    let min_len = grower.sorts.list(tree.nodes[list].sort)?.min_len;
-    let element = grower.rng.pick(&elements)?;
-    if elements.len() <= min_len {
-        return None;
-    }
-    tree.replace(element, &[]);
-    Some(())
-}
-
-pub fn reorder(grower: &mut Grower, tree: &mut FlatTree, list: usize) -> Option<()> {
-    let elements = tree.children(list);
-    let (one, another) = (grower.rng.pick(&elements)?, grower.rng.pick(&elements)?);
-    exchange(tree, one.min(another), one.max(another))
 }

@@ -21,24 +21,17 @@ const EXPRESSION_MUTATIONS: &[(usize, Mutation)] = &[
     (8, regrow),
     (9, splice),
     (11, wrap),
-    (2, hoist),
     (2, swap),
     (4, change_rule),
     (5, names::bind),
     (5, names::define),
 ];
 const OTHER_RULE_MUTATIONS: &[(usize, Mutation)] =
-    &[(25, regrow), (25, splice), (15, wrap), (5, hoist), (5, swap), (10, change_rule)];
-const LIST_MUTATIONS: &[(usize, Mutation)] = &[
-    (35, lists::insert),
-    (20, lists::insert_in_parallel),
-    (20, lists::repeat),
-    (15, lists::delete),
-    (10, lists::reorder),
-];
-const SCRIPT_MUTATIONS: &[(usize, Mutation)] =
-    &[(30, lists::insert), (30, lists::repeat), (35, lists::observe), (5, lists::reorder)];
-const WORD_MUTATIONS: &[(usize, Mutation)] = &[(70, regrow), (30, names::rename)];
+    &[(25, regrow), (25, splice), (15, wrap), (5, swap), (10, change_rule)];
+const LIST_MUTATIONS: &[(usize, Mutation)] =
+    &[(35, lists::insert), (20, lists::insert_in_parallel), (20, lists::repeat)];
+const TOP_LEVEL_MUTATIONS: &[(usize, Mutation)] = &[(30, lists::insert), (30, lists::repeat)];
+const WORD_MUTATIONS: &[(usize, Mutation)] = &[(1, regrow)];
 
 /// Applies one mutation at a random node. It gives up after ten attempts.
 pub fn mutate(grower: &mut Grower, tree: &mut FlatTree) {
@@ -55,7 +48,7 @@ fn mutate_at(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> 
     let mutations = match grower.sorts.all[tree.nodes[at].sort] {
         Sort::Choice(_) if grower.sorts.is_expression(tree.nodes[at].sort) => EXPRESSION_MUTATIONS,
         Sort::Choice(_) => OTHER_RULE_MUTATIONS,
-        Sort::List(_) if tree.nodes[at].sort == grower.sorts.top_level_list => SCRIPT_MUTATIONS,
+        Sort::List(_) if tree.nodes[at].sort == grower.sorts.top_level_list => TOP_LEVEL_MUTATIONS,
         Sort::List(_) => LIST_MUTATIONS,
         Sort::Token(_) => WORD_MUTATIONS,
     };
@@ -130,24 +123,13 @@ fn pass_through(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<(
     Some(())
 }
 
-/// Replaces the node by a descendant of the same sort.
-fn hoist(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
-    let inner = grower.rng.pick(&tree.find(tree.nodes[at].sort, at + 1..tree.extent(at).end))?;
-    let inner = FlatTree::from_nodes(tree.subtree(inner));
-    replace_if_different(tree, at, &inner)
-}
-
 /// Exchanges the node with a later one of the same sort.
 fn swap(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
     let later = grower.rng.pick(&tree.find(tree.nodes[at].sort, tree.extent(at).end..tree.nodes.len()))?;
-    exchange(tree, at, later)
-}
-
-fn exchange(tree: &mut FlatTree, earlier: usize, later: usize) -> Option<()> {
-    let (first, second) =
-        (FlatTree::from_nodes(tree.subtree(earlier)), FlatTree::from_nodes(tree.subtree(later)));
+    let first = FlatTree::from_nodes(tree.subtree(at));
+    let second = FlatTree::from_nodes(tree.subtree(later));
     replace_if_different(tree, later, &first)?;
-    replace_if_different(tree, earlier, &second)
+    replace_if_different(tree, at, &second)
 }
 
 /// Derives the node again, and keeps the children that fit: `let ... in e` becomes, say, `letrec ... in

@@ -85,17 +85,6 @@ fn use_name(grower: &mut Grower, tree: &mut FlatTree, at: usize, name: Node) -> 
     Some(())
 }
 
-/// Changes a word everywhere in the tree. This often merges two names, so that one shadows the other.
-pub fn rename(grower: &mut Grower, tree: &mut FlatTree, at: usize) -> Option<()> {
-    let word = tree.nodes[at];
-    let choice = grower.word(word.sort, tree);
-    if choice == word.choice {
-        return None;
-    }
-    tree.rename(word, choice);
-    Some(())
-}
-
 /// Appends a program for each name that seems to be defined. The program is only the name, so it prints
 /// the name's final value.
 pub fn append_defined_names(grower: &mut Grower, tree: &mut FlatTree) -> Option<()> {
