@@ -19,8 +19,9 @@ pub struct StrayKiller {
     mark: String,
 }
 
-fn running_groups() -> MutexGuard<'static, Vec<Pid>> {
-    static RUNNING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
+/// The process group and the mark of each command that is running.
+fn running_commands() -> MutexGuard<'static, Vec<(Pid, String)>> {
+    static RUNNING: Mutex<Vec<(Pid, String)>> = Mutex::new(Vec::new());
     RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -38,38 +39,42 @@ impl StrayKiller {
 
     pub fn watch(&mut self, child: &Child) {
         let group = Pid::from_child(child);
-        running_groups().push(group);
+        running_commands().push((group, self.mark.clone()));
         self.group = Some(group);
-    }
-
-    /// The processes that have the mark. Only Linux lists them in `/proc`.
-    fn marked_processes(&self) -> impl Iterator<Item = Pid> {
-        fs::read_dir("/proc").into_iter().flatten().filter_map(|entry| {
-            let entry = entry.ok()?;
-            let pid = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
-            let environment = fs::read(entry.path().join("environ")).ok()?;
-            let is_marked = environment.split(|&byte| byte == 0).any(|it| it == self.mark.as_bytes());
-            is_marked.then_some(pid)
-        })
     }
 }
 
 impl Drop for StrayKiller {
     fn drop(&mut self) {
         let Some(group) = self.group else { return };
-        _ = kill_process_group(group, Signal::KILL);
-        for process in self.marked_processes() {
-            _ = kill_process(process, Signal::KILL);
-        }
-        running_groups().retain(|other| *other != group);
+        kill(group, &self.mark);
+        running_commands().retain(|(other, _)| *other != group);
     }
+}
+
+fn kill(group: Pid, mark: &str) {
+    _ = kill_process_group(group, Signal::KILL);
+    for process in marked_processes(mark) {
+        _ = kill_process(process, Signal::KILL);
+    }
+}
+
+/// Only Linux lists processes in `/proc`.
+fn marked_processes(mark: &str) -> impl Iterator<Item = Pid> {
+    fs::read_dir("/proc").into_iter().flatten().filter_map(move |entry| {
+        let entry = entry.ok()?;
+        let pid = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
+        let environment = fs::read(entry.path().join("environ")).ok()?;
+        let is_marked = environment.split(|&byte| byte == 0).any(|it| it == mark.as_bytes());
+        is_marked.then_some(pid)
+    })
 }
 
 fn kill_all_and_exit() {
     // The lock is held to the end, so that no other thread goes on to report a killed case as failed.
-    let groups = running_groups();
-    for group in groups.iter() {
-        _ = kill_process_group(*group, Signal::KILL);
+    let commands = running_commands();
+    for (group, mark) in commands.iter() {
+        kill(*group, mark);
     }
     std::process::exit(INTERRUPTED);
 }
