@@ -7,7 +7,11 @@ use super::workspace::Workspace;
 use gen_lsp_types::{Diagnostic, DiagnosticSeverity, Range, SemanticToken};
 use plcc_generator::Depth;
 use plcc_generator::files::Origin;
-use plcc_runtime::internal::{ERROR, Syntax, SyntaxError, TokenInfo, decode, lexemes, syntax_errors};
+use plcc_generator::grammar::Grammar;
+use plcc_generator::table_parser::TableParser;
+use plcc_runtime::internal::{
+    ERROR, Syntax, SyntaxError, TokenInfo, decode, first_syntax_error, lexemes, syntax_errors,
+};
 use std::rc::Rc;
 
 /// The protocol's names for the semantic token types in use. A token's type is sent as an index into
@@ -18,20 +22,28 @@ pub const COLOURS: [&str; 6] = ["keyword", "operator", "number", "string", "vari
 pub struct SyntaxTables {
     syntax: Rc<Syntax>,
     tokens: Vec<TokenInfo>,
-    has_rules: bool,
+    grammar: Grammar,
 }
 
 impl SyntaxTables {
     /// Returns `None` if the tokens or the rules have errors.
     pub fn of(workspace: &Workspace, spec: &Origin) -> Option<SyntaxTables> {
         let language = workspace.load(spec).checked(Depth::Syntax)?;
-        let has_rules = !language.grammar.nonterminals.is_empty();
-        Some(SyntaxTables { syntax: Rc::new(language.syntax()), tokens: language.scanner.tokens, has_rules })
+        let syntax = Rc::new(language.syntax());
+        Some(SyntaxTables { syntax, tokens: language.scanner.tokens, grammar: language.grammar })
     }
 
     pub fn errors(&self, program: &str) -> Vec<Diagnostic> {
         let text = IndexedText::new(decode(program.as_bytes()));
-        let errors = if self.has_rules { syntax_errors(&self.syntax, &text.text) } else { Vec::new() };
+        let has_rules = !self.grammar.nonterminals.is_empty();
+        let mut errors = if has_rules { syntax_errors(&self.syntax, &text.text) } else { Vec::new() };
+        // With `%lookahead`, only a real parse finds a chain of `%nonassoc` operators.
+        if errors.is_empty() && self.grammar.step_table().is_some() {
+            let mut parser = TableParser::new(&self.grammar);
+            errors.extend(first_syntax_error(&self.syntax, &text.text, &mut |cursor| {
+                parser.parse(cursor, &mut ())
+            }));
+        }
         let convert = |error: SyntaxError| {
             let lines: Vec<String> = std::iter::once(error.message).chain(error.notes).collect();
             simple_diagnostic(text.range(error.range), DiagnosticSeverity::Error, lines.join("\n"))

@@ -50,11 +50,12 @@ fn with_lookahead(StepTable { steps, start, ways, .. }: &StepTable) -> TokenStre
 }
 
 fn with_indentation(
-    IndentationTokens { newline, indent, dedent, brackets }: &IndentationTokens,
+    IndentationTokens { newline, indent, dedent, brackets, joiners }: &IndentationTokens,
 ) -> TokenStream {
     let brackets = brackets.iter().map(|[opening, closing]| quote!([#opening, #closing]));
+    let joiners = numbers(joiners);
     quote!(.with_indentation(::plcc_runtime::internal::IndentationTokens {
-        newline: #newline, indent: #indent, dedent: #dedent, brackets: Borrowed(&[#(#brackets),*])
+        newline: #newline, indent: #indent, dedent: #dedent, brackets: Borrowed(&[#(#brackets),*]), joiners: #joiners
     }))
 }
 

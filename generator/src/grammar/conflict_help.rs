@@ -40,7 +40,8 @@ fn only_dangles(grammar: &Grammar, rule: &BnfRule, tokens: &[TokenId]) -> bool {
     if !matches!(rule.decision, super::bnf::Decision::Optional(_)) {
         return false;
     }
-    let safe = super::safe_tokens::Search::new(&grammar.sets).safe_tokens(rule.left);
+    let greedy_parts = grammar.greedy_parts().into_keys().collect();
+    let safe = super::safe_tokens::Search::new(&grammar.sets, greedy_parts).safe_tokens(rule.left);
     tokens.iter().all(|&token| safe.contains(grammar.sets.bit(token)))
 }
 

@@ -115,11 +115,11 @@ impl<'a> Factoring<'a> {
         rule.right.iter().map(piece).collect()
     }
 
-    /// Adds the rules of the nonterminal with this `index`. `has_other_rules` says that it keeps some of its own.
-    fn add_rules_of(&mut self, index: usize, has_other_rules: bool) -> Option<()> {
+    /// Adds the rules of the nonterminal with this `index`. `has_alternatives` says that its rules name classes.
+    fn add_rules_of(&mut self, index: usize, has_alternatives: bool) -> Option<()> {
         let (name, sequences) = self.nonterminals[index].clone();
         let groups = self.grouped(sequences)?;
-        let needs_classes = has_other_rules || groups.len() > 1;
+        let needs_classes = has_alternatives || groups.len() > 1;
         for group in groups {
             let mut rule = RuleDef::empty(SymbolDef::bare(Word::default()), Default::default());
             let length = self.add_common_symbols(&group, &mut rule);

@@ -3,7 +3,7 @@
 use crate::diagnostic::{Basis, Diagnostic, Proposal};
 use crate::files::Edit;
 use crate::scanner::literal_of;
-use crate::spec::{Section, Spec, Word};
+use crate::spec::{INDENTATION_TOKENS, Section, Spec, Word};
 use crate::spelling::{is_slip, nearest};
 
 /// Words that a token of the same name nearly always stands for. `AND` and `OR` are left out, since
@@ -50,6 +50,9 @@ pub(super) fn advise(error: Diagnostic, name: &Word, spec: &Spec) -> Diagnostic 
         return error.propose(format!("use the token `{meant}`"), vec![(name.place, meant.to_owned())]);
     }
     let mut error = error;
+    if INDENTATION_TOKENS.contains(&name.text.as_str()) {
+        error = error.help("the line `%indentation` makes NEWLINE, INDENT and DEDENT, as Python has them");
+    }
     if usual_text.is_none()
         && let Some(meant) = nearest(&name.text, names())
     {

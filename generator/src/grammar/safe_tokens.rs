@@ -14,12 +14,14 @@ const MAX_STEPS: usize = 20_000_000;
 pub(super) struct Search<'a> {
     sets: &'a Sets,
     uses: ByNonterminal<Vec<Occurrence>>,
+    /// The helper of each `[...]!` whose first tokens can also follow it.
+    greedy_parts: Vec<NonterminalId>,
     steps_left: usize,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(sets: &'a Sets) -> Self {
-        Search { sets, uses: sets.uses(), steps_left: MAX_STEPS }
+    pub fn new(sets: &'a Sets, greedy_parts: Vec<NonterminalId>) -> Self {
+        Search { sets, uses: sets.uses(), greedy_parts, steps_left: MAX_STEPS }
     }
 
     /// The tokens that can begin `helper` and follow it, and that nothing but `helper` can read after it.
@@ -42,6 +44,10 @@ impl<'a> Search<'a> {
                 }
                 Symbol::Nonterminal(_) => {}
             }
+        }
+        // A `[...]!` between the two uses could take the token that comes after the inner one.
+        if self.greedy_parts.iter().any(|&part| part != helper && seen.contains(part.index())) {
+            safe.clear();
         }
         safe
     }

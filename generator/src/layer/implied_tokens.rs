@@ -11,6 +11,7 @@ use crate::scanner::literal_of;
 use crate::spec::{DefinitionSite, Dialect, INDENTATION_TOKENS, RuleDef, Spec, SymbolDef, TokenDef, Word};
 use std::collections::{HashMap, HashSet};
 
+const IGNORE_CASE: &str = "(?i)";
 /// The characters that have names, and those names in the same order.
 const MARKS: &str = r##"()[]{}<>=+-*/%^&|~!?,;:.@#$\'"`"##;
 const MARK_NAMES: &str = "LPAREN RPAREN LBRACK RBRACK LBRACE RBRACE LT GT EQ PLUS MINUS STAR SLASH PERCENT CARET \
@@ -27,15 +28,21 @@ pub(super) fn add(spec: &mut Spec, diagnostics: &mut Diagnostics) {
         return;
     }
     let mut name_of_text: HashMap<String, String> = HashMap::new();
+    let mut name_of_lowercase_text: HashMap<String, String> = HashMap::new();
     for token in &spec.tokens {
-        if let Some(text) = fixed_text(token, spec.dialect) {
-            name_of_text.entry(text).or_insert_with(|| token.name.text.clone());
+        let Some(text) = fixed_text(token, spec.dialect) else { continue };
+        if token.pattern.as_ref().is_some_and(|pattern| pattern.text.starts_with(IGNORE_CASE)) {
+            name_of_lowercase_text.entry(text.to_lowercase()).or_insert_with(|| token.name.text.clone());
         }
+        name_of_text.entry(text).or_insert_with(|| token.name.text.clone());
     }
     let mut taken: HashSet<String> = spec.tokens.iter().map(|token| token.name.text.clone()).collect();
     let mut implied = Vec::new();
     for symbol in quoted {
         let text = symbol.quoted_text.clone().unwrap_or_default();
+        if let Some(name) = name_of_lowercase_text.get(&text.to_lowercase()) {
+            name_of_text.entry(text.clone()).or_insert_with(|| name.clone());
+        }
         if !name_of_text.contains_key(&text) {
             let mut name = name_for(&text);
             while !taken.insert(name.clone()) {
@@ -49,22 +56,25 @@ pub(super) fn add(spec: &mut Spec, diagnostics: &mut Diagnostics) {
     }
     super::merge_tokens(spec, &implied);
     // The editor looks symbols up in the layers. A rule that was replaced may quote a text that has no token.
-    for symbol in spec.layers.iter_mut().flat_map(|layer| &mut layer.rules).flat_map(RuleDef::symbols_mut) {
-        if let Some(name) = symbol.quoted_text.as_ref().and_then(|text| name_of_text.get(text)) {
-            symbol.name.text = name.clone();
+    for layer in &mut spec.layers {
+        let brackets = layer.indentation.iter_mut().flat_map(|it| &mut it.brackets);
+        for symbol in layer.rules.iter_mut().flat_map(RuleDef::symbols_mut).chain(brackets) {
+            if let Some(name) = symbol.quoted_text.as_ref().and_then(|text| name_of_text.get(text)) {
+                symbol.name.text = name.clone();
+            }
         }
     }
 }
 
 /// The text that a token stands for, if it has just one. A keyword may have `\b` around it, or ignore case.
 fn fixed_text(token: &TokenDef, dialect: Dialect) -> Option<String> {
-    if token.skip || token.spanning.is_some() {
+    if token.skip || token.spanning.is_some() || token.at_source_start {
         return None;
     }
     let pattern = token.pattern.as_ref()?;
     let boundary = if token.double_quoted && dialect == Dialect::Plcc { r"\\b" } else { r"\b" };
     let bare =
-        pattern.text.trim_start_matches("(?i)").trim_start_matches(boundary).trim_end_matches(boundary);
+        pattern.text.trim_start_matches(IGNORE_CASE).trim_start_matches(boundary).trim_end_matches(boundary);
     let bare =
         TokenDef { pattern: Some(Word { text: bare.to_owned(), place: pattern.place }), ..token.clone() };
     literal_of(token, dialect).or_else(|| literal_of(&bare, dialect))

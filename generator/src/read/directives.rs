@@ -111,16 +111,25 @@ pub(super) fn unknown_directive(line: Line) -> Diagnostic {
         "%nonassoc Class...",
         "%whole-file",
         "%lookahead",
-        "%indentation '(' ')'",
+        "%indentation OPEN CLOSE...",
         "%notation plcc-ng",
         "%crate NAME = \"VERSION\"",
     ];
     let typed = line.text.split_whitespace().next().unwrap_or_default();
     let keywords = FORMS.map(|form| form.split(' ').next().unwrap_or_default());
-    let meant = if typed == "%" { None } else { crate::spelling::nearest(typed, keywords) };
-    let help = match FORMS.iter().find(|form| meant.is_some_and(|keyword| form.starts_with(keyword))) {
-        Some(form) => format!("write `{form}`"),
-        None => "a comment starts with `#`, and a `%` between sections stands alone on its line".to_owned(),
+    let error = Diagnostic::error("this line starts with `%` but is no directive").at(line.place);
+    let abbreviated = || keywords.into_iter().find(|keyword| typed.len() > 4 && keyword.starts_with(typed));
+    let meant =
+        if typed == "%" { None } else { crate::spelling::nearest(typed, keywords).or_else(abbreviated) };
+    let Some((keyword, form)) = keywords.into_iter().zip(FORMS).find(|(keyword, _)| Some(*keyword) == meant)
+    else {
+        return error.help("a comment starts with `#`, and a `%` between sections stands alone on its line");
     };
-    Diagnostic::error("this line starts with `%` but is no directive").at(line.place).help(help)
+    let error = error.help(format!("write `{form}`"));
+    if keyword == typed {
+        return error;
+    }
+    let start = line.text.len() - line.text.trim_start().len();
+    let edit = (line.place.part(start..start + typed.len()), keyword.to_owned());
+    error.propose(format!("write `{keyword}`"), vec![edit])
 }

@@ -5,6 +5,8 @@ use crate::diagnostic::Diagnostic;
 use crate::spec::{DefinitionSite, Dialect, Quoted, Spanning, TokenDef, Word};
 
 const FORM_HELP: &str = "write `token NAME 'pattern'` or `skip NAME 'pattern'`";
+const AT_START_HELP: &str =
+    "`at start` goes between the name and the pattern: `skip NAME at start 'pattern'`";
 const SPANNING_FORM_HELP: &str =
     "write `token NAME from 'opening' to 'closing'`, and then `escape 'pattern'` or `nested` if needed";
 
@@ -96,6 +98,13 @@ impl LayerReader<'_> {
             }
             self.diagnostics.push(error);
         }
+        let has_stray_at_start = !at_source_start
+            && line
+                .text
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .windows(2)
+                .any(|pair| pair == ["at", "start"]);
         let fault = match &pattern {
             _ if words.iter().skip(1).any(|word| word.text == "from") => Some(
                 Diagnostic::error("expected an opening and a closing pattern")
@@ -133,7 +142,10 @@ impl LayerReader<'_> {
         };
         let double_quoted = matches!(pattern, Some(('"', _)));
         let pattern = match fault {
-            Some(error) => {
+            Some(mut error) => {
+                if has_stray_at_start {
+                    error.helps = vec![AT_START_HELP.to_owned()];
+                }
                 self.diagnostics.push(error);
                 None
             }

@@ -97,7 +97,12 @@ impl Translator {
     /// Translates a back-reference to `group`, which is `None` if there is no such group.
     fn reference(&mut self, start: usize, group: Option<usize>) -> PatternResult<String> {
         let group = group.ok_or_else(|| {
-            self.unsupported(start, "a back-reference to a group that does not come before it")
+            if self.earlier_group_count == 0 {
+                return self.unsupported(start, "a back-reference to a group that does not come before it");
+            }
+            let last = self.earlier_group_count;
+            let error = self.error(start, "the opening mark has no such group");
+            error.help(format!("its groups are numbered by their `(`, and the last is `\\{last}`"))
         })?;
         let flag = if self.flags.ignore_case { "i" } else { "" };
         let reference = if group <= self.earlier_group_count {

@@ -144,9 +144,9 @@ pub(super) fn meant_to_span_lines(
     );
 }
 
-/// Warns of a quoted mark, such as `'<'`, that takes its text away from a pattern such as `[<>]`. A quoted word
+/// Warns of a quoted text, such as `'<'`, that takes its text away from a pattern such as `[<>]`. A quoted word
 /// is meant to take its text from the pattern for names.
-pub(super) fn quoted_marks_that_hide_patterns(
+pub(super) fn quoted_texts_that_hide_patterns(
     spec: &Spec,
     tokens: &[TokenInfo],
     dfas: &[PatternDfa],
@@ -158,9 +158,13 @@ pub(super) fn quoted_marks_that_hide_patterns(
     };
     let patterns: Vec<&PatternDfa> = dfas.iter().filter(is_pattern).collect();
     for (quoted, TokenInfo { literal: text, .. }) in spec.tokens.iter().zip(tokens) {
-        let is_mark = quoted.is_implied && !text.is_empty() && !text.contains(char::is_alphanumeric);
-        // A pattern for names may allow marks too, as in Scheme.
-        let is_hidden = |dfa: &&&PatternDfa| is_mark && dfa.matches(text) && !dfa.matches("a");
+        if !quoted.is_implied || text.is_empty() {
+            continue;
+        }
+        // A pattern for names matches longer words too. It may allow marks as well, as in Scheme.
+        let is_for_names =
+            |dfa: &PatternDfa| ["zz", "ZZ"].iter().any(|more| dfa.matches(&format!("{text}{more}")));
+        let is_hidden = |dfa: &&&PatternDfa| dfa.matches(text) && !is_for_names(dfa) && !dfa.matches("a");
         let Some(hidden) = patterns.iter().find(is_hidden) else { continue };
         let hidden = &spec.tokens[usize::from(hidden.id)];
         let warning = Diagnostic::warning(format!(

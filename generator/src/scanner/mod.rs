@@ -154,14 +154,23 @@ impl Patterns {
         if self.backtracking.len() > MAX_BACKTRACKING_PATTERNS {
             return;
         }
-        if let Some(mark) = repeating_mark::patterns(definition, &pattern, spec.dialect, diagnostics) {
-            self.repeating_marks.push((id, mark));
-            self.closings.insert(id, None);
-        } else if let Some((inside, closing)) =
-            spanning::marks_table(definition, spec.dialect, &mut self.budget, diagnostics)
-        {
-            self.spanning.push((id, inside));
-            self.closings.insert(id, closing);
+        match repeating_mark::patterns(definition, &pattern, spec.dialect, diagnostics) {
+            Ok(Some(mark)) => {
+                self.repeating_marks.push((id, mark));
+                self.closings.insert(id, None);
+            }
+            Ok(None) => {
+                if let Some((inside, closing)) =
+                    spanning::marks_table(definition, spec.dialect, &mut self.budget, diagnostics)
+                {
+                    self.spanning.push((id, inside));
+                    self.closings.insert(id, closing);
+                }
+            }
+            Err(error) => {
+                diagnostics.push(error);
+                self.closings.insert(id, None);
+            }
         }
         if definition.at_source_start {
             return self.add_source_start(id, &pattern, diagnostics);
@@ -221,7 +230,7 @@ impl Patterns {
             let sample = winners.sample(dfa.id);
             lints::meant_to_span_lines(token, sample.as_deref(), |text| dfa.matches(text), diagnostics);
         }
-        lints::quoted_marks_that_hide_patterns(spec, &tokens, &dfas, diagnostics);
+        lints::quoted_texts_that_hide_patterns(spec, &tokens, &dfas, diagnostics);
         let mut source_start = None;
         if !source_start_dfas.is_empty() {
             match Automaton::combine(&source_start_dfas) {
@@ -243,6 +252,8 @@ impl Patterns {
             Some(text)
         };
         let samples = (0..tokens.len() as TokenId).map(sample).collect();
+        let joiners = indentation::joiners(spec, &dfas, |token| winners.shortest_text(token));
+        let indentation = indentation::tokens(spec, &tokens, joiners, diagnostics);
         Scanner {
             tokens,
             samples,
@@ -253,7 +264,7 @@ impl Patterns {
             spanning,
             repeating_marks,
             source_start,
-            indentation: indentation::tokens(spec, diagnostics),
+            indentation,
             is_faulty,
         }
     }

@@ -1,6 +1,6 @@
 //! A closing mark that uses a group of the opening mark, as in `from '<<(\w+)' to '^\1$'`.
 
-use super::pattern::{self, LAST_LINE_END, TranslatedPattern};
+use super::pattern::{self, LAST_LINE_END, PatternResult, TranslatedPattern};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::spec::{Dialect, TokenDef};
 use plcc_runtime::internal::RepeatingMarkText;
@@ -11,14 +11,10 @@ pub(super) fn patterns(
     opening: &TranslatedPattern,
     dialect: Dialect,
     diagnostics: &mut Diagnostics,
-) -> Option<RepeatingMarkText> {
-    let spanning = token.spanning.as_ref()?;
-    let closing = pattern::translate_after(&token.with_pattern(&spanning.close), &opening.groups, dialect)?;
-    let closing = match closing {
-        Ok(closing) if closing.uses_earlier_group => closing,
-        // `spanning` translates it again, and reports the fault.
-        _ => return None,
-    };
+) -> PatternResult<Option<RepeatingMarkText>> {
+    let Some(spanning) = &token.spanning else { return Ok(None) };
+    let closing = pattern::translate_after(&token.with_pattern(&spanning.close), &opening.groups, dialect);
+    let Some(closing) = closing.transpose()?.filter(|it| it.uses_earlier_group) else { return Ok(None) };
     if spanning.nested {
         let error = Diagnostic::error("a token whose closing mark uses a group cannot nest");
         let error = error.label(spanning.close.place, "this uses a group of the opening mark");
@@ -38,7 +34,7 @@ pub(super) fn patterns(
         let error = Diagnostic::error("these marks are not supported").at(token.written.line).note(why);
         diagnostics.push(error.help("make them simpler: counted repeats and look-behind cost the most"));
     }
-    Some(text)
+    Ok(Some(text))
 }
 
 /// The pattern's regex, for a search through many lines at once.

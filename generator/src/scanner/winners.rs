@@ -96,8 +96,12 @@ impl Winners {
 
     /// A shortest text on which `rule` wins, unless that text is not printable.
     pub fn sample(&self, rule: TokenId) -> Option<String> {
-        let text = String::from_utf8(self.samples.get(&rule)?.clone()).ok();
-        text.filter(|text| !text.contains(char::is_control))
+        self.shortest_text(rule).filter(|text| !text.contains(char::is_control))
+    }
+
+    /// Like [`Self::sample`], but it may have characters that cannot be shown, such as a newline.
+    pub fn shortest_text(&self, rule: TokenId) -> Option<String> {
+        String::from_utf8(self.samples.get(&rule)?.clone()).ok()
     }
 
     pub fn warn_if_it_never_wins(&self, rule: TokenId, spec: &Spec, diagnostics: &mut Diagnostics) {

@@ -73,6 +73,12 @@ fn remove(classes: &mut Classes, target: &str) -> bool {
 }
 
 fn nothing_to_remove(target: &Word, spec: &Spec, classes: &Classes) -> Diagnostic {
+    if let Some(token) = spec.tokens.iter().find(|it| it.is_implied && it.name.text == target.text) {
+        let error = Diagnostic::error(format!("`{}` has no `token` line to remove", target.text));
+        let error = error.at(target.place).label(token.written.line, "it is made here");
+        return error
+            .help("a quoted token goes with the last rule that quotes it, so remove or replace that rule");
+    }
     let members = classes.iter().flat_map(|(name, class)| {
         class.members.iter().filter_map(move |it| Some(format!("{name}.{}", it.key()?)))
     });

@@ -365,7 +365,7 @@ impl Cursor {
             }
             self.drop_queued_on_line();
             if self.queue.is_empty() {
-                self.position = self.line_around(self.position.saturating_sub(1)).end;
+                self.skip_rest_of_line();
             }
             self.token = NONE;
             self.line_mode = None;

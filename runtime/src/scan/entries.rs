@@ -47,6 +47,9 @@ impl EntryInput {
     fn is_unfinished(&self, entry: &str) -> bool {
         let mut cursor = Cursor::of_unregistered(&self.syntax, entry);
         let (tokens, scan_error) = cursor.lexemes(entry.len());
+        if cursor.layout.awaits_joined_line {
+            return true;
+        }
         // The DEDENTs at the very end are there only because the text stops.
         let dedent = self.syntax.indentation.as_ref().map(|it| it.dedent);
         let open_blocks = tokens.iter().rev().take_while(|(token, _)| Some(*token) == dedent).count();

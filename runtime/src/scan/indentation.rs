@@ -1,6 +1,6 @@
 //! `%indentation`: adds the tokens NEWLINE, INDENT and DEDENT, by the rules of Python's scanner.
 
-use super::{Cursor, END, ERROR, TokenId, TokenRole};
+use super::{Cursor, END, ERROR, Lexeme, TokenId, TokenRole};
 use crate::{Error, Result, join};
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -18,6 +18,32 @@ pub struct IndentationTokens {
     pub dedent: TokenId,
     /// Each opening bracket with its closing one. Between the two, line ends and indentation do not count.
     pub brackets: Cow<'static, [[TokenId; 2]]>,
+    /// The skips that join the next line on, such as a backslash and a newline.
+    pub joiners: Cow<'static, [TokenId]>,
+}
+
+impl IndentationTokens {
+    /// Whether `before` has a bracket open which `after` never closes.
+    pub(super) fn is_in_unclosed_bracket(&self, before: &[Lexeme], after: &[Lexeme]) -> bool {
+        let depth_after = |depth: usize, (token, _): &Lexeme| self.depth_after(depth, *token);
+        let mut depth = before.iter().fold(0, depth_after);
+        depth > 0
+            && after.iter().all(|lexeme| {
+                depth = depth_after(depth, lexeme);
+                depth > 0
+            })
+    }
+
+    /// How many brackets are open after `token`, if `depth` were before it.
+    fn depth_after(&self, depth: usize, token: TokenId) -> usize {
+        if self.brackets.iter().any(|[opening, _]| *opening == token) {
+            depth + 1
+        } else if self.brackets.iter().any(|[_, closing]| *closing == token) {
+            depth.saturating_sub(1)
+        } else {
+            depth
+        }
+    }
 }
 
 /// How far a line is indented. If its two measures put two lines in different orders, then the program's
@@ -46,10 +72,15 @@ pub(super) struct Layout {
     /// The indentation of each open block, outermost first.
     blocks: Vec<Width>,
     open_brackets: usize,
+    /// The indentation of the current line. If several lines are joined, it is that of the first.
+    line_width: Option<Width>,
     /// Whether a token has been given since the last NEWLINE.
     line_has_tokens: bool,
     /// Whether indented lines are dropped, since they belong to a program that did not parse.
     is_dropping_block: bool,
+    /// Whether the source has ended where a line was to be joined on.
+    #[cfg_attr(not(feature = "console"), expect(dead_code))]
+    pub awaits_joined_line: bool,
 }
 
 impl Layout {
@@ -73,20 +104,22 @@ impl Cursor {
                 self.end_source(tokens);
                 break;
             }
+            if self.layout.line_width.is_none() {
+                let line = self.line_around(self.position);
+                self.layout.line_width = Some(Width::of_line(&self.chunk.text[line]));
+            }
             let token = self.match_one_rule()?;
             let range = self.token_range.clone();
-            let info = syntax.tokens.get(usize::from(token));
-            let is_skip = info.is_some_and(|info| info.role == TokenRole::Skip);
+            let is_skip =
+                syntax.tokens.get(usize::from(token)).is_some_and(|info| info.role == TokenRole::Skip);
             let is_blank = token == ERROR && self.text().trim().is_empty();
             let line_end = if is_skip || is_blank {
                 range.start
             } else {
                 self.add_token(token, tokens)?;
-                range.end - 1
+                self.position - 1
             };
-            // A skip with a fixed text that is not blank, such as a backslash and a newline, joins two lines.
-            let joins_lines = is_skip && info.is_some_and(|info| !info.literal.trim().is_empty());
-            if self.chunk.text[..self.position].ends_with('\n') && !joins_lines {
+            if self.chunk.text[..self.position].ends_with('\n') && !tokens.joiners.contains(&token) {
                 self.end_line(line_end, tokens);
             }
         }
@@ -96,8 +129,7 @@ impl Cursor {
     /// Queues the token that has just been matched.
     fn add_token(&mut self, token: TokenId, tokens: &IndentationTokens) -> Result<()> {
         if !self.layout.line_has_tokens {
-            let line = self.line_around(self.token_range.start);
-            let width = Width::of_line(&self.chunk.text[line.start..self.token_range.start]);
+            let width = self.layout.line_width.unwrap_or_default();
             self.layout.is_dropping_block &= width.columns > 0;
             if self.layout.is_dropping_block {
                 return Ok(());
@@ -105,11 +137,7 @@ impl Cursor {
             self.open_or_close_blocks(width, tokens)?;
             self.layout.line_has_tokens = true;
         }
-        if tokens.brackets.iter().any(|[opening, _]| *opening == token) {
-            self.layout.open_brackets += 1;
-        } else if tokens.brackets.iter().any(|[_, closing]| *closing == token) {
-            self.layout.open_brackets = self.layout.open_brackets.saturating_sub(1);
-        }
+        self.layout.open_brackets = tokens.depth_after(self.layout.open_brackets, token);
         self.enqueue(token, self.token_range.clone());
         Ok(())
     }
@@ -154,6 +182,7 @@ impl Cursor {
 
     /// Queues a NEWLINE at `offset`, unless the line is blank or a bracket is open.
     fn end_line(&mut self, offset: usize, tokens: &IndentationTokens) {
+        self.layout.line_width = None;
         if self.layout.line_has_tokens && self.layout.open_brackets == 0 {
             self.layout.line_has_tokens = false;
             self.enqueue(tokens.newline, offset..offset);
@@ -163,8 +192,9 @@ impl Cursor {
     /// Closes the last line and all blocks. In an open bracket nothing is closed, so that the error is about that.
     fn end_source(&mut self, tokens: &IndentationTokens) {
         let last = self.position.saturating_sub(1);
+        let awaits_joined_line = self.layout.line_has_tokens && self.layout.open_brackets == 0;
         self.end_line(last, tokens);
-        let layout = std::mem::take(&mut self.layout);
+        let layout = std::mem::replace(&mut self.layout, Layout { awaits_joined_line, ..Layout::default() });
         if layout.open_brackets == 0 {
             for _ in layout.blocks {
                 self.enqueue(tokens.dedent, last..last);

@@ -37,7 +37,7 @@ pub(crate) use input::unreadable;
 pub use input::{Input, ReaderInput, TextInput};
 pub use lookahead::{LookaheadTable, NO_WAY, RETURN, Step, Way};
 pub use pasted::{Pasted, pasted};
-pub use recovery::{SyntaxError, syntax_errors};
+pub use recovery::{SyntaxError, first_syntax_error, syntax_errors};
 pub use repeating_mark::{RepeatingMark, RepeatingMarkText};
 pub use spanning::Mark;
 pub use syntax::{

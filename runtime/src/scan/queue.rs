@@ -35,7 +35,7 @@ impl Cursor {
 
     /// Sets `token` to the next token, by way of the queue.
     pub(super) fn scan_from_queue(&mut self) -> Result<()> {
-        // `passed` goes stale when `consumed_to` changes, which a token with no text may not cause.
+        // A token with no text can leave `consumed_to` unchanged, and `passed` would then not go stale.
         if self.token_range.is_empty() {
             self.passed.clear();
         }

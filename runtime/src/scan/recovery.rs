@@ -6,7 +6,7 @@
 
 use super::openings::{Position, TextBeforeError};
 use super::recogniser::{Recogniser, State};
-use super::{END, LINE, Lexeme, Syntax, TokenId, lexemes};
+use super::{Cursor, END, LINE, Lexeme, Syntax, TextInput, TokenId, lexemes};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -73,9 +73,17 @@ pub fn syntax_errors(syntax: &Rc<Syntax>, text: &str) -> Vec<SyntaxError> {
                 let (message, mut notes) =
                     syntax.message_and_notes(rejection, token, &text[range.clone()], &possible);
                 notes.extend(recovery.text_before(syntax, range.start).notes(token, &possible));
-                errors.push(SyntaxError { kind: "Parse error", range, message, notes });
+                let indentation = syntax.indentation.as_ref();
+                // A repair that adds or drops an INDENT leaves the DEDENTs unbalanced, which is no new mistake.
+                let is_about_dedent = indentation
+                    .is_some_and(|it| token == it.dedent || token == END && possible.contains(&it.dedent));
+                if errors.is_empty() || !is_about_dedent {
+                    errors.push(SyntaxError { kind: "Parse error", range, message, notes });
+                }
                 let history = std::mem::take(&mut history);
-                if token == END {
+                // After a bracket that is never closed, no line has its NEWLINE.
+                let (before, after) = recovery.tokens.split_at(index);
+                if token == END || indentation.is_some_and(|it| it.is_in_unclosed_bracket(before, after)) {
                     None
                 } else {
                     recovery.repair_one_token(&history).or_else(|| recovery.resynchronise(state, index))
@@ -89,6 +97,22 @@ pub fn syntax_errors(syntax: &Rc<Syntax>, text: &str) -> Vec<SyntaxError> {
         errors.push(SyntaxError { kind: "Scan error", range, message: error.message().to_owned(), notes });
     }
     errors
+}
+
+/// The error at which a real parser stops in `text`, if any. `parse` reads one program.
+pub fn first_syntax_error(
+    syntax: &Rc<Syntax>,
+    text: &str,
+    parse: &mut dyn FnMut(&mut Cursor) -> crate::Result<()>,
+) -> Option<SyntaxError> {
+    let mut cursor = Cursor::new(syntax.clone(), "", Box::new(TextInput::new(text)));
+    while !cursor.at_end().ok()? {
+        if let Err(error) = cursor.program(&mut *parse) {
+            let (message, notes) = (error.message().to_owned(), error.notes().to_vec());
+            return Some(SyntaxError { kind: "Parse error", range: cursor.token_range, message, notes });
+        }
+    }
+    None
 }
 
 impl Recovery<'_> {
@@ -217,7 +241,7 @@ impl Recovery<'_> {
 }
 
 #[cfg(feature = "console")]
-impl super::Cursor {
+impl Cursor {
     /// For a source that was read whole, the syntax errors besides `first`, which has been reported already.
     /// There are none if the last program parsed, since `first` then came from running it.
     pub(crate) fn further_errors(&self, first: &crate::Error) -> Vec<crate::Error> {

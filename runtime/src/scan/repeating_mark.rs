@@ -7,7 +7,7 @@ use std::borrow::Cow;
 /// The patterns of such a token, in the syntax of `fancy-regex`.
 #[derive(Clone, Debug)]
 pub struct RepeatingMarkText {
-    /// Matches all of the opening mark.
+    /// Matches the opening mark, at the start of a text.
     pub opening: Cow<'static, str>,
     /// It has a [`RepeatingMarkText::placeholder`] for each use of a group of `opening`.
     pub closing: Cow<'static, str>,
@@ -24,8 +24,8 @@ impl RepeatingMarkText {
 
 /// It is a trait so that a language with no such token need not link `fancy-regex`.
 pub trait RepeatingMark {
-    /// The offset just after the first closing mark for `opening` in `text`, from `start` on. The error says why
-    /// the search failed.
+    /// The offset just after the first closing mark in `text`, from `start` on. `opening` is the text from the
+    /// opening mark to the end of its line. The error says why the search failed.
     fn find_end(&self, opening: &str, text: &str, start: usize) -> Result<Option<usize>, String>;
 }
 
@@ -39,12 +39,14 @@ mod engine {
     use std::rc::Rc;
 
     const MAX_KEPT_CLOSINGS: usize = 100;
+    /// How many characters past a closing mark an escape that covers the mark may reach.
+    const MAX_ESCAPE_OVERHANG: usize = 64;
 
     struct Compiled {
         text: RepeatingMarkText,
         opening: Result<Regex, String>,
         escape: Option<Result<Regex, String>>,
-        /// The closing patterns so far, by the text of their opening marks.
+        /// The closing patterns that have been compiled, by their text.
         closings: RefCell<HashMap<String, Rc<Regex>>>,
     }
 
@@ -62,32 +64,33 @@ mod engine {
         /// Says why the patterns cannot be compiled, if they cannot.
         pub fn check(&self) -> Result<(), String> {
             self.escape.as_deref().map(compile_regex).transpose()?;
-            self.closing_for(&compile_regex(&self.opening)?, "").map(drop)
+            compile_regex(&self.closing_for(&compile_regex(&self.opening)?, "")).map(drop)
         }
 
         /// The closing pattern, with the groups that `opening_pattern` finds in the text `opening`.
-        fn closing_for(&self, opening_pattern: &Regex, opening: &str) -> Result<Regex, String> {
+        fn closing_for(&self, opening_pattern: &Regex, opening: &str) -> String {
             let mut closing = self.closing.to_string();
             let groups = opening_pattern.captures(opening).ok().flatten();
             for group in 1..opening_pattern.captures_len() {
                 let text = groups.as_ref().and_then(|groups| groups.get(group)).map_or("", |it| it.as_str());
                 closing = closing.replace(&RepeatingMarkText::placeholder(group), &fancy_regex::escape(text));
             }
-            compile_regex(&closing)
+            closing
         }
     }
 
     impl Compiled {
         fn closing_for(&self, opening: &str) -> Result<Rc<Regex>, String> {
+            let pattern = self.text.closing_for(self.opening.as_ref()?, opening);
             let mut closings = self.closings.borrow_mut();
-            if let Some(closing) = closings.get(opening) {
+            if let Some(closing) = closings.get(&pattern) {
                 return Ok(closing.clone());
             }
             if closings.len() == MAX_KEPT_CLOSINGS {
                 closings.clear();
             }
-            let closing = Rc::new(self.text.closing_for(self.opening.as_ref()?, opening)?);
-            closings.insert(opening.to_owned(), closing.clone());
+            let closing = Rc::new(compile_regex(&pattern)?);
+            closings.insert(pattern, closing.clone());
             Ok(closing)
         }
     }
@@ -101,10 +104,12 @@ mod engine {
             let closing = self.closing_for(opening)?;
             let mut from = start;
             while let Some(mark) = find(&closing, text, from)? {
+                let overhang: usize =
+                    text[mark.end..].chars().take(MAX_ESCAPE_OVERHANG).map(char::len_utf8).sum();
                 // Pass the escapes up to the mark. If one covers the mark's start, look for a later mark.
                 while from <= mark.start {
                     let Some(escape) = &self.escape else { return Ok(Some(mark.end)) };
-                    match find(escape.as_ref()?, &text[..mark.end], from)? {
+                    match find(escape.as_ref()?, &text[..mark.end + overhang], from)? {
                         Some(escaped) if escaped.start <= mark.start && !escaped.is_empty() => {
                             from = escaped.end
                         }

@@ -38,7 +38,7 @@ pub(super) enum Closing {
 /// The search for the closing mark of one token. It can resume when more lines have been read.
 struct ClosingSearch<'a> {
     closing: &'a Closing,
-    /// The text of the opening mark.
+    /// The text from the opening mark to the end of its line.
     opening: &'a str,
     /// The offset of each inner opening mark that is not closed yet.
     unclosed_openings: Vec<usize>,
@@ -118,7 +118,7 @@ impl Cursor {
         let first_chunk = self.chunk.clone();
         let mut search = ClosingSearch {
             closing: &syntax.spanning[index].1,
-            opening: &first_chunk.text[start..self.position],
+            opening: &first_chunk.text[start..self.line_around(start).end],
             unclosed_openings: Vec::new(),
             first_openings: Vec::new(),
             steps: 0,
@@ -167,5 +167,20 @@ impl Cursor {
             }
         }
         Err(too_long.caused_by(Cause::Input))
+    }
+}
+
+#[cfg(feature = "console")]
+impl Cursor {
+    /// Moves to the end of the line. A token that opens on the way is passed whole, so that the inside of a
+    /// string or a comment is not run as a program. No more input is read to find its closing mark.
+    pub(super) fn skip_rest_of_line(&mut self) {
+        let had_ended = std::mem::replace(&mut self.ended, true);
+        let mut line_end = self.line_around(self.position.saturating_sub(1)).end;
+        while !self.syntax.spanning.is_empty() && self.position < line_end && self.match_one_rule().is_ok() {
+            line_end = self.line_around(self.position - 1).end;
+        }
+        self.position = line_end;
+        self.ended = had_ended;
     }
 }

@@ -57,7 +57,7 @@ impl<'a> Search<'a> {
         while let Some(Reverse((_, index))) = queue.pop()
             && states.len() < max_states
         {
-            let state = states[index].clone().without_common_symbols();
+            let state = states[index].clone().without_common_tokens();
             if state.rests.iter().all(|rest| self.sets.are_nullable(rest))
                 && let Some(example) = self.completed(state.clone()).filter(&mut is_confirmed)
             {
@@ -85,6 +85,10 @@ impl<'a> Search<'a> {
         }
         // Either side may be the one that leads to the other's first symbol.
         let mut states = Vec::new();
+        // Both may read a common nonterminal alike, or one may end it before the other.
+        if state.rests[0][0] == state.rests[1][0] {
+            states.push(state.clone().after_common(1));
+        }
         for (side, rest) in state.rests.iter().enumerate() {
             let Symbol::Nonterminal(first) = rest[0] else { continue };
             for &rule in &self.sets.rules_of[first] {
@@ -143,11 +147,22 @@ impl<'a> Search<'a> {
 }
 
 impl State {
-    fn without_common_symbols(mut self) -> State {
-        let [one, another] = &mut self.rests;
-        let count = one.iter().zip(&*another).take_while(|(one, another)| one == another).count();
-        self.after.extend(one.drain(..count));
-        another.drain(..count);
+    /// Reads the tokens that both ways begin with, or everything if they are the same.
+    fn without_common_tokens(self) -> State {
+        let [one, another] = &self.rests;
+        let is_common_token =
+            |(first, second): &(&Symbol, &Symbol)| first == second && matches!(first, Symbol::Token(_));
+        let count = if one == another {
+            one.len()
+        } else {
+            one.iter().zip(another).take_while(is_common_token).count()
+        };
+        self.after_common(count)
+    }
+
+    fn after_common(mut self, count: usize) -> State {
+        self.after.extend(self.rests[0].drain(..count));
+        self.rests[1].drain(..count);
         self
     }
 }

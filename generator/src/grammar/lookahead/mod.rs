@@ -13,6 +13,7 @@ use super::sets::ByNonterminal;
 use super::{BindingPower, Grammar, NonterminalId, ProductionId, Symbol, safe_tokens};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use fixedbitset::FixedBitSet;
+use indexmap::IndexMap;
 use plcc_runtime::internal::{END, LookaheadTable, TokenId};
 pub use steps::StepTable;
 
@@ -30,8 +31,8 @@ pub struct Way {
     pub binding_power: Option<BindingPower>,
     /// The index of its BNF rule.
     rule: usize,
-    /// If an operator's levels come from its symbol, as in `<exp> <op> <exp>`, there is a way for each
-    /// alternative of `<op>`, and this is the alternative. So `>` and `> >` can have different levels.
+    /// For `<exp> <op> <exp>`, the alternative of `<op>` that this way reads. Each has a way of its own, so
+    /// that `>` and `> >` can have different levels.
     spelling: Option<ProductionId>,
     /// The tokens on which it is a candidate.
     tokens: FixedBitSet,
@@ -48,7 +49,7 @@ struct Choice {
 
 pub struct Lookahead {
     choices: ByNonterminal<Choice>,
-    /// `None` if no choice is contested. The parsers are then those of an LL(1) grammar.
+    /// `None` if an LL(1) parser can make every choice. The parsers are then those of an LL(1) grammar.
     steps: Option<StepTable>,
 }
 
@@ -60,10 +61,10 @@ impl Lookahead {
             diagnostics.push(error.note(format!("its rules times its tokens may be at most {MAX_CELLS}")));
             return None;
         }
-        let mut safe_search = safe_tokens::Search::new(sets);
+        let mut safe_search = safe_tokens::Search::new(sets, grammar.greedy_parts().into_keys().collect());
         let choices: ByNonterminal<Choice> =
             sets.rules_of.indices().map(|left| Choice::new(grammar, left, &mut safe_search)).collect();
-        let is_needed = choices.iter().any(|choice| !choice.contested.is_clear());
+        let is_needed = choices.iter().any(Choice::needs_table);
         let steps = is_needed.then(|| StepTable::new(grammar, &choices));
         Some(Lookahead { choices, steps })
     }
@@ -75,7 +76,8 @@ impl Choice {
         let mut ways: Vec<Way> =
             sets.rules_of[left].iter().flat_map(|&rule| ways_of(grammar, rule)).collect();
         let mut safe = sets.empty_set();
-        if let Some(exit) = ways.iter_mut().find(|way| way.is_exit) {
+        // An empty last alternative is an exit in all but name.
+        if let Some(exit) = ways.last_mut().filter(|way| sets.bnf.rules[way.rule].right.is_empty()) {
             if grammar.is_greedy(&sets.bnf.rules[exit.rule]) {
                 exit.tokens.difference_with(&sets.first[left]);
             } else if !exit.tokens.is_disjoint(&sets.first[left]) {
@@ -89,6 +91,13 @@ impl Choice {
             seen.union_with(&way.tokens);
         }
         Choice { ways, contested, safe }
+    }
+
+    /// Whether an LL(1) parser could not make this choice. Such a parser goes on with a list or a part on a safe
+    /// token anyway, but it has no such rule for alternatives.
+    fn needs_table(&self) -> bool {
+        let has_exit = self.ways.iter().any(|way| way.is_exit);
+        !self.contested.is_clear() || !self.safe.is_clear() && !has_exit
     }
 }
 
@@ -139,13 +148,22 @@ impl Grammar {
         matches!(rule.decision, Decision::Optional(part) if self.productions[rule.production].optionals[part].is_greedy)
     }
 
+    /// The helper of each `[...]!` whose first tokens can also follow it, with those tokens.
+    pub(super) fn greedy_parts(&self) -> IndexMap<NonterminalId, Vec<TokenId>> {
+        let sets = &self.sets;
+        let exits = sets.bnf.rules.iter().filter(|rule| rule.is_exit && self.is_greedy(rule));
+        let parts = exits
+            .map(|rule| (rule.left, self.tokens_of(&(&sets.first[rule.left] & &sets.follow[rule.left]))));
+        parts.filter(|(_, tokens)| !tokens.is_empty()).collect()
+    }
+
     /// The ways of a nonterminal or a helper, if on some token a parser must call `Cursor::choose` for it.
     pub fn contested_ways(&self, rule: NonterminalId) -> Option<&[Way]> {
         let choice = &self.lookahead.as_ref()?.choices[rule];
-        if choice.contested.is_clear() { None } else { Some(&choice.ways) }
+        if choice.needs_table() { Some(&choice.ways) } else { None }
     }
 
-    /// The steps for the runtime, if the grammar has a contested choice.
+    /// The steps for the runtime, unless an LL(1) parser can make every choice.
     pub fn step_table(&self) -> Option<&StepTable> {
         self.lookahead.as_ref()?.steps.as_ref()
     }

@@ -8,7 +8,7 @@ use crate::grammar::bnf::Decision;
 use crate::grammar::{Grammar, NonterminalId, example, greedy};
 use crate::scanner::Scanner;
 use indexmap::IndexMap;
-use plcc_runtime::internal::{LookaheadTable, TokenId};
+use plcc_runtime::internal::LookaheadTable;
 
 /// The pairs of ways of one grammar share this many states of the search equally, within the bounds below.
 const STATES_PER_GRAMMAR: usize = 60_000;
@@ -30,7 +30,7 @@ struct Rivals {
 /// fit, and those that a `[...]!` refuses. The grammar must have no errors.
 pub(crate) fn warn_of_doubtful_choices(grammar: &Grammar, scanner: &Scanner, diagnostics: &mut Diagnostics) {
     let Some(lookahead) = &grammar.lookahead else { return };
-    greedy::check(grammar, scanner, &greedy_parts(grammar), diagnostics);
+    greedy::check(grammar, scanner, &grammar.greedy_parts(), diagnostics);
     let choices = lookahead.choices.iter_enumerated();
     let pairs: Vec<Rivals> =
         choices.flat_map(|(id, choice)| rivals(grammar, id, choice)).take(MAX_PAIRS).collect();
@@ -60,22 +60,14 @@ pub(crate) fn warn_of_doubtful_choices(grammar: &Grammar, scanner: &Scanner, dia
     }
 }
 
-/// The helper of each `[...]!` whose first tokens can also follow it, with those tokens.
-fn greedy_parts(grammar: &Grammar) -> IndexMap<NonterminalId, Vec<TokenId>> {
-    let sets = &grammar.sets;
-    let exits = sets.bnf.rules.iter().filter(|rule| rule.is_exit && grammar.is_greedy(rule));
-    let parts =
-        exits.map(|rule| (rule.left, grammar.tokens_of(&(&sets.first[rule.left] & &sets.follow[rule.left]))));
-    parts.filter(|(_, tokens)| !tokens.is_empty()).collect()
-}
-
 /// The pairs of ways to search, in the order of the later way.
 fn rivals<'a>(
     grammar: &Grammar,
     id: NonterminalId,
     choice: &'a Choice,
 ) -> impl Iterator<Item = Rivals> + use<'a> {
-    // The last operand of `if a then b` takes all the operators after it, and is meant to.
+    // A safe token is an ambiguity, as with a dangling `else`. It is not reported for operators: the last
+    // operand of `if a then b` is meant to take all those after it.
     let is_for_operators = grammar.sets.bnf.tails.iter().any(|tail| *tail == Some(id));
     let dangles = !choice.safe.is_clear() && !is_for_operators;
     let way_count = if dangles || !choice.contested.is_clear() { choice.ways.len() } else { 0 };
@@ -83,8 +75,9 @@ fn rivals<'a>(
         .flat_map(move |later| (0..later).map(move |earlier| Rivals { choice: id, earlier, later }));
     pairs.filter(move |rivals| {
         let (earlier, later) = (&choice.ways[rivals.earlier], &choice.ways[rivals.later]);
+        let is_last = rivals.later + 1 == choice.ways.len();
         // Two spellings of one operator are rivals in the operator's symbol, and are reported there.
-        earlier.rule != later.rule && (!earlier.tokens.is_disjoint(&later.tokens) || later.is_exit && dangles)
+        earlier.rule != later.rule && (!earlier.tokens.is_disjoint(&later.tokens) || is_last && dangles)
     })
 }
 

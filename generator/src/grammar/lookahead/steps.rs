@@ -57,7 +57,7 @@ impl StepTable {
             if let Some(index) = way.spelling.and_then(|spelling| spellings.get_index_of(&spelling)) {
                 symbols[0] = Symbol::Nonterminal(NonterminalId::new(bnf.count + index));
             }
-            // A parser enters such a rule whatever comes next.
+            // A parser enters a nonterminal's only rule whatever comes next.
             let is_only_rule =
                 grammar.nonterminals.get(NonterminalId::new(rule)).is_some_and(|it| it.form != Form::Choice)
                     && choice.ways.len() == 1;

@@ -10,9 +10,9 @@ use crate::{Error, Result};
 /// What [`Cursor::choose`] returns if the next token allows no way.
 pub const NO_WAY: u32 = u32::MAX;
 
-/// A simulation may take this many steps, plus `STEPS_PER_TOKEN` for each token that it reads.
-const BASE_STEPS: usize = 20_000_000;
-const STEPS_PER_TOKEN: usize = 500;
+/// A simulation may do this many units of work, plus `WORK_PER_TOKEN` for each token that it reads.
+const BASE_WORK: usize = 20_000_000;
+const WORK_PER_TOKEN: usize = 500;
 
 /// The state of `%lookahead` in one cursor.
 #[derive(Default)]
@@ -33,8 +33,8 @@ impl Chooser {
         self.known_ways.clear();
     }
 
-    /// Sets `known_ways` to those of `thread`, back to where it left the real parser's `frame`.
-    fn settle(&mut self, mut thread: Thread, frame: u32) {
+    /// Sets `known_ways` to all the ways that `thread` has taken since the simulation began in `frame`.
+    fn keep_ways_of(&mut self, mut thread: Thread, frame: u32) {
         while thread.frame > frame {
             thread = self.simulation.in_first_caller(thread);
         }
@@ -87,8 +87,9 @@ impl Cursor {
         Ok(self.chooser.last_taken.unwrap_or(NO_WAY))
     }
 
-    /// Says that an expression ends, just after a call of `choose` for its operators. If it is a right operand,
-    /// which has a `floor` above 0, the expression around it asks for the same choice, and must get the same way.
+    /// Says that an expression ends, just after a call of `choose` for its operators. `floor` is the power of the
+    /// operator on its left, or 0. If there is one, the expression around it will ask about the same next
+    /// operator, so the last way is put back.
     #[inline]
     pub fn end_expression(&mut self, floor: u32) {
         if floor > 0 {
@@ -96,26 +97,28 @@ impl Cursor {
         }
     }
 
-    /// Follows the candidates until one thread is left, and sets `known_ways` from its history.
+    /// Follows the candidates until one thread with one stack is left, or the program ends. Sets `known_ways`.
     fn look_ahead(&mut self, table: &LookaheadTable, candidates: &[Candidate]) -> Result<()> {
         let Chooser { simulation, threads, .. } = &mut self.chooser;
         let checkpoint = simulation.checkpoint();
         let start = Thread { step: 0, frame: simulation.top_frame(), history: History::EMPTY };
         threads.clear();
         threads.extend(candidates.iter().map(|&way| simulation.taking(way, start)));
-        simulation.steps_left = BASE_STEPS;
+        simulation.work_left = BASE_WORK;
         self.begin_reading_ahead();
         for distance in 0.. {
             let token = self.token_ahead(distance)?;
             let may_end = token == END || !(self.syntax.whole_file || self.is_fragment());
             let Chooser { simulation, threads, known_ways, .. } = &mut self.chooser;
-            simulation.steps_left += STEPS_PER_TOKEN;
+            simulation.work_left += WORK_PER_TOKEN;
             simulation.read(table, threads, token);
-            if simulation.steps_left == 0 {
+            if simulation.work_left == 0 {
                 return Err(self.too_ambiguous(distance));
             }
             match (&simulation.survivors[..], simulation.ending) {
-                (&[only], _) if simulation.has_one_stack(only) => self.chooser.settle(only, start.frame),
+                (&[only], _) if simulation.has_one_stack(only) => {
+                    self.chooser.keep_ways_of(only, start.frame)
+                }
                 ([], Some(history)) if may_end => simulation.histories.list_backwards(history, known_ways),
                 // The parser itself reports that the very next token is wrong.
                 ([], _) if distance == 0 => known_ways.push(candidates[0].number),
@@ -137,7 +140,7 @@ impl Cursor {
     fn no_way_goes_on(&mut self, table: &LookaheadTable, distance: usize) -> Error {
         let Chooser { simulation, threads, .. } = &mut self.chooser;
         let is_possible = |&token: &TokenId| {
-            simulation.steps_left = BASE_STEPS;
+            simulation.work_left = BASE_WORK;
             simulation.read(table, threads, token);
             !simulation.survivors.is_empty() || token == END && simulation.ending.is_some()
         };

@@ -113,14 +113,14 @@ impl Histories {
     }
 
     /// Orders two histories of one rule by the ways that they took at the choice where they parted. They may nest
-    /// the same ways differently. Its work is subtracted from `steps_left`.
-    pub fn compare(&self, one: History, another: History, steps_left: &mut usize) -> Ordering {
+    /// the same ways differently. Its work is subtracted from `work_left`.
+    pub fn compare(&self, one: History, another: History, work_left: &mut usize) -> Ordering {
         let mut readers: [Reader; 2] = [vec![(one, 0)], vec![(another, 0)]];
-        while *steps_left > 0
+        while *work_left > 0
             && let [Some(first), Some(second)] = readers.each_mut().map(|reader| self.next_entry(reader))
             && let [Some(left), Some(right)] = readers.each_mut().map(|reader| reader.last_mut())
         {
-            *steps_left -= 1;
+            *work_left -= 1;
             let shared = if left.1 == right.1 { self.common_length(left.0, right.0) } else { 0 };
             if shared > left.1 {
                 (left.1, right.1) = (shared, shared);

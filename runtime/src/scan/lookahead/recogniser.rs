@@ -24,7 +24,7 @@ impl<'a> LookaheadRecogniser<'a> {
     pub fn new(table: &'a LookaheadTable, whole_file: bool, token_count: usize) -> (Self, State) {
         let mut simulation = Simulation::default();
         simulation.reset(table);
-        simulation.steps_left = step_limit(token_count);
+        simulation.work_left = step_limit(token_count);
         let mut recogniser =
             LookaheadRecogniser { table, whole_file, simulation, states: Vec::new(), threads: Vec::new() };
         let start = if whole_file { recogniser.state_of(table.first_thread()) } else { None };
@@ -66,7 +66,7 @@ impl Recogniser for LookaheadRecogniser<'_> {
         Ok(self.state_of_survivors())
     }
 
-    /// It keeps only the first thread.
+    /// Skips the first thread's next symbol, and drops the other threads.
     fn without_next_goal(&mut self, state: State) -> State {
         let thread = self.threads[self.states[state?].0.start];
         let later = match self.table.steps[thread.step as usize] {
@@ -90,7 +90,7 @@ impl Recogniser for LookaheadRecogniser<'_> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.simulation.steps_left == 0
+        self.simulation.work_left == 0
     }
 }
 
@@ -99,16 +99,16 @@ impl LookaheadTable {
         Thread { step: self.start, frame: ROOT, history: History::EMPTY }
     }
 
-    /// Whether `tokens` are certainly no program. The steps taken are subtracted from `steps_left`, and the answer
+    /// Whether `tokens` are certainly no program. The steps taken are subtracted from `work_left`, and the answer
     /// is `false` if they run out.
-    pub fn refuses(&self, tokens: &[TokenId], steps_left: &mut usize) -> bool {
-        self.ways_taken(tokens, false, steps_left).is_none() && *steps_left > 0
+    pub fn refuses(&self, tokens: &[TokenId], work_left: &mut usize) -> bool {
+        self.ways_taken(tokens, false, work_left).is_none() && *work_left > 0
     }
 
-    /// Whether `tokens` can certainly be read as a program in two ways. `steps_left` is as above.
-    pub fn is_ambiguous(&self, tokens: &[TokenId], steps_left: &mut usize) -> bool {
-        self.ways_taken(tokens, false, steps_left) != self.ways_taken(tokens, true, steps_left)
-            && *steps_left > 0
+    /// Whether `tokens` can certainly be read as a program in two ways. `work_left` is as above.
+    pub fn is_ambiguous(&self, tokens: &[TokenId], work_left: &mut usize) -> bool {
+        self.ways_taken(tokens, false, work_left) != self.ways_taken(tokens, true, work_left)
+            && *work_left > 0
     }
 
     /// The way taken at each contested choice in reading `tokens`, or `None` if they are no program.
@@ -116,18 +116,18 @@ impl LookaheadTable {
         &self,
         tokens: &[TokenId],
         prefers_last_way: bool,
-        steps_left: &mut usize,
+        work_left: &mut usize,
     ) -> Option<Vec<u32>> {
         let mut simulation = Simulation::default();
         simulation.reset(self);
-        simulation.steps_left = *steps_left;
+        simulation.work_left = *work_left;
         simulation.prefers_last_way = prefers_last_way;
         let mut threads = vec![self.first_thread()];
         for &token in tokens.iter().chain([&END]) {
             simulation.read(self, &threads, token);
             std::mem::swap(&mut threads, &mut simulation.survivors);
         }
-        *steps_left = simulation.steps_left;
+        *work_left = simulation.work_left;
         let mut ways = Vec::new();
         simulation.histories.list_backwards(simulation.ending?, &mut ways);
         Some(ways)

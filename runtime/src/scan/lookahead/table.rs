@@ -23,7 +23,7 @@ pub enum Step {
 pub struct Way {
     /// The nonterminal or the helper.
     pub rule: u32,
-    /// What a parser calls this way. If several ways fit a text, the one with the lowest number is taken.
+    /// What `choose` returns for this way. If several ways fit a text, the one with the lowest number is taken.
     pub number: u32,
     /// The index of its first step.
     pub first_step: u32,
@@ -123,7 +123,7 @@ impl LookaheadTable {
         &self.candidates[range.start as usize..range.end as usize]
     }
 
-    /// Every token that a rule can read.
+    /// Every token and skip.
     pub(super) fn tokens(&self) -> impl Iterator<Item = TokenId> + use<> {
         (0..self.token_count as TokenId).chain([LINE])
     }

@@ -79,8 +79,8 @@ pub(super) struct Simulation {
     /// For each rule, the `clock` at which it was last called, and the frame of that call.
     latest_calls: Vec<(u64, u32)>,
     visits: Vec<Visit>,
-    /// The frames that are about to return. The newest goes first, so that a frame has heard from all its
-    /// callees, and knows its best history, before it returns.
+    /// The frames that are about to return. The newest goes first, so that a frame usually knows its best
+    /// history before it returns. If a better one comes later, it returns again.
     returning: BinaryHeap<u32>,
     /// The threads that have yet to be run for the current token. The last runs first.
     waiting: Vec<Thread>,
@@ -90,7 +90,7 @@ pub(super) struct Simulation {
     pub survivors: Vec<Thread>,
     /// The best history with which the program can end before the current token.
     pub ending: Option<History>,
-    pub steps_left: usize,
+    pub work_left: usize,
     /// Whether the latest of the ways that fit is taken. Comparing the two results shows an ambiguity.
     pub prefers_last_way: bool,
 }
@@ -199,8 +199,8 @@ impl Simulation {
     /// that `IS_ALONE` can meet no other, so it needs no records of where it has been.
     #[inline]
     fn run<const IS_ALONE: bool>(&mut self, table: &LookaheadTable, mut thread: Thread, token: TokenId) {
-        while self.steps_left > 0 {
-            self.steps_left -= 1;
+        while self.work_left > 0 {
+            self.work_left -= 1;
             let (rule, next) = match table.steps[thread.step as usize] {
                 Step::Call(rule, next) => (rule, next),
                 Step::Token(wanted, next) => {
@@ -295,7 +295,7 @@ impl Simulation {
     fn replace_caller(&mut self, frame: u32, better: Thread) {
         let mut link = &mut self.frames[frame as usize].callers;
         while (link.thread.step, link.thread.frame) != (better.step, better.frame) {
-            self.steps_left = self.steps_left.saturating_sub(1);
+            self.work_left = self.work_left.saturating_sub(1);
             let next = link.next as usize;
             let Some(next) = self.callers.get_mut(next) else { return };
             link = next;
@@ -323,7 +323,7 @@ impl Simulation {
         let mut next = first.next;
         // The further callers are listed latest first, so this leaves the earliest to run first.
         while let Some(&link) = self.callers.get(next as usize) {
-            self.steps_left = self.steps_left.saturating_sub(1);
+            self.work_left = self.work_left.saturating_sub(1);
             let resumed = self.resumed(link.thread, thread.history);
             self.waiting.push(resumed);
             next = link.next;
@@ -340,7 +340,8 @@ impl Simulation {
     }
 
     /// Moves a thread out of each frame whose only caller has nothing left to do. Otherwise a long list would
-    /// build a chain of frames, which every attempt to end the list would walk. Leo's parser has this too.
+    /// build a chain of frames, which every attempt to end the list would walk. This is Leo's
+    /// optimisation of right recursion in Earley parsers.
     #[inline]
     fn without_needless_frames(&mut self, mut thread: Thread) -> Thread {
         while thread.frame != ROOT && (thread.frame as usize) < self.first_new_frame {
@@ -356,7 +357,7 @@ impl Simulation {
 
     fn is_better(&mut self, one: History, another: History) -> bool {
         let wanted = if self.prefers_last_way { Ordering::Greater } else { Ordering::Less };
-        self.histories.compare(one, another, &mut self.steps_left) == wanted
+        self.histories.compare(one, another, &mut self.work_left) == wanted
     }
 
     /// The index of the visit to `step` in `frame` at the current token.

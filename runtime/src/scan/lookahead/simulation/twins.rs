@@ -1,8 +1,9 @@
 //! Merges threads that have the same future, although their frames began at different tokens.
 //!
 //! Two threads are *twins* if they are at the same step, and their frames are the same or have callers that are
-//! twins. In `1 - 2`, the thread that reads `2` as an operand and the one that reads `- 2` as the next statement
-//! are twins. If they were kept apart, `1 - 2 - 3 - ...` would have a thread for each `-`.
+//! twins. Say that statements need no separator, and `-` is also a prefix. In `1 - 2`, the thread that reads `2` as
+//! an operand and the one that reads `- 2` as the next statement are then twins.
+//! If they were kept apart, `1 - 2 - 3 - ...` would have a thread for each `-`.
 //!
 //! To miss a pair of twins costs only time, since they meet when their frames have returned.
 
@@ -43,7 +44,7 @@ impl Simulation {
     }
 
     /// Replaces a caller that has nothing left to do by its own callers, if none of those has either. Returns
-    /// whether there was one. Each round of a shared list would otherwise hide its callers from the next round's.
+    /// whether there was one. Otherwise each round of a list adds a frame, and twins in different rounds are missed.
     fn bypass_tail_calls(&mut self, callers: &mut Vec<Thread>, first_new_frame: usize) -> bool {
         let is_needless = |caller: &Thread| {
             let is_old = (ROOT as usize + 1..first_new_frame).contains(&(caller.frame as usize));
@@ -52,7 +53,7 @@ impl Simulation {
         let Some(index) = callers.iter().position(is_needless) else { return false };
         let needless = callers[index];
         let mut outer: Vec<Thread> = self.callers_of(needless.frame).collect();
-        self.steps_left = self.steps_left.saturating_sub(outer.len());
+        self.work_left = self.work_left.saturating_sub(outer.len());
         outer.iter_mut().for_each(|caller| *caller = self.resumed(*caller, needless.history));
         callers.splice(index..=index, outer);
         true
@@ -96,7 +97,7 @@ impl Simulation {
             let resumed = self.resumed(*caller, one.history);
             let (index, merged) = (0..unmatched.len()).find_map(|index| {
                 *comparisons_left = comparisons_left.checked_sub(1)?;
-                self.steps_left = self.steps_left.checked_sub(1)?;
+                self.work_left = self.work_left.checked_sub(1)?;
                 let other = self.resumed(unmatched[index], another.history);
                 Some((index, self.merged(resumed, other, comparisons_left)?))
             })?;
