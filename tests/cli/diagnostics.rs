@@ -5,12 +5,14 @@ use crate::support::{Folder, Outcome, ROOT, assert_has};
 #[test]
 fn each_fault_is_explained() {
     let (folder, specs) = (Folder::new(), format!("{ROOT}/tests/diagnostics"));
+    // A cure is compiled, and no snapshot should see the runtime being compiled for that.
+    folder.run(&["build", "V1"]).ok();
     let paths = std::fs::read_dir(&specs).unwrap().map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.extension().is_some_and(|it| it == "plcc")) {
         let mut check = folder.command(&["check", path.file_name().unwrap().to_str().unwrap()]);
         check.current_dir(&specs);
         let Outcome { status, err, .. } = Outcome::of(check, "");
-        assert_eq!(status, Some(err.contains("error").into()), "{err}");
+        assert_eq!(status, Some(err.lines().any(|line| line.starts_with("error")).into()), "{err}");
         let name = path.file_stem().unwrap().to_str().unwrap();
         insta::with_settings!({ snapshot_path => &specs, prepend_module_to_snapshot => false, omit_expression => true }, {
             insta::assert_snapshot!(name, err);

@@ -16,6 +16,7 @@ mod languages;
 mod limits;
 mod lox;
 mod lsp;
+mod lua;
 mod notation;
 mod openings;
 mod parsers_agree;
@@ -26,6 +27,7 @@ mod prompt;
 #[path = "../../generator/tests/sweeps/random_grammar.rs"]
 mod random_grammar;
 mod reading;
+mod real_grammars;
 mod reference;
 mod references;
 mod release;

@@ -72,11 +72,13 @@ fn on_random_grammars() {
             languages.filter(|(language, _)| language.grammar.step_table().is_some()).take(2)
         });
     for (language, programs) in plain.chain(extended).chain(with_lookahead) {
+        // Only a build looks for ambiguities, and `rep` repeats its warnings.
         folder.run(&["build"]).ok();
+        let warnings = folder.run(&["rep"]).err;
         let [table, generated] =
             ["parse", "rep"].map(|verb| folder.feed(&[verb, "-t", "--keep-going"], &programs));
         assert_eq!(
-            (&table.err, table.status),
+            (&(warnings + &table.err), table.status),
             (&generated.err, generated.status),
             "{}",
             folder.read("grammar")

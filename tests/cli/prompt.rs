@@ -109,6 +109,23 @@ fn a_whole_file_language_is_read_entry_by_entry() {
 }
 
 #[test]
+fn a_blank_line_ends_an_indented_block() {
+    let mut terminal = Terminal::rep(&Folder::with("grammar", crate::real_grammars::SAMPLE), ".");
+    terminal.asks("40 + 2", "42\r\n");
+    for line in ["if 0:\r", "  1\r", "else:\r", "  (1,\r", "\r", "2) + 100\r"] {
+        terminal.press(line);
+        terminal.sees("... ");
+    }
+    terminal.asks("", "102\r\n");
+    terminal.press("if 1:\r");
+    terminal.sees("... ");
+    terminal.asks("  1 1", "Parse error");
+    terminal.press("(2, 3) \\\r");
+    terminal.sees("... ");
+    terminal.asks("+ 5", "7\r\n");
+}
+
+#[test]
 fn colour_is_for_a_terminal_that_wants_it() {
     let folder = Folder::with("grammar", "token A");
     let shown = |no_colour: &str| {

@@ -115,6 +115,16 @@ fn a_program_gets_colours_and_all_its_errors() {
 }
 
 #[test]
+fn a_program_is_checked_with_lookahead_and_indentation() {
+    let mut client = pairs();
+    client.folder.write("my pairs é/blocks/grammar", crate::real_grammars::SAMPLE);
+    client.set("blocks/tests/a.input", "if 1:\n  (1, 2 3)\nx = (4)\n");
+    assert_has(&client.diagnostics("blocks/tests/a.input").concat(), "3: unexpected NUM");
+    client.set("blocks/tests/a.input", "(1, 2)\n1 > 2 > 3\n");
+    assert_has(&client.diagnostics("blocks/tests/a.input").concat(), ">: GT cannot follow");
+}
+
+#[test]
 fn no_message_ends_the_server() {
     let mut client = pairs();
     client.write("junk\r\n\r\nContent-Length: 99999999999999\r\n\r\nContent-Length: 2\r\n\r\n{]");

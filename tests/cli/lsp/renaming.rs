@@ -103,3 +103,16 @@ fn a_rename_that_would_not_compile_is_refused() {
     client.set("grammar", &format!("token A 'a'\n%\n<s> ::= <A>word\n%\nS\n%%%\n{code}\n%%%\n"));
     assert_has(&client.try_at("rename", "grammar", "<A>wo|rd", "text").unwrap_err(), "would not compile");
 }
+
+#[test]
+fn a_quoted_token_keeps_its_text() {
+    let mut client = pairs();
+    client.set("quotes/grammar", "token SEMI ';'\ntoken ID '\\w+'\n%\n<s> ::= 'say' <ID> ';' SEMI\n");
+    assert_has(&client.at("hover", "quotes/grammar", "'s|ay'").to_string(), "the token `SAY`");
+    assert_has(&client.try_at("rename", "quotes/grammar", "'s|ay'", "TELL").unwrap_err(), "no `token` line");
+    rename(&mut client, "quotes/grammar", "<ID> '|;'", "END");
+    assert_eq!(
+        client.text("quotes/grammar"),
+        "token END ';'\ntoken ID '\\w+'\n%\n<s> ::= 'say' <ID> ';' END\n"
+    );
+}
