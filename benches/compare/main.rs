@@ -5,6 +5,7 @@ mod environments;
 mod figures;
 mod growth;
 mod lox;
+mod lua;
 mod measure;
 mod programs;
 mod waiting;
@@ -23,6 +24,7 @@ enum Part {
     Growth,
     Environments,
     Lox,
+    Lua,
 }
 
 #[derive(Parser)]
@@ -49,6 +51,8 @@ struct Options {
     lua: String,
     #[command(flatten)]
     lox: lox::LoxOptions,
+    #[command(flatten)]
+    lua_parsing: lua::LuaOptions,
     /// Each figure is the median of this many runs
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..))]
     runs: u8,
@@ -87,6 +91,9 @@ fn main() -> Result<()> {
     }
     if wants(Part::Lox) {
         lox::measure(&bench)?;
+    }
+    if wants(Part::Lua) {
+        lua::measure(&bench)?;
     }
     Ok(())
 }
