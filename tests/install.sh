@@ -23,9 +23,10 @@ mkdir crates
 for crate in target/package/plcc-*.crate; do
     tar -xzf "$crate" -C crates
 done
-# The patches stand in for a registry that holds the two libraries.
+# The patches stand in for a registry that holds the libraries.
 cargo install --debug --quiet --path crates/plcc-rs-* --root from-crates \
     --config "patch.crates-io.plcc-runtime.path='$(echo "$scratch"/crates/plcc-runtime-*)'" \
+    --config "patch.crates-io.plcc-pictures.path='$(echo "$scratch"/crates/plcc-pictures-*)'" \
     --config "patch.crates-io.plcc-generator.path='$(echo "$scratch"/crates/plcc-generator-*)'"
 
 # Cargo keeps its own checkout of a git source, which must go too.

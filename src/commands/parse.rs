@@ -1,12 +1,13 @@
 //! `parse`: says whether programs fit the grammar, and shows their trees.
 
 use super::run::{ConsoleFlags, Sources};
-use crate::pictures::parse_tree;
 use crate::project::{LanguageArg, Report};
 use crate::{json_ast, output};
 use anyhow::{Result, bail};
 use plcc_generator::Depth;
-use plcc_generator::table_parser::{TableParser, Tree};
+use plcc_generator::grammar::Grammar;
+use plcc_generator::table_parser::{TableParser, Tree, TreeNode};
+use plcc_pictures::parse_tree;
 use plcc_runtime::internal::console::{Session, Work};
 use plcc_runtime::internal::{Cursor, print};
 use std::path::PathBuf;
@@ -56,7 +57,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
             json_ast::print_tree(&tree, &language.grammar)?;
         }
         if args.svg.is_some() {
-            forest.add(tree);
+            forest.add(tree.nodes.into_iter().map(|node| labelled(node, &language.grammar)));
         }
         Ok(())
     };
@@ -66,7 +67,21 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if status == ExitCode::SUCCESS
         && let Some(path) = args.svg
     {
-        output::write_result(&path, "svg", &forest.svg(&language.grammar)?)?;
+        output::write_result(&path, "svg", &forest.svg()?)?;
     }
     Ok(status)
+}
+
+fn labelled(node: TreeNode, grammar: &Grammar) -> parse_tree::TreeNode {
+    match node {
+        TreeNode::Rule { production, children } => {
+            let production = &grammar.productions[production];
+            parse_tree::TreeNode::rule(
+                &grammar.nonterminals[production.owner].name,
+                &production.class,
+                children,
+            )
+        }
+        TreeNode::Token { token, text, .. } => parse_tree::TreeNode::token(grammar.token_name(token), &text),
+    }
 }

@@ -3,8 +3,9 @@
 use super::run::{LimitFlags, Sources, wait_for};
 use crate::output;
 use crate::project::LanguageArg;
-use crate::trace::{Trace, View, diagram, page, record, tree};
+use crate::trace::{page, record};
 use anyhow::{Context, Result, bail};
+use plcc_pictures::trace::{Trace, View, diagram, tree};
 use plcc_runtime::internal::console::Options;
 use std::io::Write;
 use std::path::PathBuf;

@@ -1,11 +1,12 @@
 //! An HTML page with the two traces of a finding side by side, each open at the step where they diverge.
 
 use super::finding::{Finding, result};
-use crate::pictures::{escaped, html_file};
 use crate::project::{self, Project};
+use crate::trace::page;
 use crate::trace::record::{DEFAULT_STEPS, record};
-use crate::trace::{Event, Step, Trace, page};
 use anyhow::Result;
+use plcc_pictures::text::{escaped, html_file};
+use plcc_pictures::trace::{Event, Step, Trace};
 use plcc_runtime::internal::console::Options;
 use std::process::Stdio;
 use std::time::Duration;

@@ -12,8 +12,8 @@ const SCRIPTS: [(&str, &str); 2] =
 /// What `cargo install` needs of a checkout. Cargo reads every member of the workspace, even those it
 /// does not build.
 const TOOL_FILES: [&str; 4] = ["Cargo.toml", "Cargo.lock", "README.md", "build.rs"];
-const TOOL_FOLDERS: [&str; 8] =
-    ["benches", "docs", "examples", "generator", "languages", "runtime", "src", "tests/host"];
+const TOOL_FOLDERS: [&str; 9] =
+    ["benches", "docs", "examples", "generator", "languages", "pictures", "runtime", "src", "tests/host"];
 
 /// Gradescope ends a run after 10 minutes, unless the teacher allows more. This leaves a minute to start
 /// up and to write the results.

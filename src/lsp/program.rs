@@ -9,19 +9,13 @@ use plcc_generator::Depth;
 use plcc_generator::files::Origin;
 use plcc_generator::grammar::Grammar;
 use plcc_generator::table_parser::TableParser;
-use plcc_runtime::internal::{
-    ERROR, Syntax, SyntaxError, TokenInfo, decode, first_syntax_error, lexemes, syntax_errors,
-};
+use plcc_pictures::colours::{COLOURS, coloured_pieces};
+use plcc_runtime::internal::{Syntax, SyntaxError, decode, first_syntax_error, syntax_errors};
 use std::rc::Rc;
-
-/// The protocol's names for the semantic token types in use. A token's type is sent as an index into
-/// this.
-pub const COLOURS: [&str; 6] = ["keyword", "operator", "number", "string", "variable", "comment"];
 
 /// A language's scanner and parser. They work even if its semantics have errors.
 pub struct SyntaxTables {
     syntax: Rc<Syntax>,
-    tokens: Vec<TokenInfo>,
     grammar: Grammar,
 }
 
@@ -30,7 +24,7 @@ impl SyntaxTables {
     pub fn of(workspace: &Workspace, spec: &Origin) -> Option<SyntaxTables> {
         let language = workspace.load(spec).checked(Depth::Syntax)?;
         let syntax = Rc::new(language.syntax());
-        Some(SyntaxTables { syntax, tokens: language.scanner.tokens, grammar: language.grammar })
+        Some(SyntaxTables { syntax, grammar: language.grammar })
     }
 
     pub fn errors(&self, program: &str) -> Vec<Diagnostic> {
@@ -54,16 +48,9 @@ impl SyntaxTables {
     pub fn colours(&self, program: &str) -> Vec<SemanticToken> {
         let text = decode(program.as_bytes());
         let mut encoder = TokenEncoder::default();
-        let mut encoded_to = 0;
-        let (tokens, fault) = lexemes(&self.syntax, &text);
-        for (token, bytes) in tokens {
-            // What the scanner skipped is a comment, unless it is blank.
-            encoder.push(&text[encoded_to..bytes.start], Some("comment"));
-            encoded_to = bytes.end;
-            let literal = self.tokens.get(usize::from(token)).map_or("", |info| &info.literal);
-            encoder.push(&text[bytes.clone()], (token != ERROR).then(|| guess_colour(literal, &text[bytes])));
+        for (piece, colour) in coloured_pieces(&self.syntax, &text) {
+            encoder.push(piece, colour);
         }
-        encoder.push(&text[encoded_to..], fault.is_none().then_some("comment"));
         encoder.tokens
     }
 }
@@ -73,20 +60,7 @@ pub fn broken_spec_diagnostic(spec: &Origin) -> Diagnostic {
     simple_diagnostic(Range::default(), DiagnosticSeverity::Information, message)
 }
 
-/// Guesses a token's colour from its look, since a spec does not say what its tokens are for. `literal`
-/// is the token's fixed text, if its pattern is a plain string.
-fn guess_colour(literal: &str, text: &str) -> &'static str {
-    let unsigned = text.trim_start_matches(['-', '+', '.']);
-    match literal {
-        _ if literal.contains(char::is_alphabetic) => "keyword",
-        _ if text.len() > 1 && text.starts_with(['"', '\'']) => "string",
-        _ if unsigned.starts_with(|first: char| first.is_ascii_digit()) => "number",
-        _ if text.contains(|it: char| it.is_alphanumeric() || it == '_') => "variable",
-        _ => "operator",
-    }
-}
-
-/// Encodes semantic tokens, given the whole text piece by piece. The protocol gives each token's position
+/// Encodes semantic tokens, whose types are indices into [`COLOURS`], given the whole text piece by piece. The protocol gives each token's position
 /// relative to the token before it.
 #[derive(Default)]
 struct TokenEncoder {

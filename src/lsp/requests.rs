@@ -1,7 +1,7 @@
 //! Answers the editor's requests, and lists the capabilities that the server announces.
 
 use super::analysis::SpecModel;
-use super::program::{COLOURS, SyntaxTables};
+use super::program::SyntaxTables;
 use super::query::Query;
 use super::role::FileRole;
 use super::server::{Server, ServerStage, catch_panic};
@@ -11,6 +11,7 @@ use anyhow::Result;
 use gen_lsp_types::{self as lsp, Location, TextDocumentPositionParams, Uri};
 use lsp_server::{ErrorCode, Request, Response};
 use plcc_generator::files::Origin;
+use plcc_pictures::colours::COLOURS;
 use serde::Serialize;
 use serde_json::{Value, from_value, json, to_value};
 

@@ -1,11 +1,12 @@
 //! The HTML page that `doc` writes: a language's changes from its parent, its tokens, its rules as
 //! railroad diagrams, and the entries that `show` prints.
 
-use super::{FONT, escaped, html_file, one_line, railroad};
+use super::railroad;
 use crate::reference::language::{DocumentedLanguage, Entry};
 use indexmap::IndexMap;
 use plcc_generator::Language;
 use plcc_generator::semantics::Hook;
+use plcc_pictures::text::{FONT, escaped, html_file, one_line};
 
 /// With more changes than this, each group of them starts folded.
 const MAX_UNFOLDED_CHANGES: usize = 12;

@@ -1,8 +1,8 @@
 //! Draws a nonterminal's rules as a railroad diagram.
 
-use super::one_line;
 use plcc_generator::Language;
 use plcc_generator::grammar::{Form, Item, NonterminalId, Production, Symbol};
+use plcc_pictures::text::one_line;
 use plcc_runtime::internal::TokenId;
 use railroad::{
     Choice, Comment, Diagram, Empty, Link, Node, NonTerminal, Optional, Repeat, Sequence, SimpleEnd,

@@ -1,11 +1,11 @@
 //! The HTML page that steps through a run. Everything is computed here: the page's script only displays
 //! it.
 
-use super::diagram::{self, DiagramDrawer};
-use super::{Trace, View, tree};
-use crate::pictures::{FONT, escaped, html_file};
 use anyhow::Result;
 use indexmap::IndexSet;
+use plcc_pictures::text::{FONT, escaped, html_file};
+use plcc_pictures::trace::diagram::{self, DiagramDrawer};
+use plcc_pictures::trace::{Trace, View, tree};
 use serde_json::{Value, json};
 
 /// The width, in characters, for the environment of a call.

@@ -1,10 +1,10 @@
 //! Runs a traced build of a language, and reads the steps that it saves.
 
-use super::Trace;
 use crate::cache;
 use crate::project::Project;
 use anyhow::{Context, Result};
 use plcc_generator::emit::Profile;
+use plcc_pictures::trace::Trace;
 use plcc_runtime::internal::console::Options;
 use std::process::Command;
 

@@ -227,6 +227,11 @@ impl Syntax {
         self.whole_file || (self.skips_compete && start_can_be_empty)
     }
 
+    /// The only text that a token matches, or nothing if it has several.
+    pub fn literal(&self, token: TokenId) -> &str {
+        self.tokens.get(usize::from(token)).map_or("", |info| &info.literal)
+    }
+
     /// The name of a token, as PLCC prints it.
     pub fn token_name(&self, token: TokenId) -> &str {
         match token {

@@ -1,7 +1,7 @@
 //! Prints a run as a tree of calls: each expression, its environment and its result.
 
 use super::{BoxState, Event, Step, View, pending};
-use crate::pictures::one_line;
+use crate::text::one_line;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 

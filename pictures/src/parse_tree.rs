@@ -1,9 +1,7 @@
 //! Draws parse trees: each rule above its parts, and the tokens as leaves.
 
-use super::{escaped, one_line, svg_file, text_width};
+use crate::text::{escaped, one_line, svg_file, text_width};
 use anyhow::{Result, ensure};
-use plcc_generator::grammar::Grammar;
-use plcc_generator::table_parser::{Tree, TreeNode};
 use std::fmt::Write;
 
 const MAX_NODES: usize = 5000;
@@ -19,43 +17,43 @@ text { text-anchor: middle; fill: #1b2430; }
 line { stroke: #7d8896; }
 ";
 
+/// A rule or a token. A tree is a list of these, with its root first.
+pub struct TreeNode {
+    /// The two lines of its box.
+    labels: [String; 2],
+    is_token: bool,
+    /// Indices into the tree.
+    pub children: Vec<usize>,
+}
+
+impl TreeNode {
+    pub fn rule(nonterminal: &str, class: &str, children: Vec<usize>) -> TreeNode {
+        TreeNode { labels: [format!("<{nonterminal}>"), class.to_owned()], is_token: false, children }
+    }
+
+    pub fn token(name: &str, text: &str) -> TreeNode {
+        let labels = [name.to_owned(), one_line(&text.replace('\n', "\\n"), 30)];
+        TreeNode { labels, is_token: true, children: Vec::new() }
+    }
+}
+
 /// The trees of all the programs that were read.
 #[derive(Default)]
 pub struct Forest {
-    trees: Vec<Tree>,
+    trees: Vec<Vec<TreeNode>>,
     /// The number of nodes in all trees, including trees that were dropped for passing the limit.
     nodes: usize,
 }
 
-/// The two lines of a node's box.
-fn labels(node: &TreeNode, grammar: &Grammar) -> [String; 2] {
-    match node {
-        TreeNode::Rule { production, .. } => {
-            let production = &grammar.productions[*production];
-            [format!("<{}>", grammar.nonterminals[production.owner].name), production.class.clone()]
-        }
-        TreeNode::Token { token, text, .. } => {
-            [grammar.token_name(*token).to_owned(), one_line(&text.replace('\n', "\\n"), 30)]
-        }
-    }
-}
-
-fn children(node: &TreeNode) -> &[usize] {
-    match node {
-        TreeNode::Rule { children, .. } => children,
-        TreeNode::Token { .. } => &[],
-    }
-}
-
 impl Forest {
-    pub fn add(&mut self, tree: Tree) {
-        self.nodes += tree.nodes.len();
+    pub fn add(&mut self, tree: impl ExactSizeIterator<Item = TreeNode>) {
+        self.nodes += tree.len();
         if self.nodes <= MAX_NODES {
-            self.trees.push(tree);
+            self.trees.push(tree.collect());
         }
     }
 
-    pub fn svg(&self, grammar: &Grammar) -> Result<String> {
+    pub fn svg(&self) -> Result<String> {
         ensure!(self.nodes > 0, "there is no program to draw");
         ensure!(
             self.nodes <= MAX_NODES,
@@ -66,7 +64,7 @@ impl Forest {
         let mut width = 0;
         let mut top = MARGIN;
         for tree in &self.trees {
-            let (tree_width, bottom) = draw(tree, grammar, top, &mut body);
+            let (tree_width, bottom) = draw(tree, top, &mut body);
             width = width.max(tree_width);
             top = bottom + 2 * MARGIN;
         }
@@ -76,20 +74,20 @@ impl Forest {
 
 /// Appends a tree's SVG to `body`, and returns the tree's width and the y of its bottom. Each subtree
 /// gets a vertical strip of its own, so nothing can overlap.
-fn draw(tree: &Tree, grammar: &Grammar, top: usize, body: &mut String) -> (usize, usize) {
-    let labels: Vec<[String; 2]> = tree.nodes.iter().map(|node| labels(node, grammar)).collect();
-    let widths: Vec<usize> =
-        labels.iter().map(|[upper, lower]| text_width(upper).max(text_width(lower)) + 16).collect();
+fn draw(tree: &[TreeNode], top: usize, body: &mut String) -> (usize, usize) {
+    let width_of =
+        |TreeNode { labels: [upper, lower], .. }: &TreeNode| text_width(upper).max(text_width(lower)) + 16;
+    let widths: Vec<usize> = tree.iter().map(width_of).collect();
     // List each parent before its children, so that the reverse order sizes the children first.
     let mut order = Vec::new();
     let mut waiting = vec![0];
     while let Some(index) = waiting.pop() {
-        order.push((index, &tree.nodes[index]));
-        waiting.extend(children(&tree.nodes[index]).iter().rev());
+        order.push((index, &tree[index]));
+        waiting.extend(tree[index].children.iter().rev());
     }
     let mut strip_widths = vec![0; widths.len()];
     let children_width = |strip_widths: &[usize], node: &TreeNode| {
-        children(node).iter().map(|&child| strip_widths[child]).sum::<usize>()
+        node.children.iter().map(|&child| strip_widths[child]).sum::<usize>()
     };
     for &(index, node) in order.iter().rev() {
         strip_widths[index] = children_width(&strip_widths, node).max(widths[index] + GAP);
@@ -100,7 +98,7 @@ fn draw(tree: &Tree, grammar: &Grammar, top: usize, body: &mut String) -> (usize
         let width = widths[index];
         let middle = left + strip_widths[index] / 2;
         let mut child_left = left + (strip_widths[index] - children_width(&strip_widths, node)) / 2;
-        for &child in children(node) {
+        for &child in &node.children {
             corners[child] = (child_left, y + LEVEL_HEIGHT);
             _ = writeln!(
                 body,
@@ -111,8 +109,8 @@ fn draw(tree: &Tree, grammar: &Grammar, top: usize, body: &mut String) -> (usize
             );
             child_left += strip_widths[child];
         }
-        let (class, radius) = if matches!(node, TreeNode::Rule { .. }) { ("rule", 3) } else { ("token", 12) };
-        let [upper, lower] = labels[index].each_ref().map(|label| escaped(label));
+        let (class, radius) = if node.is_token { ("token", 12) } else { ("rule", 3) };
+        let [upper, lower] = node.labels.each_ref().map(|label| escaped(label));
         _ = writeln!(
             body,
             r#"<rect class="{class}" x="{}" y="{y}" width="{width}" height="40" rx="{radius}"/>"#,

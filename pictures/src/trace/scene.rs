@@ -1,7 +1,7 @@
 //! Decides what the diagram of one step shows: its boxes, their text, and what points at what.
 
 use super::{BoxState, Row, Step, View};
-use crate::pictures::one_line;
+use crate::text::one_line;
 use std::collections::{BTreeMap, HashSet};
 
 /// More boxes than a recorded step ever has. This bounds the work for a file that was made some other

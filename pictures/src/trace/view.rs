@@ -1,7 +1,7 @@
 //! A trace as the reader sees it: its frames and references have names, and plumbing is shown or hidden.
 
 use super::{BoxState, Row, Step, Trace};
-use crate::pictures::one_line;
+use crate::text::one_line;
 use std::collections::{BTreeMap, HashMap};
 
 pub struct View<'a> {

@@ -4,7 +4,7 @@
 use super::diagram::{PADDING, text};
 use super::layout::{HEADER, MARGIN, Point, ROW};
 use super::{List, Row, Step, Trace, View};
-use crate::pictures::{escaped, one_line, text_width};
+use crate::text::{escaped, one_line, text_width};
 use unicode_width::UnicodeWidthStr;
 
 /// The most links of a continuation that are drawn.

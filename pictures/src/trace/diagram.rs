@@ -4,7 +4,7 @@ use super::layout::{BoxOutline, HEADER, MARGIN, Point, ROW};
 use super::routes::{self, Arrow, Layout};
 use super::scene::{self, Card, CardKind, CardLine, Scene};
 use super::{Event, Step, View, pending};
-use crate::pictures::{escaped, one_line, svg_file, text_width};
+use crate::text::{escaped, one_line, svg_file, text_width};
 use std::cmp::Ordering;
 use std::fmt::Write;
 
