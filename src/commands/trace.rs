@@ -1,11 +1,11 @@
-//! `trace`: records a run, and shows it as a tree, a page, a diagram or JSON.
+//! `trace`: records a run, and shows it as a tree, a page, a diagram, a derivation or JSON.
 
 use super::run::{LimitFlags, Sources, wait_for};
 use crate::output;
 use crate::project::LanguageArg;
 use crate::trace::{page, record};
 use anyhow::{Context, Result, bail};
-use plcc_pictures::trace::{Trace, View, diagram, tree};
+use plcc_pictures::trace::{Trace, Unfolded, View, derivation, diagram, tree};
 use plcc_runtime::internal::console::Options;
 use std::io::Write;
 use std::path::PathBuf;
@@ -30,6 +30,12 @@ pub struct Args {
     /// The step to draw, from 1 [default: the one with the most to show]
     #[arg(long, value_name = "N", requires = "svg")]
     step: Option<usize>,
+    /// Draw every box of that step in full, and fold none
+    #[arg(long, requires = "svg")]
+    unfold: bool,
+    /// Draw the run as an inference tree: in LaTeX for a .tex file, and otherwise in SVG
+    #[arg(long, value_name = "FILE")]
+    derivation: Option<PathBuf>,
     /// Show the bindings and fields that the language marks as plumbing
     #[arg(long)]
     plumbing: bool,
@@ -57,11 +63,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let view = View::new(&trace, args.plumbing);
     if args.json {
         writeln!(std::io::stdout(), "{}", serde_json::to_string(&trace)?)?;
-    } else if args.html.is_none() && args.svg.is_none() {
+    } else if args.html.is_none() && args.svg.is_none() && args.derivation.is_none() {
         tree::write(&view, &mut std::io::BufWriter::new(std::io::stdout()))?;
     }
     if let Some(path) = &args.html {
-        output::write_result(path, "html", &page::page(&trace, 0, args.plumbing)?)?;
+        output::write_result(path, "html", &page::page(&trace, 0, args.plumbing))?;
         output::note(format_args!("Wrote {} steps to {}", trace.steps.len(), path.display()));
     }
     if let Some(path) = &args.svg {
@@ -70,8 +76,17 @@ pub fn run(args: Args) -> Result<ExitCode> {
         if !(1..=count).contains(&step) {
             bail!("there is no step {step} to draw: the run has {count}");
         }
-        output::write_result(path, "svg", &diagram::svg(&view, step - 1))?;
+        let unfolded = if args.unfold { Unfolded::Everything } else { Unfolded::Nothing };
+        output::write_result(path, "svg", &diagram::svg(&view, step - 1, unfolded))?;
         output::note(format_args!("Wrote step {step} of {count} to {}", path.display()));
+    }
+    if let Some(path) = &args.derivation {
+        if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("tex")) {
+            output::write_result(path, "tex", &derivation::latex(&view)?)?;
+        } else {
+            output::write_result(path, "svg", &derivation::svg(&view)?)?;
+        }
+        output::note(format_args!("Wrote the derivation to {}", path.display()));
     }
     if let Some(notice) = trace.truncation_notice() {
         output::note(format_args!("note: {notice}"));

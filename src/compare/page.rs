@@ -23,7 +23,7 @@ pub fn page(finding: &Finding, languages: [(&Project, &str); 2]) -> Result<Strin
         let result = escaped(&result(run));
         let view = match &traces[side] {
             Ok(trace) => {
-                let page = page::page_at(trace, steps[side])?;
+                let page = page::page_at(trace, steps[side]);
                 format!("<iframe title=\"The run in {name}\" srcdoc=\"{}\"></iframe>", escaped(&page))
             }
             // A crash can lose the steps.

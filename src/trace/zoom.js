@@ -1,12 +1,12 @@
 // @ts-check
 
 const ZOOM_STEP = 1.25;
-/** A small diagram is enlarged this much at most, to be read from the back of a room. */
-const LARGEST_FIT = 1.4;
+/** A small diagram is enlarged this much at most on a screen 1,280 pixels wide, and more on a wider one. */
+const LARGEST_FIT = 2.2;
 const [SMALLEST_SCALE, LARGEST_SCALE] = [0.05, 6];
 
 /** Keeps the whole of an SVG's contents in sight, until the reader zooms or drags it. */
-// biome-ignore lint/correctness/noUnusedVariables: page.js, which follows in the page, uses it.
+// biome-ignore lint/correctness/noUnusedVariables: stepper.js, which follows in the page, uses it.
 class Zoom {
   /** @param {SVGSVGElement} svg */
   constructor(svg) {
@@ -66,7 +66,8 @@ class Zoom {
     const { width, height } = this.svg.getBoundingClientRect();
     if (width === 0 || height === 0) return;
     if (this.isFitted) {
-      this.view = { x: 0, y: 0, scale: Math.min(width / this.contents.width, height / this.contents.height, LARGEST_FIT) };
+      const largest = LARGEST_FIT * Math.max(1, innerWidth / 1280);
+      this.view = { x: 0, y: 0, scale: Math.min(width / this.contents.width, height / this.contents.height, largest) };
     }
     const { x, y, scale } = this.view;
     this.svg.setAttribute("viewBox", `${x} ${y} ${width / scale} ${height / scale}`);

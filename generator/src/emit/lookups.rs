@@ -57,9 +57,10 @@ impl Emitter<'_> {
                 vec![ident("id")],
             ),
         };
-        let record = arguments.first().filter(|_| route.is_recorded).map(
-            |id| quote!(rt::internal::record::looked_up(|| rt::part_of!(self), rt::Name::symbol(&#id));),
-        );
+        let record = arguments
+            .first()
+            .filter(|_| route.is_recorded)
+            .map(|id| quote!(rt::internal::record::looked_up(|| rt::part_of!(self), &#id);));
         let extension = format_ident!("EnvMethods_");
         let renamed = format_ident!("{name}{OVERRIDE_SUFFIX}");
         let target = match route.target {

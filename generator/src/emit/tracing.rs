@@ -18,6 +18,12 @@ macro_rules! trace_label {
 macro_rules! trace_plumbing {
     ($env:expr $(, $name:expr)+ $(,)?) => { if false { _ = (&$env $(, &$name)+); } };
 }
+macro_rules! trace_found {
+    ($env:expr, $name:expr $(,)?) => { if false { _ = (&$env, $name.to_string()); } };
+}
+macro_rules! trace_note {
+    ($($text:tt)+) => { if false { _ = ::std::format!($($text)+); } };
+}
 macro_rules! trace_show {
     ($title:literal, $list:expr $(, $turn:expr)? $(,)?) => { if false { _ = (&$list $(, &$turn)?); } };
 }
@@ -37,6 +43,14 @@ macro_rules! trace_plumbing {
     ($env:expr $(, $name:expr)+ $(,)?) => {
         ::plcc_runtime::internal::record::plumbing(|| (::plcc_runtime::part_of!(&$env), ::std::vec![$($name.to_string()),+]))
     };
+}
+macro_rules! trace_found {
+    ($env:expr, $name:expr $(,)?) => {
+        ::plcc_runtime::internal::record::found(|| (::plcc_runtime::part_of!(&$env), $name.to_string()))
+    };
+}
+macro_rules! trace_note {
+    ($($text:tt)+) => { ::plcc_runtime::internal::record::note(|| ::std::format!($($text)+)) };
 }
 macro_rules! trace_show {
     ($title:literal, $list:expr $(, $turn:expr)? $(,)?) => {
@@ -154,7 +168,8 @@ impl Emitter<'_> {
         traced: &TracedMethod,
         call: TokenStream,
     ) -> TokenStream {
-        let (node, name) = (&class.name.text, &method.name.text);
+        let node = self.class_name_of_self(class);
+        let name = &method.name.text;
         let takes_types = matches!(traced, TracedMethod::OfNode { takes_types: true, .. });
         let call_info = quote!(record_::Call { node: #node, method: #name, takes_types: #takes_types, notation: &NOTATION_ });
         let enter = match *traced {
@@ -174,15 +189,36 @@ impl Emitter<'_> {
         } else {
             quote!(Ok(rt::part_of!(&returned_)))
         };
+        let keep_type = takes_types.then(|| {
+            let result =
+                if method.can_fail() { quote!(returned_.as_ref().ok()?) } else { quote!(&returned_) };
+            quote! {
+                use record_::{AsLiveType as _, AsNoLiveType as _};
+                record_::keep_type(|| (&&record_::Inspected(#result)).live_type());
+            }
+        });
         quote! {
             use rt::internal::record as record_;
             let entered_ = #enter;
             let returned_ = #call;
             if entered_ {
                 record_::leave(|| #shown);
+                #keep_type
             }
             returned_
         }
+    }
+
+    /// Code for the name of the class of `self`. In a nonterminal's method, that is the alternative's class.
+    fn class_name_of_self(&self, class: &Class) -> TokenStream {
+        let ClassRole::Choice(nonterminal) = class.role else {
+            let name = &class.name.text;
+            return quote!(#name);
+        };
+        let productions = self.grammar.nonterminals[nonterminal].productions.iter();
+        let names: Vec<&String> = productions.map(|&it| &self.grammar.productions[it].class).collect();
+        let variants = names.iter().map(|name| self.names.ty(name));
+        quote!(match &self { #(Self::#variants(_) => #names),* })
     }
 
     /// The static `NOTATION_`. It tells the recorder how to inspect each kind of value, which values

@@ -3,12 +3,14 @@
 use super::layout::{BoxOutline, HEADER, MARGIN, Point, ROW};
 use super::routes::{self, Arrow, Layout};
 use super::scene::{self, Card, CardKind, CardLine, Scene};
-use super::{Event, Step, View, pending};
+use super::view::Outcome;
+use super::{Event, Step, Unfolded, View};
 use crate::text::{escaped, one_line, svg_file, text_width};
 use std::cmp::Ordering;
+use std::collections::HashMap;
 use std::fmt::Write;
 
-pub const PADDING: usize = 9;
+const PADDING: usize = 9;
 const CELL_PADDING: usize = 5;
 const CAPTION_HEIGHT: usize = 32;
 const MIN_BOX_WIDTH: usize = 76;
@@ -20,17 +22,18 @@ pub const STYLE: &str = include_str!("diagram.css");
 pub struct Diagram {
     pub pieces: Vec<String>,
     pub size: Point,
+    /// The id of the first box of each folded group. See [`Unfolded::Group`].
+    pub groups: Vec<usize>,
 }
 
 /// Draws the diagrams of a trace's steps.
 pub struct DiagramDrawer<'a> {
     view: &'a View<'a>,
-    stack_width: usize,
-    /// The previous step's boxes and their layout, which is reused while the boxes stay the same.
-    last: (Vec<BoxOutline>, Layout),
+    /// The layouts so far, since many steps have boxes of the same sizes.
+    layouts: HashMap<Vec<BoxOutline>, Layout>,
 }
 
-pub fn text(class: &str, (x, y): Point, words: &str) -> String {
+fn text(class: &str, (x, y): Point, words: &str) -> String {
     format!(r#"<text class="{class}" x="{x}" y="{y}">{}</text>"#, escaped(words))
 }
 
@@ -44,6 +47,7 @@ fn outline(card: &Card) -> BoxOutline {
     BoxOutline {
         width: (lines.fold(text_width(&card.title), usize::max) + 2 * PADDING).max(MIN_BOX_WIDTH),
         is_frame: card.kind == CardKind::Frame,
+        is_at_side: card.kind == CardKind::Pending,
         parent: card.parent,
         targets: card.lines.iter().map(|line| line.target).collect(),
     }
@@ -51,10 +55,10 @@ fn outline(card: &Card) -> BoxOutline {
 
 fn draw_line(line: &CardLine, top: usize, width: usize) -> String {
     let mut svg = String::new();
-    if line.is_found {
+    if let Some(highlight) = line.highlight {
         _ = write!(
             svg,
-            r#"<rect class="found" x="3" y="{}" width="{}" height="{ROW}" rx="3"/>"#,
+            r#"<rect class="{highlight}" x="3" y="{}" width="{}" height="{ROW}" rx="3"/>"#,
             top + 1,
             width - 6
         );
@@ -75,32 +79,39 @@ fn draw_line(line: &CardLine, top: usize, width: usize) -> String {
     svg
 }
 
-fn draw_card(card: &Card, outline: &BoxOutline, (x, y): Point) -> String {
+/// Returns two pieces. Only the first has the position, so the second recurs more often.
+fn draw_card(card: &Card, outline: &BoxOutline, (x, y): Point) -> [String; 2] {
     let classes = &card.classes;
     let (width, height) = (outline.width, outline.height());
     let radius = match card.kind {
-        CardKind::Frame => 2,
-        CardKind::Reference => 5,
+        CardKind::Frame | CardKind::Pending => 2,
+        CardKind::Reference | CardKind::Folded => 5,
         CardKind::Value => 11,
     };
     let tooltip = card.tooltip.as_ref().map(|tooltip| format!("<title>{}</title>", escaped(tooltip)));
     let lines =
         card.lines.iter().enumerate().map(|(index, line)| draw_line(line, HEADER + index * ROW, width));
-    format!(
-        "<g class=\"box {classes}\" transform=\"translate({x} {y})\"><rect width=\"{width}\" height=\"{height}\" rx=\"{radius}\"/>\
+    let button = match card.kind {
+        CardKind::Folded => format!(r#" data-group="{}" role="button" tabindex="0""#, card.id),
+        _ => String::new(),
+    };
+    let contents = format!(
+        "<rect width=\"{width}\" height=\"{height}\" rx=\"{radius}\"/>\
          {}{}<line y1=\"{HEADER}\" x2=\"{width}\" y2=\"{HEADER}\"/>{}</g>\n",
         tooltip.unwrap_or_default(),
         text("title", (PADDING, 17), &card.title),
         lines.collect::<String>()
-    )
+    );
+    [format!(r#"<g class="box {classes}"{button} transform="translate({x} {y})">"#), contents]
 }
 
 fn draw_arrow(cards: &[Card], arrow: &Arrow) -> String {
-    let (from, to) = (&cards[arrow.from], &cards[arrow.to]);
+    let (from, to) = (&cards[arrow.from], &cards[arrow.to.index]);
     let class = match to.kind {
         _ if arrow.row.is_none() => "encloses",
         CardKind::Frame => "captures",
-        CardKind::Value => "holds",
+        CardKind::Value | CardKind::Folded => "holds",
+        CardKind::Pending => "continues",
         CardKind::Reference => "denotes",
     };
     let [(start_x, start_y), .., before, (x, y)] = arrow.points[..] else {
@@ -120,88 +131,70 @@ fn draw_arrow(cards: &[Card], arrow: &Arrow) -> String {
     )
 }
 
-impl Diagram {
-    /// Adds pieces that take up `size`, with their corner at `(x, y)`.
-    fn add_at(&mut self, pieces: Vec<String>, (x, y): Point, size: Point) {
-        if !pieces.is_empty() {
-            self.pieces.push(format!("<g transform=\"translate({x} {y})\">\n"));
-            self.pieces.extend(pieces.into_iter().chain(["</g>\n".to_owned()]));
-            self.size = (self.size.0.max(x + size.0), self.size.1.max(y + size.1));
-        }
-    }
-}
-
 impl<'a> DiagramDrawer<'a> {
     pub fn new(view: &'a View<'a>) -> DiagramDrawer<'a> {
-        DiagramDrawer {
-            view,
-            stack_width: pending::column_width(view),
-            last: (Vec::new(), routes::arrange(&[])),
-        }
+        DiagramDrawer { view, layouts: HashMap::new() }
     }
 
-    /// The continuation is on the left, the frames and values are beside it, and lists are below.
-    pub fn draw(&mut self, step: &Step) -> Diagram {
-        let Scene { cards, is_partial } = scene::scene(self.view, step);
+    pub fn draw(&mut self, step: &Step, unfolded: Unfolded) -> Diagram {
+        let Scene { cards, is_partial } = scene::scene(self.view, step, unfolded);
         let outlines: Vec<BoxOutline> = cards.iter().map(outline).collect();
-        if outlines != self.last.0 {
-            let layout = routes::arrange(&outlines);
-            self.last = (outlines, layout);
+        let Layout { corners, arrows, size } =
+            self.layouts.entry(outlines.clone()).or_insert_with(|| routes::arrange(&outlines));
+        let mut pieces = Vec::new();
+        for ((card, outline), &corner) in cards.iter().zip(&outlines).zip(&*corners) {
+            pieces.extend(draw_card(card, outline, corner));
         }
-        let (outlines, Layout { corners, arrows, size }) = &self.last;
-        let boxes = cards
-            .iter()
-            .zip(outlines)
-            .zip(corners)
-            .map(|((card, outline), &corner)| draw_card(card, outline, corner));
-        let mut diagram = Diagram { pieces: Vec::new(), size: (0, 0) };
-        diagram.add_at(
-            boxes.chain(arrows.iter().map(|arrow| draw_arrow(&cards, arrow))).collect(),
-            (self.stack_width, 0),
-            *size,
-        );
-        let remark = if is_partial {
+        pieces.extend(arrows.iter().map(|arrow| draw_arrow(&cards, arrow)));
+        let folded = cards.iter().filter(|card| card.kind == CardKind::Folded);
+        let groups: Vec<usize> = folded.filter_map(|card| card.id.parse().ok()).collect();
+        // While boxes are folded, the reader knows that there is more.
+        let remark = if is_partial && groups.is_empty() {
             Some("Further frames and values are left out.")
         } else if cards.is_empty() {
             Some("No environment.")
         } else {
             None
         };
+        let mut size = *size;
         if let Some(remark) = remark {
-            let room = (text_width(remark) + 2 * MARGIN, 24);
-            diagram.add_at(vec![text("faint", (MARGIN, 12), remark)], (self.stack_width, size.1), room);
+            pieces.push(text("faint", (MARGIN, size.1 + 12), remark));
+            size = (size.0.max(text_width(remark) + 2 * MARGIN), size.1 + 24);
         }
-        let (stack, height) = pending::draw_stack(self.view, step, self.stack_width);
-        diagram.add_at(stack, (0, 0), (self.stack_width + MARGIN, height));
-        let (lists, (width, height)) = pending::draw_lists(self.view, step);
-        diagram.add_at(lists, (0, diagram.size.1), (width, height + MARGIN));
-        diagram
+        Diagram { pieces, size, groups }
     }
 }
 
-/// What happens at a step, in one line.
-pub fn caption(view: &View, step: &Step) -> String {
+/// What happens at the step with this index, in one line.
+pub fn caption(view: &View, index: usize) -> String {
+    let steps = &view.trace.steps;
+    let step = &steps[index];
     let task = if step.resumes() && step.event != Event::Enter {
         "the continuation".to_owned()
     } else {
         view.describe_step(step, 60)
     };
-    match (step.event, step.value.as_ref().map(|value| view.contents_with_reference(value, 40))) {
-        (Event::Enter, _) if step.resumes() => format!("{task} to the continuation"),
-        (Event::Enter, _) if step.method_prefix().is_empty() => format!("evaluate {task}"),
-        (Event::Enter, _) => task,
-        (Event::Exit, Some(value)) if !value.is_empty() => format!("{task}  ⇒ {value}"),
-        (Event::Exit, _) => format!("{task} is done"),
-        (Event::Error, _) => format!("{task}  ⇒ {}", one_line(step.error.as_deref().unwrap_or_default(), 80)),
-        (Event::Done, _) => "the program has finished".to_owned(),
+    let began_it = |earlier: &&Step| earlier.event == Event::Enter && earlier.depth == step.depth;
+    match step.event {
+        Event::Enter if step.resumes() => format!("{task} to the continuation"),
+        Event::Enter if step.method_prefix().is_empty() => format!("evaluate {task}"),
+        Event::Enter => task,
+        Event::Done => "the program has finished".to_owned(),
+        Event::Exit | Event::Error => {
+            match view.outcome(steps[..index].iter().rfind(began_it).unwrap_or(step), step, 40) {
+                Outcome::Value(value) if value.is_empty() => format!("{task} is done"),
+                Outcome::Error(error) => format!("{task}  ⇒ {}", one_line(&error, 80)),
+                outcome => format!("{task}{outcome}"),
+            }
+        }
     }
 }
 
 /// The diagram of one step, with its caption, as a whole SVG file.
-pub fn svg(view: &View, index: usize) -> String {
-    let step = &view.trace.steps[index];
-    let Diagram { pieces, size: (width, height) } = DiagramDrawer::new(view).draw(step);
-    let caption = caption(view, step);
+pub fn svg(view: &View, index: usize, unfolded: Unfolded) -> String {
+    let Diagram { pieces, size: (width, height), .. } =
+        DiagramDrawer::new(view).draw(&view.trace.steps[index], unfolded);
+    let caption = caption(view, index);
     let body = format!(
         "{}\n<g transform=\"translate(0 {CAPTION_HEIGHT})\">\n{}</g>\n",
         text("caption", (MARGIN, 24), &caption),

@@ -3,8 +3,8 @@
 use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-/// Format 2 only adds keys to format 1, so these types read both.
-const FORMAT: u64 = 2;
+/// Each format only adds keys to the one before, so these types read them all.
+const FORMAT: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
 pub struct Trace {
@@ -60,13 +60,22 @@ pub struct Step {
     /// `#[trace(step)]`), and not an ordinary call of a node's method.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub machine: bool,
+    /// Whether the method checks types, and does not evaluate.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub types: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub place: Option<SourceRange>,
+    /// What the language says beside the text of the node, such as a variable's lexical address.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
     /// The id of the current frame. The empty environment has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub env: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<Row>,
+    /// How a `value` that is a type reads at the end of the program, if that is different.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solved: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub found: Option<FoundBinding>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -119,6 +128,9 @@ pub struct BoxState {
     /// Whether it is a frame that binds names to types, and not to values.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub types: bool,
+    /// The id of an earlier frame whose very bindings this one has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shares: Option<usize>,
     /// The id of the enclosing frame.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parent: Option<usize>,
@@ -197,6 +209,12 @@ impl Trace {
                 // The depth starts at 0, and grows by at most one for each step.
                 && step.depth < number;
             ensure!(is_valid, "step {number} refers to something that is not in the file");
+        }
+        for (index, state) in self.boxes.iter().enumerate() {
+            ensure!(
+                state.rows.iter().all(|row| is_link(row.pending)),
+                "box {index} refers to a link that is not in the file"
+            );
         }
         for (index, link) in self.links.iter().enumerate() {
             ensure!(

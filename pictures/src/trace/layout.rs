@@ -1,7 +1,8 @@
 //! Places boxes on a grid. `routes` then routes the arrows through the gutters between its cells.
 //!
 //! A frame goes below the frame that encloses it. A value goes in a column to the right of the first box
-//! that points at it. Boxes never leave their cells, so they cannot overlap.
+//! that points at it. A tall grid is cut into bands, which stand side by side. Continuations and lists have the
+//! first column to themselves. Boxes never leave their cells, so they cannot overlap.
 
 use std::collections::HashMap;
 
@@ -10,21 +11,38 @@ pub const HEADER: usize = 24;
 pub const ROW: usize = 21;
 pub const MARGIN: usize = 14;
 const STACK_GAP: usize = 10;
-/// The size that a diagram should fit, which suits a slide. Frames wrap onto further rows to fit it.
-const SLIDE: Point = (1050, 790);
+/// A diagram of this size can be enlarged by half on a projector. A larger one keeps as near to its shape as it can.
+const SLIDE: Point = (560, 380);
 /// About how much a gutter adds to a column or a row.
-const GUTTER: usize = 40;
+const GUTTER: usize = 30;
+/// Bands make arrows longer, so a grid that has them must be this many percent smaller.
+const COST_OF_BANDS: usize = 15;
 
 pub type Point = (usize, usize);
 
+/// Where an arrow leads: to a box, by its index in the list, or to one of its rows.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Target {
+    pub index: usize,
+    pub row: Option<usize>,
+}
+
+impl Target {
+    pub fn whole(index: usize) -> Target {
+        Target { index, row: None }
+    }
+}
+
 /// What the layout needs to know about a box. Boxes refer to each other by their indices in the list.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct BoxOutline {
     pub width: usize,
     pub is_frame: bool,
+    /// Whether it goes in the first column, whose boxes are stacked with no regard to the grid's rows.
+    pub is_at_side: bool,
     pub parent: Option<usize>,
     /// What each row points at.
-    pub targets: Vec<Option<usize>>,
+    pub targets: Vec<Option<Target>>,
 }
 
 impl BoxOutline {
@@ -40,6 +58,8 @@ pub struct Grid {
     pub offsets: Vec<usize>,
     pub widths: Vec<usize>,
     pub heights: Vec<usize>,
+    /// The height of the boxes at the side, which is not in `heights`.
+    pub side_height: usize,
 }
 
 /// A group of boxes that is placed as a unit. Each box has a cell, counted from the group's top left
@@ -54,6 +74,18 @@ impl Block {
     fn add(&mut self, index: usize, (column, row): Point) {
         self.members.push((index, (column, row)));
         self.size = (self.size.0.max(column + 1), self.size.1.max(row + 1));
+    }
+
+    /// This block cut into bands of `rows` rows, each to the right of the one before.
+    fn in_bands(&self, rows: usize) -> Block {
+        let mut bands = Block::default();
+        for band in 0..self.size.1.div_ceil(rows) {
+            let left = bands.size.0;
+            for &(index, (column, row)) in self.members.iter().filter(|(_, (_, row))| row / rows == band) {
+                bands.add(index, (left + column, row % rows));
+            }
+        }
+        bands
     }
 
     /// Adds blocks below the present boxes, left to right, wrapping like text at `columns` columns.
@@ -79,7 +111,7 @@ struct Placer<'a> {
 
 impl Placer<'_> {
     fn targets(&self, index: usize) -> impl Iterator<Item = usize> {
-        self.outlines[index].targets.iter().flatten().copied()
+        self.outlines[index].targets.iter().flatten().map(|target| target.index)
     }
 
     /// Whether a value points at a frame, and no box points at the value. It is then placed beside that
@@ -124,45 +156,75 @@ impl Placer<'_> {
     }
 }
 
-impl Grid {
-    fn with_columns(outlines: &[BoxOutline], columns: usize) -> Grid {
-        let mut order: Vec<usize> = (0..outlines.len()).collect();
-        // Outermost frames first, then the other frames, and then values.
-        order.sort_by_key(|&index| (!outlines[index].is_frame, outlines[index].parent.is_some()));
-        let mut placer = Placer { outlines, is_placed: vec![false; outlines.len()], columns };
-        let mut whole = Block::default();
-        whole.add_below(placer.blocks(order), columns);
+/// Places all the boxes but those at the side, in about `columns` columns.
+fn place(outlines: &[BoxOutline], columns: usize) -> Block {
+    let mut order: Vec<usize> = (0..outlines.len()).collect();
+    // Outermost frames first, then the other frames, and then values. A value that encloses a frame is a
+    // folded group.
+    let encloses = |index: usize| outlines.iter().any(|outline| outline.parent == Some(index));
+    order.sort_by_key(|&index| {
+        (!outlines[index].is_frame && !encloses(index), outlines[index].parent.is_some())
+    });
+    let is_placed = outlines.iter().map(|outline| outline.is_at_side).collect();
+    let mut placer = Placer { outlines, is_placed, columns };
+    let mut whole = Block::default();
+    whole.add_below(placer.blocks(order), columns);
+    whole
+}
 
-        let cells = vec![(0, 0); outlines.len()];
-        let offsets = vec![0; outlines.len()];
-        let mut grid = Grid { cells, offsets, widths: vec![0; whole.size.0], heights: vec![0; whole.size.1] };
+impl Grid {
+    fn of(outlines: &[BoxOutline], block: &Block) -> Grid {
+        let at_side: Vec<usize> = (0..outlines.len()).filter(|&index| outlines[index].is_at_side).collect();
+        let first_column = usize::from(!at_side.is_empty());
+        let mut grid = Grid {
+            cells: vec![(0, 0); outlines.len()],
+            offsets: vec![0; outlines.len()],
+            widths: vec![0; first_column + block.size.0],
+            heights: vec![0; block.size.1.max(first_column)],
+            side_height: 0,
+        };
+        let members =
+            block.members.iter().map(|&(index, (column, row))| (index, (first_column + column, row)));
         let mut filled: HashMap<Point, usize> = HashMap::new();
-        for (index, (column, row)) in whole.members {
+        for (index, (column, row)) in members.chain(at_side.into_iter().map(|index| (index, (0, 0)))) {
             let outline = &outlines[index];
             let offset = filled.entry((column, row)).or_default();
             grid.cells[index] = (column, row);
             grid.offsets[index] = *offset;
             grid.widths[column] = grid.widths[column].max(outline.width);
-            grid.heights[row] = grid.heights[row].max(*offset + outline.height());
+            let height = if outline.is_at_side { &mut grid.side_height } else { &mut grid.heights[row] };
+            *height = (*offset + outline.height()).max(*height);
             *offset += outline.height() + STACK_GAP;
         }
         grid
     }
 
-    /// The widest grid that fits a slide or, if none fits, the grid that has to shrink least.
+    /// The plainest grid that fits a slide or, if none fits, the grid that has to shrink least.
     pub fn new(outlines: &[BoxOutline]) -> Grid {
-        let widest = Grid::with_columns(outlines, usize::MAX);
-        if widest.percent_of_slide() <= 100 {
-            return widest;
+        let widest = place(outlines, usize::MAX);
+        let mut best = Grid::of(outlines, &widest);
+        let mut best_percent = best.percent_of_slide();
+        if best_percent <= 100 {
+            return best;
         }
-        let narrower =
-            (2..widest.widths.len().min(12)).rev().map(|columns| Grid::with_columns(outlines, columns));
-        let best = narrower.min_by_key(|grid| grid.percent_of_slide().max(100));
-        best.filter(|grid| grid.percent_of_slide() < widest.percent_of_slide()).unwrap_or(widest)
+        let narrower: Vec<Block> =
+            (1..widest.size.0.min(12)).rev().map(|columns| place(outlines, columns)).collect();
+        for block in std::iter::once(&widest).chain(&narrower) {
+            for band_count in 1..=block.size.1.div_ceil(2).min(4) {
+                let grid = Grid::of(outlines, &block.in_bands(block.size.1.div_ceil(band_count)));
+                let cost = if band_count > 1 { COST_OF_BANDS } else { 0 };
+                let percent = grid.percent_of_slide().max(100) * (100 + cost) / 100;
+                if percent < best_percent {
+                    (best, best_percent) = (grid, percent);
+                }
+            }
+        }
+        best
     }
 
     fn percent_of_slide(&self) -> usize {
         let extent = |sizes: &[usize]| sizes.iter().map(|size| size + GUTTER).sum::<usize>();
-        (100 * extent(&self.widths) / SLIDE.0).max(100 * extent(&self.heights) / SLIDE.1)
+        let height = extent(&self.heights).max(self.side_height);
+        (100 * extent(&self.widths) / SLIDE.0).max(100 * height / SLIDE.1)
     }
 }

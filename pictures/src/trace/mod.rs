@@ -1,9 +1,11 @@
 //! A recorded run, and the ways to show it.
 //!
-//! `format` reads the saved steps. A [`View`] names the frames and
-//! references. `tree` prints the run as text. For the diagram of a step, `scene` picks the boxes,
-//! `layout` places them, `routes` places the arrows, and `diagram` draws the SVG, to which `pending` adds
-//! the continuation and the lists. `page` combines all of these in an HTML page.
+//! `format` reads the saved steps, a [`View`] names the frames and references, and `calls` pairs the steps that
+//! begin and end a call. `tree` prints the run as text, and `derivation` draws it as an inference tree.
+//!
+//! For the diagram of a step, `folding` picks the boxes to draw in full, and `scene` gives them their text. To
+//! those, `pending` adds the continuations and the lists. `layout` places them all, `routes` places the arrows,
+//! and `diagram` draws the SVG. `stepper` has the data for a page that steps through the run.
 //!
 //! A *box* is a frame or a value in a diagram. *Plumbing* means the bindings and fields that a language
 //! hides unless the user asks for them, such as OBJ's `self`.
@@ -12,15 +14,20 @@
 //! the work that remains, is a chain of *links*. A language may also show *lists* of its own beside the
 //! frames, such as its handlers or its threads.
 
+mod calls;
+pub mod derivation;
 pub mod diagram;
+mod folding;
 mod format;
 mod layout;
 mod pending;
 mod routes;
 mod scene;
+pub mod stepper;
 pub mod tree;
 mod view;
 
+pub use folding::Unfolded;
 pub use format::*;
 pub use view::View;
 
@@ -33,6 +40,12 @@ impl Trace {
             step.place.map_or("", |place| &self.sources[place.source].text[place.start..place.end]),
             width,
         )
+    }
+
+    /// Like [`Trace::text_of`], with the step's note after it.
+    pub fn text_with_note(&self, step: &Step, width: usize) -> String {
+        let note = step.note.as_ref().map(|note| format!(" {}", one_line(note, 30)));
+        self.text_of(step, width) + &note.unwrap_or_default()
     }
 
     /// The state that the box with this id has at a step.
@@ -50,7 +63,26 @@ impl Trace {
 
     /// The links of a continuation, starting with the one that gets the next value.
     pub fn continuation(&self, first: Option<usize>) -> impl Iterator<Item = &Row> {
-        std::iter::successors(first.map(|link| &self.links[link]), |link| Some(&self.links[link.pending?]))
+        self.link_indices(first).map(|link| &self.links[link])
+    }
+
+    /// Like [`Trace::continuation`], but gives indices into `links`. They only ever fall.
+    pub fn link_indices(&self, first: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(first, |&link| self.links[link].pending)
+    }
+
+    /// How many links of its continuation an expression drops, in the machine's step from `entry` to `exit`. An
+    /// ordinary expression keeps them all, since they wait for its value.
+    pub fn abandoned_links(&self, entry: &Step, exit: &Step) -> usize {
+        if !entry.machine || entry.resumes() || exit.pending.is_none() {
+            return 0;
+        }
+        let mut kept = self.link_indices(exit.pending).peekable();
+        let is_dropped = |link: &usize| {
+            while kept.next_if(|other| other > link).is_some() {}
+            kept.peek() != Some(link)
+        };
+        self.link_indices(entry.pending).take_while(is_dropped).count()
     }
 
     /// The index of the step with the most to show. A tie goes to the step whose lookup passes the most

@@ -4,7 +4,7 @@
 //! same box share a lane. An arrow from a row to a frame ends on the frame's top, which keeps it clear of
 //! the arrows that leave the frame's rows.
 
-use super::layout::{BoxOutline, Grid, HEADER, MARGIN, Point, ROW};
+use super::layout::{BoxOutline, Grid, HEADER, MARGIN, Point, ROW, Target};
 
 /// The distance between neighbouring lanes.
 const LANE_SPACING: usize = 8;
@@ -17,7 +17,7 @@ pub struct Arrow {
     pub from: usize,
     /// The row that it starts at. An arrow to the enclosing frame has none.
     pub row: Option<usize>,
-    pub to: usize,
+    pub to: Target,
     pub points: Vec<Point>,
     leaves_on_the_right: bool,
 }
@@ -31,7 +31,7 @@ pub struct Layout {
 
 /// Identifies a lane by its arrows: the box that they lead to, and their kind. That is `true` for arrows
 /// from a frame to its enclosing frame, and `false` for arrows that start at a row.
-type Lane = (usize, bool);
+type Lane = (Target, bool);
 
 impl Arrow {
     fn lane(&self) -> Lane {
@@ -102,17 +102,25 @@ impl Router<'_> {
     /// them.
     fn gutters(&self, arrow: &Arrow) -> (Option<usize>, Option<usize>, Option<usize>) {
         let from = self.grid.cells[arrow.from];
-        let to = self.grid.cells[arrow.to];
+        let to = self.grid.cells[arrow.to.index];
         if arrow.row.is_none() {
-            return (None, Some(from.1), (from.1 != to.1 + 1).then_some(to.0));
+            let is_just_below = from.1 == to.1 + 1 && self.is_lowest_in_cell(arrow.to.index);
+            // From the top of a later band, the way down is on the right of the enclosing frame.
+            let is_in_later_band = from.1 <= to.1 && from.0 > to.0;
+            return (None, Some(from.1), (!is_just_below).then_some(to.0 + usize::from(is_in_later_band)));
         }
         let leaving = from.0 + usize::from(arrow.leaves_on_the_right);
         let entering = to.0 + usize::from(leaving > to.0);
-        if self.outlines[arrow.to].is_frame {
+        if self.outlines[arrow.to.index].is_frame {
             (Some(leaving), Some(to.1), None)
         } else {
             (Some(leaving), (leaving != entering).then_some(to.1), Some(entering))
         }
+    }
+
+    fn is_lowest_in_cell(&self, index: usize) -> bool {
+        let Grid { cells, offsets, .. } = &self.grid;
+        cells.iter().zip(offsets).all(|(cell, offset)| *cell != cells[index] || *offset <= offsets[index])
     }
 
     /// Works out every position from the choices of sides and lanes.
@@ -130,7 +138,9 @@ impl Router<'_> {
         *corners = cells
             .map(|(&(column, row), offset)| (column_gutters.end(column), row_gutters.end(row) + offset))
             .collect();
-        *size = (column_gutters.end(self.grid.widths.len()), row_gutters.end(self.grid.heights.len()));
+        let side_bottom = row_gutters.end(0) + self.grid.side_height + MARGIN;
+        let height = row_gutters.end(self.grid.heights.len()).max(side_bottom);
+        *size = (column_gutters.end(self.grid.widths.len()), height);
         // The point where an arrow in `gutter` meets the side of a box, `y` below its top. On a left side
         // it is a little lower, so that the lines of two boxes that face each other do not overlap.
         let side = |gutter: usize, index: usize, y: usize| {
@@ -143,14 +153,15 @@ impl Router<'_> {
         };
         for (arrow, ((first, middle, last), lane)) in arrows.iter_mut().zip(paths) {
             let source = corners[arrow.from];
-            let target = corners[arrow.to];
-            let outline = &self.outlines[arrow.to];
+            let target = corners[arrow.to.index];
+            let outline = &self.outlines[arrow.to.index];
+            let middle_of = |row: usize| HEADER + row * ROW + ROW / 2 + 1;
             let start = match first.zip(arrow.row) {
-                Some((gutter, row)) => side(gutter, arrow.from, HEADER + row * ROW + ROW / 2 + 1),
+                Some((gutter, row)) => side(gutter, arrow.from, middle_of(row)),
                 None => (source.0 + INSET, source.1),
             };
             let end = match last {
-                Some(gutter) => side(gutter, arrow.to, HEADER / 2 - 1),
+                Some(gutter) => side(gutter, arrow.to.index, arrow.to.row.map_or(HEADER / 2 - 1, middle_of)),
                 None if arrow.row.is_none() => (target.0 + INSET, target.1 + outline.height()),
                 None => (target.0 + outline.width - INSET, target.1),
             };
@@ -221,8 +232,11 @@ pub fn arrange(outlines: &[BoxOutline]) -> Layout {
     for (from, outline) in outlines.iter().enumerate() {
         let pointers =
             outline.targets.iter().enumerate().filter_map(|(row, target)| Some((Some(row), (*target)?)));
-        for (row, to) in outline.parent.map(|parent| (None, parent)).into_iter().chain(pointers) {
-            let leaves_on_the_right = outlines[to].is_frame || grid.cells[from].0 <= grid.cells[to].0;
+        for (row, to) in
+            outline.parent.map(|parent| (None, Target::whole(parent))).into_iter().chain(pointers)
+        {
+            let leaves_on_the_right =
+                outlines[to.index].is_frame || grid.cells[from].0 <= grid.cells[to.index].0;
             arrows.push(Arrow { from, row, to, points: Vec::new(), leaves_on_the_right });
         }
     }

@@ -1,6 +1,7 @@
 //! Prints a run as a tree of calls: each expression, its environment and its result.
 
-use super::{BoxState, Event, Step, View, pending};
+use super::calls::{Call, calls};
+use super::{BoxState, Step, View, pending};
 use crate::text::one_line;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -11,40 +12,6 @@ const COLUMNS: usize = 120;
 const MIN_COLUMNS: usize = 24;
 const MAX_INDENT: usize = 20;
 const MAX_FRAMES: usize = 6;
-
-/// One call, with the steps at which it began and ended.
-pub struct Call {
-    pub entered: usize,
-    /// `None` if an error or the limit on steps cut the call short.
-    pub left: Option<usize>,
-    pub result: String,
-}
-
-pub fn calls(view: &View) -> Vec<Call> {
-    let mut calls: Vec<Call> = Vec::new();
-    let mut open: Vec<usize> = Vec::new();
-    for (index, step) in view.trace.steps.iter().enumerate() {
-        match step.event {
-            Event::Enter => {
-                open.truncate(step.depth);
-                open.push(calls.len());
-                calls.push(Call { entered: index, left: None, result: String::new() });
-            }
-            Event::Exit | Event::Error => {
-                let Some(&call) = open.get(step.depth) else { continue };
-                let value = step
-                    .value
-                    .as_ref()
-                    .map(|value| view.contents_with_reference(value, if step.machine { 30 } else { 40 }));
-                calls[call].left = Some(index);
-                calls[call].result =
-                    step.error.as_ref().map(|error| one_line(error, 200)).or(value).unwrap_or_default();
-            }
-            Event::Done => {}
-        }
-    }
-    calls
-}
 
 fn describe_frame(view: &View, step: &Step, frame: &BoxState, columns: usize) -> String {
     let title = view.frame_title(frame);
@@ -61,7 +28,7 @@ fn describe_frame(view: &View, step: &Step, frame: &BoxState, columns: usize) ->
 }
 
 /// The environment of a call, innermost frame first. A frame that there is no room for gets only its name.
-pub fn describe_env(view: &View, call: &Call, columns: usize) -> String {
+pub(super) fn describe_env(view: &View, call: &Call, columns: usize) -> String {
     let step = &view.trace.steps[call.entered];
     let ending = call.left.map_or(step, |left| &view.trace.steps[left]);
     let mut chain = view.trace.chain(step);
@@ -93,7 +60,7 @@ pub fn describe_env(view: &View, call: &Call, columns: usize) -> String {
 /// calls, at the point where it was printed.
 pub fn write(view: &View, out: &mut impl Write) -> io::Result<()> {
     let trace = view.trace;
-    let calls = calls(view);
+    let calls = calls(trace);
     let mut calls = calls.iter().peekable();
     let digits = trace.steps.len().to_string().len();
     let mut lists_shown = Vec::new();
@@ -105,7 +72,7 @@ pub fn write(view: &View, out: &mut impl Write) -> io::Result<()> {
         } else {
             "│ ".repeat(step.depth)
         };
-        let result = if call.result.is_empty() { String::new() } else { format!("  ⇒ {}", call.result) };
+        let result = call.result(view);
         let room = COLUMNS - digits - 1 - indent.width();
         let code_width =
             room.saturating_sub(step.method_prefix().width() + result.width() + "   in ".len() + MIN_COLUMNS);

@@ -3,6 +3,7 @@
 use super::{BoxState, Row, Step, Trace};
 use crate::text::one_line;
 use std::collections::{BTreeMap, HashMap};
+use std::fmt;
 
 pub struct View<'a> {
     pub trace: &'a Trace,
@@ -14,6 +15,27 @@ pub struct View<'a> {
     references: HashMap<usize, usize>,
     /// The first name that was bound to each value.
     values: HashMap<usize, &'a str>,
+}
+
+/// How a call ended.
+pub enum Outcome {
+    /// The text is empty if the method gives nothing to show.
+    Value(String),
+    Error(String),
+    /// It went on with another continuation, and abandoned this many links of its own, as `throw` does.
+    Jump(usize),
+}
+
+/// Prints as it reads after the text of the call, with the space before it.
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Outcome::Value(text) if text.is_empty() => Ok(()),
+            Outcome::Value(text) | Outcome::Error(text) => write!(f, "  ⇒ {text}"),
+            Outcome::Jump(1) => write!(f, "  jumps, dropping 1 link"),
+            Outcome::Jump(count) => write!(f, "  jumps, dropping {count} links"),
+        }
+    }
 }
 
 impl<'a> View<'a> {
@@ -56,6 +78,9 @@ impl<'a> View<'a> {
 
     /// The name of a frame and its label, as in "E3 fields of bird".
     pub fn frame_title(&self, frame: &BoxState) -> String {
+        if let Some(first) = frame.shares {
+            return format!("{} shared with {}", self.frame_name(frame.id), self.frame_name(first));
+        }
         let label = frame.label.as_ref().map_or_else(String::new, |label| {
             let subject = label.target.and_then(|value| self.values.get(&value).copied());
             format!("{} {}", label.name, subject.unwrap_or(&label.text))
@@ -94,12 +119,31 @@ impl<'a> View<'a> {
         state.kind.is_none() && is_all_hidden && step.env != Some(state.id)
     }
 
+    /// The id of the nearest frame around `state` that is among `shown`, or that the step does not have.
+    pub fn enclosing(&self, state: &BoxState, step: &Step, shown: &[&BoxState]) -> Option<usize> {
+        let skipped = |id: usize| self.trace.box_at(step, id).filter(|_| shown.iter().all(|it| it.id != id));
+        // `take` ends a cycle in a damaged file.
+        std::iter::successors(state.parent, |&id| skipped(id)?.parent).take(step.boxes.len() + 1).last()
+    }
+
     /// What a step does, as text: the expression that it evaluates, or the value that it gives to a
     /// continuation.
     pub fn describe_step(&self, step: &Step, width: usize) -> String {
         match &step.value {
             Some(given) if step.resumes() => format!("give {}", self.contents_with_reference(given, width)),
-            _ => step.method_prefix() + &self.trace.text_of(step, width),
+            _ => step.method_prefix() + &self.trace.text_with_note(step, width),
+        }
+    }
+
+    /// What the call that ends with `exit` came to, at most `width` wide. `entry` is the step at which it began.
+    pub fn outcome(&self, entry: &Step, exit: &Step, width: usize) -> Outcome {
+        if let Some(error) = &exit.error {
+            return Outcome::Error(one_line(error, 200));
+        }
+        match (self.trace.abandoned_links(entry, exit), &exit.value) {
+            (0, Some(value)) => Outcome::Value(self.contents_with_reference(value, width)),
+            (0, None) => Outcome::Value(String::new()),
+            (count, _) => Outcome::Jump(count),
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::heap::{Alarm, Stack};
 use crate::scan::{Cursor, EntryInput, Input, ReaderInput, Syntax, TextInput, WholeInput, unreadable};
 use crate::support::guard;
 use crate::text::source::KEPT_BYTES;
-use crate::{Env, Result, output, record};
+use crate::{Env, Result, fail, output, record};
 use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
@@ -81,8 +81,11 @@ impl Session {
 
     /// Calls `action` until every source is used up, and gives the exit status.
     pub fn run(mut self, action: Action) -> ExitCode {
-        if let Some(path) = &self.options.record {
-            record::start(path.clone(), self.options.record_limit);
+        if let Some(path) = self.options.record.clone() {
+            let write = move |json: &str| {
+                std::fs::write(&path, json).or_else(|error| fail!("cannot write {}: {error}", path.display()))
+            };
+            record::start(Box::new(write), self.options.record_limit);
         }
         let result = guard::new_stack().map(|mut stack: Stack| {
             Alarm::during(|alarm| _ = stack.run(|| self.read_sources(alarm, action)));

@@ -17,12 +17,14 @@ pub mod references;
 mod registry;
 mod snapshot;
 mod step;
+mod types;
 
 pub use inspect::{AsNothing, AsParts, AsPointer, AsText, Inspect, Inspected};
 pub use own_env::{AsLiveEnv, AsPlainEnv, OwnEnv};
 pub use part::{FieldRole, Part, Record, clipped};
+pub use types::{AsLiveType, AsNoLiveType, LiveType};
 
-use crate::{Result, Span, Symbol, Val};
+use crate::{Name, Result, Span, Symbol, Val};
 use recorder::Recorder;
 use std::cell::RefCell;
 
@@ -89,8 +91,26 @@ pub fn leave(result: impl FnOnce() -> Result<Part>) {
 }
 
 /// Records that a name is being looked up.
-pub fn looked_up(env: impl FnOnce() -> Part, name: Symbol) {
-    while_recording(|recorder| recorder.looked_up(&env(), name));
+pub fn looked_up(env: impl FnOnce() -> Part, name: &impl Name) {
+    while_recording(|recorder| recorder.looked_up(&env(), name.symbol(), name.span().is_some()));
+}
+
+/// Implements `trace_found!`. `arguments` gives the environment and the name.
+pub fn found(arguments: impl FnOnce() -> (Part, String)) {
+    while_recording(|recorder| {
+        let (env, name) = arguments();
+        recorder.looked_up(&env, Symbol::new(&name), true);
+    });
+}
+
+/// Implements `trace_note!`.
+pub fn note(text: impl FnOnce() -> String) {
+    while_recording(|recorder| recorder.note(clipped(&text())));
+}
+
+/// Follows [`leave`] for a method that is marked `#[trace(types)]`. `live` gives the type that it returned.
+pub fn keep_type(live: impl FnOnce() -> Option<LiveType>) {
+    while_recording(|recorder| live().map(|live| recorder.keep_type(live)));
 }
 
 /// Implements `trace_label!`. `arguments` gives the environment, the label, and the text or value to
@@ -122,10 +142,10 @@ pub fn show(title: &'static str, arguments: impl FnOnce() -> (Part, Option<usize
     });
 }
 
-/// Starts a recording of at most `limit` steps, which [`finish`] will write to `path`.
+/// Starts a recording of at most `limit` steps, which [`finish`] will pass to `destination`.
 #[cfg(feature = "console")]
-pub(crate) fn start(path: std::path::PathBuf, limit: usize) {
-    RECORDER.set(Some(Recorder::new(path, limit)));
+pub(crate) fn start(destination: recorder::Destination, limit: usize) {
+    RECORDER.set(Some(Recorder::new(destination, limit)));
 }
 
 #[cfg(feature = "console")]
@@ -138,7 +158,7 @@ pub(crate) fn failed(error: &crate::Error) {
     with_recorder(|recorder| recorder.failed(error));
 }
 
-/// Writes the file, if this run is being recorded.
+/// Saves the steps, if this run is being recorded.
 #[cfg(feature = "console")]
 pub(crate) fn finish() -> Result<()> {
     with_recorder(Recorder::save).unwrap_or(Ok(()))

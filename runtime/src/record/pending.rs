@@ -44,43 +44,6 @@ pub(super) struct ContinuationLinks {
 }
 
 impl ContinuationLinks {
-    /// Records the links of `continuation` that are new, and returns the index of its first link.
-    pub fn index(&mut self, describer: &mut Describer, continuation: Option<Part>) -> Option<usize> {
-        // Walk the chain as far as a known link. Then add the new links, last first.
-        let mut unseen = Vec::new();
-        let mut next = None;
-        let mut link = continuation;
-        while let Some(part) = link.take()
-            && let Some(record) = describer.registry.record(&part)
-        {
-            next = self.indices.get(&record.address).map(|(index, _)| *index);
-            if next.is_none() {
-                link = MachineState::of(&record).continuation;
-                unseen.push((part, record));
-            }
-        }
-        for (part, record) in unseen.into_iter().rev() {
-            let target = MachineState::of(&record).env.and_then(|env| describer.registry.frame_id(&env));
-            let reference =
-                record.with_role(FieldRole::Plain).find_map(|part| describer.row(part)?.reference);
-            self.rows.push(Row {
-                text: record.text.clone(),
-                target,
-                reference,
-                pending: next,
-                ..Row::default()
-            });
-            let index = self.rows.len() - 1;
-            // Remember only a link that is behind a `Val` or a pointer. A struct that is stored inline may
-            // have the same address as the struct around it, so its address does not identify it.
-            if !matches!(part, Part::Record(_)) {
-                self.indices.insert(record.address, (index, part));
-            }
-            next = Some(index);
-        }
-        next
-    }
-
     /// The frames kept by the first `max_links` links of the continuation that starts at `first`.
     pub fn frames(&self, first: Option<usize>, max_links: usize) -> impl Iterator<Item = usize> {
         let chain = std::iter::successors(first, |&index| self.rows[index].pending);
@@ -90,27 +53,71 @@ impl ContinuationLinks {
     pub fn to_json(&self) -> String {
         json::list(self.rows.iter().map(Row::to_json))
     }
+}
+
+impl Describer {
+    /// The first link of the continuation that a value is, or that it holds and has no box to show.
+    pub fn captured_continuation(&mut self, value: &Part) -> Option<usize> {
+        let record = self.registry.record(value)?;
+        if let Some((index, _)) = self.links.indices.get(&record.address) {
+            return Some(*index);
+        }
+        if self.registry.needs_box(&record, true) {
+            return None;
+        }
+        self.first_link(MachineState::of(&record).continuation)
+    }
+
+    /// Records the links of `continuation` that are new, and returns the index of its first link.
+    pub fn first_link(&mut self, continuation: Option<Part>) -> Option<usize> {
+        // Walk the chain as far as a known link. Then add the new links, last first.
+        let mut unseen = Vec::new();
+        let mut next = None;
+        let mut link = continuation;
+        while let Some(part) = link.take()
+            && let Some(record) = self.registry.record(&part)
+        {
+            next = self.links.indices.get(&record.address).map(|(index, _)| *index);
+            if next.is_none() {
+                link = MachineState::of(&record).continuation;
+                unseen.push((part, record));
+            }
+        }
+        for (part, record) in unseen.into_iter().rev() {
+            let target = MachineState::of(&record).env.and_then(|env| self.registry.frame_id(&env));
+            let reference = record.with_role(FieldRole::Plain).find_map(|part| self.reference_number(part));
+            self.links.rows.push(Row {
+                text: record.text.clone(),
+                target,
+                reference,
+                pending: next,
+                ..Row::default()
+            });
+            let index = self.links.rows.len() - 1;
+            // Remember only a link that is behind a `Val` or a pointer. A struct that is stored inline may
+            // have the same address as the struct around it, so its address does not identify it.
+            if !matches!(part, Part::Record(_)) {
+                self.links.indices.insert(record.address, (index, part));
+            }
+            next = Some(index);
+        }
+        next
+    }
 
     /// The JSON for a list shown beside a step. `current` is the index of the item to mark.
-    pub fn list(
-        &mut self,
-        describer: &mut Describer,
-        title: &str,
-        part: &Part,
-        current: Option<usize>,
-    ) -> String {
+    pub fn list(&mut self, title: &str, part: &Part, current: Option<usize>) -> String {
         let items = items_of(part);
         let rows = items.iter().take(MAX_LISTED).map(|(name, item)| {
-            let state = describer.registry.record(item).map(|it| MachineState::of(&it)).unwrap_or_default();
+            let state = self.registry.record(item).map(|it| MachineState::of(&it)).unwrap_or_default();
             let row = match (item, state.code, state.given) {
-                (Part::Record(_), Some(span), _) => describer.row(&Part::Code(span)),
-                (Part::Record(_), _, Some(given)) => describer.row(&given).map(|row| {
+                (Part::Record(_), Some(span), _) => self.row(&Part::Code(span)),
+                (Part::Record(_), _, Some(given)) => self.row(&given).map(|row| {
                     let verb = if state.continuation.is_some() { "give" } else { "done:" };
                     Row { text: format!("{verb} {}", row.text), reference: None, ..row }
                 }),
-                _ => describer.row(item),
+                _ => self.row(item),
             };
-            let pending = self.index(describer, state.continuation);
+            let pending = self.first_link(state.continuation);
             Row { name: name.clone(), pending, target: None, ..row.unwrap_or_default() }.to_json()
         });
         json::object(&[

@@ -1,15 +1,15 @@
 //! Collects the steps of a run, and saves them as JSON.
 
-use super::pending::{ContinuationLinks, MachineState};
+use super::pending::MachineState;
 use super::registry::FrameAnnotations;
 use super::snapshot::{BoxSearch, Describer};
 use super::step::{RecordedStep, whole_sources};
+use super::types::{LiveType, UnsolvedTypes};
 use super::{Call, Part, json};
-use crate::{Env, Error, Result, Span, Symbol, Val, fail, output};
-use std::path::PathBuf;
+use crate::{Env, Error, Result, Span, Symbol, Val, output};
 
 /// The version of the file format.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 /// A step also shows the environments of callers and continuations, up to about this many.
 const MAX_WAITING_ENVS: usize = 12;
 /// How many of the calls in progress are looked at for each step.
@@ -23,17 +23,52 @@ struct ActiveCall {
     span: Option<Span>,
     /// The id of the first frame of its environment.
     env: Option<usize>,
-    /// The frame and the name of the last lookup that this call made.
-    last_lookup: Option<(usize, Symbol)>,
+    /// The index of the step at which it began.
+    entered: usize,
+    /// The lookup to mark when it ends.
+    lookup: Option<Lookup>,
+    /// What `trace_note!` has said of it.
+    note: Option<String>,
     is_machine_step: bool,
-    /// The continuation that is waiting for this call, as the index of its first link in `Recorder::links`.
+    /// Whether a call on the same text and environment has been left out.
+    has_delegated: bool,
+    /// The continuation that is waiting for this call, as the index of its first link in `Describer::links`.
     pending: Option<usize>,
     /// What `trace_show!` has shown during this call: each title, and the list as JSON.
     lists: Vec<(&'static str, String)>,
 }
 
+impl ActiveCall {
+    fn new(call: Call, span: Option<Span>, env: Option<usize>, pending: Option<usize>) -> ActiveCall {
+        let lists = Vec::new();
+        ActiveCall {
+            call,
+            span,
+            env,
+            entered: 0,
+            lookup: None,
+            note: None,
+            is_machine_step: false,
+            has_delegated: false,
+            pending,
+            lists,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Lookup {
+    frame: usize,
+    name: Symbol,
+    /// Whether the name is a token of the program. Otherwise it is the semantics' own, such as `"this"`.
+    is_written: bool,
+}
+
+/// Takes the JSON of a recording.
+pub(crate) type Destination = Box<dyn Fn(&str) -> Result<()>>;
+
 pub(super) struct Recorder {
-    path: PathBuf,
+    destination: Destination,
     limit: usize,
     steps: Vec<RecordedStep>,
     /// Whether a step was left out because of the limit.
@@ -41,12 +76,12 @@ pub(super) struct Recorder {
     /// Outermost first.
     active_calls: Vec<ActiveCall>,
     describer: Describer,
-    links: ContinuationLinks,
     /// Every distinct state of the lists shown beside the steps. A step refers to them by index.
     lists: json::Table,
     /// The frame of the most recent call that had no caller. It is shown at the end of a program if the
     /// language has no top-level environment.
     outermost_env: Option<usize>,
+    unsolved: UnsolvedTypes,
     /// Whether the error now propagating through the active calls has a step already. It gets only one.
     error_is_recorded: bool,
     /// The reports of the errors that the run printed.
@@ -56,18 +91,18 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(path: PathBuf, limit: usize) -> Recorder {
+    pub fn new(destination: Destination, limit: usize) -> Recorder {
         output::capture(Some(String::new()));
         Recorder {
-            path,
+            destination,
             limit,
             steps: Vec::new(),
             truncated: false,
             active_calls: Vec::new(),
             describer: Describer::default(),
-            links: ContinuationLinks::default(),
             lists: json::Table::default(),
             outermost_env: None,
+            unsolved: UnsolvedTypes::default(),
             error_is_recorded: false,
             error: None,
             trailing_output: String::new(),
@@ -81,8 +116,12 @@ impl Recorder {
     /// Whether the next step can be recorded. If not, marks the recording as truncated.
     pub fn check_room(&mut self) -> bool {
         if !self.has_room() {
-            self.truncated = true;
+            let was_truncated = std::mem::replace(&mut self.truncated, true);
             self.keep_trailing_output();
+            // A browser stops an endless run with no warning, and the steps would be lost with it.
+            if cfg!(target_family = "wasm") && !was_truncated {
+                _ = self.save();
+            }
         }
         self.has_room()
     }
@@ -97,24 +136,23 @@ impl Recorder {
             let frames: Vec<usize> = registry.chain(env).collect();
             for frame in frames {
                 registry.annotations(frame).holds_types = true;
+                self.unsolved.frames.insert(frame);
             }
         }
-        let outer = self.active_calls.last();
-        if span.is_empty() || outer.is_some_and(|outer| (outer.span, outer.env) == (Some(span), env)) {
+        let outer = self.active_calls.last_mut();
+        let pending = outer.as_ref().and_then(|outer| outer.pending);
+        if let Some(outer) = outer.filter(|outer| (outer.span, outer.env) == (Some(span), env)) {
+            // A machine's step belongs to no node, so it takes the class of the node that it delegates to.
+            if outer.is_machine_step && !std::mem::replace(&mut outer.has_delegated, true) {
+                outer.call.node = call.node;
+                self.steps[outer.entered].set("node", json::string(call.node));
+            }
             return false;
         }
-        let span = Some(span);
-        let pending = outer.and_then(|outer| outer.pending);
-        let active = ActiveCall {
-            call,
-            span,
-            env,
-            last_lookup: None,
-            is_machine_step: false,
-            pending,
-            lists: Vec::new(),
-        };
-        self.begin(active, Part::Hidden);
+        if span.is_empty() {
+            return false;
+        }
+        self.begin(ActiveCall::new(call, Some(span), env, pending), Part::Hidden);
         true
     }
 
@@ -123,26 +161,18 @@ impl Recorder {
     pub fn enter_step(&mut self, call: Call, state: &Part) -> bool {
         self.describer.registry.notation = Some(call.notation);
         let state = self.describer.registry.record(state).map(|it| MachineState::of(&it)).unwrap_or_default();
-        let pending = self.links.index(&mut self.describer, state.continuation);
+        let pending = self.describer.first_link(state.continuation);
         let env = match &state.env {
             Some(env) => self.describer.registry.frame_id(env),
             None => {
-                let kept_by_continuation = self.links.frames(pending, MAX_WAITING_ENVS).next();
+                let kept_by_continuation = self.describer.links.frames(pending, MAX_WAITING_ENVS).next();
                 kept_by_continuation.or(self.active_calls.last().and_then(|caller| caller.env))
             }
         };
         if pending.is_none() {
             return false;
         }
-        let active = ActiveCall {
-            call,
-            span: state.code,
-            env,
-            last_lookup: None,
-            is_machine_step: true,
-            pending,
-            lists: Vec::new(),
-        };
+        let active = ActiveCall { is_machine_step: true, ..ActiveCall::new(call, state.code, env, pending) };
         self.begin(active, state.given.unwrap_or(Part::Hidden));
         true
     }
@@ -152,7 +182,7 @@ impl Recorder {
             self.outermost_env = active.env;
         }
         self.error_is_recorded = false;
-        self.active_calls.push(active);
+        self.active_calls.push(ActiveCall { entered: self.steps.len(), ..active });
         self.add_step("enter", None, given, None);
     }
 
@@ -178,15 +208,30 @@ impl Recorder {
     fn finish_machine_step(&mut self, result: &Part) -> Option<Part> {
         let active = self.active_calls.last_mut().filter(|active| active.is_machine_step)?;
         let state = MachineState::of(&*self.describer.registry.record(result)?);
-        active.pending = self.links.index(&mut self.describer, state.continuation);
+        active.pending = self.describer.first_link(state.continuation);
         state.given
     }
 
-    pub fn looked_up(&mut self, env: &Part, name: Symbol) {
-        if let Some(active) = self.active_calls.last_mut() {
-            active.last_lookup =
-                self.describer.registry.frame_that_binds(env, name.text()).map(|frame| (frame, name));
+    /// Marks the binding of `name`. A name that the program wrote is not displaced by one that it did not.
+    pub fn looked_up(&mut self, env: &Part, name: Symbol, is_written: bool) {
+        if let Some(active) = self.active_calls.last_mut()
+            && (is_written || !active.lookup.is_some_and(|earlier| earlier.is_written))
+        {
+            let frame = self.describer.registry.frame_that_binds(env, name.text());
+            active.lookup = frame.map(|frame| Lookup { frame, name, is_written });
         }
+    }
+
+    pub fn note(&mut self, text: String) {
+        if let Some(active) = self.active_calls.last_mut() {
+            self.steps[active.entered].set("note", json::string(&text));
+            active.note = Some(text);
+        }
+    }
+
+    /// Keeps the type that the call which has just ended gave, to print it again when the program ends.
+    pub fn keep_type(&mut self, live: LiveType) {
+        self.unsolved.add_result(self.steps.len() - 1, live);
     }
 
     pub fn reference_made(&mut self, env: &Part, name: Symbol, val: &Val, reference: &Val) {
@@ -205,11 +250,12 @@ impl Recorder {
     pub fn show(&mut self, title: &'static str, list: &Part, current: Option<usize>) {
         if let Some(active) = self.active_calls.last_mut() {
             active.lists.retain(|(other, _)| *other != title);
-            active.lists.push((title, self.links.list(&mut self.describer, title, list, current)));
+            active.lists.push((title, self.describer.list(title, list, current)));
         }
     }
 
     pub fn program_done(&mut self, top_env: Option<Env>) {
+        self.unsolved.record_solutions(&mut self.steps, &mut self.describer);
         if self.check_room() {
             let env =
                 top_env.map_or(self.outermost_env, |env| self.describer.registry.frame_id(&Part::Env(env)));
@@ -225,10 +271,8 @@ impl Recorder {
     /// active calls, outermost first.
     fn current_lists(&mut self) -> Vec<usize> {
         let statics = self.describer.registry.notation.map(|it| (it.statics)()).unwrap_or_default();
-        let mut lists: Vec<String> = statics
-            .iter()
-            .map(|(title, part)| self.links.list(&mut self.describer, title, part, None))
-            .collect();
+        let mut lists: Vec<String> =
+            statics.iter().map(|(title, part)| self.describer.list(title, part, None)).collect();
         let calls = &self.active_calls[self.active_calls.len().saturating_sub(MAX_CALLS_SEARCHED)..];
         lists.extend(calls.iter().flat_map(|active| &active.lists).map(|(_, list)| list.clone()));
         lists.into_iter().map(|list| self.lists.add(list)).collect()
@@ -245,21 +289,22 @@ impl Recorder {
         // environment, then the value, then the environments of continuations and callers.
         let mut snapshot = BoxSearch::default();
         let mut boxes = Vec::new();
-        snapshot.include(env);
+        let lookup = if event == "enter" { None } else { current.and_then(|active| active.lookup) };
+        snapshot.include(env.into_iter().chain(lookup.map(|it| it.frame)));
         snapshot.describe_queued(&mut self.describer, &mut boxes);
         let value = if matches!(value, Part::Absent) { None } else { self.describer.row(&value) };
         snapshot.include(value.as_ref().and_then(|row| row.target));
         snapshot.describe_queued(&mut self.describer, &mut boxes);
         let callers = self.active_calls.iter().rev().take(MAX_CALLS_SEARCHED).filter_map(|active| active.env);
-        let mut waiting: Vec<usize> = self.links.frames(pending, MAX_CALLS_SEARCHED).chain(callers).collect();
+        let mut waiting: Vec<usize> =
+            self.describer.links.frames(pending, MAX_CALLS_SEARCHED).chain(callers).collect();
         waiting.dedup();
         snapshot.include(waiting.iter().copied().take(1 + MAX_WAITING_ENVS));
         snapshot.describe_queued(&mut self.describer, &mut boxes);
         let partial = !snapshot.has_all(&waiting);
         let plumbing = snapshot.describe_plumbing(&mut self.describer);
 
-        let lookup = if event == "enter" { None } else { current.and_then(|active| active.last_lookup) };
-        let found = lookup.map(|(frame, name)| {
+        let found = lookup.map(|Lookup { frame, name, .. }| {
             json::object(&[("frame", Some(frame.to_string())), ("name", Some(json::string(name.text())))])
         });
         let unless_empty = |indices: Vec<usize>| (!indices.is_empty()).then(|| json::list(indices));
@@ -269,6 +314,8 @@ impl Recorder {
             ("node", current.map(|active| json::string(active.call.node))),
             ("method", current.map(|active| json::string(active.call.method))),
             ("machine", json::flag(current.is_some_and(|active| active.is_machine_step))),
+            ("types", json::flag(current.is_some_and(|active| active.call.takes_types))),
+            ("note", current.and_then(|active| active.note.as_deref()).map(json::string)),
             ("env", json::number(env)),
             ("value", value.map(|row| row.to_json())),
             ("found", found),
@@ -307,13 +354,12 @@ impl Recorder {
             ("sources", Some(json::list(sources))),
             ("steps", Some(json::list(&steps))),
             ("boxes", Some(self.describer.states.to_json())),
-            ("links", Some(self.links.to_json())),
+            ("links", Some(self.describer.links.to_json())),
             ("lists", Some(self.lists.to_json())),
             ("printed", Some(json::string(&self.trailing_output))),
             ("error", self.error.as_deref().map(json::string)),
         ]);
-        std::fs::write(&self.path, text)
-            .or_else(|error| fail!("cannot write {}: {error}", self.path.display()))
+        (self.destination)(&text)
     }
 }
 

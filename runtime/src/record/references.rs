@@ -12,7 +12,7 @@ pub fn denoted<E: Store + Inspect>(
     new_ref: fn(Val) -> Val,
 ) -> Result<Val> {
     let name = id.symbol();
-    looked_up(|| env.part(), name);
+    looked_up(|| env.part(), &id);
     let stored = E::load(env, &id)?;
     let reference = references::denoted(env, id, is_ref, new_ref)?;
     while_recording(|recorder| recorder.reference_made(&env.part(), name, &stored, &reference));
@@ -21,7 +21,7 @@ pub fn denoted<E: Store + Inspect>(
 
 /// See [`references::read`].
 pub fn read<E: Store + Inspect>(env: &E, id: impl Name, de_ref: fn(&Val) -> Result<Val>) -> Result<Val> {
-    looked_up(|| env.part(), id.symbol());
+    looked_up(|| env.part(), &id);
     references::read(env, id, de_ref)
 }
 

@@ -35,6 +35,8 @@ pub(super) struct FrameAnnotations {
     pub plumbing: Vec<String>,
     /// Whether it binds names to types, as in a type checker.
     pub holds_types: bool,
+    /// The id of the first frame that was seen with these bindings. Later ones may share them.
+    pub first_frame: Option<usize>,
 }
 
 #[derive(Default)]
@@ -152,7 +154,9 @@ impl Registry {
 
     pub fn annotations(&mut self, id: usize) -> &mut FrameAnnotations {
         let key = self.bindings_key(id);
-        self.annotations.entry(key).or_default()
+        self.annotations
+            .entry(key)
+            .or_insert_with(|| FrameAnnotations { first_frame: Some(id), ..Default::default() })
     }
 
     /// The fields of a value, or of a struct of the spec.

@@ -5,6 +5,7 @@
 
 use super::cells::CellNumbers;
 use super::part::{FieldRole, clipped, clipped_to};
+use super::pending::ContinuationLinks;
 use super::registry::{Entity, Registry};
 use super::{Part, json};
 use std::collections::{HashSet, VecDeque};
@@ -23,7 +24,7 @@ pub(super) struct Row {
     pub target: Option<usize>,
     /// If the value is held in a reference, the number of that reference: the 1 in `a=r1[5]`.
     pub reference: Option<usize>,
-    /// For a row that shows a thread, a handler or the like, its continuation: the index of the first link in
+    /// For a row that shows a thread, a handler or a captured continuation, that continuation: the index of the first link in
     /// `ContinuationLinks`. For a row that is itself a link, the index of the next link.
     pub pending: Option<usize>,
     pub is_plumbing: bool,
@@ -47,6 +48,7 @@ impl Row {
 pub(super) struct Describer {
     pub registry: Registry,
     pub cells: CellNumbers,
+    pub links: ContinuationLinks,
     /// The JSON for each box, once for each different content that it has had during the run. These are
     /// called its *states*. A step lists the indices of the states that it shows.
     pub states: json::Table,
@@ -99,17 +101,21 @@ impl BoxSearch {
 impl Describer {
     /// The row that shows `part`, unless it is hidden. A cell is shown as its contents and its number.
     pub fn row(&mut self, part: &Part) -> Option<Row> {
-        if let Part::Val(cell) = part
-            && let Some(record) = self.registry.record(part).filter(|it| it.is_cell)
-        {
+        if let Some(reference) = self.reference_number(part) {
+            let record = self.registry.record(part)?;
             let contents = record.fields.first().and_then(|(_, _, part)| self.plain_row(part));
-            let reference = Some(self.cells.of_cell(cell));
-            return Some(Row { reference, ..contents.unwrap_or_default() });
+            return Some(Row { reference: Some(reference), ..contents.unwrap_or_default() });
         }
         match part {
             Part::Var(contents) => self.row(contents),
             _ => self.plain_row(part),
         }
+    }
+
+    /// The number of `part`, if it is a cell.
+    pub fn reference_number(&mut self, part: &Part) -> Option<usize> {
+        let Part::Val(cell) = part else { return None };
+        self.registry.record(part).filter(|it| it.is_cell).map(|_| self.cells.of_cell(cell))
     }
 
     /// Like [`row`](Self::row), but treats a cell as any other value.
@@ -125,7 +131,13 @@ impl Describer {
             Part::Absent => "none".to_owned(),
             Part::Text(text) => text.clone(),
             Part::Code(span) => clipped_to(MAX_CODE, span),
-            Part::Val(val) => self.registry.record(part).map_or_else(|| clipped(val), |it| it.text.clone()),
+            Part::Val(val) => {
+                let text = self.registry.record(part).map_or_else(|| clipped(val), |it| it.text.clone());
+                if let pending @ Some(_) = self.captured_continuation(part) {
+                    return Some(Row { text, pending, ..Row::default() });
+                }
+                text
+            }
             Part::Record(record) => return Some(Row { text: record.text.clone(), ..Row::default() }),
             Part::Pointer(_, read_target) => match read_target() {
                 Part::Record(record) => record.text.clone(),
@@ -142,10 +154,11 @@ impl Describer {
     }
 
     /// The JSON for the present state of the box `id`. Adds the boxes that it points at to `snapshot`.
-    fn describe(&mut self, id: usize, snapshot: &mut BoxSearch) -> String {
+    pub fn describe(&mut self, id: usize, snapshot: &mut BoxSearch) -> String {
         let mut kind = None;
         let mut label = None;
         let mut holds_types = false;
+        let mut shares = None;
         let mut rows = Vec::new();
         if let Entity::Value(value) = self.registry.entities[id].clone() {
             let record = self.registry.record(&value);
@@ -159,6 +172,7 @@ impl Describer {
             rows = self.binding_rows(id);
             let annotations = self.registry.annotations(id).clone();
             holds_types = annotations.holds_types;
+            shares = annotations.first_frame.filter(|&first| first != id);
             label = annotations.label.map(|(name, subject)| {
                 let target = self.registry.box_id(&subject);
                 Row { name, target, ..self.plain_row(&subject).unwrap_or_default() }
@@ -178,6 +192,7 @@ impl Describer {
             ("kind", kind.map(json::string)),
             ("label", label.as_ref().map(Row::to_json)),
             ("types", json::flag(holds_types)),
+            ("shares", json::number(shares)),
             ("parent", json::number(parent)),
             ("more_rows", json::flag(more_rows)),
         ])

@@ -12,6 +12,12 @@ pub(super) struct RecordedStep {
 }
 
 impl RecordedStep {
+    /// Gives a member of the object a value, which is JSON already.
+    pub fn set(&mut self, key: &'static str, value: String) {
+        self.members.retain(|(other, _)| *other != key);
+        self.members.push((key, Some(value)));
+    }
+
     pub fn to_json(&self, sources: &[Chunk]) -> String {
         let place = self.span.and_then(|span| {
             let index = sources.iter().rposition(|source| source.start <= span.start)?;
