@@ -1,4 +1,4 @@
-//! Embeds the bundled languages, the manual and the runtime's sources, and writes a test for each language.
+//! Embeds the bundled languages, the manual and the sources of two libraries, and writes a test for each language.
 
 use std::fmt::Write as _;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -55,8 +55,12 @@ fn main() -> io::Result<()> {
 
     let runtime = files(&variable("DEP_PLCC_RUNTIME_ROOT")?, &["Cargo.toml", "build.rs", "src"])?;
     fs::write(out.join("runtime.rs"), table(&runtime))?;
+    // Only the command-line tool depends on this one.
+    let pictures = variable("DEP_PLCC_PICTURES_ROOT")
+        .map_or(Ok(Vec::new()), |root| files(&root, &["Cargo.toml", "build.rs", "src"]))?;
+    fs::write(out.join("pictures.rs"), table(&pictures))?;
     let mut hasher = DefaultHasher::new();
-    for (_, path) in runtime.iter().chain(&files(&package, &["Cargo.lock"])?) {
+    for (_, path) in runtime.iter().chain(&pictures).chain(&files(&package, &["Cargo.lock"])?) {
         fs::read(path)?.hash(&mut hasher);
     }
     println!("cargo::rustc-env=PLCC_RUNTIME_HASH={:016x}", hasher.finish());

@@ -11,6 +11,7 @@ mod json_ast;
 mod lsp;
 mod output;
 mod pictures;
+mod playground;
 mod process;
 mod project;
 mod reference;

@@ -3,5 +3,7 @@
 
 pub mod colours;
 pub mod parse_tree;
+#[cfg(target_family = "wasm")]
+pub mod playground;
 pub mod text;
 pub mod trace;

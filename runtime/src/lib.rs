@@ -32,6 +32,12 @@ mod text;
 mod val;
 mod vals;
 
+/// The standard library, with streams and clocks that also work in a playground's page.
+#[cfg(in_page)]
+use console::page::adapted_std as system;
+#[cfg(not(in_page))]
+use std as system;
+
 pub use bindings::{Binding, Bindings};
 pub use env::{Env, InitEnv, SetLocal, references};
 pub use error::{Error, Limit, Result};

@@ -1,7 +1,9 @@
 //! A program's input and output: those of the process, or captured for a host.
 
+#[cfg(in_page)]
+use crate::console::page;
 use crate::error::Cause;
-use crate::{Error, Result, heap};
+use crate::{Error, Result, heap, system};
 use std::cell::RefCell;
 use std::fmt::{self, Write as _};
 use std::io::{self, IsTerminal, Read, Write};
@@ -48,6 +50,9 @@ thread_local! {
 
 impl Output {
     fn write(&mut self, stream: Stream, text: &str) {
+        // A page shows output as it comes, although the recording of the steps captures it too.
+        #[cfg(in_page)]
+        page::write(if stream == Stream::Out { page::Channel::Output } else { page::Channel::Errors }, text);
         if let Some(captured) = &mut self.captured
             && stream == Stream::Out
         {
@@ -164,11 +169,11 @@ pub(crate) fn capture(captured: Option<String>) -> Option<String> {
 /// # Ok(()) }
 /// ```
 pub fn read_byte() -> Result<Option<u8>> {
-    if OUTPUT.with_borrow(|output| output.captured.is_some() || !output.has_input) {
+    if !cfg!(in_page) && OUTPUT.with_borrow(|output| output.captured.is_some() || !output.has_input) {
         return Ok(None);
     }
     flush();
-    Ok(io::stdin().lock().bytes().next().transpose()?)
+    Ok(system::io::stdin().lock().bytes().next().transpose()?)
 }
 
 /// Ends the run without an error: no later program is read.

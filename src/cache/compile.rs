@@ -2,6 +2,7 @@
 
 use super::local_crates::LocalCrates;
 use super::messages::CompilerMessages;
+use super::product::Product;
 use super::rustc::{self, Output};
 use super::toolchain::{Toolchain, identity};
 use super::{manifest, messages, progress, runtime, settings, space};
@@ -12,7 +13,6 @@ use plcc_generator::Language;
 use plcc_generator::emit::{self, Audience, Module, Profile};
 use plcc_generator::proposals::Message;
 use std::borrow::Borrow;
-use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -23,12 +23,17 @@ pub const WORKBENCH: &str = "PLCC_RS_WORKBENCH";
 
 /// The path of a current interpreter for the project. Its errors and warnings go to standard error.
 pub fn interpreter(project: &mut Project, profile: Profile) -> Result<PathBuf> {
-    reported(find_or_build(project, profile, Project::runnable), project)
+    reported(find_or_build(project, Product::Interpreter(profile), Project::runnable), project)
 }
 
 /// Like [`interpreter`], for a project that has been checked already and can run.
 pub fn interpreter_of(project: &mut Project, language: &Language, profile: Profile) -> Result<PathBuf> {
-    reported(find_or_build(project, profile, |_| Some(language)), project)
+    reported(find_or_build(project, Product::Interpreter(profile), |_| Some(language)), project)
+}
+
+/// Like [`interpreter_of`], for the WebAssembly module of a playground.
+pub fn page_module(project: &mut Project, language: &Language) -> Result<PathBuf> {
+    reported(find_or_build(project, Product::Page, |_| Some(language)), project)
 }
 
 /// Adds the compiler's errors and warnings to `project.diagnostics`, and makes no interpreter.
@@ -121,13 +126,14 @@ struct Stamp {
 /// and `Err` that the fault is not the spec's.
 fn find_or_build<L: Borrow<Language>>(
     project: &mut Project,
-    profile: Profile,
+    product: Product,
     check: impl FnOnce(&mut Project) -> Option<L>,
 ) -> Result<Option<PathBuf>> {
-    let is_optimised = rustc::is_optimised(profile);
-    let folder = super::entry("language", (project.origin.canonical(), profile as u8, is_optimised))?;
+    let (profile, suffix) = (product.profile(), product.file_suffix());
+    let is_optimised = rustc::is_optimised(product);
+    let folder = super::entry("language", (project.origin.canonical(), profile as u8, suffix, is_optimised))?;
     let name = project.name().replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_");
-    let executable = folder.join("bin").join(name + EXE_SUFFIX);
+    let executable = folder.join("bin").join(name + suffix);
     let toolchain = Toolchain::find();
     let inputs = toolchain.as_ref().map(|toolchain| hash_of_inputs(project, toolchain)).unwrap_or_default();
     let current_stamp = || {
@@ -150,21 +156,21 @@ fn find_or_build<L: Borrow<Language>>(
     // The build is current, so only repeat its warnings. Another process may have just finished it.
     if let Some(stamp) = current_stamp() {
         if let Some(messages) = stamp.messages.filter(|it| !it.is_empty()) {
-            let modules = emit::executable(language, &project.files, profile, Audience::Compiler);
+            let modules = product.modules(language, &project.files);
             add_compiler_messages(&Output { messages, failure: None }, &modules, language, project)?;
         }
         return Ok((!project.diagnostics.has_errors()).then_some(executable));
     }
-    let libraries = runtime::libraries(&toolchain, &manifest::dependencies(language))?;
+    let libraries = runtime::libraries_for(product, &toolchain, &product.dependencies(language))?;
     let _spinner = progress::spinner(format!("Building {}", project.name()));
     // The stamp may not exist. Any other cause of failure will make the writes below fail too.
     _ = fs::remove_file(folder.join("stamp"));
     let workbench = workbench(profile)?;
     let (build_folder, lock) = workbench.as_ref().map_or((&folder, &lock), |(folder, lock)| (folder, lock));
     // Always the same path, or else the compiler reuses none of its earlier work.
-    let built = build_folder.join(format!("interpreter{EXE_SUFFIX}"));
-    let modules = emit::executable(language, &project.files, profile, Audience::Compiler);
-    let compiler = rustc::building(&toolchain, &libraries, profile, &built);
+    let built = build_folder.join(format!("interpreter{suffix}"));
+    let modules = product.modules(language, &project.files);
+    let compiler = rustc::building(&toolchain, &libraries, product, &built);
     let output = rustc::run(compiler, build_folder, lock, &modules)?;
     // Prune only for a new entry. A rebuild hardly grows the cache, and measuring the cache is slow.
     if is_new {

@@ -6,6 +6,8 @@ use plcc_generator::Language;
 use plcc_generator::emit::Profile;
 
 const RUNTIME: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
+const PICTURES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/pictures.rs"));
+pub(super) const PICTURES_DEPENDENCY: &str = "plcc-pictures = { path = \"plcc-pictures\" }\n";
 /// Pins the runtime's dependencies to the versions that it was tested with.
 const LOCK_FILE: &[u8] = include_bytes!("../../Cargo.lock");
 
@@ -69,4 +71,28 @@ rustyline.opt-level = 0
             ("Cargo.lock".to_owned(), LOCK_FILE.to_vec()),
         ])
         .collect()
+}
+
+/// The sources that [`PICTURES_DEPENDENCY`] names, to go beside the [`project_files`].
+pub(super) fn pictures_files() -> impl Iterator<Item = (String, Vec<u8>)> {
+    PICTURES.iter().map(|&(path, bytes)| {
+        // In the repository, the runtime's folder has another name. A packaged crate names no folder at all.
+        let contents = if path == "Cargo.toml" { with_local_runtime(bytes) } else { bytes.to_vec() };
+        (format!("plcc-pictures/{path}"), contents)
+    })
+}
+
+fn with_local_runtime(manifest: &[u8]) -> Vec<u8> {
+    fn redirect(table: &mut toml::Table) {
+        for (key, value) in table {
+            let Some(inner) = value.as_table_mut() else { continue };
+            if key == "plcc-runtime" {
+                inner.insert("path".to_owned(), "../plcc-runtime".into());
+            }
+            redirect(inner);
+        }
+    }
+    let mut table: toml::Table = toml::from_slice(manifest).unwrap_or_default();
+    redirect(&mut table);
+    table.to_string().into_bytes()
 }

@@ -8,6 +8,7 @@ mod compile;
 pub mod local_crates;
 pub mod manifest;
 mod messages;
+mod product;
 pub mod progress;
 mod runtime;
 mod rustc;
@@ -16,7 +17,8 @@ mod space;
 mod toolchain;
 
 pub use compile::{
-    WORKBENCH, cargo_project, check, compiler_messages, hash_of_inputs, interpreter, interpreter_of, prepare,
+    WORKBENCH, cargo_project, check, compiler_messages, hash_of_inputs, interpreter, interpreter_of,
+    page_module, prepare,
 };
 pub use messages::add_with_advice;
 pub use space::{FULL_DISK, clean, protect_from_pruning};

@@ -4,7 +4,8 @@
 //! crate.
 
 use super::local_crates::LocalCrates;
-use super::toolchain::Toolchain;
+use super::product::Product;
+use super::toolchain::{Toolchain, cargo_home};
 use super::{manifest, progress};
 use crate::output::{note, write_file};
 use anyhow::{Context, Result, bail};
@@ -40,7 +41,12 @@ pub struct Libraries {
 
 /// Compiles `dependencies`, which are lines for a Cargo manifest, unless the cache has them already.
 pub fn libraries(toolchain: &Toolchain, dependencies: &str) -> Result<Libraries> {
-    let folder = super::entry("runtime", (env!("PLCC_RUNTIME_HASH"), &toolchain.version))?;
+    libraries_for(Product::Interpreter(Profile::Default), toolchain, dependencies)
+}
+
+pub fn libraries_for(product: Product, toolchain: &Toolchain, dependencies: &str) -> Result<Libraries> {
+    let target = product.target(toolchain)?;
+    let folder = super::entry("runtime", (env!("PLCC_RUNTIME_HASH"), &toolchain.version, target))?;
     let key = super::hash((dependencies, toolchain.cargo_settings(&folder)));
     let stamp = folder.join(format!("libraries-{key}.json"));
     let finished = || {
@@ -63,7 +69,11 @@ pub fn libraries(toolchain: &Toolchain, dependencies: &str) -> Result<Libraries>
     if let Some(libraries) = finished() {
         return Ok(libraries);
     }
-    for (path, contents) in manifest::project_files("support", dependencies, Profile::Default) {
+    let mut files = manifest::project_files("support", dependencies, Profile::Default);
+    if product == Product::Page {
+        files.extend(manifest::pictures_files());
+    }
+    for (path, contents) in files {
         // Write only the files that have changed, since Cargo recompiles any file with a new modification
         // time.
         if !fs::read(folder.join(&path)).is_ok_and(|old| old == contents) {
@@ -72,7 +82,7 @@ pub fn libraries(toolchain: &Toolchain, dependencies: &str) -> Result<Libraries>
     }
     write_file(&folder.join("build.rs"), BUILD_SCRIPT)?;
     write_file(&folder.join("src/lib.rs"), "")?;
-    let libraries = build(toolchain, &folder)?;
+    let libraries = build(product, target, toolchain, &folder)?;
     super::write_atomically(&stamp, &serde_json::to_vec(&libraries)?)?;
     Ok(libraries)
 }
@@ -83,14 +93,15 @@ fn is_stamp(path: &Path) -> bool {
 
 /// Resolves and downloads every dependency, the optional ones too, so that no later build needs
 /// the network. Tries without the network first.
-fn fetch(toolchain: &Toolchain, folder: &Path) -> Result<Metadata> {
+fn fetch(target: &str, toolchain: &Toolchain, folder: &Path) -> Result<Metadata> {
     let _spinner = progress::spinner("Fetching crates".to_owned());
     let mut errors = Vec::new();
     for offline in [true, false] {
         let mut cargo = toolchain.cargo(folder)?;
         cargo.args(["metadata", "--format-version=1", "--features=plcc-runtime/backtracking"]);
-        if let Some(host) = toolchain.host() {
-            cargo.arg(format!("--filter-platform={host}"));
+        // Build scripts and macros are compiled for the host.
+        for platform in toolchain.host().into_iter().chain([target]) {
+            cargo.arg(format!("--filter-platform={platform}"));
         }
         if offline {
             cargo.arg("--offline");
@@ -107,8 +118,8 @@ fn fetch(toolchain: &Toolchain, folder: &Path) -> Result<Metadata> {
     )
 }
 
-fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
-    let metadata = fetch(toolchain, folder)?;
+fn build(product: Product, target: &str, toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
+    let metadata = fetch(target, toolchain, folder)?;
     let root = metadata
         .resolve
         .as_ref()
@@ -129,8 +140,13 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
         "--message-format=json-render-diagnostics",
     ]);
     // An explicit `--target` overrides any `build.target` in the user's configuration.
-    let host = toolchain.host().context("rustc did not name its host")?;
-    cargo.args(["--target", host]);
+    cargo.args(["--target", target]);
+    if product == Product::Page {
+        // A page should be small. It is also published, so its messages must not name the author's folders.
+        cargo.arg("--config=profile.release.opt-level='s'");
+        let remapping = cargo_home().map(|home| format!("--remap-path-prefix={}=cargo", home.display()));
+        cargo.env("CARGO_ENCODED_RUSTFLAGS", remapping.unwrap_or_default());
+    }
     let mut child = cargo
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
@@ -140,7 +156,7 @@ fn build(toolchain: &Toolchain, folder: &Path) -> Result<Libraries> {
     let bar = progress::spinner("Compiling".to_owned());
     let mut last_report = Instant::now();
     let mut count = 0;
-    let target_folder = format!("{host}/release");
+    let target_folder = format!("{target}/release");
     for message in Message::parse_stream(BufReader::new(child.stdout.take().context("cargo has no output")?))
     {
         match message? {

@@ -1,5 +1,6 @@
 //! Calls `rustc` directly on a language's modules. Starting Cargo would noticeably slow each rebuild.
 
+use super::product::{Product, WASM_TARGET};
 use super::runtime::Libraries;
 use super::settings;
 use super::toolchain::Toolchain;
@@ -10,10 +11,12 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::{Command, ExitStatus};
 
-/// A build is optimised unless `PLCC_RS_NO_OPTIMISATION` is set, and a release build always is. The
-/// project's tests set it, since most would spend far longer compiling a language than running it.
-pub fn is_optimised(profile: Profile) -> bool {
-    profile == Profile::Release || std::env::var_os("PLCC_RS_NO_OPTIMISATION").is_none()
+/// A build is optimised unless `PLCC_RS_NO_OPTIMISATION` is set. The project's tests set it, since most would
+/// spend far longer compiling a language than running it. A release build is always optimised, and so is a
+/// page, in which a program could otherwise hardly recurse.
+pub fn is_optimised(product: Product) -> bool {
+    matches!(product, Product::Interpreter(Profile::Release) | Product::Page)
+        || std::env::var_os("PLCC_RS_NO_OPTIMISATION").is_none()
 }
 
 pub struct Output {
@@ -47,12 +50,28 @@ pub fn checking(toolchain: &Toolchain, libraries: &Libraries) -> Command {
     rustc
 }
 
-/// The command that makes the interpreter `built`.
-pub fn building(toolchain: &Toolchain, libraries: &Libraries, profile: Profile, built: &Path) -> Command {
+/// The command that makes the file `built`.
+pub fn building(toolchain: &Toolchain, libraries: &Libraries, product: Product, built: &Path) -> Command {
     let mut rustc = command(toolchain, libraries);
-    rustc.args(["-Cstrip=debuginfo", "-Cembed-bitcode=no", "-o"]).arg(built);
+    rustc.args(["-Cembed-bitcode=no", "-o"]).arg(built);
     rustc.arg(settings::PANIC.flag());
-    let settings = if is_optimised(profile) { settings::of_language(profile) } else { settings::UNOPTIMISED };
+    if product == Product::Page {
+        // With no symbols, the module does not even name the semantics' functions.
+        rustc.args([
+            "--crate-type=cdylib",
+            "--target",
+            WASM_TARGET,
+            "-Cstrip=symbols",
+            "-Clink-arg=-zstack-size=16777216",
+        ]);
+    } else {
+        rustc.arg("-Cstrip=debuginfo");
+    }
+    let settings = match product {
+        _ if !is_optimised(product) => settings::UNOPTIMISED,
+        Product::Interpreter(profile) => settings::of_language(profile),
+        Product::Page => settings::of_language(Profile::Default),
+    };
     rustc.args(settings.iter().map(settings::Setting::flag));
     rustc
 }

@@ -38,7 +38,7 @@ pub struct Toolchain {
     compiler_identity: FileIdentity,
 }
 
-fn cargo_home() -> Option<PathBuf> {
+pub(super) fn cargo_home() -> Option<PathBuf> {
     var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(dirs::home_dir()?.join(".cargo")))
 }
 
@@ -134,6 +134,19 @@ impl Toolchain {
 
     pub fn host(&self) -> Option<&str> {
         self.version.lines().find_map(|line| line.strip_prefix("host: "))
+    }
+
+    /// Fails if the standard library for `target` is not installed.
+    pub fn require_target(&self, target: &str) -> Result<()> {
+        let output = self.rustc().args(["--print", "target-libdir", "--target", target]).output();
+        let folder =
+            PathBuf::from(String::from_utf8_lossy(&output.context("cannot run rustc")?.stdout).trim());
+        if !folder.read_dir().is_ok_and(|mut files| files.next().is_some()) {
+            bail!(
+                "this needs Rust's library for WebAssembly, which is not installed\n  help: run `rustup target add {target}`"
+            );
+        }
+        Ok(())
     }
 
     pub fn rustc(&self) -> Command {

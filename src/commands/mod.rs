@@ -13,6 +13,7 @@ mod list;
 mod lsp;
 mod new;
 mod parse;
+mod playground;
 mod port;
 mod run;
 mod scan;
@@ -78,6 +79,11 @@ pub enum Command {
         after_help = "Examples:\n  plcc-rs trace V3 -e 'let x = 1 in x'\n  plcc-rs trace V4 program --html steps.html\n  plcc-rs trace V4 program --svg slide.svg --step 12"
     )]
     Trace(trace::Args),
+    /// Write one web page that edits, runs and draws a language's programs
+    #[command(
+        after_help = "Examples:\n  plcc-rs playground V6\n  plcc-rs playground mine -o site/index.html"
+    )]
+    Playground(playground::Args),
     /// Run each tests/**/*.input, and compare with the .expected beside it
     #[command(after_help = "Examples:\n  plcc-rs test mine\n  plcc-rs test mine --bless")]
     Test(test::Args),
@@ -148,6 +154,7 @@ impl Command {
             Command::Fix(args) => fix::run(args),
             Command::New(args) => new::run(args),
             Command::List(args) => list::run(args),
+            Command::Playground(args) => playground::run(args),
             Command::Doc(args) => doc::run(args),
             Command::Port(args) => port::run(args),
             Command::Shims(args) => shims::install(args),

@@ -137,10 +137,11 @@ class Stepper {
       const row = this.rows[index];
       const [result, env] = /** @type {HTMLElement[]} */ ([...row.children]);
       row.hidden = call.entered > this.current;
-      row.classList.toggle("current", call.entered === this.current || call.left === this.current);
+      const isCurrent = call.entered === this.current || call.left === this.current;
+      row.classList.toggle("current", isCurrent);
       result.hidden = call.left === null || call.left > this.current;
-      const text = `in ${call.envs[Number(this.showsPlumbing)]}`;
-      if (env.textContent !== text) env.textContent = text;
+      env.hidden = !isCurrent;
+      if (isCurrent) env.textContent = `in ${call.envs[Number(this.showsPlumbing)]}`;
     }
     byId("tree").querySelector(".current")?.scrollIntoView({ block: "nearest" });
   }

@@ -2,7 +2,7 @@
 
 use super::Audience;
 use super::layout::{formatted, indented};
-use crate::files::{Edit, Files, Place};
+use crate::files::{Edit, Files, Origin, Place};
 use crate::indentation::multiline_strings;
 use proc_macro2::TokenStream;
 use std::collections::HashMap;
@@ -182,7 +182,7 @@ impl Module {
     }
 
     /// This file's part of the table that the runtime uses to place a panic.
-    pub(super) fn panic_places(&self, files: &Files) -> String {
+    pub(super) fn panic_places(&self, files: &Files, name_of: fn(&Origin) -> String) -> String {
         let path = &self.path;
         let mut table = String::new();
         // The position in this file of the offset `counted`.
@@ -198,8 +198,7 @@ impl Module {
             if segment.copied || was_copied {
                 let (spec_line, spec_column) = files.position(segment.origin);
                 let origin = &files.all()[segment.origin.file].origin;
-                let file =
-                    names.entry(origin).or_insert_with(|| origin.canonical().to_string().replace('\n', " "));
+                let file = names.entry(origin).or_insert_with(|| name_of(origin).replace('\n', " "));
                 table += &format!("{path}\t{line}\t{column}\t{spec_line}\t{spec_column}\t{file}\n");
             }
             was_copied = segment.copied;

@@ -2,6 +2,8 @@
 
 pub mod batch;
 mod options;
+#[cfg(in_page)]
+pub mod page;
 mod panic;
 mod paste;
 mod prompt;
@@ -15,7 +17,8 @@ pub use session::{Session, Work};
 use crate::host::interpreter::Language;
 use crate::output::{self, Stream};
 use crate::scan::{Cursor, Syntax};
-use crate::{Env, Error, Result};
+use crate::{Env, Error, Result, system};
+use std::io::Write;
 use std::process::ExitCode;
 
 /// The `main` of a generated interpreter. `places` maps its generated code back to the spec.
@@ -54,13 +57,12 @@ fn report(error: &Error) {
 
 /// Reports `error` and ends the process. It is for code that cannot return an error, such as a panic hook.
 fn exit_with_error(error: &Error) -> ! {
-    use std::io::Write;
     if batch::is_running() {
         batch::finish_answer(Some(error), batch::Ending::Crashed);
     }
     output::flush();
-    _ = std::io::stderr().write_all(error.report().as_bytes());
+    _ = system::io::stderr().write_all(error.report().as_bytes());
     crate::record::failed(error);
     _ = crate::record::finish();
-    std::process::exit(1)
+    system::process::exit(1)
 }

@@ -87,8 +87,26 @@ impl Session {
             };
             record::start(Box::new(write), self.options.record_limit);
         }
+        self.on_program_stack(|session| Alarm::during(|alarm| _ = session.read_sources(alarm, action)))
+    }
+
+    /// Like [`Session::run`], for one text that is read as a file with this name would be.
+    #[cfg(in_page)]
+    pub(super) fn run_text(mut self, name: &str, text: &str, action: Action) {
+        self.on_program_stack(|session| {
+            _ = session.read_source(name, Box::new(TextInput::new(text)), Interaction::Plain, action);
+        });
+    }
+
+    /// Calls `work` within the limit on memory, saves any recording, and gives the exit status.
+    fn on_program_stack(&mut self, work: impl FnOnce(&mut Session)) -> ExitCode {
         let result = guard::new_stack().map(|mut stack: Stack| {
-            Alarm::during(|alarm| _ = stack.run(|| self.read_sources(alarm, action)));
+            stack.run(|| {
+                if let Some(limit) = self.options.memory_limit {
+                    stop::limit_memory(limit);
+                }
+                work(self);
+            });
         });
         if let Err(error) = result.and_then(|()| record::finish()) {
             self.fail(&error);
@@ -106,9 +124,6 @@ impl Session {
         }
         if let Some(limit) = options.time_limit {
             stop::limit_time(limit, alarm);
-        }
-        if let Some(limit) = options.memory_limit {
-            stop::limit_memory(limit);
         }
         for path in &options.files {
             self.read_file(path, action)?;
@@ -168,7 +183,7 @@ impl Session {
         };
         let mut cursor = Cursor::new(self.syntax.clone(), name, input);
         let kept_bytes = match self.work {
-            Work::Run { .. } if self.options.record.is_some() => usize::MAX,
+            Work::Run { .. } if record::is_recording() => usize::MAX,
             Work::Run { .. } => KEPT_BYTES,
             // `scan` and `parse` run nothing, so their errors quote only recent text.
             _ => KEPT_BYTES / 64,

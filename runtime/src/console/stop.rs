@@ -38,10 +38,12 @@ fn install_stop_check() {
 
 /// Makes Ctrl-C stop the program instead of the process. If the program has not noticed by the time
 /// of a second Ctrl-C, the process does end.
+#[cfg_attr(in_page, expect(unused_variables))]
 pub(super) fn catch_interrupts(alarm: Alarm) {
     install_stop_check();
     // If the handler cannot be installed, run anyway. Ctrl-C then ends the process, as it usually does.
-    _ = ctrlc::set_handler(move || {
+    #[cfg(not(in_page))]
+    let _ = ctrlc::set_handler(move || {
         if INTERRUPTED.swap(true, SeqCst) {
             std::process::exit(130);
         }

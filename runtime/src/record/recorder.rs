@@ -119,7 +119,7 @@ impl Recorder {
             let was_truncated = std::mem::replace(&mut self.truncated, true);
             self.keep_trailing_output();
             // A browser stops an endless run with no warning, and the steps would be lost with it.
-            if cfg!(target_family = "wasm") && !was_truncated {
+            if cfg!(in_page) && !was_truncated {
                 _ = self.save();
             }
         }

@@ -44,7 +44,7 @@ pub struct Cursor {
     pub(super) passed_at: u64,
     /// How many grammar rules are *open*: the parser has entered them and not yet left them.
     pub(super) depth: usize,
-    tracing: bool,
+    pub(super) tracing: bool,
     pub(super) trace: ParseTrace,
     /// Whether a program has begun and not parsed to its end. It stays set after a syntax error.
     pub(super) mid_program: bool,
@@ -202,7 +202,7 @@ impl Cursor {
     /// Opens a rule. `label` is its left side, for the trace.
     pub fn enter(&mut self, label: &str) -> Result<()> {
         if self.tracing {
-            self.trace_line(format_args!("{label}"));
+            self.trace_rule(label);
         }
         self.descend()
     }

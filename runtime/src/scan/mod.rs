@@ -45,3 +45,4 @@ pub use syntax::{
     TokenRole,
 };
 pub use tokenise::{Lexeme, lexemes};
+pub use trace::{Parsed, outline_programs};

@@ -3,11 +3,11 @@
 use super::matcher::{RuleMatches, longest_match, quick_match};
 use super::{Cursor, END, ERROR, LINE, NONE, SKIP_BIT, Syntax, TextInput, TokenId, TokenRole};
 use crate::error::Cause;
+use crate::system::time::{Duration, Instant};
 use crate::text::source::{Chunk, count_lines};
 use crate::{Error, Result};
 use std::ops::Range;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 /// How long patterns that backtrack or reread text may spend on one line.
 const MAX_TIME_PER_LINE: Duration = Duration::from_secs(5);

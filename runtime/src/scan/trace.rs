@@ -1,11 +1,50 @@
 //! PLCC's parse trace: a line for each rule and token, indented by its depth in the tree.
 
-use super::Cursor;
+use super::{Cursor, Syntax, TextInput};
+use crate::Result;
 use crate::output::{self, Stream};
 use std::fmt;
+use std::rc::Rc;
 
 /// Deeper than this, the trace gives the depth as a number, to stay linear in size.
 const MAX_INDENT: usize = 5_000;
+
+/// What one line of the trace shows.
+#[allow(missing_docs)]
+pub enum Parsed {
+    /// The left side of a rule, as it is written.
+    Rule(String),
+    Token {
+        name: String,
+        text: String,
+    },
+}
+
+impl fmt::Display for Parsed {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Parsed::Rule(label) => write!(f, "{label}"),
+            Parsed::Token { name, text } => write!(f, "{name} \"{text}\""),
+        }
+    }
+}
+
+/// The lines of the trace of all the programs in `text`, each with its depth. `parse` reads one program.
+pub fn outline_programs(
+    syntax: &Rc<Syntax>,
+    text: &str,
+    parse: &mut dyn FnMut(&mut Cursor) -> Result<()>,
+) -> Result<Vec<(usize, Parsed)>> {
+    let mut cursor = Cursor::new(syntax.clone(), "", Box::new(TextInput::new(text)));
+    cursor.tracing = true;
+    cursor.trace.collected = Some(Vec::new());
+    crate::support::guard::new_stack()?.run(|| {
+        while !cursor.at_end()? {
+            cursor.program(&mut *parse)?;
+        }
+        Ok(cursor.trace.collected.take().unwrap_or_default())
+    })
+}
 
 /// The trace lines that cannot be printed yet.
 ///
@@ -17,22 +56,19 @@ pub(super) struct ParseTrace {
     buffer: Vec<TraceLine>,
     /// How many left operands have ended since the last line was buffered. The next line takes this count.
     operands_ended: usize,
+    /// While this is `Some`, lines are added to it and not printed.
+    collected: Option<Vec<(usize, Parsed)>>,
 }
 
 struct TraceLine {
     number: usize,
     depth: usize,
-    text: String,
+    parsed: Parsed,
     /// The labels of the operators whose left operand begins at this line, innermost first.
     operators: Vec<String>,
     /// How many left operands end just before this line. An operand's lines are printed one level deeper than
     /// their `depth`, under its operator, so each one that ends takes away a level.
     operands_ended: usize,
-}
-
-fn print(number: usize, depth: usize, text: impl fmt::Display) {
-    let indent = if depth <= MAX_INDENT { "| ".repeat(depth) } else { format!("(depth {depth}) ") };
-    output::write(Stream::Err, format_args!("{number:4}: {indent}{text}\n"));
 }
 
 impl ParseTrace {
@@ -50,35 +86,53 @@ impl ParseTrace {
 
     /// Prints the buffered lines, and stops buffering.
     pub fn flush(&mut self) {
+        self.is_buffering = false;
+        self.operands_ended = 0;
         let mut extra_depth = 0;
-        for line in std::mem::take(self).buffer {
+        for line in std::mem::take(&mut self.buffer) {
             extra_depth -= line.operands_ended;
-            for label in line.operators.iter().rev() {
-                print(line.number, line.depth + extra_depth, label);
+            for label in line.operators.into_iter().rev() {
+                self.print(line.number, line.depth + extra_depth, Parsed::Rule(label));
                 extra_depth += 1;
             }
-            print(line.number, line.depth + extra_depth, line.text);
+            self.print(line.number, line.depth + extra_depth, line.parsed);
         }
+    }
+
+    fn print(&mut self, number: usize, depth: usize, parsed: Parsed) {
+        if let Some(collected) = &mut self.collected {
+            return collected.push((depth, parsed));
+        }
+        let indent = if depth <= MAX_INDENT { "| ".repeat(depth) } else { format!("(depth {depth}) ") };
+        output::write(Stream::Err, format_args!("{number:4}: {indent}{parsed}\n"));
     }
 }
 
 impl Cursor {
     #[cold]
     pub(super) fn trace_token(&mut self) {
-        let (syntax, chunk) = (self.syntax.clone(), self.chunk.clone());
-        let text = &chunk.text[self.token_range.clone()];
-        self.trace_line(format_args!("{} \"{text}\"", syntax.token_name(self.token)));
+        let name = self.syntax.token_name(self.token).to_owned();
+        self.trace_line(Parsed::Token { name, text: self.text().to_owned() });
     }
 
     #[cold]
-    pub(super) fn trace_line(&mut self, text: fmt::Arguments) {
+    pub(super) fn trace_rule(&mut self, label: &str) {
+        self.trace_line(Parsed::Rule(label.to_owned()));
+    }
+
+    fn trace_line(&mut self, parsed: Parsed) {
         let (number, depth) = (self.line_number(), self.depth);
         if self.trace.is_buffering {
-            let text = text.to_string();
             let operands_ended = std::mem::take(&mut self.trace.operands_ended);
-            self.trace.buffer.push(TraceLine { number, depth, text, operators: Vec::new(), operands_ended });
+            self.trace.buffer.push(TraceLine {
+                number,
+                depth,
+                parsed,
+                operators: Vec::new(),
+                operands_ended,
+            });
         } else {
-            print(number, depth, text);
+            self.trace.print(number, depth, parsed);
         }
     }
 }

@@ -63,7 +63,14 @@ fn query_thread_stack() -> StackBounds {
     StackBounds { bottom, size: top - bottom }
 }
 
-#[cfg(not(any(all(target_os = "linux", target_env = "gnu"), target_os = "macos", windows)))]
+/// The linker puts the stack at the start of the memory, and this is first called near its top.
+#[cfg(in_page)]
+fn query_thread_stack() -> StackBounds {
+    let marker = 0u8;
+    StackBounds { bottom: 0, size: std::ptr::from_ref(&marker).addr() }
+}
+
+#[cfg(not(any(all(target_os = "linux", target_env = "gnu"), target_os = "macos", windows, in_page)))]
 fn query_thread_stack() -> StackBounds {
     StackBounds::default()
 }

@@ -16,7 +16,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 /// How far below the stack pointer [`rearm`] puts the tripwire.
-const STACK_STEP: usize = 256 << 10;
+///
+/// In a page, this stack holds only the variables whose address is taken. Calls use the browser's own stack,
+/// which is small and grows many times as fast. So the steps are short, and each asks the browser for room.
+const STACK_STEP: usize = if cfg!(in_page) { 1 << 10 } else { 256 << 10 };
+/// The bytes of the browser's stack that are reserved for code that runs between two tests of the tripwire.
+const BROWSER_RESERVE: usize = 48 << 10;
 /// The value of a pulled tripwire. It is above every stack pointer.
 const PULLED: usize = usize::MAX - 1;
 /// The value of a tripwire that was pulled because the program should stop.
@@ -61,7 +66,7 @@ pub(crate) fn tripwire_is_hit() -> bool {
 /// Whether the stack may be short: the stack pointer is below [`DEEPEST_COUNTED`], or no program is running.
 #[inline(always)]
 pub(in crate::heap) fn stack_may_be_short() -> bool {
-    stack_pointer() < local::with(&DEEPEST_COUNTED, Cell::get)
+    cfg!(in_page) || stack_pointer() < local::with(&DEEPEST_COUNTED, Cell::get)
 }
 
 pub(crate) fn is_on_program_stack() -> bool {
@@ -76,7 +81,15 @@ fn bounds() -> StackBounds {
 /// Whether the stack pointer is in the reserve at the bottom of the stack.
 pub(crate) fn stack_is_low() -> bool {
     let bounds = bounds();
-    (bounds.bottom..bounds.floor()).contains(&stack_pointer())
+    (bounds.bottom..bounds.floor()).contains(&stack_pointer()) || !browser_has_room(BROWSER_RESERVE)
+}
+
+#[cfg(in_page)]
+use crate::console::page::has_stack_room as browser_has_room;
+
+#[cfg(not(in_page))]
+fn browser_has_room(_bytes: usize) -> bool {
+    true
 }
 
 /// Whether half of the reserve is used too. This is the limit for methods that cannot return an error.
@@ -84,6 +97,7 @@ pub(crate) fn stack_is_low() -> bool {
 pub(crate) fn stack_is_exhausted() -> bool {
     let bounds = bounds();
     (bounds.bottom..bounds.bottom.midpoint(bounds.floor())).contains(&stack_pointer())
+        || !browser_has_room(BROWSER_RESERVE / 2)
 }
 
 /// Makes the next guard take its slow path. A raised alarm stays raised.
