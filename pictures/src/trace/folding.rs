@@ -5,12 +5,12 @@
 //! group. What is left then, such as the frames of callers, becomes the last group.
 
 use super::{BoxState, Step, View};
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fmt;
 
 /// A diagram with at most this many boxes is easy to read as it is, so nothing is folded.
 const FEW_BOXES: usize = 7;
-/// The values that the chain holds are drawn in full only while the diagram has fewer boxes than this.
+/// The values of a frame in the chain are drawn in full if the diagram then has at most this many open boxes.
 const MAX_OPEN_BOXES: usize = 6;
 
 /// The folded groups that the reader has opened.
@@ -112,11 +112,16 @@ impl<'a> Search<'a, '_> {
         let Search { view, step, .. } = *self;
         let chain = self.take(view.trace.chain(step).iter().map(|frame| frame.id));
         let mut open = chain.clone();
-        open.extend(self.take(step.found.as_ref().map(|found| found.frame)));
+        if let Some(found) = &step.found {
+            open.extend(self.take([found.frame]));
+        }
         open.extend(self.take(step.value.as_ref().and_then(|value| value.target)));
-        for row in chain.iter().flat_map(|frame| view.rows(frame, step)) {
-            if open.len() < MAX_OPEN_BOXES {
-                open.extend(self.take(row.target));
+        for frame in chain {
+            let rows = view.rows(frame, step);
+            let values: BTreeSet<usize> =
+                rows.iter().filter_map(|row| row.target).filter(|id| !self.taken.contains(id)).collect();
+            if open.len() + values.len() <= MAX_OPEN_BOXES {
+                open.extend(self.take(values));
             }
         }
         open

@@ -12,7 +12,7 @@ pub const ROW: usize = 21;
 pub const MARGIN: usize = 14;
 const STACK_GAP: usize = 10;
 /// A diagram of this size can be enlarged by half on a projector. A larger one keeps as near to its shape as it can.
-const SLIDE: Point = (560, 380);
+const SLIDE: Point = (550, 400);
 /// About how much a gutter adds to a column or a row.
 const GUTTER: usize = 30;
 /// Bands make arrows longer, so a grid that has them must be this many percent smaller.

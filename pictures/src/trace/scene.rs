@@ -219,7 +219,8 @@ impl SceneBuilder<'_> {
                 .is_some_and(|other| std::ptr::eq(other, row))
         };
         let nearest = self.chain.iter().find(|frame| frame.rows.iter().any(|other| other.name == row.name));
-        let is_shadowed = !row.name.is_empty()
+        // A frame with no names numbers its rows, and one position does not shadow another.
+        let is_shadowed = !row.name.chars().all(|it| it.is_ascii_digit())
             && self.chain.iter().any(|frame| frame.id == state.id)
             && nearest.is_some_and(|frame| !is_first(frame));
         let is_found =

@@ -6,7 +6,7 @@ use super::{Letter, Line, Piece, line_width};
 use crate::text::text_width;
 
 /// In pixels, as all widths here are. At this width, the text can be read on a projector.
-const MAX_WIDTH: usize = 1000;
+const MAX_WIDTH: usize = 1100;
 /// The most lines of inference on top of each other.
 const MAX_HEIGHT: usize = 9;
 pub const PREMISE_GAP: usize = 24;

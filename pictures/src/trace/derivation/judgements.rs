@@ -12,7 +12,7 @@ use crate::trace::{Step, View};
 use std::collections::HashMap;
 
 const CODE_COLUMNS: usize = 44;
-const VALUE_COLUMNS: usize = 30;
+const VALUE_COLUMNS: usize = 44;
 
 pub struct Judgement {
     pub rule: String,
