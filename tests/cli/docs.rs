@@ -76,7 +76,9 @@ fn the_table_of_languages_is_current() {
 }
 
 #[test]
-fn the_picture_of_static_scope_is_current() {
+fn the_pictures_are_current() {
+    let derivation = Folder::new().run(&["trace", "INFER", "-e", ".proc(n) add1(n)(1)", "--derivation", "-"]);
+    assert_eq!(derivation.ok(), read("docs/derivation.svg"));
     let program = format!("{ROOT}/languages/V4/examples/static-scope.input");
     assert_eq!(
         Folder::new().run(&["trace", "V4", &program, "--svg", "-"]).ok(),

@@ -1,4 +1,4 @@
-//! `doc` and `parse --svg`.
+//! `doc`, `parse --svg`, and what `playground` does without WebAssembly.
 
 use crate::support::{Folder, assert_has};
 
@@ -21,4 +21,15 @@ fn text_stays_text_in_a_picture() {
         assert_has(&picture, "&lt;script&gt;");
         assert!(!picture.contains("<script>"));
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_playground_without_its_target_names_the_command_that_adds_it() {
+    // A compiler that looks for other targets' libraries in an empty folder.
+    let script = "#!/bin/sh\nif [ \"$2\" = target-libdir ]; then echo /nowhere; else exec rustc \"$@\"; fi\n";
+    let folder = Folder::with("compiler", script);
+    let refused = folder.shell("chmod +x compiler && RUSTC=$PWD/compiler plcc-rs playground V6");
+    refused.fails_with("help: run `rustup target add wasm32-unknown-unknown`");
+    assert!(!folder.0.join("V6-playground.html").exists());
 }

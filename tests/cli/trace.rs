@@ -79,11 +79,67 @@ fn a_continuation_grows_and_shrinks_unless_calls_are_in_tail_position() {
 }
 
 #[test]
-fn a_trace_of_format_2_opens_whole() {
-    let (folder, saved) = (Folder::new(), format!("{ROOT}/tests/saved/trace-format-2.json"));
-    insta::assert_snapshot!(folder.run(&["trace", "--load", &saved]).ok());
-    let json = |text: String| serde_json::from_str::<Value>(&text).unwrap();
-    assert_eq!(json(folder.run(&["trace", "--load", &saved, "--json"]).ok()), json(folder.read(&saved)));
+fn a_trace_of_each_format_opens_whole() {
+    for format in 1..=3 {
+        let (folder, saved) = (Folder::new(), format!("{ROOT}/tests/saved/trace-format-{format}.json"));
+        let shown = folder.run(&["trace", "--load", &saved]).ok();
+        insta::assert_snapshot!(format!("a_trace_of_format_{format}_opens_whole"), shown);
+        let json = |text: String| serde_json::from_str::<Value>(&text).unwrap();
+        assert_eq!(json(folder.run(&["trace", "--load", &saved, "--json"]).ok()), json(folder.read(&saved)));
+        folder.run(&["trace", "--load", &saved, "--html", "a.html", "--derivation", "a.svg"]).ok();
+    }
+}
+
+#[test]
+fn a_throw_reads_as_a_jump_and_not_as_a_value() {
+    let shown = text("HANDLER", "catch oops = handler(n) n in +(10, throw oops(4))");
+    assert_has(&shown, "throw oops(4)  jumps, dropping 3 links");
+    assert!(!shown.contains("throw oops(4)  ⇒ 4"), "{shown}");
+}
+
+const LETCC: &str = "%extends RANDSCONT
+%
+<exp>:LetccExp ::= 'letcc' <VAR> IN <exp>
+%
+LetccExp
+%%%
+fn step(&self, env: &Env, next: Cont) -> Result<Step> {
+    let bindings = Bindings::from_lists(&[self.var], [next.clone()])?;
+    Ok(self.exp.then(&env.extend_env(bindings), next))
+}
+%%%
+";
+
+#[test]
+fn a_captured_continuation_has_an_arrow_to_its_links() {
+    let folder = Folder::with("grammar", LETCC);
+    let picture = folder.run(&["trace", "-e", "add1(letcc k in 1)", "--svg", "-"]).ok();
+    assert_has(&picture, r#"class="arrow continues" data-from="1""#);
+}
+
+#[test]
+fn a_method_of_super_is_found_under_its_own_name() {
+    let trace = record("LOX", "class A { m() {} } class B < A { n() { super.m; } } B().n();");
+    let step = steps(&trace).iter().rfind(|step| step["node"] == "SuperExp").unwrap();
+    assert_eq!(step["found"]["name"], "m");
+}
+
+#[test]
+fn no_two_frames_of_a_class_have_one_title() {
+    let program = "define c = class static s = 1 method m = proc() s end  .<new c>m()";
+    let picture = Folder::new().run(&["trace", "OBJ", "-e", program, "--svg", "-", "--unfold"]).ok();
+    assert_eq!(picture.matches("statics of c").count(), 1, "{picture}");
+}
+
+#[test]
+fn a_diagram_folds_the_frames_of_callers_unless_asked_not_to() {
+    let program = "letrec sum = proc(n) if n then +(n, .sum(sub1(n))) else 0 in .sum(8)";
+    let frames = |flags: &[&str]| {
+        let picture =
+            Folder::new().run(&[&["trace", "V5", "-e", program, "--svg", "-"], flags].concat()).ok();
+        picture.matches(r#"class="box frame"#).count()
+    };
+    assert_eq!((frames(&[]), frames(&["--unfold"])), (3, 11));
 }
 
 #[test]
@@ -122,14 +178,6 @@ fn recording_stops_at_the_limit_and_says_so() {
     let traced = Folder::new().run(&["trace", "V4", "--max-steps", "3", "-e", STATIC_SCOPE]);
     assert_has(&traced.err, "limit of 3 steps");
     assert!(traced.ok().ends_with("… (recording stopped after 3 steps)\n8\n"));
-}
-
-#[test]
-fn a_trace_of_format_1_opens_whole() {
-    let (folder, saved) = (Folder::new(), format!("{ROOT}/tests/saved/trace-format-1.json"));
-    insta::assert_snapshot!(folder.run(&["trace", "--load", &saved]).ok());
-    let json = |text: String| serde_json::from_str::<Value>(&text).unwrap();
-    assert_eq!(json(folder.run(&["trace", "--load", &saved, "--json"]).ok()), json(folder.read(&saved)));
 }
 
 #[test]
