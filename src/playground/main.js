@@ -23,7 +23,7 @@ class Playground {
   hasRun = false;
   /** The steps that the worker has sent, as JSON. @type {?string} */
   trace = null;
-  /** The step to show when the run ends, counted from 1. */
+  /** The step to show when the steps arrive, counted from 1. */
   wantedStep = 1;
   /** The steps and the derivation take a moment to prepare, so that waits until they are looked at. */
   areStepsLoaded = false;
@@ -115,8 +115,11 @@ class Playground {
   }
 
   writeLinkNow() {
-    const shownStep = this.areStepsLoaded && !this.worker ? this.stepper.current + 1 : this.wantedStep;
-    writeLink({ program: this.editor.text, input: this.input.value, view: this.view, step: this.hasRun ? shownStep : 0 });
+    writeLink({ program: this.editor.text, input: this.input.value, view: this.view, step: this.hasRun ? this.shownStep : 0 });
+  }
+
+  get shownStep() {
+    return this.areStepsLoaded && this.trace !== null ? this.stepper.current + 1 : this.wantedStep;
   }
 
   /** Any view but the editor's is of a run, so it starts one if there is none. @param {string} wanted */
@@ -136,7 +139,7 @@ class Playground {
     if (this.view === "derivation" && !this.isDerivationDrawn) this.drawDerivation();
   }
 
-  /** The run has begun or ended, so what was shown of its steps is out of date. */
+  /** Replaces what is shown of the steps, when a run begins or sends some. */
   refreshSteps() {
     this.areStepsLoaded = false;
     this.isDerivationDrawn = false;
@@ -168,12 +171,16 @@ class Playground {
   /** @param {WorkerMessage} message */
   receive({ parsed, printed, trace, isFinished }) {
     if (parsed !== undefined) this.showParsed(parsed);
-    if (trace) this.trace = trace;
+    // A long run sends its steps when it reaches their limit, and again at its end.
+    if (trace) {
+      Object.assign(this, { wantedStep: this.shownStep, trace });
+      this.refreshSteps();
+    }
     for (const { isError, text } of printed ?? []) byId("printed").append(isError ? element("span", "error", text) : text);
     if (isFinished) this.finish(byId("printed").querySelector(".error")?.textContent?.includes("%%% ") ? "Ended with an error" : "Finished");
   }
 
-  /** Ends the run, and shows the steps that it has sent. @param {string} status */
+  /** Ends the run. @param {string} status */
   finish(status) {
     this.worker?.terminate();
     this.worker = null;
@@ -181,13 +188,13 @@ class Playground {
     if (document.activeElement === byId("stop")) byId("run").focus();
     byId("stop").hidden = true;
     byId("printed").scrollTop = byId("printed").scrollHeight;
-    this.refreshSteps();
+    if (this.trace === null) this.refreshSteps();
   }
 
   loadSteps() {
     this.areStepsLoaded = true;
     const noticeIfNone = this.worker ? "The program is running." : "The run ended before its steps were saved.";
-    const loaded = this.worker || this.trace === null ? null : this.ask({ do: "load", trace: this.trace });
+    const loaded = this.trace === null ? null : this.ask({ do: "load", trace: this.trace });
     /** @type {DrawDiagram} */
     const draw = (step, showsPlumbing, unfolded) => {
       const reply = this.ask({ do: "draw", step, showsPlumbing, unfolded });
@@ -212,7 +219,7 @@ class Playground {
 
   drawDerivation() {
     this.isDerivationDrawn = true;
-    const drawing = (!this.worker && this.trace !== null && this.ask({ do: "derive" })) || { error: byId("notice").textContent };
+    const drawing = (this.trace !== null && this.ask({ do: "derive" })) || { error: byId("notice").textContent };
     showDrawing("derivation", drawing);
     byId("downloads").hidden = !drawing.svg;
     byId("save-svg").setAttribute("href", dataAddress("image/svg+xml", drawing.svg ?? ""));

@@ -34,12 +34,13 @@ test("one can step over a call, and out of one", async (t) => {
 
 test("with continuations, stepping over goes to where the value is given", async (t) => {
   const page = await trace(t, "RANDSCONT", "+(.proc(n) *(n, n)(3), 1)");
-  await page.locator("#tree div").nth(2).click();
-  const pending = await texts(page, ".link text");
+  await page.keyboard.press("End");
+  await page.locator("#tree div", { hasText: /^\.proc/ }).click();
+  const pending = await texts(page, "#diagram .link, #diagram .next");
   assert.deepEqual(pending, ["operands (□, 1)  in E0", "apply +", "halt"]);
   await page.keyboard.press("ArrowDown");
   assert.equal(await page.textContent("#caption"), "give 9 to the continuation");
-  assert.deepEqual(await texts(page, ".link text"), pending);
+  assert.deepEqual(await texts(page, "#diagram .link, #diagram .next"), pending);
 });
 
 test("the diagram zooms, pans, and fits again", async (t) => {
@@ -69,7 +70,9 @@ test("a click shows the whole body of a closure", async (t) => {
 
 test("plumbing shows when it is asked for", async (t) => {
   const page = await trace(t, "OBJ", "<new class field f end>f");
+  await page.keyboard.press("End");
   await page.locator("#tree div").last().click();
+  await page.check("#unfold");
   const hasSelf = async () => (await texts(page, "#diagram text")).some((text) => text.startsWith("self ="));
   assert.equal(await hasSelf(), false);
   await page.check("#plumbing");
@@ -94,6 +97,33 @@ test("stepping back undoes a definition", async (t) => {
   assert.deepEqual(await texts(page, "#diagram .row"), ["n = 2"]);
   await page.keyboard.press("ArrowLeft");
   assert.deepEqual(await texts(page, "#diagram .row"), ["n = 1"]);
+});
+
+test("the steps that are still to come are hidden", async (t) => {
+  const page = await trace(t, "REF", "let swap = proc(x, y) let t = x in {set x = y; set y = t} a = 11 b = 22 in {.swap(a, b); -(a, 20)}");
+  const shown = () => page.locator("#tree").innerText();
+  assert.doesNotMatch(await shown(), /⇒|set x = y\n/);
+  assert.equal(await page.locator("#tree div:visible").count(), 1);
+  assert.equal(await page.textContent("#output"), "");
+  await page.keyboard.press("End");
+  assert.match(await shown(), /-\(a, 20\)\s*⇒ 2\n/);
+  assert.equal(await page.textContent("#output"), "2\n");
+});
+
+test("a folded box opens by a click or a key, and folds again", async (t) => {
+  const page = await trace(t, "V5", "letrec sum = proc(n) if n then +(n, .sum(sub1(n))) else 0 in .sum(8)");
+  await page.keyboard.press("End");
+  await page.locator("#tree div", { hasText: /^0/ }).click();
+  const frames = () => page.locator("#diagram .frame").count();
+  // The chain is the last call's frame, the letrec's and the top one. Eight callers wait.
+  assert.equal(await frames(), 3);
+  assert.match(await page.textContent(".folded"), /8 other frames/);
+  await page.click(".folded");
+  assert.equal(await frames(), 11);
+  await page.keyboard.press("Escape");
+  assert.equal(await frames(), 3);
+  await page.locator(".folded").press("Enter");
+  assert.equal(await frames(), 11);
 });
 
 test("program text stays text", async (t) => {
@@ -121,6 +151,9 @@ test("the pictures are well-formed, and the grammar's page stands alone", async 
     assert.equal(await page.locator("parsererror").count(), 0);
     assert.ok((await texts(page, "text")).some((text) => text.includes('"<&>"')));
   }
+  const derivation = await open(t, ["trace", "OBJ", "-e", '"</text><&>"', "--derivation"], { name: "picture.svg" });
+  assert.equal(await derivation.locator("parsererror").count(), 0);
+  assert.ok((await texts(derivation, "text")).some((text) => text.includes('"</text><&>"')));
   const page = await open(t, ["doc", "V4", "-o"]);
   assert.equal(await page.locator("svg").count(), 8);
   const broken = (links) => links.filter((link) => !document.getElementById(link.getAttribute("href").slice(1))).length;

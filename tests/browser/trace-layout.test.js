@@ -18,7 +18,7 @@ function inspectEveryStep() {
     slider.dispatchEvent(new Event("input"));
     mostFrames = Math.max(mostFrames, diagram.querySelectorAll(".frame").length);
     smallestScale = Math.min(smallestScale, diagram.getScreenCTM().a);
-    const panes = [...document.querySelectorAll("header > *, #caption, section")].map(area);
+    const panes = [...document.querySelectorAll("#controls > *, #caption, section")].map(area);
     note(!panes.every((pane) => isInside(pane, screen)), "a pane is off the screen");
     note(panes.some((pane, index) => panes.slice(0, index).some((other) => meet(pane, other))), "two panes");
     note(tree.scrollWidth > tree.clientWidth, "the environments of the calls are clipped");
@@ -49,6 +49,17 @@ function crossings() {
   return new Set(stretches.flatMap(meetings)).size;
 }
 
+/** Runs in a picture. Lists the texts that overlap an earlier one, or leave the picture. */
+function misplacedTexts() {
+  const whole = document.documentElement.getBoundingClientRect();
+  const all = [...document.querySelectorAll("text")];
+  const areas = all.map((text) => text.getBoundingClientRect());
+  const meet = (a, b) => a.left < b.right - 2 && b.left < a.right - 2 && a.top < b.bottom - 4 && b.top < a.bottom - 4;
+  const isMisplaced = (area, index) =>
+    area.right > whole.right || area.bottom > whole.bottom || areas.slice(0, index).some((other) => meet(area, other));
+  return all.filter((_, index) => isMisplaced(areas[index], index)).map((text) => text.textContent);
+}
+
 const crowded = {
   V6: "letrec even = proc(n) if n then .odd(sub1(n)) else 1 odd = proc(n) if n then .even(sub1(n)) else 0 in .even(10)",
   V4: `${[..."abcdefghij"].map((it) => `let ${it}_has_a_very_long_name_indeed = proc(${it}) *(${it}, 1234567890123) in`).join(" ")} 1`,
@@ -58,6 +69,7 @@ const crowded = {
 for (const [language, program] of Object.entries(crowded)) {
   test(`nothing overlaps with ten frames in ${language}`, async (t) => {
     const page = await open(t, ["trace", language, "--plumbing", "-e", program, "--html"]);
+    await page.check("#unfold");
     const { faults, mostFrames } = await page.evaluate(inspectEveryStep);
     assert.deepEqual(faults, []);
     assert.ok(mostFrames >= 10, `only ${mostFrames} frames`);
@@ -77,12 +89,18 @@ const lectures = {
   RANDSCONT: "letrec sum = proc(n) if n then +(n, .sum(sub1(n))) else 0 in .sum(3)",
   HANDLER: "+(1, catch oops = handler(n) *(n, 2) in +(10, throw oops(4)))",
   THREADCONT: "let n = 0 in {+(set n = add1(n), set n = add1(n)); n}",
+  LOX: `class Shape { init(side) { this.side = side; } area() { return this.side; } }
+        class Square < Shape { area() { return this.side * super.area(); } }
+        fun counter() { var n = 0; fun next() { n = n + 1; return n; } return next; }
+        var next = counter();
+        print Square(next() + 2).area();`,
 };
 for (const [language, program] of Object.entries(lectures)) {
-  test(`a lecture's program in ${language} fits a small screen`, async (t) => {
+  test(`a lecture's program in ${language} can be read on a projector`, async (t) => {
     const { faults, smallestScale } = await (await trace(t, language, program)).evaluate(inspectEveryStep);
     assert.deepEqual(faults, []);
-    assert.ok(smallestScale >= 0.6, `it shrinks to ${smallestScale}`);
+    t.diagnostic(`scale ${smallestScale}`);
+    assert.ok(smallestScale >= 1, `it shrinks to ${smallestScale}`);
   });
 }
 
@@ -90,6 +108,13 @@ test("the page fits half a screen, beside another", async (t) => {
   const page = await trace(t, "REF", lectures.REF, { width: 670, height: 680 });
   assert.deepEqual((await page.evaluate(inspectEveryStep)).faults, []);
 });
+
+for (const [language, program] of Object.entries(lectures)) {
+  test(`no text of a derivation in ${language} overlaps or is cut off`, async (t) => {
+    const picture = await open(t, ["trace", language, "-e", program, "--derivation"], { name: "picture.svg" });
+    assert.deepEqual(await picture.evaluate(misplacedTexts), []);
+  });
+}
 
 test("a class and its subclass fit a slide, with few crossings", async (t) => {
   const picture = await open(t, ["trace", "OBJ", "-e", lectures.OBJ, "--svg"], { name: "picture.svg" });

@@ -20,6 +20,7 @@ use crate::scan::{Cursor, Syntax};
 use crate::{Env, Error, Result, system};
 use std::io::Write;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The `main` of a generated interpreter. `places` maps its generated code back to the spec.
 pub fn main<P>(language: Language<P>, places: &'static str) -> ExitCode {
@@ -60,9 +61,13 @@ fn exit_with_error(error: &Error) -> ! {
     if batch::is_running() {
         batch::finish_answer(Some(error), batch::Ending::Crashed);
     }
-    output::flush();
-    _ = system::io::stderr().write_all(error.report().as_bytes());
-    crate::record::failed(error);
+    // In a page, saving the steps can overflow the stack, and that comes here again.
+    static IS_REPORTED: AtomicBool = AtomicBool::new(false);
+    if !IS_REPORTED.swap(true, Ordering::Relaxed) {
+        output::flush();
+        _ = system::io::stderr().write_all(error.report().as_bytes());
+        crate::record::failed(error);
+    }
     _ = crate::record::finish();
     system::process::exit(1)
 }
