@@ -73,7 +73,7 @@ async function parseAndRun({ module, program, input, ruleNames, stepLimit }) {
   printer.send();
 }
 
-onmessage = (event) =>
+self.onmessage = (event) =>
   parseAndRun(event.data)
     .catch((error) => postMessage({ printed: [{ isError: true, text: `%%% The program could not be started: ${error}\n` }] }))
     .finally(() => postMessage({ isFinished: true }));

@@ -36,11 +36,11 @@ test("with continuations, stepping over goes to where the value is given", async
   const page = await trace(t, "RANDSCONT", "+(.proc(n) *(n, n)(3), 1)");
   await page.keyboard.press("End");
   await page.locator("#tree div", { hasText: /^\.proc/ }).click();
-  const pending = await texts(page, "#diagram .link, #diagram .next");
+  const pending = await texts(page, "#diagram text.link");
   assert.deepEqual(pending, ["operands (□, 1)  in E0", "apply +", "halt"]);
   await page.keyboard.press("ArrowDown");
   assert.equal(await page.textContent("#caption"), "give 9 to the continuation");
-  assert.deepEqual(await texts(page, "#diagram .link, #diagram .next"), pending);
+  assert.deepEqual(await texts(page, "#diagram text.link"), pending);
 });
 
 test("the diagram zooms, pans, and fits again", async (t) => {

@@ -99,7 +99,6 @@ for (const [language, program] of Object.entries(lectures)) {
   test(`a lecture's program in ${language} can be read on a projector`, async (t) => {
     const { faults, smallestScale } = await (await trace(t, language, program)).evaluate(inspectEveryStep);
     assert.deepEqual(faults, []);
-    t.diagnostic(`scale ${smallestScale}`);
     assert.ok(smallestScale >= 1, `it shrinks to ${smallestScale}`);
   });
 }

@@ -1,8 +1,9 @@
 //! Places boxes on a grid. `routes` then routes the arrows through the gutters between its cells.
 //!
 //! A frame goes below the frame that encloses it. A value goes in a column to the right of the first box
-//! that points at it. A tall grid is cut into bands, which stand side by side. Continuations and lists have the
-//! first column to themselves. Boxes never leave their cells, so they cannot overlap.
+//! that points at it. A tall grid is cut into bands, which stand side by side. In a wide one, a chain of values
+//! is stacked in one column. Continuations and lists have the first column to themselves.
+//! Boxes never leave their cells, so they cannot overlap.
 
 use std::collections::HashMap;
 
@@ -15,8 +16,8 @@ const STACK_GAP: usize = 10;
 const SLIDE: Point = (550, 400);
 /// About how much a gutter adds to a column or a row.
 const GUTTER: usize = 30;
-/// Bands make arrows longer, so a grid that has them must be this many percent smaller.
-const COST_OF_BANDS: usize = 15;
+/// Bands and stacked chains make arrows longer, so a grid must be this many percent smaller for each that it has.
+const COST_OF_LONG_ARROWS: usize = 15;
 
 pub type Point = (usize, usize);
 
@@ -107,6 +108,8 @@ struct Placer<'a> {
     outlines: &'a [BoxOutline],
     is_placed: Vec<bool>,
     columns: usize,
+    /// Whether a value that another points at goes below it, and not to its right.
+    stacks_chains: bool,
 }
 
 impl Placer<'_> {
@@ -133,7 +136,7 @@ impl Placer<'_> {
             values.retain(|&target| {
                 !self.outlines[target].is_frame && !std::mem::replace(&mut self.is_placed[target], true)
             });
-            let column = block.size.0;
+            let column = if self.stacks_chains { 1 } else { block.size.0 };
             for &value in &values {
                 block.add(value, (column, 0));
             }
@@ -157,7 +160,7 @@ impl Placer<'_> {
 }
 
 /// Places all the boxes but those at the side, in about `columns` columns.
-fn place(outlines: &[BoxOutline], columns: usize) -> Block {
+fn place(outlines: &[BoxOutline], columns: usize, stacks_chains: bool) -> Block {
     let mut order: Vec<usize> = (0..outlines.len()).collect();
     // Outermost frames first, then the other frames, and then values. A value that encloses a frame is a
     // folded group.
@@ -166,7 +169,7 @@ fn place(outlines: &[BoxOutline], columns: usize) -> Block {
         (!outlines[index].is_frame && !encloses(index), outlines[index].parent.is_some())
     });
     let is_placed = outlines.iter().map(|outline| outline.is_at_side).collect();
-    let mut placer = Placer { outlines, is_placed, columns };
+    let mut placer = Placer { outlines, is_placed, columns, stacks_chains };
     let mut whole = Block::default();
     whole.add_below(placer.blocks(order), columns);
     whole
@@ -201,18 +204,18 @@ impl Grid {
 
     /// The plainest grid that fits a slide or, if none fits, the grid that has to shrink least.
     pub fn new(outlines: &[BoxOutline]) -> Grid {
-        let widest = place(outlines, usize::MAX);
+        let widest = place(outlines, usize::MAX, false);
         let mut best = Grid::of(outlines, &widest);
         let mut best_percent = best.percent_of_slide();
         if best_percent <= 100 {
             return best;
         }
-        let narrower: Vec<Block> =
-            (1..widest.size.0.min(12)).rev().map(|columns| place(outlines, columns)).collect();
-        for block in std::iter::once(&widest).chain(&narrower) {
+        let widths = std::iter::once(usize::MAX).chain((1..widest.size.0.min(12)).rev());
+        for (columns, stacks_chains) in widths.flat_map(|columns| [(columns, false), (columns, true)]) {
+            let block = place(outlines, columns, stacks_chains);
             for band_count in 1..=block.size.1.div_ceil(2).min(4) {
                 let grid = Grid::of(outlines, &block.in_bands(block.size.1.div_ceil(band_count)));
-                let cost = if band_count > 1 { COST_OF_BANDS } else { 0 };
+                let cost = COST_OF_LONG_ARROWS * (usize::from(band_count > 1) + usize::from(stacks_chains));
                 let percent = grid.percent_of_slide().max(100) * (100 + cost) / 100;
                 if percent < best_percent {
                     (best, best_percent) = (grid, percent);

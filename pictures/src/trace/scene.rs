@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, HashSet};
 const MAX_BOXES: usize = 100;
 const MAX_ROWS: usize = 50;
 const NAME_COLUMNS: usize = 24;
-const TEXT_COLUMNS: usize = 28;
+const TEXT_COLUMNS: usize = 24;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum CardKind {
