@@ -55,7 +55,7 @@ fn main() -> io::Result<()> {
 
     let runtime = files(&variable("DEP_PLCC_RUNTIME_ROOT")?, &["Cargo.toml", "build.rs", "src"])?;
     fs::write(out.join("runtime.rs"), table(&runtime))?;
-    // Only the command-line tool depends on this one.
+    // `plcc-pictures` is absent without the `cli` feature.
     let pictures = variable("DEP_PLCC_PICTURES_ROOT")
         .map_or(Ok(Vec::new()), |root| files(&root, &["Cargo.toml", "build.rs", "src"]))?;
     fs::write(out.join("pictures.rs"), table(&pictures))?;

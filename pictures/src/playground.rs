@@ -7,7 +7,7 @@ use crate::trace::diagram::DiagramDrawer;
 use crate::trace::{Trace, Unfolded, View, derivation, stepper};
 use anyhow::{Context, Result, anyhow};
 use plcc_runtime::internal::console::page;
-use plcc_runtime::internal::{Language, Parsed, Syntax, lexemes, outline_programs, syntax_errors};
+use plcc_runtime::internal::{Language, Syntax, TraceItem, collect_parse_trace, lexemes, syntax_errors};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::cell::{OnceCell, RefCell};
@@ -69,7 +69,7 @@ fn answer<P>(language: &Language<P>) -> Result<Value> {
         Request::Parse { program, rule_names } => {
             let syntax = syntax();
             let outline =
-                outline_programs(&syntax, &program, &mut |cursor| (language.parse)(cursor).map(drop));
+                collect_parse_trace(&syntax, &program, &mut |cursor| (language.parse)(cursor).map(drop));
             let tree =
                 outline.map_err(|error| anyhow!("{error}")).and_then(|lines| draw_trees(lines, &rule_names));
             let tree =
@@ -125,7 +125,7 @@ fn tokens(syntax: &Rc<Syntax>, program: &str) -> Value {
 }
 
 /// `lines` has each rule and token with its depth, in the order of a parse trace.
-fn draw_trees(lines: Vec<(usize, Parsed)>, rule_names: &RuleNames) -> Result<String> {
+fn draw_trees(lines: Vec<(usize, TraceItem)>, rule_names: &RuleNames) -> Result<String> {
     let mut forest = Forest::default();
     for program in lines.chunk_by(|_, (depth, _)| *depth > 0) {
         let mut nodes: Vec<TreeNode> = Vec::new();
@@ -137,8 +137,8 @@ fn draw_trees(lines: Vec<(usize, Parsed)>, rule_names: &RuleNames) -> Result<Str
             }
             ancestors.push(index);
             nodes.push(match parsed {
-                Parsed::Token { name, text } => TreeNode::token(name, text),
-                Parsed::Rule(label) => {
+                TraceItem::Token { name, text } => TreeNode::token(name, text),
+                TraceItem::Rule(label) => {
                     let (nonterminal, class) = rule_names.get(label).context("a rule has no name")?;
                     TreeNode::rule(nonterminal, class, Vec::new())
                 }

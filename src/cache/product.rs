@@ -1,7 +1,7 @@
 //! The two things that a language can be compiled to, and how their builds differ.
 
 use super::manifest;
-use super::toolchain::Toolchain;
+use super::toolchain::{Toolchain, cargo_home};
 use anyhow::{Context, Result};
 use plcc_generator::Language;
 use plcc_generator::emit::{self, Audience, Module, Profile};
@@ -49,4 +49,13 @@ impl Product {
             Product::Page => emit::page_library(language, files),
         }
     }
+}
+
+/// Compiled code has the paths of its sources, for panics. A page is published, so these flags for rustc take
+/// its author's folders out of them.
+pub fn flags_that_hide_folders() -> Vec<String> {
+    let folders = [dirs::home_dir(), cargo_home(), super::root().ok()].into_iter().flatten();
+    let with_real_paths =
+        folders.flat_map(|folder| [dunce::canonicalize(&folder).ok(), Some(folder)]).flatten();
+    with_real_paths.map(|folder| format!("--remap-path-prefix={}=~", folder.display())).collect()
 }

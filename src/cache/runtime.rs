@@ -4,8 +4,8 @@
 //! crate.
 
 use super::local_crates::LocalCrates;
-use super::product::Product;
-use super::toolchain::{Toolchain, cargo_home};
+use super::product::{Product, flags_that_hide_folders};
+use super::toolchain::Toolchain;
 use super::{manifest, progress};
 use crate::output::{note, write_file};
 use anyhow::{Context, Result, bail};
@@ -142,10 +142,9 @@ fn build(product: Product, target: &str, toolchain: &Toolchain, folder: &Path) -
     // An explicit `--target` overrides any `build.target` in the user's configuration.
     cargo.args(["--target", target]);
     if product == Product::Page {
-        // A page should be small. It is also published, so its messages must not name the author's folders.
+        // A page should be small.
         cargo.arg("--config=profile.release.opt-level='s'");
-        let remapping = cargo_home().map(|home| format!("--remap-path-prefix={}=cargo", home.display()));
-        cargo.env("CARGO_ENCODED_RUSTFLAGS", remapping.unwrap_or_default());
+        cargo.env("CARGO_ENCODED_RUSTFLAGS", flags_that_hide_folders().join("\x1f"));
     }
     let mut child = cargo
         .stdin(Stdio::null())

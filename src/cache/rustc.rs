@@ -1,6 +1,6 @@
 //! Calls `rustc` directly on a language's modules. Starting Cargo would noticeably slow each rebuild.
 
-use super::product::{Product, WASM_TARGET};
+use super::product::{Product, WASM_TARGET, flags_that_hide_folders};
 use super::runtime::Libraries;
 use super::settings;
 use super::toolchain::Toolchain;
@@ -64,6 +64,7 @@ pub fn building(toolchain: &Toolchain, libraries: &Libraries, product: Product, 
             "-Cstrip=symbols",
             "-Clink-arg=-zstack-size=16777216",
         ]);
+        rustc.args(flags_that_hide_folders());
     } else {
         rustc.arg("-Cstrip=debuginfo");
     }

@@ -26,7 +26,7 @@ function writeLink({ program, input, view, step }) {
   const parts = new URLSearchParams({ v: String(LINK_VERSION), program });
   if (input) parts.set("input", input);
   if (step) parts.set("step", String(step));
-  // Last, since a mail program may cut off a link's last character if that is punctuation.
+  // `view` goes last so that the link ends in a letter. A mail program may cut off punctuation.
   parts.set("view", view);
   try {
     history.replaceState(null, "", `#${parts}`);

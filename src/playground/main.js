@@ -6,14 +6,15 @@
  * @typedef {{examples: Example[], ruleNames: object, stepLimit: number, workerScript: string, module: string}} PageData
  * @typedef {{svg?: string, error?: string}} Drawing
  * @typedef {{tokens: {rows: [number, string, string][], count: number}, tree: Drawing}} ParsedProgram
- * @typedef {{parsed?: ?ParsedProgram, printed?: {isError: boolean, text: string}[], trace?: string, isFinished?: boolean}} WorkerMessage
+ * @typedef {{isError: boolean, text: string}} Printed
+ * @typedef {{parsed?: ?ParsedProgram, printed?: Printed, trace?: string, isFinished?: boolean}} WorkerMessage
  */
 
 const VIEWS = ["program", "steps", "derivation", "tree", "tokens"];
 /** The address follows the page after this many milliseconds of quiet. Browsers limit how often it may change. */
 const LINK_DELAY = 150;
-/** @type {Run} */
-const NO_RUN = { sources: [], steps: [], calls: [], printed: "", error: null, hasPlumbing: false };
+/** In milliseconds. */
+const OUTPUT_DELAY = 30;
 
 class Playground {
   view = "program";
@@ -29,6 +30,8 @@ class Playground {
   areStepsLoaded = false;
   isDerivationDrawn = false;
   linkTimer = 0;
+  /** @type {Printed[]} */
+  unshownOutput = [];
   input = /** @type {HTMLTextAreaElement} */ (byId("input"));
   editor = new Editor((program) => this.ask({ do: "check", program }));
   stepper = new Stepper(() => this.updateLink());
@@ -63,9 +66,12 @@ class Playground {
       const reply = this.viewer.ask(request);
       if (reply) return reply;
     } catch {
-      // As below.
+      // A crash is treated as a missing reply is.
     }
-    Instance.start(this.module).then((viewer) => Object.assign(this, { viewer }));
+    Instance.start(this.module).then((viewer) => {
+      this.viewer = viewer;
+      if (this.areStepsLoaded && this.trace !== null) viewer.ask({ do: "load", trace: this.trace });
+    });
     return null;
   }
 
@@ -157,7 +163,7 @@ class Playground {
   run(step = 1) {
     this.worker?.terminate();
     const [program, input] = [this.editor.text, this.input.value];
-    Object.assign(this, { hasRun: true, trace: null, wantedStep: step });
+    Object.assign(this, { hasRun: true, trace: null, wantedStep: step, unshownOutput: [] });
     this.worker = new Worker(this.workerAddress);
     this.worker.onmessage = (event) => event.target === this.worker && this.receive(event.data);
     this.worker.onerror = () => this.finish("The program could not be started");
@@ -176,14 +182,31 @@ class Playground {
       Object.assign(this, { wantedStep: this.shownStep, trace });
       this.refreshSteps();
     }
-    for (const { isError, text } of printed ?? []) byId("printed").append(isError ? element("span", "error", text) : text);
-    if (isFinished) this.finish(byId("printed").querySelector(".error")?.textContent?.includes("%%% ") ? "Ended with an error" : "Finished");
+    if (printed) this.print(printed);
+    if (isFinished) {
+      this.showOutput();
+      const hasFailed = [...byId("printed").children].some((errors) => errors.textContent?.includes("%%% "));
+      this.finish(hasFailed ? "Ended with an error" : "Finished");
+    }
+  }
+
+  /** A program can print faster than the page can change, so its text is gathered for a moment. @param {Printed} printed */
+  print(printed) {
+    const last = this.unshownOutput.at(-1);
+    if (!last) setTimeout(() => this.showOutput(), OUTPUT_DELAY);
+    if (last?.isError === printed.isError) last.text += printed.text;
+    else this.unshownOutput.push(printed);
+  }
+
+  showOutput() {
+    for (const { isError, text } of this.unshownOutput.splice(0)) byId("printed").append(isError ? element("span", "error", text) : text);
   }
 
   /** Ends the run. @param {string} status */
   finish(status) {
     this.worker?.terminate();
     this.worker = null;
+    this.showOutput();
     byId("status").textContent = status;
     if (document.activeElement === byId("stop")) byId("run").focus();
     byId("stop").hidden = true;
@@ -198,7 +221,7 @@ class Playground {
     /** @type {DrawDiagram} */
     const draw = (step, showsPlumbing, unfolded) => {
       const reply = this.ask({ do: "draw", step, showsPlumbing, unfolded });
-      return reply?.svg ? reply : { svg: "", size: [1, 1] };
+      return reply?.svg ? reply : NO_DIAGRAM;
     };
     const limitNotice = `Only the first ${this.data.stepLimit.toLocaleString("en")} steps were recorded.`;
     const notice = loaded?.run ? loaded.isTruncated && limitNotice : noticeIfNone;

@@ -32,7 +32,6 @@ pub fn page(name: &str, language: &Language, module: &[u8]) -> Result<String> {
         (production.label.clone(), json!([grammar.nonterminals[production.owner].name, production.class]))
     });
     let data = json!({
-        "name": name,
         "examples": examples(language)?,
         "ruleNames": serde_json::Map::from_iter(rule_names),
         "stepLimit": DEFAULT_STEPS,

@@ -3,41 +3,19 @@
 
 /** A run that prints more characters than this is stopped. */
 const MAX_OUTPUT = 1_000_000;
-/** The first writes are sent at once, so that what was printed before an endless loop is seen. */
-const WRITES_SENT_AT_ONCE = 2000;
-const MILLISECONDS_BETWEEN_SENDS = 50;
+let charactersPrinted = 0;
 
-/** Sends what the program prints to the page, in batches that the page can keep up with. */
-class Printer {
-  /** @type {{isError: boolean, text: string}[]} */
-  waiting = [];
-  writes = 0;
-  characters = 0;
-  lastSent = 0;
+/** @type {(isError: boolean, text: string) => void} */
+const sendOutput = (isError, text) => postMessage({ printed: { isError, text } });
 
-  /** @param {boolean} isError @param {string} text */
-  write(isError, text) {
-    const room = MAX_OUTPUT - this.characters;
-    this.characters += text.length;
-    this.add(isError, text.slice(0, room));
-    if (text.length > room) {
-      this.add(true, `\n%%% Stopped: the page shows at most ${MAX_OUTPUT.toLocaleString("en")} characters of output\n`);
-      throw new Exit();
-    }
-    if (++this.writes <= WRITES_SENT_AT_ONCE || performance.now() - this.lastSent > MILLISECONDS_BETWEEN_SENDS) this.send();
-  }
-
-  /** @param {boolean} isError @param {string} text */
-  add(isError, text) {
-    const last = this.waiting.at(-1);
-    if (last?.isError === isError) last.text += text;
-    else this.waiting.push({ isError, text });
-  }
-
-  send() {
-    postMessage({ printed: this.waiting });
-    this.waiting = [];
-    this.lastSent = performance.now();
+/** Each write is sent at once, since an endless loop may follow it. @param {boolean} isError @param {string} text */
+function printWithinLimit(isError, text) {
+  const room = MAX_OUTPUT - charactersPrinted;
+  charactersPrinted += text.length;
+  sendOutput(isError, text.slice(0, room));
+  if (text.length > room) {
+    sendOutput(true, `\n%%% Stopped: the page shows at most ${MAX_OUTPUT.toLocaleString("en")} characters of output\n`);
+    throw new Exit();
   }
 }
 
@@ -55,10 +33,9 @@ async function parseAndRun({ module, program, input, ruleNames, stepLimit }) {
   }
   postMessage({ parsed });
 
-  const printer = new Printer();
   const runner = await Instance.start(module, input, (channel, text) => {
     if (channel === CHANNEL.steps) postMessage({ trace: text });
-    else printer.write(channel === CHANNEL.errors, text);
+    else printWithinLimit(channel === CHANNEL.errors, text);
   });
   try {
     try {
@@ -68,12 +45,11 @@ async function parseAndRun({ module, program, input, ruleNames, stepLimit }) {
       runner.ask({ do: "reportOverflow" });
     }
   } catch (error) {
-    printer.add(true, `%%% Runtime error: the interpreter crashed: ${error}\n`);
+    sendOutput(true, `%%% Runtime error: the interpreter crashed: ${error}\n`);
   }
-  printer.send();
 }
 
 self.onmessage = (event) =>
   parseAndRun(event.data)
-    .catch((error) => postMessage({ printed: [{ isError: true, text: `%%% The program could not be started: ${error}\n` }] }))
+    .catch((error) => sendOutput(true, `%%% The program could not be started: ${error}\n`))
     .finally(() => postMessage({ isFinished: true }));

@@ -22,12 +22,15 @@ const inputById = (id) => /** @type {HTMLInputElement} */ (byId(id));
 /** @type {(tag: string, className: string, text: string) => HTMLElement} */
 const element = (tag, className, text) => Object.assign(document.createElement(tag), { className, textContent: text });
 
+/** @type {Run} */
+const NO_RUN = { sources: [], steps: [], calls: [], printed: "", error: null, hasPlumbing: false };
+const NO_DIAGRAM = { svg: "", size: [1, 1] };
+
 // biome-ignore lint/correctness/noUnusedVariables: the script that follows in the page uses it.
 class Stepper {
-  /** @type {Run} */
-  run = { sources: [], steps: [], calls: [], printed: "", error: null, hasPlumbing: false };
+  run = NO_RUN;
   /** @type {DrawDiagram} */
-  drawDiagram = () => ({ svg: "", size: [1, 1] });
+  drawDiagram = () => NO_DIAGRAM;
   /** A row of the tree for each call. @type {HTMLElement[]} */
   rows = [];
   current = 0;
@@ -148,7 +151,7 @@ class Stepper {
 
   showDiagram() {
     const unfolded = inputById("unfold").checked ? "everything" : this.openGroup;
-    const { svg, size } = this.last < 0 ? { svg: "", size: [1, 1] } : this.drawDiagram(this.current, this.showsPlumbing, unfolded);
+    const { svg, size } = this.last < 0 ? NO_DIAGRAM : this.drawDiagram(this.current, this.showsPlumbing, unfolded);
     // The SVG comes from the `plcc-pictures` crate, which escapes all of a program's text.
     byId("diagram").innerHTML = svg;
     byId("whole").hidden = true;
@@ -177,7 +180,7 @@ class Stepper {
     return found < 0 ? this.last : found;
   }
 
-  /** Where the call that starts here ends. With continuations, that is where its value is given to its own. */
+  /** Where the call that starts here ends. With continuations, that is where its value is given to the one that it began with. */
   endOfCall() {
     const from = this.run.steps[this.current];
     if (from?.event !== "enter") return this.current + 1;

@@ -44,6 +44,29 @@ fn types_are_shown_as_they_were_found_in_the_end() {
 }
 
 #[test]
+fn types_are_solved_in_a_program_that_then_fails() {
+    assert_has(&outline("INFER", ".proc(n) /(n, 0)(1)"), "Γ{1}⊢{n}:{int}");
+}
+
+#[test]
+fn the_legend_has_the_last_value_of_a_variable() {
+    assert_has(&outline("REF", "let a = 1 in {set a = 2; set a = 3; set a = 2}"), "r1[2]}{]}");
+}
+
+#[test]
+fn an_abandoned_expression_has_no_value_even_if_a_later_program_fails() {
+    let tree = outline("HANDLER", "catch oops = handler(n) n in +(10, throw oops(4))  /(1, 0)");
+    assert_has(&tree, r"{throwoops(4)}⇒\textit{novalue}");
+}
+
+#[test]
+fn a_step_that_gives_its_value_at_once_is_no_jump() {
+    let program = ".proc(x) x(1)";
+    assert_has(&outline("THREADCONT", program), "{proc(x)x}⇒{proc");
+    assert!(!Folder::new().run(&["trace", "THREADCONT", "-e", program]).ok().contains("jumps"));
+}
+
+#[test]
 fn a_run_with_no_environment_has_no_derivation() {
     Folder::new().run(&["trace", "LON", "-e", "(1)", "--derivation", "a.svg"]).fails_with("no derivation");
 }

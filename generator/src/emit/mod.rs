@@ -132,8 +132,8 @@ pub fn page_library(language: &Language, files: &Files) -> Vec<Module> {
     with_crate_root(modules, root, export, language, files, file_name)
 }
 
-/// Moves `modules` into their folder, and adds the `root` of the crate with its `entry_point`. A panic's message
-/// will call a file of the spec what `name_of` does.
+/// Moves `modules` into their folder, and adds the `root` of the crate with its `entry_point`. `name_of` gives
+/// the name of a spec's file for the message of a panic.
 fn with_crate_root(
     mut modules: Vec<Module>,
     mut root: Module,

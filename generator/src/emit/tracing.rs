@@ -193,8 +193,8 @@ impl Emitter<'_> {
             let result =
                 if method.can_fail() { quote!(returned_.as_ref().ok()?) } else { quote!(&returned_) };
             quote! {
-                use record_::{AsLiveType as _, AsNoLiveType as _};
-                record_::keep_type(|| (&&record_::Inspected(#result)).live_type());
+                use record_::{AsReprintable as _, AsNoReprintable as _};
+                record_::keep_type(|| (&&record_::Inspected(#result)).reprintable());
             }
         });
         quote! {

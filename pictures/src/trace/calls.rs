@@ -35,7 +35,6 @@ impl Call {
     /// What to write after the text of the call, such as `  ⇒ 3`.
     pub fn result(&self, view: &View) -> String {
         let Some(left) = self.left else { return String::new() };
-        let (entry, exit) = (&view.trace.steps[self.entered], &view.trace.steps[left]);
-        view.outcome(entry, exit, if exit.machine { 30 } else { 40 }).to_string()
+        view.outcome(self.entered, left, if view.trace.steps[left].machine { 30 } else { 40 }).to_string()
     }
 }

@@ -148,8 +148,7 @@ impl<'a> DiagramDrawer<'a> {
         pieces.extend(arrows.iter().map(|arrow| draw_arrow(&cards, arrow)));
         let folded = cards.iter().filter(|card| card.kind == CardKind::Folded);
         let groups: Vec<usize> = folded.filter_map(|card| card.id.parse().ok()).collect();
-        // While boxes are folded, the reader knows that there is more.
-        let remark = if is_partial && groups.is_empty() {
+        let remark = if is_partial {
             Some("Further frames and values are left out.")
         } else if cards.is_empty() {
             Some("No environment.")
@@ -174,14 +173,14 @@ pub fn caption(view: &View, index: usize) -> String {
     } else {
         view.describe_step(step, 60)
     };
-    let began_it = |earlier: &&Step| earlier.event == Event::Enter && earlier.depth == step.depth;
+    let began_it = |earlier: &Step| earlier.event == Event::Enter && earlier.depth == step.depth;
     match step.event {
         Event::Enter if step.resumes() => format!("{task} to the continuation"),
         Event::Enter if step.method_prefix().is_empty() => format!("evaluate {task}"),
         Event::Enter => task,
         Event::Done => "the program has finished".to_owned(),
         Event::Exit | Event::Error => {
-            match view.outcome(steps[..index].iter().rfind(began_it).unwrap_or(step), step, 40) {
+            match view.outcome(steps[..index].iter().rposition(began_it).unwrap_or(index), index, 40) {
                 Outcome::Value(value) if value.is_empty() => format!("{task} is done"),
                 Outcome::Error(error) => format!("{task}  ⇒ {}", one_line(&error, 80)),
                 outcome => format!("{task}{outcome}"),

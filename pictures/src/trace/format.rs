@@ -128,7 +128,7 @@ pub struct BoxState {
     /// Whether it is a frame that binds names to types, and not to values.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub types: bool,
-    /// The id of an earlier frame whose very bindings this one has.
+    /// The id of an earlier frame with which this one shares its bindings.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shares: Option<usize>,
     /// The id of the enclosing frame.

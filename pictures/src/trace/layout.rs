@@ -12,12 +12,12 @@ pub const HEADER: usize = 24;
 pub const ROW: usize = 21;
 pub const MARGIN: usize = 14;
 const STACK_GAP: usize = 10;
-/// A diagram of this size can be enlarged by half on a projector. A larger one keeps as near to its shape as it can.
+/// The size to aim for, which can be enlarged by half on a projector.
 const SLIDE: Point = (550, 400);
 /// About how much a gutter adds to a column or a row.
 const GUTTER: usize = 30;
 /// Bands and stacked chains make arrows longer, so a grid must be this many percent smaller for each that it has.
-const COST_OF_LONG_ARROWS: usize = 15;
+const LONG_ARROWS_PENALTY_PERCENT: usize = 15;
 
 pub type Point = (usize, usize);
 
@@ -202,7 +202,7 @@ impl Grid {
         grid
     }
 
-    /// The plainest grid that fits a slide or, if none fits, the grid that has to shrink least.
+    /// The unwrapped grid if it fits a slide, or else the arrangement that has to shrink least.
     pub fn new(outlines: &[BoxOutline]) -> Grid {
         let widest = place(outlines, usize::MAX, false);
         let mut best = Grid::of(outlines, &widest);
@@ -215,7 +215,8 @@ impl Grid {
             let block = place(outlines, columns, stacks_chains);
             for band_count in 1..=block.size.1.div_ceil(2).min(4) {
                 let grid = Grid::of(outlines, &block.in_bands(block.size.1.div_ceil(band_count)));
-                let cost = COST_OF_LONG_ARROWS * (usize::from(band_count > 1) + usize::from(stacks_chains));
+                let cost =
+                    LONG_ARROWS_PENALTY_PERCENT * (usize::from(band_count > 1) + usize::from(stacks_chains));
                 let percent = grid.percent_of_slide().max(100) * (100 + cost) / 100;
                 if percent < best_percent {
                     (best, best_percent) = (grid, percent);

@@ -66,15 +66,17 @@ impl Trace {
         self.link_indices(first).map(|link| &self.links[link])
     }
 
-    /// Like [`Trace::continuation`], but gives indices into `links`. They only ever fall.
+    /// Like [`Trace::continuation`], but gives indices into `links`. Each is smaller than the one before.
     pub fn link_indices(&self, first: Option<usize>) -> impl Iterator<Item = usize> {
         std::iter::successors(first, |&link| self.links[link].pending)
     }
 
-    /// How many links of its continuation an expression drops, in the machine's step from `entry` to `exit`. An
+    /// How many links of its continuation an expression drops, in the machine's step between these two indices. An
     /// ordinary expression keeps them all, since they wait for its value.
-    pub fn abandoned_links(&self, entry: &Step, exit: &Step) -> usize {
-        if !entry.machine || entry.resumes() || exit.pending.is_none() {
+    pub fn abandoned_links(&self, entered: usize, left: usize) -> usize {
+        let (entry, exit) = (&self.steps[entered], &self.steps[left]);
+        let gives_its_value = |inner: &Step| inner.resumes() && inner.pending == entry.pending;
+        if !entry.machine || exit.pending.is_none() || self.steps[entered..left].iter().any(gives_its_value) {
             return 0;
         }
         let mut kept = self.link_indices(exit.pending).peekable();

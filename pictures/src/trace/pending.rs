@@ -9,8 +9,8 @@ use unicode_width::UnicodeWidthStr;
 
 /// The most links of a continuation that are drawn.
 pub const MAX_LINKS: usize = 12;
-/// The most captured continuations that get a card of their own at one step.
-const MAX_CAPTURED: usize = 3;
+/// The most continuations that get a card of their own at one step.
+const MAX_STACKS: usize = 4;
 /// The most lists that are shown at one step.
 const MAX_LISTS: usize = 4;
 const LINK_COLUMNS: usize = 30;
@@ -114,7 +114,7 @@ impl<'a> PendingCards<'a> {
             let links: Vec<usize> =
                 view.trace.link_indices(Some(first)).take_while(is_new).take(MAX_LINKS).collect();
             if let Some(&last) = links.last()
-                && cards.stacks.len() <= MAX_CAPTURED
+                && cards.stacks.len() < MAX_STACKS
             {
                 cards.stacks.push(Stack { links, rest: view.trace.links[last].pending });
             }

@@ -11,7 +11,7 @@ const LANE_SPACING: usize = 8;
 /// How far from a frame's corner an arrow meets its top or its bottom.
 const INSET: usize = 22;
 /// A diagram with more arrows than this keeps its first routes, as the search would be slow.
-const MAX_ARROWS_TO_UNTANGLE: usize = 80;
+const MAX_ARROWS_TO_UNTANGLE: usize = 40;
 
 pub struct Arrow {
     pub from: usize,

@@ -135,12 +135,13 @@ impl<'a> View<'a> {
         }
     }
 
-    /// What the call that ends with `exit` came to, at most `width` wide. `entry` is the step at which it began.
-    pub fn outcome(&self, entry: &Step, exit: &Step, width: usize) -> Outcome {
+    /// What a call came to, at most `width` wide. It began and ended at the steps with these indices.
+    pub fn outcome(&self, entered: usize, left: usize, width: usize) -> Outcome {
+        let exit = &self.trace.steps[left];
         if let Some(error) = &exit.error {
             return Outcome::Error(one_line(error, 200));
         }
-        match (self.trace.abandoned_links(entry, exit), &exit.value) {
+        match (self.trace.abandoned_links(entered, left), &exit.value) {
             (0, Some(value)) => Outcome::Value(self.contents_with_reference(value, width)),
             (0, None) => Outcome::Value(String::new()),
             (count, _) => Outcome::Jump(count),

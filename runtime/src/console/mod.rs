@@ -61,7 +61,7 @@ fn exit_with_error(error: &Error) -> ! {
     if batch::is_running() {
         batch::finish_answer(Some(error), batch::Ending::Crashed);
     }
-    // In a page, saving the steps can overflow the stack, and that comes here again.
+    // In a page, saving the steps can overflow the stack, which calls this again. Only the first error is reported.
     static IS_REPORTED: AtomicBool = AtomicBool::new(false);
     if !IS_REPORTED.swap(true, Ordering::Relaxed) {
         output::flush();

@@ -264,6 +264,7 @@ impl Session {
         }
         action(cursor)?;
         if let Work::Run { top_env } = self.work {
+            record::reprint_types();
             record::program_done(top_env);
             output::flush();
         }
@@ -284,6 +285,7 @@ impl Session {
 
     fn fail(&mut self, error: &crate::Error) {
         self.failed = true;
+        record::reprint_types();
         report(error);
     }
 }

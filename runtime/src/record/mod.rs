@@ -22,7 +22,7 @@ mod types;
 pub use inspect::{AsNothing, AsParts, AsPointer, AsText, Inspect, Inspected};
 pub use own_env::{AsLiveEnv, AsPlainEnv, OwnEnv};
 pub use part::{FieldRole, Part, Record, clipped};
-pub use types::{AsLiveType, AsNoLiveType, LiveType};
+pub use types::{AsNoReprintable, AsReprintable, Reprintable};
 
 use crate::{Name, Result, Span, Symbol, Val};
 use recorder::Recorder;
@@ -108,9 +108,9 @@ pub fn note(text: impl FnOnce() -> String) {
     while_recording(|recorder| recorder.note(clipped(&text())));
 }
 
-/// Follows [`leave`] for a method that is marked `#[trace(types)]`. `live` gives the type that it returned.
-pub fn keep_type(live: impl FnOnce() -> Option<LiveType>) {
-    while_recording(|recorder| live().map(|live| recorder.keep_type(live)));
+/// Follows [`leave`] for a method that is marked `#[trace(types)]`. `copy` gives the type that it returned.
+pub fn keep_type(copy: impl FnOnce() -> Option<Reprintable>) {
+    while_recording(|recorder| copy().map(|copy| recorder.keep_type(copy)));
 }
 
 /// Implements `trace_label!`. `arguments` gives the environment, the label, and the text or value to
@@ -146,6 +146,12 @@ pub fn show(title: &'static str, arguments: impl FnOnce() -> (Part, Option<usize
 #[cfg(feature = "console")]
 pub(crate) fn start(destination: recorder::Destination, limit: usize) {
     RECORDER.set(Some(Recorder::new(destination, limit)));
+}
+
+/// Follows each program, also one that failed.
+#[cfg(feature = "console")]
+pub(crate) fn reprint_types() {
+    with_recorder(Recorder::reprint_types);
 }
 
 #[cfg(feature = "console")]

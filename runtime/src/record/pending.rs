@@ -56,7 +56,7 @@ impl ContinuationLinks {
 }
 
 impl Describer {
-    /// The first link of the continuation that a value is, or that it holds and has no box to show.
+    /// If `value` is a link, its index. If it gets no box but holds a continuation, that continuation's first link.
     pub fn captured_continuation(&mut self, value: &Part) -> Option<usize> {
         let record = self.registry.record(value)?;
         if let Some((index, _)) = self.links.indices.get(&record.address) {

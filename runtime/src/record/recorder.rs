@@ -4,7 +4,7 @@ use super::pending::MachineState;
 use super::registry::FrameAnnotations;
 use super::snapshot::{BoxSearch, Describer};
 use super::step::{RecordedStep, whole_sources};
-use super::types::{LiveType, UnsolvedTypes};
+use super::types::{Reprintable, TypesToReprint};
 use super::{Call, Part, json};
 use crate::{Env, Error, Result, Span, Symbol, Val, output};
 
@@ -81,7 +81,7 @@ pub(super) struct Recorder {
     /// The frame of the most recent call that had no caller. It is shown at the end of a program if the
     /// language has no top-level environment.
     outermost_env: Option<usize>,
-    unsolved: UnsolvedTypes,
+    types: TypesToReprint,
     /// Whether the error now propagating through the active calls has a step already. It gets only one.
     error_is_recorded: bool,
     /// The reports of the errors that the run printed.
@@ -102,7 +102,7 @@ impl Recorder {
             describer: Describer::default(),
             lists: json::Table::default(),
             outermost_env: None,
-            unsolved: UnsolvedTypes::default(),
+            types: TypesToReprint::default(),
             error_is_recorded: false,
             error: None,
             trailing_output: String::new(),
@@ -136,7 +136,7 @@ impl Recorder {
             let frames: Vec<usize> = registry.chain(env).collect();
             for frame in frames {
                 registry.annotations(frame).holds_types = true;
-                self.unsolved.frames.insert(frame);
+                self.types.frames.insert(frame);
             }
         }
         let outer = self.active_calls.last_mut();
@@ -230,8 +230,8 @@ impl Recorder {
     }
 
     /// Keeps the type that the call which has just ended gave, to print it again when the program ends.
-    pub fn keep_type(&mut self, live: LiveType) {
-        self.unsolved.add_result(self.steps.len() - 1, live);
+    pub fn keep_type(&mut self, copy: Reprintable) {
+        self.types.add_result(self.steps.len() - 1, copy);
     }
 
     pub fn reference_made(&mut self, env: &Part, name: Symbol, val: &Val, reference: &Val) {
@@ -254,8 +254,11 @@ impl Recorder {
         }
     }
 
+    pub fn reprint_types(&mut self) {
+        self.types.record_solutions(&mut self.steps, &mut self.describer);
+    }
+
     pub fn program_done(&mut self, top_env: Option<Env>) {
-        self.unsolved.record_solutions(&mut self.steps, &mut self.describer);
         if self.check_room() {
             let env =
                 top_env.map_or(self.outermost_env, |env| self.describer.registry.frame_id(&Part::Env(env)));

@@ -45,4 +45,4 @@ pub use syntax::{
     TokenRole,
 };
 pub use tokenise::{Lexeme, lexemes};
-pub use trace::{Parsed, outline_programs};
+pub use trace::{TraceItem, collect_parse_trace};

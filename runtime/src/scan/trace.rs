@@ -11,7 +11,7 @@ const MAX_INDENT: usize = 5_000;
 
 /// What one line of the trace shows.
 #[allow(missing_docs)]
-pub enum Parsed {
+pub enum TraceItem {
     /// The left side of a rule, as it is written.
     Rule(String),
     Token {
@@ -20,21 +20,21 @@ pub enum Parsed {
     },
 }
 
-impl fmt::Display for Parsed {
+impl fmt::Display for TraceItem {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Parsed::Rule(label) => write!(f, "{label}"),
-            Parsed::Token { name, text } => write!(f, "{name} \"{text}\""),
+            TraceItem::Rule(label) => write!(f, "{label}"),
+            TraceItem::Token { name, text } => write!(f, "{name} \"{text}\""),
         }
     }
 }
 
 /// The lines of the trace of all the programs in `text`, each with its depth. `parse` reads one program.
-pub fn outline_programs(
+pub fn collect_parse_trace(
     syntax: &Rc<Syntax>,
     text: &str,
     parse: &mut dyn FnMut(&mut Cursor) -> Result<()>,
-) -> Result<Vec<(usize, Parsed)>> {
+) -> Result<Vec<(usize, TraceItem)>> {
     let mut cursor = Cursor::new(syntax.clone(), "", Box::new(TextInput::new(text)));
     cursor.tracing = true;
     cursor.trace.collected = Some(Vec::new());
@@ -57,13 +57,13 @@ pub(super) struct ParseTrace {
     /// How many left operands have ended since the last line was buffered. The next line takes this count.
     operands_ended: usize,
     /// While this is `Some`, lines are added to it and not printed.
-    collected: Option<Vec<(usize, Parsed)>>,
+    collected: Option<Vec<(usize, TraceItem)>>,
 }
 
 struct TraceLine {
     number: usize,
     depth: usize,
-    parsed: Parsed,
+    item: TraceItem,
     /// The labels of the operators whose left operand begins at this line, innermost first.
     operators: Vec<String>,
     /// How many left operands end just before this line. An operand's lines are printed one level deeper than
@@ -92,19 +92,19 @@ impl ParseTrace {
         for line in std::mem::take(&mut self.buffer) {
             extra_depth -= line.operands_ended;
             for label in line.operators.into_iter().rev() {
-                self.print(line.number, line.depth + extra_depth, Parsed::Rule(label));
+                self.emit(line.number, line.depth + extra_depth, TraceItem::Rule(label));
                 extra_depth += 1;
             }
-            self.print(line.number, line.depth + extra_depth, line.parsed);
+            self.emit(line.number, line.depth + extra_depth, line.item);
         }
     }
 
-    fn print(&mut self, number: usize, depth: usize, parsed: Parsed) {
+    fn emit(&mut self, number: usize, depth: usize, item: TraceItem) {
         if let Some(collected) = &mut self.collected {
-            return collected.push((depth, parsed));
+            return collected.push((depth, item));
         }
         let indent = if depth <= MAX_INDENT { "| ".repeat(depth) } else { format!("(depth {depth}) ") };
-        output::write(Stream::Err, format_args!("{number:4}: {indent}{parsed}\n"));
+        output::write(Stream::Err, format_args!("{number:4}: {indent}{item}\n"));
     }
 }
 
@@ -112,27 +112,21 @@ impl Cursor {
     #[cold]
     pub(super) fn trace_token(&mut self) {
         let name = self.syntax.token_name(self.token).to_owned();
-        self.trace_line(Parsed::Token { name, text: self.text().to_owned() });
+        self.trace_line(TraceItem::Token { name, text: self.text().to_owned() });
     }
 
     #[cold]
     pub(super) fn trace_rule(&mut self, label: &str) {
-        self.trace_line(Parsed::Rule(label.to_owned()));
+        self.trace_line(TraceItem::Rule(label.to_owned()));
     }
 
-    fn trace_line(&mut self, parsed: Parsed) {
+    fn trace_line(&mut self, item: TraceItem) {
         let (number, depth) = (self.line_number(), self.depth);
         if self.trace.is_buffering {
             let operands_ended = std::mem::take(&mut self.trace.operands_ended);
-            self.trace.buffer.push(TraceLine {
-                number,
-                depth,
-                parsed,
-                operators: Vec::new(),
-                operands_ended,
-            });
+            self.trace.buffer.push(TraceLine { number, depth, item, operators: Vec::new(), operands_ended });
         } else {
-            self.trace.print(number, depth, parsed);
+            self.trace.emit(number, depth, item);
         }
     }
 }

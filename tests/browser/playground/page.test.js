@@ -3,7 +3,8 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { homedir } from "node:os";
+import { dirname, join, sep } from "node:path";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
 import { folder, texts, tool, trace } from "../support.js";
@@ -183,6 +184,15 @@ test("an endless loop can be stopped, and its first steps are kept", async (t) =
   assert.equal(await run(page, "+(1, 2)"), "3\n");
 });
 
+test("all that was printed before an endless loop is shown", async (t) => {
+  const page = await playground(t, "LOX");
+  await page.fill("#program", "for (var i = 1; i <= 5000; i = i + 1) print i; while (true) {}");
+  await page.click("#run");
+  await page.waitForFunction(() => document.getElementById("printed").textContent.endsWith("\n5000\n"));
+  await page.keyboard.press("Escape");
+  assert.equal(await page.textContent("#status"), "Stopped");
+});
+
 test("a panic, deep recursion and endless output give errors, and the page goes on", async (t) => {
   const page = await playground(t, "mine");
   assert.match(await run(page, "1 oops"), /^1\n%%% .*the semantics panicked: oops\n.*at grammar:20:5/s);
@@ -202,7 +212,7 @@ test("the page holds no hidden case, no test, no source and no path", () => {
   const html = readFileSync(new URL(pageOf("mine")), "utf8");
   const module = gunzipSync(Buffer.from(html.match(/"module":"(.*?)"/)[1], "base64")).toString("latin1");
   assert.ok(html.includes("-(read, read)") && module.includes("oops"));
-  const secrets = ["withheld", "A graded case", "model solution", "secret_line", "self.exp.eval", folder];
+  const secrets = ["withheld", "A graded case", "model solution", "secret_line", "self.exp.eval", folder, homedir() + sep];
   assert.deepEqual(secrets.filter((secret) => (html + module).includes(secret)), []);
 });
 

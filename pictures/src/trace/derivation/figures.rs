@@ -84,7 +84,7 @@ fn rule_width(judgement: &Judgement) -> usize {
     RULE_GAP + text_width(&judgement.rule)
 }
 
-/// For each judgement, whether it gets a figure of its own. The widest premises go first, until the rest fit.
+/// For each judgement, whether it gets a figure of its own. The widest premises are moved out first, until the rest fit.
 fn judgements_drawn_apart(judgements: &[Judgement]) -> Vec<bool> {
     let size_of_name = (text_width("D00"), 1);
     let mut is_apart = vec![false; judgements.len()];

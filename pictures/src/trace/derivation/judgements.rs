@@ -2,12 +2,11 @@
 //!
 //! A machine with continuations has no nested calls, so its tree is rebuilt from the links. An expression has its
 //! value when a value is given to the continuation that it began with. It is a premise of the nearest unfinished
-//! expression whose continuation its own extends.
+//! expression that waits for one of that continuation's links.
 
 use super::{Line, Piece, Sign, environment};
 use crate::text::one_line;
 use crate::trace::calls::{Call, calls};
-use crate::trace::view::Outcome;
 use crate::trace::{Step, View};
 use std::collections::HashMap;
 
@@ -43,6 +42,8 @@ struct Builder<'a> {
     callers: Vec<Option<(usize, &'a Step)>>,
     /// By a link, the unfinished judgements whose value goes to it, outermost first.
     waiting: HashMap<usize, Vec<usize>>,
+    /// Whether the current outermost call gives a result in the end.
+    outermost_call_ends: bool,
 }
 
 /// All the judgements, and the indices of those that are no premise.
@@ -53,6 +54,7 @@ pub fn of(view: &View) -> (Vec<Judgement>, Vec<usize>) {
         roots: Vec::new(),
         callers: Vec::new(),
         waiting: HashMap::new(),
+        outermost_call_ends: false,
     };
     for call in calls(view.trace) {
         builder.add_call(&call);
@@ -64,6 +66,9 @@ impl<'a> Builder<'a> {
     fn add_call(&mut self, call: &Call) {
         let steps = &self.view.trace.steps;
         let (entry, exit) = (&steps[call.entered], call.left.map(|left| &steps[left]));
+        if entry.depth == 0 {
+            self.outermost_call_ends = exit.is_some_and(|exit| exit.error.is_none());
+        }
         self.callers.truncate(entry.depth);
         let caller = self.callers.last().copied().flatten();
         let judgement = match entry.pending.filter(|_| entry.machine) {
@@ -79,7 +84,7 @@ impl<'a> Builder<'a> {
         self.view.trace.link_indices(Some(first)).find_map(|link| self.waiting.get(&link)?.last().copied())
     }
 
-    /// Finishes the judgements that wait for `link`. Returns the one whose work goes on.
+    /// Finishes the judgements that wait for `link`. Returns the innermost one that is still unfinished.
     fn give(&mut self, step: &Step, link: usize) -> Option<usize> {
         for index in self.waiting.remove(&link).unwrap_or_default() {
             let value =
@@ -98,7 +103,7 @@ impl<'a> Builder<'a> {
     ) -> usize {
         let range = |step: &Step| step.place.map(|place| (place.source, place.start, place.end));
         let index = match (self.nearest_waiting(link), caller) {
-            // The call that starts the machine has made this very judgement.
+            // The call that started the machine has the same text and environment, so its judgement is reused.
             (None, Some((index, start))) if range(start) == range(entry) && start.env == entry.env => index,
             (outer, _) => {
                 let index = self.add(entry, None, outer.or(caller.map(|(index, _)| index)));
@@ -117,13 +122,14 @@ impl<'a> Builder<'a> {
     fn unfinished(&self) -> &'static str {
         let trace = self.view.trace;
         match trace.error {
+            _ if self.outermost_call_ends => "no value",
             _ if trace.truncated => "…",
             Some(_) => "error",
             None => "no value",
         }
     }
 
-    fn add(&mut self, entry: &Step, exit: Option<&Step>, conclusion: Option<usize>) -> usize {
+    fn add(&mut self, entry: &Step, exit: Option<&Step>, parent: Option<usize>) -> usize {
         let view = self.view;
         // A trace in an older format marks only the frames of types.
         let is_of_types = entry.types || view.trace.chain(entry).first().is_some_and(|frame| frame.types);
@@ -148,8 +154,8 @@ impl<'a> Builder<'a> {
             lookup,
             premises: Vec::new(),
         });
-        match conclusion {
-            Some(conclusion) => self.judgements[conclusion].premises.push(index),
+        match parent {
+            Some(parent) => self.judgements[parent].premises.push(index),
             None => self.roots.push(index),
         }
         index
@@ -159,11 +165,11 @@ impl<'a> Builder<'a> {
         if let Some(solved) = &exit.solved {
             return Some(Piece::Code(one_line(solved, VALUE_COLUMNS)));
         }
-        match self.view.outcome(exit, exit, VALUE_COLUMNS) {
-            Outcome::Value(text) if text.is_empty() => None,
-            Outcome::Value(text) => Some(Piece::Code(text)),
-            Outcome::Error(_) | Outcome::Jump(_) => Some(Piece::Words("error")),
+        if exit.error.is_some() {
+            return Some(Piece::Words("error"));
         }
+        let text = self.view.contents_with_reference(exit.value.as_ref()?, VALUE_COLUMNS);
+        (!text.is_empty()).then_some(Piece::Code(text))
     }
 
     /// The line for a call that did nothing but look up the name that is its text.

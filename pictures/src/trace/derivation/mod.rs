@@ -8,11 +8,11 @@ mod judgements;
 mod latex;
 mod svg;
 
-use super::View;
+use super::{BoxState, Trace, View};
 use anyhow::{Result, ensure};
 use figures::Figure;
 use judgements::Judgement;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 /// A piece of a line of mathematics.
 #[derive(Clone)]
@@ -87,13 +87,19 @@ fn environment(view: &View, frame: Option<usize>) -> Piece {
     numbered('E', Letter::Rho).or_else(|| numbered('T', Letter::Gamma)).unwrap_or(unknown)
 }
 
-/// A line for each of `frames`, and for each frame around them. It has the frame's last recorded state.
+/// A line for each frame in `waiting`, and for each frame around them. It has the frame's last recorded state.
 fn legend(view: &View, mut waiting: BTreeSet<usize>) -> Vec<Line> {
     const MAX_BINDINGS: usize = 4;
+    let Trace { steps, boxes, .. } = view.trace;
+    let of_steps =
+        steps.iter().flat_map(|step| step.boxes.iter().chain(&step.plumbing)).map(|&index| &boxes[index]);
+    // Frames of types are recorded once more after the last step, with their unknowns solved.
+    let states = of_steps.chain(boxes.iter().filter(|state| state.types));
+    let last_states: HashMap<usize, &BoxState> = states.map(|state| (state.id, state)).collect();
     let mut lines = Vec::new();
     // A frame's id is above those of the frames around it.
     while let Some(id) = waiting.pop_last() {
-        let Some(frame) = view.trace.boxes.iter().rfind(|state| state.id == id) else { continue };
+        let Some(frame) = last_states.get(&id) else { continue };
         let mut line = vec![environment(view, Some(id)), Piece::Sign(Sign::Equals)];
         if let Some(parent) = frame.parent.filter(|&parent| parent < id) {
             line.push(environment(view, Some(parent)));

@@ -28,6 +28,10 @@ pub mod io {
         pub fn lock(&self) -> Stdout {
             *self
         }
+
+        pub fn is_terminal(&self) -> bool {
+            false
+        }
     }
 
     impl Write for Stdout {
@@ -53,6 +57,10 @@ pub mod io {
     impl Stdin {
         pub fn lock(&self) -> StdinLock {
             BufReader::with_capacity(1, Stdin)
+        }
+
+        pub fn is_terminal(&self) -> bool {
+            false
         }
 
         pub fn read_line(&self, line: &mut String) -> Result<usize> {
@@ -105,6 +113,14 @@ pub mod time {
 
         pub fn elapsed(&self) -> Duration {
             Instant::now().duration_since(*self)
+        }
+    }
+
+    impl ::std::ops::Add<Duration> for Instant {
+        type Output = Instant;
+
+        fn add(self, wait: Duration) -> Instant {
+            Instant(self.0 + wait)
         }
     }
 

@@ -18,7 +18,8 @@ use std::sync::{Arc, Mutex};
 /// How far below the stack pointer [`rearm`] puts the tripwire.
 ///
 /// In a page, this stack holds only the variables whose address is taken. Calls use the browser's own stack,
-/// which is small and grows many times as fast. So the steps are short, and each asks the browser for room.
+/// which is small and grows many times as fast. So the tripwire moves only a little, and each move asks
+/// the browser for room.
 const STACK_STEP: usize = if cfg!(in_page) { 1 << 10 } else { 256 << 10 };
 /// The bytes of the browser's stack that are reserved for code that runs between two tests of the tripwire.
 const BROWSER_RESERVE: usize = 48 << 10;
@@ -64,6 +65,7 @@ pub(crate) fn tripwire_is_hit() -> bool {
 }
 
 /// Whether the stack may be short: the stack pointer is below [`DEEPEST_COUNTED`], or no program is running.
+/// In a page it always may.
 #[inline(always)]
 pub(in crate::heap) fn stack_may_be_short() -> bool {
     cfg!(in_page) || stack_pointer() < local::with(&DEEPEST_COUNTED, Cell::get)
