@@ -31,10 +31,10 @@ enum Request {
         program: String,
         rule_names: RuleNames,
     },
-    /// Runs it. The output and the steps are sent apart from the reply.
+    /// Runs it, and records its steps if there is a `step_limit`. The output and the steps are sent apart from the reply.
     Run {
         program: String,
-        step_limit: usize,
+        step_limit: Option<usize>,
     },
     /// Follows a `Run` in which the browser's stack overflowed.
     ReportOverflow,

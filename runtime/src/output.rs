@@ -50,7 +50,7 @@ thread_local! {
 
 impl Output {
     fn write(&mut self, stream: Stream, text: &str) {
-        // A page shows output as it comes, although the recording of the steps captures it too.
+        // In a page, the real streams below discard their text.
         #[cfg(in_page)]
         page::write(if stream == Stream::Out { page::Channel::Output } else { page::Channel::Errors }, text);
         if let Some(captured) = &mut self.captured

@@ -1,4 +1,4 @@
-// Joins the editor, the worker, the views and the address. It is the last script in the page.
+// Joins the editor, the workers, the views and the address. It is the last script in the page.
 // @ts-check
 
 /**
@@ -6,35 +6,39 @@
  * @typedef {{examples: Example[], ruleNames: object, stepLimit: number, workerScript: string, module: string}} PageData
  * @typedef {{svg?: string, error?: string}} Drawing
  * @typedef {{tokens: {rows: [number, string, string][], count: number}, tree: Drawing}} ParsedProgram
- * @typedef {{isError: boolean, text: string}} Printed
  * @typedef {{parsed?: ?ParsedProgram, printed?: Printed, trace?: string, isFinished?: boolean}} WorkerMessage
  */
 
 const VIEWS = ["program", "steps", "derivation", "tree", "tokens"];
 /** The address follows the page after this many milliseconds of quiet. Browsers limit how often it may change. */
 const LINK_DELAY = 150;
-/** In milliseconds. */
-const OUTPUT_DELAY = 30;
 
 class Playground {
   view = "program";
-  /** @type {?Worker} */
-  worker = null;
+  /** Runs the program for its output. @type {?Worker} */
+  runner = null;
+  /**
+   * Runs it a second time for its steps, once they are looked at. Recording is slow, and it prints every value,
+   * which in some languages has effects. So the output does not come from that run.
+   * @type {?Worker}
+   */
+  recorder = null;
   /** Whether the program and the input in the editor are those of the latest run. */
   hasRun = false;
-  /** The steps that the worker has sent, as JSON. @type {?string} */
+  hasStartedRecording = false;
+  /** The steps that the recorder has sent, as JSON. @type {?string} */
   trace = null;
-  /** The step to show when the steps arrive, counted from 1. */
-  wantedStep = 1;
-  /** The steps and the derivation take a moment to prepare, so that waits until they are looked at. */
-  areStepsLoaded = false;
+  /** The step to show, counted from 1. */
+  step = 1;
   isDerivationDrawn = false;
   linkTimer = 0;
-  /** @type {Printed[]} */
-  unshownOutput = [];
+  output = new OutputPane();
   input = /** @type {HTMLTextAreaElement} */ (byId("input"));
   editor = new Editor((program) => this.ask({ do: "check", program }));
-  stepper = new Stepper(() => this.updateLink());
+  stepper = new Stepper(() => {
+    if (this.trace !== null) this.step = this.stepper.current + 1;
+    this.updateLink();
+  });
 
   /** `viewer` checks and draws on this thread, and runs none of the semantics. @param {PageData} data @param {WebAssembly.Module} module @param {Instance} viewer */
   constructor(data, module, viewer) {
@@ -46,13 +50,13 @@ class Playground {
     for (const tab of byId("tabs").children) tab.addEventListener("click", () => this.showView(tab.getAttribute("data-view") ?? ""));
     for (const area of [this.editor.area, this.input]) area.addEventListener("input", () => this.forgetRun());
     byId("run").addEventListener("click", () => this.run());
-    byId("stop").addEventListener("click", () => this.finish("Stopped"));
+    byId("stop").addEventListener("click", () => this.stop());
     document.addEventListener("keydown", (event) => {
       if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
         event.preventDefault();
         this.run();
-      } else if (event.key === "Escape" && this.worker) {
-        this.finish("Stopped");
+      } else if (event.key === "Escape") {
+        this.stop();
       }
     });
     addEventListener("hashchange", () => this.followLink());
@@ -70,7 +74,7 @@ class Playground {
     }
     Instance.start(this.module).then((viewer) => {
       this.viewer = viewer;
-      if (this.areStepsLoaded && this.trace !== null) viewer.ask({ do: "load", trace: this.trace });
+      if (this.trace !== null) viewer.ask({ do: "load", trace: this.trace });
     });
     return null;
   }
@@ -91,10 +95,10 @@ class Playground {
 
   /** @param {{program: string, input: string}} content */
   setProgram({ program, input }) {
-    if (this.worker) this.finish("Stopped");
+    this.stop();
     this.editor.text = program;
     this.input.value = input;
-    byId("printed").replaceChildren();
+    this.output.clear();
     this.forgetRun();
   }
 
@@ -121,11 +125,7 @@ class Playground {
   }
 
   writeLinkNow() {
-    writeLink({ program: this.editor.text, input: this.input.value, view: this.view, step: this.hasRun ? this.shownStep : 0 });
-  }
-
-  get shownStep() {
-    return this.areStepsLoaded && this.trace !== null ? this.stepper.current + 1 : this.wantedStep;
+    writeLink({ program: this.editor.text, input: this.input.value, view: this.view, step: this.hasRun ? this.step : 0 });
   }
 
   /** Any view but the editor's is of a run, so it starts one if there is none. @param {string} wanted */
@@ -140,83 +140,82 @@ class Playground {
 
   fillView() {
     if (this.view !== "steps" && this.view !== "derivation") return;
-    if (this.areStepsLoaded) this.stepper.show(this.stepper.current);
-    else this.loadSteps();
+    if (this.hasStartedRecording) this.stepper.show(this.stepper.current);
+    else this.record();
     if (this.view === "derivation" && !this.isDerivationDrawn) this.drawDerivation();
-  }
-
-  /** Replaces what is shown of the steps, when a run begins or sends some. */
-  refreshSteps() {
-    this.areStepsLoaded = false;
-    this.isDerivationDrawn = false;
-    this.fillView();
-    this.updateLink();
   }
 
   forgetRun() {
     this.hasRun = false;
-    if (!this.worker) byId("status").textContent = "";
+    if (!this.runner) byId("status").textContent = "";
     this.updateLink();
+  }
+
+  /** Sends the editor's program to a new worker. @param {object} job @param {(message: WorkerMessage) => void} receive */
+  startWorker(job, receive) {
+    const worker = new Worker(this.workerAddress);
+    worker.onmessage = (event) => [this.runner, this.recorder].includes(worker) && receive(event.data);
+    worker.onerror = () => this.stop("The program could not be started");
+    worker.postMessage({ module: this.module, program: this.editor.text, input: this.input.value, ...job });
+    byId("stop").hidden = false;
+    return worker;
+  }
+
+  /** @param {"runner" | "recorder"} role */
+  endWorker(role) {
+    this[role]?.terminate();
+    this[role] = null;
+    if (this.runner || this.recorder) return;
+    if (document.activeElement === byId("stop")) byId("run").focus();
+    byId("stop").hidden = true;
   }
 
   /** @param {number} step */
   run(step = 1) {
-    this.worker?.terminate();
-    const [program, input] = [this.editor.text, this.input.value];
-    Object.assign(this, { hasRun: true, trace: null, wantedStep: step, unshownOutput: [] });
-    this.worker = new Worker(this.workerAddress);
-    this.worker.onmessage = (event) => event.target === this.worker && this.receive(event.data);
-    this.worker.onerror = () => this.finish("The program could not be started");
-    this.worker.postMessage({ module: this.module, program, input, ruleNames: this.data.ruleNames, stepLimit: this.data.stepLimit });
-    for (const id of ["printed", "tokens", "parse-tree"]) byId(id).replaceChildren();
+    this.stop();
+    Object.assign(this, { hasRun: true, hasStartedRecording: false, trace: null, step });
+    this.output.clear();
+    for (const id of ["tokens", "parse-tree"]) byId(id).replaceChildren();
     byId("status").textContent = "Running…";
-    byId("stop").hidden = false;
-    this.refreshSteps();
+    this.runner = this.startWorker({ ruleNames: this.data.ruleNames }, ({ parsed, printed, isFinished }) => {
+      if (parsed !== undefined) this.showParsed(parsed);
+      if (printed) this.output.add(printed);
+      if (isFinished) this.endRun();
+    });
+    this.fillView();
+    this.updateLink();
   }
 
-  /** @param {WorkerMessage} message */
-  receive({ parsed, printed, trace, isFinished }) {
-    if (parsed !== undefined) this.showParsed(parsed);
-    // A long run sends its steps when it reaches their limit, and again at its end.
-    if (trace) {
-      Object.assign(this, { wantedStep: this.shownStep, trace });
-      this.refreshSteps();
-    }
-    if (printed) this.print(printed);
-    if (isFinished) {
-      this.showOutput();
-      const hasFailed = [...byId("printed").children].some((errors) => errors.textContent?.includes("%%% "));
-      this.finish(hasFailed ? "Ended with an error" : "Finished");
-    }
+  endRun() {
+    this.endWorker("runner");
+    this.output.showEnd();
+    byId("status").textContent = this.output.hasError ? "Ended with an error" : "Finished";
   }
 
-  /** A program can print faster than the page can change, so its text is gathered for a moment. @param {Printed} printed */
-  print(printed) {
-    const last = this.unshownOutput.at(-1);
-    if (!last) setTimeout(() => this.showOutput(), OUTPUT_DELAY);
-    if (last?.isError === printed.isError) last.text += printed.text;
-    else this.unshownOutput.push(printed);
+  record() {
+    this.hasStartedRecording = true;
+    this.recorder = this.startWorker({ stepLimit: this.data.stepLimit }, ({ trace }) => this.endRecording(trace ?? null));
+    this.loadSteps();
   }
 
-  showOutput() {
-    for (const { isError, text } of this.unshownOutput.splice(0)) byId("printed").append(isError ? element("span", "error", text) : text);
+  /** @param {?string} trace */
+  endRecording(trace) {
+    this.endWorker("recorder");
+    this.trace = trace;
+    this.loadSteps();
+    this.fillView();
   }
 
-  /** Ends the run. @param {string} status */
-  finish(status) {
-    this.worker?.terminate();
-    this.worker = null;
-    this.showOutput();
+  stop(status = "Stopped") {
+    if (!this.runner && !this.recorder) return;
+    if (this.runner) this.endRun();
+    if (this.recorder) this.endRecording(null);
     byId("status").textContent = status;
-    if (document.activeElement === byId("stop")) byId("run").focus();
-    byId("stop").hidden = true;
-    byId("printed").scrollTop = byId("printed").scrollHeight;
-    if (this.trace === null) this.refreshSteps();
   }
 
   loadSteps() {
-    this.areStepsLoaded = true;
-    const noticeIfNone = this.worker ? "The program is running." : "The run ended before its steps were saved.";
+    this.isDerivationDrawn = false;
+    const noticeIfNone = this.recorder ? "Recording the steps…" : "The run ended before its steps were saved.";
     const loaded = this.trace === null ? null : this.ask({ do: "load", trace: this.trace });
     /** @type {DrawDiagram} */
     const draw = (step, showsPlumbing, unfolded) => {
@@ -225,7 +224,7 @@ class Playground {
     };
     const limitNotice = `Only the first ${this.data.stepLimit.toLocaleString("en")} steps were recorded.`;
     const notice = loaded?.run ? loaded.isTruncated && limitNotice : noticeIfNone;
-    this.stepper.load(loaded?.run ?? NO_RUN, draw, notice || null, this.wantedStep - 1);
+    this.stepper.load(loaded?.run ?? NO_RUN, draw, notice || null, this.step - 1);
   }
 
   /** @param {?ParsedProgram} parsed */

@@ -1,8 +1,8 @@
 //! Puts a playground's page together: its scripts, the language as WebAssembly, and its examples.
 //!
 //! `instance.js` talks to the module, which answers as `plcc_pictures::playground` says. `worker.js` runs programs
-//! off the page's thread. `editor.js` is the editor, `link.js` reads and writes the address, and `main.js` joins
-//! these to the stepper of `trace --html`.
+//! off the page's thread. `editor.js` and `output.js` are two panes, `link.js` reads and writes the address, and
+//! `main.js` joins these to the stepper of `trace --html`.
 
 use crate::cases;
 use crate::trace::page::{STEPPER_HTML, STEPPER_SCRIPT, data_element, stepper_style};
@@ -18,10 +18,11 @@ use serde_json::{Value, json};
 use std::io::Write;
 
 const INSTANCE_SCRIPT: &str = include_str!("instance.js");
-const PAGE_SCRIPTS: [&str; 5] = [
+const PAGE_SCRIPTS: [&str; 6] = [
     STEPPER_SCRIPT,
     INSTANCE_SCRIPT,
     include_str!("editor.js"),
+    include_str!("output.js"),
     include_str!("link.js"),
     include_str!("main.js"),
 ];

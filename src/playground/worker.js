@@ -1,4 +1,4 @@
-// Parses and runs one program, off the page's thread. The page ends the worker to stop it. It follows instance.js.
+// Runs one program, for its output or for its steps, off the page's thread. The page ends the worker to stop it. It follows instance.js.
 // @ts-check
 
 /** A run that prints more characters than this is stopped. */
@@ -22,34 +22,38 @@ function printWithinLimit(isError, text) {
 /** Firefox has an error of its own for this. @param {unknown} error */
 const isStackOverflow = (error) => error instanceof RangeError || (error instanceof Error && error.name === "InternalError");
 
-/** @param {{module: WebAssembly.Module, program: string, input: string, ruleNames: object, stepLimit: number}} job */
-async function parseAndRun({ module, program, input, ruleNames, stepLimit }) {
-  const parser = await Instance.start(module);
+/** @param {Instance} instance @param {object} request */
+function runProgram(instance, request) {
+  try {
+    instance.ask(request);
+  } catch (error) {
+    if (!isStackOverflow(error)) throw error;
+    instance.ask({ do: "reportOverflow" });
+  }
+}
+
+/** @typedef {{module: WebAssembly.Module, program: string, input: string, ruleNames?: object, stepLimit?: number}} Job */
+
+/** @param {Job} job */
+async function parseAndRun({ module, program, input, ruleNames }) {
   let parsed = null;
   try {
-    parsed = parser.ask({ do: "parse", program, ruleNames });
+    parsed = (await Instance.start(module)).ask({ do: "parse", program, ruleNames });
   } catch {
     // The run meets the same fault, and reports it.
   }
   postMessage({ parsed });
-
-  const runner = await Instance.start(module, input, (channel, text) => {
-    if (channel === CHANNEL.steps) postMessage({ trace: text });
-    else printWithinLimit(channel === CHANNEL.errors, text);
-  });
-  try {
-    try {
-      runner.ask({ do: "run", program, stepLimit });
-    } catch (error) {
-      if (!isStackOverflow(error)) throw error;
-      runner.ask({ do: "reportOverflow" });
-    }
-  } catch (error) {
-    sendOutput(true, `%%% Runtime error: the interpreter crashed: ${error}\n`);
-  }
+  const instance = await Instance.start(module, input, (channel, text) => printWithinLimit(channel === CHANNEL.errors, text));
+  runProgram(instance, { do: "run", program });
 }
 
-self.onmessage = (event) =>
-  parseAndRun(event.data)
-    .catch((error) => sendOutput(true, `%%% The program could not be started: ${error}\n`))
+/** The steps are sent when the run ends or reaches their limit. @param {Job} job */
+async function recordSteps({ module, program, input, stepLimit }) {
+  const instance = await Instance.start(module, input, (channel, text) => channel === CHANNEL.steps && postMessage({ trace: text }));
+  runProgram(instance, { do: "run", program, stepLimit });
+}
+
+self.onmessage = ({ data: job }) =>
+  (job.stepLimit ? recordSteps(job) : parseAndRun(job))
+    .catch((error) => sendOutput(true, `%%% Runtime error: the interpreter crashed: ${error}\n`))
     .finally(() => postMessage({ isFinished: true }));

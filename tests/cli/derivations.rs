@@ -60,6 +60,12 @@ fn an_abandoned_expression_has_no_value_even_if_a_later_program_fails() {
 }
 
 #[test]
+fn the_operands_of_a_throw_are_its_premises() {
+    let tree = outline("HANDLER", "catch oops = handler(n) n in add1(throw oops(4))");
+    assert_has(&tree, "{ThrowExp}{{LitExp}{}{ρ{0}⊢{4}⇒{4}}}");
+}
+
+#[test]
 fn a_step_that_gives_its_value_at_once_is_no_jump() {
     let program = ".proc(x) x(1)";
     assert_has(&outline("THREADCONT", program), "{proc(x)x}⇒{proc");

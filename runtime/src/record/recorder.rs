@@ -118,7 +118,7 @@ impl Recorder {
         if !self.has_room() {
             let was_truncated = std::mem::replace(&mut self.truncated, true);
             self.keep_trailing_output();
-            // A browser stops an endless run with no warning, and the steps would be lost with it.
+            // A page wants only the steps from this run, and it may be endless.
             if cfg!(in_page) && !was_truncated {
                 _ = self.save();
             }

@@ -75,7 +75,12 @@ pub(crate) fn heap_limit_error(limit: usize) -> Error {
 }
 
 pub(crate) fn too_deep() -> Error {
-    Error::at_limit(Limit::Stack, "recursion too deep; is it endless?")
+    let error = Error::at_limit(Limit::Stack, "recursion too deep; is it endless?");
+    if cfg!(in_page) {
+        error.note("a browser allows only a few hundred calls, far fewer than `plcc-rs run`")
+    } else {
+        error
+    }
 }
 
 /// A local variable whose destructor prevents tail-call optimisation. Without it, an endless recursion

@@ -19,6 +19,7 @@ const VARIANT = {
 <exp>:ReadExp ::= 'read'
 <exp>:OopsExp ::= 'oops'
 <exp>:SpinExp ::= 'spin' <exp>
+<exp>:LoudExp ::= 'loud'
 %
 ReadExp
 %%%
@@ -34,6 +35,26 @@ OopsExp
 %%%
 fn eval(&self, _env: &Env) -> Result<Val> {
     panic!("oops")
+}
+%%%
+
+LoudExp
+%%%
+fn eval(&self, _env: &Env) -> Result<Val> {
+    Ok(Val::new(LoudVal))
+}
+%%%
+
+LoudVal
+%%%
+#[value]
+struct LoudVal;
+
+static prints: Var<i64> = Var::new(0);
+
+fn to_string(&self) -> String {
+    LoudVal::prints().update(|count| *count += 1);
+    format!("printed {}", LoudVal::prints().get())
 }
 %%%
 
@@ -123,6 +144,12 @@ for (const [language, program] of Object.entries({
   });
 }
 
+test("recording the steps does not change the output", async (t) => {
+  const page = await playground(t, "mine");
+  await show(page, "steps");
+  assert.equal(await run(page, "let a = loud in a"), "printed 1\n");
+});
+
 test("the address leads back to the same moment", async (t) => {
   const page = await playground(t, "V6");
   await run(page, STATIC_SCOPE);
@@ -176,7 +203,7 @@ test("an endless loop can be stopped, and its first steps are kept", async (t) =
   await page.fill("#program", "5 spin 1");
   await page.click("#run");
   await page.waitForFunction(() => document.getElementById("printed").textContent === "5\n");
-  await show(page, "steps");
+  await page.click("[data-view=steps]");
   await page.waitForSelector("#notice:has-text('first 2,000 steps')");
   await page.click("#stop");
   assert.equal(await page.textContent("#status"), "Stopped");
@@ -195,7 +222,7 @@ test("all that was printed before an endless loop is shown", async (t) => {
 
 test("a panic, deep recursion and endless output give errors, and the page goes on", async (t) => {
   const page = await playground(t, "mine");
-  assert.match(await run(page, "1 oops"), /^1\n%%% .*the semantics panicked: oops\n.*at grammar:20:5/s);
+  assert.match(await run(page, "1 oops"), /^1\n%%% .*the semantics panicked: oops\n.*at grammar:21:5/s);
   assert.equal(await run(page, sumTo(500)), "125250\n");
   for (const program of [sumTo(100_000), `${"add1(".repeat(100_000)}1`]) {
     assert.equal((await run(page, program)).match(/^%%% .*too deep/gm).length, 1);
@@ -231,7 +258,9 @@ test("it can be used by keyboard alone", async (t) => {
   await untilEnded(page);
   assert.equal(await page.textContent("#printed"), "7\n");
   await tabTo("[data-view=steps]");
-  for (const key of ["Enter", "ArrowDown"]) await page.keyboard.press(key);
+  await page.keyboard.press("Enter");
+  await untilEnded(page);
+  await page.keyboard.press("ArrowDown");
   assert.equal(await page.textContent("#caption"), "add1(6)  ⇒ 7");
 });
 
@@ -244,6 +273,7 @@ test("every view fits a phone", async (t) => {
     elements.filter((it) => it.getBoundingClientRect().right > 375 || it.getBoundingClientRect().bottom > 667).map((it) => it.outerHTML);
   for (const view of ["program", "derivation", "tree", "tokens", "steps"]) {
     await page.tap(`[data-view="${view}"]`);
+    await untilEnded(page);
     assert.deepEqual(await page.locator("button:visible, section:visible").evaluateAll(offScreen), []);
   }
   await page.tap("#forward");

@@ -33,7 +33,10 @@ export async function run(page, program, input = "") {
   return page.textContent("#printed");
 }
 
-export const show = (page, view) => page.click(`[data-view="${view}"]`);
+export async function show(page, view) {
+  await page.click(`[data-view="${view}"]`);
+  await untilEnded(page);
+}
 
 /** The SVG file that a view shows as an image. */
 export async function drawing(page, selector) {

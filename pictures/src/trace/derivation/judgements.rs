@@ -10,7 +10,7 @@ use crate::trace::calls::{Call, calls};
 use crate::trace::{Step, View};
 use std::collections::HashMap;
 
-const CODE_COLUMNS: usize = 44;
+const CODE_COLUMNS: usize = 60;
 const VALUE_COLUMNS: usize = 44;
 
 pub struct Judgement {
@@ -42,6 +42,8 @@ struct Builder<'a> {
     callers: Vec<Option<(usize, &'a Step)>>,
     /// By a link, the unfinished judgements whose value goes to it, outermost first.
     waiting: HashMap<usize, Vec<usize>>,
+    /// By a link that a jump made, as `throw` does for its operands, the judgement of that jump.
+    jumps: HashMap<usize, usize>,
     /// Whether the current outermost call gives a result in the end.
     outermost_call_ends: bool,
 }
@@ -54,6 +56,7 @@ pub fn of(view: &View) -> (Vec<Judgement>, Vec<usize>) {
         roots: Vec::new(),
         callers: Vec::new(),
         waiting: HashMap::new(),
+        jumps: HashMap::new(),
         outermost_call_ends: false,
     };
     for call in calls(view.trace) {
@@ -76,12 +79,20 @@ impl<'a> Builder<'a> {
             Some(link) => Some(self.begin_machine_step(entry, exit, link, caller)),
             None => Some(self.add(entry, exit, caller.map(|(index, _)| index))),
         };
+        if let (Some(index), Some(left)) = (judgement, call.left)
+            && self.view.trace.abandoned_links(call.entered, left) > 0
+        {
+            let links = self.view.trace.link_indices(steps[left].pending);
+            self.jumps.extend(links.take_while(|&link| Some(link) > entry.pending).map(|link| (link, index)));
+        }
         self.callers.push(judgement.map(|index| (index, entry)));
     }
 
     /// The innermost judgement that waits for `first` or for a later link.
     fn nearest_waiting(&self, first: usize) -> Option<usize> {
-        self.view.trace.link_indices(Some(first)).find_map(|link| self.waiting.get(&link)?.last().copied())
+        let waiting_for =
+            |link: usize| self.waiting.get(&link).and_then(|all| all.last()).or(self.jumps.get(&link));
+        self.view.trace.link_indices(Some(first)).find_map(waiting_for).copied()
     }
 
     /// Finishes the judgements that wait for `link`. Returns the innermost one that is still unfinished.

@@ -35,13 +35,15 @@ pub fn prepare<P>(language: &Language<P>, places: &'static str) {
     panic::install_handlers(places);
 }
 
-/// Runs the programs in `text` as `run` does a file's, and records at most `step_limit` steps.
-pub fn run<P>(language: &Language<P>, text: &str, step_limit: usize) {
+/// Runs the programs in `text` as `run` does a file's. Given a `step_limit`, it records that many steps.
+pub fn run<P>(language: &Language<P>, text: &str, step_limit: Option<usize>) {
     let send_steps = |json: &str| {
         write(Channel::Steps, json);
         Ok(())
     };
-    record::start(Box::new(send_steps), step_limit);
+    if let Some(limit) = step_limit {
+        record::start(Box::new(send_steps), limit);
+    }
     let options = Options { memory_limit: Some(MEMORY_LIMIT), ..Options::default() };
     let session = Session::new(options, (language.syntax)(), Work::Run { top_env: language.top_env });
     session.run_text(SOURCE_NAME, text, &mut |cursor: &mut Cursor| language.parse_and_run(cursor));

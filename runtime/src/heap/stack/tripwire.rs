@@ -86,8 +86,17 @@ pub(crate) fn stack_is_low() -> bool {
     (bounds.bottom..bounds.floor()).contains(&stack_pointer()) || !browser_has_room(BROWSER_RESERVE)
 }
 
+/// Asking is slow, so this asks only when the stack is deeper than at any time when it had its whole reserve.
 #[cfg(in_page)]
-use crate::console::page::has_stack_room as browser_has_room;
+fn browser_has_room(bytes: usize) -> bool {
+    use crate::console::page::has_stack_room;
+    static DEEPEST_WITH_ROOM: AtomicUsize = AtomicUsize::new(usize::MAX);
+    if stack_pointer() >= DEEPEST_WITH_ROOM.load(Ordering::Relaxed) || has_stack_room(BROWSER_RESERVE) {
+        DEEPEST_WITH_ROOM.fetch_min(stack_pointer(), Ordering::Relaxed);
+        return true;
+    }
+    has_stack_room(bytes)
+}
 
 #[cfg(not(in_page))]
 fn browser_has_room(_bytes: usize) -> bool {
