@@ -189,7 +189,10 @@ fn every_new_form_is_compared_and_traced() {
     assert_has(&folder.read("found"), ":\n    ");
     let [model, other] = ["model", "other"].map(|language| folder.run(&["run", language, "found"]).out);
     assert_ne!(model, other);
-    assert_has(&folder.run(&["trace", "model", "-e", "if 1:\n  (7, 8)"]).ok(), "(7, 8)");
+    // Only a method that takes an `Env` is traced.
+    let with_env = SAMPLE.replace("eval(&self)", "eval(&self, _env: &Env)");
+    folder.write("traced/grammar", with_env.replace("eval()", "eval(&Stmt::env())"));
+    assert_has(&folder.run(&["trace", "traced", "-e", "if 1:\n  (7, 8)"]).ok(), "(7, 8)  ⇒ 2");
 }
 
 #[test]
