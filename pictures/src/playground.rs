@@ -3,8 +3,9 @@
 use crate::colours::coloured_pieces;
 use crate::parse_tree::{Forest, TreeNode};
 use crate::text::utf16_offsets;
+use crate::trace::derivation::Derivation;
 use crate::trace::diagram::DiagramDrawer;
-use crate::trace::{Trace, Unfolded, View, derivation, stepper};
+use crate::trace::{Trace, Unfolded, View, stepper};
 use anyhow::{Context, Result, anyhow};
 use plcc_runtime::internal::console::page;
 use plcc_runtime::internal::{Language, Syntax, TraceItem, collect_parse_trace, lexemes, syntax_errors};
@@ -83,7 +84,8 @@ fn answer<P>(language: &Language<P>) -> Result<Value> {
         Request::ReportOverflow => page::report_overflow(),
         Request::Load { trace } => {
             let trace = Trace::read(trace.as_bytes())?;
-            let reply = json!({ "run": stepper::run_data(&trace), "isTruncated": trace.truncated });
+            let reply =
+                json!({ "run": stepper::run_data(&stepper::views(&trace)), "isTruncated": trace.truncated });
             TRACE.set(Some(trace));
             reply
         }
@@ -93,7 +95,8 @@ fn answer<P>(language: &Language<P>) -> Result<Value> {
             Ok(json!({ "svg": diagram.pieces.concat(), "size": diagram.size }))
         })?,
         Request::Derive => with_view(false, |view| {
-            Ok(json!({ "svg": derivation::svg(view)?, "latex": derivation::latex(view)? }))
+            let derivation = Derivation::of(view)?;
+            Ok(json!({ "svg": derivation.svg(), "latex": derivation.latex() }))
         })?,
     })
 }

@@ -44,6 +44,11 @@ pub fn one_line(text: &str, width: usize) -> String {
     line
 }
 
+/// Such as "1 frame" or "3 frames".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A whole SVG file.
 pub fn svg_file(width: usize, height: usize, style: &str, body: &str) -> String {
     format!(

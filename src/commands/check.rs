@@ -4,6 +4,7 @@ use crate::project::{LanguageArg, Report};
 use crate::{cache, output};
 use anyhow::Result;
 use plcc_generator::Depth;
+use plcc_pictures::text::counted;
 use std::io::Write;
 
 #[derive(clap::Args)]
@@ -37,9 +38,8 @@ pub fn run(args: Args) -> Result<()> {
     if !choices.is_empty() {
         writeln!(output::stdout(), "These choices look ahead:\n  {}", choices.join("\n  "))?;
     }
-    let count = |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
-    let tokens = count(language.scanner.tokens.len(), "token");
-    let rules = count(language.grammar.productions.len(), "rule");
+    let tokens = counted(language.scanner.tokens.len(), "token");
+    let rules = counted(language.grammar.productions.len(), "rule");
     let foreign = language
         .semantics
         .foreign

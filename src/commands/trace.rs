@@ -5,7 +5,8 @@ use crate::output;
 use crate::project::LanguageArg;
 use crate::trace::{page, record};
 use anyhow::{Context, Result, bail};
-use plcc_pictures::trace::{Trace, Unfolded, View, derivation, diagram, tree};
+use plcc_pictures::trace::derivation::Derivation;
+use plcc_pictures::trace::{Trace, Unfolded, View, diagram, tree};
 use plcc_runtime::internal::console::Options;
 use std::io::Write;
 use std::path::PathBuf;
@@ -81,10 +82,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
         output::note(format_args!("Wrote step {step} of {count} to {}", path.display()));
     }
     if let Some(path) = &args.derivation {
+        let derivation = Derivation::of(&view)?;
         if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("tex")) {
-            output::write_result(path, "tex", &derivation::latex(&view)?)?;
+            output::write_result(path, "tex", &derivation.latex())?;
         } else {
-            output::write_result(path, "svg", &derivation::svg(&view)?)?;
+            output::write_result(path, "svg", &derivation.svg())?;
         }
         output::note(format_args!("Wrote the derivation to {}", path.display()));
     }

@@ -37,7 +37,7 @@ pub fn page(trace: &Trace, first_shown: usize, shows_plumbing: bool) -> String {
     let diagrams = store.diagrams.into_iter().map(|(pieces, size)| json!({ "pieces": pieces, "size": size }));
     let data = json!({
         "title": trace.language,
-        "run": stepper::run_data(trace),
+        "run": stepper::run_data(&views),
         "notice": trace.truncation_notice(),
         "firstShown": first_shown,
         "showsPlumbing": shows_plumbing,

@@ -58,6 +58,11 @@ pub(super) struct Bnf {
 }
 
 impl Bnf {
+    /// Whether `helper` stands for the operators of some nonterminal.
+    pub fn is_operator_helper(&self, helper: NonterminalId) -> bool {
+        self.tails.iter().any(|tail| *tail == Some(helper))
+    }
+
     pub fn new(nonterminals: &ByNonterminal<Nonterminal>, productions: &Productions) -> Bnf {
         let count = nonterminals.len();
         let mut bnf = Bnf { count, tails: index_vec![None; count], ..Bnf::default() };

@@ -11,7 +11,8 @@ use std::collections::{HashSet, VecDeque};
 const MAX_RULES_FOR_FACTORING: usize = 500;
 const MAX_ATTEMPTS: usize = 4;
 
-const LOOKAHEAD: &str = "add the line `%lookahead`, and the parser reads as far as it takes to choose";
+pub(super) const LOOKAHEAD: &str =
+    "add the line `%lookahead`, and the parser reads as far as it takes to choose";
 
 /// The lines of help for `rules`, which have one left side and conflict on `tokens`.
 pub(super) fn helps(grammar: &Grammar, spec: &Spec, rules: &[&BnfRule], tokens: &[TokenId]) -> Vec<String> {

@@ -149,7 +149,7 @@ impl<'a> Factoring<'a> {
     fn grouped(&mut self, mut sequences: Vec<Sequence<'a>>) -> Option<Vec<Vec<Sequence<'a>>>> {
         while let Some((index, first)) = self.next_to_expand(&sequences) {
             self.expansions_left = self.expansions_left.checked_sub(1)?;
-            if self.grammar.sets.bnf.tails.iter().any(|tail| *tail == Some(first)) {
+            if self.grammar.sets.bnf.is_operator_helper(first) {
                 return None;
             }
             let Sequence { pieces, origin } = sequences[index].clone();

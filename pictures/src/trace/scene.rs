@@ -4,7 +4,7 @@ use super::folding::{self, Group, Unfolded};
 use super::layout::Target;
 use super::pending::PendingCards;
 use super::{BoxState, Row, Step, View};
-use crate::text::one_line;
+use crate::text::{counted, one_line};
 use std::collections::{BTreeMap, HashSet};
 
 /// More boxes than a recorded step ever has. This bounds the work for a file that was made some other
@@ -106,11 +106,6 @@ pub fn scene(view: &View, step: &Step, unfolded: Unfolded) -> Scene {
 
 fn rows_of<'a>(view: &View, step: &Step, boxes: &[&'a BoxState]) -> Vec<&'a Row> {
     boxes.iter().flat_map(|state| view.rows(state, step).into_iter().take(MAX_ROWS)).collect()
-}
-
-/// Such as "1 frame" or "3 frames".
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn is_cut(row: &Row) -> bool {

@@ -18,10 +18,10 @@ pub fn views(trace: &Trace) -> Vec<View<'_>> {
     views
 }
 
-/// Everything but the diagrams. It is a `Run` in `stepper.js`.
-pub fn run_data(trace: &Trace) -> Value {
-    let views = views(trace);
+/// Everything but the diagrams, from a trace's [`views`]. It is a `Run` in `stepper.js`.
+pub fn run_data(views: &[View]) -> Value {
     let view = &views[0];
+    let trace = view.trace;
     let offsets: Vec<Vec<usize>> = trace.sources.iter().map(|source| utf16_offsets(&source.text)).collect();
     let steps = trace.steps.iter().enumerate().map(|(index, step)| {
         json!({

@@ -71,7 +71,7 @@ fn refuses_programs(
     {
         (true, true) => "remove the `!`, and the parser reads as far as it takes to choose",
         (true, false) => "remove the `!`, and add the line `%lookahead` or left-factor as `check` then shows",
-        (false, _) => "add the line `%lookahead`, and the parser reads as far as it takes to choose",
+        (false, _) => super::conflict_help::LOOKAHEAD,
     };
     Diagnostic::warning(format!("a conflict on {name} makes the parser refuse some programs"))
         .label(place_of(part).unwrap_or(rule_place), format!("this takes every {name} that it can"))

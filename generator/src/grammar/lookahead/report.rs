@@ -68,7 +68,7 @@ fn rivals<'a>(
 ) -> impl Iterator<Item = Rivals> + use<'a> {
     // A safe token is an ambiguity, as with a dangling `else`. It is not reported for operators: the last
     // operand of `if a then b` is meant to take all those after it.
-    let is_for_operators = grammar.sets.bnf.tails.iter().any(|tail| *tail == Some(id));
+    let is_for_operators = grammar.sets.bnf.is_operator_helper(id);
     let dangles = !choice.safe.is_clear() && !is_for_operators;
     let way_count = if dangles || !choice.contested.is_clear() { choice.ways.len() } else { 0 };
     let pairs = (0..way_count)

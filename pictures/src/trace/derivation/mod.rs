@@ -49,24 +49,15 @@ enum Sign {
 type Line = Vec<Piece>;
 
 /// All that is drawn for a run.
-struct Derivation {
+pub struct Derivation {
     judgements: Vec<Judgement>,
     figures: Vec<Figure>,
     /// What each environment binds, as in `ρ₁ = ρ₀[x ↦ 3]`.
     legend: Vec<Line>,
 }
 
-pub fn svg(view: &View) -> Result<String> {
-    Ok(svg::file(&Derivation::of(view)?))
-}
-
-/// A whole LaTeX document.
-pub fn latex(view: &View) -> Result<String> {
-    Ok(latex::document(&Derivation::of(view)?))
-}
-
 impl Derivation {
-    fn of(view: &View) -> Result<Derivation> {
+    pub fn of(view: &View) -> Result<Derivation> {
         let (judgements, roots) = judgements::of(view);
         ensure!(
             !roots.is_empty(),
@@ -75,6 +66,15 @@ impl Derivation {
         let figures = figures::cut(&judgements, &roots);
         let legend = legend(view, judgements.iter().filter_map(|judgement| judgement.frame).collect());
         Ok(Derivation { judgements, figures, legend })
+    }
+
+    pub fn svg(&self) -> String {
+        svg::file(self)
+    }
+
+    /// A whole LaTeX document.
+    pub fn latex(&self) -> String {
+        latex::document(self)
     }
 }
 
